@@ -1,0 +1,121 @@
+"""Runs a suite of public instances, checks every plan, and compares with the reference tables.
+
+    python -m benchmarks.public_sets dubins
+
+Each run is appended to a JSON-lines file as it ends. Started again, it does only what is missing.
+"""
+
+import argparse
+import json
+import statistics
+import sys
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import dtop
+from benchmarks.reference import Run, dubins_runs, straight_runs
+
+ROOT_BOUND_DIGITS = 0.011  # the paper prints two decimals
+
+
+@dataclass(frozen=True)
+class Suite:
+    runs: Callable[[], list[Run]]
+    seconds: float
+    settings: dict = field(default_factory=dict)
+    stop_at_best_known: bool = False  # only the callback knows the value, never the solver
+
+
+def quick_in_paper() -> list[Run]:
+    """The runs that the paper closed in under 5 s, at a value that needs no correction."""
+    closed = [run for run in dubins_runs() if run.paper_status == "optimal"]
+    return [run for run in closed if run.paper_seconds < 5 and run.paper_score == run.best_known]
+
+
+def chao_sets(*sets: int) -> list[Run]:
+    return [run for run in straight_runs("chao") if run.chao_set in sets]
+
+
+SUITES = {
+    "dubins": Suite(dubins_runs, 60),
+    "paper": Suite(quick_in_paper, 60, {"method": "paper"}),
+    "straight": Suite(lambda: chao_sets(1, 2, 3, 5, 6), 60),
+    "set4": Suite(lambda: chao_sets(4), 120),
+    "best-known": Suite(lambda: straight_runs("chao"), 10, stop_at_best_known=True),
+    "dang": Suite(lambda: straight_runs("dang"), 30, stop_at_best_known=True),
+}
+
+
+def measure(run: Run, suite: Suite) -> dict:
+    result = run.solve(
+        time_limit=suite.seconds,
+        progress=lambda state: suite.stop_at_best_known and state.score >= run.best_known,
+        **suite.settings,
+    )
+    dtop.verify(result)
+    figures = {"status": result.status, "score": result.score, "bound": result.bound}
+    return {"run": run.name, **figures, **asdict(result.stats)}
+
+
+def conflicts(run: Run, record: dict, suite: Suite) -> list[str]:
+    found = []
+    if record["bound"] < run.best_known:
+        found.append(f"the bound {record['bound']} is under the known score {run.best_known}")
+    if record["score"] > run.upper_bound:
+        found.append(f"the score {record['score']} is over the known bound {run.upper_bound}")
+    # The other sets have degenerate legs, which the paper made too long.
+    comparable = suite.settings.get("method") == "paper" and run.chao_set in (2, 3)
+    if comparable and abs(record["root_bound"] - run.paper_root_bound) > ROOT_BOUND_DIGITS:
+        found.append(f"the root bound {record['root_bound']} is not {run.paper_root_bound}")
+    return [f"{run.name}: {conflict}" for conflict in found]
+
+
+def load_records(path: Path) -> dict[str, dict]:
+    """A last line that was cut short is dropped, and its run is done again."""
+    text = path.read_text() if path.exists() else ""
+    whole = text[: text.rfind("\n") + 1]
+    records = {record["run"]: record for record in map(json.loads, whole.splitlines())}
+    if whole != text:
+        path.write_text(whole)
+    return records
+
+
+def report(runs: list[Run], records: dict[str, dict]) -> None:
+    pairs = [(run, records[run.name]) for run in runs]
+    unproven = [run.name for run, record in pairs if record["status"] != "optimal"]
+    shortfalls = [max(1 - r["score"] / run.best_known, 0) if run.best_known else 0 for run, r in pairs]
+    seconds = [record["seconds"] for _, record in pairs]
+    print(f"proven: {len(runs) - len(unproven)} of {len(runs)}")
+    print(f"best known reached: {shortfalls.count(0)}; mean shortfall {statistics.mean(shortfalls):.3%}")
+    print(f"seconds: {sum(seconds):.0f} in all, {statistics.median(seconds):.2f} median, {max(seconds):.1f} most")
+    if 0 < len(unproven) <= 30:
+        print("unproven:", *unproven)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("suite", choices=SUITES)
+    parser.add_argument("--only", default="", help="runs whose name starts so, such as p5.2")
+    parser.add_argument("--output", type=Path, help="default: out/SUITE.jsonl")
+    options = parser.parse_args()
+    suite = SUITES[options.suite]
+    runs = [run for run in suite.runs() if run.name.startswith(options.only)]
+    if not runs:
+        parser.error(f"no run's name starts with {options.only}")
+    path = options.output or Path("out", f"{options.suite}.jsonl")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    records = load_records(path)
+    with path.open("a") as file:
+        for run in runs:
+            if run.name not in records:
+                record = records[run.name] = measure(run, suite)
+                print(json.dumps(record), file=file, flush=True)
+                print(run.name, record["status"], f"{record['seconds']:.2f} s", file=sys.stderr)
+    report(runs, records)
+    faults = [fault for run in runs for fault in conflicts(run, records[run.name], suite)]
+    sys.exit("\n".join(faults) or None)
+
+
+if __name__ == "__main__":
+    main()

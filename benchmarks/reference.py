@@ -1,0 +1,70 @@
+"""The public instances and their reference values, found through DTOP_DATA."""
+
+import csv
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import dtop
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: str
+    instance: str
+    headings: int  # 0 for straight lines
+    best_known: float
+    upper_bound: float = float("inf")
+    paper_status: str = ""
+    paper_score: float | None = None
+    paper_root_bound: float | None = None
+    paper_seconds: float | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.instance}:{self.headings}"
+
+    @property
+    def chao_set(self) -> int:
+        return int(self.instance[1]) if self.folder == "chao" else 0
+
+    def solve(self, **settings) -> dtop.Result:
+        path = data_folder() / self.folder / f"{self.instance}.txt"
+        problem = dtop.read(path, turn_radius=1 if self.headings else 0)
+        return dtop.solve(problem, headings=self.headings or 1, **settings)
+
+
+def data_folder() -> Path:
+    if not os.environ.get("DTOP_DATA"):
+        sys.exit("Set DTOP_DATA to the folder with the public instances: see docs/contributing.md")
+    return Path(os.environ["DTOP_DATA"])
+
+
+def _table(name: str) -> list[dict[str, str]]:
+    with (data_folder() / name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def dubins_runs() -> list[Run]:
+    """The paper's runs, at turn radius 1."""
+    return [
+        Run(
+            "chao",
+            row["instance"],
+            int(row["headings"]),
+            float(row["best_known"]),
+            float(row["upper_bound"]),
+            row["paper_status"],
+            *(
+                float(row[f"paper_{figure}"]) if row[f"paper_{figure}"] else None
+                for figure in ("score", "root_bound", "seconds")
+            ),
+        )
+        for row in _table("dubins_reference.csv")
+    ]
+
+
+def straight_runs(folder: str) -> list[Run]:
+    rows = _table("euclidean_reference.csv")
+    return [Run(folder, r["instance"], 0, float(r["best_known"])) for r in rows if r["set"] == folder]

@@ -1,0 +1,37 @@
+"""Provably best routes for a team of fixed-wing drones. Only the names here are public."""
+
+from importlib.machinery import PathFinder as _PathFinder
+
+if _PathFinder.find_spec("_pricing", __path__) is None:
+    raise ImportError(
+        "dtop's compiled kernels are not built for this Python. In the checkout, run "
+        "`pip install -e .` (or `make build`, then use .venv/bin/python). "
+        "If dtop is installed already, run Python from outside the checkout."
+    )
+
+from dtop.dubins import dubins_length
+from dtop.errors import InputError, InvalidPlan
+from dtop.formats.plan import load
+from dtop.formats.reading import read
+from dtop.problem import Problem
+from dtop.result import Progress, Result, Status
+from dtop.route import Route
+from dtop.solver import solve
+from dtop.verification import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "InvalidPlan",
+    "Problem",
+    "Progress",
+    "Result",
+    "Route",
+    "Status",
+    "dubins_length",
+    "load",
+    "read",
+    "solve",
+    "verify",
+]

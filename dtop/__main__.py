@@ -1,0 +1,3 @@
+from dtop.cli import main
+
+main(prog_name="dtop")

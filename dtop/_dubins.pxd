@@ -1,0 +1,13 @@
+cdef struct Pose:
+    double x, y, heading
+    double east, north  # the heading as a unit vector
+
+
+cdef struct Path:
+    double length
+    int turn[3]  # 1 left, 0 straight, -1 right
+    double piece[3]  # length of each piece
+
+
+cdef Pose make_pose(double x, double y, double heading) noexcept nogil
+cdef Path shortest_path(const Pose* start, const Pose* goal, double radius) noexcept nogil

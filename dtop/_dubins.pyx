@@ -1,0 +1,172 @@
+"""Shortest paths between poses under a minimum turn radius.
+
+The length jumps by a full circle where a piece shrinks to nothing, and rounding can land on the
+wrong side of the jump. So paths with a missing piece are candidates of their own, accepted when
+they end within a tolerance of the goal, and the six full words need no special cases.
+"""
+
+from libc.math cimport INFINITY, M_PI, acos, atan2, cos, fabs, floor, hypot, sin, sqrt
+
+import numpy as np
+
+from dtop import tolerances
+
+cdef double FULL_TURN = 2 * M_PI
+cdef double SNAP_PER_RADIUS = tolerances.SNAP_PER_RADIUS
+cdef double SNAP_PER_COORDINATE = tolerances.SNAP_PER_COORDINATE
+cdef double SNAP_ANGLE = tolerances.SNAP_ANGLE
+
+
+cdef struct Leg:
+    # Scaled so that no square overflows, with the start at the origin.
+    double x, y, radius, tolerance
+    const Pose* start
+    const Pose* goal
+
+
+cdef Pose make_pose(double x, double y, double heading) noexcept nogil:
+    cdef Pose pose
+    pose.x, pose.y, pose.east, pose.north = x, y, cos(heading), sin(heading)
+    pose.heading = atan2(pose.north, pose.east)
+    return pose
+
+
+cdef inline double arc(const Leg* leg, double angle) noexcept nogil:
+    """Length of the arc that turns by `angle`, going round if that is negative."""
+    while angle < -SNAP_ANGLE:
+        angle += FULL_TURN
+    while angle >= FULL_TURN - SNAP_ANGLE:
+        angle -= FULL_TURN
+    return leg.radius * max(angle, 0.0)
+
+
+cdef inline void consider(
+    Path* best, int first, double a, int middle, double b, int last, double c
+) noexcept nogil:
+    if a + b + c < best.length:
+        best.length = a + b + c
+        best.turn[0], best.turn[1], best.turn[2] = first, middle, last
+        best.piece[0], best.piece[1], best.piece[2] = a, b, c
+
+
+cdef inline void try_words(const Leg* leg, int first, int last, Path* best) noexcept nogil:
+    """Try each path that leaves on the `first` circle and arrives on the `last`."""
+    cdef const Pose* start = leg.start
+    cdef const Pose* goal = leg.goal
+    cdef double radius = leg.radius
+    # From one circle's centre to the other's.
+    cdef double x = leg.x - radius * (last * goal.north - first * start.north)
+    cdef double y = leg.y + radius * (last * goal.east - first * start.east)
+    cdef double apart = sqrt(x * x + y * y)
+    # How far left of the straight piece the second centre lies, against the first.
+    cdef double offset = (last - first) * radius
+    cdef double line, course, spread
+
+    line = x * goal.east + y * goal.north
+    if line >= -leg.tolerance and fabs(y * goal.east - x * goal.north - offset) <= leg.tolerance:
+        consider(best, first, arc(leg, first * (goal.heading - start.heading)),
+                 0, max(line, 0.0), last, 0)
+    line = x * start.east + y * start.north
+    if line >= -leg.tolerance and fabs(y * start.east - x * start.north - offset) <= leg.tolerance:
+        consider(best, first, 0, 0, max(line, 0.0),
+                 last, arc(leg, last * (goal.heading - start.heading)))
+
+    if apart < fabs(offset) - leg.tolerance:
+        return
+    line = 0 if apart <= fabs(offset) + leg.tolerance else sqrt(apart * apart - offset * offset)
+    if line >= best.length:
+        return
+    course = atan2(y * line - x * offset, x * line + y * offset)
+    consider(best, first, arc(leg, first * (course - start.heading)),
+             0, line, last, arc(leg, last * (goal.heading - course)))
+
+    # A middle arc is shortest only when it is longer than a half circle.
+    if first == last and apart < 4 * radius and M_PI * radius < best.length:
+        spread = acos(apart / (4 * radius))
+        consider(best, first, arc(leg, first * (course - start.heading) + spread + M_PI / 2),
+                 -first, radius * (M_PI + 2 * spread),
+                 last, arc(leg, last * (goal.heading - course) + spread + M_PI / 2))
+
+
+cdef Path shortest_path(const Pose* start, const Pose* goal, double radius) noexcept nogil:
+    cdef Path best
+    cdef Leg leg
+    cdef double x = goal.x - start.x, y = goal.y - start.y
+    cdef double scale = max(fabs(x), fabs(y), radius)
+    cdef double size = max(fabs(start.x), fabs(start.y), fabs(goal.x), fabs(goal.y))
+    cdef int i
+    best.length = INFINITY
+    if radius == 0:
+        consider(&best, 0, 0, 0, hypot(x, y), 0, 0)
+        return best
+    leg.x, leg.y, leg.radius = x / scale, y / scale, radius / scale
+    leg.tolerance = (SNAP_PER_RADIUS * radius + SNAP_PER_COORDINATE * size) / scale
+    leg.start, leg.goal = start, goal
+    try_words(&leg, 1, 1, &best)
+    try_words(&leg, -1, -1, &best)
+    try_words(&leg, 1, -1, &best)
+    try_words(&leg, -1, 1, &best)
+    best.length *= scale
+    for i in range(3):
+        best.piece[i] *= scale
+    return best
+
+
+cdef Pose advance(Pose pose, int turn, double distance, double radius) noexcept nogil:
+    cdef Pose moved
+    if turn == 0:
+        pose.x += distance * pose.east
+        pose.y += distance * pose.north
+        return pose
+    moved = make_pose(pose.x, pose.y, pose.heading + turn * distance / radius)
+    moved.x += turn * radius * (moved.north - pose.north)
+    moved.y -= turn * radius * (moved.east - pose.east)
+    return moved
+
+
+def lengths(const double[:, :] starts, const double[:, :] goals, const double[:] radii):
+    """Length of the leg in each row."""
+    cdef double[::1] found = np.empty(starts.shape[0])
+    cdef Pose start, goal
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(starts.shape[0]):
+            start = make_pose(starts[i, 0], starts[i, 1], starts[i, 2])
+            goal = make_pose(goals[i, 0], goals[i, 1], goals[i, 2])
+            found[i] = shortest_path(&start, &goal, radii[i]).length
+    return np.asarray(found)
+
+
+cdef Path path_between(start, goal, double radius):
+    cdef Pose first = make_pose(start[0], start[1], start[2])
+    cdef Pose last = make_pose(goal[0], goal[1], goal[2])
+    return shortest_path(&first, &last, radius)
+
+
+def pieces(start, goal, double radius):
+    """The three (turn, length) pieces of a leg: 1 is left, 0 straight and -1 right."""
+    cdef Path path = path_between(start, goal, radius)
+    return [(path.turn[i], path.piece[i]) for i in range(3)]
+
+
+def sample(start, goal, double radius, Py_ssize_t count):
+    """`count` evenly spaced poses along a leg, from its start and short of its goal."""
+    cdef Path path = path_between(start, goal, radius)
+    cdef double[:, ::1] poses = np.empty((count, 3))
+    cdef Pose corner = make_pose(start[0], start[1], start[2]), pose
+    cdef double flown = 0, distance
+    cdef Py_ssize_t i
+    cdef int piece = 0
+    if radius == 0:
+        corner = make_pose(corner.x, corner.y, atan2(goal[1] - corner.y, goal[0] - corner.x))
+    with nogil:
+        for i in range(count):
+            distance = path.length * i / count
+            while piece < 2 and distance > flown + path.piece[piece]:
+                corner = advance(corner, path.turn[piece], path.piece[piece], radius)
+                flown += path.piece[piece]
+                piece += 1
+            pose = advance(corner, path.turn[piece], distance - flown, radius)
+            poses[i, 0], poses[i, 1] = pose.x, pose.y
+            poses[i, 2] = pose.heading - FULL_TURN * floor(pose.heading / FULL_TURN)
+    return np.asarray(poses)

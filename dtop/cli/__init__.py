@@ -1,0 +1,5 @@
+"""The `dtop` command."""
+
+from dtop.cli.app import main
+
+__all__ = ["main"]

@@ -1,0 +1,50 @@
+"""The command group, and how its faults reach people."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from dtop import __version__
+from dtop.cli import exits
+from dtop.cli.plans import plot_command, verify_command
+from dtop.cli.solve import solve_command
+from dtop.errors import InputError, InvalidPlan
+from dtop.formats.files import reason
+from dtop.summary import printable
+
+
+class _Group(click.Group):
+    """Turns each expected fault into one line and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InvalidPlan as fault:
+            message, status = f"Invalid plan: {fault}", exits.FAILED
+        except InputError as error:
+            message, status = f"Error: {error}", exits.BAD_INPUT
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            message = f"Error: {error.filename or 'output'}: cannot be written: {reason(error)}"
+            status = exits.BAD_INPUT
+        except KeyboardInterrupt:
+            message, status = "Interrupted.", exits.INTERRUPTED
+        click.echo(printable(message), err=True)
+        ctx.exit(status)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="dtop")
+def main() -> None:
+    """Plan provably best routes for a team of fixed-wing drones."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show is no reason to lose the summary.
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+main.add_command(solve_command)
+main.add_command(verify_command)
+main.add_command(plot_command)

@@ -1,0 +1,36 @@
+"""The commands that take a saved plan."""
+
+from pathlib import Path
+
+import click
+
+from dtop.cli import values
+from dtop.formats.plan import load
+from dtop.summary import amount, counted
+from dtop.verification import verify
+
+
+@click.command("verify")
+@click.argument("plan", type=values.FILE)
+def verify_command(plan: Path) -> None:
+    """Fly the routes of a saved PLAN again, and check every rule."""
+    result = load(plan)
+    verify(result)
+    click.echo(f"Valid plan: {counted(len(result.routes), 'route')}, score {amount(result.score)}.")
+
+
+@click.command("plot")
+@click.argument("plan", type=values.FILE)
+@click.option(
+    "-o", "--output", type=values.FILE, help="A .png, .svg or .pdf file.  [default: PLAN as .png]"
+)
+def plot_command(plan: Path, output: Path | None) -> None:
+    """Draw a saved PLAN."""
+    from dtop import plotting
+
+    result = load(plan)
+    verify(result)
+    output = output or plan.with_suffix(".png")
+    values.check_outputs(plan, output)
+    plotting.save_picture(result, output)
+    click.echo(f"Wrote {output}", err=True)

@@ -1,0 +1,59 @@
+"""Live progress on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from dtop.result import Progress
+from dtop.summary import amount, counted
+
+# Between plain lines: when the score or the bound has moved, and when neither has.
+NEWS_SECONDS = 1.0
+SILENCE_SECONDS = 10.0
+
+
+def describe(state: Progress) -> str:
+    return (
+        f"{state.seconds:6.1f} s  score {amount(state.score)}  bound {amount(state.bound)}  "
+        f"gap {state.gap:.2%}  {counted(state.nodes, 'node')}"
+    )
+
+
+@contextmanager
+def reporter() -> Iterator[Callable[[Progress], None]]:
+    """One line that redraws itself on a terminal, and plain lines anywhere else."""
+    if not sys.stderr.isatty():
+        with _PlainLines() as lines:
+            yield lines.report
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("building the graph") as status:
+        yield lambda state: status.update(describe(state))
+
+
+class _PlainLines:
+    def __init__(self) -> None:
+        self._shown: Progress | None = None
+        self._latest: Progress | None = None
+
+    def __enter__(self) -> "_PlainLines":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._latest is not None and self._latest is not self._shown:
+            self._show(self._latest)
+
+    def report(self, state: Progress) -> None:
+        self._latest, shown = state, self._shown
+        if shown is not None:
+            moved = (state.score, state.bound) != (shown.score, shown.bound)
+            if state.seconds - shown.seconds < (NEWS_SECONDS if moved else SILENCE_SECONDS):
+                return
+        self._show(state)
+
+    def _show(self, state: Progress) -> None:
+        self._shown = state
+        click.echo(describe(state), err=True)

@@ -1,0 +1,91 @@
+"""Reads text however it was saved, and writes files whole or not at all."""
+
+import codecs
+import os
+import secrets
+import shutil
+from os import PathLike
+from pathlib import Path
+
+from dtop.errors import InputError
+
+MAX_FILE_BYTES = 100 * 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# With no mark, the zero bytes of the first characters give a wide encoding away.
+ZERO_PATTERNS = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
+
+
+def as_path(path: str | PathLike[str]) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"path must be a file name, not {type(path).__name__}")
+    return Path(path)
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with "\\n" at the end of each line."""
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > MAX_FILE_BYTES
+            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {reason(error)}") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is over the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    try:
+        text = _decode(data)
+    except UnicodeError as error:
+        raise InputError(f"{path}: the text is damaged: {error}") from None
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file")
+    # DOS programs end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return text
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    zeros = "".join("x" if byte else "0" for byte in data[:4])
+    if zeros in ZERO_PATTERNS:
+        return data.decode(ZERO_PATTERNS[zeros])
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """A crash or a full disk leaves the old file as it was."""
+    if path.exists() and not path.is_file():
+        # A pipe or a device cannot be replaced, and a folder gets the system's own error.
+        path.write_bytes(data)
+        return
+    real = path.resolve()
+    draft = real.with_name(f".dtop-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if real.exists():
+            shutil.copymode(real, draft)
+        draft.replace(real)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def reason(error: Exception) -> str:
+    return (error.strerror if isinstance(error, OSError) else None) or str(error)

@@ -1,0 +1,32 @@
+"""What all tasks of one solve share."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+from dtop._limits import Halted, Limits
+from dtop.graph import Floats, Graph
+from dtop.search.crew import Crew
+from dtop.search.incumbent import Incumbent
+from dtop.search.lp import Backend, LpFailure, LpSolution
+
+CLOCK_SLACK = 0.01  # seconds by which an LP solver's clock may run ahead of ours
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    graph: Graph
+    incumbent: Incumbent
+    limits: Limits
+    backend: Backend
+    deadline: float = math.inf  # on `time.monotonic`
+    crew: Crew = field(default_factory=Crew)
+
+    def solve_lp(self, objective: Floats, matrix: Floats, limits: Floats) -> LpSolution:
+        self.limits.check()
+        try:
+            return self.backend(objective, matrix, limits, max(self.deadline - time.monotonic(), 0))
+        except LpFailure:
+            if time.monotonic() >= self.deadline - CLOCK_SLACK:
+                raise Halted from None
+            raise

@@ -1,0 +1,43 @@
+"""Lets a thread with a node hand half of a job to a thread with none."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from typing import Any, TypeVar
+
+First = TypeVar("First")
+Second = TypeVar("Second")
+
+
+class Crew:
+    def __init__(self) -> None:
+        self._jobs: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
+
+    def both(
+        self, first: Callable[[], First], second: Callable[[], Second]
+    ) -> tuple[First, Second]:
+        """Side by side if another thread is free, and otherwise in this order."""
+        future: Future[Second] = Future()
+        self._jobs.append((future, second))
+        try:
+            one = first()
+        finally:
+            with suppress(ValueError, IndexError, RuntimeError):  # a helper took it
+                self._jobs.remove((future, second))
+            if not future.cancel():
+                wait([future])
+        return one, second() if future.cancelled() else future.result()
+
+    def help(self) -> bool:
+        """Do a waiting job, and say whether there was one."""
+        try:
+            future, job = self._jobs.popleft()
+        except IndexError:
+            return False
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(job())
+            except BaseException as error:
+                future.set_exception(error)
+        return True

@@ -1,0 +1,101 @@
+"""The best plan so far, and the bound that a node needs to stay alive."""
+
+import math
+import threading
+from collections.abc import Sequence
+from fractions import Fraction
+
+from dtop import tolerances
+from dtop.graph import Floats, Graph, Visits
+
+
+def common_step(scores: Floats) -> float:
+    """The largest number of which every score is a multiple, or 0 if none is found."""
+    values = sorted(set(scores.tolist()))
+    if not values:
+        return 0.0
+    ratios = []
+    for value in values:
+        ratio = Fraction(value / values[0]).limit_denominator(10**6)
+        if abs(ratio * values[0] - value) > 1e-15 * value:
+            break
+        ratios.append(ratio)
+        if math.lcm(*(known.denominator for known in ratios)) > 10**9:
+            break
+    else:
+        return float(values[0] / math.lcm(*(ratio.denominator for ratio in ratios)))
+    # Large whole numbers, perhaps times a power of two, have exact ratios that are not small.
+    exact = [Fraction(value) for value in values]
+    step = Fraction(math.gcd(*(v.numerator for v in exact)), max(v.denominator for v in exact))
+    return float(step) if step > tolerances.SCORE_ROUNDING * values[-1] else 0.0
+
+
+class Incumbent:
+    """Shared by all threads. `step` divides every plan's score, or is 0."""
+
+    def __init__(self, graph: Graph, step: float, gap: float) -> None:
+        self._graph, self._step, self._gap = graph, step, gap
+        self._smallest = float(graph.scores.min())
+        self._lock = threading.Lock()
+        self.routes: list[Visits] = []
+        self.score = 0.0
+
+    def offer(self, routes: Sequence[Visits]) -> bool:
+        """Take a plan if it is better. Its routes must fit the budget, and share no target."""
+        score = math.fsum(self._graph.scores[[target for route in routes for target in route]])
+        with self._lock:
+            better = score > self.score
+            if better:
+                self.routes, self.score = list(routes), score
+        return better
+
+    def _improvement(self, score: float) -> float:
+        rounding = max(tolerances.SCORE_ROUNDING * score, 1e-300)
+        if self._step:
+            margin = min(self._step / 2, tolerances.SCORE_TIE * (score + self._step))
+            return max(self._step - max(margin, rounding), rounding)
+        return max(min(tolerances.SCORE_TIE * score, self._smallest / 2), rounding)
+
+    @property
+    def least_improvement(self) -> float:
+        """A better plan is better by at least this, since scores move in steps."""
+        return self._improvement(self.score)
+
+    @property
+    def next_score(self) -> float:
+        """No better plan lies under a bound below this."""
+        score = self.score
+        return score + self._improvement(score)
+
+    @property
+    def cutoff(self) -> float:
+        """A node with a bound below this is not worth searching."""
+        if self._gap >= 1:
+            return math.inf
+        return max(self.next_score, self.score / (1 - self._gap) * (1 - tolerances.SCORE_TIE))
+
+    @property
+    def least_gain(self) -> float:
+        """A reduced profit so small that a whole fleet's worth cannot hide a better plan."""
+        spare = self.least_improvement / (4 * self._graph.vehicles)
+        return max(min(tolerances.REDUCED_PROFIT, spare), 1e-13)
+
+    def step_above(self, value: float) -> float:
+        """A hair under the first score from `value` up that a plan can have."""
+        if not self._step:
+            return value
+        return (math.ceil(value / self._step) - 1e-3) * self._step
+
+    def step_below(self, bound: float) -> float:
+        """The highest score that is worth ruling out under this bound."""
+        return self.step_above(self.round_down(bound) - self._step / 2)
+
+    def round_down(self, bound: float) -> float:
+        """The highest score that a plan under this bound can have."""
+        score = self.score
+        if bound < score + self._improvement(score):
+            return score
+        if not self._step:
+            return bound
+        steps = math.floor(bound / self._step * (1 + 2 * tolerances.SCORE_TIE))
+        return max(min(bound, steps * self._step), math.nextafter(score, math.inf))

@@ -1,0 +1,83 @@
+"""The LP back ends. Each maximises `objective . x` under `matrix x <= limits` and `x >= 0`."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy.optimize import linprog
+
+from dtop import tolerances
+from dtop.errors import InputError
+from dtop.graph import Floats
+
+
+class LpFailure(Exception):
+    """No optimum came back. The master always has one, so this says nothing about the node."""
+
+
+class LpSolution(NamedTuple):
+    primal: Floats
+    duals: Floats
+
+
+# The last argument is a time limit in seconds.
+Backend: TypeAlias = Callable[[Floats, Floats, Floats, float], LpSolution]
+
+
+def solve_with_scipy(
+    objective: Floats, matrix: Floats, limits: Floats, seconds: float
+) -> LpSolution:
+    message = ""
+    for careful in (False, True):
+        found = linprog(
+            -objective,
+            A_ub=matrix,
+            b_ub=limits,
+            method="highs-ipm" if careful else "highs-ds",
+            options={
+                "presolve": careful,
+                "time_limit": seconds,
+                "dual_feasibility_tolerance": 1e-7 if careful else tolerances.LP_FEASIBILITY,
+            },
+        )
+        if found.status == 0 and found.x is not None:
+            return LpSolution(found.x, -found.ineqlin.marginals)
+        message = found.message
+    raise LpFailure(message)
+
+
+def solve_with_cvxopt(
+    objective: Floats, matrix: Floats, limits: Floats, seconds: float
+) -> LpSolution:
+    import cvxopt
+    from cvxopt import glpk
+
+    height, width = matrix.shape
+    rows, columns = np.nonzero(matrix)
+    # Its variables are free, so their signs are rows too.
+    inequalities = cvxopt.spmatrix(
+        [*matrix[rows, columns].tolist(), *[-1.0] * width],
+        [*rows.tolist(), *range(height, height + width)],
+        [*columns.tolist(), *range(width)],
+    )
+    status, primal, duals = glpk.lp(
+        cvxopt.matrix(-objective),
+        inequalities,
+        cvxopt.matrix(np.concatenate([limits, np.zeros(width)])),
+        options={"msg_lev": "GLP_MSG_OFF", "tm_lim": int(min(1 + 1000 * seconds, 2**31 - 1))},
+    )
+    if status != "optimal":
+        raise LpFailure(f"GLPK says {status}")
+    return LpSolution(np.array(primal).ravel(), np.array(duals).ravel()[:height])
+
+
+def backend_named(name: str) -> Backend:
+    if name == "scipy":
+        return solve_with_scipy
+    try:
+        import cvxopt.glpk  # noqa: F401
+    except ImportError:
+        raise InputError(
+            'lp="cvxopt" needs cvxopt with GLPK: run `pip install cvxopt`, or use lp="scipy"'
+        ) from None
+    return solve_with_cvxopt

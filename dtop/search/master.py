@@ -1,0 +1,175 @@
+"""The restricted master problem of one node: set packing over the routes found so far."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dtop import tolerances
+from dtop.graph import Flags, Floats, Visits
+from dtop.search.context import Context
+from dtop.search.pricing.prices import Prices
+from dtop.search.relaxation import Relaxation, apply_skips, visit_matrix
+from dtop.search.rows import Counts, Row
+
+Positions = NDArray[np.intp]
+
+
+class Master:
+    """A pool of columns. Each LP starts cold, so it is given only the promising ones.
+
+    Every row is kept as "at most". One artificial variable, at a `penalty`, meets the rows that
+    ask for at least something, so the LP is always feasible. Unless the master is `ordered`, a
+    column is a set of targets, and the LP may skip a target that two routes visit.
+    """
+
+    def __init__(self, context: Context, rows: Sequence[Row], *, ordered: bool) -> None:
+        self._context, self._graph, self._ordered = context, context.graph, ordered
+        self._key: Callable[[Visits], object] = tuple if ordered else frozenset
+        self._index: dict[object, int] = {}
+        self._targets = len(self._graph.scores)
+        self._fixed = 1 + self._targets  # the rows that every node has
+        self._columns = np.zeros((0, self._fixed))
+        self._scores = np.zeros(0)
+        self.routes: list[Visits] = []
+        self.rows: list[Row] = []
+        self.limits = np.concatenate([[self._graph.vehicles], np.ones(self._targets)])
+        self.penalty = 2 * float(self._graph.scores.sum())
+        self.add_rows(rows)
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        added = _coefficients(rows, self.routes, self._columns[:, 1 : self._fixed])
+        self._columns = np.hstack([self._columns, added])
+        self.limits = np.concatenate([self.limits, [row.sign * row.limit for row in rows]])
+        self._set_rows([*self.rows, *rows])
+
+    def drop_idle_cuts(self, duals: Floats) -> Flags:
+        """Drop the cuts that have no dual, and say which rows stay."""
+        kept = ~self.row_flags(lambda row: row.is_cut) | (duals > 0)
+        self._columns, self.limits = self._columns[:, kept], self.limits[kept]
+        self._set_rows([self.rows[i] for i in np.flatnonzero(kept[self._fixed :])])
+        return kept
+
+    def _set_rows(self, rows: list[Row]) -> None:
+        self.rows = rows
+        self._members = visit_matrix([row.targets for row in rows], self._targets).T > 0
+        self._signs = np.array([row.sign for row in rows], float)
+        self._linear = np.array([row.counts is Counts.VISITS for row in rows], bool)
+        self._parity = np.array([row.counts is Counts.PAIRS for row in rows], bool)
+
+    def row_flags(self, test: Callable[[Row], bool]) -> Flags:
+        """By dual: whether its row was added, and passes the test."""
+        return np.array([False] * self._fixed + [test(row) for row in self.rows])
+
+    def add_routes(self, routes: Iterable[Visits]) -> Positions:
+        """Pool the routes that are new, and return the positions of all."""
+        fresh: list[Visits] = []
+        positions = []
+        for route in routes:
+            positions.append(self._index.setdefault(self._key(route), len(self._index)))
+            if positions[-1] == len(self.routes) + len(fresh):
+                fresh.append(route)
+        if fresh:
+            visits = visit_matrix(fresh, self._targets)
+            columns = [np.ones((len(fresh), 1)), visits, _coefficients(self.rows, fresh, visits)]
+            self.routes += fresh
+            self._columns = np.vstack([self._columns, np.hstack(columns)])
+            self._scores = np.concatenate([self._scores, _times(visits, self._graph.scores)])
+        return np.array(positions, np.intp)
+
+    def keep(self, positions: Positions) -> None:
+        """Shrink the pool to these columns."""
+        self.routes = [self.routes[i] for i in positions]
+        self._index = {self._key(route): i for i, route in enumerate(self.routes)}
+        self._columns, self._scores = self._columns[positions], self._scores[positions]
+
+    def reduced_profits(self, duals: Floats) -> Floats:
+        return self._scores - _times(self._columns, duals)
+
+    def best(self, duals: Floats, count: int) -> Positions:
+        return np.argsort(-self.reduced_profits(duals), kind="stable")[:count]
+
+    def best_routes(self, duals: Floats, count: int) -> list[Visits]:
+        return [self.routes[i] for i in self.best(duals, count)]
+
+    def best_worth(self, duals: Floats) -> float:
+        """Of a pooled route, or of staying on the ground."""
+        return max(float(self.reduced_profits(duals).max(initial=-np.inf) + duals[0]), 0.0)
+
+    def dual_value(self, duals: Floats) -> float:
+        """The Lagrangian bound is this, plus the best route's worth for each vehicle."""
+        return float((duals[1:] * self.limits[1:]).sum())
+
+    def program(self, chosen: Positions) -> tuple[Floats, Floats, Positions]:
+        """The objective and the columns (routes, skips, the artificial), and the skips' targets.
+
+        A skip takes a visit off some route. That route is no longer and breaks no cut, so the
+        optimum stays the same, while no target's dual can pass its score.
+        """
+        at_least = self._signs < 0
+        able = self._columns[chosen, 1 : self._fixed].any(axis=0) & (not self._ordered)
+        skippable = np.flatnonzero(able & ~(self._members & at_least & self._parity).any(axis=1))
+        skips = np.zeros((len(skippable), len(self.limits)))
+        skips[np.arange(len(skippable)), 1 + skippable] = -1
+        skips[:, self._fixed :] = self._members[skippable] & at_least
+        objective = [self._scores[chosen], -self._graph.scores[skippable], [-self.penalty]]
+        columns = [self._columns[chosen], skips, np.minimum(self.limits, 0)]
+        return np.concatenate(objective), np.vstack(columns), skippable
+
+    def solve(self, chosen: Positions) -> Relaxation:
+        objective, columns, skippable = self.program(chosen)
+        primal, duals = self._context.solve_lp(objective, columns.T, self.limits)
+        used = np.flatnonzero(primal[:-1] > tolerances.LP_FEASIBILITY).tolist()
+        flows = apply_skips(
+            {self.routes[chosen[i]]: primal[i] for i in used if i < len(chosen)},
+            {int(skippable[i - len(chosen)]): primal[i] for i in used if i >= len(chosen)},
+        )
+        return Relaxation(
+            value=float((objective * primal).sum()),
+            routes=list(flows),
+            flows=np.array(list(flows.values())),
+            visits=visit_matrix(list(flows), self._targets),
+            # Any duals of the right sign give a true bound, however inexact the LP was.
+            duals=np.where(duals > tolerances.LP_FEASIBILITY / 1000, duals, 0),
+            shortfall=float(primal[-1]),
+        )
+
+    def prices(self, duals: Floats, allowed: Flags, connectable: Flags | None = None) -> Prices:
+        earnings = -duals[self._fixed :] * self._signs
+        profits = self._graph.scores - duals[1 : self._fixed]
+        profits += (self._members * (earnings * self._linear)).sum(axis=1)
+        grain = tolerances.PROFIT_GRAIN * 2.0 ** np.ceil(
+            np.log2(1 + np.abs(profits).sum() + np.abs(earnings).sum())
+        )
+        # Rounded up, so that the bound stays a bound.
+        profits, earnings = np.ceil(profits / grain) * grain, np.ceil(earnings / grain) * grain
+        connections = None
+        for i in np.flatnonzero(~self._linear & ~self._parity):
+            if connections is None:
+                connections = np.zeros((self._targets, self._targets))
+            connections[self.rows[i].targets] += earnings[i]
+        paid = self._parity & (earnings != 0)
+        return Prices(
+            profits, allowed, self._members[:, paid], earnings[paid], connections, connectable
+        )
+
+
+def _times(matrix: Floats, vector: Floats) -> Floats:
+    # Not `@`: BLAS would start threads of its own.
+    product: Floats = np.einsum("ij,j->i", matrix, vector)
+    return product
+
+
+def _coefficients(rows: Sequence[Row], routes: Sequence[Visits], visits: Floats) -> Floats:
+    if not rows or not routes:
+        return np.zeros((len(routes), len(rows)))
+    starts = np.cumsum([0, *(len(row.targets) for row in rows[:-1])])
+    targets = [target for row in rows for target in row.targets]
+    counted = np.add.reduceat(visits[:, targets], starts, axis=1)
+    counted = np.floor(counted / [2 if row.counts is Counts.PAIRS else 1 for row in rows])
+    for i, row in enumerate(rows):
+        if row.counts is Counts.CONNECTION:
+            counted[:, i] = [row.targets in pairwise(route) for route in routes]
+    signed: Floats = counted * [row.sign for row in rows]
+    return signed

@@ -1,0 +1,108 @@
+"""Passes in turn from each end, each pruned by what the one before it saw."""
+
+import numpy as np
+
+from dtop._enumeration import RouteList
+from dtop._joins import BestRoutes
+from dtop._network import Network
+from dtop._pricing import Labeller
+from dtop._rules import LabelRules
+from dtop.graph import Floats, Visits
+from dtop.search.crew import Crew
+from dtop.search.pricing.first_bounds import BOUND_STEPS
+from dtop.search.pricing.labellers import Labellers
+
+LABELS_TO_JOIN = 10_000  # after a pass this large, the next ones meet half-way
+
+
+class Dssr:
+    """Closes in on the routes worth more than a threshold.
+
+    In any pass, each part of such a route is matched by a label that is no worse. So the best
+    worth that the pass saw at a pose bounds the route's way on from there, in the other
+    direction, and an arc that no hopeful label took is not on the route.
+    """
+
+    def __init__(
+        self,
+        labellers: Labellers,
+        crew: Crew,
+        network: Network,
+        bounds: Floats,
+        threshold: float,
+        max_work: int,
+    ) -> None:
+        self._heads, self._tails, self._crew = labellers.heads, labellers.tails, crew
+        self._threshold, self._max_work = threshold, max_work
+        self._half = network.budget / 2
+        self.network, self._bounds = network, bounds  # for the next pass
+        self._opposite: Network | None = None
+        self._opposite_bounds: Floats | None = None
+        self._joining = False
+
+    def step(self, rules: LabelRules, count: int) -> list[tuple[float, Visits]]:
+        """Good routes that these rules allow, best first, and none if none passes the threshold."""
+        if not self._joining:
+            return self.sweep(rules, count)
+        self._label_halves(rules, self._max_work, enumerating=False)
+        joiner = BestRoutes(self._threshold, self._heads.store, self._tails.store, self._half)
+        return self._flown_forward(joiner.best(count))
+
+    def sweep(self, rules: LabelRules, count: int) -> list[tuple[float, Visits]]:
+        """A step that goes all the way, and so renews the bounds and drops arcs."""
+        heads = self._heads
+        heads.run(
+            self.network,
+            rules,
+            bounds=self._bounds,
+            threshold=self._threshold,
+            max_work=self._max_work,
+        )
+        best = self._flown_forward(BestRoutes(self._threshold, heads.store).best(count))
+        self._joining = self._opposite_bounds is not None and heads.store.count > LABELS_TO_JOIN
+        self.network, self._opposite = self.network.reversed(heads.followed), None
+        self._opposite_bounds = self._bounds
+        self._bounds = heads.store.completion_bounds(BOUND_STEPS, np.inf)
+        return best
+
+    def beam(self, rules: LabelRules, width: int, count: int) -> list[Visits]:
+        """A heuristic pass, which the bounds steer."""
+        self._heads.run(
+            self.network, rules, bounds=self._bounds, threshold=self._threshold, width=width
+        )
+        best = BestRoutes(self._threshold, self._heads.store).best(count)
+        return [route for _, route in self._flown_forward(best)]
+
+    def list_routes(self, rules: LabelRules, max_work: int) -> RouteList:
+        """Every set of targets above the threshold, given rules that forget nothing."""
+        self._label_halves(rules, max_work, enumerating=True)
+        routes = RouteList(self._threshold, self._heads.store, self._tails.store, self._half)
+        routes.fill(max_work, self.network.backward)
+        return routes
+
+    def _label_halves(self, rules: LabelRules, max_work: int, *, enumerating: bool) -> None:
+        opposite = self._opposite = self._opposite or self.network.reversed()
+
+        def run(labeller: Labeller, network: Network, bounds: Floats | None) -> None:
+            labeller.run(
+                network,
+                rules,
+                bounds=bounds,
+                threshold=self._threshold,
+                reach=self._half,
+                crossing=labeller is self._heads,
+                enumerating=enumerating,
+                max_work=max_work,
+            )
+
+        def label_tails() -> None:
+            run(self._tails, opposite, self._opposite_bounds)
+            self._bounds = self._tails.store.completion_bounds(
+                BOUND_STEPS, self._half, self._bounds
+            )
+
+        # If the tails are done first, the heads get their sharper bounds.
+        self._crew.both(label_tails, lambda: run(self._heads, self.network, self._bounds))
+
+    def _flown_forward(self, routes: list[tuple[float, Visits]]) -> list[tuple[float, Visits]]:
+        return [(w, route[::-1]) for w, route in routes] if self.network.backward else routes

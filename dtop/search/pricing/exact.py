@@ -1,0 +1,112 @@
+"""Pricing that can prove: DSSR, with a look for columns after each pass."""
+
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from dtop._limits import OutOfWork
+from dtop.graph import Visits
+from dtop.search.context import Context
+from dtop.search.pricing.dssr import Dssr
+from dtop.search.pricing.first_bounds import FirstBounds
+from dtop.search.pricing.heuristics import CANDIDATE_COLUMNS, diverse
+from dtop.search.pricing.labellers import Labellers
+from dtop.search.pricing.memory import Memory, elementary_rules
+from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.prices import Prices
+
+ROUTES_TO_LEARN_FROM = 20
+BEAM_WIDTHS = {1: 4, 3: 8, 6: 16}  # by the pass after which a beam is tried
+FIRST_BEAM_WIDTH = 8
+ENOUGH_COLUMNS = 3
+NARROWING_SWEEPS = 3
+
+
+class Priced(NamedTuple):
+    routes: list[Visits]
+    ceiling: float  # no route is worth more
+    finished: bool = True
+
+
+class ExactPricer:
+    def __init__(self, context: Context) -> None:
+        self._crew = context.crew
+        self.labellers = Labellers(context.graph, context.limits)
+        self._first = FirstBounds(context.graph, context.limits, self.labellers.heads)
+        self._learnt: Memory | None = None
+
+    def forget(self) -> None:
+        self._learnt = None
+
+    def price(self, networks: Networks, prices: Prices, threshold: float, max_work: int) -> Priced:
+        """Find routes worth more than `threshold`, or prove that there are none.
+
+        It gives up, with the ceiling that it has, when one pass needs more than `max_work`.
+        """
+        ceiling = np.inf
+        found: list[Visits] = []
+        try:
+            bounds, ceiling = self._first.forward(networks, prices, max_work)
+            if networks.complete:
+                prices = replace(prices, allowed=prices.useful_targets())
+            network = networks.forward.restricted(prices.allowed)
+            dssr = Dssr(self.labellers, self._crew, network, bounds, threshold, max_work)
+            elementary = elementary_rules(prices)
+            found = diverse(dssr.beam(elementary, FIRST_BEAM_WIDTH, CANDIDATE_COLUMNS))
+            if len(found) >= ENOUGH_COLUMNS:
+                return Priced(found, ceiling)
+            memory = Memory(prices, self._first.remembers)
+            for passes in count(1):
+                if passes == 2:
+                    self._recall(memory)
+                best = dssr.step(memory.rules(), ROUTES_TO_LEARN_FROM)
+                if not best:
+                    return Priced(found, threshold)
+                ceiling = min(ceiling, best[0][0])
+                cheated = [memory.learn(route) for _, route in best]
+                repaired = [tuple(dict.fromkeys(route)) for _, route in best]
+                found += diverse([route for route in repaired if prices.worth(route) > threshold])
+                if passes in BEAM_WIDTHS:
+                    found += diverse(dssr.beam(elementary, BEAM_WIDTHS[passes], CANDIDATE_COLUMNS))
+                if found or not cheated[0]:
+                    break
+        except OutOfWork:
+            return Priced(found, ceiling, finished=False)
+        return Priced(found, ceiling)
+
+    def narrow(
+        self, networks: Networks, prices: Prices, threshold: float, max_work: int
+    ) -> Dssr | None:
+        """Arcs and bounds for all routes above `threshold`; None if there are no such routes.
+
+        Here every allowed target counts, since a plan may need one that has no profit.
+        """
+        bounds, _ = self._first.forward(networks, prices, 10 * max_work)
+        network = networks.forward.restricted(prices.allowed)
+        dssr = Dssr(self.labellers, self._crew, network, bounds, threshold, max_work)
+        memory = Memory(prices, self._first.remembers)
+        for sweep in range(NARROWING_SWEEPS):
+            begun = self.labellers.work
+            try:
+                best = dssr.sweep(memory.rules(), 3 * ROUTES_TO_LEARN_FROM)
+            except OutOfWork:
+                if sweep < 2:
+                    raise
+                break
+            if not best:
+                return None
+            if sweep == 0 and self._learnt is not None:
+                memory.absorb(self._learnt)
+            for _, route in best:
+                memory.learn(route)
+            if sweep and self.labellers.work - begun > max_work / 3:
+                break
+        return dssr
+
+    def _recall(self, memory: Memory) -> None:
+        """The same cycles tempt under the next duals. One light pass first makes them cheap."""
+        if self._learnt is not None:
+            memory.absorb(self._learnt)
+        self._learnt = memory

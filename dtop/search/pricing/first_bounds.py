@@ -1,0 +1,62 @@
+"""Completion bounds to start DSSR with, from a pass that has none itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtop._joins import BestRoutes
+from dtop._limits import Limits
+from dtop._pricing import Labeller
+from dtop._rules import LabelRules
+from dtop.graph import Floats, Graph
+from dtop.search.pricing.memory import learn_cycles, tight_cycles
+from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.prices import Prices
+
+BOUND_STEPS = 512
+DRIFT = 0.01  # share of the best worth by which profits may rise before the pass is run again
+NEAR_TARGETS = 4  # remembered from the start where lines are straight, and turning back is free
+SHORT_CYCLE = 5  # legs; such cycles come back under any duals, so they are remembered for good
+
+
+class _Known(NamedTuple):
+    networks: Networks
+    profits: Floats
+    bounds: Floats
+    best: float
+
+
+class FirstBounds:
+    """This pass follows every arc, so it is kept for as long as the duals move little."""
+
+    def __init__(self, graph: Graph, limits: Limits, labeller: Labeller) -> None:
+        self._labeller = labeller
+        self._known: _Known | None = None
+        self.remembers = tight_cycles(graph, limits)
+        if graph.least_legs_exact:
+            near = graph.neighbours[:, 1 : 1 + NEAR_TARGETS]
+            self.remembers[near, np.arange(len(near))[:, None]] = True
+
+    def forward(self, networks: Networks, prices: Prices, max_work: int) -> tuple[Floats, float]:
+        """Bounds for labels that run forward, and a ceiling on the worth of any route."""
+        # A visit may complete a pair whose first half lies behind it, so each gets the whole bonus.
+        profits = np.where(prices.allowed, prices.profits + prices.best_bonuses(), -np.inf)
+        known = self._known
+        if known is not None and known.networks is networks:
+            # A route visits a target once, so it gains no more than all the rises together.
+            rises = profits[prices.allowed] - known.profits[prices.allowed]
+            drift = float(np.maximum(rises, 0).sum())
+            if drift <= DRIFT * known.best:
+                return known.bounds + drift, known.best + drift
+        plain = Prices.plain(profits, prices.allowed)
+        self._labeller.run(
+            networks.backward.restricted(prices.allowed),
+            LabelRules(plain, self.remembers, plain.members),
+            max_work=max_work,
+        )
+        best = BestRoutes(0, self._labeller.store).best(3)
+        for _, route in best:
+            learn_cycles(self.remembers, route, SHORT_CYCLE)
+        bounds = self._labeller.store.completion_bounds(BOUND_STEPS, np.inf)
+        self._known = _Known(networks, profits, bounds, best[0][0] if best else 0)
+        return bounds, self._known.best

@@ -1,0 +1,75 @@
+"""Cheap ways to find good columns. They prove nothing when they find none."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dtop._joins import BestRoutes
+from dtop._local_search import LocalSearch
+from dtop._pricing import Labeller
+from dtop.graph import Visits
+from dtop.search.context import Context
+from dtop.search.pricing.labellers import slice_count
+from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.prices import Prices
+
+COLUMNS_PER_ROUND = 30
+CANDIDATE_COLUMNS = 4 * COLUMNS_PER_ROUND
+BEAM_SLICES_PER_LEG = 1.5
+POLISH_WORK = 100_000  # for each route
+POLISH_HEAT = 0.1  # mean profits
+
+
+class Heuristics:
+    def __init__(self, context: Context, seed: int) -> None:
+        graph, limits = context.graph, context.limits
+        slices = slice_count(graph, BEAM_SLICES_PER_LEG)
+        self._labeller = Labeller(graph.owner, graph.budget, slices, limits)
+        self._search = LocalSearch(graph, 1, seed, limits)
+        self._arcs = 8 + 2 * len(graph.owner) // len(graph.scores)
+        self._backward = False
+
+    @property
+    def work(self) -> int:
+        return self._labeller.total_work + self._search.work
+
+    @property
+    def labels(self) -> int:
+        return self._labeller.total_labels
+
+    def beam(self, networks: Networks, prices: Prices, threshold: float) -> list[Visits]:
+        """Elementary labelling over short legs, with one label for each pose and slice."""
+        if networks.complete:
+            prices = replace(prices, allowed=prices.useful_targets())
+        self._backward = not self._backward
+        network = networks.backward if self._backward else networks.forward
+        network = network.restricted(prices.allowed, None, self._arcs)
+        self._labeller.run(network, elementary_rules(prices), width=1)
+        best = BestRoutes(threshold, self._labeller.store).best(CANDIDATE_COLUMNS)
+        return diverse([route[::-1] if self._backward else route for _, route in best])
+
+    def polish(self, starts: Sequence[Visits], prices: Prices, threshold: float) -> list[Visits]:
+        """Local search from each start."""
+        self._search.set_prices(replace(prices, allowed=prices.useful_targets()))
+        heat = POLISH_HEAT * max(float(np.maximum(prices.profits, 0).mean()), 1e-9)
+        found = []
+        for route in starts:
+            self._search.load([route])
+            self._search.anneal(POLISH_WORK, heat, heat)
+            if self._search.best_worth > threshold:
+                found += self._search.best_routes
+        return found
+
+
+def diverse(routes: Sequence[Visits]) -> list[Visits]:
+    """The first route, and those that differ from earlier ones by an eighth of their targets."""
+    chosen: dict[Visits, frozenset[int]] = {}
+    for route in routes:
+        targets = frozenset(route)
+        if all(len(targets ^ other) > len(route) // 8 for other in chosen.values()):
+            chosen[route] = targets
+            if len(chosen) == COLUMNS_PER_ROUND:
+                break
+    return list(chosen)

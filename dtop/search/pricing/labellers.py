@@ -1,0 +1,34 @@
+"""The labelling kernels of one thread."""
+
+import numpy as np
+
+from dtop._limits import Limits
+from dtop._pricing import Labeller
+from dtop.graph import Graph
+
+SLICES_PER_LEG = 2.0
+MOST_LEGS = 128
+
+
+def slice_count(graph: Graph, per_leg: float = SLICES_PER_LEG) -> int:
+    """Enough slices of the budget that most legs leave the slice in which they begin."""
+    near = graph.neighbours[:, min(2, len(graph.scores) - 1)]
+    short_leg = float(np.median(graph.least_legs[np.arange(len(near)), near]))
+    return max(int(per_leg * graph.budget / max(short_leg, graph.budget / MOST_LEGS)), 8)
+
+
+class Labellers:
+    """One for each half of a route, so that the halves can be joined."""
+
+    def __init__(self, graph: Graph, limits: Limits) -> None:
+        self.heads, self.tails = (
+            Labeller(graph.owner, graph.budget, slice_count(graph), limits) for _ in range(2)
+        )
+
+    @property
+    def work(self) -> int:
+        return self.heads.total_work + self.tails.total_work
+
+    @property
+    def labels(self) -> int:
+        return self.heads.total_labels + self.tails.total_labels

@@ -1,0 +1,35 @@
+"""The arcs that a node may use, in both directions."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from dtop._network import Network
+from dtop.search.context import Context
+
+
+@dataclass(frozen=True)
+class Networks:
+    forward: Network
+    backward: Network
+    holds_from: float = -math.inf  # a plan that scores less may need arcs that were ruled out
+
+    @classmethod
+    def of(cls, context: Context) -> Self:
+        graph, limits = context.graph, context.limits
+        graph.legs.tabulate(limits, context.crew.both)
+        return cls(
+            *context.crew.both(
+                lambda: Network(graph, False, limits), lambda: Network(graph, True, limits)
+            )
+        )
+
+    @classmethod
+    def narrowed(cls, network: Network, holds_from: float) -> Self:
+        other = network.reversed()
+        return cls(*((other, network) if network.backward else (network, other)), holds_from)
+
+    @property
+    def complete(self) -> bool:
+        """No arc was ruled out, so the leg that skips a target is there too."""
+        return self.holds_from == -math.inf

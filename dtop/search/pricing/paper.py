@@ -1,0 +1,58 @@
+"""Pricing as published: bounded bidirectional DSSR with two-cycle elimination."""
+
+from collections import Counter
+
+import numpy as np
+
+from dtop._joins import ElementaryRoutes
+from dtop._limits import Limits
+from dtop._pricing import Labeller
+from dtop._rules import LabelRules
+from dtop.graph import Floats, Graph, Visits
+from dtop.search.pricing.memory import tight_cycles
+from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.labellers import slice_count
+from dtop.search.pricing.prices import Prices
+
+MAX_PATHS = 500
+
+
+class PaperPricer:
+    def __init__(self, graph: Graph, networks: Networks, limits: Limits) -> None:
+        self._graph, self._networks = graph, networks
+        table = graph.legs.tabulate(limits)
+        self._forward, self._backward = (
+            Labeller(graph.owner, graph.budget, slice_count(graph), limits, _detours(graph, *way))
+            for way in ((table, graph.to_end), (table.T, graph.from_start))
+        )
+        self._always_critical = tight_cycles(graph, limits).any(axis=0)
+
+    @property
+    def labels(self) -> int:
+        return self._forward.total_labels + self._backward.total_labels
+
+    def price(self, prices: Prices, threshold: float) -> tuple[list[Visits], float]:
+        """Elementary routes worth more than `threshold`, and a ceiling on any route's worth."""
+        forward, backward = (
+            network.restricted(prices.allowed, prices.connectable)
+            for network in (self._networks.forward, self._networks.backward)
+        )
+        critical = self._always_critical.copy()
+        half, ceiling = self._graph.budget / 2, np.inf
+        while True:
+            everywhere = np.broadcast_to(critical, (len(critical), len(critical)))
+            rules = LabelRules(prices, everywhere, np.ones_like(prices.members), True)
+            self._forward.run(forward, rules, reach=half, crossing=True)
+            self._backward.run(backward, rules, reach=half)
+            joiner = ElementaryRoutes(threshold, self._forward.store, self._backward.store, half)
+            elementary, best = joiner.first(MAX_PATHS)
+            if len(elementary) < MAX_PATHS:
+                ceiling = best[0][0] if best else threshold
+            if elementary or not best:
+                return [route for _, route in elementary], ceiling
+            critical[[target for target, count in Counter(best[0][1]).items() if count > 1]] = True
+
+
+def _detours(graph: Graph, table: Floats, to_goal: Floats) -> Floats:
+    """By pose and target: the least length from the pose, through the target, to the goal."""
+    return np.array([np.minimum.reduceat(row + to_goal, graph.first_pose[:-1]) for row in table])

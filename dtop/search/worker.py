@@ -1,0 +1,67 @@
+"""What the two methods have in common when they work on a node."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dtop import tolerances
+from dtop.graph import Visits
+from dtop.search.context import Context
+from dtop.search.master import Master
+from dtop.search.node import Decision, Node
+from dtop.search.relaxation import Relaxation
+
+HIGHEST_PENALTY = 1e13
+
+
+class Stalled(Exception):
+    """Rounding errors leave nothing to price, cut or branch on, and yet no proof."""
+
+
+class Worker(ABC):
+    """Holds the pricing memory of one thread."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.columns = 0
+
+    @property
+    @abstractmethod
+    def labels(self) -> int: ...
+
+    @abstractmethod
+    def process(self, node: Node) -> list[Node]:
+        """Lower the node's bound below the cutoff and return nothing, or return its children."""
+
+    def is_dead(self, node: Node) -> bool:
+        return node.bound < self.context.incumbent.cutoff
+
+    def raise_penalty(self, master: Master, relaxation: Relaxation) -> bool:
+        """Say whether the artificial variable was in use, and if so make it dearer.
+
+        That it is in use proves nothing. A node with no plan dies by its bound, like any other.
+        """
+        if relaxation.shortfall <= tolerances.LP_FEASIBILITY:
+            return False
+        if master.penalty > HIGHEST_PENALTY:
+            raise Stalled
+        master.penalty *= 8
+        return True
+
+    def split(
+        self,
+        node: Node,
+        master: Master,
+        relaxation: Relaxation,
+        branches: Sequence[Decision],
+        inherited: Sequence[Visits],
+    ) -> list[Node]:
+        if not branches:
+            raise Stalled
+        parent = replace(
+            node,
+            estimate=relaxation.value,
+            decided=replace(node.decided, rows=tuple(master.rows)),
+            routes=tuple(dict.fromkeys([*relaxation.routes, *inherited])),
+        )
+        return [parent.child(branch) for branch in branches]

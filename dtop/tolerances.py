@@ -1,0 +1,26 @@
+"""Every numerical tolerance, with its unit."""
+
+# A goal this close to a turning circle or a tangent counts as on it. The two parts add up.
+SNAP_PER_RADIUS = 1e-10  # share of the turn radius
+SNAP_PER_COORDINATE = 2e-15  # share of the largest coordinate: a few roundings
+SNAP_ANGLE = 1e-11  # radians; a turn this close to a full circle is no turn
+
+# A route may pass its budget by this share. The search allows half of it, so that rounding
+# cannot make `verify` refuse a plan that the search accepted.
+BUDGET_SLACK = 1e-9
+
+# Lengths and profits are rounded to these shares of their range. Their sums are then exact in
+# any order, so ties stay ties and every kernel agrees on which routes fit.
+LENGTH_GRAIN = 2.0**-44
+PROFIT_GRAIN = 2.0**-51
+
+# With no common divisor, plans whose scores differ by less than this share count as equal.
+SCORE_TIE = 1e-9
+# Share of a score that double precision may lose in a bound. No smaller gain is looked for.
+SCORE_ROUNDING = 1e-13
+
+# In the search's units, where the highest score of a target is about a thousand.
+LP_FEASIBILITY = 1e-9
+REDUCED_PROFIT = 1e-6  # a column must gain this much to be worth another LP
+
+INTEGRALITY = 1e-6  # vehicles; a flow this close to a whole number is whole

@@ -1,0 +1,44 @@
+"""Builds the Cython kernels. DTOP_CHECKS=1 turns their bounds checks on."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+checked = os.environ.get("DTOP_CHECKS") == "1"
+
+# Fused multiply-adds would make a leg's length depend on the processor.
+flags = (
+    ["/std:c++17"] if sys.platform == "win32" else ["-std=c++17", "-O3", "-g0", "-ffp-contract=off"]
+)
+
+extensions = [
+    Extension(
+        f"dtop.{source.stem}",
+        [source.as_posix()],
+        language="c++",
+        include_dirs=["dtop"],
+        depends=[header.as_posix() for header in Path("dtop").glob("*.h")],
+        extra_compile_args=flags,
+    )
+    for source in sorted(Path("dtop").glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        nthreads=0 if sys.platform != "linux" else 2,
+        build_dir="build/checked" if checked else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": checked,
+            "initializedcheck": checked,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
