@@ -84,11 +84,17 @@ def load_records(path: Path) -> dict[str, dict]:
 def report(runs: list[Run], records: dict[str, dict]) -> None:
     pairs = [(run, records[run.name]) for run in runs]
     unproven = [run.name for run, record in pairs if record["status"] != "optimal"]
-    shortfalls = [max(1 - r["score"] / run.best_known, 0) if run.best_known else 0 for run, r in pairs]
+    shortfalls = [
+        max(1 - r["score"] / run.best_known, 0) if run.best_known else 0 for run, r in pairs
+    ]
     seconds = [record["seconds"] for _, record in pairs]
     print(f"proven: {len(runs) - len(unproven)} of {len(runs)}")
-    print(f"best known reached: {shortfalls.count(0)}; mean shortfall {statistics.mean(shortfalls):.3%}")
-    print(f"seconds: {sum(seconds):.0f} in all, {statistics.median(seconds):.2f} median, {max(seconds):.1f} most")
+    print(
+        f"best known reached: {shortfalls.count(0)}; mean shortfall {statistics.mean(shortfalls):.3%}"
+    )
+    print(
+        f"seconds: {sum(seconds):.0f} in all, {statistics.median(seconds):.2f} median, {max(seconds):.1f} most"
+    )
     if 0 < len(unproven) <= 30:
         print("unproven:", *unproven)
 

@@ -67,4 +67,6 @@ def dubins_runs() -> list[Run]:
 
 def straight_runs(folder: str) -> list[Run]:
     rows = _table("euclidean_reference.csv")
-    return [Run(folder, r["instance"], 0, float(r["best_known"])) for r in rows if r["set"] == folder]
+    return [
+        Run(folder, r["instance"], 0, float(r["best_known"])) for r in rows if r["set"] == folder
+    ]

@@ -1,6 +1,7 @@
 """What a label earns at each target, and what it remembers of it, packed into 64-bit masks."""
 
 cimport cython
+from libcpp.vector cimport vector
 
 import numpy as np
 
@@ -49,3 +50,24 @@ cdef class LabelRules:
         self.pays_connections = prices.connections is not None
         if self.pays_connections:
             self.connection = prices.connections
+
+    # The two methods below let tests reach the rules that the kernels inline.
+
+    def label_after(self, targets, label=None):
+        """(worth, state) after these visits, or None if one of them is barred."""
+        worth, words = label or (0.0, [0] * self.rules.words)
+        cdef vector[uint64_t] state = words
+        cdef int target
+        for target in targets:
+            if clashes(&self.rules, state.data(), self.rules.mark + target * self.rules.words):
+                return None
+            worth += self.rules.profit[target] + pairing(
+                &self.rules, state.data(), self.rules.mark + target * self.rules.words
+            )
+            visit(&self.rules, state.data(), target, state.data())
+        return worth, state
+
+    def dominates(self, label, other):
+        """For two labels at one pose, of which the first is no longer."""
+        cdef vector[uint64_t] state = label[1], other_state = other[1]
+        return state_dominates(&self.rules, state.data(), other_state.data(), label[0] - other[0])

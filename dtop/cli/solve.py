@@ -8,7 +8,7 @@ import click
 
 from dtop.cli import exits, values
 from dtop.cli.progress import reporter
-from dtop.formats.plan import dumps
+from dtop.formats.plan import dumps, load
 from dtop.formats.reading import read
 from dtop.result import Status
 from dtop.settings import LP_BACKENDS, METHODS
@@ -42,6 +42,7 @@ PROBLEM_KEYWORDS = ("turn_radius", "vehicles", "budget", "start", "end")
 @click.option("--lp", type=click.Choice(LP_BACKENDS), help="LP back end.  [default: scipy]")
 @click.option("--method", type=click.Choice(METHODS), help="[default: auto]")
 @click.option("--seed", type=int, help="[default: 0]")
+@click.option("--initial", type=values.FILE, help="A saved plan to start from.")
 @click.option("-o", "--output", type=values.FILE, help="Save the plan as JSON.")
 @click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf.")
 @click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table.")
@@ -66,6 +67,8 @@ def solve_command(
     given = {name: value for name, value in options.items() if value is not None}
     overrides = {name: given.pop(name) for name in PROBLEM_KEYWORDS if name in given}
     problem = read(file, **overrides)
+    if "initial" in given:
+        given["initial"] = load(given["initial"])
     with nullcontext() if quiet else reporter() as progress:
         result = solve(problem, progress=progress, **given)
 

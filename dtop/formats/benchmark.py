@@ -5,12 +5,11 @@ first and last points are the start and the end. One-vehicle instances have a he
 and the path count, and their first two points are the start and the end.
 """
 
-import io
 import math
 import re
 import reprlib
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,19 +19,21 @@ from dtop.problem import MAX_SCORE, MAX_TARGETS, MAX_VEHICLES
 
 HEADER = ("n", "m", "tmax")
 MAX_POINTS = MAX_TARGETS + 2
+FILLED_LINE = re.compile(r"\S.*")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE)
-GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")  # 1,250: a thousand and more, or one and a quarter
+# 1,250 may be a thousand and more, or one and a quarter. These commas can only be decimal.
+DECIMAL_COMMA = re.compile(r"\d,(\d{1,2}|\d{4,})(?!\d)|(?<!\d)0,\d")
 
 
 class Line(NamedTuple):
     place: str  # the file and the line, for messages
     cells: list[str]
-    decimal_commas: bool  # some number in the file shows that its commas are decimal
+    decimal_commas: bool  # the file has some that are plainly decimal, and no decimal point
 
     def number(self, index: int, name: str, least: float, most: float) -> float:
         cell = self.cells[index]
         name = f"{self.place}, column {index + 1}: {name}"
-        if GROUPED.fullmatch(cell) and not self.decimal_commas:
+        if "," in cell and not self.decimal_commas:
             raise InputError(
                 f"{name} is {cell!r}; is that comma a decimal point? Remove it or use ."
             )
@@ -117,14 +118,15 @@ def _keywords(
 
 
 def _lines(path: Path, text: str) -> Iterator[Line]:
-    if text.count("\n") > 2 * MAX_POINTS + 100 or (
-        text.count("\n") > MAX_POINTS and sum(map(bool, text.split("\n"))) > MAX_POINTS + 3
-    ):
+    filled = FILLED_LINE.finditer(text)
+    if text.count("\n") > MAX_POINTS and next(islice(filled, MAX_POINTS + len(HEADER), None), None):
         raise InputError(f"{path}: the file has more than the limit of {MAX_TARGETS:,} targets")
-    decimal_commas = bool(re.search(r"\d,(\d{1,2}|\d{4,})(?!\d)|(?<!\d)0,\d", text))
+    decimal_commas = bool(DECIMAL_COMMA.search(text)) and not re.search(r"\d\.\d", text)
     commas_separate = None
-    for number, content in enumerate(io.StringIO(text), 1):
-        content = content.partition("#")[0]
+    number, position = 1, 0
+    for match in FILLED_LINE.finditer(text):
+        number, position = number + text.count("\n", position, match.start()), match.start()
+        content = match[0].partition("#")[0]
         if commas_separate is None and content.strip(" \t\n,;"):
             # The header's first line has no room for a decimal comma and no other separator.
             commas_separate = "," in content and len(_cells(content.replace(", ", ","))) < 2
@@ -134,5 +136,5 @@ def _lines(path: Path, text: str) -> Iterator[Line]:
 
 
 def _cells(content: str) -> list[str]:
-    # No valid line has five, and a huge one need not be split further.
+    # A valid line has three at most, so a huge one need not be split to its end.
     return re.sub(r"[;:=\"']", " ", content).split(maxsplit=8)

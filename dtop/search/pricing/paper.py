@@ -22,7 +22,7 @@ class PaperPricer:
         self._graph, self._networks = graph, networks
         table = graph.legs.tabulate(limits)
         self._forward, self._backward = (
-            Labeller(graph.owner, graph.budget, slice_count(graph), limits, _detours(graph, *way))
+            Labeller(graph.owner, graph.budget, slice_count(graph), limits, detours(graph, *way))
             for way in ((table, graph.to_end), (table.T, graph.from_start))
         )
         self._always_critical = tight_cycles(graph, limits).any(axis=0)
@@ -53,6 +53,6 @@ class PaperPricer:
             critical[[target for target, count in Counter(best[0][1]).items() if count > 1]] = True
 
 
-def _detours(graph: Graph, table: Floats, to_goal: Floats) -> Floats:
+def detours(graph: Graph, table: Floats, to_goal: Floats) -> Floats:
     """By pose and target: the least length from the pose, through the target, to the goal."""
     return np.array([np.minimum.reduceat(row + to_goal, graph.first_pose[:-1]) for row in table])

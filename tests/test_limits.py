@@ -1,0 +1,164 @@
+"""Stopping early. These tests say what comes back, and leave how soon to the benchmarks."""
+
+import _thread
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import dtop
+from dtop import machine, solver
+from dtop._limits import Halted, Limits
+from dtop._pricing import Labeller
+from dtop.search.lp import LpFailure, solve_with_scipy
+from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.prices import Prices
+from tests.generators import context_of, scattered_problem, tangled_problem
+from tests.oracles import best_score
+from tests.test_exactness import without
+
+HARD = scattered_problem(150, budget=170)
+METHODS = pytest.mark.parametrize("method", ["auto", "paper"])
+
+
+@pytest.fixture(scope="module")
+def flyable():
+    return dtop.solve(HARD, headings=4, time_limit=1).score
+
+
+def assert_stopped(result, status, flyable):
+    assert result.status == status
+    assert result.score < result.bound
+    assert flyable <= result.bound <= HARD.scores.sum()
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("dtop")]
+
+
+@METHODS
+@pytest.mark.parametrize("seconds", [0, 0.5])
+def test_time_limit(method, seconds, flyable):
+    result = dtop.solve(HARD, headings=4, time_limit=seconds, method=method)
+    assert_stopped(result, "time_limit", flyable)
+
+
+@pytest.mark.parametrize(
+    ("method", "size"),
+    [("auto", 1000), ("auto", 5 * 10**6), ("paper", 10**6), ("paper", 25 * 10**6)],
+)
+def test_memory_limit(method, size, flyable):
+    result = dtop.solve(HARD, headings=4, memory_limit=size, method=method)
+    assert_stopped(result, "memory_limit", flyable)
+    assert result.routes or size < 5 * 10**6 or method == "paper"
+
+
+@METHODS
+def test_ctrl_c(method, flyable):
+    def press(state):
+        if state.nodes:
+            _thread.interrupt_main()
+
+    assert_stopped(
+        dtop.solve(HARD, headings=4, method=method, progress=press), "interrupted", flyable
+    )
+
+
+def test_progress_is_monotonic_and_can_stop_the_search(flyable):
+    states = []
+
+    def watch(state):
+        states.append(state)
+        return len(states) == 8
+
+    result = dtop.solve(HARD, headings=4, progress=watch)
+    assert_stopped(result, "interrupted", flyable)
+    assert len(states) == 8
+    for rising in (
+        [s.seconds for s in states],
+        [s.score for s in states],
+        [-s.bound for s in states],
+    ):
+        assert rising == sorted(rising)
+    assert states[-1].score <= result.score
+
+
+def test_progress_ends_with_the_result(problem):
+    states = []
+    result = dtop.solve(problem, progress=states.append)
+    assert (states[-1].score, states[-1].bound, states[-1].gap) == (result.score, result.score, 0)
+
+
+def test_an_error_in_the_callback_stops_the_threads_and_is_raised():
+    with pytest.raises(ZeroDivisionError):
+        dtop.solve(HARD, progress=lambda state: 1 / 0)
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("dtop")]
+
+
+def test_a_pass_that_would_never_end_is_halted_from_another_thread():
+    """This also shows that the pass has released the GIL."""
+    context = context_of(HARD, 4)
+    graph, network = context.graph, Networks.of(context).forward
+    labeller = Labeller(graph.owner, graph.budget, 50, context.limits)
+    threading.Timer(0.05, context.limits.halt).start()
+    with pytest.raises(Halted):
+        labeller.run(network, elementary_rules(Prices.plain(graph.scores)))
+
+
+def test_kernels_give_back_the_memory_that_they_take():
+    context = context_of(scattered_problem(30, budget=60), 4)
+    graph, network = context.graph, Networks.of(context).forward
+    account = Limits(10**8)
+    labeller = Labeller(graph.owner, graph.budget, 50, account)
+    labeller.run(network, elementary_rules(Prices.plain(graph.scores)), width=2)
+    assert account.bytes_left < 10**8
+    del labeller
+    assert account.bytes_left == 10**8
+
+
+@METHODS
+@pytest.mark.parametrize("share_that_works", [0, 0.5, 0.99])
+def test_a_failed_lp_is_never_a_pruned_node(method, share_that_works, monkeypatch):
+    problem, headings = tangled_problem(np.random.default_rng(5))
+    calls, working = [], np.inf
+
+    def flaky(*arguments):
+        calls.append(None)
+        if len(calls) > working:
+            raise LpFailure("on purpose")
+        return solve_with_scipy(*arguments)
+
+    monkeypatch.setattr(solver, "backend_named", lambda name: flaky)
+    with without("heuristics", "listing"):
+        dtop.solve(problem, headings=headings, method=method, threads=1)
+    working = int(share_that_works * len(calls))
+    calls.clear()
+    with without("heuristics", "listing"), pytest.warns(RuntimeWarning, match="on purpose"):
+        result = dtop.solve(problem, headings=headings, method=method, threads=1)
+    assert result.status == "gap_limit"
+    assert result.bound >= best_score(problem, headings)
+
+
+def test_solves_at_once_do_not_disturb_each_other():
+    problems = [scattered_problem(30, seed=seed, budget=60) for seed in range(4)]
+
+    def solve(problem):
+        return dtop.solve(problem, headings=4, threads=1).routes
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(solve, problems)) == [solve(problem) for problem in problems]
+
+
+def test_nodes_run_side_by_side():
+    problem = scattered_problem(22, seed=3, vehicles=4, budget=55)
+    result = dtop.solve(problem, headings=2, method="paper", threads=3)
+    assert result.score == dtop.solve(problem, headings=2).score
+    assert result.stats.max_concurrent_nodes in (2, 3)
+
+
+def test_cgroup_limits_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(machine, "CGROUP", tmp_path)
+    (tmp_path / "memory.max").write_text("max\n")
+    assert machine.safe_memory() > 10**6
+    (tmp_path / "memory.max").write_text("2000000\n")
+    (tmp_path / "cpu.max").write_text("50000 100000\n")
+    assert (machine.safe_memory(), machine.usable_cores()) == (10**6, 1)

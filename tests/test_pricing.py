@@ -1,0 +1,135 @@
+"""Each way of pricing against a list of all routes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import dtop
+from dtop.search.pricing import dssr, exact, paper
+from dtop.search.pricing.exact import ExactPricer
+from dtop.search.pricing.heuristics import Heuristics
+from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.paper import PaperPricer
+from dtop.search.pricing.prices import Prices
+from tests.generators import context_of, generators, random_prices, small_context
+from tests.oracles import legal_worths, worth
+
+MUCH_WORK = 10**12
+many = settings(max_examples=max(settings.default.max_examples, 150))
+
+
+def check_prices(price, worths):
+    """Thresholds on both sides of the best worth. Worths are whole, so a half tells them apart."""
+    best = max(worths.values(), default=-np.inf)
+    for threshold in (max(best, 0) + 0.5, best - 0.5, best - 4.5):
+        if threshold > 0:
+            routes, ceiling = price(threshold)[:2]
+            assert ceiling >= best
+            assert all(worths[route] > threshold for route in routes)
+            assert bool(routes) == (best > threshold)
+            assert routes or ceiling <= threshold
+
+
+@many
+@given(generators)
+def test_paper_pricing_under_branching_on_targets_and_connections(rng):
+    context = small_context(rng)
+    graph = context.graph
+    pricer = PaperPricer(graph, Networks.of(context), context.limits)
+    for _ in range(3):
+        prices = random_prices(rng, len(graph.scores), parity=False, connections=True)
+        check_prices(lambda t, p=prices: pricer.price(p, t), legal_worths(graph, prices))
+
+
+def test_paper_pricing_stops_at_500_paths_and_then_claims_no_exact_ceiling():
+    points = np.random.default_rng(1).uniform(-3, 3, (25, 2))
+    context = context_of(dtop.Problem(points, start=(0, 0), budget=14, turn_radius=0.5), 4)
+    pricer = PaperPricer(context.graph, Networks.of(context), context.limits)
+    routes, ceiling = pricer.price(Prices.plain(context.graph.scores), 0)
+    assert len(routes) == paper.MAX_PATHS == 500
+    assert ceiling == np.inf
+
+
+@many
+@given(generators)
+@pytest.mark.parametrize("labels_to_join", [-1, 10**9])
+def test_exact_pricing_under_cuts_and_pair_branching(labels_to_join, rng):
+    context = small_context(rng)
+    networks, pricer = Networks.of(context), ExactPricer(context)
+    prices = random_prices(rng, len(context.graph.scores))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dssr, "LABELS_TO_JOIN", labels_to_join)
+        # Beams would find most routes before DSSR has to, and old bounds would seldom be reused.
+        patch.setattr(dssr.Dssr, "beam", lambda *_: [])
+        patch.setattr("dtop.search.pricing.first_bounds.DRIFT", 0.5)
+        patch.setattr("dtop.search.pricing.first_bounds.NEAR_TARGETS", 0)
+        for _ in range(3):
+            worths = legal_worths(context.graph, prices)
+            check_prices(lambda t, p=prices: pricer.price(networks, p, t, MUCH_WORK), worths)
+            prices = replace(
+                prices,
+                profits=prices.profits + rng.integers(-1, 2, len(prices.profits)),
+                allowed=rng.random(len(prices.profits)) < 0.92,
+            )
+
+
+@many
+@given(generators)
+def test_the_list_holds_exactly_the_sets_above_its_threshold(rng):
+    context = small_context(rng)
+    prices = random_prices(rng, len(context.graph.scores))
+    worths = legal_worths(context.graph, prices)
+    threshold = max(worths.values(), default=0) - rng.integers(0, 15) - 0.5
+    expected = {frozenset(route): w for route, w in worths.items() if w > threshold}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exact, "NARROWING_SWEEPS", rng.integers(2, 5))
+        narrowed = ExactPricer(context).narrow(Networks.of(context), prices, threshold, MUCH_WORK)
+    listed = {}
+    if narrowed is not None:
+        routes = narrowed.list_routes(elementary_rules(prices), MUCH_WORK)
+        assert all(routes.route(i) in worths for i in range(len(routes)))
+        listed = {frozenset(routes.route(i)): w for i, w in enumerate(routes.arrays()[0])}
+        assert len(listed) == len(routes)
+    assert listed == expected
+
+
+@many
+@given(generators)
+def test_narrowed_arcs_keep_the_good_routes_under_other_prices(rng):
+    context = small_context(rng)
+    count, pricer = len(context.graph.scores), ExactPricer(context)
+    prices = random_prices(rng, count)
+    worths = legal_worths(context.graph, prices)
+    threshold = max(worths.values(), default=0) - rng.integers(0, 8) - 0.5
+    narrowed = pricer.narrow(Networks.of(context), prices, threshold, MUCH_WORK)
+    kept = [route for route, w in worths.items() if w > threshold]
+    assert narrowed is not None or not kept
+    if kept:
+        later = replace(random_prices(rng, count), allowed=prices.allowed)
+        best = max(worth(later, route) for route in kept)
+        networks = Networks.narrowed(narrowed.network, 0)
+        assert pricer.price(networks, later, best - 0.5, MUCH_WORK).ceiling >= best
+
+
+@given(generators)
+def test_heuristics_return_real_routes_at_their_true_worth(rng):
+    context = small_context(rng)
+    prices = random_prices(rng, len(context.graph.scores))
+    worths = legal_worths(context.graph, prices)
+    heuristics, networks = Heuristics(context, 0), Networks.of(context)
+    routes = [route for _ in range(2) for route in heuristics.beam(networks, prices, 0.5)]
+    routes += heuristics.polish(list(worths)[:3], prices, 0.5)
+    assert all(worths[route] == prices.worth(route) > 0.5 for route in routes)
+    assert routes or (prices.profits[prices.allowed] < 1).all()
+
+
+def test_giving_up_proves_nothing():
+    rng = np.random.default_rng(0)
+    context = small_context(rng)
+    prices = Prices.plain(context.graph.scores)
+    priced = ExactPricer(context).price(Networks.of(context), prices, 1e9, max_work=1)
+    assert not priced.finished
+    assert priced.ceiling == np.inf

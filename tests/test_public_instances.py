@@ -1,0 +1,50 @@
+"""A quick sample of the public instances. `benchmarks/public_sets.py` runs them all."""
+
+import csv
+
+import pytest
+
+import dtop
+from benchmarks.public_sets import SUITES, conflicts, measure
+from benchmarks.reference import dubins_runs
+
+
+@pytest.mark.parametrize(("folder", "count"), [("chao", 387), ("dang", 82), ("op", 89)])
+def test_every_file_reads(data, folder, count):
+    problems = [dtop.read(path) for path in (data / folder).glob("*.txt")]
+    assert len(problems) == count
+    assert all(len(problem.targets) >= 19 and problem.budget > 0 for problem in problems)
+
+
+def test_one_vehicle_files_end_at_their_second_point(data):
+    problem = dtop.read(data / "op" / "chao_set_64_1_15.txt")
+    assert (problem.start, problem.end, len(problem.targets)) == ((0, -7), (0, 7), 62)
+    assert dtop.solve(problem).score == 96
+
+
+def test_degenerate_legs(data):
+    with (data / "dubins_cases.csv").open() as file:
+        rows = [list(map(float, row[1:])) for row in list(csv.reader(file))[1:]]
+    lengths = [dtop.dubins_length(row[:3], row[3:6], row[6]) for row in rows]
+    assert lengths == pytest.approx([row[7] for row in rows], abs=1e-7)
+
+
+@pytest.mark.parametrize(("name", "stride"), [("dubins", 23), ("paper", 13), ("straight", 17)])
+def test_a_sample_agrees_with_the_tables(data, name, stride):
+    suite = SUITES[name]
+    for run in [run for run in suite.runs() if run.best_known < 1200][::stride]:
+        record = measure(run, suite)
+        assert (run.name, record["status"], record["score"]) == (
+            run.name,
+            "optimal",
+            run.best_known,
+        )
+        assert not conflicts(run, record, suite)
+
+
+def test_the_fifty_corrections(data):
+    closed = [run for run in dubins_runs() if run.paper_status == "optimal"]
+    corrected = [run for run in closed if run.paper_score != run.best_known]
+    assert len(corrected) == 50
+    for run in corrected:
+        assert run.solve().score == run.best_known > run.paper_score

@@ -1,0 +1,90 @@
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import dtop
+
+PLANS = Path(__file__).parent / "plans"
+
+
+def test_a_plan_comes_back_whole(problem, tmp_path):
+    names = ["Zürich", "=1+1", 'a "b"\n', "\ud800", "<e>"]
+    result = dtop.solve(replace(problem, names=names, scores=problem.scores / 3))
+    result.save(tmp_path / "plan.json")
+    assert dtop.load(tmp_path / "plan.json") == result
+    text = (tmp_path / "plan.json").read_text()
+    (tmp_path / "resaved.json").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    assert dtop.load(tmp_path / "resaved.json") == result
+
+
+def test_format_1_still_opens():
+    """This file must never be written again: it stands for the plans that users have saved."""
+    result = dtop.load(PLANS / "format-1.json")
+    dtop.verify(result)
+    stated = json.loads((PLANS / "format-1.json").read_text())
+    assert (result.status, result.score, result.bound) == ("optimal", 45, 45)
+    assert result.problem == dtop.Problem(**stated["problem"])
+    assert result.problem.names == ("mast", "weir", "Großer Hof")
+    assert [list(r.headings) for r in result.routes] == [r["headings"] for r in stated["routes"]]
+    assert (len(result.headings), result.stats.labels) == (6, stated["stats"]["labels"])
+
+
+def test_a_failed_save_leaves_the_old_file_and_no_litter(result, tmp_path, monkeypatch):
+    path = tmp_path / "plan.json"
+    path.write_text("old")
+
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match=r"No space.*plan\.json"):
+        result.save(path)
+    assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(path, "old")]
+
+
+def test_saving_keeps_links_and_permissions(result, tmp_path):
+    real, link = tmp_path / "real.json", tmp_path / "link.json"
+    real.touch(0o600)
+    link.symlink_to(real)
+    result.save(link)
+    assert link.is_symlink()
+    assert real.stat().st_mode & 0o777 == 0o600
+    assert dtop.load(real) == result
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda plan: plan.update(format_version=2), "upgrade dtop"),
+        (lambda plan: plan.pop("format"), "not a plan saved by dtop"),
+        (lambda plan: plan.pop("bound"), "bound is missing"),
+        (lambda plan: plan.update(status="perfect"), "status must be"),
+        (lambda plan: plan.update(score=float("nan")), "score must be a finite"),
+        (lambda plan: plan.update(routes=3), "routes must be a list"),
+        (lambda plan: plan["routes"].append([]), r"routes\[2\] must be an object"),
+        (
+            lambda plan: plan["routes"][0].update(targets=[0.5]),
+            r"routes\[0\].targets must be a whole",
+        ),
+        (lambda plan: plan["problem"].update(budget="far"), "budget must be a number"),
+        (lambda plan: plan["stats"].pop("nodes"), "stats.nodes is missing"),
+    ],
+)
+def test_damage_is_named(result, tmp_path, damage, message):
+    path = tmp_path / "plan.json"
+    result.save(path)
+    plan = json.loads(path.read_text())
+    damage(plan)
+    path.write_text(json.dumps(plan))
+    with pytest.raises(dtop.InputError, match=rf"plan\.json: .*{message}"):
+        dtop.load(path)
+
+
+@pytest.mark.parametrize("text", ['{"format": "dtop-pl', "[" * 100_000, "[]", "9" * 5000], ids=len)
+def test_other_files_are_refused(tmp_path, text):
+    (tmp_path / "plan.json").write_text(text)
+    with pytest.raises(dtop.InputError, match=r"plan\.json"):
+        dtop.load(tmp_path / "plan.json")

@@ -1,0 +1,244 @@
+"""The parts of the search, each against its own contract."""
+
+import threading
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dtop._enumeration import Packer
+from dtop._local_search import LocalSearch
+from dtop.search import branching
+from dtop.search.bounds import knapsack_bound
+from dtop.search.crew import Crew
+from dtop.search.cuts import LEAST_VIOLATION, separate
+from dtop.search.incumbent import common_step
+from dtop.search.lp import solve_with_cvxopt, solve_with_scipy
+from dtop.search.master import Master
+from dtop.search.pricing.prices import Prices
+from dtop.search.rounding import pack
+from dtop.search.rows import Counts, Row
+from dtop.search.stabilisation import central_duals
+from tests.generators import context_of, generators, limits, small_context, tangled_problem
+from tests.oracles import graph_routes, plans, worth
+
+
+def distinct_routes(graph):
+    return list({frozenset(route): route for route in graph_routes(graph)}.values())
+
+
+def full_master(rng, rows=(), ordered=False):
+    context = context_of(*tangled_problem(rng))
+    master = Master(context, rows, ordered=ordered)
+    return context, master, master.add_routes(distinct_routes(context.graph))
+
+
+def activity(row, route):
+    visits = len(set(row.targets) & set(route))
+    if row.counts is Counts.CONNECTION:
+        return int(row.targets in pairwise(route))
+    return visits // 2 if row.counts is Counts.PAIRS else visits
+
+
+def obeys(decision, plan):
+    return (
+        all(
+            row.sign * (sum(activity(row, r) for r in plan) - row.limit) <= 0
+            for row in decision.rows
+        )
+        and all(decision.skipped.isdisjoint(route) for route in plan)
+        and all(decision.unconnected.isdisjoint(pairwise(route)) for route in plan)
+    )
+
+
+def some_rows(rng):
+    """One of each kind, on the first four targets."""
+    a, b, c, d = rng.permutation(4).tolist()
+    rows = [
+        branching.must_visit(a),
+        Row(Counts.VISITS, (a, b, c, d), 3, at_least=bool(rng.integers(2))),
+        branching.on_pair((b, c))[rng.integers(2)].rows[0],
+        Row(Counts.PAIRS, (a, c, d), 1, is_cut=True),
+    ]
+    return [row for row in rows if rng.random() < 0.6]
+
+
+@pytest.mark.parametrize(
+    "branches",
+    [
+        branching.on_target(1),
+        branching.on_pair((0, 2)),
+        branching.on_count((0, 1, 2, 3), 2.4),
+        branching.on_connection((0, 1), []),
+        branching.on_connection((0, 1), [branching.must_visit(1)]),
+    ],
+)
+def test_every_plan_falls_in_exactly_one_branch(branches):
+    sets = [route for size in (1, 2, 3) for route in combinations(range(4), size)]
+    for plan in plans(list({*sets, *(route[::-1] for route in sets)}), 2):
+        assert sum(obeys(branch, plan) for branch in branches) == 1
+
+
+@given(generators)
+def test_prices_agree_with_reduced_profits(rng):
+    rows = [*some_rows(rng), Row(Counts.CONNECTION, (0, 1), 1, at_least=True)]
+    context, master, _ = full_master(rng, rows, ordered=True)
+    duals = rng.uniform(0, 500, len(master.limits))
+    prices = master.prices(duals, np.ones(len(context.graph.scores), bool))
+    worths = np.array([worth(prices, route) for route in master.routes])
+    assert worths - duals[0] == pytest.approx(master.reduced_profits(duals), abs=1e-8)
+
+
+@given(generators)
+def test_skips_change_neither_the_value_nor_what_the_rows_allow(rng):
+    rows, state = some_rows(rng), rng.bit_generator.state
+    solutions = []
+    for ordered in (True, False):
+        rng.bit_generator.state = state
+        context, master, chosen = full_master(rng, rows, ordered)
+        solutions.append(master.solve(chosen))
+    assert solutions[0].value == pytest.approx(solutions[1].value)
+    # With only the longest routes, the LP has to skip.
+    solution = master.solve(chosen[np.argsort([-len(r) for r in master.routes])[:12]])
+    assert (solution.flows @ solution.visits <= 1 + 1e-7).all()
+    scores = solution.flows @ solution.visits @ context.graph.scores
+    assert scores - master.penalty * solution.shortfall == pytest.approx(solution.value, abs=1e-4)
+    for row in rows:
+        total = solution.flows @ [activity(row, route) for route in solution.routes]
+        assert row.sign * (total - row.limit) <= 1e-7 + solution.shortfall * row.limit
+
+
+@given(generators)
+def test_back_ends_agree_and_give_optimal_duals(rng):
+    _, master, chosen = full_master(rng, some_rows(rng))
+    objective, columns, _ = master.program(chosen)
+    values = []
+    for backend in (solve_with_scipy, solve_with_cvxopt):
+        primal, duals = backend(objective, columns.T, master.limits, np.inf)
+        assert (columns @ duals >= objective - 1e-5).all()
+        values += [objective @ primal, duals @ master.limits]
+    assert values == pytest.approx([values[0]] * 4)
+
+
+@given(generators)
+def test_central_duals_are_near_the_optimum(rng):
+    _, master, chosen = full_master(rng, some_rows(rng))
+    solution, spread = master.solve(chosen), 5.0
+    duals, _ = central_duals(master, solution.duals, spread, limits())
+    bound = master.dual_value(duals) + master.limits[0] * master.best_worth(duals)
+    assert (duals >= 0).all()
+    assert solution.shortfall > 0 or solution.value - 1e-6 <= bound <= solution.value + 20 * spread
+
+
+def test_cuts_are_violated_and_none_is_missed():
+    separated = 0
+    for seed in range(40):
+        context, master, chosen = full_master(np.random.default_rng(seed))
+        solution = master.solve(chosen)
+        flows = {
+            triple: solution.flows @ (solution.visits[:, triple].sum(axis=1) // 2)
+            for triple in combinations(range(len(context.graph.scores)), 3)
+        }
+        found = [flows[cut.targets] for cut in separate(solution, context.limits)]
+        assert all(flow > 1 + LEAST_VIOLATION for flow in found)
+        assert max(found, default=1) == pytest.approx(max(*flows.values(), 1), abs=LEAST_VIOLATION)
+        separated += bool(found)
+    assert separated >= 3
+
+
+@given(generators, st.sampled_from([8, 130]))
+def test_the_packer_finds_the_best_plan(rng, bits):
+    targets = rng.choice(bits, 8, replace=False)
+    routes = list(
+        {tuple(sorted(rng.choice(targets, rng.integers(1, 5), replace=False))) for _ in range(14)}
+    )
+    scores, duals = rng.integers(1, 20, bits) * 1.0, np.zeros(bits)
+    duals[targets] = rng.integers(0, 12, 8)
+    vehicles = int(rng.integers(1, 5))
+    routes.sort(key=lambda route: (duals - scores)[list(route)].sum())
+    worths = np.array([(scores - duals)[list(route)].sum() for route in routes])
+    ceiling = max(worths[0], 0)
+    masks = np.zeros((len(routes), (bits + 63) // 64), np.uint64)
+    for i, route in enumerate(routes):
+        for target in route:
+            masks[i, target // 64] |= np.uint64(1 << int(target % 64))
+    best = max(sum(scores[list(route)].sum() for route in plan) for plan in plans(routes, vehicles))
+    for cutoff in (0.5, best - 0.5):
+        packer = Packer(masks, ceiling - worths, scores, duals, limits())
+        bound = duals.sum() + vehicles * ceiling
+        packer.search(
+            vehicles,
+            idle_loss=ceiling,
+            bound=bound,
+            cutoff=cutoff,
+            step=0.9,
+            to_beat=0,
+            max_work=10**9,
+        )
+        visits = [target for i in packer.best for target in routes[i]]
+        assert len(packer.best) <= vehicles
+        assert len(visits) == len(set(visits))
+        assert scores[visits].sum() == best
+
+
+@given(generators)
+def test_the_knapsack_bound_holds(rng):
+    graph = small_context(rng, budget=(5, 12)).graph
+    best = max(
+        sum(map(graph.score, plan))
+        for plan in plans(distinct_routes(graph), min(graph.vehicles, 2))
+    )
+    assert best - 1e-9 <= knapsack_bound(graph) <= graph.scores.sum() + 1e-9
+
+
+@given(generators)
+def test_local_search_and_rounding_give_plans(rng):
+    context = small_context(rng)
+    graph, routes = context.graph, graph_routes(context.graph)
+    search = LocalSearch(graph, graph.vehicles, rng.integers(1000), context.limits)
+    search.set_prices(Prices.plain(graph.scores))
+    search.load([])
+    search.anneal(200_000, 2000, 10)
+    assert search.best_worth == pytest.approx(sum(map(graph.score, search.best_routes)))
+    for plan in (
+        search.best_routes,
+        pack(graph, [routes[i] for i in rng.permutation(len(routes))]),
+    ):
+        visits = [target for route in plan for target in route]
+        assert 0 < len(plan) <= graph.vehicles
+        assert set(plan) <= set(routes)
+        assert len(visits) == len(set(visits))
+
+
+@pytest.mark.parametrize(
+    ("scores", "step"),
+    [
+        ([10, 25, 15], 5),
+        ([0.1, 0.25, 0.7], 0.05),
+        ([1 / 3, 2 / 3, 1], 1 / 3),
+        ([3e-300, 9e-300], 3e-300),
+        ([123456789, 987654321], 9),
+        ([10**9, 10**9 + 1], 1),
+        ([1, 2**0.5], 0),
+    ],
+)
+def test_common_step(scores, step):
+    assert common_step(np.array(scores, float)) == pytest.approx(step, rel=1e-12, abs=0)
+
+
+def test_a_crew_shares_a_job_and_passes_on_its_error():
+    crew, posted, taken = Crew(), threading.Event(), threading.Event()
+    assert crew.both(lambda: 1, lambda: 2) == (1, 2)
+    assert not crew.help()
+
+    def fail():
+        taken.set()
+        raise KeyError(threading.current_thread().name)
+
+    helper = threading.Thread(target=lambda: posted.wait() and crew.help(), name="helper")
+    helper.start()
+    with pytest.raises(KeyError, match="helper"):
+        crew.both(lambda: (posted.set(), taken.wait()), fail)
+    helper.join()
