@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
 KERNELS = $(wildcard dtop/*.pyx dtop/*.pxd dtop/*.h)
 
 .PHONY: build test lint demo bench-check clean
@@ -31,7 +32,9 @@ demo: build
 
 # Runs every benchmark once, to show that it still works.
 bench-check: build
-	$(BIN)/python benchmarks/check_asv.py
+	mkdir -p .asv
+	HOME=$(CURDIR)/.asv $(BIN)/asv machine --yes > /dev/null
+	HOME=$(CURDIR)/.asv $(BIN)/asv run --python=same --quick --dry-run --show-stderr
 
 clean:
 	rm -rf build dist out .asv dtop/*.so *.egg-info $(VENV)/.built

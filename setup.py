@@ -29,7 +29,6 @@ extensions = [
 setup(
     ext_modules=cythonize(
         extensions,
-        nthreads=0 if sys.platform != "linux" else 2,
         build_dir="build/checked" if checked else "build/cython",
         compiler_directives={
             "language_level": 3,

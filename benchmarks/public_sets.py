@@ -89,12 +89,10 @@ def report(runs: list[Run], records: dict[str, dict]) -> None:
     ]
     seconds = [record["seconds"] for _, record in pairs]
     print(f"proven: {len(runs) - len(unproven)} of {len(runs)}")
-    print(
-        f"best known reached: {shortfalls.count(0)}; mean shortfall {statistics.mean(shortfalls):.3%}"
-    )
-    print(
-        f"seconds: {sum(seconds):.0f} in all, {statistics.median(seconds):.2f} median, {max(seconds):.1f} most"
-    )
+    print(f"best known reached: {shortfalls.count(0)}")
+    print(f"mean shortfall: {statistics.mean(shortfalls):.3%}")
+    print(f"seconds in all: {sum(seconds):.0f}")
+    print(f"median and most: {statistics.median(seconds):.2f} s, {max(seconds):.1f} s")
     if 0 < len(unproven) <= 30:
         print("unproven:", *unproven)
 

@@ -31,25 +31,27 @@ cdef inline double dot(const double* a, const double* b, int count) noexcept nog
     return (s0 + s1) + (s2 + s3)
 
 
-cdef int solve_positive(double* matrix, double* vector, int size, Limits limits) except -1 nogil:
+cdef int solve_positive(double* matrix, double* values, int size, Limits limits) except -1 nogil:
     """Cholesky on the lower triangle. Both arrays are overwritten, the second by the solution."""
     cdef double* row
+    cdef const double* above
     cdef double pivot
     cdef int i, j
     for i in range(size):
         limits.check()
         row = matrix + <size_t> i * size
         for j in range(i):
-            row[j] = (row[j] - dot(row, matrix + <size_t> j * size, j)) * matrix[<size_t> j * size + j]
+            above = matrix + <size_t> j * size
+            row[j] = (row[j] - dot(row, above, j)) * above[j]
         pivot = row[i] - dot(row, row, i)
         # The diagonal keeps its inverse. A row lost to rounding takes no step.
         row[i] = 1 / sqrt(pivot) if pivot > 1e-14 * row[i] else 0
-        vector[i] = (vector[i] - dot(row, vector, i)) * row[i]
+        values[i] = (values[i] - dot(row, values, i)) * row[i]
     for i in range(size - 1, -1, -1):
         row = matrix + <size_t> i * size
-        vector[i] *= row[i]
+        values[i] *= row[i]
         for j in range(i):
-            vector[j] -= row[j] * vector[i]
+            values[j] -= row[j] * values[i]
     return 0
 
 

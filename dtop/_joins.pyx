@@ -117,7 +117,9 @@ cdef class BestRoutes(Joiner):
         for pose in range(poses):
             worths[pose] = self.best_at[pose].worth
         order = np.argsort(np.negative(worths), kind="stable")[:count].tolist()
-        return [self.described(self.best_at[pose]) for pose in order if worths[pose] > self.threshold]
+        return [
+            self.described(self.best_at[pose]) for pose in order if worths[pose] > self.threshold
+        ]
 
     cdef double* bar(self, int label) noexcept nogil:
         return &self.best_at[self.heads.pose[label]].worth

@@ -68,7 +68,9 @@ cdef class LabelStore:
     cpdef reset(self, LabelRules label_rules, bint enumerating=*)
     cdef int make_room(self, Py_ssize_t labels) except -1 nogil
     cdef int settle(self, Candidate* candidates, Py_ssize_t count, int width) except -1 nogil
-    cdef int keep_undominated(self, Candidate* candidates, Py_ssize_t count, int width) except -1 nogil
+    cdef int keep_undominated(
+        self, Candidate* candidates, Py_ssize_t count, int width
+    ) except -1 nogil
     cdef int keep_distinct(self, Candidate* candidates, Py_ssize_t count) except -1 nogil
     cdef void draft(self, const Candidate* candidate, int pose) noexcept nogil
     cdef int scan(self, int first, int end, int verdict) noexcept nogil

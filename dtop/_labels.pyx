@@ -47,14 +47,16 @@ cdef class LabelStore:
         cdef int i
         if self.limits is not None:
             for i in range(12):
-                self.limits.free(&self.buffers[i])
+                self.limits.release(&self.buffers[i])
 
     cpdef reset(self, LabelRules label_rules, bint enumerating=False):
         """While `enumerating`, only a shorter way through the same targets discards a label."""
         cdef Py_ssize_t pose
         self.label_rules, self.rules = label_rules, &label_rules.rules
         self.count = self.batch_count = self.work = 0
-        self.distinct = KeyTable(self.rules.critical_words + 1, self.limits) if enumerating else None
+        self.distinct = None
+        if enumerating:
+            self.distinct = KeyTable(self.rules.critical_words + 1, self.limits)
         for pose in range(len(self.owner)):
             self.latest[pose] = NONE
             self.floor[pose] = Floor(-INFINITY, 0)

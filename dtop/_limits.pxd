@@ -16,7 +16,7 @@ cdef class Limits:
     cpdef int charge(self, long long size) except -1 nogil
     cpdef void refund(self, long long size) noexcept nogil
     cdef int grow(self, Buffer* buffer, size_t size) except -1 nogil
-    cdef void free(self, Buffer* buffer) noexcept nogil
+    cdef void release(self, Buffer* buffer) noexcept nogil
 
 
 cdef inline int reserve(Limits limits, Buffer* buffer, size_t size) except -1 nogil:

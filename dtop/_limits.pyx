@@ -53,7 +53,7 @@ cdef class Limits:
         buffer.data, buffer.capacity = data, capacity
         return 0
 
-    cdef void free(self, Buffer* buffer) noexcept nogil:
+    cdef void release(self, Buffer* buffer) noexcept nogil:
         free(buffer.data)
         self.refund(buffer.capacity)
         buffer.data, buffer.capacity = NULL, 0

@@ -82,7 +82,8 @@ cdef class LocalSearch:
         """Call `load` next."""
         cdef int target, row
         self.top_profit = max(prices.profits.max(), 1.0)
-        self.profits, self.weights = np.where(prices.allowed, prices.profits, -np.inf), prices.weights
+        self.profits = np.where(prices.allowed, prices.profits, -np.inf)
+        self.weights = prices.weights
         for target in range(self.tours.targets):
             self.rows_of[target].clear()
         for target, row in np.argwhere(prices.members).tolist():
@@ -111,6 +112,7 @@ cdef class LocalSearch:
             self.best_worth = 0
             self.record()
         if self.rate == 0:
+            # Too high, so that the first plan fits.
             self.rate = 10 * np.maximum(self.profits, 1.0).sum() / (tours.routes * tours.budget)
             self.adapt_rate()
 
@@ -135,8 +137,8 @@ cdef class LocalSearch:
                 self.adapt_rate()
 
     cdef void adapt_rate(self) noexcept nogil:
-        cdef double usual = (
-            max(self.best_worth, self.worth, self.top_profit) / (self.tours.routes * self.tours.budget)
+        cdef double usual = max(self.best_worth, self.worth, self.top_profit) / (
+            self.tours.routes * self.tours.budget
         )
         cdef bint fits = self.fits()
         self.streak = self.streak + 1 if fits == self.fitted else 0
@@ -163,7 +165,8 @@ cdef class LocalSearch:
 
     cdef inline double price(self, double length) noexcept nogil:
         # Length within the budget has a price too, or nothing would straighten a route.
-        return self.inner_rate * length + (self.rate - self.inner_rate) * max(length - self.tours.budget, 0.0)
+        cdef double excess = max(length - self.tours.budget, 0.0)
+        return self.inner_rate * (length - excess) + self.rate * excess
 
     cdef inline double affordable(self, double length, double cost) noexcept nogil:
         """The length that `cost` adds to a route."""
@@ -237,14 +240,14 @@ cdef class LocalSearch:
         return target
 
     cdef int ruin(self) except -1 nogil:
-        cdef int centre = self.some_visited(), i
+        cdef int centre = self.some_visited(), _
         cdef double choice = uniform(&self.random)
         self.offers.clear()
         self.gaps.clear()
         if choice < LEAP_CHANCE:
             centre = below(&self.random, self.tours.targets)
         elif choice < LEAP_CHANCE + REWIRE_CHANCE:
-            for i in range(10):
+            for _ in range(10):
                 if self.rewire(centre):
                     break
                 centre = self.some_visited()

@@ -47,7 +47,7 @@ cdef class Network:
 
     def __dealloc__(self):
         if self.limits is not None:
-            self.limits.free(&self.buffer)
+            self.limits.release(&self.buffer)
 
     def __len__(self):
         return self.first_arc[self.poses]
@@ -119,5 +119,6 @@ cdef class Network:
                         free_slot[head] += 1
             for head in range(self.poses):
                 self.limits.check()
-                sort(other.arcs + other.first_arc[head], other.arcs + free_slot[head], ShortestFirst())
+                i = other.first_arc[head]
+                sort(other.arcs + i, other.arcs + free_slot[head], ShortestFirst())
         return other

@@ -64,9 +64,9 @@ cdef class Labeller:
     def __dealloc__(self):
         cdef size_t i
         if self.limits is not None:
-            self.limits.free(&self.grouped)
+            self.limits.release(&self.grouped)
             for i in range(self.slices.size()):
-                self.limits.free(&self.slices[i].buffer)
+                self.limits.release(&self.slices[i].buffer)
 
     def run(
         self,
@@ -112,7 +112,7 @@ cdef class Labeller:
                     settled = self.extending.size()
                     self.settle(&self.slices[i])
                     self.follow_arcs(settled, i, -INFINITY)
-                self.limits.free(&self.slices[i].buffer)
+                self.limits.release(&self.slices[i].buffer)
         self.total_work += self.store.work + PASS_WORK
         self.total_labels += self.store.count
         if self.store.work > max_work:
@@ -263,8 +263,9 @@ cdef class Labeller:
         cdef int here = self.network.owner[batch.pose], label = 0
         cdef double toll = 0, needed, length, worth
         # By the triangle inequality no way to the goal is shorter than the direct one.
-        cdef double longest = min(self.network.budget - self.network.to_goal[arc.head], self.longest)
+        cdef double longest = self.network.budget - self.network.to_goal[arc.head]
 
+        longest = min(longest, self.longest)
         self.limits.check()
         if self.label_rules.pays_connections:
             toll = (

@@ -14,8 +14,8 @@ cdef class KeyTable:
 
     def __dealloc__(self):
         if self.limits is not None:
-            self.limits.free(&self.slots)
-            self.limits.free(&self.stored)
+            self.limits.release(&self.slots)
+            self.limits.release(&self.stored)
 
     cdef int add(self, const uint64_t* key) except -1 nogil:
         """The key's number, which is `count - 1` afterwards if the key is new."""
@@ -56,6 +56,6 @@ cdef class KeyTable:
                 while slots[at].index >= 0:
                     at = (at + 1) & (size - 1)
                 slots[at] = old[i]
-        self.limits.free(&self.slots)
+        self.limits.release(&self.slots)
         self.slots, self.size = larger, size
         return 0

@@ -66,8 +66,9 @@ cdef class Tours:
         self.targets, self.routes, self.widest = len(sizes), routes, sizes.max()
         self.first_pose, self.least = graph.first_pose, graph.least_legs
         self.from_start, self.to_end = graph.from_start, graph.to_end
-        self.least_from_start = np.minimum.reduceat(graph.from_start, graph.first_pose[: self.targets])
-        self.least_to_end = np.minimum.reduceat(graph.to_end, graph.first_pose[: self.targets])
+        firsts = graph.first_pose[: self.targets]
+        self.least_from_start = np.minimum.reduceat(graph.from_start, firsts)
+        self.least_to_end = np.minimum.reduceat(graph.to_end, firsts)
         self.empty_length = np.min(graph.from_start + graph.to_end)
         self.poses = [*sizes, *[1] * (2 * routes)]
         if not graph.least_legs_exact:
@@ -91,7 +92,7 @@ cdef class Tours:
 
     def __dealloc__(self):
         if self.blocks_used:
-            self.limits.free(&self.blocks)
+            self.limits.release(&self.blocks)
             self.limits.refund(<long long> self.targets * self.targets * sizeof(int))
 
     cdef inline const double* block(self, int origin, int goal) except NULL nogil:

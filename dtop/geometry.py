@@ -59,7 +59,9 @@ class Geometry:
             members[index].append(target)
         self._members = [members[index] for index in kept]
         self._poses = poses[reachable]
-        self.graph = self._build(points[kept], owner, from_start[reachable], to_end[reachable])
+        self.graph = self._build(
+            points[kept], owner.astype(np.intc), from_start[reachable], to_end[reachable]
+        )
 
     def _build(self, points: Floats, owner: Indices, from_start: Floats, to_end: Floats) -> Graph:
         problem = self._problem
@@ -73,7 +75,7 @@ class Geometry:
             vehicles=min(problem.vehicles, len(points)),
             budget=self._budget,
             first_pose=first_pose,
-            owner=owner.astype(np.intc),
+            owner=owner,
             from_start=from_start,
             to_end=to_end,
             legs=Legs(
@@ -97,8 +99,8 @@ class Geometry:
         """By pose and by the depot's heading: from the start if `outward`, or else to the end."""
         point = self._problem.start if outward else self._problem.end
         depot = np.column_stack([np.tile(point, (len(self._grid), 1)), self._grid])
-        ends = (depot, poses[:, None]) if outward else (poses[:, None], depot)
-        lengths: Floats = dubins_length(*ends, self._problem.turn_radius)
+        origin, goal = (depot, poses[:, None]) if outward else (poses[:, None], depot)
+        lengths: Floats = dubins_length(origin, goal, self._problem.turn_radius)
         return lengths
 
     def _depot_legs(self, poses: Floats, *, outward: bool) -> Floats:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from dtop.settings import Settings
 from dtop.verification import verify
 
 POLL_SECONDS = 0.05
+LINGER_SECONDS = 0.2
 FIRST_PLAN_SECONDS = 0.2  # even the shortest time limit allows this long for some plan
 
 
@@ -103,13 +104,13 @@ class _Solve:
 
     def run(self) -> Result:
         pool = ThreadPoolExecutor(self._settings.threads, thread_name_prefix="dtop")
+        tasks: list[Future[None]] = []
         try:
-            self._watch(
-                [pool.submit(self._prepare)], max(self._deadline, self._begun + FIRST_PLAN_SECONDS)
-            )
+            tasks.append(pool.submit(self._prepare))
+            self._watch(tasks, max(self._deadline, self._begun + FIRST_PLAN_SECONDS))
             if self._runner is not None:
-                threads = range(self._settings.threads)
-                self._watch([pool.submit(self._runner.work) for _ in threads], self._deadline)
+                tasks += [pool.submit(self._runner.work, i) for i in range(self._settings.threads)]
+                self._watch(tasks, self._deadline)
             status = Status.GAP_LIMIT
         except KeyboardInterrupt:
             status = Status.INTERRUPTED
@@ -119,7 +120,7 @@ class _Solve:
             status = Status.TIME_LIMIT
         finally:
             self._limits.halt()
-            _shut_down(pool)
+            _shut_down(pool, tasks)
         result = self._result(status)
         if self._settings.progress is not None and status is not Status.INTERRUPTED:
             stats = result.stats
@@ -142,7 +143,7 @@ class _Solve:
             incumbent.offer(self._geometry.adopt(self._initial.routes))
         self._runner.find_first_plan()
 
-    def _watch(self, tasks: list[Future[Any]], deadline: float) -> None:
+    def _watch(self, tasks: list[Future[None]], deadline: float) -> None:
         while True:
             left = deadline - time.monotonic()
             done, running = wait(tasks, max(min(left, POLL_SECONDS), 0.001), FIRST_EXCEPTION)
@@ -174,11 +175,12 @@ class _Solve:
             stats = Stats(time.monotonic() - self._begun, 0, self._total, 0, 0, 0)
             status = unproven if self._total else Status.OPTIMAL
             return Result(status, 0.0, self._total, (), self._problem, stats, self._headings)
+        # A thread may still be running, so this is one view: the plan is at least `reached`.
         incumbent = runner.context.incumbent
+        reached, ceiling = runner.standing()
         plan = sorted(incumbent.routes, key=runner.context.graph.score, reverse=True)
         routes = tuple(geometry.fly(vehicle, visits) for vehicle, visits in enumerate(plan))
         score = math.fsum(self._problem.scores[[t for route in routes for t in route.targets]])
-        reached, ceiling = runner.standing()
         proven = ceiling <= reached
         bound = score if proven else max(self._unscaled(ceiling), score)
         stats = Stats(
@@ -193,10 +195,9 @@ class _Solve:
         return Result(status, score, bound, routes, self._problem, stats, self._headings)
 
 
-def _shut_down(pool: ThreadPoolExecutor) -> None:
-    """The threads are about to stop, so a second Ctrl-C is no reason to lose the plan."""
-    while True:
-        try:
-            return pool.shutdown(cancel_futures=True)
-        except KeyboardInterrupt:
-            continue
+def _shut_down(pool: ThreadPoolExecutor, tasks: list[Future[None]]) -> None:
+    """A thread inside a long LP cannot be stopped, so it is left to end by itself."""
+    # The threads are about to stop, so a second Ctrl-C is no reason to lose the plan.
+    with suppress(KeyboardInterrupt):
+        _, running = wait(tasks, LINGER_SECONDS)
+        pool.shutdown(wait=not running, cancel_futures=True)

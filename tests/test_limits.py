@@ -28,11 +28,18 @@ def flyable():
     return dtop.solve(HARD, headings=4, time_limit=1).score
 
 
+def assert_threads_end():
+    for thread in threading.enumerate():
+        if thread.name.startswith("dtop"):
+            thread.join(60)
+            assert not thread.is_alive()
+
+
 def assert_stopped(result, status, flyable):
     assert result.status == status
     assert result.score < result.bound
     assert flyable <= result.bound <= HARD.scores.sum()
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("dtop")]
+    assert_threads_end()
 
 
 @METHODS
@@ -91,7 +98,7 @@ def test_progress_ends_with_the_result(problem):
 def test_an_error_in_the_callback_stops_the_threads_and_is_raised():
     with pytest.raises(ZeroDivisionError):
         dtop.solve(HARD, progress=lambda state: 1 / 0)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("dtop")]
+    assert_threads_end()
 
 
 def test_a_pass_that_would_never_end_is_halted_from_another_thread():

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dtop._enumeration import Packer
 from dtop._local_search import LocalSearch
+from dtop._packing import Packer
 from dtop.search import branching
 from dtop.search.bounds import knapsack_bound
 from dtop.search.crew import Crew

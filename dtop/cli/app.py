@@ -33,7 +33,7 @@ class _Group(click.Group):
         except KeyboardInterrupt:
             message, status = "Interrupted.", exits.INTERRUPTED
         click.echo(printable(message), err=True)
-        ctx.exit(status)
+        raise click.exceptions.Exit(status)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

@@ -42,7 +42,7 @@ class Line(NamedTuple):
             raise InputError(f"{name} must be a number, not {reprlib.repr(cell)}")
         return checks.number(name, float(text), least, most)
 
-    def count(self, index: int, name: str, least: int, most: int) -> int:
+    def whole(self, index: int, name: str, least: int, most: int) -> int:
         value = self.number(index, name, least, most)
         return checks.whole_number(f"{self.place}, column {index + 1}: {name}", value)
 
@@ -63,7 +63,7 @@ def parse(path: Path, text: str) -> dict[str, Any]:
         return _team(path, chain([first], lines))
     first.expect(2, 'a header: "n" and the point count, or the budget and the path count')
     budget = first.number(0, "the budget", 0, math.inf)
-    vehicles = first.count(1, "the path count", 1, MAX_VEHICLES)
+    vehicles = first.whole(1, "the path count", 1, MAX_VEHICLES)
     points = _points(path, lines)
     return _keywords(points[0], points[1], points[2:], vehicles, budget)
 
@@ -83,8 +83,8 @@ def _team(path: Path, lines: Iterator[Line]) -> dict[str, Any]:
     missing = [key for key in HEADER if key not in header]
     if missing:
         raise InputError(f"{path}: the header has no {' or '.join(missing)}")
-    count = header["n"].count(1, "n", 2, MAX_POINTS)
-    vehicles = header["m"].count(1, "m", 1, MAX_VEHICLES)
+    count = header["n"].whole(1, "n", 2, MAX_POINTS)
+    vehicles = header["m"].whole(1, "m", 1, MAX_VEHICLES)
     budget = header["tmax"].number(1, "tmax", 0, math.inf)
     points = _points(path, lines)
     if len(points) != count:

@@ -24,7 +24,7 @@ GAP_SHRINK = 0.7  # enumeration is tried again once the gap is this share of wha
 FIRST_BOUND_WORK = 100_000_000  # the root proves a bound by then, and each time its work doubles
 
 # One list may cost this share of the work so far, within these limits.
-LIST_SHARE, LEAST_LIST_WORK, MOST_LIST_WORK = 0.3, 20_000_000, 150_000_000
+LIST_SHARE, LEAST_LIST_WORK, MOST_LIST_WORK = 0.6, 20_000_000, 500_000_000
 
 
 class AutoWorker(Worker):

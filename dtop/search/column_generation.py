@@ -13,6 +13,7 @@ from dtop.search.node import Node
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.prices import Prices
 from dtop.search.proof import Proof
 from dtop.search.relaxation import Relaxation
 from dtop.search.rows import Row
@@ -31,8 +32,10 @@ WIDEST_TOLERANCE = 4e-3  # shares of the cutoff
 FINEST_TOLERANCE = 3e-4
 SHARE_OF_VIOLATION = 0.3  # or, if more, this share of what the last columns gained
 
-POLISH_BELOW = 10  # columns from the beam
+NEAR_MISS = 0.007  # routes within this share of the best worth are pooled too
+POLISH_BELOW = 10  # better routes from the beam
 POLISHED_ROUTES = 10
+LONGEST_REST = 5  # steps without local search
 FIRST_MAX_WORK = 100_000_000
 
 
@@ -61,7 +64,7 @@ class ColumnGeneration:
         self._tolerance = 0.0
         self._violation = 0.0 if node.depth else 0.05 * context.incumbent.score
         self._max_work = FIRST_MAX_WORK
-        self._polish_rest = self._polish_failures = 0
+        self._polish_rest = self._polish_misses = 0
 
     @property
     def exacting(self) -> bool:
@@ -127,27 +130,22 @@ class ColumnGeneration:
         else:
             threshold = known + max(0 if self.exacting else self._tolerance / vehicles / 2, gain)
 
-        routes = self._heuristics.beam(self.networks, prices, known + gain)
-        if len(routes) < POLISH_BELOW and self._may_polish():
-            starts = master.best_routes(duals, POLISHED_ROUTES)
-            polished = self._heuristics.polish(starts, prices, known + gain)
-            self._note_polish(len(polished) > len(routes))
-            routes += polished
-        self._add(routes)
-
+        self._guess(duals, prices, known + gain)
         proof, self.converged = None, False
         guessed = master.best_worth(duals) > threshold
-        if want_bound or not guessed and (self.exacting or spread <= 2 * self._tolerance):
-            priced = self._exact.price(self.networks, prices, threshold, self._max_work)
-            added = self._add(priced.routes)
+        if want_bound or (not guessed and (self.exacting or spread <= 2 * self._tolerance)):
+            priced = self._exact.price(
+                self.networks, prices, threshold, self._max_work, NEAR_MISS * known
+            )
+            self._add(priced.routes)
+            added = master.best_worth(duals) > known + gain / 2
             if not priced.finished:
                 self._max_work *= 2
             if priced.ceiling < math.inf:
                 proof = Proof(duals, prices, value, vehicles, max(priced.ceiling, 0))
                 near = room <= 0 and vehicles * (priced.ceiling - known) <= self._tolerance
-                self.converged = (priced.finished and not guessed and not added) or (
-                    near and not self.exacting
-                )
+                settled = priced.ceiling <= threshold or (priced.finished and not added)
+                self.converged = settled or (near and not self.exacting)
         self._violation = vehicles * (master.best_worth(duals) - known)
         return proof
 
@@ -159,17 +157,19 @@ class ColumnGeneration:
             self.work += work
         return self.duals
 
-    def _add(self, routes: Sequence[Visits]) -> int:
-        pooled = len(self.master.routes)
+    def _guess(self, duals: Floats, prices: Prices, threshold: float) -> None:
+        routes = self._heuristics.beam(self.networks, prices, threshold * (1 - NEAR_MISS))
+        self._add(routes)
+        better = sum(prices.worth(route) > threshold for route in routes[:POLISH_BELOW])
+        self._polish_rest -= 1
+        if better < POLISH_BELOW and self._polish_rest < 0:
+            starts = self.master.best_routes(duals, POLISHED_ROUTES)
+            polished = self._heuristics.polish(starts, prices, threshold)
+            self._add(polished)
+            # Local search suits some instances and not others, so it rests longer after each miss.
+            self._polish_misses = 0 if len(polished) > better else self._polish_misses + 1
+            self._polish_rest = min(self._polish_misses, LONGEST_REST)
+
+    def _add(self, routes: Sequence[Visits]) -> None:
         self.master.add_routes(routes)
         self.columns += len(routes)
-        return len(self.master.routes) - pooled
-
-    def _may_polish(self) -> bool:
-        self._polish_rest -= 1
-        return self._polish_rest < 0
-
-    def _note_polish(self, paid: bool) -> None:
-        """Local search suits some instances and not others, so it rests longer after each miss."""
-        self._polish_failures = 0 if paid else self._polish_failures + 1
-        self._polish_rest = min(self._polish_failures, 5)

@@ -13,9 +13,9 @@ from dtop.search.relaxation import Relaxation
 from dtop.search.rows import Counts, Row
 
 LEAST_VIOLATION = 0.05
-CUTS_PER_ROUND = 16
+CUTS_PER_ROUND = 10
 CUTS_PER_TARGET = 2  # in one round; cuts that overlap do much the same work
-MOST_CUTS = 48  # each makes dominance weaker
+MOST_CUTS = 26  # each makes dominance weaker
 ROOT_ROUNDS, NODE_ROUNDS = 20, 3
 LEAST_PROGRESS = 0.1  # share of the gap that the last round must have closed
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dtop._enumeration import Packer
 from dtop._limits import OutOfWork
+from dtop._packing import Packer
 from dtop.search.context import Context
 from dtop.search.node import Node
 from dtop.search.pricing.dssr import Dssr
@@ -58,7 +58,7 @@ class Enumerator:
             if depth < 1.2 * tried:
                 break
         self._depth = 1.05 * depth
-        if 0 <= node.bound - incumbent.cutoff and (
+        if node.bound - incumbent.cutoff >= 0 and (
             proof.bound - incumbent.cutoff < DEEPEST_NARROWING * proof.ceiling
         ):
             try:

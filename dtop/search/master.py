@@ -14,6 +14,7 @@ from dtop.search.relaxation import Relaxation, apply_skips, visit_matrix
 from dtop.search.rows import Counts, Row
 
 Positions = NDArray[np.intp]
+BYTES_PER_ENTRY = 40  # with the copies that a change makes, and the route's own objects
 
 
 class Master:
@@ -28,6 +29,7 @@ class Master:
         self._context, self._graph, self._ordered = context, context.graph, ordered
         self._key: Callable[[Visits], object] = tuple if ordered else frozenset
         self._index: dict[object, int] = {}
+        self._charged = 0
         self._targets = len(self._graph.scores)
         self._fixed = 1 + self._targets  # the rows that every node has
         self._columns = np.zeros((0, self._fixed))
@@ -37,6 +39,9 @@ class Master:
         self.limits = np.concatenate([[self._graph.vehicles], np.ones(self._targets)])
         self.penalty = 2 * float(self._graph.scores.sum())
         self.add_rows(rows)
+
+    def __del__(self) -> None:
+        self._context.limits.refund(self._charged)
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         added = _coefficients(rows, self.routes, self._columns[:, 1 : self._fixed])
@@ -76,6 +81,9 @@ class Master:
             self.routes += fresh
             self._columns = np.vstack([self._columns, np.hstack(columns)])
             self._scores = np.concatenate([self._scores, _times(visits, self._graph.scores)])
+            size = BYTES_PER_ENTRY * self._columns.size
+            self._context.limits.charge(size - self._charged)
+            self._charged = size
         return np.array(positions, np.intp)
 
     def keep(self, positions: Positions) -> None:
@@ -113,13 +121,15 @@ class Master:
         skips = np.zeros((len(skippable), len(self.limits)))
         skips[np.arange(len(skippable)), 1 + skippable] = -1
         skips[:, self._fixed :] = self._members[skippable] & at_least
-        objective = [self._scores[chosen], -self._graph.scores[skippable], [-self.penalty]]
+        objective = np.concatenate([self._scores[chosen], -self._graph.scores[skippable]])
         columns = [self._columns[chosen], skips, np.minimum(self.limits, 0)]
-        return np.concatenate(objective), np.vstack(columns), skippable
+        return np.append(objective, -self.penalty), np.vstack(columns), skippable
 
     def solve(self, chosen: Positions) -> Relaxation:
         objective, columns, skippable = self.program(chosen)
-        primal, duals = self._context.solve_lp(objective, columns.T, self.limits)
+        rows = np.flatnonzero(columns.any(axis=0) | (np.arange(len(self.limits)) == 0))
+        duals = np.zeros(len(self.limits))
+        primal, duals[rows] = self._context.solve_lp(objective, columns.T[rows], self.limits[rows])
         used = np.flatnonzero(primal[:-1] > tolerances.LP_FEASIBILITY).tolist()
         flows = apply_skips(
             {self.routes[chosen[i]]: primal[i] for i in used if i < len(chosen)},
@@ -170,6 +180,6 @@ def _coefficients(rows: Sequence[Row], routes: Sequence[Visits], visits: Floats)
     counted = np.floor(counted / [2 if row.counts is Counts.PAIRS else 1 for row in rows])
     for i, row in enumerate(rows):
         if row.counts is Counts.CONNECTION:
-            counted[:, i] = [row.targets in pairwise(route) for route in routes]
+            counted[:, i] = [row.targets in set(pairwise(route)) for route in routes]
     signed: Floats = counted * [row.sign for row in rows]
     return signed

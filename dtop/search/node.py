@@ -25,13 +25,13 @@ class Decision:
 class Node:
     bound: float  # no plan in the node scores more; lowered as proofs come in
     estimate: float  # the parent's LP value, for ordering only
-    decided: Decision = Decision()  # noqa: RUF009 (frozen)
+    decided: Decision = Decision()
     routes: tuple[Visits, ...] = ()  # columns to start from, best first
     networks: Networks | None = None  # the arcs left to it, if some were ruled out
     depth: int = 0
 
     def lower_bound_to(self, bound: float) -> None:
-        """Take a bound that was proven on the node's arcs, and so only for plans that keep to them."""
+        """The bound was proven on the node's arcs, so only for plans that keep to them."""
         if self.networks is not None:
             bound = max(bound, just_below(self.networks.holds_from))
         self.bound = min(self.bound, bound)

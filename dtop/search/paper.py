@@ -7,8 +7,8 @@ from dtop.graph import Floats
 from dtop.search.branching import paper_branches
 from dtop.search.context import Context
 from dtop.search.master import Master, Positions
-from dtop.search.pricing.networks import Networks
 from dtop.search.node import Node
+from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.paper import MAX_PATHS, PaperPricer
 from dtop.search.proof import Proof
 from dtop.search.rounding import pack

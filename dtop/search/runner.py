@@ -15,6 +15,7 @@ from dtop.search.tree import Tree
 from dtop.search.worker import Stalled, Worker
 
 PATIENCE_SECONDS = 0.05
+FEWEST_IMPROVERS, TARGETS_PER_IMPROVER = 4, 20
 WORK_PER_ARC = 25  # to measure it and sort it into the networks
 LEAST_LONE_WORK_PER_POSE = 20_000
 
@@ -43,14 +44,17 @@ class Runner:
     def is_close_enough(self) -> bool:
         return self.tree.bound < self.context.incumbent.cutoff
 
-    def work(self) -> None:
+    def work(self, thread: int) -> None:
         worker = None
+        # More threads on a small problem would only queue for the GIL.
+        wanted = thread < FEWEST_IMPROVERS + len(self.context.graph.scores) // TARGETS_PER_IMPROVER
+        improver = self._improver if wanted else None
         while not self.tree.exhausted:
             self.context.limits.check()
-            node = self.tree.take(0 if self._improver else PATIENCE_SECONDS)
+            node = self.tree.take(0 if improver else PATIENCE_SECONDS)
             if node is None:
-                if self._improver and not self.context.crew.help():
-                    self._improver.step()
+                if improver and not self.context.crew.help():
+                    improver.step()
             elif node is self.tree.root and not self._prepare_root():
                 self.tree.finish(node, [])
             else:

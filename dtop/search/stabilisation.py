@@ -25,8 +25,10 @@ def central_duals(
     chosen = master.best(start, COLUMNS_PER_ROW * len(start))
     while True:
         objective, columns, _ = master.program(chosen)
-        centring = Centring(objective, columns, row_limits, limits)
-        duals = centring.centre(duals, pull)
+        rows = np.flatnonzero(columns.any(axis=0))
+        centring = Centring(objective, columns.take(rows, axis=1), row_limits[rows], limits)
+        centre, duals = centring.centre(duals[rows], pull), np.zeros(len(start))
+        duals[rows] = centre
         work += centring.work
         gains = master.reduced_profits(duals)
         gains[chosen] = 0

@@ -31,9 +31,11 @@ class Dssr:
         bounds: Floats,
         threshold: float,
         max_work: int,
+        near_miss: float = 0,
     ) -> None:
         self._heads, self._tails, self._crew = labellers.heads, labellers.tails, crew
         self._threshold, self._max_work = threshold, max_work
+        self._reported = threshold - near_miss  # routes above this are passed on, if seen
         self._half = network.budget / 2
         self.network, self._bounds = network, bounds  # for the next pass
         self._opposite: Network | None = None
@@ -41,11 +43,11 @@ class Dssr:
         self._joining = False
 
     def step(self, rules: LabelRules, count: int) -> list[tuple[float, Visits]]:
-        """Good routes that these rules allow, best first, and none if none passes the threshold."""
+        """Good routes under these rules. If any passes the threshold, the first is the best."""
         if not self._joining:
             return self.sweep(rules, count)
         self._label_halves(rules, self._max_work, enumerating=False)
-        joiner = BestRoutes(self._threshold, self._heads.store, self._tails.store, self._half)
+        joiner = BestRoutes(self._reported, self._heads.store, self._tails.store, self._half)
         return self._flown_forward(joiner.best(count))
 
     def sweep(self, rules: LabelRules, count: int) -> list[tuple[float, Visits]]:
@@ -58,7 +60,7 @@ class Dssr:
             threshold=self._threshold,
             max_work=self._max_work,
         )
-        best = self._flown_forward(BestRoutes(self._threshold, heads.store).best(count))
+        best = self._flown_forward(BestRoutes(self._reported, heads.store).best(count))
         self._joining = self._opposite_bounds is not None and heads.store.count > LABELS_TO_JOIN
         self.network, self._opposite = self.network.reversed(heads.followed), None
         self._opposite_bounds = self._bounds
@@ -68,9 +70,9 @@ class Dssr:
     def beam(self, rules: LabelRules, width: int, count: int) -> list[Visits]:
         """A heuristic pass, which the bounds steer."""
         self._heads.run(
-            self.network, rules, bounds=self._bounds, threshold=self._threshold, width=width
+            self.network, rules, bounds=self._bounds, threshold=self._reported, width=width
         )
-        best = BestRoutes(self._threshold, self._heads.store).best(count)
+        best = BestRoutes(self._reported, self._heads.store).best(count)
         return [route for _, route in self._flown_forward(best)]
 
     def list_routes(self, rules: LabelRules, max_work: int) -> RouteList:

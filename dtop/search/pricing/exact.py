@@ -17,6 +17,7 @@ from dtop.search.pricing.memory import Memory, elementary_rules
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.prices import Prices
 
+ROUTES_SEEN = 40
 ROUTES_TO_LEARN_FROM = 20
 BEAM_WIDTHS = {1: 4, 3: 8, 6: 16}  # by the pass after which a beam is tried
 FIRST_BEAM_WIDTH = 8
@@ -40,37 +41,54 @@ class ExactPricer:
     def forget(self) -> None:
         self._learnt = None
 
-    def price(self, networks: Networks, prices: Prices, threshold: float, max_work: int) -> Priced:
+    def price(
+        self,
+        networks: Networks,
+        prices: Prices,
+        threshold: float,
+        max_work: int,
+        near_miss: float = 0,
+    ) -> Priced:
         """Find routes worth more than `threshold`, or prove that there are none.
 
-        It gives up, with the ceiling that it has, when one pass needs more than `max_work`.
+        Routes that fall short by less than `near_miss` come too, since the next duals may favour
+        them. It gives up, with the ceiling that it has, when one pass needs more than `max_work`.
         """
         ceiling = np.inf
         found: list[Visits] = []
+
+        def collect(routes: list[Visits]) -> int:
+            worths = {route: prices.worth(route) for route in routes}
+            ranked = sorted(worths, key=worths.__getitem__, reverse=True)
+            chosen = diverse([route for route in ranked if worths[route] > threshold - near_miss])
+            found.extend(chosen)
+            return sum(worths[route] > threshold for route in chosen)
+
         try:
             bounds, ceiling = self._first.forward(networks, prices, max_work)
             if networks.complete:
                 prices = replace(prices, allowed=prices.useful_targets())
             network = networks.forward.restricted(prices.allowed)
-            dssr = Dssr(self.labellers, self._crew, network, bounds, threshold, max_work)
+            dssr = Dssr(self.labellers, self._crew, network, bounds, threshold, max_work, near_miss)
             elementary = elementary_rules(prices)
-            found = diverse(dssr.beam(elementary, FIRST_BEAM_WIDTH, CANDIDATE_COLUMNS))
-            if len(found) >= ENOUGH_COLUMNS:
+            gains = collect(diverse(dssr.beam(elementary, FIRST_BEAM_WIDTH, CANDIDATE_COLUMNS)))
+            if gains >= ENOUGH_COLUMNS:
                 return Priced(found, ceiling)
             memory = Memory(prices, self._first.remembers)
             for passes in count(1):
                 if passes == 2:
                     self._recall(memory)
-                best = dssr.step(memory.rules(), ROUTES_TO_LEARN_FROM)
-                if not best:
+                best = dssr.step(memory.rules(), ROUTES_SEEN)
+                gains += collect([tuple(dict.fromkeys(route)) for _, route in best])
+                tempting = [route for worth, route in best if worth > threshold]
+                if not tempting:
                     return Priced(found, threshold)
                 ceiling = min(ceiling, best[0][0])
-                cheated = [memory.learn(route) for _, route in best]
-                repaired = [tuple(dict.fromkeys(route)) for _, route in best]
-                found += diverse([route for route in repaired if prices.worth(route) > threshold])
-                if passes in BEAM_WIDTHS:
-                    found += diverse(dssr.beam(elementary, BEAM_WIDTHS[passes], CANDIDATE_COLUMNS))
-                if found or not cheated[0]:
+                cheated = [memory.learn(route) for route in tempting[:ROUTES_TO_LEARN_FROM]]
+                if passes in BEAM_WIDTHS and gains < ENOUGH_COLUMNS:
+                    width = BEAM_WIDTHS[passes]
+                    gains += collect(diverse(dssr.beam(elementary, width, CANDIDATE_COLUMNS)))
+                if gains or not cheated[0]:
                     break
         except OutOfWork:
             return Priced(found, ceiling, finished=False)

@@ -14,7 +14,8 @@ from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.prices import Prices
 
 BOUND_STEPS = 512
-DRIFT = 0.01  # share of the best worth by which profits may rise before the pass is run again
+TABLES_AT_ONCE = 4  # of completion bounds, here and in the passes that follow
+DRIFT = 0.02  # share of the best worth by which profits may move before the pass is run again
 NEAR_TARGETS = 4  # remembered from the start where lines are straight, and turning back is free
 SHORT_CYCLE = 5  # legs; such cycles come back under any duals, so they are remembered for good
 
@@ -30,6 +31,7 @@ class FirstBounds:
     """This pass follows every arc, so it is kept for as long as the duals move little."""
 
     def __init__(self, graph: Graph, limits: Limits, labeller: Labeller) -> None:
+        limits.charge(TABLES_AT_ONCE * 8 * BOUND_STEPS * len(graph.owner))
         self._labeller = labeller
         self._known: _Known | None = None
         self.remembers = tight_cycles(graph, limits)
@@ -46,7 +48,7 @@ class FirstBounds:
             # A route visits a target once, so it gains no more than all the rises together.
             rises = profits[prices.allowed] - known.profits[prices.allowed]
             drift = float(np.maximum(rises, 0).sum())
-            if drift <= DRIFT * known.best:
+            if np.abs(rises).sum() <= DRIFT * known.best:
                 return known.bounds + drift, known.best + drift
         plain = Prices.plain(profits, prices.allowed)
         self._labeller.run(

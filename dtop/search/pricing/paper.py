@@ -9,9 +9,9 @@ from dtop._limits import Limits
 from dtop._pricing import Labeller
 from dtop._rules import LabelRules
 from dtop.graph import Floats, Graph, Visits
+from dtop.search.pricing.labellers import slice_count
 from dtop.search.pricing.memory import tight_cycles
 from dtop.search.pricing.networks import Networks
-from dtop.search.pricing.labellers import slice_count
 from dtop.search.pricing.prices import Prices
 
 MAX_PATHS = 500
@@ -20,12 +20,13 @@ MAX_PATHS = 500
 class PaperPricer:
     def __init__(self, graph: Graph, networks: Networks, limits: Limits) -> None:
         self._graph, self._networks = graph, networks
+        limits.charge(2 * 8 * len(graph.owner) * len(graph.scores))  # the detours
         table = graph.legs.tabulate(limits)
         self._forward, self._backward = (
             Labeller(graph.owner, graph.budget, slice_count(graph), limits, detours(graph, *way))
             for way in ((table, graph.to_end), (table.T, graph.from_start))
         )
-        self._always_critical = tight_cycles(graph, limits).any(axis=0)
+        self._always_critical = np.asarray(tight_cycles(graph, limits).any(axis=0))
 
     @property
     def labels(self) -> int:

@@ -1,0 +1,41 @@
+"""Instances made here, so that the suite needs no outside data."""
+
+import numpy as np
+
+import dtop
+from dtop._limits import Limits
+from dtop.geometry import Geometry
+from dtop.search.context import Context
+from dtop.search.incumbent import Incumbent, common_step
+from dtop.search.lp import backend_named
+from dtop.settings import heading_grid
+
+
+def scattered(count, *, vehicles=3, budget=60.0, turn_radius=1.0, seed=0):
+    """Targets at one density, whatever their number, around the start."""
+    rng = np.random.default_rng(seed)
+    half_side = 2.5 * count**0.5
+    return dtop.Problem(
+        rng.uniform(-half_side, half_side, (count, 2)),
+        rng.integers(1, 100, count),
+        start=(0, 0),
+        vehicles=vehicles,
+        budget=budget,
+        turn_radius=turn_radius,
+    )
+
+
+def lattice(side, *, vehicles=2, budget=40.0):
+    """Many ties and degenerate legs. Scores rise with the distance from the middle."""
+    axis = 2.0 * np.arange(side) - side + 1
+    points = np.array([(x, y) for x in axis for y in axis])
+    scores = np.abs(points).sum(axis=1) + 2
+    return dtop.Problem(
+        points, scores, start=(0.5, 0.5), vehicles=vehicles, budget=budget, turn_radius=1
+    )
+
+
+def context_of(problem, headings, lp="scipy"):
+    limits = Limits(2**32)
+    graph = Geometry(problem, heading_grid(headings), limits).graph
+    return Context(graph, Incumbent(graph, common_step(graph.scores), 0), limits, backend_named(lp))

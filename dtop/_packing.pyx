@@ -1,0 +1,190 @@
+"""Searches a list of routes for the best plan."""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from dtop._limits cimport Buffer, Limits, reserve
+from dtop._rules cimport lowest_bit
+
+from dtop._limits import OutOfWork
+
+
+cdef struct Entry:
+    double loss
+    uint64_t signature  # the words of its mask, or-ed together
+    int route
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Packer:
+    """Depth-first search for disjoint routes that score more than a given plan.
+
+    A plan scores no more than the Lagrangian `bound`, less the loss of each route (how far its
+    worth is under the ceiling), and less the dual of each target that it leaves out.
+    """
+
+    cdef Limits limits
+    cdef const uint64_t[:, ::1] masks
+    cdef const double[::1] scores, duals
+    cdef int words
+    cdef double idle_loss, bound, cutoff
+    cdef Buffer stack
+    cdef vector[uint64_t] undecided  # by depth: targets neither visited nor given up
+    cdef vector[int] chosen
+    cdef long long max_work
+    cdef readonly long long work
+    cdef readonly vector[int] best
+    cdef double best_score, step
+
+    def __init__(self, masks, const double[::1] losses, scores, duals, Limits limits):
+        """`losses` rise along the routes. `scores` and `duals` are by bit."""
+        cdef Entry* entries
+        cdef int route, word, count = len(losses)
+        self.limits, self.masks, self.scores, self.duals = limits, masks, scores, duals
+        self.words = masks.shape[1]
+        reserve(limits, &self.stack, count * sizeof(Entry))
+        entries = <Entry*> self.stack.data
+        for route in range(count):
+            entries[route] = Entry(losses[route], 0, route)
+            for word in range(self.words):
+                entries[route].signature |= self.masks[route, word]
+
+    def __dealloc__(self):
+        if self.limits is not None:
+            self.limits.release(&self.stack)
+
+    def search(
+        self, int vehicles, *, double idle_loss, double bound, double cutoff, double step,
+        double to_beat, long long max_work,
+    ):
+        """Look at every plan that reaches `cutoff`, or raise OutOfWork past `max_work`.
+
+        Either way `best` holds the best plan seen above `to_beat`. Each raises the cutoff to `step`
+        above itself. A vehicle that stays on the ground has the loss `idle_loss`.
+        """
+        cdef Py_ssize_t bit
+        self.idle_loss, self.bound, self.cutoff, self.step = idle_loss, bound, cutoff, step
+        self.best_score, self.max_work = to_beat, max_work
+        self.undecided.assign((vehicles + 2) * self.words, 0)
+        for bit in range(len(self.duals)):
+            self.undecided[bit // 64] |= (<uint64_t> 1) << (bit % 64)
+        with nogil:
+            self.descend(0, self.masks.shape[0], vehicles, 0, 0)
+        if self.work > max_work:
+            raise OutOfWork
+
+    cdef inline Entry* entry(self, Py_ssize_t index) noexcept nogil:
+        return <Entry*> self.stack.data + index
+
+    cdef inline double spare(self, double loss) noexcept nogil:
+        return self.bound - loss - self.cutoff
+
+    cdef double score_of(self, int route) noexcept nogil:
+        cdef double score = 0
+        cdef uint64_t bits
+        cdef int word
+        for word in range(self.words):
+            bits = self.masks[route, word]
+            while bits:
+                score += self.scores[64 * word + lowest_bit(bits)]
+                bits &= bits - 1
+        return score
+
+    cdef inline bint overlap(self, int one, int other) noexcept nogil:
+        cdef int word
+        for word in range(self.words):
+            if self.masks[one, word] & self.masks[other, word]:
+                return True
+        return False
+
+    cdef int descend(
+        self, Py_ssize_t first, Py_ssize_t end, int vehicles, double loss, double score
+    ) except -1 nogil:
+        """Complete the chosen routes from the entries `first` to `end`, which they do not meet."""
+        cdef uint64_t* undecided = &self.undecided[self.chosen.size() * self.words]
+        cdef Py_ssize_t i, kept
+        cdef int target, word
+        cdef uint64_t bit
+        if score > self.best_score:
+            self.best, self.best_score = self.chosen, score
+            self.cutoff = max(self.cutoff, score + self.step)
+        while vehicles and first < end and self.work <= self.max_work:
+            target = self.choose_target(first, end, undecided, &loss)
+            if target < 0 or self.spare(loss) < vehicles * min(
+                self.entry(first).loss, self.idle_loss
+            ):
+                break
+            # Either one of these routes visits the target, or none does.
+            word, bit = target // 64, (<uint64_t> 1) << (target % 64)
+            for i in range(first, end):
+                if self.entry(i).loss > self.spare(loss) or self.work > self.max_work:
+                    break
+                if self.masks[self.entry(i).route, word] & bit:
+                    self.take(i, first, end, vehicles, loss, score)
+            kept = first
+            loss += self.duals[target]
+            undecided[word] &= ~bit
+            for i in range(first, end):
+                if self.entry(i).loss > self.spare(loss):
+                    break
+                if not self.masks[self.entry(i).route, word] & bit:
+                    self.entry(kept)[0] = self.entry(i)[0]
+                    kept += 1
+            end = kept
+        return 0
+
+    cdef int take(
+        self, Py_ssize_t index, Py_ssize_t first, Py_ssize_t end, int vehicles, double loss,
+        double score,
+    ) except -1 nogil:
+        cdef Entry taken = self.entry(index)[0]
+        cdef Py_ssize_t i = first, top = end
+        cdef size_t at = self.chosen.size() * self.words
+        cdef double spare = self.spare(loss + taken.loss)
+        cdef Entry* entries
+        cdef int word
+        self.limits.check()
+        if vehicles > 1:
+            reserve(self.limits, &self.stack, (2 * end - first) * sizeof(Entry))
+            entries = self.entry(0)
+            while i < end and entries[i].loss <= spare:
+                if not entries[i].signature & taken.signature or (
+                    self.words > 1 and not self.overlap(entries[i].route, taken.route)
+                ):
+                    entries[top] = entries[i]
+                    top += 1
+                i += 1
+        self.work += 20 + (i - first) * self.words // 2
+        for word in range(self.words):
+            self.undecided[at + self.words + word] = (
+                self.undecided[at + word] & ~self.masks[taken.route, word]
+            )
+        self.chosen.push_back(taken.route)
+        self.descend(end, top, vehicles - 1, loss + taken.loss, score + self.score_of(taken.route))
+        self.chosen.pop_back()
+        return 0
+
+    cdef int choose_target(
+        self, Py_ssize_t first, Py_ssize_t end, uint64_t* undecided, double* loss
+    ) noexcept nogil:
+        """The dearest target that a route still visits, or -1. The rest go into the loss."""
+        cdef int word, target, dearest = -1
+        cdef uint64_t visited, bits
+        cdef Py_ssize_t i
+        self.work += 30 + (end - first) * self.words
+        for word in range(self.words):
+            visited = 0
+            for i in range(first, end):
+                visited |= self.masks[self.entry(i).route, word]
+            bits = undecided[word]
+            undecided[word] &= visited
+            while bits:
+                target = 64 * word + lowest_bit(bits)
+                if not visited >> (target % 64) & 1:
+                    loss[0] += self.duals[target]
+                elif dearest < 0 or self.duals[target] > self.duals[dearest]:
+                    dearest = target
+                bits &= bits - 1
+        return dearest

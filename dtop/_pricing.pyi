@@ -1,0 +1,35 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from dtop._labels import LabelStore
+from dtop._limits import Limits
+from dtop._network import Network
+from dtop._rules import LabelRules
+from dtop.graph import Floats, Indices
+
+class Labeller:
+    store: LabelStore
+    followed: NDArray[np.uint8]
+    total_work: int
+    total_labels: int
+    def __init__(
+        self,
+        owner: Indices,
+        budget: float,
+        slices: int,
+        limits: Limits,
+        detour: Floats | None = None,
+    ) -> None: ...
+    def run(
+        self,
+        network: Network,
+        label_rules: LabelRules,
+        *,
+        bounds: Floats | None = None,
+        threshold: float = ...,
+        reach: float = ...,
+        crossing: bool = False,
+        width: int = 0,
+        enumerating: bool = False,
+        max_work: int = ...,
+    ) -> None: ...
