@@ -25,12 +25,16 @@ extensions = [
     )
     for source in sorted(Path("dtop").glob("*.pyx"))
 ]
+# Cython's own memoryview code, compiled once and not in each kernel.
+extensions.append(Extension("dtop._cython_shared", []))
 
 setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/checked" if checked else "build/cython",
+        shared_utility_qualified_name="dtop._cython_shared",
         compiler_directives={
+            "binding": False,
             "language_level": 3,
             "boundscheck": checked,
             "initializedcheck": checked,

@@ -6,14 +6,15 @@ Each run is appended to a JSON-lines file as it ends. Started again, it does onl
 """
 
 import argparse
-import json
 import statistics
 import sys
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 
 import dtop
+from benchmarks.records import Records
 from benchmarks.reference import Run, dubins_runs, straight_runs
 
 ROOT_BOUND_DIGITS = 0.011  # the paper prints two decimals
@@ -25,6 +26,16 @@ class Suite:
     seconds: float
     settings: dict = field(default_factory=dict)
     stop_at_best_known: bool = False  # only the callback knows the value, never the solver
+
+    def measure(self, run: Run) -> dict:
+        result = run.solve(
+            time_limit=self.seconds,
+            progress=lambda state: self.stop_at_best_known and state.score >= run.best_known,
+            **self.settings,
+        )
+        dtop.verify(result)
+        figures = {"status": result.status, "score": result.score, "bound": result.bound}
+        return {**figures, **asdict(result.stats)}
 
 
 def quick_in_paper() -> list[Run]:
@@ -47,17 +58,6 @@ SUITES = {
 }
 
 
-def measure(run: Run, suite: Suite) -> dict:
-    result = run.solve(
-        time_limit=suite.seconds,
-        progress=lambda state: suite.stop_at_best_known and state.score >= run.best_known,
-        **suite.settings,
-    )
-    dtop.verify(result)
-    figures = {"status": result.status, "score": result.score, "bound": result.bound}
-    return {"run": run.name, **figures, **asdict(result.stats)}
-
-
 def conflicts(run: Run, record: dict, suite: Suite) -> list[str]:
     found = []
     if record["bound"] < run.best_known:
@@ -69,16 +69,6 @@ def conflicts(run: Run, record: dict, suite: Suite) -> list[str]:
     if comparable and abs(record["root_bound"] - run.paper_root_bound) > ROOT_BOUND_DIGITS:
         found.append(f"the root bound {record['root_bound']} is not {run.paper_root_bound}")
     return [f"{run.name}: {conflict}" for conflict in found]
-
-
-def load_records(path: Path) -> dict[str, dict]:
-    """A last line that was cut short is dropped, and its run is done again."""
-    text = path.read_text() if path.exists() else ""
-    whole = text[: text.rfind("\n") + 1]
-    records = {record["run"]: record for record in map(json.loads, whole.splitlines())}
-    if whole != text:
-        path.write_text(whole)
-    return records
 
 
 def report(runs: list[Run], records: dict[str, dict]) -> None:
@@ -107,15 +97,8 @@ def main() -> None:
     runs = [run for run in suite.runs() if run.name.startswith(options.only)]
     if not runs:
         parser.error(f"no run's name starts with {options.only}")
-    path = options.output or Path("out", f"{options.suite}.jsonl")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    records = load_records(path)
-    with path.open("a") as file:
-        for run in runs:
-            if run.name not in records:
-                record = records[run.name] = measure(run, suite)
-                print(json.dumps(record), file=file, flush=True)
-                print(run.name, record["status"], f"{record['seconds']:.2f} s", file=sys.stderr)
+    kept = Records(options.output or Path("out", f"{options.suite}.jsonl"))
+    records = {run.name: kept.get(run.name, partial(suite.measure, run)) for run in runs}
     report(runs, records)
     faults = [fault for run in runs for fault in conflicts(run, records[run.name], suite)]
     sys.exit("\n".join(faults) or None)

@@ -29,10 +29,12 @@ class Run:
     def chao_set(self) -> int:
         return int(self.instance[1]) if self.folder == "chao" else 0
 
-    def solve(self, **settings) -> dtop.Result:
+    def problem(self) -> dtop.Problem:
         path = data_folder() / self.folder / f"{self.instance}.txt"
-        problem = dtop.read(path, turn_radius=1 if self.headings else 0)
-        return dtop.solve(problem, headings=self.headings or 1, **settings)
+        return dtop.read(path, turn_radius=1 if self.headings else 0)
+
+    def solve(self, **settings) -> dtop.Result:
+        return dtop.solve(self.problem(), headings=self.headings or 1, **settings)
 
 
 def data_folder() -> Path:

@@ -14,6 +14,8 @@ from dtop.search.pricing.paper import detours
 from dtop.search.pricing.prices import Prices
 from tests.generators import generators, random_prices, small_context
 
+STEPS = 200
+
 
 def rules_and_labels(rng):
     """Labels at one target. With 140 targets, a state takes several words."""
@@ -61,26 +63,29 @@ def test_a_label_that_remembers_more_does_not_dominate():
     assert rules.dominates((2, neither[1]), far)
 
 
-def best_walk(graph, prices, remembers, bans_two_cycles):
-    """The best worth with nothing discarded: a walk may return to a target that it forgot."""
+def best_walks(graph, prices, remembers, bans_two_cycles):
+    """Best worth by length and pose with nothing discarded; walks may repeat forgotten targets."""
     table, first = graph.legs.between, graph.first_pose
     part = [slice(a, b) for a, b in pairwise(first)]
     targets = np.flatnonzero(prices.allowed).tolist()
     legs = {(a, b): table(a, b) for a in targets for b in targets}
     walks = [(None, t, {t}, prices.profits[t], graph.from_start[part[t]]) for t in targets]
-    best = -np.inf
+    best = np.full((STEPS, len(graph.owner)), -np.inf)
     while walks:
         previous, last, known, worth, lengths = walks.pop()
         if (lengths + graph.to_end[part[last]]).min() > graph.budget:
             continue
-        best = max(best, worth)
+        for pose, length in enumerate(lengths, first[last]):
+            if length + graph.to_end[pose] <= graph.budget:
+                step = int(length * ((STEPS - 1) / graph.budget))
+                best[step, pose] = max(best[step, pose], worth)
         for t in targets:
             banned = t == last or (bans_two_cycles and t == previous)
             if not banned and not (t in known and remembers[:, t].any()):
                 onward = (lengths[:, None] + legs[last, t]).min(axis=0)
                 kept = {u for u in known if remembers[t, u]} | {t}
                 walks.append((last, t, kept, worth + prices.profits[t], onward))
-    return best
+    return np.maximum.accumulate(best)
 
 
 @settings(max_examples=max(settings.default.max_examples, 200))
@@ -103,9 +108,12 @@ def test_discarding_never_changes_the_best_walk(bans_two_cycles, rng):
         Labeller(graph.owner, graph.budget, slices, context.limits, detours(graph, *way))
         for way in ((table, graph.to_end), (table.T, graph.from_start))
     )
-    expected = best_walk(graph, prices, remembers, bans_two_cycles)
+    expected = best_walks(graph, prices, remembers, bans_two_cycles)
     for reach in graph.budget * np.array([1, 0.5, 0.25]):
         heads.run(networks.forward.restricted(prices.allowed), rules, reach=reach, crossing=True)
         tails.run(networks.backward.restricted(prices.allowed), rules, reach=graph.budget - reach)
         best = BestRoutes(-np.inf, heads.store, tails.store, reach).best(1)
-        assert (best[0][0] if best else -np.inf) == expected
+        assert (best[0][0] if best else -np.inf) == expected.max()
+        assert (
+            reach < graph.budget or (heads.store.completion_bounds(STEPS, np.inf) == expected).all()
+        )

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 import dtop
-from dtop.search.pricing import dssr, exact, paper
+from dtop._pricing import Labeller
+from dtop.search.pricing import dssr, exact, labellers, paper
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 from dtop.search.pricing.memory import elementary_rules
@@ -85,6 +86,8 @@ def test_the_list_holds_exactly_the_sets_above_its_threshold(rng):
     threshold = max(worths.values(), default=0) - rng.integers(0, 15) - 0.5
     expected = {frozenset(route): w for route, w in worths.items() if w > threshold}
     with pytest.MonkeyPatch.context() as patch:
+        # In wide slices, labels do not come in order of length.
+        patch.setattr(labellers, "slice_count", lambda graph: rng.choice([2, 3, 30]))
         patch.setattr(exact, "NARROWING_SWEEPS", rng.integers(2, 5))
         narrowed = ExactPricer(context).narrow(Networks.of(context), prices, threshold, MUCH_WORK)
     listed = {}
@@ -133,3 +136,18 @@ def test_giving_up_proves_nothing():
     priced = ExactPricer(context).price(Networks.of(context), prices, 1e9, max_work=1)
     assert not priced.finished
     assert priced.ceiling == np.inf
+
+
+@many
+@given(generators)
+def test_listing_keeps_the_shortest_way_through_each_set(rng):
+    """With a profit of 1 each, the best worth by length is the most targets by length."""
+    context = small_context(rng, targets=(6, 8), budget=(14, 20))
+    graph, network = context.graph, Networks.of(context).forward
+    rules = elementary_rules(Prices.plain(np.ones(len(graph.scores))))
+    labeller = Labeller(graph.owner, graph.budget, rng.integers(2, 8), context.limits)
+    tables = []
+    for enumerating in (False, True):
+        labeller.run(network, rules, enumerating=enumerating)
+        tables.append(labeller.store.completion_bounds(500, np.inf))
+    assert np.array_equal(*tables)

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import dtop
-from benchmarks.public_sets import SUITES, conflicts, measure
+from benchmarks.public_sets import SUITES, conflicts
 from benchmarks.reference import dubins_runs
 
 
@@ -33,7 +33,7 @@ def test_degenerate_legs(data):
 def test_a_sample_agrees_with_the_tables(data, name, stride):
     suite = SUITES[name]
     for run in [run for run in suite.runs() if run.best_known < 1200][::stride]:
-        record = measure(run, suite)
+        record = suite.measure(run)
         assert (run.name, record["status"], record["score"]) == (
             run.name,
             "optimal",

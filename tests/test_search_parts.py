@@ -17,6 +17,8 @@ from dtop.search.cuts import LEAST_VIOLATION, separate
 from dtop.search.incumbent import common_step
 from dtop.search.lp import solve_with_cvxopt, solve_with_scipy
 from dtop.search.master import Master
+from dtop.search.node import Node
+from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.prices import Prices
 from dtop.search.rounding import pack
 from dtop.search.rows import Counts, Row
@@ -242,3 +244,13 @@ def test_a_crew_shares_a_job_and_passes_on_its_error():
     with pytest.raises(KeyError, match="helper"):
         crew.both(lambda: (posted.set(), taken.wait()), fail)
     helper.join()
+
+
+def test_a_bound_proven_on_fewer_arcs_says_nothing_of_the_plans_that_needed_the_rest():
+    """With a gap, arcs are ruled out for a cutoff above the incumbent."""
+    network = Networks.of(small_context(np.random.default_rng(0))).forward
+    node = Node(100, 100, networks=Networks.narrowed(network, holds_from=90))
+    node.lower_bound_to(95)
+    assert node.bound == 95
+    node.lower_bound_to(50)
+    assert 89.999 < node.bound < 90

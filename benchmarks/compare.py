@@ -1,0 +1,140 @@
+"""Compares dtop with its baseline, with itself and with other solvers, in one run.
+
+    python -m benchmarks.compare paper
+
+Each pair is appended to out/compare-NAME.jsonl as it ends. Started again, it does what is missing.
+"""
+
+import argparse
+import random
+from functools import partial
+from itertools import product
+from pathlib import Path
+from statistics import geometric_mean, mean
+
+import dtop
+from benchmarks.peers import run_cpsat, run_pyvrp
+from benchmarks.public_sets import SUITES
+from benchmarks.records import Records
+from benchmarks.reference import Run, dubins_runs
+from benchmarks.suite.instances import scattered
+from dtop.machine import usable_cores
+
+PAPER_SETS = (1, 2, 3, 5, 6)
+SLOW_SECONDS = 5
+
+
+def figures(result: dtop.Result) -> dict:
+    seconds = result.stats.seconds
+    return {
+        "status": result.status,
+        "score": result.score,
+        "bound": result.bound,
+        "seconds": seconds,
+    }
+
+
+def shuffled(runs: list[Run]) -> list[Run]:
+    return random.Random(0).sample(runs, len(runs))
+
+
+def print_speed_up(ratios: list[float]) -> None:
+    low, high = min(ratios), max(ratios)
+    print(f"speed-up: {geometric_mean(ratios):.3g}x, from {low:.3g}x to {high:.3g}x")
+
+
+def against_paper(records: Records) -> None:
+    """Runs that the paper closed in 10 s or more, from each set in turn, until 30 are slow here."""
+
+    def measure(run: Run) -> dict:
+        paper, auto = run.solve(method="paper", time_limit=120), run.solve(time_limit=120)
+        assert paper.score <= auto.bound
+        assert auto.score <= paper.bound
+        return {"paper": figures(paper), "auto": figures(auto)}
+
+    closed = [r for r in dubins_runs() if r.paper_status == "optimal" and r.paper_seconds >= 10]
+    queues = [shuffled([run for run in closed if run.chao_set == s]) for s in PAPER_SETS]
+    slow = {}
+    while len(slow) < 30 and any(queues):
+        for run in [queue.pop() for queue in queues if queue]:
+            record = records.get(run.name, partial(measure, run))
+            if record["paper"]["seconds"] >= SLOW_SECONDS:
+                slow[run] = record
+    ratios = [r["paper"]["seconds"] / r["auto"]["seconds"] for r in slow.values()]
+    print("runs by set:", {s: sum(run.chao_set == s for run in slow) for s in PAPER_SETS})
+    print("baseline stopped:", sum(r["paper"]["status"] != "optimal" for r in slow.values()))
+    print_speed_up(ratios)
+
+
+def against_one_thread(records: Records) -> None:
+    """The proven runs of the `dubins` and `set4` suites that took 3 to 30 s there."""
+
+    def measure(run: Run) -> dict:
+        return {str(n): figures(run.solve(threads=n, time_limit=120)) for n in (1, 2)}
+
+    ratios = []
+    for name in ("dubins", "set4"):
+        earlier = Records(Path("out", f"{name}.jsonl"))
+        for run in SUITES[name].runs():
+            first = earlier.get(run.name, partial(SUITES[name].measure, run))
+            if first["status"] == "optimal" and 3 <= first["seconds"] <= 30:
+                record = records.get(run.name, partial(measure, run))
+                if record["1"]["seconds"] > SLOW_SECONDS:
+                    ratios.append(record["1"]["seconds"] / record["2"]["seconds"])
+    print("runs:", len(ratios))
+    print_speed_up(ratios)
+
+
+def against_pyvrp(records: Records) -> None:
+    """Scattered targets, with budgets that reach about a third and two thirds of them."""
+
+    def measure(count: int, headings: int, reach: float) -> dict:
+        vehicles = 2 + count % 3
+        problem = scattered(
+            count, vehicles=vehicles, budget=round(reach * count / vehicles), seed=count
+        )
+        ours = dtop.solve(problem, headings=headings, time_limit=10, threads=1)
+        return {"dtop": figures(ours), "pyvrp": run_pyvrp(problem, headings, 10)}
+
+    cases = product((60, 100, 152, 250, 400), (4, 8), (1.3, 2.6))
+    pairs = [records.get(":".join(map(str, case)), partial(measure, *case)) for case in cases]
+    leads = [pair["dtop"]["score"] - pair["pyvrp"]["score"] for pair in pairs]
+    print(
+        "higher, equal, lower:",
+        sum(x > 0 for x in leads),
+        leads.count(0),
+        sum(x < 0 for x in leads),
+    )
+    shares = [lead / pair["dtop"]["score"] for lead, pair in zip(leads, pairs, strict=True)]
+    print(f"PyVRP is lower by {mean(shares):.1%} on average")
+
+
+def against_cpsat(records: Records) -> None:
+    """Three runs of each set that have a plan, for 20 s each."""
+
+    def measure(run: Run) -> dict:
+        theirs = run_cpsat(run.problem(), run.headings, 20, usable_cores())
+        return {"dtop": figures(run.solve(time_limit=20)), "cpsat": theirs}
+
+    runs = shuffled([run for run in dubins_runs() if run.best_known])
+    chosen = [run for s in PAPER_SETS for run in [r for r in runs if r.chao_set == s][:3]]
+    pairs = [records.get(run.name, partial(measure, run)) for run in chosen]
+    for name in ("dtop", "cpsat"):
+        proven = sum(pair[name]["status"] == "optimal" for pair in pairs)
+        best = sum(pair[name]["score"] >= pair["dtop"]["bound"] for pair in pairs)
+        seconds = sum(pair[name]["seconds"] for pair in pairs)
+        print(f"{name}: {proven} of {len(pairs)} proven, {best} at the optimum, {seconds:.1f} s")
+
+
+COMPARISONS = {
+    "paper": against_paper,
+    "threads": against_one_thread,
+    "pyvrp": against_pyvrp,
+    "cpsat": against_cpsat,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("name", choices=COMPARISONS)
+    name = parser.parse_args().name
+    COMPARISONS[name](Records(Path("out", f"compare-{name}.jsonl")))

@@ -1,0 +1,141 @@
+"""The same problem on other solvers. Their routes are checked here, in exact lengths."""
+
+import math
+import time
+from itertools import pairwise
+
+import numpy as np
+
+import dtop
+
+UNITS = 1000  # whole lengths for each unit; legs are rounded up, so every route can be flown
+START, END = 0, 1
+
+
+def leg_table(problem: dtop.Problem, headings: int) -> np.ndarray:
+    """Between the start, the end and then each pose. The depots take their best heading."""
+    angles = [math.tau * i / headings for i in range(headings)]
+    points = [problem.start, problem.end, *problem.targets]
+    poses = np.array([(x, y, angle) for x, y in points for angle in angles])
+    table = np.array([dtop.dubins_length(pose, poses, problem.turn_radius) for pose in poses])
+    groups = [0, headings, *range(2 * headings, len(poses))]
+    return np.minimum.reduceat(np.minimum.reduceat(table, groups, axis=0), groups, axis=1)
+
+
+def checked_score(problem: dtop.Problem, headings: int, table: np.ndarray, routes: list) -> float:
+    """Routes are lists of rows of the table."""
+    targets = [(pose - 2) // headings for route in routes for pose in route]
+    lengths = [sum(table[leg] for leg in pairwise([START, *route, END])) for route in routes]
+    assert len(routes) <= problem.vehicles
+    assert len(targets) == len(set(targets))
+    assert max(lengths, default=0) <= problem.budget * (1 + 1e-9)
+    return float(problem.scores[targets].sum())
+
+
+def _whole(table: np.ndarray) -> np.ndarray:
+    return np.ceil(table * UNITS - 1e-7).astype(np.int64)
+
+
+def run_pyvrp(problem: dtop.Problem, headings: int, seconds: float, prize: float = 20) -> dict:
+    """One optional group for each target, and one client for each heading.
+
+    A target of mean score is worth `prize` legs to a nearest neighbour. Building the table is not
+    counted against the time.
+    """
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    table = leg_table(problem, headings)
+    distances = _whole(table)
+    np.fill_diagonal(distances, 0)
+    apart = np.hypot(*(problem.targets[:, None] - problem.targets).T)
+    leg = UNITS * (np.sort(apart, axis=1)[:, 1].mean() + problem.turn_radius)
+    weight = math.ceil(prize * leg / problem.scores.mean())
+    owners = np.arange(len(problem.targets)).repeat(headings).tolist()
+    points = [problem.start, problem.end, *problem.targets[owners]]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(*point) for point in points],
+        clients=[
+            pyvrp.Client(2 + i, prize=int(weight * problem.scores[t]), required=False, group=t)
+            for i, t in enumerate(owners)
+        ],
+        depots=[pyvrp.Depot(START), pyvrp.Depot(END)],
+        vehicle_types=[
+            pyvrp.VehicleType(
+                problem.vehicles, end_depot=END, max_distance=int(problem.budget * UNITS)
+            )
+        ],
+        distance_matrices=[distances],
+        duration_matrices=[np.zeros_like(distances)],
+        groups=[
+            pyvrp.ClientGroup(list(range(first, first + headings)), required=False)
+            for first in range(0, len(owners), headings)
+        ],
+    )
+    best = pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False).best
+    if not best.is_feasible():
+        return {"score": 0.0}
+    routes = [[2 + stop.idx for stop in route if stop.is_client()] for route in best.routes()]
+    score = checked_score(problem, headings, table, routes)
+    assert score == best.prizes() / weight
+    return {"score": score}
+
+
+def run_cpsat(problem: dtop.Problem, headings: int, seconds: float, threads: int) -> dict:
+    """Circuits through optional poses, with the length so far at each target.
+
+    Legs that fit no route are left out, and one more row limits the fleet's whole length.
+    Building the model is not counted against the time.
+    """
+    from ortools.sat.python import cp_model
+
+    table = leg_table(problem, headings)
+    legs, budget = _whole(table), int(problem.budget * UNITS)
+    outward, homeward = legs[START], legs[:, END]
+    poses = [pose for pose in range(2, len(legs)) if outward[pose] + homeward[pose] <= budget]
+    owner = {pose: (pose - 2) // headings for pose in poses}
+    model = cp_model.CpModel()
+    visited = {pose: model.new_bool_var("") for pose in poses}
+    so_far = {t: model.new_int_var(0, budget, "") for t in set(owner.values())}
+    flown = {}
+    for pose in poses:
+        here = so_far[owner[pose]]
+        model.add_linear_constraint(here, outward[pose], budget - homeward[pose]).only_enforce_if(
+            visited[pose]
+        )
+        flown[START, pose], flown[pose, END] = model.new_bool_var(""), model.new_bool_var("")
+        for other in poses:
+            fits = outward[pose] + legs[pose, other] + homeward[other] <= budget
+            if fits and owner[other] != owner[pose]:
+                flown[pose, other] = model.new_bool_var("")
+                onward = so_far[owner[other]] >= here + legs[pose, other]
+                model.add(onward).only_enforce_if(flown[pose, other])
+    node = {START: 0, END: 0, **{pose: i for i, pose in enumerate(poses, 1)}}
+    model.add_multiple_circuit(
+        [(node[a], node[b], used) for (a, b), used in flown.items()]
+        + [(node[pose], node[pose], ~visited[pose]) for pose in poses]
+    )
+    for target in so_far:
+        model.add_at_most_one(visited[pose] for pose in poses if owner[pose] == target)
+    departures = sum(flown[START, pose] for pose in poses)
+    model.add(departures <= problem.vehicles)
+    model.add(sum(int(legs[leg]) * used for leg, used in flown.items()) <= budget * departures)
+    model.maximize(sum(int(problem.scores[owner[pose]]) * visited[pose] for pose in poses))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, threads
+    begun = time.monotonic()
+    status = solver.solve(model)
+    routes = []
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        chosen = [leg for leg, used in flown.items() if solver.value(used)]
+        following = dict(chosen)
+        routes = [[first] for origin, first in chosen if origin == START]
+        for route in routes:
+            while following[route[-1]] != END:
+                route.append(following[route[-1]])
+    return {
+        "status": "optimal" if status == cp_model.OPTIMAL else "time_limit",
+        "score": checked_score(problem, headings, table, routes),
+        "seconds": time.monotonic() - begun,
+    }
