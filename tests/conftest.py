@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import matplotlib
@@ -38,3 +39,11 @@ def problem():
 @pytest.fixture(scope="session")
 def result(problem):
     return dtop.solve(problem, headings=6, threads=1)
+
+
+@pytest.fixture
+def ctrl_c_works():
+    """A shell starts background jobs with the signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

@@ -1,7 +1,7 @@
 """Slow, plain answers to compare with. They share no code with the search."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -47,7 +47,7 @@ def best_score(problem, headings):
     )
 
 
-@cache
+@lru_cache(maxsize=1)
 def graph_routes(graph):
     """Every order of distinct targets that fits the budget."""
     first = graph.first_pose
@@ -57,9 +57,10 @@ def graph_routes(graph):
     open_routes = [((t,), graph.from_start[poses]) for t, poses in enumerate(part)]
     while open_routes:
         route, lengths = open_routes.pop()
-        if lengths.min() > graph.budget:
+        whole = (lengths + graph.to_end[part[route[-1]]]).min()
+        if whole > 1.001 * graph.budget:
             continue
-        if (lengths + graph.to_end[part[route[-1]]]).min() <= graph.budget:
+        if whole <= graph.budget:
             found.append(route)
         open_routes += [
             ((*route, t), (lengths[:, None] + legs(route[-1], t)).min(axis=0))

@@ -102,6 +102,7 @@ def test_status_1_for_a_failed_check_or_no_plan():
     assert run("solve small.txt --budget 1").exit_code == 0
 
 
+@pytest.mark.usefixtures("ctrl_c_works")
 def test_ctrl_c_still_prints_and_saves():
     line = [*COMMAND, "solve", "hard.txt", "--turn-radius", "1", "-o", "plan.json"]
     with subprocess.Popen(
@@ -109,8 +110,6 @@ def test_ctrl_c_still_prints_and_saves():
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        # A shell starts background jobs with the signal ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         next(report for report in process.stderr if "score 0 " not in report)
         process.send_signal(signal.SIGINT)

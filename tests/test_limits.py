@@ -1,6 +1,6 @@
 """Stopping early. These tests say what comes back, and leave how soon to the benchmarks."""
 
-import _thread
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -60,10 +60,11 @@ def test_memory_limit(method, size, flyable):
 
 
 @METHODS
+@pytest.mark.usefixtures("ctrl_c_works")
 def test_ctrl_c(method, flyable):
     def press(state):
         if state.nodes:
-            _thread.interrupt_main()
+            signal.raise_signal(signal.SIGINT)
 
     assert_stopped(
         dtop.solve(HARD, headings=4, method=method, progress=press), "interrupted", flyable

@@ -1,6 +1,7 @@
 """The parts of the search, each against its own contract."""
 
 import threading
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -32,7 +33,8 @@ def distinct_routes(graph):
 
 
 def full_master(rng, rows=(), ordered=False):
-    context = context_of(*tangled_problem(rng))
+    problem, headings = tangled_problem(rng)
+    context = context_of(replace(problem, budget=min(problem.budget, 11)), headings)
     master = Master(context, rows, ordered=ordered)
     return context, master, master.add_routes(distinct_routes(context.graph))
 
@@ -103,11 +105,14 @@ def test_skips_change_neither_the_value_nor_what_the_rows_allow(rng):
         solutions.append(master.solve(chosen))
     assert solutions[0].value == pytest.approx(solutions[1].value)
     # With only the longest routes, the LP has to skip.
-    solution = master.solve(chosen[np.argsort([-len(r) for r in master.routes])[:12]])
+    longest = chosen[np.argsort([-len(route) for route in master.routes])[:12]]
+    pairs = [master.routes[i][:2] for i in longest[:2] if len(master.routes[i]) > 1]
+    master.add_rows([branching.on_pair(pair)[0].rows[0] for pair in pairs])
+    solution = master.solve(longest)
     assert (solution.flows @ solution.visits <= 1 + 1e-7).all()
     scores = solution.flows @ solution.visits @ context.graph.scores
     assert scores - master.penalty * solution.shortfall == pytest.approx(solution.value, abs=1e-4)
-    for row in rows:
+    for row in master.rows:
         total = solution.flows @ [activity(row, route) for route in solution.routes]
         assert row.sign * (total - row.limit) <= 1e-7 + solution.shortfall * row.limit
 
@@ -157,7 +162,7 @@ def test_the_packer_finds_the_best_plan(rng, bits):
         {tuple(sorted(rng.choice(targets, rng.integers(1, 5), replace=False))) for _ in range(14)}
     )
     scores, duals = rng.integers(1, 20, bits) * 1.0, np.zeros(bits)
-    duals[targets] = rng.integers(0, 12, 8)
+    duals[targets] = rng.integers(0, rng.choice([12, 40]), 8)
     vehicles = int(rng.integers(1, 5))
     routes.sort(key=lambda route: (duals - scores)[list(route)].sum())
     worths = np.array([(scores - duals)[list(route)].sum() for route in routes])

@@ -115,12 +115,12 @@ class Master:
         A skip takes a visit off some route. That route is no longer and breaks no cut, so the
         optimum stays the same, while no target's dual can pass its score.
         """
-        at_least = self._signs < 0
-        able = self._columns[chosen, 1 : self._fixed].any(axis=0) & (not self._ordered)
-        skippable = np.flatnonzero(able & ~(self._members & at_least & self._parity).any(axis=1))
+        visited = self._columns[chosen, 1 : self._fixed].any(axis=0)
+        skippable = np.flatnonzero(visited & (not self._ordered))
         skips = np.zeros((len(skippable), len(self.limits)))
         skips[np.arange(len(skippable)), 1 + skippable] = -1
-        skips[:, self._fixed :] = self._members[skippable] & at_least
+        # It counts against the rows that ask for visits, and is no help in those that limit them.
+        skips[:, self._fixed :] = self._members[skippable] & (self._signs < 0)
         objective = np.concatenate([self._scores[chosen], -self._graph.scores[skippable]])
         columns = [self._columns[chosen], skips, np.minimum(self.limits, 0)]
         return np.append(objective, -self.penalty), np.vstack(columns), skippable
