@@ -56,13 +56,13 @@ def test_paper_pricing_stops_at_500_paths_and_then_claims_no_exact_ceiling():
 
 @many
 @given(generators)
-@pytest.mark.parametrize("labels_to_join", [-1, 10**9])
-def test_exact_pricing_under_cuts_and_pair_branching(labels_to_join, rng):
+@pytest.mark.parametrize("sweep_growth", [0, 10**3])
+def test_exact_pricing_under_cuts_and_pair_branching(sweep_growth, rng):
     context = small_context(rng)
     networks, pricer = Networks.of(context), ExactPricer(context)
     prices = random_prices(rng, len(context.graph.scores))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dssr, "LABELS_TO_JOIN", labels_to_join)
+        patch.setattr(dssr, "SWEEP_GROWTH", sweep_growth)
         # Beams would find most routes before DSSR has to, and old bounds would seldom be reused.
         patch.setattr(dssr.Dssr, "beam", lambda *_: [])
         patch.setattr("dtop.search.pricing.first_bounds.DRIFT", 0.5)

@@ -4,6 +4,7 @@ import numpy as np
 
 from dtop._enumeration import RouteList
 from dtop._joins import BestRoutes
+from dtop._limits import OutOfWork
 from dtop._network import Network
 from dtop._pricing import Labeller
 from dtop._rules import LabelRules
@@ -12,7 +13,9 @@ from dtop.search.crew import Crew
 from dtop.search.pricing.first_bounds import BOUND_STEPS
 from dtop.search.pricing.labellers import Labellers
 
-LABELS_TO_JOIN = 10_000  # after a pass this large, the next ones meet half-way
+# A pass that would take this many times the work of the one before meets half-way instead.
+SWEEP_GROWTH = 3.0
+LEAST_SWEEP_WORK = 5_000_000
 
 
 class Dssr:
@@ -40,28 +43,34 @@ class Dssr:
         self.network, self._bounds = network, bounds  # for the next pass
         self._opposite: Network | None = None
         self._opposite_bounds: Floats | None = None
+        self._sweep_work = max_work
         self._joining = False
 
     def step(self, rules: LabelRules, count: int) -> list[tuple[float, Visits]]:
         """Good routes under these rules. If any passes the threshold, the first is the best."""
         if not self._joining:
-            return self.sweep(rules, count)
+            try:
+                return self.sweep(rules, count, self._sweep_work)
+            except OutOfWork:
+                if self._opposite_bounds is None:
+                    raise
+                self._joining = True
         self._label_halves(rules, self._max_work, enumerating=False)
         joiner = BestRoutes(self._reported, self._heads.store, self._tails.store, self._half)
         return self._flown_forward(joiner.best(count))
 
-    def sweep(self, rules: LabelRules, count: int) -> list[tuple[float, Visits]]:
+    def sweep(self, rules: LabelRules, count: int, max_work: int) -> list[tuple[float, Visits]]:
         """A step that goes all the way, and so renews the bounds and drops arcs."""
-        heads = self._heads
+        heads, begun = self._heads, self._heads.total_work
         heads.run(
             self.network,
             rules,
             bounds=self._bounds,
             threshold=self._threshold,
-            max_work=self._max_work,
+            max_work=max_work,
         )
         best = self._flown_forward(BestRoutes(self._reported, heads.store).best(count))
-        self._joining = self._opposite_bounds is not None and heads.store.count > LABELS_TO_JOIN
+        self._sweep_work = int(SWEEP_GROWTH * max(heads.total_work - begun, LEAST_SWEEP_WORK))
         self.network, self._opposite = self.network.reversed(heads.followed), None
         self._opposite_bounds = self._bounds
         self._bounds = heads.store.completion_bounds(BOUND_STEPS, np.inf)

@@ -108,7 +108,7 @@ class ExactPricer:
         for sweep in range(NARROWING_SWEEPS):
             begun = self.labellers.work
             try:
-                best = dssr.sweep(memory.rules(), 3 * ROUTES_TO_LEARN_FROM)
+                best = dssr.sweep(memory.rules(), 3 * ROUTES_TO_LEARN_FROM, max_work)
             except OutOfWork:
                 if sweep < 2:
                     raise
