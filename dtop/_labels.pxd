@@ -18,6 +18,14 @@ cdef struct Candidate:
     int pose
 
 
+cdef struct Group:
+    # The candidates of one pose. Those that are kept become the labels from `first` to `end`,
+    # in free room that no other group uses, so that groups can be sifted side by side.
+    Candidate* candidates
+    int count, pose, first, end
+    long long work
+
+
 cdef struct Batch:
     # Labels of one pose that were settled together, highest worth first.
     int pose, first, end
@@ -47,7 +55,6 @@ cdef class LabelStore:
     cdef double budget
     cdef readonly int count
     cdef int batch_count
-    cdef long long work
     cdef Buffer buffers[12]
     cdef KeyTable distinct  # poses and sets of targets, while enumerating
 
@@ -67,13 +74,12 @@ cdef class LabelStore:
 
     cpdef reset(self, LabelRules label_rules, bint enumerating=*)
     cdef int make_room(self, Py_ssize_t labels) except -1 nogil
-    cdef int settle(self, Candidate* candidates, Py_ssize_t count, int width) except -1 nogil
-    cdef int keep_undominated(
-        self, Candidate* candidates, Py_ssize_t count, int width
-    ) except -1 nogil
-    cdef int keep_distinct(self, Candidate* candidates, Py_ssize_t count) except -1 nogil
-    cdef void draft(self, const Candidate* candidate, int pose) noexcept nogil
-    cdef int scan(self, int first, int end, int verdict) noexcept nogil
+    cdef int sift(self, Group* group, int width) except -1 nogil
+    cdef int keep_undominated(self, Group* group, int width) except -1 nogil
+    cdef int keep_distinct(self, Group* group) except -1 nogil
+    cdef void add_batch(self, const Group* group) noexcept nogil
+    cdef void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil
+    cdef int scan(self, int new, int first, int end, int verdict) noexcept nogil
     cdef void raise_floor(self, int label) noexcept nogil
 
 

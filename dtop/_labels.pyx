@@ -53,7 +53,7 @@ cdef class LabelStore:
         """While `enumerating`, only a shorter way through the same targets discards a label."""
         cdef Py_ssize_t pose
         self.label_rules, self.rules = label_rules, &label_rules.rules
-        self.count = self.batch_count = self.work = 0
+        self.count = self.batch_count = 0
         self.distinct = None
         if enumerating:
             self.distinct = KeyTable(self.rules.critical_words + 1, self.limits)
@@ -68,7 +68,7 @@ cdef class LabelStore:
 
     cdef int make_room(self, Py_ssize_t labels) except -1 nogil:
         # The vector scan reads a few entries past the last label.
-        cdef size_t size = self.count + labels + 8
+        cdef size_t size = self.count + labels + 8, poses = self.owner.shape[0]
         if size > <size_t> MAX_LABELS:
             with gil:
                 raise MemoryError
@@ -78,7 +78,7 @@ cdef class LabelStore:
         reserve(self.limits, &self.buffers[3], size * sizeof(uint64_t) * self.rules.words)
         reserve(self.limits, &self.buffers[4], size * sizeof(int))
         reserve(self.limits, &self.buffers[5], size * sizeof(int))
-        reserve(self.limits, &self.buffers[6], (self.batch_count + 1) * sizeof(Batch))
+        reserve(self.limits, &self.buffers[6], (self.batch_count + poses) * sizeof(Batch))
         self.worth = <double*> self.buffers[0].data
         self.length = <double*> self.buffers[1].data
         self.signature = <uint64_t*> self.buffers[2].data
@@ -88,53 +88,63 @@ cdef class LabelStore:
         self.batches = <Batch*> self.buffers[6].data
         return 0
 
-    cdef int settle(self, Candidate* candidates, Py_ssize_t count, int width) except -1 nogil:
-        """Add a pose's undominated candidates as a batch: the best `width`, or all if that is 0."""
-        cdef int pose = candidates[0].pose, first = self.count, label
-        cdef Batch batch
-        self.make_room(count)
+    cdef int sift(self, Group* group, int width) except -1 nogil:
+        """Keep the undominated candidates: the best `width`, or all if that is 0."""
         if self.distinct is None:
-            self.keep_undominated(candidates, count, width)
-        else:
-            self.keep_distinct(candidates, count)
-        if self.count == first:
-            return 0
-        batch = Batch(pose, first, self.count, self.latest[pose], self.worth[first], INFINITY, 0)
-        for label in range(first, self.count):
+            return self.keep_undominated(group, width)
+        return self.keep_distinct(group)
+
+    cdef void add_batch(self, const Group* group) noexcept nogil:
+        """Move what a group kept to the end of the labels. Groups must come in order."""
+        cdef size_t words = self.rules.words, word
+        cdef int kept, label
+        cdef Batch batch
+        if group.end == group.first:
+            return
+        batch = Batch(
+            group.pose, self.count, self.count + group.end - group.first, self.latest[group.pose],
+            self.worth[group.first], INFINITY, 0,
+        )
+        for kept in range(group.first, group.end):
+            label = batch.first + kept - group.first
+            self.worth[label], self.length[label] = self.worth[kept], self.length[kept]
+            self.parent[label], self.pose[label] = self.parent[kept], group.pose
+            self.signature[label] = self.signature[kept]
+            for word in range(words):
+                self.states[label * words + word] = self.states[kept * words + word]
             batch.shortest = min(batch.shortest, self.length[label])
         if batch.earlier != NONE:
             batch.best_so_far = max(batch.best_so_far, self.batches[batch.earlier].best_so_far)
         self.batches[self.batch_count] = batch
-        self.latest[pose] = self.batch_count
+        self.latest[group.pose], self.count = self.batch_count, batch.end
         self.batch_count += 1
-        return 0
 
-    cdef int keep_distinct(self, Candidate* candidates, Py_ssize_t count) except -1 nogil:
+    cdef int keep_distinct(self, Group* group) except -1 nogil:
+        """All groups share one table, so only one thread may do this."""
+        cdef Candidate* candidates = group.candidates
         cdef uint64_t* key = self.blank_state + self.rules.words
-        cdef int words = self.rules.critical_words, known, index
-        cdef double* shortest
-        cdef Py_ssize_t i
-        key[words] = candidates[0].pose
-        self.work += 25 * count
-        sort(candidates, candidates + count, BestFirst())
-        reserve(self.limits, &self.buffers[11], (self.distinct.count + count) * sizeof(double))
-        shortest = <double*> self.buffers[11].data
-        for i in range(count):
+        cdef int words = self.rules.critical_words, known = self.distinct.count, index, i
+        key[words] = group.pose
+        group.work += 25 * <long long> group.count
+        sort(candidates, candidates + group.count, BestFirst())
+        reserve(self.limits, &self.buffers[11], (<size_t> known + group.count) * sizeof(double))
+        cdef double* shortest = <double*> self.buffers[11].data
+        for i in range(group.count):
             self.limits.check()
-            self.draft(&candidates[i], candidates[i].pose)
-            memcpy(key, state_of(self, self.count), words * sizeof(uint64_t))
+            self.draft(group.end, &candidates[i], group.pose)
+            memcpy(key, state_of(self, group.end), words * sizeof(uint64_t))
             known = self.distinct.count
             index = self.distinct.add(key)
             if index == known or candidates[i].length < shortest[index]:
                 shortest[index] = candidates[i].length
-                self.count += 1
+                group.end += 1
         return 0
 
-    cdef int keep_undominated(
-        self, Candidate* candidates, Py_ssize_t count, int width
-    ) except -1 nogil:
-        cdef int pose = candidates[0].pose, first = self.count, verdict, index
-        cdef Py_ssize_t i, left = 0
+    cdef int keep_undominated(self, Group* group, int width) except -1 nogil:
+        cdef Candidate* candidates = group.candidates
+        cdef int pose = group.pose, first = group.first, end = first, count = group.count
+        cdef int verdict, index, i, left = 0
+        cdef long long work = 0
         cdef Batch* batch
         if 0 < 3 * width < count:
             nth_element(candidates, candidates + 3 * width, candidates + count, BestFirst())
@@ -143,15 +153,16 @@ cdef class LabelStore:
         # Most fall to an earlier batch, and need not be sorted.
         for i in range(count):
             self.limits.check()
-            self.draft(&candidates[i], pose)
+            self.draft(first, &candidates[i], pose)
             verdict, index = UNDOMINATED, self.latest[pose]
             while index != NONE and verdict != DISCARDED:
                 batch = &self.batches[index]
                 if batch.best_so_far < candidates[i].worth:
                     break
-                self.work += 1 + (batch.end - batch.first) // 16
-                verdict, index = self.scan(batch.first, batch.end, verdict), batch.earlier
+                work += 1 + (batch.end - batch.first) // 16
+                verdict, index = self.scan(first, batch.first, batch.end, verdict), batch.earlier
             if verdict != DISCARDED:
+                # The pose is known, so its field carries the verdict through the sort.
                 candidates[left] = candidates[i]
                 candidates[left].pose = verdict
                 left += 1
@@ -159,22 +170,22 @@ cdef class LabelStore:
         sort(candidates, candidates + left, BestFirst())
         for i in range(left):
             self.limits.check()
-            self.draft(&candidates[i], pose)
-            self.work += (self.count - first) // 8
-            if self.scan(first, self.count, candidates[i].pose) != DISCARDED:
-                self.raise_floor(self.count)
-                self.count += 1
-                if self.count - first == width:
+            self.draft(end, &candidates[i], pose)
+            work += (end - first) // 8
+            if self.scan(end, first, end, candidates[i].pose) != DISCARDED:
+                self.raise_floor(end)
+                end += 1
+                if end - first == width:
                     if candidates[i].worth > self.floor[pose].worth:
                         self.floor[pose] = Floor(candidates[i].worth, candidates[i].length)
                     break
+        group.end, group.work = end, group.work + work
         return 0
 
-    cdef inline void draft(self, const Candidate* candidate, int pose) noexcept nogil:
-        """Write a candidate into the first free slot, without claiming the slot."""
-        cdef int label = self.count, word
+    cdef inline void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil:
         cdef uint64_t* state = self.states + <Py_ssize_t> label * self.rules.words
         cdef uint64_t signature = 0
+        cdef int word
         visit(self.rules, state_of(self, candidate.parent), self.owner[pose], state)
         for word in range(self.rules.critical_words):
             signature |= state[word]
@@ -182,13 +193,13 @@ cdef class LabelStore:
         self.worth[label], self.length[label] = candidate.worth, candidate.length
         self.parent[label], self.pose[label] = candidate.parent, pose
 
-    cdef inline int scan(self, int first, int end, int verdict) noexcept nogil:
-        """Test the drafted label against a run of labels in falling order of worth.
+    cdef inline int scan(self, int new, int first, int end, int verdict) noexcept nogil:
+        """Test a drafted label against a run of labels in falling order of worth.
 
         The verdict so far is UNDOMINATED, DISCARDED, or the one target to which the labels
         that dominate it may not return.
         """
-        cdef int new = self.count, rival = first - 1, banned
+        cdef int rival = first - 1, banned
         while True:
             rival = next_rival(
                 self.worth, self.length, self.signature, rival + 1, end,

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,4 +34,5 @@ class Labeller:
         width: int = 0,
         enumerating: bool = False,
         max_work: int = ...,
+        both: Callable[[Callable[[], None], Callable[[], None]], object] | None = None,
     ) -> None: ...

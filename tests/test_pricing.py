@@ -1,5 +1,6 @@
 """Each way of pricing against a list of all routes."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 
 import dtop
 from dtop._pricing import Labeller
+from dtop._rules import LabelRules
 from dtop.search.pricing import dssr, exact, labellers, paper
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
@@ -15,7 +17,7 @@ from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.paper import PaperPricer
 from dtop.search.pricing.prices import Prices
-from tests.generators import context_of, generators, random_prices, small_context
+from tests.generators import context_of, generators, random_prices, scattered_problem, small_context
 from tests.oracles import legal_worths, worth
 
 MUCH_WORK = 10**12
@@ -151,3 +153,26 @@ def test_listing_keeps_the_shortest_way_through_each_set(rng):
         labeller.run(network, rules, enumerating=enumerating)
         tables.append(labeller.store.completion_bounds(500, np.inf))
     assert np.array_equal(*tables)
+
+
+def test_a_helper_changes_nothing_that_a_pass_finds():
+    context = context_of(scattered_problem(40, budget=60), 6)
+    graph, network = context.graph, Networks.of(context).forward
+    prices = random_prices(np.random.default_rng(0), len(graph.scores))
+    remembers = np.zeros((len(graph.scores), len(graph.scores)), bool)
+    remembers[graph.neighbours[:, 1:6], np.arange(len(remembers))[:, None]] = True
+    rules = LabelRules(prices, remembers, np.ones_like(prices.members))
+    labeller = Labeller(graph.owner, graph.budget, 40, context.limits)
+
+    def side_by_side(first, second):
+        with ThreadPoolExecutor(1) as pool:
+            helper = pool.submit(second)
+            first()
+            helper.result()
+
+    tables = []
+    for both in (None, *[side_by_side] * 5):
+        labeller.run(network.restricted(prices.allowed), rules, both=both)
+        tables.append(labeller.store.completion_bounds(2000, np.inf))
+    assert labeller.store.count > 10_000
+    assert all(np.array_equal(table, tables[0]) for table in tables)

@@ -7,7 +7,7 @@ import dtop
 from .instances import lattice, scattered
 
 PROBLEMS = {
-    "scattered": lambda: scattered(50, budget=70),
+    "scattered": lambda: scattered(50, budget=55),
     "straight": lambda: scattered(70, budget=80, turn_radius=0),
     "lattice": lambda: lattice(7, budget=42),
 }
@@ -29,7 +29,7 @@ class Methods:
     param_names = ("method", "lp")
 
     def time_solve(self, method, lp):
-        dtop.solve(scattered(25, budget=40), headings=4, method=method, lp=lp)
+        dtop.solve(scattered(22, budget=34), headings=4, method=method, lp=lp)
 
 
 class Limits:
@@ -40,7 +40,7 @@ class Limits:
     unit = "seconds"
 
     def track_overrun(self, targets, method):
-        problem, begun = scattered(targets, budget=300), time.monotonic()
+        problem, begun = scattered(targets, budget=150), time.monotonic()
         dtop.solve(problem, time_limit=1.5, method=method)
         return time.monotonic() - begun - 1.5
 

@@ -27,10 +27,11 @@ STEP_WORK = 200_000  # the Python around one step
 # How far over the master's value the duals may be. While the node is alive this is a share of its
 # lead over the cutoff, and once it could die, a share of the room under the cutoff.
 SHARE_OF_LEAD = 0.15
-SHARE_OF_ROOM = 0.6
+SHARE_OF_ROOM = 0.45
 WIDEST_TOLERANCE = 4e-3  # shares of the cutoff
-FINEST_TOLERANCE = 3e-4
+FINEST_TOLERANCE = 6e-4
 SHARE_OF_VIOLATION = 0.3  # or, if more, this share of what the last columns gained
+LEAST_PULL = 0.1
 
 NEAR_MISS = 0.007  # routes within this share of the best worth are pooled too
 POLISH_BELOW = 10  # better routes from the beam
@@ -62,6 +63,8 @@ class ColumnGeneration:
         self._in_use: list[Visits] = []
         self._finest = FINEST_TOLERANCE
         self._tolerance = 0.0
+        self._pull = 1.0  # the spread to ask for, to get a spread of 1
+        self._fresh_value: float | None = None  # the master's, until columns are added
         self._violation = 0.0 if node.depth else 0.05 * context.incumbent.score
         self._max_work = FIRST_MAX_WORK
         self._polish_rest = self._polish_misses = 0
@@ -94,7 +97,7 @@ class ColumnGeneration:
             if not len(missed) or (self.duals is not None and self._finest == FINEST_TOLERANCE):
                 break
             chosen = np.union1d(chosen, missed[np.argsort(-gains[missed], kind="stable")[:size]])
-        self._in_use = relaxation.routes
+        self._in_use, self._fresh_value = relaxation.routes, relaxation.value
         if self.duals is None or self.exacting:
             self.duals = relaxation.duals
         cutoff = self._context.incumbent.cutoff
@@ -111,6 +114,7 @@ class ColumnGeneration:
     def replace_cuts(self, relaxation: Relaxation, cuts: Sequence[Row]) -> None:
         """Drop the cuts that do nothing, and add these."""
         assert self.duals is not None
+        self._fresh_value = None
         kept = self.master.drop_idle_cuts(relaxation.duals)
         self.master.add_rows(cuts)
         self.duals = np.concatenate([self.duals[kept], np.zeros(len(cuts))])
@@ -122,6 +126,7 @@ class ColumnGeneration:
         duals = self._next_duals(spread)
         known = self.known_worth = master.best_worth(duals)
         value, gain = master.dual_value(duals), self._context.incumbent.least_gain
+        self._calibrate(spread, value + vehicles * known)
         prices = master.prices(duals, self._allowed)
         room = self._context.incumbent.cutoff - value - vehicles * known
         if room > 0:
@@ -153,9 +158,18 @@ class ColumnGeneration:
         assert self.duals is not None
         self.work += STEP_WORK
         if not self.exacting:
-            self.duals, work = central_duals(self.master, self.duals, spread, self._context.limits)
+            self.duals, work = central_duals(
+                self.master, self.duals, self._pull * spread, self._context.limits
+            )
             self.work += work
         return self.duals
+
+    def _calibrate(self, spread: float, reached: float) -> None:
+        """Where very many columns tie, the centre lies further out than was asked."""
+        if self._fresh_value is not None and reached > self._fresh_value:
+            correction = max(spread / (reached - self._fresh_value), 0.4)
+            self._pull = min(max(self._pull * correction, LEAST_PULL), 1)
+        self._fresh_value = None
 
     def _guess(self, duals: Floats, prices: Prices, threshold: float) -> None:
         routes = self._heuristics.beam(self.networks, prices, threshold * (1 - NEAR_MISS))

@@ -22,6 +22,7 @@ SUGGESTED, FRESH, INCUMBENT = 0.7, 0.2, 0.2  # how often a run starts from each;
 
 SHARE_AT_64_TARGETS = 0.25  # of the exact search's work
 MOST_SHARE = 6.0
+LEAD = 1.2
 
 
 class Improver:
@@ -34,6 +35,7 @@ class Improver:
         self._suggested: deque[list[Visits]] = deque(maxlen=1)
         self._elites = Elites()
         self._poses = len(self._graph.owner) / len(self._graph.scores)
+        self._due = 0.0
         self.work = 0
         self.work_at_last_gain = 0
 
@@ -46,8 +48,13 @@ class Improver:
 
     def catch_up(self, exact_work: float, until: Callable[[], bool]) -> None:
         """Take a share of the work that is larger the less likely a proof is."""
-        while self.work < self._share() * exact_work and not until():
+        self._due = max(self._due, self._share() * exact_work)
+        while self.work < self._due and not until():
             self.step()
+
+    def is_behind(self) -> bool:
+        """A free thread keeps a little ahead, so that the thread with the node need not stop."""
+        return self.work < LEAD * self._due
 
     def _share(self) -> float:
         stops = max(map(len, self._context.incumbent.routes), default=1)

@@ -17,6 +17,7 @@ from dtop.search.worker import Stalled, Worker
 PATIENCE_SECONDS = 0.05
 FEWEST_IMPROVERS, TARGETS_PER_IMPROVER = 4, 20
 WORK_PER_ARC = 25  # to measure it and sort it into the networks
+MANY_POSES = 3000  # past this the networks take gigabytes and a proof is remote, so they wait
 LEAST_LONE_WORK_PER_POSE = 20_000
 
 
@@ -53,7 +54,7 @@ class Runner:
             self.context.limits.check()
             node = self.tree.take(0 if improver else PATIENCE_SECONDS)
             if node is None:
-                if improver and not self.context.crew.help():
+                if improver and (improver.is_behind() or not self.context.crew.help()):
                     improver.step()
             elif node is self.tree.root and not self._prepare_root():
                 self.tree.finish(node, [])
@@ -65,7 +66,10 @@ class Runner:
         """Build the networks, unless local search settles the matter first."""
         poses = len(self.context.graph.owner)
         if self._improver:
-            self._improver.catch_up(WORK_PER_ARC * poses**2, until=self.is_close_enough)
+            reluctance = max(poses / MANY_POSES, 1) ** 3
+            self._improver.catch_up(
+                WORK_PER_ARC * poses**2 * reluctance, until=self.is_close_enough
+            )
             if self.is_close_enough():
                 return False
         try:

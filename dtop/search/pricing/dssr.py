@@ -8,7 +8,7 @@ from dtop._limits import OutOfWork
 from dtop._network import Network
 from dtop._pricing import Labeller
 from dtop._rules import LabelRules
-from dtop.graph import Floats, Visits
+from dtop.graph import Flags, Floats, Visits
 from dtop.search.crew import Crew
 from dtop.search.pricing.first_bounds import BOUND_STEPS
 from dtop.search.pricing.labellers import Labellers
@@ -16,6 +16,7 @@ from dtop.search.pricing.labellers import Labellers
 # A pass that would take this many times the work of the one before meets half-way instead.
 SWEEP_GROWTH = 3.0
 LEAST_SWEEP_WORK = 5_000_000
+BEAM_ARCS = 40  # the shortest from each pose
 
 
 class Dssr:
@@ -68,6 +69,7 @@ class Dssr:
             bounds=self._bounds,
             threshold=self._threshold,
             max_work=max_work,
+            both=self._crew.both,
         )
         best = self._flown_forward(BestRoutes(self._reported, heads.store).best(count))
         self._sweep_work = int(SWEEP_GROWTH * max(heads.total_work - begun, LEAST_SWEEP_WORK))
@@ -76,10 +78,15 @@ class Dssr:
         self._bounds = heads.store.completion_bounds(BOUND_STEPS, np.inf)
         return best
 
-    def beam(self, rules: LabelRules, width: int, count: int) -> list[Visits]:
+    def beam(self, rules: LabelRules, allowed: Flags, width: int, count: int) -> list[Visits]:
         """A heuristic pass, which the bounds steer."""
         self._heads.run(
-            self.network, rules, bounds=self._bounds, threshold=self._reported, width=width
+            self.network.restricted(allowed, None, BEAM_ARCS),
+            rules,
+            bounds=self._bounds,
+            threshold=self._reported,
+            width=width,
+            both=self._crew.both,
         )
         best = BestRoutes(self._reported, self._heads.store).best(count)
         return [route for _, route in self._flown_forward(best)]

@@ -35,7 +35,7 @@ class ExactPricer:
     def __init__(self, context: Context) -> None:
         self._crew = context.crew
         self.labellers = Labellers(context.graph, context.limits)
-        self._first = FirstBounds(context.graph, context.limits, self.labellers.heads)
+        self._first = FirstBounds(context, self.labellers.heads)
         self._learnt: Memory | None = None
 
     def forget(self) -> None:
@@ -64,6 +64,9 @@ class ExactPricer:
             found.extend(chosen)
             return sum(worths[route] > threshold for route in chosen)
 
+        def beam(width: int) -> list[Visits]:
+            return diverse(dssr.beam(elementary, prices.allowed, width, CANDIDATE_COLUMNS))
+
         try:
             bounds, ceiling = self._first.forward(networks, prices, max_work)
             if networks.complete:
@@ -71,7 +74,7 @@ class ExactPricer:
             network = networks.forward.restricted(prices.allowed)
             dssr = Dssr(self.labellers, self._crew, network, bounds, threshold, max_work, near_miss)
             elementary = elementary_rules(prices)
-            gains = collect(diverse(dssr.beam(elementary, FIRST_BEAM_WIDTH, CANDIDATE_COLUMNS)))
+            gains = collect(beam(FIRST_BEAM_WIDTH))
             if gains >= ENOUGH_COLUMNS:
                 return Priced(found, ceiling)
             memory = Memory(prices, self._first.remembers)
@@ -86,8 +89,7 @@ class ExactPricer:
                 ceiling = min(ceiling, best[0][0])
                 cheated = [memory.learn(route) for route in tempting[:ROUTES_TO_LEARN_FROM]]
                 if passes in BEAM_WIDTHS and gains < ENOUGH_COLUMNS:
-                    width = BEAM_WIDTHS[passes]
-                    gains += collect(diverse(dssr.beam(elementary, width, CANDIDATE_COLUMNS)))
+                    gains += collect(beam(BEAM_WIDTHS[passes]))
                 if gains or not cheated[0]:
                     break
         except OutOfWork:

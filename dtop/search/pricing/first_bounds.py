@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dtop._joins import BestRoutes
-from dtop._limits import Limits
 from dtop._pricing import Labeller
 from dtop._rules import LabelRules
-from dtop.graph import Floats, Graph
+from dtop.graph import Floats
+from dtop.search.context import Context
 from dtop.search.pricing.memory import learn_cycles, tight_cycles
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.prices import Prices
@@ -30,7 +30,8 @@ class _Known(NamedTuple):
 class FirstBounds:
     """This pass follows every arc, so it is kept for as long as the duals move little."""
 
-    def __init__(self, graph: Graph, limits: Limits, labeller: Labeller) -> None:
+    def __init__(self, context: Context, labeller: Labeller) -> None:
+        graph, limits, self._crew = context.graph, context.limits, context.crew
         limits.charge(TABLES_AT_ONCE * 8 * BOUND_STEPS * len(graph.owner))
         self._labeller = labeller
         self._known: _Known | None = None
@@ -55,6 +56,7 @@ class FirstBounds:
             networks.backward.restricted(prices.allowed),
             LabelRules(plain, self.remembers, plain.members),
             max_work=max_work,
+            both=self._crew.both,
         )
         best = BestRoutes(0, self._labeller.store).best(3)
         for _, route in best:

@@ -30,6 +30,7 @@ class Heuristics:
         self._search = LocalSearch(graph, 1, seed, limits)
         self._arcs = 8 + 2 * len(graph.owner) // len(graph.scores)
         self._backward = False
+        self._crew = context.crew
 
     @property
     def work(self) -> int:
@@ -46,7 +47,7 @@ class Heuristics:
         self._backward = not self._backward
         network = networks.backward if self._backward else networks.forward
         network = network.restricted(prices.allowed, None, self._arcs)
-        self._labeller.run(network, elementary_rules(prices), width=1)
+        self._labeller.run(network, elementary_rules(prices), width=1, both=self._crew.both)
         best = BestRoutes(threshold, self._labeller.store).best(CANDIDATE_COLUMNS)
         return diverse([route[::-1] if self._backward else route for _, route in best])
 
