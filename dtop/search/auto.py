@@ -84,9 +84,6 @@ class AutoWorker(Worker):
                     raise Stalled
                 else:
                     generation.demand_more()
-                    if generation.exacting:
-                        proof = None
-                        continue
             proof = self._price(node, generation)
         return []
 

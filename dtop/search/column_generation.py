@@ -64,7 +64,7 @@ class ColumnGeneration:
         self._finest = FINEST_TOLERANCE
         self._tolerance = 0.0
         self._pull = 1.0  # the spread to ask for, to get a spread of 1
-        self._fresh_value: float | None = None  # the master's, until columns are added
+        self._fresh: Relaxation | None = None  # the master's solution, until the master changes
         self._violation = 0.0 if node.depth else 0.05 * context.incumbent.score
         self._max_work = FIRST_MAX_WORK
         self._polish_rest = self._polish_misses = 0
@@ -97,8 +97,8 @@ class ColumnGeneration:
             if not len(missed) or (self.duals is not None and self._finest == FINEST_TOLERANCE):
                 break
             chosen = np.union1d(chosen, missed[np.argsort(-gains[missed], kind="stable")[:size]])
-        self._in_use, self._fresh_value = relaxation.routes, relaxation.value
-        if self.duals is None or self.exacting:
+        self._in_use, self._fresh = relaxation.routes, relaxation
+        if self.duals is None:
             self.duals = relaxation.duals
         cutoff = self._context.incumbent.cutoff
         lead = relaxation.value - cutoff
@@ -114,7 +114,7 @@ class ColumnGeneration:
     def replace_cuts(self, relaxation: Relaxation, cuts: Sequence[Row]) -> None:
         """Drop the cuts that do nothing, and add these."""
         assert self.duals is not None
-        self._fresh_value = None
+        self._fresh = None
         kept = self.master.drop_idle_cuts(relaxation.duals)
         self.master.add_rows(cuts)
         self.duals = np.concatenate([self.duals[kept], np.zeros(len(cuts))])
@@ -123,10 +123,12 @@ class ColumnGeneration:
         """Price once. Exact pricing runs when the heuristics fail, or when a bound is wanted."""
         master, vehicles = self.master, self._vehicles
         spread = max(self._tolerance, SHARE_OF_VIOLATION * self._violation)
-        duals = self._next_duals(spread)
+        fresh, self._fresh = self._fresh, None
+        duals = self._next_duals(spread, fresh)
         known = self.known_worth = master.best_worth(duals)
         value, gain = master.dual_value(duals), self._context.incumbent.least_gain
-        self._calibrate(spread, value + vehicles * known)
+        if fresh is not None:
+            self._calibrate(spread, value + vehicles * known - fresh.value)
         prices = master.prices(duals, self._allowed)
         room = self._context.incumbent.cutoff - value - vehicles * known
         if room > 0:
@@ -150,11 +152,11 @@ class ColumnGeneration:
                 proof = Proof(duals, prices, value, vehicles, max(priced.ceiling, 0))
                 near = room <= 0 and vehicles * (priced.ceiling - known) <= self._tolerance
                 settled = priced.ceiling <= threshold or (priced.finished and not added)
-                self.converged = settled or (near and not self.exacting)
+                self.converged = settled and fresh is not None if self.exacting else settled or near
         self._violation = vehicles * (master.best_worth(duals) - known)
         return proof
 
-    def _next_duals(self, spread: float) -> Floats:
+    def _next_duals(self, spread: float, fresh: Relaxation | None) -> Floats:
         assert self.duals is not None
         self.work += STEP_WORK
         if not self.exacting:
@@ -162,14 +164,14 @@ class ColumnGeneration:
                 self.master, self.duals, self._pull * spread, self._context.limits
             )
             self.work += work
+        elif fresh is not None:
+            self.duals = fresh.duals
         return self.duals
 
     def _calibrate(self, spread: float, reached: float) -> None:
         """Where very many columns tie, the centre lies further out than was asked."""
-        if self._fresh_value is not None and reached > self._fresh_value:
-            correction = max(spread / (reached - self._fresh_value), 0.4)
-            self._pull = min(max(self._pull * correction, LEAST_PULL), 1)
-        self._fresh_value = None
+        if reached > 0:
+            self._pull = min(max(self._pull * max(spread / reached, 0.4), LEAST_PULL), 1)
 
     def _guess(self, duals: Floats, prices: Prices, threshold: float) -> None:
         routes = self._heuristics.beam(self.networks, prices, threshold * (1 - NEAR_MISS))
