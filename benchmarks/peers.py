@@ -36,11 +36,11 @@ def _whole(table: np.ndarray) -> np.ndarray:
     return np.ceil(table * UNITS - 1e-7).astype(np.int64)
 
 
-def run_pyvrp(problem: dtop.Problem, headings: int, seconds: float, prize: float = 20) -> dict:
+def run_pyvrp(problem: dtop.Problem, headings: int, seconds: float, prize: float = 3) -> dict:
     """One optional group for each target, and one client for each heading.
 
-    A target of mean score is worth `prize` legs to a nearest neighbour. Building the table is not
-    counted against the time.
+    A target of mean score is worth `prize` short legs; 3 did best of 3, 7, 20 and 100.
+    Building the table is not counted against the time.
     """
     import pyvrp
     from pyvrp.stop import MaxRuntime

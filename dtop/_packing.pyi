@@ -25,4 +25,6 @@ class Packer:
         step: float,
         to_beat: float,
         max_work: int,
+        part: int = 0,
+        parts: int = 1,
     ) -> None: ...

@@ -12,7 +12,7 @@ from dtop._limits import OutOfWork
 
 cdef struct Entry:
     double loss
-    uint64_t signature  # the words of its mask, or-ed together
+    uint64_t low, high  # the first two words of its mask
     int route
 
 
@@ -31,9 +31,11 @@ cdef class Packer:
     cdef int words
     cdef double idle_loss, bound, cutoff
     cdef Buffer stack
+    cdef vector[double] route_scores
     cdef vector[uint64_t] undecided  # by depth: targets neither visited nor given up
     cdef vector[int] chosen
     cdef long long max_work
+    cdef int part, parts
     cdef readonly long long work
     cdef readonly vector[int] best
     cdef double best_score, step
@@ -41,15 +43,18 @@ cdef class Packer:
     def __init__(self, masks, const double[::1] losses, scores, duals, Limits limits):
         """`losses` rise along the routes. `scores` and `duals` are by bit."""
         cdef Entry* entries
-        cdef int route, word, count = len(losses)
+        cdef int route, count = len(losses)
         self.limits, self.masks, self.scores, self.duals = limits, masks, scores, duals
         self.words = masks.shape[1]
         reserve(limits, &self.stack, count * sizeof(Entry))
         entries = <Entry*> self.stack.data
-        for route in range(count):
-            entries[route] = Entry(losses[route], 0, route)
-            for word in range(self.words):
-                entries[route].signature |= self.masks[route, word]
+        self.route_scores.resize(count)
+        with nogil:
+            for route in range(count):
+                entries[route] = Entry(losses[route], self.masks[route, 0], 0, route)
+                self.route_scores[route] = self.score_of(route)
+                if self.words > 1:
+                    entries[route].high = self.masks[route, 1]
 
     def __dealloc__(self):
         if self.limits is not None:
@@ -57,16 +62,17 @@ cdef class Packer:
 
     def search(
         self, int vehicles, *, double idle_loss, double bound, double cutoff, double step,
-        double to_beat, long long max_work,
+        double to_beat, long long max_work, int part=0, int parts=1,
     ):
         """Look at every plan that reaches `cutoff`, or raise OutOfWork past `max_work`.
 
         Either way `best` holds the best plan seen above `to_beat`. Each raises the cutoff to `step`
-        above itself. A vehicle that stays on the ground has the loss `idle_loss`.
+        above itself. A vehicle that stays on the ground has the loss `idle_loss`. The
+        search may be cut into `parts`, which share out the choices of a first route.
         """
         cdef Py_ssize_t bit
         self.idle_loss, self.bound, self.cutoff, self.step = idle_loss, bound, cutoff, step
-        self.best_score, self.max_work = to_beat, max_work
+        self.best_score, self.max_work, self.part, self.parts = to_beat, max_work, part, parts
         self.undecided.assign((vehicles + 2) * self.words, 0)
         for bit in range(len(self.duals)):
             self.undecided[bit // 64] |= (<uint64_t> 1) << (bit % 64)
@@ -108,8 +114,9 @@ cdef class Packer:
         cdef int target, word
         cdef uint64_t bit
         if score > self.best_score:
-            self.best, self.best_score = self.chosen, score
-            self.cutoff = max(self.cutoff, score + self.step)
+            self.record(score)
+        if vehicles == 1 and not self.chosen.empty():
+            return self.add_last(first, end, score)
         while vehicles and first < end and self.work <= self.max_work:
             target = self.choose_target(first, end, undecided, &loss)
             if target < 0 or self.spare(loss) < vehicles * min(
@@ -121,7 +128,9 @@ cdef class Packer:
             for i in range(first, end):
                 if self.entry(i).loss > self.spare(loss) or self.work > self.max_work:
                     break
-                if self.masks[self.entry(i).route, word] & bit:
+                if self.masks[self.entry(i).route, word] & bit and (
+                    not self.chosen.empty() or self.entry(i).route % self.parts == self.part
+                ):
                     self.take(i, first, end, vehicles, loss, score)
             kept = first
             loss += self.duals[target]
@@ -133,6 +142,23 @@ cdef class Packer:
                     self.entry(kept)[0] = self.entry(i)[0]
                     kept += 1
             end = kept
+        return 0
+
+    cdef int add_last(self, Py_ssize_t first, Py_ssize_t end, double score) except -1 nogil:
+        cdef Py_ssize_t i
+        cdef int route
+        self.work += end - first
+        for i in range(first, end):
+            route = self.entry(i).route
+            if score + self.route_scores[route] > self.best_score:
+                self.chosen.push_back(route)
+                self.record(score + self.route_scores[route])
+                self.chosen.pop_back()
+        return 0
+
+    cdef int record(self, double score) except -1 nogil:
+        self.best, self.best_score = self.chosen, score
+        self.cutoff = max(self.cutoff, score + self.step)
         return 0
 
     cdef int take(
@@ -150,19 +176,20 @@ cdef class Packer:
             reserve(self.limits, &self.stack, (2 * end - first) * sizeof(Entry))
             entries = self.entry(0)
             while i < end and entries[i].loss <= spare:
-                if not entries[i].signature & taken.signature or (
-                    self.words > 1 and not self.overlap(entries[i].route, taken.route)
-                ):
+                if not (
+                    entries[i].low & taken.low | entries[i].high & taken.high
+                ) and (self.words <= 2 or not self.overlap(entries[i].route, taken.route)):
                     entries[top] = entries[i]
                     top += 1
                 i += 1
-        self.work += 20 + (i - first) * self.words // 2
+        self.work += 20 + (i - first) // 4
         for word in range(self.words):
             self.undecided[at + self.words + word] = (
                 self.undecided[at + word] & ~self.masks[taken.route, word]
             )
         self.chosen.push_back(taken.route)
-        self.descend(end, top, vehicles - 1, loss + taken.loss, score + self.score_of(taken.route))
+        score += self.route_scores[taken.route]
+        self.descend(end, top, vehicles - 1, loss + taken.loss, score)
         self.chosen.pop_back()
         return 0
 

@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -155,7 +155,7 @@ def test_cuts_are_violated_and_none_is_missed():
     assert separated >= 3
 
 
-@given(generators, st.sampled_from([8, 130]))
+@given(generators, st.sampled_from([8, 100, 200]))
 def test_the_packer_finds_the_best_plan(rng, bits):
     targets = rng.choice(bits, 8, replace=False)
     routes = list(
@@ -172,22 +172,18 @@ def test_the_packer_finds_the_best_plan(rng, bits):
         for target in route:
             masks[i, target // 64] |= np.uint64(1 << int(target % 64))
     best = max(sum(scores[list(route)].sum() for route in plan) for plan in plans(routes, vehicles))
-    for cutoff in (0.5, best - 0.5):
-        packer = Packer(masks, ceiling - worths, scores, duals, limits())
-        bound = duals.sum() + vehicles * ceiling
-        packer.search(
-            vehicles,
-            idle_loss=ceiling,
-            bound=bound,
-            cutoff=cutoff,
-            step=0.9,
-            to_beat=0,
-            max_work=10**9,
-        )
-        visits = [target for i in packer.best for target in routes[i]]
-        assert len(packer.best) <= vehicles
-        assert len(visits) == len(set(visits))
-        assert scores[visits].sum() == best
+    bound = duals.sum() + vehicles * ceiling
+    settings = {"idle_loss": ceiling, "bound": bound, "step": 0.9, "to_beat": 0, "max_work": 10**9}
+    for cutoff, parts in product((0.5, best - 0.5), (1, 2)):
+        found = []
+        for part in range(parts):
+            packer = Packer(masks, ceiling - worths, scores, duals, limits())
+            packer.search(vehicles, cutoff=cutoff, part=part, parts=parts, **settings)
+            visits = [target for i in packer.best for target in routes[i]]
+            assert len(packer.best) <= vehicles
+            assert len(visits) == len(set(visits))
+            found.append(scores[visits].sum())
+        assert max(found) == best
 
 
 @given(generators)

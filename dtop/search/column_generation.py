@@ -29,7 +29,7 @@ STEP_WORK = 200_000  # the Python around one step
 SHARE_OF_LEAD = 0.15
 SHARE_OF_ROOM = 0.45
 WIDEST_TOLERANCE = 4e-3  # shares of the cutoff
-FINEST_TOLERANCE = 6e-4
+FINEST_TOLERANCE = 1.2e-3
 SHARE_OF_VIOLATION = 0.3  # or, if more, this share of what the last columns gained
 LEAST_PULL = 0.1
 

@@ -89,25 +89,27 @@ class Enumerator:
         worths, masks = routes.arrays()
         order = np.argsort(-worths)
         targets = np.flatnonzero(proof.prices.allowed)
-        packer = Packer(
-            masks[order],
-            proof.ceiling - worths[order],
-            graph.scores[targets],
-            proof.duals[1 + targets],
-            self._context.limits,
-        )
-        margin = incumbent.least_gain
-        try:
-            packer.search(
-                proof.vehicles,
-                idle_loss=proof.ceiling,
-                bound=proof.bound,
-                cutoff=aim - margin,
-                step=max(incumbent.least_improvement - 2 * margin, 0),
-                to_beat=incumbent.score,
-                max_work=max_work,
-            )
-        finally:
-            self.work += routes.work + packer.work
-            incumbent.offer([routes.route(order[i]) for i in packer.best])
+        masks, losses, margin = masks[order], proof.ceiling - worths[order], incumbent.least_gain
+        self.work += routes.work
+
+        def pack(part: int) -> None:
+            scores, duals = graph.scores[targets], proof.duals[1 + targets]
+            packer = Packer(masks, losses, scores, duals, self._context.limits)
+            try:
+                packer.search(
+                    proof.vehicles,
+                    idle_loss=proof.ceiling,
+                    bound=proof.bound,
+                    cutoff=max(aim, incumbent.next_score) - margin,
+                    step=max(incumbent.least_improvement - 2 * margin, 0),
+                    to_beat=incumbent.score,
+                    max_work=max_work // 2,
+                    part=part,
+                    parts=2,
+                )
+            finally:
+                self.work += packer.work
+                incumbent.offer([routes.route(order[i]) for i in packer.best])
+
+        self._context.crew.both(lambda: pack(0), lambda: pack(1))
         node.lower_bound_to(just_below(max(aim, incumbent.next_score)))

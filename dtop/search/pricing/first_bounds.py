@@ -15,7 +15,7 @@ from dtop.search.pricing.prices import Prices
 
 BOUND_STEPS = 512
 TABLES_AT_ONCE = 4  # of completion bounds, here and in the passes that follow
-DRIFT = 0.02  # share of the best worth by which profits may move before the pass is run again
+DRIFT = 0.04  # share of the best worth by which profits may move before the pass is run again
 NEAR_TARGETS = 4  # remembered from the start where lines are straight, and turning back is free
 SHORT_CYCLE = 5  # legs; such cycles come back under any duals, so they are remembered for good
 

@@ -27,14 +27,14 @@ class Heuristics:
         graph, limits = context.graph, context.limits
         slices = slice_count(graph, BEAM_SLICES_PER_LEG)
         self._labeller = Labeller(graph.owner, graph.budget, slices, limits)
-        self._search = LocalSearch(graph, 1, seed, limits)
+        self._searches = [LocalSearch(graph, 1, seed + i, limits) for i in range(2)]
         self._arcs = 8 + 2 * len(graph.owner) // len(graph.scores)
         self._backward = False
         self._crew = context.crew
 
     @property
     def work(self) -> int:
-        return self._labeller.total_work + self._search.work
+        return self._labeller.total_work + sum(search.work for search in self._searches)
 
     @property
     def labels(self) -> int:
@@ -53,15 +53,21 @@ class Heuristics:
 
     def polish(self, starts: Sequence[Visits], prices: Prices, threshold: float) -> list[Visits]:
         """Local search from each start."""
-        self._search.set_prices(replace(prices, allowed=prices.useful_targets()))
+        prices = replace(prices, allowed=prices.useful_targets())
         heat = POLISH_HEAT * max(float(np.maximum(prices.profits, 0).mean()), 1e-9)
-        found = []
-        for route in starts:
-            self._search.load([route])
-            self._search.anneal(POLISH_WORK, heat, heat)
-            if self._search.best_worth > threshold:
-                found += self._search.best_routes
-        return found
+
+        def polish_half(half: int) -> list[Visits]:
+            search, found = self._searches[half], []
+            search.set_prices(prices)
+            for route in starts[half::2]:
+                search.load([route])
+                search.anneal(POLISH_WORK, heat, heat)
+                if search.best_worth > threshold:
+                    found += search.best_routes
+            return found
+
+        first, second = self._crew.both(lambda: polish_half(0), lambda: polish_half(1))
+        return first + second
 
 
 def diverse(routes: Sequence[Visits]) -> list[Visits]:

@@ -7,7 +7,7 @@ from dtop._pricing import Labeller
 from dtop.graph import Graph
 
 SLICES_PER_LEG = 2.0
-MOST_LEGS = 128
+MOST_LEGS = 64
 
 
 def slice_count(graph: Graph, per_leg: float = SLICES_PER_LEG) -> int:
