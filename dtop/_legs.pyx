@@ -33,6 +33,7 @@ cdef class Legs:
         for i in range(poses.shape[0]):
             self.poses.push_back(make_pose(poses[i, 0], poses[i, 1], poses[i, 2]))
         self.first_pose, self.from_start, self.to_end = first_pose, from_start, to_end
+        self.tabulated.store(False)
         self.radius, self.budget, self.grain = radius, budget, grain
         self.too_long = grain * rint(2 * budget / grain)
 
@@ -42,9 +43,10 @@ cdef class Legs:
         cdef const Pose* here = &self.poses[self.first_pose[origin]]
         cdef double least = hypot(self.poses[first].x - here.x, self.poses[first].y - here.y)
         cdef double length
+        cdef bint tabulated = self.tabulated.load()
         for tail in range(self.first_pose[origin], self.first_pose[origin + 1]):
             for head in range(first, self.first_pose[goal + 1]):
-                if self.tabulated:
+                if tabulated:
                     length = self.table[tail, head]
                 elif self.from_start[tail] + least + self.to_end[head] > 1.001 * self.budget:
                     length = self.too_long
@@ -66,14 +68,14 @@ cdef class Legs:
     def tabulate(self, Limits limits, both=None):
         """The lengths between all poses. `both` runs two functions, side by side if it can."""
         cdef Py_ssize_t count = self.poses.size()
-        if not self.tabulated:
+        if not self.tabulated.load():
             limits.charge(count * count * sizeof(double))
             table = np.empty((count, count))
             origins = iter(range(self.first_pose.shape[0] - 1))
             fill = partial(self.fill_rows, table, origins, limits)
             both(fill, fill) if both else fill()
             self.table = table
-            self.tabulated = True
+            self.tabulated.store(True)
         return np.asarray(self.table)
 
     def fill_rows(self, double[:, ::1] table, origins, Limits limits):

@@ -176,3 +176,10 @@ def test_a_helper_changes_nothing_that_a_pass_finds():
         tables.append(labeller.store.completion_bounds(2000, np.inf))
     assert labeller.store.count > 10_000
     assert all(np.array_equal(table, tables[0]) for table in tables)
+
+
+def test_polishing_improves_a_route_that_visits_a_useless_target():
+    problem = dtop.Problem([(1, 0), (2, 0), (3, 0)], start=(0, 0), budget=7, turn_radius=0)
+    prices = Prices.plain(np.array([5.0, 0.0, 5.0]))
+    routes = Heuristics(context_of(problem, 1), 0).polish([(0, 1)], prices, 9)
+    assert [set(route) for route in routes] == [{0, 2}]

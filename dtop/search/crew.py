@@ -1,9 +1,7 @@
 """Lets a thread with a node hand half of a job to a thread with none."""
 
-from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from contextlib import suppress
 from typing import Any, TypeVar
 
 First = TypeVar("First")
@@ -12,19 +10,18 @@ Second = TypeVar("Second")
 
 class Crew:
     def __init__(self) -> None:
-        self._jobs: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
+        self._jobs: dict[Future[Any], Callable[[], Any]] = {}
 
     def both(
         self, first: Callable[[], First], second: Callable[[], Second]
     ) -> tuple[First, Second]:
         """Side by side if another thread is free, and otherwise in this order."""
         future: Future[Second] = Future()
-        self._jobs.append((future, second))
+        self._jobs[future] = second
         try:
             one = first()
         finally:
-            with suppress(ValueError, IndexError, RuntimeError):  # a helper took it
-                self._jobs.remove((future, second))
+            self._jobs.pop(future, None)
             if not future.cancel():
                 wait([future])
         return one, second() if future.cancelled() else future.result()
@@ -32,8 +29,8 @@ class Crew:
     def help(self) -> bool:
         """Do a waiting job, and say whether there was one."""
         try:
-            future, job = self._jobs.popleft()
-        except IndexError:
+            future, job = self._jobs.popitem()
+        except KeyError:
             return False
         if future.set_running_or_notify_cancel():
             try:

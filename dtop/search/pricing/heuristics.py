@@ -60,7 +60,7 @@ class Heuristics:
             search, found = self._searches[half], []
             search.set_prices(prices)
             for route in starts[half::2]:
-                search.load([route])
+                search.load([tuple(target for target in route if prices.allowed[target])])
                 search.anneal(POLISH_WORK, heat, heat)
                 if search.best_worth > threshold:
                     found += search.best_routes
