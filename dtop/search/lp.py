@@ -1,7 +1,8 @@
 """The LP back ends. Each maximises `objective . x` under `matrix x <= limits` and `x >= 0`."""
 
+import time
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.optimize import linprog
@@ -9,6 +10,13 @@ from scipy.optimize import linprog
 from dtop import tolerances
 from dtop.arrays import Floats
 from dtop.errors import InputError
+
+# The methods of `linprog` that are tried in turn, with their options.
+ATTEMPTS: dict[Any, Any] = {
+    "highs-ds": {"presolve": False, "dual_feasibility_tolerance": tolerances.LP_FEASIBILITY},
+    "highs-ipm": {"presolve": True, "dual_feasibility_tolerance": 1e-7},
+}
+OUT_OF_TIME = 1  # as a status of `linprog`
 
 
 class LpFailure(Exception):
@@ -27,23 +35,22 @@ Backend: TypeAlias = Callable[[Floats, Floats, Floats, float], LpSolution]
 def solve_with_scipy(
     objective: Floats, matrix: Floats, limits: Floats, seconds: float
 ) -> LpSolution:
-    message = ""
-    for careful in (False, True):
+    """The dual simplex; and if that breaks down, an interior point method in the time left."""
+    deadline = time.monotonic() + seconds
+    for method, options in ATTEMPTS.items():
         found = linprog(
             -objective,
             A_ub=matrix,
             b_ub=limits,
-            method="highs-ipm" if careful else "highs-ds",
-            options={
-                "presolve": careful,
-                "time_limit": seconds,
-                "dual_feasibility_tolerance": 1e-7 if careful else tolerances.LP_FEASIBILITY,
-            },
+            method=method,
+            options={**options, "time_limit": seconds},
         )
         if found.status == 0 and found.x is not None:
             return LpSolution(found.x, -found.ineqlin.marginals)
-        message = found.message
-    raise LpFailure(message)
+        seconds = deadline - time.monotonic()
+        if found.status == OUT_OF_TIME or seconds <= 0:
+            break
+    raise LpFailure(found.message)
 
 
 def solve_with_cvxopt(
