@@ -1,11 +1,13 @@
 """The LP back ends. Each maximises `objective . x` under `matrix x <= limits` and `x >= 0`."""
 
+import re
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import OptimizeWarning, linprog
 
 from dtop import tolerances
 from dtop.arrays import Floats
@@ -13,10 +15,17 @@ from dtop.errors import InputError
 
 # The methods of `linprog` that are tried in turn, with their options.
 ATTEMPTS: dict[Any, Any] = {
-    "highs-ds": {"presolve": False, "dual_feasibility_tolerance": tolerances.LP_FEASIBILITY},
+    # Left to itself, HiGHS starts a pool of half the machine's cores for each calling thread.
+    "highs-ds": {
+        "presolve": False,
+        "dual_feasibility_tolerance": tolerances.LP_FEASIBILITY,
+        "threads": 1,
+    },
+    # This takes the pool that the thread has: HiGHS refuses another size.
     "highs-ipm": {"presolve": True, "dual_feasibility_tolerance": 1e-7},
 }
 OUT_OF_TIME = 1  # as a status of `linprog`
+PASSED_ON = re.compile(r"Unrecognized options detected: \{'threads': 1\}", re.IGNORECASE)
 
 
 class LpFailure(Exception):
@@ -36,6 +45,7 @@ def solve_with_scipy(
     objective: Floats, matrix: Floats, limits: Floats, seconds: float
 ) -> LpSolution:
     """The dual simplex; and if that breaks down, an interior point method in the time left."""
+    _silence_option_warning()
     deadline = time.monotonic() + seconds
     for method, options in ATTEMPTS.items():
         found = linprog(
@@ -51,6 +61,12 @@ def solve_with_scipy(
         if found.status == OUT_OF_TIME or seconds <= 0:
             break
     raise LpFailure(found.message)
+
+
+def _silence_option_warning() -> None:
+    """SciPy warns that it passes `threads` on. `catch_warnings` is not safe between threads."""
+    if list(warnings.filters[:1]) != [("ignore", PASSED_ON, OptimizeWarning, None, 0)]:
+        warnings.filterwarnings("ignore", PASSED_ON.pattern, OptimizeWarning)
 
 
 def solve_with_cvxopt(
