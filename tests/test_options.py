@@ -10,7 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dtop
+from dtop import tolerances
 from dtop.problem import scene_of
+from dtop.search.incumbent import Incumbent
 from tests.generators import (
     OPTIONS,
     context_of,
@@ -174,3 +176,33 @@ def test_no_leg_is_under_its_least_length(rng):
         table = graph.legs.tabulate(context.limits)
         least = np.minimum(graph.least_legs[np.ix_(graph.owner, graph.owner)], 2 * graph.budget)
         assert (least <= table + 1e-9).all()
+
+
+def crowded_with_required(seed):
+    rng = np.random.default_rng(seed)
+    count = rng.integers(10, 20)
+    return dtop.Problem(
+        rng.uniform(-5, 5, (count, 2)),
+        rng.integers(1, 30, count),
+        start=(0, 0),
+        vehicles=rng.integers(1, 4),
+        budget=rng.uniform(12, 24),
+        turn_radius=rng.choice([0, 0.5, 1]),
+        required=rng.choice(count, rng.integers(1, 7), replace=False),
+    )
+
+
+@pytest.mark.parametrize(("seed", "best"), [(36, None), (136, 150)])
+@pytest.mark.parametrize("gain", [None, 1e-13])
+def test_the_published_method_goes_on_without_a_plan(seed, best, gain, monkeypatch):
+    """Known columns seem to gain a rounding error, which a tiny `least_gain` takes for news."""
+    problem = crowded_with_required(seed)
+    if gain:
+        monkeypatch.setattr(Incumbent, "least_gain", gain)
+    assert_proves(problem, 3, best, method="paper", threads=1)
+
+
+@pytest.mark.parametrize("required", [(), (0,)])
+def test_the_least_gain_is_above_rounding_before_any_score(problem, required):
+    instance = context_of(replace(problem, required=required), 4).instance
+    assert Incumbent(instance, 0, 0).least_gain == tolerances.REDUCED_PROFIT

@@ -92,7 +92,10 @@ class Incumbent:
     @property
     def least_gain(self) -> float:
         """A reduced profit so small that a whole fleet's worth cannot hide a better plan."""
-        spare = self.least_improvement / (4 * len(self._instance.kinds))
+        score = self.score
+        # With no score yet, the next plan is a whole target away, however small the steps are.
+        improvement = self._improvement(score) if score > 0 else self._next_after(score) - score
+        spare = improvement / (4 * len(self._instance.kinds))
         return max(min(tolerances.REDUCED_PROFIT, spare), 1e-13)
 
     def step_above(self, value: float) -> float:

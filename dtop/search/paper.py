@@ -27,25 +27,14 @@ class PaperWorker(Worker):
         return sum(pricer.labels for pricer in self._pricers)
 
     def process(self, node: Node) -> list[Node]:
-        instance, incumbent = self.context.instance, self.context.incumbent
-        allowed, connectable = (
-            node.allowed(instance.reachable),
-            node.connectable(len(instance.scores)),
-        )
+        instance = self.context.instance
         master = Master(self.context, node.decided.rows, ordered=True)
         chosen = np.unique(master.add_routes(node.legal_routes()))
         while True:
             relaxation = master.solve(chosen)
             duals = relaxation.duals
             self.round(relaxation)
-            prices = master.prices(duals, allowed, connectable)
-            routes, ceilings = [], np.zeros(len(self._pricers))
-            for kind, pricer in enumerate(self._pricers):
-                found, ceilings[kind] = pricer.price(prices, duals[kind] + incumbent.least_gain)
-                routes += [Column(kind, visits) for visits in found]
-            node.lower_bound_to(master.proof(duals, prices, ceilings).bound)
-            self.columns += len(routes)
-            entering = np.setdiff1d(master.add_routes(routes), chosen)
+            entering = self._price(node, master, duals, chosen)
             if len(entering):
                 chosen = np.union1d(_thinned(chosen, master.reduced_profits(duals)), entering)
             elif self.is_dead(node):
@@ -55,6 +44,24 @@ class PaperWorker(Worker):
                 branches = paper_branches(relaxation, excess, master.rows)
                 inherited = master.best_routes(duals, MAX_PATHS)
                 return self.split(node, master, relaxation, branches, inherited)
+
+    def _price(self, node: Node, master: Master, duals: Floats, chosen: Positions) -> Positions:
+        """The columns that enter the LP. If there are none, the node has its bound."""
+        instance, gain = self.context.instance, self.context.incumbent.least_gain
+        allowed = node.allowed(instance.reachable)
+        prices = master.prices(duals, allowed, node.connectable(len(instance.scores)))
+        while True:
+            routes, ceilings = [], np.zeros(len(self._pricers))
+            for kind, pricer in enumerate(self._pricers):
+                found, ceilings[kind] = pricer.price(prices, duals[kind] + gain)
+                routes += [Column(kind, visits) for visits in found]
+            node.lower_bound_to(master.proof(duals, prices, ceilings).bound)
+            self.columns += len(routes)
+            entering = np.setdiff1d(master.add_routes(routes), chosen)
+            if len(entering) or not routes:
+                return entering
+            # The LP's own columns gained a rounding error, and DSSR stopped at them too soon.
+            gain *= 10
 
 
 def _thinned(chosen: Positions, reduced_profits: Floats) -> Positions:
