@@ -75,6 +75,7 @@ class Instance:
     scores: Floats  # 0 for a target out of reach, and perhaps for a required one
     required: Flags  # all are in reach
     graphs: tuple[Graph, ...]
+    step: float  # it divides every score, or is 0
 
     @cached_property
     def reachable(self) -> Flags:

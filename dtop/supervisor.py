@@ -11,7 +11,7 @@ from dtop.graph import Instance
 from dtop.outcome import Effort
 from dtop.result import Progress, Status
 from dtop.search.context import Context
-from dtop.search.incumbent import Incumbent, common_step
+from dtop.search.incumbent import Incumbent
 from dtop.search.lp import backend_named
 from dtop.search.runner import Runner
 from dtop.settings import Settings
@@ -69,7 +69,7 @@ class Supervisor:
 
     def context(self, instance: Instance) -> Context:
         settings = self._settings
-        step = 0 if settings.method == "paper" else common_step(instance.scores)
+        step = 0 if settings.method == "paper" else instance.step
         incumbent = Incumbent(instance, step, settings.gap)
         return Context(instance, incumbent, self.limits, self._backend, self._deadline)
 

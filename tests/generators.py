@@ -13,7 +13,7 @@ from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.search.context import Context
-from dtop.search.incumbent import Incumbent, common_step
+from dtop.search.incumbent import Incumbent
 from dtop.search.lp import solve_with_scipy
 from dtop.search.pricing.prices import Prices
 from dtop.settings import heading_grid
@@ -138,7 +138,7 @@ def context_of(problem, headings, gap=0):
     instance = Layout(stops, poses, account).instance
     if instance is None:
         return None
-    incumbent = Incumbent(instance, common_step(instance.scores), gap)
+    incumbent = Incumbent(instance, instance.step, gap)
     return Context(instance, incumbent, account, solve_with_scipy)
 
 

@@ -21,7 +21,6 @@ from dtop.search.auto import AutoWorker
 from dtop.search.bounds import knapsack_bound
 from dtop.search.crew import Crew
 from dtop.search.cuts import LEAST_VIOLATION, separate
-from dtop.search.incumbent import common_step
 from dtop.search.lp import solve_with_cvxopt, solve_with_scipy
 from dtop.search.master import Master
 from dtop.search.node import Node
@@ -30,6 +29,7 @@ from dtop.search.pricing.prices import Prices
 from dtop.search.rounding import pack
 from dtop.search.rows import Counts, Row
 from dtop.search.stabilisation import central_duals
+from dtop.search.steps import common_step
 from tests.generators import (
     OPTIONS,
     context_of,
@@ -266,11 +266,31 @@ def test_sets_that_are_split_between_kinds_are_matched(problem):
         ([3e-300, 9e-300], 3e-300),
         ([123456789, 987654321], 9),
         ([10**9, 10**9 + 1], 1),
+        ([1234567.89, 7654321.01], 0.01),
+        ([1234567.89 + 0.07, 7654321.04], 0.04),
         ([1, 2**0.5], 0),
+        ([1e-300, 1e300], 0),
     ],
 )
 def test_common_step(scores, step):
     assert common_step(np.array(scores, float)) == pytest.approx(step, rel=1e-12, abs=0)
+
+
+def test_a_cent_counts_beside_millions():
+    """The two differ by under one part in a billion, and a route fits one of them."""
+    problem = dtop.Problem(
+        [(0, 1), (3, 0), (-3, 0)],
+        [1234567.89, 76543210.01, 76543210.02],
+        start=(0, 0),
+        budget=7.5,
+        turn_radius=0,
+    )
+    incumbent = context_of(problem, 1).incumbent
+    poorer, richer = ([Column(0, (1, stop))] for stop in (2, 0))
+    assert incumbent.offer(poorer)
+    next_score = incumbent.next_score
+    assert incumbent.offer(richer)
+    assert next_score <= incumbent.score
 
 
 def test_a_bound_a_hair_under_zero_is_no_proof_of_infeasibility(problem):

@@ -8,7 +8,7 @@ from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.search.context import Context
-from dtop.search.incumbent import Incumbent, common_step
+from dtop.search.incumbent import Incumbent
 from dtop.search.lp import backend_named
 from dtop.settings import heading_grid
 
@@ -40,5 +40,5 @@ def lattice(side, *, vehicles=2, budget=40.0):
 def context_of(problem, headings, lp="scipy"):
     stops, limits = Stops(problem), Limits(2**32)
     instance = Layout(stops, [Poses.on_grid(len(stops), heading_grid(headings))], limits).instance
-    incumbent = Incumbent(instance, common_step(instance.scores), 0)
+    incumbent = Incumbent(instance, instance.step, 0)
     return Context(instance, incumbent, limits, backend_named(lp))

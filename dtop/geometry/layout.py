@@ -12,6 +12,7 @@ from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.graph import TOP_SCORE_EXPONENT, Column, Instance, Plan
 from dtop.search.crew import Both
+from dtop.search.steps import common_step
 
 
 class Layout:
@@ -34,10 +35,11 @@ class Layout:
         self.stranded = sorted({*stops.stranded, *set(lost).intersection(stops.problem.required)})
         scores = stops.scores * reachable
         self._exponent = TOP_SCORE_EXPONENT - math.frexp(scores.max())[1]
+        step = self.scaled(common_step(scores)) if scores.any() else 1.0
         # A score too small to survive the scaling must still count for something.
         scores = np.maximum(np.ldexp(scores, self._exponent), 1e-200) * (scores > 0)
         solvable = reachable.any() and not self.stranded
-        self.instance = Instance(scores, stops.required, graphs) if solvable else None
+        self.instance = Instance(scores, stops.required, graphs, step) if solvable else None
 
     def scaled(self, score: float) -> float:
         """In the search's units."""

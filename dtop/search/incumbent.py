@@ -3,32 +3,9 @@
 import math
 import threading
 from collections.abc import Sequence
-from fractions import Fraction
 
 from dtop import tolerances
-from dtop.arrays import Floats
 from dtop.graph import Column, Instance, Plan, visited
-
-
-def common_step(scores: Floats) -> float:
-    """The largest number of which every score is a multiple, or 0 if none is found."""
-    values = sorted(set(scores.tolist()) - {0})
-    if not values:
-        return 1.0
-    ratios = []
-    for value in values:
-        ratio = Fraction(value / values[0]).limit_denominator(10**6)
-        if abs(ratio * values[0] - value) > 1e-15 * value:
-            break
-        ratios.append(ratio)
-        if math.lcm(*(known.denominator for known in ratios)) > 10**9:
-            break
-    else:
-        return float(values[0] / math.lcm(*(ratio.denominator for ratio in ratios)))
-    # Large whole numbers, perhaps times a power of two, have exact ratios that are not small.
-    exact = [Fraction(value) for value in values]
-    step = Fraction(math.gcd(*(v.numerator for v in exact)), max(v.denominator for v in exact))
-    return float(step) if step > tolerances.SCORE_ROUNDING * values[-1] else 0.0
 
 
 class Incumbent:
