@@ -30,6 +30,7 @@ PROFIT_GRAIN = 2.0**-51
 SCORE_TIE = 1e-9
 # Share of a score that double precision may lose in a bound. No smaller gain is looked for.
 SCORE_ROUNDING = 1e-13
+CANCELLATION = 2.0**-51  # share of a dual that each sum in which it takes part may lose
 
 # In the search's units, where the highest score of a target is about a thousand.
 LP_FEASIBILITY = 1e-9

@@ -114,6 +114,20 @@ def test_prices_agree_with_reduced_profits(rng):
     assert worths - duals[0] == pytest.approx(master.reduced_profits(duals), abs=1e-8)
 
 
+@pytest.mark.parametrize("penalty", [1e9, 1e13])
+def test_rounding_in_huge_duals_never_lowers_a_bound(penalty):
+    """The route earns what the required target's row takes off, so the bound is its score."""
+    rng = np.random.default_rng(0)
+    context = context_of(dtop.Problem([(1, 0)], [0.7], start=(0, 0), budget=9, turn_radius=0), 1)
+    master = Master(context, [branching.must_visit(0)], ordered=False)
+    (exact,) = context.instance.scores
+    for _ in range(200):
+        duals = np.array([0, *penalty * np.sort(rng.uniform(0.1, 1, 2))])
+        prices = master.prices(duals, context.instance.reachable)
+        bound = master.proof(duals, prices, prices.profits).bound
+        assert exact <= bound < exact + 1e-13 * penalty
+
+
 @given(generators)
 def test_skips_change_neither_the_value_nor_what_the_rows_allow(rng):
     rows, state = some_rows(rng), rng.bit_generator.state

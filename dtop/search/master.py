@@ -127,8 +127,19 @@ class Master:
         return best
 
     def proof(self, duals: Floats, prices: Prices, ceilings: Floats) -> Proof:
-        value, vehicles = self.dual_value(duals), self._instance.vehicles
+        value = self.dual_value(duals) + self._cancellation(duals)
+        vehicles = self._instance.vehicles
         return Proof(duals[self.target_rows], prices, value, vehicles, np.maximum(ceilings, 0))
+
+    def _cancellation(self, duals: Floats) -> float:
+        """The most that rounding can take off a bound.
+
+        A row that asks for something takes off the bound what it adds to its routes. Under a high
+        penalty those two are huge, and their rounding could outweigh a score's step.
+        """
+        asking = duals[self._fixed :] * (self._signs < 0)
+        size = float((asking * self._members.sum(axis=0)).sum())
+        return tolerances.CANCELLATION * (len(self.rows) + len(self._instance.kinds)) * size
 
     def dual_value(self, duals: Floats) -> float:
         """The Lagrangian bound is this, plus the best route's worth for each vehicle."""
