@@ -8,11 +8,13 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import dtop
-from dtop.campaign import venues
+from dtop import machine
+from dtop.campaign import many, venues
 from dtop.campaign.journal import Journal
 from tests.commands import COMMAND, run
 from tests.generators import scattered_problem
@@ -58,6 +60,18 @@ def test_any_executor_will_do_and_is_left_open(problem):
     assert isinstance(next(dtop.solve_many([problem], pool))[1], RuntimeError)
 
 
+def test_runs_on_the_callers_executor_share_the_memory(problem, monkeypatch):
+    monkeypatch.setattr(many, "solve", lambda _, **keywords: keywords["memory_limit"])
+    monkeypatch.setattr(machine, "safe_memory", lambda: 6000)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 12)
+    with ThreadPoolExecutor(3) as pool:
+        unsized = SimpleNamespace(submit=pool.submit)
+        assert next(dtop.solve_many([problem], pool))[1] == 2000
+        assert next(dtop.solve_many([problem], pool, memory_limit=7))[1] == 7
+        assert next(dtop.solve_many([problem], unsized))[1] == 500
+        assert next(dtop.solve_many([problem], unsized, threads=2))[1] == 1000
+
+
 @pytest.mark.parametrize("keywords", [{"heading": 3}, {"gap": 7}, {"executor": 3}], ids=str)
 def test_a_fault_in_every_run_is_raised_at_once(problem, keywords):
     with pytest.raises(dtop.InputError, match=next(iter(keywords))):
@@ -83,7 +97,7 @@ def test_cores_and_memory_are_shared_out(monkeypatch):
     monkeypatch.setattr(venues.machine, "safe_memory", lambda: 800)
     for arguments, shares in (((99,), (1, 100)), ((2,), (4, 400)), ((99, None, 2), (2, 200))):
         with venues.local(*arguments) as venue:
-            assert tuple(venue.shares.values()) == shares
+            assert (venue.threads, venues.memory_share(venue.runs_at_once, 1)) == shares
 
 
 def test_only_what_is_missing_is_done():

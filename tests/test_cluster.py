@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from dtop.campaign import many, venues
 from tests.commands import COMMAND, run
 from tests.test_campaign import LONG, records, wait_for_lines
 
@@ -50,3 +51,18 @@ def test_a_killed_worker_loses_nothing(folder, tmp_path_factory):
     run(f"{LONG} -o local.jsonl")
     assert len(outcomes("cluster.jsonl")) == 18
     assert outcomes("cluster.jsonl") == outcomes("local.jsonl")
+
+
+def test_a_worker_that_joins_late_gives_each_run_its_share(problem, monkeypatch):
+    monkeypatch.setattr(many, "solve", lambda _, **keywords: keywords["memory_limit"])
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    size = {"threads_per_worker": 4, "memory_limit": 8 * 10**9}
+    with distributed.LocalCluster(n_workers=0, processes=False, **local, **size) as cluster:
+
+        def jobs():
+            assert not cluster.workers
+            cluster.scale(1)
+            yield problem, {}
+
+        outcomes = many.as_finished(jobs(), venues.cluster(cluster.scheduler_address))
+        assert list(outcomes) == [(0, 10**9)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sized
 from concurrent.futures import Executor, Future
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any
@@ -25,8 +25,8 @@ def solve_many(
     Args:
         problems: They are taken as they are needed, so this may be a generator.
         executor: Any of `concurrent.futures`' kind; each run then has one thread, unless
-            `threads` is given. The default is local processes, which share out the cores and the
-            memory.
+            `threads` is given. The default is local processes, which share out the cores. Runs
+            on one machine share half of its memory.
         solve_keywords: For each call of `solve`.
 
     Raises:
@@ -42,7 +42,7 @@ def solve_many(
         threads = solve_keywords.get("threads") and settings.threads
         place = venues.local(len(problems) if isinstance(problems, Sized) else None, None, threads)
     else:
-        place = nullcontext(Venue(executor))
+        place = venues.given(executor)
     return as_finished(((problem, solve_keywords) for problem in problems), place)
 
 
@@ -69,17 +69,19 @@ def as_finished(
 
 def _submit(venue: Venue, problem: Problem, keywords: dict[str, Any]) -> Future[Result]:
     given = {name: value for name, value in keywords.items() if value is not None}
+    given.setdefault("threads", venue.threads)
     try:
-        return venue.executor.submit(_solve, problem, venue.shares | given)
+        return venue.executor.submit(_solve, problem, given, venue.runs_at_once)
     except Exception as error:  # such as a pool that a dead worker has broken
         failed: Future[Result] = Future()
         failed.set_exception(error)
         return failed
 
 
-def _solve(problem: Problem, keywords: dict[str, Any]) -> Result:
+def _solve(problem: Problem, keywords: dict[str, Any], runs_at_once: int | None) -> Result:
     # The keywords travel as one value, since an executor may have keywords of its own.
-    return solve(problem, **keywords)
+    share = venues.memory_share(runs_at_once, int(keywords["threads"]))
+    return solve(problem, **{"memory_limit": share} | keywords)
 
 
 def _outcome(future: Future[Result]) -> Result | Exception:

@@ -1,10 +1,10 @@
 """Where runs take place, and each run's share of the cores and the memory there."""
 
+import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from dataclasses import dataclass
 
 from dtop import machine
 from dtop.campaign.processes import ProcessPool
@@ -16,8 +16,8 @@ CONNECT_SECONDS = 20
 @dataclass(frozen=True)
 class Venue:
     executor: Executor
-    # Defaults for `solve`. Another's executor is taken to run one call on each core.
-    shares: dict[str, Any] = field(default_factory=lambda: {"threads": 1})
+    threads: int = 1  # for each run, unless it says otherwise
+    runs_at_once: int | None = None  # on one machine, if that is known
     window: int = 2000  # runs handed over at one time
 
 
@@ -26,9 +26,13 @@ def local(runs: int | None, jobs: int | None = None, threads: int | None = None)
     """By default there is a job for each `threads` cores, and no more jobs than runs."""
     cores = machine.usable_cores()
     jobs = max(min(jobs or cores // (threads or 1), runs or 2**31), 1)
-    shares = {"threads": max(cores // jobs, 1), "memory_limit": machine.safe_memory() // jobs}
     with ProcessPool(jobs) as pool:
-        yield Venue(pool, shares, window=2 * jobs)
+        yield Venue(pool, max(cores // jobs, 1), jobs, window=2 * jobs)
+
+
+def given(executor: Executor) -> AbstractContextManager[Venue]:
+    """The caller's, which is left open. The standard pools know their size."""
+    return nullcontext(Venue(executor, runs_at_once=getattr(executor, "_max_workers", None)))
 
 
 @contextmanager
@@ -43,7 +47,14 @@ def cluster(address: str) -> Iterator[Venue]:
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
     with closing(client):
-        workers = client.scheduler_info(n_workers=-1)["workers"].values()
-        rooms = [w["memory_limit"] // w["nthreads"] // 2 for w in workers if w["memory_limit"]]
-        shares = {"threads": 1, "memory_limit": min(rooms, default=None)}
-        yield Venue(client.get_executor(pure=False), shares)
+        yield Venue(client.get_executor(pure=False))
+
+
+def memory_share(runs_at_once: int | None, threads: int) -> int:
+    """Asked where the run takes place, since a cluster's workers may join at any time."""
+    if distributed := sys.modules.get("distributed"):
+        with suppress(ValueError):  # this is no Dask worker
+            worker = distributed.get_worker()
+            if limit := worker.memory_manager.memory_limit:
+                return int(limit // worker.state.nthreads // 2)
+    return machine.safe_memory() // (runs_at_once or max(machine.usable_cores() // threads, 1))
