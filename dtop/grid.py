@@ -70,7 +70,7 @@ class GridSolve:
         if layout is None or runner is None:
             return 0.0, self._total, 0
         score, bound = (layout.unscaled(max(value, 0)) for value in runner.standing())
-        return score, bound, runner.tree.processed
+        return score, max(bound, score), runner.tree.processed
 
     def outcome(self) -> Outcome:
         layout, runner = self._layout, self._runner

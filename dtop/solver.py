@@ -123,11 +123,10 @@ def _solve(stops: Stops, settings: Settings, initial: Result | None, begun: floa
 
     routes = routes_of(stops, outcome.flights or ())
     score = math.fsum(problem.scores[[target for route in routes for target in route.targets]])
-    bound = score if outcome.proven else max(outcome.bound, score)
+    outcome = outcome.checked_against(score, math.fsum(stops.scores))
     if outcome.proven:
         status = Status.INFEASIBLE if outcome.flights is None else Status.OPTIMAL
-    root_bound = max(outcome.root_bound, bound) if outcome.root_bound < math.inf else bound
-    stats = Stats(
-        seconds=time.monotonic() - begun, root_bound=root_bound, **asdict(way.supervisor.effort)
-    )
-    return Result(status, score, bound, routes, problem, stats, headings, tuple(outcome.stranded))
+    effort = asdict(way.supervisor.effort)
+    stats = Stats(seconds=time.monotonic() - begun, root_bound=outcome.root_bound, **effort)
+    stranded = tuple(outcome.stranded)
+    return Result(status, score, outcome.bound, routes, problem, stats, headings, stranded)

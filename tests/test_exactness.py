@@ -174,3 +174,18 @@ def test_whole_flows_into_targets_can_hide_split_flows_between_them():
         with without("listing", "narrowing", "cuts"):
             result = assert_proves(problem, 1, 5, method=method, threads=1)
         assert result.stats.root_bound == pytest.approx(6)
+
+
+@pytest.mark.parametrize("headings", [6, "continuous"])
+@pytest.mark.parametrize("share", [0.999999, 0.5, -1])
+def test_a_false_bound_is_an_error_and_never_a_proof(problem, headings, share, monkeypatch):
+    best = dtop.solve(problem, headings=headings)
+    scale = 2**5  # the search's units
+    monkeypatch.setattr(runner, "knapsack_bound", lambda _: share * scale * best.score)
+    # The suite's own filter makes it an exception in every other test.
+    with pytest.raises(RuntimeWarning, match="internal error: the bound"):
+        dtop.solve(problem, headings=headings, initial=best)
+    with pytest.warns(RuntimeWarning, match="proof is discarded"):
+        result = dtop.solve(problem, headings=headings, initial=best)
+    assert (result.status, result.score) == ("gap_limit", best.score)
+    assert result.bound == result.stats.root_bound == problem.scores[:4].sum()

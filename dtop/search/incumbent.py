@@ -86,10 +86,13 @@ class Incumbent:
         return self.step_above(self.round_down(bound) - self._step / 2)
 
     def round_down(self, bound: float) -> float:
-        """The highest score that a plan under this bound can have."""
+        """The highest score that a plan under this bound can have.
+
+        A bound under a plan's score is false, and stays as it is so that it can be noticed.
+        """
         score = self.score
         if bound < self._next_after(score):
-            return score
+            return score if score < 0 else min(score, bound)
         bound = max(bound, 0)  # a hair under it may be rounding, and is no proof of infeasibility
         if not self._step:
             return bound

@@ -73,11 +73,10 @@ class Runner:
             self._improver.step()
 
     def standing(self) -> tuple[float, float]:
-        """The best score, and a ceiling that equals it once it is proven best."""
+        """The best score, and a ceiling that is no higher once it is proven best."""
         # The bound is read first: it holds only beside an incumbent at least as new.
         ceiling = self.context.incumbent.round_down(self.tree.bound)
-        score = self.context.incumbent.score
-        return score, max(ceiling, score)
+        return self.context.incumbent.score, ceiling
 
     def is_close_enough(self) -> bool:
         return self.tree.bound < self.context.incumbent.cutoff

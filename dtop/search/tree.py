@@ -11,7 +11,7 @@ from dtop.search.node import Node
 
 
 class Tree:
-    """Every plan better than the incumbent is in a waiting, a running or a closed node."""
+    """Every plan is in a waiting, a running or a closed node, and under that node's bound."""
 
     def __init__(self, root: Node, incumbent: Incumbent, limits: Limits) -> None:
         self._incumbent, self._limits = incumbent, limits
