@@ -1,6 +1,7 @@
 """Keep-out zones in the plane."""
 
 import math
+import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -40,14 +41,21 @@ class Zones:
             near = [i for i, ring in enumerate(rings) if np.hypot(*ring.T).min() < QUARTER_GLOBE]
             polygons = [polygons[i] for i in near]
             shapes = [shapely.Polygon(_thinned(rings[i], self.margin / 20)) for i in near]
-        self._polygons = list(zip(polygons, shapes, strict=True))
+        self._polygons = list(zip(polygons, shapely.to_wkb(shapes), strict=True))
         self.distance = clearance + self.margin
         # A ring that crosses itself closes all that it goes round, however many times.
         faces = (shapely.polygonize(shapely.get_parts(shapely.node(s.exterior))) for s in shapes)
-        self.area = shapely.union_all(
-            [face for group in faces for face in shapely.get_parts(group)]
-        )
-        shapely.prepare(self.area)
+        area = shapely.union_all([face for group in faces for face in shapely.get_parts(group)])
+        self._area_bytes, self._own = shapely.to_wkb(area), threading.local()
+
+    @property
+    def area(self) -> shapely.Geometry:
+        """This thread's copy. GEOS fills a geometry's caches as it is used, and takes no lock."""
+        if not hasattr(self._own, "area"):
+            self._own.area = shapely.from_wkb(self._area_bytes)
+            shapely.prepare(self._own.area)
+        area: shapely.Geometry = self._own.area
+        return area
 
     def covers(self, points: Floats, radius: float = 0) -> Flags:
         """Whether each point, or a circle round it, is too near a zone for any route to pass."""
@@ -57,7 +65,8 @@ class Zones:
     def near(self, point: Point, reach: float) -> list[Floats]:
         """The polygons within reach, as they were given."""
         centre = shapely.Point(point)
-        return [given for given, shape in self._polygons if shape.distance(centre) <= reach]
+        shapes = ((given, shapely.from_wkb(shape)) for given, shape in self._polygons)
+        return [given for given, shape in shapes if shape.distance(centre) <= reach]
 
     def is_clear(self, line: Floats, margins: float) -> bool:
         """Whether straight lines through the points keep the clearance, and this many margins."""

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.sparse.csgraph import shortest_path
 
 import dtop
 from dtop._chains import shortest_chains
+from dtop.problem import scene_of
 from tests.generators import generators, limits, small_problem, with_options
 from tests.test_options import few
 
@@ -79,3 +81,13 @@ def test_chains_skip_no_pivot_that_matters(rng):
     assert shortest_chains(direct, blocked, floors, limits()) == pytest.approx(
         shortest_path(direct)
     )
+
+
+def test_each_thread_has_a_prepared_geometry_of_its_own():
+    zones = scene_of(BEHIND).zones
+    with ThreadPoolExecutor(1) as thread:
+        theirs = thread.submit(lambda: zones.area).result()
+    assert theirs is not zones.area
+    assert zones.area is zones.area
+    assert theirs == zones.area
+    assert shapely.is_prepared([theirs, zones.area]).all()
