@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,9 @@ from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
 from dtop.projection import Projection
 from dtop.scene import Scene
 from dtop.vehicle import Vehicle, performance
+
+if TYPE_CHECKING:
+    from dtop.zones import Zones
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -171,23 +174,32 @@ def _scene(problem: Problem) -> Scene:
     else:
         count = len(problem.vehicles)
         owners = {f"vehicles[{i}]: ": vehicle for i, vehicle in enumerate(problem.vehicles)}
-    zones, fleet = None, []
-    if problem.keep_out:
-        from dtop.zones import Zones
-
-        radius = max(problem.turn_radius or 0, *(v.turn_radius or 0 for v in owners.values()))
-        zones = Zones(problem.keep_out, problem.clearance, radius, projection)
+    fleet = {}
     for owner, vehicle in owners.items():
         try:
-            fleet.append(_aircraft(problem, vehicle, projection))
-            for name, point in (("start", fleet[-1].start), ("end", fleet[-1].end)):
-                if zones and point and zones.covers(np.array([point]))[0]:
-                    raise InputError(f"{name} is inside a keep-out zone, or within its clearance")
+            fleet[owner] = _aircraft(problem, vehicle, projection)
         except InputError as error:
             raise InputError(f"{owner}{error}") from None
+    zones = _zones(problem, fleet, projection) if problem.keep_out else None
     points = projection.to_plane(problem.targets) if projection else problem.targets
     seconds = np.zeros(len(points)) if problem.service_times is None else problem.service_times
-    return Scene(projection, points, seconds, tuple(fleet), count, zones)
+    return Scene(projection, points, seconds, tuple(fleet.values()), count, zones)
+
+
+def _zones(problem: Problem, fleet: dict[str, Aircraft], projection: Projection | None) -> "Zones":
+    """`fleet` is by the name that an error gives each vehicle."""
+    from dtop.zones import Zones
+
+    radius = min(aircraft.turn_radius for aircraft in fleet.values())
+    start = next(iter(fleet.values())).start
+    zones = Zones(problem.keep_out, problem.clearance, start, radius, projection)
+    for owner, aircraft in fleet.items():
+        for name, point in (("start", aircraft.start), ("end", aircraft.end)):
+            if point and zones.covers(np.array([point]))[0]:
+                raise InputError(
+                    f"{owner}{name} is inside a keep-out zone, or within its clearance"
+                )
+    return zones
 
 
 def _aircraft(problem: Problem, vehicle: Vehicle, projection: Projection | None) -> Aircraft:

@@ -15,7 +15,9 @@ SAME_END = 4e-15  # radians; intervals whose ends are this close meet, but for r
 # Kept from a zone on top of its clearance. The first covers the rounding of coordinates in a
 # mission, and the bend of a straight leg on the globe.
 ZONE_MARGIN = 0.5  # metres, in a geographic problem
-ZONE_MARGIN_SHARE = 1e-7  # share of the zones' size and the turn radius, in the plane
+# In the plane, two parts add up.
+ZONE_MARGIN_SHARE = 1e-7  # share of the nearest zone's size, the clearance and the turn radius
+ZONE_MARGIN_PER_COORDINATE = 1e-13  # share of that zone's largest coordinate
 
 # A route may pass its budget by this share. The search allows half of it, so that rounding
 # cannot make `verify` refuse a plan that the search accepted.

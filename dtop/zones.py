@@ -26,16 +26,15 @@ class Zones:
         self,
         polygons: Sequence[Floats],
         clearance: float,
+        start: Point,
         radius: float,
         projection: Projection | None,
     ) -> None:
-        """`radius` is that of the widest turn."""
+        """`radius` is that of the tightest turn."""
         self.clearance, self.margin = clearance, tolerances.ZONE_MARGIN
         if projection is None:
-            corners = np.vstack(polygons)
-            size = np.ptp(corners, axis=0).max() + clearance + radius + 1e-4 * np.abs(corners).max()
-            self.margin = tolerances.ZONE_MARGIN_SHARE * float(size)
             shapes = [shapely.Polygon(polygon) for polygon in polygons]
+            self.margin = _plane_margin(shapes, start, clearance + radius)
         else:
             rings = [projection.to_plane(_along_edges(polygon)) for polygon in polygons]
             near = [i for i, ring in enumerate(rings) if np.hypot(*ring.T).min() < QUARTER_GLOBE]
@@ -87,6 +86,10 @@ class Zones:
         They stand `offset` beyond the clearance. An outline with too many is made coarser.
         """
         widening = 1 / math.cos(math.pi / 2 / ARC_STEPS)  # the chords of a corner cut inside
+        points = shapely.get_coordinates(self.area)
+        # At a far zone's coordinates, rounding may be coarser than the margin.
+        furthest = np.abs(points[np.hypot(*(points - centre).T) <= reach]).max(initial=0)
+        offset += max(tolerances.ZONE_MARGIN_PER_COORDINATE * furthest - self.margin, 0)
         distance, coarseness = (self.distance + self.margin) * widening + offset, 0.0
         while True:
             outline = self.area.buffer(distance + coarseness, quad_segs=ARC_STEPS)
@@ -96,6 +99,15 @@ class Zones:
             if len(corners) <= MOST_CORNERS:
                 return np.asarray(corners[~self.covers(corners[:, :2])])
             coarseness = max(2 * coarseness, distance / 4)
+
+
+def _plane_margin(shapes: Sequence[shapely.Polygon], start: Point, lengths: float) -> float:
+    """A plane has no unit, so the nearest zone gives the scale. Those further off have no say."""
+    distances = shapely.distance(shapely.get_exterior_ring(shapes), shapely.Point(start))
+    corners = shapely.get_coordinates(shapes[int(distances.argmin())])
+    size = min(np.ptp(corners, axis=0).max(), distances.min()) + lengths
+    rounding = tolerances.ZONE_MARGIN_PER_COORDINATE * np.abs(corners).max()
+    return float(tolerances.ZONE_MARGIN_SHARE * size + rounding)
 
 
 def _thinned(ring: Floats, tolerance: float) -> Floats:

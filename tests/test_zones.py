@@ -91,3 +91,29 @@ def test_each_thread_has_a_prepared_geometry_of_its_own():
     assert zones.area is zones.area
     assert theirs == zones.area
     assert shapely.is_prepared([theirs, zones.area]).all()
+
+
+BESIDE = [(4, 0.5), (6, 0.5), (6, 2), (4, 2)]
+PAST = dtop.Problem([(5, 0)], start=(0, 0), end=(10, 0), budget=12, turn_radius=1)
+
+
+def triangle_at(x):
+    return np.array([(1, 0), (1 + 1e-7, 0), (1, 1e-7)]) * x
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"keep_out": [BESIDE]},
+        {"keep_out": [BESIDE, triangle_at(1e7)]},
+        {"keep_out": [triangle_at(1e50), BESIDE]},
+        {"keep_out": [BESIDE, triangle_at(1e12)], "budget": 1e300},
+        {"keep_out": [[(4, 0.5), (6, 0.5), (6, 1e9), (4, 1e9)]]},
+        {"keep_out": [[(-1e9, 0.5), (1e9, 0.5), (0, 1e9)]]},
+        {"keep_out": [BESIDE], "vehicles": [dtop.Vehicle(), dtop.Vehicle(turn_radius=1e7)]},
+    ],
+    ids=["alone", "far", "very far", "far and in range", "long", "half a plane", "wide turns"],
+)
+def test_what_is_far_away_does_not_widen_a_zone(changes):
+    result = dtop.solve(replace(PAST, **changes))
+    assert (result.status, result.score) == ("optimal", 1)
