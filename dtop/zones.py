@@ -69,8 +69,15 @@ class Zones:
 
     def is_clear(self, line: Floats, margins: float) -> bool:
         """Whether straight lines through the points keep the clearance, and this many margins."""
-        distance = self.clearance + margins * self.margin
-        return not shapely.dwithin(self.area, shapely.LineString(line), distance)
+        return not self.comes_within(line[None], self.clearance + margins * self.margin)[0]
+
+    def comes_within(self, lines: Floats, distances: Floats | float) -> Flags:
+        """By line, for lines of equally many points."""
+        # GEOS refuses a line of one point, and finds nothing near a line of no length.
+        shapes, moving = np.array(shapely.points(lines[:, 0])), np.ptp(lines, axis=1).any(axis=1)
+        if moving.any():
+            shapes[moving] = shapely.linestrings(lines[moving])
+        return np.asarray(shapely.dwithin(self.area, shapes, distances))
 
     def rings(self) -> list[Floats]:
         """The outlines, each with the zone on its left."""

@@ -117,3 +117,26 @@ def triangle_at(x):
 def test_what_is_far_away_does_not_widen_a_zone(changes):
     result = dtop.solve(replace(PAST, **changes))
     assert (result.status, result.score) == ("optimal", 1)
+
+
+@pytest.mark.parametrize("radius", [0, 1])
+@pytest.mark.parametrize("end", [None, dtop.ANYWHERE])
+def test_a_route_of_no_length_is_clear(radius, end):
+    result = dtop.solve(replace(BEHIND, targets=[(0, 0)], end=end, turn_radius=radius))
+    assert (result.status, result.score, result.routes[0].length) == ("optimal", 1, 0)
+
+
+@pytest.mark.parametrize("points", [1, 2, 3])
+def test_a_line_of_no_length_is_a_point(points):
+    zones = scene_of(replace(BEHIND, clearance=1)).zones
+    assert [zones.is_clear(np.tile([x, 0.0], (points, 1)), 1) for x in (2.9, 3.1)] == [True, False]
+
+
+@pytest.mark.filterwarnings("ignore::dtop.Notice")
+@pytest.mark.parametrize("name", ["m.plan", "m.waypoints", "m.geojson", "m.kml", "m.csv"])
+@pytest.mark.parametrize("landing", [None, 1.0])
+def test_a_route_of_no_length_is_exported(name, landing, tmp_path):
+    home, zone = dtop.LatLon(46, 7), [(46.01, 7), (46.02, 7), (46.02, 7.01)]
+    problem = dtop.Problem([home], start=home, budget=900, turn_radius=50, keep_out=[zone])
+    (path,) = dtop.solve(problem).export(tmp_path / name, altitude=50, landing_heading=landing)
+    assert "46" in path.read_text()
