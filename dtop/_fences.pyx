@@ -1,15 +1,21 @@
 """Which legs stay out of the keep-out zones."""
 
 cimport cython
-from libc.math cimport INFINITY, rint, sqrt
+from libc.math cimport INFINITY, NAN, rint, sqrt
 from libcpp.vector cimport vector
 
-from dtop._dubins cimport Path, Pose, make_pose
+from dtop._dubins cimport Path, Pose, make_pose, snap_distance
 from dtop._flight cimport Flyer
 from dtop._limits cimport Limits
 
 cdef int EDGES_PER_BOX = 16
 cdef double FAR = 30  # turn radii; further from a zone than nearly any leg's turns reach
+
+
+cdef enum Verdict:
+    BLOCKED
+    TOO_CLOSE_TO_CALL
+    CLEAR
 
 
 cdef struct Segment:
@@ -58,7 +64,7 @@ cdef class Fences:
     cdef Flyer flyer
 
     def __init__(self, const double[:, :] edges, double distance, double precision, Flyer flyer):
-        """A path within `precision` of keeping its distance may count as blocked."""
+        """A path within `precision` of keeping its distance may be too close to call."""
         cdef Py_ssize_t i
         cdef Segment box
         cdef Segment* last
@@ -88,48 +94,62 @@ cdef class Fences:
                         return 0
         return sqrt(least)
 
-    cdef bint is_clear(self, Pose start, Pose end, int turn, double length) noexcept nogil:
+    cdef Verdict judge_piece(
+        self, Pose start, Pose end, int turn, double length, double doubt
+    ) noexcept nogil:
         # Drift is linear in time, so a trochoid leaves its chord no further than an arc does.
         cdef double sag = length * (length / (8 * self.flyer.radius)) if turn else 0
-        cdef double gap = self.gap(Segment(start.x, start.y, end.x, end.y), self.distance + sag)
-        if gap > self.distance + sag:
-            return True
-        if gap + sag <= self.distance or sag <= self.precision:
-            return False
+        cdef double enough = self.distance + doubt + sag
+        cdef double gap = self.gap(Segment(start.x, start.y, end.x, end.y), enough)
+        if gap > enough:
+            return CLEAR
+        if gap + sag <= self.distance - doubt:
+            return BLOCKED
+        if sag <= doubt:
+            return TOO_CLOSE_TO_CALL
         cdef Pose middle = self.flyer.advance(start, turn, length / 2)
-        return (
-            self.is_clear(start, middle, turn, length / 2)
-            and self.is_clear(middle, end, turn, length / 2)
-        )
+        cdef Verdict first = self.judge_piece(start, middle, turn, length / 2, doubt)
+        if first == BLOCKED:
+            return first
+        return min(first, self.judge_piece(middle, end, turn, length / 2, doubt))
 
-    cdef double clear_length(self, const Pose* start, const Pose* goal, double gap) noexcept nogil:
+    cdef Verdict judge(
+        self, const Pose* start, const Pose* goal, const Path* path, double gap, double doubt
+    ) noexcept nogil:
         """The straight line between the two keeps at least `gap` from the edges."""
-        cdef Path path = self.flyer.path(start, goal)
-        cdef Pose[4] corners
+        cdef Verdict verdict = CLEAR
+        cdef Pose corner = start[0], following
         cdef double turning = 0
         cdef int i
         for i in range(3):
             turning += path.piece[i] if path.turn[i] else 0
         # Only turns lead away from that line, and no faster than twice the airspeed.
-        if gap > self.distance + 2 * turning:
-            return path.length
+        if gap > self.distance + doubt + 2 * turning:
+            return CLEAR
         if path.turn[0] == 0:
-            return INFINITY
-        corners[0] = start[0]
+            return BLOCKED if gap <= self.distance - doubt else TOO_CLOSE_TO_CALL
         for i in range(3):
-            corners[i + 1] = self.flyer.advance(corners[i], path.turn[i], path.piece[i])
-        for i in range(3):
-            if not self.is_clear(corners[i], corners[i + 1], path.turn[i], path.piece[i]):
-                return INFINITY
-        return path.length
+            following = self.flyer.advance(corner, path.turn[i], path.piece[i])
+            verdict = min(
+                verdict, self.judge_piece(corner, following, path.turn[i], path.piece[i], doubt)
+            )
+            if verdict == BLOCKED:
+                break
+            corner = following
+        return verdict
 
     def fill_rows(
         self, const double[:, :] rows, double[:, ::1] lengths, origins, double grain, Limits limits
     ):
-        """Work out the negative entries in these rows, in whole grains; infinite if blocked."""
+        """Work out the negative entries in these rows, in whole grains.
+
+        A leg that is blocked is infinite, and one that is too close to call is NaN.
+        """
         cdef vector[Pose] poses
         cdef Segment line = Segment(INFINITY, 0, 0, 0)
-        cdef double length, gap = 0, reach = 2 * self.distance + FAR * self.flyer.radius
+        cdef double gap = 0, doubt = 0, reach
+        cdef Verdict verdict
+        cdef Path path
         cdef Py_ssize_t i, j
         for i in range(rows.shape[0]):
             poses.push_back(make_pose(rows[i, 0], rows[i, 1], rows[i, 2]))
@@ -144,6 +164,14 @@ cdef class Fences:
                         or line.x1 != poses[j].x or line.y1 != poses[j].y
                     ):
                         line = Segment(poses[i].x, poses[i].y, poses[j].x, poses[j].y)
+                        doubt = self.precision + snap_distance(
+                            &poses[i], &poses[j], self.flyer.radius
+                        )
+                        reach = 2 * (self.distance + doubt) + FAR * self.flyer.radius
                         gap = min(self.gap(line, reach), reach)
-                    length = self.clear_length(&poses[i], &poses[j], gap)
-                    lengths[i, j] = grain * rint(length / grain)
+                    path = self.flyer.path(&poses[i], &poses[j])
+                    verdict = self.judge(&poses[i], &poses[j], &path, gap, doubt)
+                    if verdict == CLEAR:
+                        lengths[i, j] = grain * rint(path.length / grain)
+                    else:
+                        lengths[i, j] = INFINITY if verdict == BLOCKED else NAN

@@ -18,6 +18,7 @@ ZONE_MARGIN = 0.5  # metres, in a geographic problem
 # In the plane, two parts add up.
 ZONE_MARGIN_SHARE = 1e-7  # share of the nearest zone's size, the clearance and the turn radius
 ZONE_MARGIN_PER_COORDINATE = 1e-13  # share of that zone's largest coordinate
+ZONE_PRECISION = 2.0**-10  # share of the margin; a leg may come nearer by three times this
 
 # A route may pass its budget by this share. The search allows half of it, so that rounding
 # cannot make `verify` refuse a plan that the search accepted.

@@ -9,6 +9,7 @@ import numpy as np
 from dtop import tolerances
 from dtop.aircraft import Aircraft
 from dtop.checks import LARGEST_LENGTH
+from dtop.clearance import keeps_clear
 from dtop.errors import InputError, InvalidPlan
 from dtop.problem import Problem, scene_of
 from dtop.result import Result, Status
@@ -74,11 +75,10 @@ def _check_route(problem: Problem, route: Route) -> None:
     if length + service > aircraft.budget * (1 + tolerances.BUDGET_SLACK):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
         raise InvalidPlan(f"the route's {used} is over the budget, {aircraft.budget}")
-    if scene.zones is not None:
-        # Chords this short stay within a quarter of the margin of the track.
-        angle = math.sqrt(2 * scene.zones.margin / (aircraft.turn_radius or 1))
-        if not scene.zones.is_clear(track.at(track.marks(angle))[:, :2], margins=0.25):
-            raise InvalidPlan("the route enters a keep-out zone, or its clearance")
+    if scene.zones is not None and not all(
+        keeps_clear(scene.zones, track.flyer, *leg) for leg in pairwise(track.poses)
+    ):
+        raise InvalidPlan("the route enters a keep-out zone, or its clearance")
     _check_stated("the route's length", route.length, length)
     _check_stated("the route's score", route.score, math.fsum(problem.scores[list(route.targets)]))
 

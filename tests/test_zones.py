@@ -140,3 +140,36 @@ def test_a_route_of_no_length_is_exported(name, landing, tmp_path):
     problem = dtop.Problem([home], start=home, budget=900, turn_radius=50, keep_out=[zone])
     (path,) = dtop.solve(problem).export(tmp_path / name, altitude=50, landing_heading=landing)
     assert "46" in path.read_text()
+
+
+def test_a_far_zone_in_range_is_still_gone_round():
+    far = np.array(WALL) * 1e11
+    problem = dtop.Problem(
+        [(9e11, 0)], start=(0, 0), budget=4e12, turn_radius=0, keep_out=[BESIDE, far]
+    )
+    assert dtop.solve(problem).routes[0].length == pytest.approx(22e11)
+
+
+@pytest.mark.parametrize("turning", [False, True])
+@pytest.mark.parametrize("margins", [0.1, 0.5, 0.9, 0.99, 0.9995, 1.0001, 1.01, 1.1, 2])
+def test_the_graph_and_verify_agree_on_the_margin(margins, turning):
+    """The only route passes a corner, on a line or on a quarter circle."""
+
+    def passing(gap):
+        if turning:
+            corner = (1 + gap) * np.array([np.sin(0.7), -np.cos(0.7)]) + (0, 1)
+            zone, target = corner + np.array([(0, 0), (2, 0), (0, -2)]), (1, 1)
+        else:
+            zone, target = [(0.8, -gap), (2, -2), (0, -2)], (np.pi / 2, 0)
+        ends = {"start": (0, 0), "end": dtop.ANYWHERE, "start_heading": 0}
+        return dtop.Problem([target], budget=np.pi / 2, turn_radius=1, keep_out=[zone], **ends)
+
+    problem = passing(margins * scene_of(passing(1e-7)).zones.margin)
+    flown = replace(dtop.solve(passing(0.1), headings=4), problem=problem)
+    assert flown.score == 1
+    if margins > 0.997:
+        dtop.verify(flown)
+    else:
+        with pytest.raises(dtop.InvalidPlan, match="enters a keep-out zone"):
+            dtop.verify(flown)
+    assert dtop.solve(problem, headings=4).bound == (margins > 0.997)

@@ -12,6 +12,7 @@ from dtop._fences import Fences
 from dtop._limits import Limits
 from dtop.aircraft import Aircraft
 from dtop.arrays import Floats
+from dtop.clearance import keeps_clear
 from dtop.route import Detour
 from dtop.search.crew import Both
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from dtop.zones import Zones
 
 HELPER_OFFSET = 0.05  # turn radii; more than a mission's chords cut inside a turn
+FENCE_PRECISION = 1 / 32  # margins; finer takes more chords, and coarser leaves more to Python
 
 
 def helper_poses(aircraft: Aircraft, zones: "Zones", budget: float) -> Floats:
@@ -55,10 +57,17 @@ class Detours:
             floors[row] = aircraft.straight(point, points)
             wanted[row] = floors[row] + homeward <= spare[row]
             self._direct[row] = np.where(wanted[row], -1, math.inf)
-        fences = Fences(zones.edges(), zones.distance, zones.margin / 8, aircraft.flyer)
+        flyer = aircraft.flyer
+        fences = Fences(zones.edges(), zones.distance, FENCE_PRECISION * zones.margin, flyer)
         rows, grain = iter(range(len(poses))), tolerances.length_grain(budget)
         fill = partial(fences.fill_rows, poses, self._direct, rows, grain, limits)
         both(fill, fill) if both else fill()
+        # So the graph has just the legs that `verify` accepts.
+        for origin, goal in np.argwhere(np.isnan(self._direct)):
+            limits.check()
+            length = np.rint(flyer.lengths(poses[[origin]], poses[[goal]])[0] / grain) * grain
+            clear = keeps_clear(zones, flyer, poses[origin], poses[goal])
+            self._direct[origin, goal] = length if clear else math.inf
         self.lengths = shortest_chains(
             self._direct, wanted & np.isinf(self._direct), floors, limits
         )
