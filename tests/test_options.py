@@ -29,11 +29,7 @@ few = settings(max_examples=settings.default.max_examples // 4)
 
 def small_with(rng, options):
     problem, headings = small_problem(rng, targets=(4, 7))
-    if "zones" in options:
-        # A detour may pass over any target that the search keeps, and the oracle keeps them all.
-        problem, headings = replace(problem, scores=problem.scores + 1), min(headings, 3)
-    changed = with_options(rng, problem, options)
-    return replace(changed, scores=problem.scores) if "zones" in options else changed, headings
+    return with_options(rng, problem, options), min(headings, 3) if "zones" in options else headings
 
 
 @few

@@ -173,3 +173,21 @@ def test_the_graph_and_verify_agree_on_the_margin(margins, turning):
         with pytest.raises(dtop.InvalidPlan, match="enters a keep-out zone"):
             dtop.verify(flown)
     assert dtop.solve(problem, headings=4).bound == (margins > 0.997)
+
+
+@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize("required", [(), (2,)])
+def test_a_target_with_no_score_may_be_the_only_way_through(required, method):
+    walls = [np.array([(4, 0.04), (6, 0.04), (6, 50), (4, 50)]) * (1, side) for side in (1, -1)]
+    problem = dtop.Problem(
+        [(3, 0), (7, 0), (10, 4)],
+        [0, 0, 100],
+        start=(0, 4),
+        end=(14, 4),
+        budget=22,
+        turn_radius=1,
+        keep_out=walls,
+        required=required,
+    )
+    result = dtop.solve(problem, method=method)
+    assert (result.status, result.score) == ("optimal", 100)

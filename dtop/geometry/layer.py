@@ -12,7 +12,7 @@ from dtop.geometry.chains import shortest_chain
 from dtop.geometry.depots import depot_legs
 from dtop.geometry.detours import Detours, helper_poses
 from dtop.geometry.flights import Flight
-from dtop.geometry.poses import Poses, depot_rows
+from dtop.geometry.poses import Poses, depot_rows, on_grid
 from dtop.geometry.stops import Stops
 from dtop.graph import Column, Graph, Visits
 from dtop.problem import scene_of
@@ -45,18 +45,21 @@ class Layer:
             poses = Poses.on_grid(len(stops), [0.0])
         limits.charge(200 * len(poses.owner))
         zones = scene_of(stops.problem).zones
-        helpers = helper_poses(aircraft, zones, aircraft.budget) if zones else np.zeros((0, 3))
+        helpers = np.zeros((0, 3))
+        if zones:
+            assert poses.grid is not None
+            limits.charge(200 * len(stops.unscored_points) * len(poses.grid))
+            unscored = on_grid(stops.unscored_points, poses.grid)[:, :3]
+            helpers = np.vstack([unscored, helper_poses(aircraft, zones, aircraft.budget)])
         self._budget = stretch * self._useful_budget(helpers[:, :2], len(poses.owner))
         self._grain = tolerances.length_grain(self._budget)
         self._half_service = self._in_grains(aircraft.service(stops.service_times) / 2)
 
         self.poses = np.column_stack([stops.points[poses.owner], poses.headings, poses.widths])
         self._owner = poses.owner
-        self._depots = [depot_rows(aircraft.start, aircraft.start_heading, poses.depot_headings)]
+        self._depots = [depot_rows(aircraft.start, aircraft.start_heading, poses.grid)]
         if aircraft.end:
-            self._depots.append(
-                depot_rows(aircraft.end, aircraft.end_heading, poses.depot_headings)
-            )
+            self._depots.append(depot_rows(aircraft.end, aircraft.end_heading, poses.grid))
         # By pose, for the start and for the end.
         self._depot_legs, self._depot_headings = np.zeros((2, 2, len(self.poses)))
         for side, depot in enumerate(self._depots):

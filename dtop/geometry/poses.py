@@ -16,7 +16,7 @@ class Poses(NamedTuple):
     owner: Indices  # rising, with every stop
     headings: Floats
     widths: Floats
-    depot_headings: Floats | None  # for a start or an end with none fixed; None allows any
+    grid: Floats | None  # for every other place with no heading fixed; None allows any
 
     @classmethod
     def on_grid(cls, stops: int, grid: Sequence[float]) -> Self:
@@ -37,4 +37,10 @@ def depot_rows(point: Point, fixed: float | None, allowed: Floats | None) -> Flo
         return np.array([[*point, fixed, 0]])
     if allowed is None:
         return np.array([[*point, 0, math.tau]])
-    return np.array([[*point, heading, 0] for heading in allowed])
+    return on_grid(np.array([point]), allowed)
+
+
+def on_grid(points: Floats, grid: Floats) -> Floats:
+    """Rows of (x, y, heading, width) for each point with each heading."""
+    headings = np.tile(grid, len(points))
+    return np.column_stack([points.repeat(len(grid), axis=0), headings, np.zeros(len(headings))])

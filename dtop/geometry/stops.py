@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
+from dtop.arrays import Floats
 from dtop.errors import InputError, notify
 from dtop.graph import Column, Plan
 from dtop.problem import Problem, scene_of
@@ -18,7 +20,8 @@ class Stops:
     """Targets out of range, in a zone, or with no score and not required are left out.
 
     Targets at one point become one stop, since a route through one passes all at no cost.
-    Those with a service time do cost, and stay apart.
+    Those with a service time do cost, and stay apart. A target with no score is no stop, but it
+    may be the only way through, so a leg may pass it.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -26,6 +29,7 @@ class Stops:
         required = np.zeros(len(scene.points), bool)
         required[list(problem.required)] = True
         open_to_visit = scene.in_range & ~scene.in_zones
+        self._open_points = scene.points[open_to_visit]
         self.stranded = np.flatnonzero(required & ~open_to_visit).tolist()
         targets = np.flatnonzero(open_to_visit & (required | (problem.scores > 0)))
         apart = np.where(scene.service_times[targets] > 0, targets, -1)
@@ -56,6 +60,14 @@ class Stops:
 
     def __len__(self) -> int:
         return len(self.members)
+
+    @cached_property
+    def unscored_points(self) -> Floats:
+        """Where a route may visit a target, though there is no stop."""
+        if len(self._open_points) == len(self):
+            return np.zeros((0, 2))
+        places = np.setdiff1d(self._open_points.view(complex), self.points.view(complex))
+        return np.column_stack([places.real, places.imag])
 
     def columns_for(self, routes: Sequence[Route]) -> Plan:
         """The best of these routes that the fleet has vehicles for. They may be too long."""
