@@ -31,7 +31,7 @@ cdef inline double longest(
 def shortest_chains(direct, const unsigned char[:, ::1] blocked, floors, Limits limits):
     """Floyd and Warshall's algorithm, in blocks. No chain is shorter than its entry in `floors`.
 
-    A clear leg is the shortest way already. So a block of pivots is passed over wherever even
+    A leg at its floor is the shortest way already. So a block of pivots is passed over wherever even
     the floors through it could not shorten a `blocked` one.
     """
     cdef double[:, ::1] lengths = direct.copy()

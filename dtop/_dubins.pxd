@@ -7,8 +7,11 @@ cdef struct Path:
     double length
     int turn[3]  # 1 left, 0 straight, -1 right
     double piece[3]  # length of each piece
+    double floor  # the length, unless a path that misses the goal by `snaps` is far shorter
 
 
 cdef Pose make_pose(double x, double y, double heading) noexcept nogil
 cdef double snap_distance(const Pose* start, const Pose* goal, double radius) noexcept nogil
-cdef Path shortest_path(const Pose* start, const Pose* goal, double radius) noexcept nogil
+cdef Path shortest_path(
+    const Pose* start, const Pose* goal, double radius, double snaps
+) noexcept nogil

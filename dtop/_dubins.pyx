@@ -3,6 +3,9 @@
 The length jumps by a full circle where a piece shrinks to nothing, and rounding can land on the
 wrong side of the jump. So paths with a missing piece are candidates of their own, accepted when
 they end within a tolerance of the goal, and the six full words need no special cases.
+
+Any tolerance has an edge. Legs in a row may each snap, while their misses add up to more than the
+one leg between their ends is allowed. So a path also says how short it would be with more `snaps`.
 """
 
 from libc.math cimport INFINITY, M_PI, acos, atan2, cos, fabs, hypot, sin, sqrt
@@ -13,11 +16,12 @@ cdef double FULL_TURN = 2 * M_PI
 cdef double SNAP_PER_RADIUS = tolerances.SNAP_PER_RADIUS
 cdef double SNAP_PER_COORDINATE = tolerances.SNAP_PER_COORDINATE
 cdef double SNAP_ANGLE = tolerances.SNAP_ANGLE
+cdef double STEEP = 1.0 / 16  # radians; nearer to half a circle, a middle arc all but jumps
 
 
 cdef struct Leg:
     # Scaled so that no square overflows, with the start at the origin.
-    double x, y, radius, tolerance
+    double x, y, radius, tolerance, near_miss
     const Pose* start
     const Pose* goal
 
@@ -53,6 +57,15 @@ cdef inline void consider(
         best.piece[0], best.piece[1], best.piece[2] = a, b, c
 
 
+cdef inline void consider_if_it_arrives(
+    const Leg* leg, double miss, Path* best, int first, double a, double b, int last, double c
+) noexcept nogil:
+    if miss <= leg.tolerance:
+        consider(best, first, a, 0, max(b, 0.0), last, c)
+    else:
+        best.floor = min(best.floor, a + max(b, 0.0) + c)
+
+
 cdef inline void try_words(const Leg* leg, int first, int last, Path* best) noexcept nogil:
     """Try each path that leaves on the `first` circle and arrives on the `last`."""
     cdef const Pose* start = leg.start
@@ -64,18 +77,26 @@ cdef inline void try_words(const Leg* leg, int first, int last, Path* best) noex
     cdef double apart = sqrt(x * x + y * y)
     # How far left of the straight piece the second centre lies, against the first.
     cdef double offset = (last - first) * radius
-    cdef double line, course, spread
+    cdef double line, course, spread, miss, before
 
     line = x * goal.east + y * goal.north
-    if line >= -leg.tolerance and fabs(y * goal.east - x * goal.north - offset) <= leg.tolerance:
-        consider(best, first, arc(leg, first * (goal.heading - start.heading)),
-                 0, max(line, 0.0), last, 0)
+    miss = max(-line, fabs(y * goal.east - x * goal.north - offset))
+    if miss <= leg.near_miss:
+        consider_if_it_arrives(
+            leg, miss, best, first, arc(leg, first * (goal.heading - start.heading)), line, last, 0
+        )
     line = x * start.east + y * start.north
-    if line >= -leg.tolerance and fabs(y * start.east - x * start.north - offset) <= leg.tolerance:
-        consider(best, first, 0, 0, max(line, 0.0),
-                 last, arc(leg, last * (goal.heading - start.heading)))
+    miss = max(-line, fabs(y * start.east - x * start.north - offset))
+    if miss <= leg.near_miss:
+        consider_if_it_arrives(
+            leg, miss, best, first, 0, line, last, arc(leg, last * (goal.heading - start.heading))
+        )
 
     if apart < fabs(offset) - leg.tolerance:
+        if apart >= fabs(offset) - leg.near_miss:
+            course = atan2(-x * offset, y * offset)
+            best.floor = min(best.floor, arc(leg, first * (course - start.heading))
+                             + arc(leg, last * (goal.heading - course)))
         return
     line = 0 if apart <= fabs(offset) + leg.tolerance else sqrt(apart * apart - offset * offset)
     if line >= best.length:
@@ -86,29 +107,37 @@ cdef inline void try_words(const Leg* leg, int first, int last, Path* best) noex
 
     # A middle arc is shortest only when it is longer than a half circle.
     if first == last and apart < 4 * radius and M_PI * radius < best.length:
-        spread = acos(apart / (4 * radius))
+        spread, before = acos(apart / (4 * radius)), best.length
         consider(best, first, arc(leg, first * (course - start.heading) + spread + M_PI / 2),
                  -first, radius * (M_PI + 2 * spread),
                  last, arc(leg, last * (goal.heading - course) + spread + M_PI / 2))
+        if spread < STEEP and best.length < before:
+            spread -= acos(min((apart + leg.near_miss - leg.tolerance) / (4 * radius), 1.0))
+            best.floor = min(best.floor, best.length - 4 * radius * spread)
 
 
-cdef Path shortest_path(const Pose* start, const Pose* goal, double radius) noexcept nogil:
+cdef Path shortest_path(
+    const Pose* start, const Pose* goal, double radius, double snaps
+) noexcept nogil:
     cdef Path best
     cdef Leg leg
     cdef double x = goal.x - start.x, y = goal.y - start.y
     cdef double scale = max(fabs(x), fabs(y), radius)
     cdef int i
-    best.length = INFINITY
+    best.length = best.floor = INFINITY
     if radius == 0:
         consider(&best, 0, 0, 0, hypot(x, y), 0, 0)
+        best.floor = best.length
         return best
     leg.x, leg.y, leg.radius = x / scale, y / scale, radius / scale
     leg.tolerance = snap_distance(start, goal, radius) / scale
+    leg.near_miss = snaps * leg.tolerance
     leg.start, leg.goal = start, goal
     try_words(&leg, 1, 1, &best)
     try_words(&leg, -1, -1, &best)
     try_words(&leg, 1, -1, &best)
     try_words(&leg, -1, 1, &best)
+    best.floor = scale * (best.floor if best.floor < best.length - leg.near_miss else best.length)
     best.length *= scale
     for i in range(3):
         best.piece[i] *= scale

@@ -7,5 +7,12 @@ from dtop.arrays import Floats
 class Fences:
     def __init__(self, edges: Floats, distance: float, precision: float, flyer: Flyer) -> None: ...
     def fill_rows(
-        self, rows: Floats, lengths: Floats, origins: Iterator[int], grain: float, limits: Limits
+        self,
+        starts: Floats,
+        goals: Floats,
+        lengths: Floats,
+        floors: Floats,
+        rows: Iterator[int],
+        grain: float,
+        limits: Limits,
     ) -> None: ...

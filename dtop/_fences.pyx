@@ -94,6 +94,9 @@ cdef class Fences:
                         return 0
         return sqrt(least)
 
+    cdef inline double doubt(self, const Pose* start, const Pose* goal) noexcept nogil:
+        return self.precision + snap_distance(start, goal, self.flyer.radius)
+
     cdef Verdict judge_piece(
         self, Pose start, Pose end, int turn, double length, double doubt
     ) noexcept nogil:
@@ -114,12 +117,12 @@ cdef class Fences:
         return min(first, self.judge_piece(middle, end, turn, length / 2, doubt))
 
     cdef Verdict judge(
-        self, const Pose* start, const Pose* goal, const Path* path, double gap, double doubt
+        self, const Pose* start, const Pose* goal, const Path* path, double gap
     ) noexcept nogil:
         """The straight line between the two keeps at least `gap` from the edges."""
         cdef Verdict verdict = CLEAR
         cdef Pose corner = start[0], following
-        cdef double turning = 0
+        cdef double turning = 0, doubt = self.doubt(start, goal)
         cdef int i
         for i in range(3):
             turning += path.piece[i] if path.turn[i] else 0
@@ -139,39 +142,48 @@ cdef class Fences:
         return verdict
 
     def fill_rows(
-        self, const double[:, :] rows, double[:, ::1] lengths, origins, double grain, Limits limits
+        self, starts, goals, double[:, ::1] lengths, double[:, ::1] floors, rows, double grain,
+        Limits limits,
     ):
-        """Work out the negative entries in these rows, in whole grains.
+        """Work out the negative lengths in these rows, and their floors, in whole grains.
 
         A leg that is blocked is infinite, and one that is too close to call is NaN.
         """
-        cdef vector[Pose] poses
+        cdef vector[Pose] origins = poses_of(starts), ends = poses_of(goals)
         cdef Segment line = Segment(INFINITY, 0, 0, 0)
-        cdef double gap = 0, doubt = 0, reach
+        cdef double gap = 0, reach
+        cdef const Pose* start
+        cdef const Pose* goal
         cdef Verdict verdict
         cdef Path path
-        cdef Py_ssize_t i, j
-        for i in range(rows.shape[0]):
-            poses.push_back(make_pose(rows[i, 0], rows[i, 1], rows[i, 2]))
-        for i in origins:
+        cdef size_t i, j
+        for i in rows:
             with nogil:
-                for j in range(rows.shape[0]):
+                for j in range(ends.size()):
                     if lengths[i, j] >= 0:
                         continue
                     limits.check()
+                    start, goal = &origins[i], &ends[j]
                     if (
-                        line.x0 != poses[i].x or line.y0 != poses[i].y
-                        or line.x1 != poses[j].x or line.y1 != poses[j].y
+                        line.x0 != start.x or line.y0 != start.y
+                        or line.x1 != goal.x or line.y1 != goal.y
                     ):
-                        line = Segment(poses[i].x, poses[i].y, poses[j].x, poses[j].y)
-                        doubt = self.precision + snap_distance(
-                            &poses[i], &poses[j], self.flyer.radius
-                        )
-                        reach = 2 * (self.distance + doubt) + FAR * self.flyer.radius
+                        line = Segment(start.x, start.y, goal.x, goal.y)
+                        reach = 2 * (self.distance + self.doubt(start, goal))
+                        reach += FAR * self.flyer.radius
                         gap = min(self.gap(line, reach), reach)
-                    path = self.flyer.path(&poses[i], &poses[j])
-                    verdict = self.judge(&poses[i], &poses[j], &path, gap, doubt)
+                    path = self.flyer.path(start, goal)
+                    verdict = self.judge(start, goal, &path, gap)
+                    floors[i, j] = grain * rint(path.floor / grain)
                     if verdict == CLEAR:
                         lengths[i, j] = grain * rint(path.length / grain)
                     else:
                         lengths[i, j] = INFINITY if verdict == BLOCKED else NAN
+
+
+cdef vector[Pose] poses_of(const double[:, :] rows):
+    cdef vector[Pose] poses
+    cdef Py_ssize_t i
+    for i in range(rows.shape[0]):
+        poses.push_back(make_pose(rows[i, 0], rows[i, 1], rows[i, 2]))
+    return poses

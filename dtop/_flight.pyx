@@ -10,11 +10,12 @@ import numpy as np
 
 
 cdef inline Path fly(
-    const Pose* start, const Pose* goal, double radius, double drift_x, double drift_y
+    const Pose* start, const Pose* goal, double radius, double drift_x, double drift_y,
+    double snaps,
 ) noexcept nogil:
     if drift_x == 0 and drift_y == 0:
-        return shortest_path(start, goal, radius)
-    return quickest_path(start, goal, radius, drift_x, drift_y)
+        return shortest_path(start, goal, radius, snaps)
+    return quickest_path(start, goal, radius, drift_x, drift_y, snaps)
 
 
 def leg_lengths(
@@ -29,7 +30,7 @@ def leg_lengths(
         for i in range(starts.shape[0]):
             start = make_pose(starts[i, 0], starts[i, 1], starts[i, 2])
             goal = make_pose(goals[i, 0], goals[i, 1], goals[i, 2])
-            found[i] = fly(&start, &goal, radii[i], drift_x, drift_y).length
+            found[i] = fly(&start, &goal, radii[i], drift_x, drift_y, 1).length
     return np.asarray(found)
 
 
@@ -37,14 +38,14 @@ def leg_lengths(
 cdef class Flyer:
     """Lengths are through the air, positions over the ground, and headings the nose's.
 
-    The drift is the wind's velocity over the airspeed.
+    The drift is the wind's velocity over the airspeed. `snaps` changes only a path's floor.
     """
 
-    def __init__(self, double radius, double drift_x=0, double drift_y=0):
-        self.radius, self.drift_x, self.drift_y = radius, drift_x, drift_y
+    def __init__(self, double radius, double drift_x=0, double drift_y=0, double snaps=1):
+        self.radius, self.drift_x, self.drift_y, self.snaps = radius, drift_x, drift_y, snaps
 
     cdef Path path(self, const Pose* start, const Pose* goal) noexcept nogil:
-        return fly(start, goal, self.radius, self.drift_x, self.drift_y)
+        return fly(start, goal, self.radius, self.drift_x, self.drift_y, self.snaps)
 
     cdef double soonest(self, const Pose* start, const Pose* goal) noexcept nogil:
         """No path between the two points is shorter, whatever its headings."""
@@ -72,6 +73,10 @@ cdef class Flyer:
         """Length of the leg in each row."""
         radii = np.full(starts.shape[0], self.radius)
         return leg_lengths(starts, goals, radii, self.drift_x, self.drift_y)
+
+    def floor(self, start, goal):
+        """No legs in a row that miss by `snaps` in all are much shorter, from pose to pose."""
+        return self.path_between(start, goal).floor
 
     def pieces(self, start, goal):
         """The three (turn, length) pieces of a leg: 1 is left, 0 straight and -1 right."""

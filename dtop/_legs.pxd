@@ -4,12 +4,14 @@ from libcpp.vector cimport vector
 
 from dtop._flight cimport Flyer
 from dtop._sectors cimport Sector
+from dtop._shortcuts cimport Shortcuts
 
 
 @cython.final
 cdef class Legs:
     cdef vector[Sector] poses
     cdef Flyer flyer
+    cdef Shortcuts shortcuts
     cdef const int[::1] first_pose
     cdef const double[::1] from_start, to_end, half_service
     cdef double budget, grain, too_long

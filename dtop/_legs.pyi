@@ -1,5 +1,5 @@
-from dtop._flight import Flyer
 from dtop._limits import Limits
+from dtop._shortcuts import Shortcuts
 from dtop.arrays import Floats, Indices
 from dtop.search.crew import Both
 
@@ -11,7 +11,7 @@ class Legs:
         from_start: Floats,
         to_end: Floats,
         half_service: Floats,
-        flyer: Flyer,
+        shortcuts: Shortcuts,
         budget: float,
         grain: float,
     ) -> None: ...

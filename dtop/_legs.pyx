@@ -28,7 +28,7 @@ cdef class Legs:
         const double[::1] from_start,
         const double[::1] to_end,
         const double[::1] half_service,
-        Flyer flyer,
+        Shortcuts shortcuts,
         double budget,
         double grain,
     ):
@@ -37,7 +37,8 @@ cdef class Legs:
             self.poses.push_back(make_sector(poses[i, 0], poses[i, 1], poses[i, 2], poses[i, 3]))
         self.first_pose, self.from_start, self.to_end = first_pose, from_start, to_end
         self.tabulated.store(False)
-        self.half_service, self.flyer, self.budget, self.grain = half_service, flyer, budget, grain
+        self.half_service, self.budget, self.grain = half_service, budget, grain
+        self.shortcuts, self.flyer = shortcuts, shortcuts.flyer
         self.too_long = grain * rint(2 * budget / grain)
 
     cdef void fill(
@@ -65,7 +66,9 @@ cdef class Legs:
                 if starts.width:
                     ways.push_back(entry[0])
         if starts.width:
-            fill_ways(starts, rows, goals, columns, self.flyer.radius, ways.data())
+            fill_ways(
+                starts, rows, goals, columns, self.flyer.radius, self.flyer.snaps, ways.data()
+            )
         for i in range(rows):
             for j in range(columns):
                 entry = block + i * stride + j
@@ -74,7 +77,7 @@ cdef class Legs:
                 if starts.width:
                     length = ways[i * columns + j]
                 else:
-                    length = self.flyer.path(&starts[i].low, &goals[j].low).length
+                    length = self.shortcuts.length(&starts[i].low, &goals[j].low, NULL)
                 entry[0] = min(self.grain * rint(length / self.grain) + service, self.too_long)
 
     @property

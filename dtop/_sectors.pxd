@@ -8,5 +8,6 @@ cdef struct Sector:
 
 cdef Sector make_sector(double x, double y, double heading, double width) noexcept nogil
 cdef void fill_ways(
-    const Sector* starts, int rows, const Sector* goals, int columns, double radius, double* lengths
+    const Sector* starts, int rows, const Sector* goals, int columns, double radius,
+    double snaps, double* lengths,
 ) noexcept nogil

@@ -2,6 +2,7 @@
 
 With both headings at an end of their intervals, the path is a Dubins path. With one inside, the
 piece at that end is missing. With both inside, it is a line, one arc or two equal arcs.
+A path may miss its goal by `snaps`, so that no chain of snapped legs is shorter.
 """
 
 from libc.math cimport INFINITY, M_PI, acos, asin, atan2, cos, fabs, floor, hypot, sin, sqrt
@@ -132,12 +133,12 @@ cdef inline int end_count(const Sector* sector) noexcept nogil:
 
 
 cdef bint try_inside(
-    const Sector* start, const Sector* goal, double radius, Way* best
+    const Sector* start, const Sector* goal, double radius, double snaps, Way* best
 ) noexcept nogil:
     """The paths with a heading inside an interval. Say whether a straight line is among them."""
     cdef Leg leg = Leg(
         (goal.low.x - start.low.x) / radius, (goal.low.y - start.low.y) / radius,
-        snap_distance(&start.low, &goal.low, radius) / radius, False, start, goal,
+        snaps * snap_distance(&start.low, &goal.low, radius) / radius, False, start, goal,
     )
     cdef bint straight = False
     cdef int i, turn
@@ -157,16 +158,18 @@ cdef bint try_inside(
     return straight
 
 
-cdef Way shortest_way(const Sector* start, const Sector* goal, double radius) noexcept nogil:
+cdef Way shortest_way(
+    const Sector* start, const Sector* goal, double radius, double snaps
+) noexcept nogil:
     """The radius is above 0. The intervals count as wider by the slack, unless they are points."""
     cdef Way best
     cdef double length
     cdef int i, j
-    if try_inside(start, goal, radius, &best):
+    if try_inside(start, goal, radius, snaps, &best):
         return best
     for i in range(end_count(start)):
         for j in range(end_count(goal)):
-            length = shortest_path(end_of(start, i), end_of(goal, j), radius).length
+            length = shortest_path(end_of(start, i), end_of(goal, j), radius, snaps).floor
             if length < best.length:
                 best = Way(length, end_of(start, i).heading, end_of(goal, j).heading)
     return best
@@ -187,7 +190,8 @@ cdef int number_ends(const Sector* sectors, int count, vector[int]& lows) noexce
 
 
 cdef void fill_ways(
-    const Sector* starts, int rows, const Sector* goals, int columns, double radius, double* lengths
+    const Sector* starts, int rows, const Sector* goals, int columns, double radius,
+    double snaps, double* lengths,
 ) noexcept nogil:
     """Work out the negative entries of a block. Neighbours share the Dubins paths of their ends."""
     cdef vector[int] start_ends, goal_ends
@@ -201,15 +205,15 @@ cdef void fill_ways(
         for column in range(columns):
             if lengths[column] >= 0:
                 continue
-            if not try_inside(&starts[row], &goals[column], radius, &best):
+            if not try_inside(&starts[row], &goals[column], radius, snaps, &best):
                 for i in range(end_count(&starts[row])):
                     for j in range(end_count(&goals[column])):
                         known = &between_ends[(start_ends[row] + i) * stride]
                         known += goal_ends[column] + j
                         if known[0] < 0:
                             known[0] = shortest_path(
-                                end_of(&starts[row], i), end_of(&goals[column], j), radius
-                            ).length
+                                end_of(&starts[row], i), end_of(&goals[column], j), radius, snaps
+                            ).floor
                         best.length = min(best.length, known[0])
             lengths[column] = best.length
         lengths += columns
@@ -223,7 +227,7 @@ cdef vector[Sector] sectors_of(const double[:, :] rows):
     return sectors
 
 
-def ways(starts, goals, double radius):
+def ways(starts, goals, double radius, double snaps=1):
     """For each row of (x, y, lowest heading, width): the length, and the two headings for it."""
     cdef vector[Sector] origins = sectors_of(starts), ends = sectors_of(goals)
     cdef double[:, ::1] found = np.empty((origins.size(), 3))
@@ -231,15 +235,17 @@ def ways(starts, goals, double radius):
     cdef size_t i
     with nogil:
         for i in range(origins.size()):
-            way = shortest_way(&origins[i], &ends[i], radius)
+            way = shortest_way(&origins[i], &ends[i], radius, snaps)
             found[i, 0], found[i, 1], found[i, 2] = way.length, way.leaving, way.arriving
     return np.asarray(found)
 
 
-def way_lengths(starts, goals, double radius):
+def way_lengths(starts, goals, double radius, double snaps=1):
     """The length from each of some sectors to each of others."""
     cdef vector[Sector] origins = sectors_of(starts), ends = sectors_of(goals)
     cdef double[:, ::1] found = np.full((origins.size(), ends.size()), -1.0)
     with nogil:
-        fill_ways(origins.data(), origins.size(), ends.data(), ends.size(), radius, &found[0, 0])
+        fill_ways(
+            origins.data(), origins.size(), ends.data(), ends.size(), radius, snaps, &found[0, 0]
+        )
     return np.asarray(found)

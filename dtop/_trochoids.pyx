@@ -21,7 +21,7 @@ cdef double ROUNDING = 2e-14  # share of a path's length by which it may miss th
 cdef struct Word:
     int first, last  # 1 left, -1 right
     double x, y  # from the first circle's centre to the last's, at the moment of leaving
-    double drift_x, drift_y, heading, tolerance
+    double drift_x, drift_y, heading, tolerance, near_miss
     # Crossing over, the last arc is the first plus this. With three arcs, the outer two together
     # are the middle one plus this.
     double extra
@@ -61,11 +61,14 @@ cdef void keep_if_it_arrives(
         return
     if middle:
         course, ahead = course - word.first * b / 2, 4 * sin(b / 2)
-    if hypot(
+    cdef double missed = hypot(
         word.x - word.drift_x * length - ahead * cos(course) + left * sin(course),
         word.y - word.drift_y * length - ahead * sin(course) - left * cos(course),
-    ) <= word.tolerance + ROUNDING * length:
+    )
+    if missed <= word.tolerance + ROUNDING * length:
         keep(word, a, middle, b, c, best)
+    elif missed <= word.near_miss + ROUNDING * length:
+        best.floor = min(best.floor, length)
 
 
 cdef void try_one_way(const Word* word, double turn, Path* best) noexcept nogil:
@@ -141,12 +144,16 @@ cdef void isolate(
     cdef double bend = word.curvature * (high - low) ** 2, middle = (low + high) / 2, value, line
     cdef bint crosses = (at_low > 0) != (at_high > 0)
     cdef bint monotone = fabs(at_high - at_low) > bend
+    cdef double lead = min(fabs(at_low), fabs(at_high)) - bend / 8
     if 2 * low + word.extra >= best.length:
         return
     if crosses and (monotone or high - low < NARROWEST_BRACKET):
         try_root(word, root_between(word, low, high, at_low, at_high), best)
-    elif not crosses and (monotone or min(fabs(at_low), fabs(at_high)) > bend / 8):
-        return
+    elif not crosses and (monotone or lead > 0):
+        # A double root may be just out of reach. Moving the goal moves the equation at most
+        # eight times as far.
+        if not monotone and lead <= 8 * (word.near_miss - word.tolerance):
+            best.floor = min(best.floor, 2 * low + word.extra)
     elif high - low < NARROWEST_BRACKET:
         try_root(word, middle, best)
     else:
@@ -171,7 +178,7 @@ cdef void try_roots(Word* word, double soonest, Path* best) noexcept nogil:
     if crossing:
         word.curvature = hypot(word.x, word.y) + wind * (6 + 2 * high + word.extra)
     at_low, at_high = miss(word, low, &line), miss(word, high, &line)
-    if fabs(at_low) < 1e-6 * (1 + word.curvature):
+    if fabs(at_low) < 1e-6 * (1 + word.curvature) + 8 * word.near_miss:
         try_root(word, low, best)
     isolate(word, low, high, at_low, at_high, best)
 
@@ -185,12 +192,13 @@ cdef Word word_between(
     word.y = (goal.y - start.y) / radius + (last * goal.east - first * start.east)
     word.tolerance = snap_distance(start, goal, radius) / radius
     word.extra = turned(last * (goal.heading - start.heading))
-    word.drift_x = word.drift_y = word.curvature = 0
+    word.drift_x = word.drift_y = word.curvature = word.near_miss = 0
     return word
 
 
 cdef Path quickest_path(
-    const Pose* start, const Pose* goal, double radius, double drift_x, double drift_y
+    const Pose* start, const Pose* goal, double radius, double drift_x, double drift_y,
+    double snaps,
 ) noexcept nogil:
     """The path through the air. The drift is the wind's velocity over the airspeed."""
     cdef Path best
@@ -198,15 +206,16 @@ cdef Path quickest_path(
     cdef double soonest = catch_up(goal.x - start.x, goal.y - start.y, drift_x, drift_y)
     cdef int i, first, _
     if radius == 0:
-        best.length = best.piece[1] = soonest
+        best.length = best.floor = best.piece[1] = soonest
         best.turn[0] = best.turn[1] = best.turn[2] = 0
         best.piece[0] = best.piece[2] = 0
         return best
-    best.length = INFINITY
+    best.length = best.floor = INFINITY
     for i in range(4):
         first = 1 - 2 * (i % 2)
         words[i] = word_between(start, goal, radius, first, first if i < 2 else -first)
         words[i].drift_x, words[i].drift_y = drift_x, drift_y
+        words[i].near_miss = snaps * words[i].tolerance
     for i in range(2):
         try_one_way(&words[i], words[i].extra, &best)
         # With a circle to spare, this word always arrives.
@@ -216,7 +225,9 @@ cdef Path quickest_path(
         for _ in range(3):
             try_roots(&words[i], soonest / radius, &best)
             words[i].extra += FULL_TURN
-    best.length *= radius
+    if best.floor >= best.length - words[0].near_miss:
+        best.floor = best.length
+    best.length, best.floor = radius * best.length, radius * best.floor
     for i in range(3):
         best.piece[i] *= radius
     return best

@@ -20,10 +20,11 @@ class Aircraft:
     start_heading: float | None
     end_heading: float | None
     drift: Point  # the wind's velocity over the airspeed
+    snaps: float = 1  # the most by which the legs of one route may miss, all together
 
     @property
     def flyer(self) -> Flyer:
-        return Flyer(self.turn_radius, *self.drift)
+        return Flyer(self.turn_radius, *self.drift, self.snaps)
 
     @property
     def wind_share(self) -> float:

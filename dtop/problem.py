@@ -238,4 +238,6 @@ def _aircraft(problem: Problem, vehicle: Vehicle, projection: Projection | None)
         start_heading=problem.start_heading,
         end_heading=problem.end_heading,
         drift=drift,
+        # A leg may miss by a snap along its track and another across it.
+        snaps=2 * (len(problem.targets) + 1),
     )

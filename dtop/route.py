@@ -27,7 +27,8 @@ class Route:
         headings: At the start, each target and the end; radians, anticlockwise from +x.
         length: The length of the path through the air, without the service at targets.
         score: The sum of its targets' scores.
-        detours: For each leg, the poses that take it round keep-out zones. Empty if none does.
+        detours: For each leg, the poses that it passes, mostly to go round keep-out zones.
+            Empty if no leg has any.
     """
 
     vehicle: int

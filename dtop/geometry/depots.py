@@ -4,14 +4,14 @@ import numpy as np
 
 from dtop import _sectors
 from dtop._limits import Limits
-from dtop.aircraft import Aircraft
+from dtop._shortcuts import Shortcuts
 from dtop.arrays import Floats
 
 CHUNK = 20_000  # lengths worked out between two looks at the limits
 
 
 def depot_legs(
-    aircraft: Aircraft, depot: Floats, poses: Floats, limits: Limits, *, outward: bool
+    shortcuts: Shortcuts, depot: Floats, poses: Floats, limits: Limits, *, outward: bool
 ) -> tuple[Floats, Floats]:
     """By pose: the shortest leg from the depot, or to it, and the depot's heading for that.
 
@@ -21,7 +21,7 @@ def depot_legs(
     for part in np.array_split(poses, 1 + len(poses) * len(depot) // CHUNK):
         limits.check()
         ends = np.tile(depot, (len(part), 1)), part.repeat(len(depot), axis=0)
-        tried, angles = _legs(aircraft, *ends, outward=outward)
+        tried, angles = _legs(shortcuts, *ends, outward=outward)
         best = tried.reshape(-1, len(depot)).argmin(axis=1) + len(depot) * np.arange(len(part))
         lengths.append(tried[best])
         headings.append(angles[best])
@@ -29,13 +29,15 @@ def depot_legs(
 
 
 def _legs(
-    aircraft: Aircraft, depots: Floats, poses: Floats, *, outward: bool
+    shortcuts: Shortcuts, depots: Floats, poses: Floats, *, outward: bool
 ) -> tuple[Floats, Floats]:
     origins, goals = (depots, poses) if outward else (poses, depots)
     if depots[:, 3].any() or poses[:, 3].any():
-        ways = _sectors.ways(origins, goals, aircraft.turn_radius)
+        # Intervals give a bound, and the best heading for a single pose has to be flown.
+        snaps = shortcuts.flyer.snaps if poses[:, 3].any() else 1
+        ways = _sectors.ways(origins, goals, shortcuts.flyer.radius, snaps)
         depots[:, 2] = ways[:, 1 if outward else 2] if depots[:, 3].any() else depots[:, 2]
         if poses[:, 3].any():
             return ways[:, 0], depots[:, 2]
     # A leg that will be flown is measured as `verify` measures it.
-    return aircraft.flyer.lengths(origins, goals), depots[:, 2]
+    return shortcuts.lengths(origins, goals), depots[:, 2]

@@ -60,7 +60,7 @@ class Detours:
         flyer = aircraft.flyer
         fences = Fences(zones.edges(), zones.distance, FENCE_PRECISION * zones.margin, flyer)
         rows, grain = iter(range(len(poses))), tolerances.length_grain(budget)
-        fill = partial(fences.fill_rows, poses, self._direct, rows, grain, limits)
+        fill = partial(fences.fill_rows, poses, poses, self._direct, floors, rows, grain, limits)
         both(fill, fill) if both else fill()
         # So the graph has just the legs that `verify` accepts.
         for origin, goal in np.argwhere(np.isnan(self._direct)):
@@ -69,7 +69,7 @@ class Detours:
             clear = keeps_clear(zones, flyer, poses[origin], poses[goal])
             self._direct[origin, goal] = length if clear else math.inf
         self.lengths = shortest_chains(
-            self._direct, wanted & np.isinf(self._direct), floors, limits
+            self._direct, wanted & (self._direct > floors), floors, limits
         )
 
     def between(self, origin: int, goal: int) -> Detour:

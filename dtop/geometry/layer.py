@@ -7,6 +7,7 @@ import numpy as np
 from dtop import tolerances
 from dtop._legs import Legs
 from dtop._limits import Limits
+from dtop._shortcuts import Shortcuts
 from dtop.arrays import Flags, Floats, Indices
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.depots import depot_legs
@@ -55,6 +56,9 @@ class Layer:
         self._grain = tolerances.length_grain(self._budget)
         self._half_service = self._in_grains(aircraft.service(stops.service_times) / 2)
 
+        grid = np.zeros(0) if poses.grid is None else poses.grid
+        places = np.vstack([stops.points, stops.unscored_points])
+        self._shortcuts = Shortcuts(aircraft.flyer, places, grid)
         self.poses = np.column_stack([stops.points[poses.owner], poses.headings, poses.widths])
         self._owner = poses.owner
         self._depots = [depot_rows(aircraft.start, aircraft.start_heading, poses.grid)]
@@ -64,7 +68,7 @@ class Layer:
         self._depot_legs, self._depot_headings = np.zeros((2, 2, len(self.poses)))
         for side, depot in enumerate(self._depots):
             self._depot_legs[side], self._depot_headings[side] = depot_legs(
-                aircraft, depot, self.poses, limits, outward=side == 0
+                self._shortcuts, depot, self.poses, limits, outward=side == 0
             )
         self._drop_unreachable_poses(passing=zones is not None)
         self._detours: Detours | None = None
@@ -123,7 +127,7 @@ class Layer:
             from_start,
             to_end,
             self._half_service,
-            aircraft.flyer,
+            self._shortcuts,
             self._budget,
             self._grain,
         )
@@ -174,9 +178,12 @@ class Layer:
         sides = len(self._depots)
         headings = [self._depot_headings[0, rows[0]], *self.poses[rows, 2]]
         headings += [self._depot_headings[1, rows[-1]]] * (sides - 1)
-        detours = []
         if self._detours:
             start, end = self._depot_rows[0, rows[0]], self._depot_rows[1, rows[-1]]
             rows = [start, *rows, end][: len(headings)]
             detours = list(map(self._detours.between, rows, rows[1:]))
+        else:
+            points = [self._depots[0][0, :2], *self.poses[rows, :2], self._depots[-1][0, :2]]
+            poses = np.column_stack([points[: len(headings)], headings])
+            detours = list(map(self._shortcuts.between, poses, poses[1:]))
         return Flight(Column(self._kind, visits), tuple(map(float, headings)), tuple(detours))

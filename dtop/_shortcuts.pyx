@@ -1,0 +1,109 @@
+"""Keeps the triangle inequality where snapping would break it.
+
+A leg that just fails to snap flies a whole circle more than two that each just do. Such a leg
+is rare, and has a floor under its length. It takes the shortest chain over the targets instead.
+"""
+
+cimport cython
+from libcpp.algorithm cimport swap
+
+from dtop._dubins cimport Path, make_pose, snap_distance
+
+import numpy as np
+
+
+cdef struct Waypoint:
+    Pose pose
+    int number  # point by point, and heading by heading
+    double floor  # of the way on to the goal
+    double flown  # the shortest chain to it so far
+    int previous  # on that chain, or -1
+
+
+@cython.final
+cdef class Shortcuts:
+    """A chain may pass each of the points on each of the headings."""
+
+    def __init__(self, Flyer flyer, points, headings):
+        self.flyer, self.points, self.headings = flyer, points, headings
+
+    cdef double length(self, const Pose* start, const Pose* goal, vector[int]* via) noexcept nogil:
+        """Unless it is NULL, `via` gets the poses inside the way, the last first."""
+        cdef Path path = self.flyer.path(start, goal)
+        if path.floor == path.length:
+            return path.length
+        return self.search(start, goal, path.length, via)
+
+    cdef double search(
+        self, const Pose* start, const Pose* goal, double direct, vector[int]* via
+    ) noexcept nogil:
+        """Dijkstra's algorithm, over the poses whose floors could beat the direct leg."""
+        cdef double best = direct - snap_distance(start, goal, self.flyer.radius), length
+        cdef vector[Waypoint] near = waypoints_within(self, start, goal, best)
+        cdef int last = -1, settled, i, nearest
+        for settled in range(<int> near.size()):
+            nearest = settled
+            for i in range(settled, <int> near.size()):
+                if near[i].flown + near[i].floor < near[nearest].flown + near[nearest].floor:
+                    nearest = i
+            swap[Waypoint](near[settled], near[nearest])
+            if near[settled].flown + near[settled].floor >= best:
+                break
+            length = near[settled].flown + self.flyer.path(&near[settled].pose, goal).length
+            if length < best:
+                best, last = length, settled
+            for i in range(settled + 1, <int> near.size()):
+                length = self.flyer.path(&near[settled].pose, &near[i].pose).length
+                if near[settled].flown + length < near[i].flown:
+                    near[i].flown, near[i].previous = near[settled].flown + length, settled
+        if last < 0:
+            return direct
+        while via and last >= 0:
+            via.push_back(near[last].number)
+            last = near[last].previous
+        return best
+
+    def lengths(self, const double[:, :] starts, const double[:, :] goals):
+        """Length of the way in each row."""
+        cdef double[::1] found = np.empty(starts.shape[0])
+        cdef Pose start, goal
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(starts.shape[0]):
+                start = make_pose(starts[i, 0], starts[i, 1], starts[i, 2])
+                goal = make_pose(goals[i, 0], goals[i, 1], goals[i, 2])
+                found[i] = self.length(&start, &goal, NULL)
+        return np.asarray(found)
+
+    def between(self, start, goal):
+        """The poses inside the shortest way."""
+        cdef Pose first = make_pose(start[0], start[1], start[2])
+        cdef Pose last = make_pose(goal[0], goal[1], goal[2])
+        cdef vector[int] via
+        self.length(&first, &last, &via)
+        inside = [divmod(number, self.headings.shape[0]) for number in via][::-1]
+        return tuple([(self.points[i, 0], self.points[i, 1], self.headings[j]) for i, j in inside])
+
+
+cdef vector[Waypoint] waypoints_within(
+    Shortcuts shortcuts, const Pose* start, const Pose* goal, double longest
+) noexcept nogil:
+    cdef vector[Waypoint] near
+    cdef int count = shortcuts.headings.shape[0], i, j
+    cdef double onward
+    cdef Pose pose = start[0]
+    cdef Path outward
+    cdef Waypoint waypoint
+    for i in range(shortcuts.points.shape[0]):
+        pose.x, pose.y = shortcuts.points[i, 0], shortcuts.points[i, 1]
+        if shortcuts.flyer.soonest(start, &pose) + shortcuts.flyer.soonest(&pose, goal) >= longest:
+            continue
+        for j in range(count):
+            pose = make_pose(pose.x, pose.y, shortcuts.headings[j])
+            outward = shortcuts.flyer.path(start, &pose)
+            onward = shortcuts.flyer.path(&pose, goal).floor
+            if outward.floor + onward < longest:
+                waypoint.pose, waypoint.number, waypoint.previous = pose, i * count + j, -1
+                waypoint.floor, waypoint.flown = onward, outward.length
+                near.push_back(waypoint)
+    return near
