@@ -109,9 +109,6 @@ cdef void try_one_free(const Leg* leg, const Pose* fixed, int turn, Way* best) n
 cdef void try_both_free(const Leg* leg, Way* best) noexcept nogil:
     cdef double apart = hypot(leg.x, leg.y), course = atan2(leg.y, leg.x), half
     cdef int arcs, turn, _
-    if apart <= leg.tolerance:
-        offer_free(leg, 0, leg.start.low.heading, leg.start.low.heading, best)
-        offer_free(leg, 0, leg.goal.low.heading, leg.goal.low.heading, best)
     offer_free(leg, apart, course, course, best)
     for arcs in range(1, 3):
         if apart > 2 * arcs + leg.tolerance:
@@ -143,6 +140,9 @@ cdef bint try_inside(
     cdef bint straight = False
     cdef int i, turn
     best[0] = Way(INFINITY, 0, 0)
+    if (start.width or goal.width) and hypot(leg.x, leg.y) <= leg.tolerance:
+        offer_free(&leg, 0, start.low.heading, start.low.heading, best)
+        offer_free(&leg, 0, goal.low.heading, goal.low.heading, best)
     if start.width and goal.width:
         try_both_free(&leg, best)
         straight = best.length <= hypot(leg.x, leg.y)

@@ -88,3 +88,9 @@ def test_a_block_that_shares_its_ends_holds_the_same_lengths(rng):
     pairs = starts.repeat(len(goals), axis=0), np.tile(goals, (len(starts), 1))
     block = _sectors.way_lengths(starts, goals, 1)
     assert block.ravel() == pytest.approx(_sectors.ways(*pairs, 1)[:, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("offset", [(-5e-11, 0), (0, 5e-11), (-3e-11, -3e-11)])
+def test_a_fixed_heading_reaches_an_interval_within_a_snap_at_no_length(offset):
+    fixed, interval = np.array([[0.0, 0, 0, 0]]), np.array([[*offset, -0.2, 0.5]])
+    assert _sectors.way_lengths(fixed, interval, 1) == _sectors.way_lengths(interval, fixed, 1) == 0
