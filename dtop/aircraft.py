@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dtop import tolerances
 from dtop._flight import Flyer
 from dtop.arrays import Floats
 from dtop.places import Point
@@ -29,6 +30,15 @@ class Aircraft:
     @property
     def wind_share(self) -> float:
         return math.hypot(*self.drift)
+
+    def snap(self, points: Floats) -> Floats:
+        """The length that a leg to or from each point may save by snapping."""
+        if not self.turn_radius:
+            return np.zeros(len(points))
+        size = np.abs(points).max(axis=1, initial=np.abs([self.start, self.end or (0, 0)]).max())
+        miss = tolerances.SNAP_PER_RADIUS * self.turn_radius + tolerances.SNAP_PER_COORDINATE * size
+        snap: Floats = miss / (1 - self.wind_share)
+        return snap
 
     def straight(self, origins: Floats | Point, goals: Floats | Point) -> Floats:
         """The air distance of straight flights. No path between the same points is shorter."""

@@ -119,5 +119,11 @@ class Instance:
         return [Column(*flown) for flown in zip(self.kinds, by_vehicle, strict=True) if flown[1]]
 
 
+def score_if_whole(scores: Floats, required: Flags, plan: Sequence[Column]) -> float:
+    """Negative unless the plan visits every required target."""
+    targets = visited(plan)
+    return math.fsum(scores[targets]) if required[targets].sum() == required.sum() else -1.0
+
+
 def visited(plan: Sequence[Column]) -> list[int]:
     return [target for column in plan for target in column.visits]

@@ -6,10 +6,11 @@ from contextlib import suppress
 from functools import partial
 
 from dtop._limits import Halted
+from dtop.geometry.flights import Flight
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
-from dtop.graph import Plan
+from dtop.graph import Plan, score_if_whole
 from dtop.outcome import Outcome
 from dtop.route import Route
 from dtop.search.context import Context
@@ -82,12 +83,16 @@ class GridSolve:
         # A thread may still be running, so this is one view: the plan is at least `reached`.
         instance, incumbent = runner.context.instance, runner.context.incumbent
         reached, ceiling = runner.standing()
-        plan = incumbent.routes
-        if self._shortened and instance.score(self._shortened) >= instance.score(plan):
-            plan = self._shortened
+        plans = [plan for plan in (self._shortened, incumbent.routes) if plan is not None]
+        flights: list[Flight] = []
+        for plan in plans:
+            flights = layout.fly_within_budgets(plan)
+            score = score_if_whole(instance.scores, instance.required, [f.column for f in flights])
+            if score >= reached:
+                break
         return Outcome(
             bound=layout.unscaled(ceiling),
-            proven=ceiling <= reached,
-            flights=layout.fly(plan) if plan else no_plan,
+            proven=ceiling <= (score if reached >= 0 else reached),
+            flights=flights if score >= 0 else None,
             root_bound=layout.unscaled(incumbent.round_down(runner.tree.root.bound)),
         )

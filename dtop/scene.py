@@ -50,7 +50,8 @@ class Scene:
         """The targets that straight lines could reach."""
         least = aircraft.outward(self.points) + aircraft.homeward(self.points)
         least += aircraft.service(self.service_times)
-        return least / (1 + tolerances.BUDGET_SLACK) <= aircraft.budget
+        least -= aircraft.snaps * aircraft.snap(self.points)
+        return least / (1 + 2 * tolerances.BUDGET_SLACK) <= aircraft.budget
 
     @cached_property
     def in_range(self) -> Flags:

@@ -70,9 +70,8 @@ def _check_route(problem: Problem, route: Route) -> None:
     aircraft = scene.aircraft(route.vehicle)
     _check_headings(aircraft, route)
     track = track_of(problem, route)
-    length = math.fsum(_fly(aircraft, *leg) for leg in pairwise(track.poses.tolist()))
-    service = math.fsum(aircraft.service(scene.service_times[list(route.targets)]))
-    if length + service > aircraft.budget * (1 + tolerances.BUDGET_SLACK):
+    length, service = _length_and_service(problem, route)
+    if not _fits(aircraft, length + service):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
         raise InvalidPlan(f"the route's {used} is over the budget, {aircraft.budget}")
     if scene.zones is not None and not all(
@@ -81,6 +80,22 @@ def _check_route(problem: Problem, route: Route) -> None:
         raise InvalidPlan("the route enters a keep-out zone, or its clearance")
     _check_stated("the route's length", route.length, length)
     _check_stated("the route's score", route.score, math.fsum(problem.scores[list(route.targets)]))
+
+
+def is_within_budget(problem: Problem, route: Route) -> bool:
+    aircraft = scene_of(problem).aircraft(route.vehicle)
+    return _fits(aircraft, sum(_length_and_service(problem, route)))
+
+
+def _fits(aircraft: Aircraft, used: float) -> bool:
+    return used <= aircraft.budget * (1 + tolerances.BUDGET_SLACK)
+
+
+def _length_and_service(problem: Problem, route: Route) -> tuple[float, float]:
+    scene = scene_of(problem)
+    aircraft, poses = scene.aircraft(route.vehicle), track_of(problem, route).poses.tolist()
+    length = math.fsum(_fly(aircraft, *leg) for leg in pairwise(poses))
+    return length, math.fsum(aircraft.service(scene.service_times[list(route.targets)]))
 
 
 def _check_headings(aircraft: Aircraft, route: Route) -> None:

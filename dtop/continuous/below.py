@@ -43,7 +43,7 @@ class Below:
             layout, runner = self._flyable
             plan = runner.context.incumbent.routes
             if self._logbook.score(plan) > self._logbook.best.score:
-                self._logbook.offer(layout.fly(plan))
+                self._logbook.offer(layout.fly_within_budgets(plan))
         self._flyable = None
 
     @property

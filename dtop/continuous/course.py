@@ -28,8 +28,8 @@ class Course:
         aircraft = self.aircraft = stops.kinds[column.kind].aircraft
         self._points = stops.points[list(column.visits)]
         service = math.fsum(aircraft.service(stops.service_times[list(column.visits)]))
-        # The length left for flying: a little less than the graphs allow.
-        self.room = aircraft.budget * (1 + 0.4 * tolerances.BUDGET_SLACK) - service
+        # The length left for flying: a little less than `verify` allows.
+        self.room = aircraft.budget * (1 + 0.999 * tolerances.BUDGET_SLACK) - service
         self._start = depot_rows(aircraft.start, aircraft.start_heading, None)
         self._ends = [depot_rows(aircraft.end, aircraft.end_heading, None)] if aircraft.end else []
 

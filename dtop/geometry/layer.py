@@ -1,6 +1,7 @@
 """The graph of one kind of vehicle."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from dtop.arrays import Flags, Floats, Indices
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.depots import depot_legs
 from dtop.geometry.detours import Detours, helper_poses
-from dtop.geometry.flights import Flight
+from dtop.geometry.flights import Flight, routes_of
 from dtop.geometry.poses import Poses, depot_rows, on_grid
 from dtop.geometry.stops import Stops
 from dtop.graph import Column, Graph, Visits
 from dtop.problem import scene_of
 from dtop.search.crew import Both
+from dtop.verification import is_within_budget
 
 NEIGHBOURS = 48
 CHUNK = 100_000  # distances worked out between two looks at the limits
@@ -87,7 +89,10 @@ class Layer:
         hops = len(helpers) + poses + 1 if stops.problem.keep_out else 1
         longest = (len(stops) + 1) * hops * leg / (1 - aircraft.wind_share)
         longest += float(aircraft.service(stops.service_times).sum())
-        budget = min(aircraft.budget, longest) * (1 + tolerances.BUDGET_SLACK / 2)
+        budget = min(aircraft.budget, longest) * (1 + tolerances.BUDGET_SLACK)
+        # Rounding and snapping may make a part of a route a hair longer than the whole.
+        snap = float(aircraft.snap(stops.points).max())
+        budget += stops.most_legs * (4 * tolerances.LENGTH_GRAIN * budget + 2 * snap)
         return max(budget, SHORTEST_BUDGET)
 
     def _in_grains(self, lengths: Floats) -> Floats:
@@ -173,8 +178,21 @@ class Layer:
 
     def fly(self, visits: Visits) -> Flight:
         """The shortest flight through the stops in this order."""
-        chosen = shortest_chain(self.graph.chain(visits))[1][1:-1]
-        rows = (self.graph.first_pose[list(visits)] + chosen).tolist()
+        return self._flight(visits, shortest_chain(self.graph.chain(visits))[1])
+
+    def fly_within_budget(self, visits: Visits) -> Flight | None:
+        """None for a route in the hair by which the graph's budget passes the aircraft's."""
+        length, chosen = shortest_chain(self.graph.chain(visits))
+        if length <= self._aircraft.budget:
+            return self._flight(visits, chosen)
+        if length > 1.001 * self._budget:
+            return None
+        flight = self._flight(visits, chosen)
+        (route,) = routes_of(self._stops, [flight])
+        return flight if is_within_budget(self._stops.problem, route) else None
+
+    def _flight(self, visits: Visits, chosen: Sequence[int]) -> Flight:
+        rows = (self.graph.first_pose[list(visits)] + chosen[1:-1]).tolist()
         sides = len(self._depots)
         headings = [self._depot_headings[0, rows[0]], *self.poses[rows, 2]]
         headings += [self._depot_headings[1, rows[-1]]] * (sides - 1)

@@ -10,7 +10,7 @@ from dtop.geometry.flights import Flight
 from dtop.geometry.layer import Layer
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
-from dtop.graph import TOP_SCORE_EXPONENT, Column, Instance, Plan
+from dtop.graph import TOP_SCORE_EXPONENT, Column, Instance, Plan, Visits
 from dtop.search.crew import Both
 from dtop.search.steps import common_step
 
@@ -51,13 +51,26 @@ class Layout:
     def fly(self, plan: Sequence[Column]) -> list[Flight]:
         return [self.layers[kind].fly(visits) for kind, visits in plan]
 
+    def fly_within_budgets(self, plan: Sequence[Column]) -> list[Flight]:
+        """The graphs allow a hair more than `verify` does. A route that needs it loses stops."""
+        flights = []
+        for kind, visits in plan:
+            while visits and not (flight := self.layers[kind].fly_within_budget(visits)):
+                visits = self._without_worst(visits)
+            flights += [flight] if visits and flight else []
+        return flights
+
     def cut_to_fit(self, plan: Sequence[Column]) -> Plan:
         """Each route loses its least valuable stops until it fits."""
-        stops, fitted = self._stops, []
+        fitted = []
         for kind, visits in plan:
             while visits and not self.layers[kind].fits(visits):
                 self._limits.check()
-                worst = min(visits, key=lambda stop: (stops.required[stop], stops.scores[stop]))
-                visits = tuple(stop for stop in visits if stop != worst)
+                visits = self._without_worst(visits)
             fitted += [Column(kind, visits)] if visits else []
         return fitted
+
+    def _without_worst(self, visits: Visits) -> Visits:
+        stops = self._stops
+        worst = min(visits, key=lambda stop: (stops.required[stop], stops.scores[stop]))
+        return tuple(stop for stop in visits if stop != worst)

@@ -30,6 +30,7 @@ class Stops:
         required[list(problem.required)] = True
         open_to_visit = scene.in_range & ~scene.in_zones
         self._open_points = scene.points[open_to_visit]
+        self.most_legs = len(self._open_points) + 1  # of a route
         self.stranded = np.flatnonzero(required & ~open_to_visit).tolist()
         targets = np.flatnonzero(open_to_visit & (required | (problem.scores > 0)))
         apart = np.where(scene.service_times[targets] > 0, targets, -1)
