@@ -4,22 +4,11 @@ cimport cython
 from libc.math cimport INFINITY, NAN, rint, sqrt
 from libcpp.vector cimport vector
 
-from dtop._dubins cimport Path, Pose, make_pose, snap_distance
-from dtop._flight cimport Flyer
+from dtop._dubins cimport make_pose, snap_distance
 from dtop._limits cimport Limits
 
 cdef int EDGES_PER_BOX = 16
 cdef double FAR = 30  # turn radii; further from a zone than nearly any leg's turns reach
-
-
-cdef enum Verdict:
-    BLOCKED
-    TOO_CLOSE_TO_CALL
-    CLEAR
-
-
-cdef struct Segment:
-    double x0, y0, x1, y1
 
 
 cdef inline double side_of(const Segment* line, double x, double y) noexcept nogil:
@@ -59,10 +48,6 @@ cdef inline bint overlap(Segment one, Segment other) noexcept nogil:
 cdef class Fences:
     """The zones' edges. A path from outside that keeps its distance from them stays outside."""
 
-    cdef vector[Segment] edges, boxes
-    cdef double distance, precision
-    cdef Flyer flyer
-
     def __init__(self, const double[:, :] edges, double distance, double precision, Flyer flyer):
         """A path within `precision` of keeping its distance may be too close to call."""
         cdef Py_ssize_t i
@@ -94,7 +79,12 @@ cdef class Fences:
                         return 0
         return sqrt(least)
 
-    cdef inline double doubt(self, const Pose* start, const Pose* goal) noexcept nogil:
+    cdef double line_gap(self, const Pose* start, const Pose* goal) noexcept nogil:
+        """The straight line between the two keeps at least this from the edges."""
+        cdef double reach = 2 * (self.distance + self.doubt(start, goal)) + FAR * self.flyer.radius
+        return min(self.gap(Segment(start.x, start.y, goal.x, goal.y), reach), reach)
+
+    cdef double doubt(self, const Pose* start, const Pose* goal) noexcept nogil:
         return self.precision + snap_distance(start, goal, self.flyer.radius)
 
     cdef Verdict judge_piece(
@@ -119,7 +109,7 @@ cdef class Fences:
     cdef Verdict judge(
         self, const Pose* start, const Pose* goal, const Path* path, double gap
     ) noexcept nogil:
-        """The straight line between the two keeps at least `gap` from the edges."""
+        """`gap` is their `line_gap`."""
         cdef Verdict verdict = CLEAR
         cdef Pose corner = start[0], following
         cdef double turning = 0, doubt = self.doubt(start, goal)
@@ -151,7 +141,7 @@ cdef class Fences:
         """
         cdef vector[Pose] origins = poses_of(starts), ends = poses_of(goals)
         cdef Segment line = Segment(INFINITY, 0, 0, 0)
-        cdef double gap = 0, reach
+        cdef double gap = 0
         cdef const Pose* start
         cdef const Pose* goal
         cdef Verdict verdict
@@ -169,9 +159,7 @@ cdef class Fences:
                         or line.x1 != goal.x or line.y1 != goal.y
                     ):
                         line = Segment(start.x, start.y, goal.x, goal.y)
-                        reach = 2 * (self.distance + self.doubt(start, goal))
-                        reach += FAR * self.flyer.radius
-                        gap = min(self.gap(line, reach), reach)
+                        gap = self.line_gap(start, goal)
                     path = self.flyer.path(start, goal)
                     verdict = self.judge(start, goal, &path, gap)
                     floors[i, j] = grain * rint(path.floor / grain)

@@ -9,6 +9,9 @@ from scipy.sparse.csgraph import shortest_path
 
 import dtop
 from dtop._chains import shortest_chains
+from dtop.geometry.clear_legs import ClearLegs
+from dtop.geometry.detours import Detours, helper_poses, shortest_ways
+from dtop.geometry.poses import on_grid
 from dtop.problem import scene_of
 from tests.generators import generators, limits, small_problem, with_options
 from tests.test_options import few
@@ -191,3 +194,27 @@ def test_a_target_with_no_score_may_be_the_only_way_through(required, method):
     )
     result = dtop.solve(problem, method=method)
     assert (result.status, result.score) == ("optimal", 100)
+
+
+@pytest.mark.parametrize("helped", [False, True])
+@pytest.mark.parametrize("options", [["zones"], ["zones", "wind"]], ids="+".join)
+def test_sifting_the_spare_poses_loses_no_way(options, helped):
+    """Without helpers, most ways need several spare poses in a row."""
+    grid, shortened = np.arange(4) * np.pi / 2, 0
+    for rng in map(np.random.default_rng, range(25)):
+        scene = scene_of(with_options(rng, small_problem(rng)[0], options))
+        aircraft, points = scene.aircraft(0), rng.uniform(-4, 4, (45, 2))
+        ends, spare = np.split(on_grid(points[~scene.zones.covers(points)], grid)[:, :3], [20])
+        helpers = helper_poses(aircraft, scene.zones, 99)[: 99 * helped]
+        legs = ClearLegs(aircraft, scene.zones, 99, limits())
+        every, sifted, none = (
+            detours.lengths[:20, :20]
+            for detours in (
+                Detours(legs, np.vstack([ends, spare, helpers])),
+                shortest_ways(legs, ends, helpers, spare),
+                Detours(legs, np.vstack([ends, helpers])),
+            )
+        )
+        assert sifted == pytest.approx(every, rel=1e-10)
+        shortened += (every < none - 1e-6).any()
+    assert shortened >= 10

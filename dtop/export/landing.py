@@ -12,6 +12,7 @@ from dtop.arrays import Floats
 from dtop.errors import InputError
 from dtop.export.chords import MARGINS_KEPT
 from dtop.export.profile import Profile
+from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.detours import Detours, helper_poses
 from dtop.scene import Scene
 
@@ -50,7 +51,8 @@ def plan_landing(scene: Scene, aircraft: Aircraft, last: Floats, profile: Profil
     if scene.zones.is_clear(np.array([top, touchdown]), 2 * MARGINS_KEPT):
         reach = DETOUR_RANGE * (min(aircraft.budget, EQUATOR) + run)
         poses = np.vstack([last, approach, helper_poses(aircraft, scene.zones, reach)])
-        detours = Detours(aircraft, scene.zones, poses, reach, Limits(machine.safe_memory()))
+        legs = ClearLegs(aircraft, scene.zones, reach, Limits(machine.safe_memory()))
+        detours = Detours(legs, poses)
         if detours.lengths[0, 1] < math.inf:
             return Landing(np.vstack([*detours.between(0, 1), approach]), height, touchdown)
     raise InputError(

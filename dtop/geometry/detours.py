@@ -6,21 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dtop import tolerances
 from dtop._chains import shortest_chains
-from dtop._fences import Fences
-from dtop._limits import Limits
+from dtop._passages import Passages
 from dtop.aircraft import Aircraft
 from dtop.arrays import Floats
-from dtop.clearance import keeps_clear
+from dtop.geometry.clear_legs import ClearLegs
 from dtop.route import Detour
-from dtop.search.crew import Both
 
 if TYPE_CHECKING:
     from dtop.zones import Zones
 
 HELPER_OFFSET = 0.05  # turn radii; more than a mission's chords cut inside a turn
-FENCE_PRECISION = 1 / 32  # margins; finer takes more chords, and coarser leaves more to Python
+FEW_SPARE = 0.5  # share of the other poses; up to this, to sift them costs more than it saves
 
 
 def helper_poses(aircraft: Aircraft, zones: "Zones", budget: float) -> Floats:
@@ -37,40 +34,25 @@ def helper_poses(aircraft: Aircraft, zones: "Zones", budget: float) -> Floats:
 class Detours:
     """A way may pass through any of the poses, so its lengths obey the triangle inequality."""
 
-    def __init__(
-        self,
-        aircraft: Aircraft,
-        zones: "Zones",
-        poses: Floats,
-        budget: float,
-        limits: Limits,
-        both: Both | None = None,
-    ) -> None:
-        """Legs that are in no route within `budget` are left out."""
-        limits.charge(4 * 8 * len(poses) ** 2)
-        self._poses, points = poses, poses[:, :2]
-        spare, homeward = 1.001 * budget - aircraft.outward(points), aircraft.homeward(points)
-        floors, wanted = np.empty((len(poses),) * 2), np.empty((len(poses),) * 2, bool)
-        self._direct = np.empty_like(floors)
-        for row, point in enumerate(points):
-            limits.check()
-            floors[row] = aircraft.straight(point, points)
-            wanted[row] = floors[row] + homeward <= spare[row]
-            self._direct[row] = np.where(wanted[row], -1, math.inf)
-        flyer = aircraft.flyer
-        fences = Fences(zones.edges(), zones.distance, FENCE_PRECISION * zones.margin, flyer)
-        rows, grain = iter(range(len(poses))), tolerances.length_grain(budget)
-        fill = partial(fences.fill_rows, poses, poses, self._direct, floors, rows, grain, limits)
-        both(fill, fill) if both else fill()
-        # So the graph has just the legs that `verify` accepts.
-        for origin, goal in np.argwhere(np.isnan(self._direct)):
-            limits.check()
-            length = np.rint(flyer.lengths(poses[[origin]], poses[[goal]])[0] / grain) * grain
-            clear = keeps_clear(zones, flyer, poses[origin], poses[goal])
-            self._direct[origin, goal] = length if clear else math.inf
-        self.lengths = shortest_chains(
-            self._direct, wanted & (self._direct > floors), floors, limits
+    def __init__(self, legs: ClearLegs, poses: Floats) -> None:
+        legs.limits.charge(2 * 8 * len(poses) ** 2)
+        self._legs, self._poses = legs, poses
+        self._direct, floors = legs.between(poses, poses)
+        self._blocked = self._direct > floors
+        self.lengths = shortest_chains(self._direct, self._blocked, floors, legs.limits)
+
+    def helpful(self, spare: Floats, ends: int) -> Floats:
+        """The spare poses that shorten a way between two of the first `ends` poses."""
+        legs, poses = self._legs, self._poses
+        to_beat = np.minimum(self.lengths, legs.longest(poses, poses)) * self._blocked
+        to_beat[:, ends:] = 0
+        into, (lengths, floors) = legs.between(poses, spare), legs.between(spare, poses)
+        out_of = lengths.T.copy(), floors.T.copy()
+        passages = Passages(
+            legs.fences, spare, legs.is_clear, self.lengths, into, out_of, legs.limits
         )
+        legs.share(partial(passages.search, to_beat, iter(range(ends))))
+        return spare[passages.used]
 
     def between(self, origin: int, goal: int) -> Detour:
         """The poses inside the shortest way, which must exist."""
@@ -82,3 +64,13 @@ class Detours:
             passed.append(origin)
             inside.append(tuple(self._poses[origin].tolist()))
         return tuple(inside)
+
+
+def shortest_ways(legs: ClearLegs, ends: Floats, helpers: Floats, spare: Floats) -> Detours:
+    """Between the `ends`, which come first among its poses, and through any of the three."""
+    if len(spare) > FEW_SPARE * (len(ends) + len(helpers)):
+        without = Detours(legs, np.vstack([ends, helpers]))
+        spare = without.helpful(spare, len(ends))
+        if not len(spare):
+            return without
+    return Detours(legs, np.vstack([ends, spare, helpers]))

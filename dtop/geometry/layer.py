@@ -11,8 +11,9 @@ from dtop._limits import Limits
 from dtop._shortcuts import Shortcuts
 from dtop.arrays import Flags, Floats, Indices
 from dtop.geometry.chains import shortest_chain
+from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.depots import depot_legs
-from dtop.geometry.detours import Detours, helper_poses
+from dtop.geometry.detours import Detours, helper_poses, shortest_ways
 from dtop.geometry.flights import Flight, routes_of
 from dtop.geometry.poses import Poses, depot_rows, on_grid
 from dtop.geometry.stops import Stops
@@ -48,18 +49,14 @@ class Layer:
             poses = Poses.on_grid(len(stops), [0.0])
         limits.charge(200 * len(poses.owner))
         zones = scene_of(stops.problem).zones
-        helpers = np.zeros((0, 3))
-        if zones:
-            assert poses.grid is not None
-            limits.charge(200 * len(stops.unscored_points) * len(poses.grid))
-            unscored = on_grid(stops.unscored_points, poses.grid)[:, :3]
-            helpers = np.vstack([unscored, helper_poses(aircraft, zones, aircraft.budget)])
-        self._budget = stretch * self._useful_budget(helpers[:, :2], len(poses.owner))
+        helpers = helper_poses(aircraft, zones, aircraft.budget) if zones else np.zeros((0, 3))
+        grid = np.zeros(0) if poses.grid is None else poses.grid
+        places = np.vstack([stops.points, stops.unscored_points])
+        passed = len(helpers) + len(places) * len(grid) if zones else 0
+        self._budget = stretch * self._useful_budget(np.vstack([places, helpers[:, :2]]), passed)
         self._grain = tolerances.length_grain(self._budget)
         self._half_service = self._in_grains(aircraft.service(stops.service_times) / 2)
 
-        grid = np.zeros(0) if poses.grid is None else poses.grid
-        places = np.vstack([stops.points, stops.unscored_points])
         self._shortcuts = Shortcuts(aircraft.flyer, places, grid)
         self.poses = np.column_stack([stops.points[poses.owner], poses.headings, poses.widths])
         self._owner = poses.owner
@@ -75,19 +72,26 @@ class Layer:
         self._drop_unreachable_poses(passing=zones is not None)
         self._detours: Detours | None = None
         if zones:
-            every = np.vstack([self.poses[:, :3], *(d[:, :3] for d in self._depots), helpers])
-            self._detours = Detours(aircraft, zones, every, self._budget, limits, both)
+            limits.charge(200 * len(stops.unscored_points) * len(grid))
+            self._detours = shortest_ways(
+                ClearLegs(aircraft, zones, self._budget, limits, both),
+                np.vstack([self.poses, *self._depots])[:, :3],
+                helpers,
+                on_grid(stops.unscored_points, grid)[:, :3],
+            )
             self._lead_depot_legs_round(self._detours)
         self.graph = self._graph()
 
-    def _useful_budget(self, helpers: Floats, poses: int) -> float:
-        """The budget with its slack, unless even a route through every target needs less."""
+    def _useful_budget(self, places: Floats, passed: int) -> float:
+        """The budget with its slack, unless even a route through every target needs less.
+
+        One leg's detour may have `passed` poses, at any of these places.
+        """
         aircraft, stops = self._aircraft, self._stops
-        places = np.vstack([stops.points, helpers, aircraft.start, aircraft.end or aircraft.start])
+        places = np.vstack([places, aircraft.start, aircraft.end or aircraft.start])
         # A leg needs at most two full circles, and the line between their centres.
         leg = math.hypot(*np.ptp(places, axis=0)) + (4 * math.pi + 2) * aircraft.turn_radius
-        hops = len(helpers) + poses + 1 if stops.problem.keep_out else 1
-        longest = (len(stops) + 1) * hops * leg / (1 - aircraft.wind_share)
+        longest = (len(stops) + 1) * (passed + 1) * leg / (1 - aircraft.wind_share)
         longest += float(aircraft.service(stops.service_times).sum())
         budget = min(aircraft.budget, longest) * (1 + tolerances.BUDGET_SLACK)
         # Rounding and snapping may make a part of a route a hair longer than the whole.
