@@ -71,7 +71,7 @@ cdef class LocalSearch:
         """One graph for each route, with those of a kind together."""
         self.tours = Tours(graphs, limits)
         self.neighbours, self.random = graphs[0].neighbours, seed
-        self.fleet_budget = sum([graph.budget for graph in graphs])
+        self.fleet_budget = sum([graph.safe_budget for graph in graphs])
         self.offered.resize(self.tours.targets)
         self.rows_of.resize(self.tours.targets)
         self.best.resize(self.tours.routes)

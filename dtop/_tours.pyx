@@ -113,8 +113,8 @@ cdef class Tours:
         legs = graph.legs
         return Kind(
             <void*> legs, &first_pose[0], &poses[0], &from_start[0], &to_end[0], &least[0, 0],
-            &least_from_start[0], &least_to_end[0], block_at, graph.budget,
-            min(np.min(graph.from_start + graph.to_end), graph.budget),
+            &least_from_start[0], &least_to_end[0], block_at, graph.safe_budget,
+            min(np.min(graph.from_start + graph.to_end), graph.safe_budget),
         )
 
     cdef inline const double* block(self, const Kind* kind, int origin, int goal) except NULL nogil:

@@ -36,7 +36,8 @@ class Graph:
     """
 
     vehicles: int
-    budget: float
+    budget: float  # for proofs: every true route is within it, for all the rounding
+    safe_budget: float  # for plans: every route within it is a true one
     first_pose: Indices  # target t owns poses first_pose[t] to first_pose[t + 1] - 1
     owner: Indices  # by pose
     from_start: Floats  # by pose

@@ -20,8 +20,8 @@ ZONE_MARGIN_SHARE = 1e-7  # share of the nearest zone's size, the clearance and 
 ZONE_MARGIN_PER_COORDINATE = 1e-13  # share of that zone's largest coordinate
 ZONE_PRECISION = 2.0**-10  # share of the margin; a leg may come nearer by three times this
 
-# A route may pass its budget by this share. The search allows a hair more, for its own rounding,
-# so that its bound covers every route that `verify` accepts.
+# A route may pass its budget by this share. Proofs allow a hair more, so that a bound covers every
+# route that `verify` accepts. Local search allows half, so that `verify` accepts all its routes.
 BUDGET_SLACK = 1e-9
 
 # Lengths and profits are rounded to these shares of their range. Their sums are then exact in

@@ -53,7 +53,9 @@ class Layer:
         grid = np.zeros(0) if poses.grid is None else poses.grid
         places = np.vstack([stops.points, stops.unscored_points])
         passed = len(helpers) + len(places) * len(grid) if zones else 0
-        self._budget = stretch * self._useful_budget(np.vstack([places, helpers[:, :2]]), passed)
+        useful = self._useful_budget(np.vstack([places, helpers[:, :2]]), passed)
+        self._safe_budget = stretch * (useful * (1 + tolerances.BUDGET_SLACK / 2))
+        self._budget = stretch * self._with_slack(useful)
         self._grain = tolerances.length_grain(self._budget)
         self._half_service = self._in_grains(aircraft.service(stops.service_times) / 2)
 
@@ -83,7 +85,7 @@ class Layer:
         self.graph = self._graph()
 
     def _useful_budget(self, places: Floats, passed: int) -> float:
-        """The budget with its slack, unless even a route through every target needs less.
+        """The budget, unless even a route through every target needs less.
 
         One leg's detour may have `passed` poses, at any of these places.
         """
@@ -93,11 +95,13 @@ class Layer:
         leg = math.hypot(*np.ptp(places, axis=0)) + (4 * math.pi + 2) * aircraft.turn_radius
         longest = (len(stops) + 1) * (passed + 1) * leg / (1 - aircraft.wind_share)
         longest += float(aircraft.service(stops.service_times).sum())
-        budget = min(aircraft.budget, longest) * (1 + tolerances.BUDGET_SLACK)
-        # Rounding and snapping may make a part of a route a hair longer than the whole.
-        snap = float(aircraft.snap(stops.points).max())
-        budget += stops.most_legs * (4 * tolerances.LENGTH_GRAIN * budget + 2 * snap)
-        return max(budget, SHORTEST_BUDGET)
+        return max(min(aircraft.budget, longest), SHORTEST_BUDGET)
+
+    def _with_slack(self, budget: float) -> float:
+        """Rounding and snapping may make a part of a route a hair longer than the whole."""
+        snap = float(self._aircraft.snap(self._stops.points).max())
+        hair = self._stops.most_legs * (4 * tolerances.LENGTH_GRAIN * budget + 2 * snap)
+        return budget * (1 + tolerances.BUDGET_SLACK) + hair
 
     def _in_grains(self, lengths: Floats) -> Floats:
         return np.rint(np.minimum(lengths, 2 * self._budget) / self._grain) * self._grain
@@ -148,6 +152,7 @@ class Layer:
         return Graph(
             vehicles=min(len(stops.kinds[self._kind].vehicles), len(stops)),
             budget=self._budget,
+            safe_budget=self._safe_budget,
             first_pose=first_pose,
             owner=owner,
             from_start=from_start,

@@ -26,7 +26,8 @@ def shortened(instance: Instance, plan: Plan, limits: Limits, thoroughness: int 
     if search.best_worth < 0:
         return plan  # it fits only to within a rounding
     leg = search.best_length / (kept.sum() + len(plan)) or 1
-    tight = search.best_length > TIGHT * sum(instance.graphs[kind].budget for kind, _ in plan)
+    budgets = sum(instance.graphs[kind].safe_budget for kind, _ in plan)
+    tight = search.best_length > TIGHT * budgets
     most = MOST_WORK_IF_TIGHT if tight and thoroughness == 1 else MOST_WORK
     work = thoroughness * min(WORK_PER_PAIR * int(kept.sum()) ** 2, most)
     search.anneal(work, HOT * leg, COLD * leg)
