@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
-KERNELS = $(wildcard dtop/*.pyx dtop/*.pxd dtop/*.h)
+CYTHON = $(shell find dtop -name '*.pyx' -o -name '*.pxd')
+KERNELS = $(CYTHON) $(shell find dtop -name '*.h')
 
 .PHONY: build test lint demo bench-check soak sanitize clean
 
@@ -22,7 +23,7 @@ test: build
 lint: build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint dtop/*.pyx dtop/*.pxd
+	$(BIN)/cython-lint $(CYTHON)
 	$(BIN)/mypy
 
 demo: build
@@ -56,4 +57,5 @@ bench-check: build
 	HOME=$(CURDIR)/.asv $(BIN)/asv run --python=same --quick --dry-run --show-stderr
 
 clean:
-	rm -rf build dist out .asv dtop/*.so *.egg-info $(VENV)/.built
+	rm -rf build dist out .asv *.egg-info $(VENV)/.built
+	find dtop -name '*.so' -delete

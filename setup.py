@@ -23,24 +23,24 @@ if checked and sys.platform != "win32":
 
 extensions = [
     Extension(
-        f"dtop.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         language="c++",
         include_dirs=["dtop"],
-        depends=[header.as_posix() for header in Path("dtop").glob("*.h")],
+        depends=[header.as_posix() for header in Path("dtop").rglob("*.h")],
         extra_compile_args=flags,
         extra_link_args=sanitizer,
     )
-    for source in sorted(Path("dtop").glob("*.pyx"))
+    for source in sorted(Path("dtop").rglob("*.pyx"))
 ]
 # Cython's own memoryview code, compiled once and not in each kernel.
-extensions.append(Extension("dtop._cython_shared", []))
+extensions.append(Extension("dtop.base._cython_shared", []))
 
 setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/checked" if checked else "build/cython",
-        shared_utility_qualified_name="dtop._cython_shared",
+        shared_utility_qualified_name="dtop.base._cython_shared",
         compiler_directives={
             "binding": False,
             "language_level": 3,

@@ -17,7 +17,7 @@ from benchmarks.peers import run_cpsat, run_pyvrp
 from benchmarks.records import Records
 from benchmarks.reference import Run, dubins_runs, straight_runs
 from benchmarks.suite.instances import scattered
-from dtop.machine import usable_cores
+from dtop.base.machine import usable_cores
 
 PAPER_SETS = (1, 2, 3, 5, 6)
 SLOW_SECONDS = 5

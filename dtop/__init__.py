@@ -10,17 +10,17 @@ if _PathFinder.find_spec("_pricing", __path__) is None:
     )
 
 from dtop.campaign.many import solve_many
-from dtop.dubins import dubins_length
 from dtop.errors import InputError, InvalidPlan, Notice
-from dtop.formats.plan import load
-from dtop.formats.reading import read
+from dtop.model.verification import verify
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem
+from dtop.readers.reading import read
+from dtop.readers.saved_plan import load
 from dtop.result import Progress, Result, Status
 from dtop.route import Route
+from dtop.scene.dubins import dubins_length
 from dtop.solver import solve
 from dtop.vehicle import Vehicle
-from dtop.verification import verify
 
 __version__ = "0.1.0"
 

@@ -10,7 +10,7 @@ one leg between their ends is allowed. So a path also says how short it would be
 
 from libc.math cimport INFINITY, M_PI, acos, atan2, cos, fabs, hypot, sin, sqrt
 
-from dtop import tolerances
+from dtop.base import tolerances
 
 cdef double FULL_TURN = 2 * M_PI
 cdef double SNAP_PER_RADIUS = tolerances.SNAP_PER_RADIUS

@@ -1,12 +1,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dtop._labels import LabelStore
-from dtop._limits import Limits
-from dtop._network import Network
-from dtop._rules import LabelRules
-from dtop.arrays import Floats, Indices
-from dtop.search.crew import Both
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats, Indices
+from dtop.search.fork_join import Both
+from dtop.search.pricing._labels import LabelStore
+from dtop.search.pricing._network import Network
+from dtop.search.pricing._rules import LabelRules
 
 class Labeller:
     store: LabelStore

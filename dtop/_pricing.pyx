@@ -10,18 +10,18 @@ from libc.math cimport INFINITY
 from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
-from dtop._extension cimport Extender, Slice
-from dtop._labels cimport NONE, Batch, Candidate, Group, LabelStore
-from dtop._limits cimport Buffer, Limits, reserve
-from dtop._network cimport Network
-from dtop._rules cimport LabelRules
+from dtop.base._limits cimport Buffer, Limits, reserve
+from dtop.search.pricing._extension cimport Extender, Slice
+from dtop.search.pricing._labels cimport NONE, Batch, Candidate, Group, LabelStore
+from dtop.search.pricing._network cimport Network
+from dtop.search.pricing._rules cimport LabelRules
 
 import numpy as np
 
-from dtop._limits import OutOfWork
+from dtop.base._limits import OutOfWork
 
 
-cdef extern from "_sharing.h" nogil:
+cdef extern from "search/pricing/_sharing.h" nogil:
     cppclass Sharing:
         void open()
         void close()

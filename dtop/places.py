@@ -7,8 +7,8 @@ from typing import Final, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtop import checks
-from dtop.arrays import Floats
+from dtop.base import checks
+from dtop.base.arrays import Floats
 from dtop.errors import InputError
 
 Point: TypeAlias = tuple[float, float]

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtop import arguments, checks
-from dtop.aircraft import Aircraft
-from dtop.arrays import Floats
+from dtop.base import checks
+from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
-from dtop.projection import Projection
-from dtop.scene import Scene
+from dtop.scene import arguments
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.projection import Projection
+from dtop.scene.scene import Scene
 from dtop.vehicle import Vehicle, performance
 
 if TYPE_CHECKING:
-    from dtop.zones import Zones
+    from dtop.scene.zones import Zones
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -188,7 +189,7 @@ def _scene(problem: Problem) -> Scene:
 
 def _zones(problem: Problem, fleet: dict[str, Aircraft], projection: Projection | None) -> "Zones":
     """`fleet` is by the name that an error gives each vehicle."""
-    from dtop.zones import Zones
+    from dtop.scene.zones import Zones
 
     radius = min(aircraft.turn_radius for aircraft in fleet.values())
     start = next(iter(fleet.values())).start

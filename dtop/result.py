@@ -94,13 +94,13 @@ class Result:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the plan and its problem as JSON, for `dtop.load`. All is written, or nothing."""
-        from dtop.formats.plan import save
+        from dtop.readers.saved_plan import save
 
         save(self, path)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the routes as flown, on `ax` or on a new figure."""
-        from dtop.plotting import plot
+        from dtop.writers.plotting import plot
 
         return plot(self, ax)
 
@@ -137,7 +137,8 @@ class Result:
         Returns:
             The paths written.
         """
-        from dtop.export import Profile, export
+        from dtop.writers.export import export
+        from dtop.writers.missions.profile import Profile
 
         profile = Profile(
             altitude,
@@ -152,7 +153,7 @@ class Result:
         return list(export(self, path, profile))
 
     def __str__(self) -> str:
-        from dtop.summary import summary
+        from dtop.writers.summary import summary
 
         return summary(self)
 

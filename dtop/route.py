@@ -6,11 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dtop import checks
-from dtop.arrays import Floats
+from dtop.base import checks
+from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.problem import Problem, scene_of
-from dtop.track import Track
+from dtop.scene.track import Track
 
 MAX_SAMPLES = 50_000_000
 

@@ -8,16 +8,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dtop.continuous.rounds import ContinuousSolve
 from dtop.errors import InputError
 from dtop.geometry.flights import routes_of
 from dtop.geometry.stops import Stops
-from dtop.grid import GridSolve
-from dtop.outcome import Outcome
+from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.result import CONTINUOUS, Progress, Result, Stats, Status
-from dtop.settings import Settings
-from dtop.verification import verify
+from dtop.solving.continuous.rounds import ContinuousSolve
+from dtop.solving.grid import GridSolve
+from dtop.solving.outcome import Outcome
+from dtop.solving.settings import Settings
 
 
 def solve(

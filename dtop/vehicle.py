@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from dtop import checks
+from dtop.base import checks
 from dtop.places import Anywhere, LatLon, Point, place
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from hypothesis import strategies as st
 
 import dtop
-from dtop._limits import Limits
+from dtop.base._limits import Limits
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.search.context import Context
 from dtop.search.incumbent import Incumbent
 from dtop.search.lp import solve_with_scipy
-from dtop.search.pricing.prices import Prices
-from dtop.settings import heading_grid
+from dtop.search.prices import Prices
+from dtop.solving.settings import heading_grid
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 

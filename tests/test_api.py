@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import dtop
-from dtop import arguments
 from dtop.geometry import stops
+from dtop.scene import arguments
 from tests.generators import scattered_problem
 
 METHODS = pytest.mark.parametrize("method", ["auto", "paper"])

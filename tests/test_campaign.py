@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 import dtop
-from dtop import machine
+from dtop.base import machine
 from dtop.campaign import many, venues
 from dtop.campaign.journal import Journal
 from tests.commands import COMMAND, run

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 import dtop
-from dtop.continuous import above, below
+from dtop.solving.continuous import above, below
 from tests.generators import OPTIONS, generators, scattered_problem, small_problem, with_options
 from tests.oracles import best_score
 from tests.test_exactness import without

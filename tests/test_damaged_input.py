@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import dtop
 from dtop.campaign.journal import Journal
-from dtop.formats.fleet import read_fleet
+from dtop.readers.fleet import read_fleet
 from tests.test_reading import SPELLINGS as INSTANCES
 from tests.test_sheets import SETUP, SPELLINGS
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from dtop._joins import BestRoutes
 from dtop._pricing import Labeller
-from dtop._rules import LabelRules
+from dtop.search.prices import Prices
+from dtop.search.pricing._joins import BestRoutes
+from dtop.search.pricing._rules import LabelRules
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.paper import detours
-from dtop.search.pricing.prices import Prices
 from tests.generators import generators, random_prices, small_context
 
 STEPS = 200

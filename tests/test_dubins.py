@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import dtop
 from dtop import dubins_length
-from dtop._flight import Flyer
+from dtop.scene._flyer import Flyer
 from tests.generators import generators
 
 PI = math.pi

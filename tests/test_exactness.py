@@ -11,8 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dtop
-from dtop.graph import visited
-from dtop.search import cuts, enumeration, improver, runner, worker
+from dtop.search import runner
+from dtop.search.columns import cuts, enumeration, worker
+from dtop.search.graph import visited
+from dtop.search.local import improver
 from dtop.search.pricing import heuristics
 from tests.generators import generators, small_problem, tangled_problem
 from tests.oracles import best_score

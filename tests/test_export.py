@@ -11,8 +11,8 @@ import shapely
 from pymavlink import mavwp
 
 import dtop
-from dtop.export import review
 from dtop.problem import scene_of
+from dtop.writers.missions import review
 from tests.test_geography import GEOD
 
 pytestmark = pytest.mark.filterwarnings("ignore::dtop.Notice")

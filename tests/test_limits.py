@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 
 import dtop
-from dtop import machine, supervisor
-from dtop._limits import Halted, Limits
 from dtop._pricing import Labeller
+from dtop.base import machine
+from dtop.base._limits import Halted, Limits
 from dtop.search.lp import LpFailure, solve_with_scipy
+from dtop.search.prices import Prices
 from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
-from dtop.search.pricing.prices import Prices
+from dtop.solving import supervisor
 from tests.generators import context_of, scattered_problem, tangled_problem
 from tests.oracles import best_score
 from tests.test_exactness import without

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dtop
-from dtop import tolerances
+from dtop.base import tolerances
 from dtop.problem import scene_of
 from dtop.search.incumbent import Incumbent
 from tests.generators import (

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import dtop
-from dtop import plotting
+from dtop.writers import plotting
 
 
 def test_curves_are_true_and_unvisited_targets_grey(result):

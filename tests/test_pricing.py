@@ -9,14 +9,14 @@ from hypothesis import given, settings
 
 import dtop
 from dtop._pricing import Labeller
-from dtop._rules import LabelRules
+from dtop.search.prices import Prices
 from dtop.search.pricing import dssr, exact, labellers, paper
+from dtop.search.pricing._rules import LabelRules
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.paper import PaperPricer
-from dtop.search.pricing.prices import Prices
 from tests.generators import context_of, generators, random_prices, scattered_problem, small_context
 from tests.oracles import legal_worths, worth
 

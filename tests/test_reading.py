@@ -1,7 +1,8 @@
 import pytest
 
 import dtop
-from dtop.formats import benchmark, files
+from dtop.base import files
+from dtop.readers import benchmark
 
 TEAM = "n 4\nm 2\ntmax 12.5\n0.5\t0\t0\n1.25\t-2\t10\n3\t4\t20\n5\t0\t0\n"
 EXPECTED = dtop.Problem(

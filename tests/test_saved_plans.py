@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import dtop
-from dtop.formats.plan import dumps
+from dtop.readers.saved_plan import dumps
 
 PLANS = Path(__file__).parent / "plans"
 

@@ -12,23 +12,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dtop
-from dtop._local_search import LocalSearch
-from dtop._packing import Catalogue, Packer
 from dtop.geometry.stops import Stops
-from dtop.graph import Column, visited
-from dtop.search import branching
-from dtop.search.auto import AutoWorker
 from dtop.search.bounds import knapsack_bound
-from dtop.search.crew import Crew
-from dtop.search.cuts import LEAST_VIOLATION, separate
+from dtop.search.columns import branching
+from dtop.search.columns._packing import Catalogue, Packer
+from dtop.search.columns.auto import AutoWorker
+from dtop.search.columns.cuts import LEAST_VIOLATION, separate
+from dtop.search.columns.master import Master
+from dtop.search.columns.rounding import pack
+from dtop.search.columns.stabilisation import central_duals
+from dtop.search.fork_join import Crew
+from dtop.search.graph import Column, visited
+from dtop.search.local._local_search import LocalSearch
 from dtop.search.lp import solve_with_cvxopt, solve_with_scipy
-from dtop.search.master import Master
 from dtop.search.node import Node
+from dtop.search.prices import Prices
 from dtop.search.pricing.networks import Networks
-from dtop.search.pricing.prices import Prices
-from dtop.search.rounding import pack
 from dtop.search.rows import Counts, Row
-from dtop.search.stabilisation import central_duals
 from dtop.search.steps import common_step
 from tests.generators import (
     OPTIONS,

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 import dtop
-from dtop import _sectors, tolerances
+from dtop.base import tolerances
+from dtop.geometry import _sectors
 from tests.generators import generators
 
 many = settings(max_examples=max(settings.default.max_examples, 150))

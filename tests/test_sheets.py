@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 import dtop
-from dtop.formats import archives, cells, geojson, kml, tables
+from dtop.readers import archives, cells, geojson, kml, tables
 
 SETUP = {"start": (57.5, -3.1), "budget": 6000, "turn_radius": 80, "speed": 18}
 ROWS = [

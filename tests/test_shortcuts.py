@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 
 import dtop
-from dtop import _sectors
-from dtop._flight import Flyer
-from dtop._shortcuts import Shortcuts
+from dtop.geometry import _sectors
+from dtop.geometry._shortcuts import Shortcuts
+from dtop.scene._flyer import Flyer
 from tests.generators import generators
 
 many = settings(max_examples=5 * settings.default.max_examples)

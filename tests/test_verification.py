@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 import dtop
-from dtop import aircraft
-from dtop._flight import Flyer
+from dtop.scene import aircraft
+from dtop.scene._flyer import Flyer
 
 
 def with_route(result, **changes):

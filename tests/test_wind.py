@@ -7,7 +7,7 @@ from hypothesis import given
 from scipy.integrate import solve_ivp
 
 import dtop
-from dtop._flight import Flyer
+from dtop.scene._flyer import Flyer
 from tests.generators import generators
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from scipy.sparse.csgraph import shortest_path
 
 import dtop
-from dtop._chains import shortest_chains
+from dtop.geometry._all_pairs import shortest_chains
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.detours import Detours, helper_poses, shortest_ways
 from dtop.geometry.poses import on_grid

@@ -3,14 +3,14 @@
 import numpy as np
 
 import dtop
-from dtop._limits import Limits
+from dtop.base._limits import Limits
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.search.context import Context
 from dtop.search.incumbent import Incumbent
 from dtop.search.lp import backend_named
-from dtop.settings import heading_grid
+from dtop.solving.settings import heading_grid
 
 
 def scattered(count, *, vehicles=3, budget=60.0, turn_radius=1.0, seed=0):

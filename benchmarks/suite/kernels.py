@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from dtop._local_search import LocalSearch
-from dtop.search.column_generation import ColumnGeneration
+from dtop.search.columns.column_generation import ColumnGeneration
+from dtop.search.local._local_search import LocalSearch
 from dtop.search.node import Node
+from dtop.search.prices import Prices
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.paper import PaperPricer
-from dtop.search.pricing.prices import Prices
 
 from .instances import context_of, scattered
 

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+from dtop.base.files import write_atomically
 from dtop.errors import InputError
-from dtop.formats.files import write_atomically
 
 CAMPAIGN_VERSION = 1
 OPENING = b'{"campaign_version": '

@@ -80,8 +80,8 @@ def _submit(venue: Venue, problem: Problem, keywords: dict[str, Any]) -> Future[
 
 def _solve(problem: Problem, keywords: dict[str, Any], runs_at_once: int | None) -> Result:
     # The keywords travel as one value, since an executor may have keywords of its own.
-    share = venues.memory_share(runs_at_once, int(keywords["threads"]))
-    return solve(problem, **{"memory_limit": share} | keywords)
+    keywords.setdefault("memory_limit", venues.memory_share(runs_at_once, int(keywords["threads"])))
+    return solve(problem, **keywords)
 
 
 def _outcome(future: Future[Result]) -> Result | Exception:

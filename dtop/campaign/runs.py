@@ -13,8 +13,8 @@ from dtop.campaign.journal import FAILED, Journal, Record
 from dtop.campaign.many import as_finished
 from dtop.campaign.venues import Venue
 from dtop.errors import InputError
-from dtop.formats.plan import document_of, problem_document
 from dtop.problem import Problem
+from dtop.readers.saved_plan import document_of, problem_document
 from dtop.result import Result
 from dtop.solver import changed_settings
 

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 
-from dtop import machine
+from dtop.base import machine
 from dtop.campaign.processes import ProcessPool
 from dtop.errors import InputError
 

@@ -9,14 +9,14 @@ from typing import Any
 import click
 
 from dtop import __version__
+from dtop.base.files import reason
+from dtop.base.wording import printable
 from dtop.cli import exits
 from dtop.cli.batch import batch_command
 from dtop.cli.export import export_command
 from dtop.cli.plans import plot_command, verify_command
 from dtop.cli.solve import solve_command
 from dtop.errors import InputError, InvalidPlan, Notice
-from dtop.formats.files import reason
-from dtop.wording import printable
 
 
 class _Group(click.Group):

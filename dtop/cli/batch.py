@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from dtop.base.files import write_atomically
 from dtop.campaign import venues
 from dtop.campaign.journal import FAILED, Journal
 from dtop.campaign.runs import Run, complete, missing
@@ -16,11 +17,10 @@ from dtop.cli import exits, options, tables, values
 from dtop.cli.problems import build_problem
 from dtop.cli.progress import run_counter
 from dtop.errors import InputError, notify
-from dtop.formats.files import write_atomically
-from dtop.formats.reading import read_sheet
 from dtop.problem import Problem
-from dtop.settings import MAX_THREADS
+from dtop.readers.reading import read_sheet
 from dtop.solver import settings_from
+from dtop.solving.settings import MAX_THREADS
 
 MAX_RUNS = 200_000
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from dtop import units
+from dtop.base import units
+from dtop.base.wording import printable
 from dtop.cli import values
-from dtop.export import Profile, export
-from dtop.export.profile import AUTOPILOTS
-from dtop.formats import cells
-from dtop.formats.plan import load
-from dtop.wording import printable
+from dtop.readers import cells
+from dtop.readers.saved_plan import load
+from dtop.writers.export import export
+from dtop.writers.missions.profile import AUTOPILOTS, Profile
 
 UNITS = {
     "altitude": units.METRES,

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from dtop.cli import values
-from dtop.settings import LP_BACKENDS, METHODS
+from dtop.solving.settings import LP_BACKENDS, METHODS
 
 Decorator = Callable[[Any], Any]
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
+from dtop.base.wording import amount, counted
 from dtop.cli import exits, values
-from dtop.formats.plan import load
-from dtop.verification import verify
-from dtop.wording import amount, counted
+from dtop.model.verification import verify
+from dtop.readers.saved_plan import load
 
 
 @click.command("verify")
@@ -29,7 +29,7 @@ def verify_command(plan: Path) -> None:
 )
 def plot_command(plan: Path, output: Path | None) -> None:
     """Draw a saved PLAN."""
-    from dtop import plotting
+    from dtop.writers import plotting
 
     result = load(plan)
     verify(result)

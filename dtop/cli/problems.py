@@ -4,17 +4,17 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from dtop import units
+from dtop.base import units
 from dtop.cli import values
 from dtop.errors import InputError
-from dtop.formats import cells
-from dtop.formats.fleet import read_fleet
-from dtop.formats.keep_out import read_zones
-from dtop.formats.reading import problem_from
-from dtop.formats.targets import Sheet
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem
-from dtop.projection import Projection
+from dtop.readers import cells
+from dtop.readers.fleet import read_fleet
+from dtop.readers.keep_out import read_zones
+from dtop.readers.reading import problem_from
+from dtop.readers.targets import Sheet
+from dtop.scene.projection import Projection
 from dtop.vehicle import Vehicle
 
 HINTS = {

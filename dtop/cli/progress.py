@@ -7,8 +7,8 @@ from itertools import count
 
 import click
 
+from dtop.base.wording import amount, counted
 from dtop.result import Progress
-from dtop.wording import amount, counted
 
 # Between plain lines: when the score or the bound has moved, and when neither has.
 NEWS_SECONDS = 1.0

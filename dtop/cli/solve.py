@@ -6,16 +6,16 @@ from typing import Any
 
 import click
 
+from dtop.base.wording import printable
 from dtop.cli import exits, options, values
 from dtop.cli.problems import build_problem
 from dtop.cli.progress import reporter
 from dtop.errors import notify
-from dtop.formats.plan import dumps, load
-from dtop.formats.reading import read_sheet
+from dtop.readers.reading import read_sheet
+from dtop.readers.saved_plan import dumps, load
 from dtop.result import Status
 from dtop.solver import solve
-from dtop.summary import remarks
-from dtop.wording import printable
+from dtop.writers.summary import remarks
 
 
 @click.command("solve")
@@ -55,7 +55,7 @@ def solve_command(
     given, settings = options.split(others)
     values.check_outputs([file, given.get("fleet"), *given.get("keep_out", ())], output, picture)
     if picture:
-        from dtop import plotting
+        from dtop.writers import plotting
 
         plotting.picture_format(picture)
     sheet = read_sheet(file, given.get("score"))

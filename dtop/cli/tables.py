@@ -5,10 +5,10 @@ import io
 from collections import Counter
 from collections.abc import Sequence
 
+from dtop.base.wording import amount, as_cell, counted, for_spreadsheets, printable
 from dtop.campaign.journal import FAILED, Record
 from dtop.campaign.runs import Run
 from dtop.problem import Problem, scene_of
-from dtop.wording import amount, as_cell, counted, for_spreadsheets, printable
 
 SWEPT = ("turn_radius", "budget", "vehicles")
 TITLES = ("file", "headings", *SWEPT, "status", "score", "bound", "gap", "seconds", "error")

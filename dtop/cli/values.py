@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 
-from dtop import checks, units
+from dtop.base import checks, units
 from dtop.errors import InputError
-from dtop.formats.cells import Numbers
+from dtop.readers.cells import Numbers
 from dtop.result import CONTINUOUS
 
 FILE = click.Path(path_type=Path)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dtop.arrays import Floats
+from dtop.base.arrays import Floats
 
 
 def shortest_chain(blocks: Sequence[Floats]) -> tuple[float, list[int]]:

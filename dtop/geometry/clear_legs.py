@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dtop import tolerances
-from dtop._fences import Fences
-from dtop._limits import Limits
-from dtop.aircraft import Aircraft
-from dtop.arrays import Floats
-from dtop.clearance import keeps_clear
-from dtop.search.crew import Both
+from dtop.base import tolerances
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats
+from dtop.geometry._fences import Fences
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.clearance import keeps_clear
+from dtop.search.fork_join import Both
 
 if TYPE_CHECKING:
-    from dtop.zones import Zones
+    from dtop.scene.zones import Zones
 
 FENCE_PRECISION = 1 / 32  # margins; finer takes more chords, and coarser leaves more to Python
 CHUNK = 100_000  # distances worked out between two looks at the limits

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dtop import _sectors
-from dtop._limits import Limits
-from dtop._shortcuts import Shortcuts
-from dtop.arrays import Floats
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats
+from dtop.geometry import _sectors
+from dtop.geometry._shortcuts import Shortcuts
 
 CHUNK = 20_000  # lengths worked out between two looks at the limits
 

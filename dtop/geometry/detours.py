@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dtop._chains import shortest_chains
-from dtop._passages import Passages
-from dtop.aircraft import Aircraft
-from dtop.arrays import Floats
+from dtop.base.arrays import Floats
+from dtop.geometry._all_pairs import shortest_chains
+from dtop.geometry._passages import Passages
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.route import Detour
+from dtop.scene.aircraft import Aircraft
 
 if TYPE_CHECKING:
-    from dtop.zones import Zones
+    from dtop.scene.zones import Zones
 
 HELPER_OFFSET = 0.05  # turn radii; more than a mission's chords cut inside a turn
 FEW_SPARE = 0.5  # share of the other poses; up to this, to sift them costs more than it saves

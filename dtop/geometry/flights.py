@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dtop.geometry.stops import Stops
-from dtop.graph import Column
 from dtop.problem import scene_of
 from dtop.route import Detour, Route, track_of
+from dtop.search.graph import Column
 
 
 class Flight(NamedTuple):

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dtop import tolerances
-from dtop._legs import Legs
-from dtop._limits import Limits
-from dtop._shortcuts import Shortcuts
-from dtop.arrays import Flags, Floats, Indices
+from dtop.base import tolerances
+from dtop.base._limits import Limits
+from dtop.base.arrays import Flags, Floats, Indices
+from dtop.geometry._shortcuts import Shortcuts
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.depots import depot_legs
@@ -17,10 +16,11 @@ from dtop.geometry.detours import Detours, helper_poses, shortest_ways
 from dtop.geometry.flights import Flight, routes_of
 from dtop.geometry.poses import Poses, depot_rows, on_grid
 from dtop.geometry.stops import Stops
-from dtop.graph import Column, Graph, Visits
+from dtop.model.verification import is_within_budget
 from dtop.problem import scene_of
-from dtop.search.crew import Both
-from dtop.verification import is_within_budget
+from dtop.search._legs import Legs
+from dtop.search.fork_join import Both
+from dtop.search.graph import Column, Graph, Visits
 
 NEIGHBOURS = 48
 CHUNK = 100_000  # distances worked out between two looks at the limits

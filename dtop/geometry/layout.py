@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dtop._limits import Limits
+from dtop.base._limits import Limits
 from dtop.geometry.flights import Flight
 from dtop.geometry.layer import Layer
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
-from dtop.graph import TOP_SCORE_EXPONENT, Column, Instance, Plan, Visits
-from dtop.search.crew import Both
+from dtop.search.fork_join import Both
+from dtop.search.graph import TOP_SCORE_EXPONENT, Column, Instance, Plan, Visits
 from dtop.search.steps import common_step
 
 

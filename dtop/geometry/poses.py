@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dtop.arrays import Floats, Indices
+from dtop.base.arrays import Floats, Indices
 from dtop.places import Point
 
 

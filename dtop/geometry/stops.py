@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from dtop.arrays import Floats
+from dtop.base.arrays import Floats
 from dtop.errors import InputError, notify
-from dtop.graph import Column, Plan
 from dtop.problem import Problem, scene_of
-from dtop.projection import TRUE_TO_SCALE
 from dtop.route import Route
+from dtop.scene.projection import TRUE_TO_SCALE
+from dtop.search.graph import Column, Plan
 
 MAX_TARGETS_IN_REACH = 20_000
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from dtop import tolerances
-from dtop.arrays import Floats
-from dtop.graph import Graph, Instance
+from dtop.base import tolerances
+from dtop.base.arrays import Floats
+from dtop.search.graph import Graph, Instance
 
 
 def knapsack_bound(instance: Instance) -> float:

@@ -4,10 +4,10 @@ import math
 import time
 from dataclasses import dataclass, field
 
-from dtop._limits import Halted, Limits
-from dtop.arrays import Floats
-from dtop.graph import Instance
-from dtop.search.crew import Crew
+from dtop.base._limits import Halted, Limits
+from dtop.base.arrays import Floats
+from dtop.search.fork_join import Crew
+from dtop.search.graph import Instance
 from dtop.search.incumbent import Incumbent
 from dtop.search.lp import Backend, LpFailure, LpSolution
 

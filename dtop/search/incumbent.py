@@ -4,8 +4,8 @@ import math
 import threading
 from collections.abc import Sequence
 
-from dtop import tolerances
-from dtop.graph import Column, Instance, Plan, visited
+from dtop.base import tolerances
+from dtop.search.graph import Column, Instance, Plan, visited
 
 
 class Incumbent:

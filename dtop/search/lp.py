@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from scipy.optimize import OptimizeWarning, linprog
 
-from dtop import tolerances
-from dtop.arrays import Floats
+from dtop.base import tolerances
+from dtop.base.arrays import Floats
 from dtop.errors import InputError
 
 # The methods of `linprog` that are tried in turn, with their options.
@@ -47,14 +47,9 @@ def solve_with_scipy(
     """The dual simplex; and if that breaks down, an interior point method in the time left."""
     _silence_option_warning()
     deadline = time.monotonic() + seconds
-    for method, options in ATTEMPTS.items():
-        found = linprog(
-            -objective,
-            A_ub=matrix,
-            b_ub=limits,
-            method=method,
-            options={**options, "time_limit": seconds},
-        )
+    for method, settings in ATTEMPTS.items():
+        options: Any = {**settings, "time_limit": seconds}
+        found = linprog(-objective, A_ub=matrix, b_ub=limits, method=method, options=options)
         if found.status == 0 and found.x is not None:
             return LpSolution(found.x, -found.ineqlin.marginals)
         seconds = deadline - time.monotonic()

@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from dtop.arrays import Flags
-from dtop.graph import Column
+from dtop.base.arrays import Flags
+from dtop.search.columns.proof import just_below
+from dtop.search.graph import Column
 from dtop.search.pricing.networks import Networks
-from dtop.search.proof import just_below
 from dtop.search.rows import Row
 
 

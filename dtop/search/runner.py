@@ -6,18 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dtop.graph import Column, Plan
-from dtop.search.auto import AutoWorker
 from dtop.search.bounds import knapsack_bound
-from dtop.search.branching import must_visit
+from dtop.search.columns.auto import AutoWorker
+from dtop.search.columns.branching import must_visit
+from dtop.search.columns.paper import PaperWorker
+from dtop.search.columns.worker import Stalled, Worker
 from dtop.search.context import Context
-from dtop.search.improver import Improver
+from dtop.search.graph import Column, Plan
+from dtop.search.local.improver import Improver
 from dtop.search.lp import LpFailure
 from dtop.search.node import Decision, Node
-from dtop.search.paper import PaperWorker
 from dtop.search.pricing.networks import Networks
 from dtop.search.tree import Tree
-from dtop.search.worker import Stalled, Worker
 
 PATIENCE_SECONDS = 0.05
 FEWEST_IMPROVERS, TARGETS_PER_IMPROVER = 4, 20

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from dtop import tolerances
-from dtop.arrays import Floats
+from dtop.base import tolerances
+from dtop.base.arrays import Floats
 
 WIDEST_RATIO = 1e100  # past this, a count of steps could overflow
 

@@ -5,7 +5,7 @@ import itertools
 import math
 import threading
 
-from dtop._limits import Limits
+from dtop.base._limits import Limits
 from dtop.search.incumbent import Incumbent
 from dtop.search.node import Node
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from dtop._enumeration import RouteList
-from dtop._joins import BestRoutes
-from dtop._limits import OutOfWork
-from dtop._network import Network
 from dtop._pricing import Labeller
-from dtop._rules import LabelRules
-from dtop.arrays import Flags, Floats
-from dtop.graph import Visits
-from dtop.search.crew import Crew
+from dtop.base._limits import OutOfWork
+from dtop.base.arrays import Flags, Floats
+from dtop.search.fork_join import Crew
+from dtop.search.graph import Visits
+from dtop.search.pricing._joins import BestRoutes
+from dtop.search.pricing._network import Network
+from dtop.search.pricing._route_list import RouteList
+from dtop.search.pricing._rules import LabelRules
 from dtop.search.pricing.first_bounds import BOUND_STEPS
 from dtop.search.pricing.labellers import Labellers
 

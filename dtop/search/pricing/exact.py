@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtop._limits import OutOfWork
-from dtop.graph import Graph, Visits
+from dtop.base._limits import OutOfWork
 from dtop.search.context import Context
+from dtop.search.graph import Graph, Visits
+from dtop.search.prices import Prices
 from dtop.search.pricing.dssr import Dssr
 from dtop.search.pricing.first_bounds import FirstBounds
 from dtop.search.pricing.heuristics import CANDIDATE_COLUMNS, diverse
 from dtop.search.pricing.labellers import Labellers
 from dtop.search.pricing.memory import Memory, elementary_rules
 from dtop.search.pricing.networks import Networks
-from dtop.search.pricing.prices import Prices
 
 ROUTES_SEEN = 40
 ROUTES_TO_LEARN_FROM = 20

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtop._joins import BestRoutes
 from dtop._pricing import Labeller
-from dtop._rules import LabelRules
-from dtop.arrays import Floats
-from dtop.graph import Graph
+from dtop.base.arrays import Floats
 from dtop.search.context import Context
+from dtop.search.graph import Graph
+from dtop.search.prices import Prices
+from dtop.search.pricing._joins import BestRoutes
+from dtop.search.pricing._rules import LabelRules
 from dtop.search.pricing.memory import learn_cycles, tight_cycles
 from dtop.search.pricing.networks import Networks
-from dtop.search.pricing.prices import Prices
 
 BOUND_STEPS = 512
 TABLES_AT_ONCE = 4  # of completion bounds, here and in the passes that follow

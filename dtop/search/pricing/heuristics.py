@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from dtop._joins import BestRoutes
-from dtop._local_search import LocalSearch
 from dtop._pricing import Labeller
-from dtop.graph import Graph, Visits
 from dtop.search.context import Context
+from dtop.search.graph import Graph, Visits
+from dtop.search.local._local_search import LocalSearch
+from dtop.search.prices import Prices
+from dtop.search.pricing._joins import BestRoutes
 from dtop.search.pricing.labellers import slice_count
 from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
-from dtop.search.pricing.prices import Prices
 
 COLUMNS_PER_ROUND = 30
 CANDIDATE_COLUMNS = 4 * COLUMNS_PER_ROUND

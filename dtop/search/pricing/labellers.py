@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dtop._limits import Limits
 from dtop._pricing import Labeller
-from dtop.graph import Graph
+from dtop.base._limits import Limits
+from dtop.search.graph import Graph
 
 SLICES_PER_LEG = 2.0
 MOST_LEGS = 64

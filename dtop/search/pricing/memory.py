@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dtop._limits import Limits
-from dtop._rules import LabelRules
-from dtop.arrays import Flags
-from dtop.graph import Graph, Visits
-from dtop.search.pricing.prices import Prices
+from dtop.base._limits import Limits
+from dtop.base.arrays import Flags
+from dtop.search.graph import Graph, Visits
+from dtop.search.prices import Prices
+from dtop.search.pricing._rules import LabelRules
 
 TIGHT_CYCLE = 1e-3  # share of the budget
 

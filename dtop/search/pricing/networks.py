@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from dtop._network import Network
-from dtop.graph import Graph
 from dtop.search.context import Context
+from dtop.search.graph import Graph
+from dtop.search.pricing._network import Network
 
 
 @dataclass(frozen=True)

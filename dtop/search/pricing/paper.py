@@ -4,16 +4,16 @@ from collections import Counter
 
 import numpy as np
 
-from dtop._joins import ElementaryRoutes
-from dtop._limits import Limits
 from dtop._pricing import Labeller
-from dtop._rules import LabelRules
-from dtop.arrays import Floats
-from dtop.graph import Graph, Visits
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats
+from dtop.search.graph import Graph, Visits
+from dtop.search.prices import Prices
+from dtop.search.pricing._joins import ElementaryRoutes
+from dtop.search.pricing._rules import LabelRules
 from dtop.search.pricing.labellers import slice_count
 from dtop.search.pricing.memory import tight_cycles
 from dtop.search.pricing.networks import Networks
-from dtop.search.pricing.prices import Prices
 
 MAX_PATHS = 500
 

@@ -1,9 +1,0 @@
-from dtop._limits import Limits
-from dtop.arrays import Floats
-
-class Centring:
-    work: int
-    def __init__(
-        self, objective: Floats, columns: Floats, row_limits: Floats, limits: Limits
-    ) -> None: ...
-    def centre(self, start: Floats, pull: float) -> Floats: ...

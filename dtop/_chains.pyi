@@ -1,4 +1,0 @@
-from dtop._limits import Limits
-from dtop.arrays import Flags, Floats
-
-def shortest_chains(direct: Floats, blocked: Flags, floors: Floats, limits: Limits) -> Floats: ...

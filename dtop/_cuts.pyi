@@ -1,6 +1,0 @@
-from dtop._limits import Limits
-from dtop.arrays import Floats
-
-def violated_triples(
-    visits: Floats, flows: Floats, together: Floats, least: float, count: int, limits: Limits
-) -> list[tuple[int, int, int]]: ...

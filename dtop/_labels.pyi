@@ -1,7 +1,0 @@
-from dtop.arrays import Floats
-
-class LabelStore:
-    count: int
-    def completion_bounds(
-        self, steps: int, reach: float, looser: Floats | None = None
-    ) -> Floats: ...

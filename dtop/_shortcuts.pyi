@@ -1,9 +1,0 @@
-from dtop._flight import Flyer
-from dtop.arrays import Floats
-from dtop.route import Detour
-
-class Shortcuts:
-    flyer: Flyer
-    def __init__(self, flyer: Flyer, points: Floats, headings: Floats) -> None: ...
-    def lengths(self, starts: Floats, goals: Floats) -> Floats: ...
-    def between(self, start: Floats, goal: Floats) -> Detour: ...

@@ -1,0 +1,1 @@
+"""What every layer uses: tolerances, limits, units, checks of values, and files."""

@@ -1,0 +1,81 @@
+"""Turns arguments into clean values, or raises an `InputError` that names them."""
+
+import math
+import reprlib
+from collections.abc import Collection
+from numbers import Real
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.errors import InputError
+
+LARGEST_LENGTH = 1e100  # of a coordinate or a radius, so that squares do not overflow
+
+
+def number(name: str, value: object, least: float = 0, most: float = math.inf) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {reprlib.repr(value)}")
+    try:
+        converted = float(value)
+    except OverflowError:
+        converted = math.inf
+    if not math.isfinite(converted):
+        raise InputError(f"{name} must be a finite number, not {converted}")
+    if converted < least:
+        rule = "must not be negative" if least == 0 else f"must be at least {least:g}"
+        raise InputError(f"{name} {rule}, but is {converted:g}")
+    if converted > most:
+        raise InputError(f"{name} must be at most {most:g}, but is {converted:g}")
+    return converted
+
+
+def positive(name: str, value: object, most: float = math.inf) -> float:
+    converted = number(name, value, -math.inf, most)
+    if converted <= 0:
+        raise InputError(f"{name} must be above 0, but is {converted:g}")
+    return converted
+
+
+def whole_number(name: str, value: object, least: float = 0, most: float = math.inf) -> int:
+    converted = number(name, value, least, most)
+    if not converted.is_integer():
+        raise InputError(f"{name} must be a whole number, not {converted:g}")
+    return value if isinstance(value, int) else int(converted)
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        listed = " or ".join(map(repr, options))
+        raise InputError(f"{name} must be {listed}, not {reprlib.repr(value)}")
+    return value
+
+
+def array(
+    name: str, values: object, least: float = -LARGEST_LENGTH, most: float = LARGEST_LENGTH
+) -> Floats:
+    """A copy that cannot be written to."""
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind not in "biufO":
+            raise TypeError
+        converted = given.astype(np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must be numbers, in rows of equal length, not {reprlib.repr(values)}"
+        ) from None
+    faulty = ~((converted >= least) & (converted <= most) & np.isfinite(converted))
+    if faulty.any():
+        index = tuple(np.argwhere(faulty)[0])
+        number(name + "".join(f"[{i}]" for i in index), converted[index], least, most)
+    converted.flags.writeable = False
+    return converted
+
+
+def point(name: str, value: object) -> tuple[float, float]:
+    converted = array(name, value)
+    if converted.shape != (2,):
+        raise InputError(f"{name} must be a point (x, y), not {reprlib.repr(value)}")
+    return float(converted[0]), float(converted[1])

@@ -1,0 +1,177 @@
+"""Which legs stay out of the keep-out zones."""
+
+cimport cython
+from libc.math cimport INFINITY, NAN, rint, sqrt
+from libcpp.vector cimport vector
+
+from dtop._dubins cimport make_pose, snap_distance
+from dtop.base._limits cimport Limits
+
+cdef int EDGES_PER_BOX = 16
+cdef double FAR = 30  # turn radii; further from a zone than nearly any leg's turns reach
+
+
+cdef inline double side_of(const Segment* line, double x, double y) noexcept nogil:
+    return (line.x1 - line.x0) * (y - line.y0) - (line.y1 - line.y0) * (x - line.x0)
+
+
+cdef inline double squared_distance(const Segment* line, double x, double y) noexcept nogil:
+    cdef double east = line.x1 - line.x0, north = line.y1 - line.y0
+    cdef double size = east * east + north * north, along = 0
+    x, y = x - line.x0, y - line.y0
+    if size > 0:
+        along = min(max((x * east + y * north) / size, 0.0), 1.0)
+    return (x - along * east) ** 2 + (y - along * north) ** 2
+
+
+cdef inline double squared_gap(const Segment* one, const Segment* other) noexcept nogil:
+    if (side_of(one, other.x0, other.y0) > 0) != (side_of(one, other.x1, other.y1) > 0) and (
+        (side_of(other, one.x0, one.y0) > 0) != (side_of(other, one.x1, one.y1) > 0)
+    ):
+        return 0
+    return min(
+        squared_distance(one, other.x0, other.y0), squared_distance(one, other.x1, other.y1),
+        squared_distance(other, one.x0, one.y0), squared_distance(other, one.x1, one.y1),
+    )
+
+
+cdef inline Segment box_of(Segment line, double margin) noexcept nogil:
+    return Segment(min(line.x0, line.x1) - margin, min(line.y0, line.y1) - margin,
+                   max(line.x0, line.x1) + margin, max(line.y0, line.y1) + margin)
+
+
+cdef inline bint overlap(Segment one, Segment other) noexcept nogil:
+    return one.x0 <= other.x1 and other.x0 <= one.x1 and one.y0 <= other.y1 and other.y0 <= one.y1
+
+
+@cython.final
+cdef class Fences:
+    """The zones' edges. A path from outside that keeps its distance from them stays outside."""
+
+    def __init__(self, const double[:, :] edges, double distance, double precision, Flyer flyer):
+        """A path within `precision` of keeping its distance may be too close to call."""
+        cdef Py_ssize_t i
+        cdef Segment box
+        cdef Segment* last
+        self.distance, self.precision, self.flyer = distance, precision, flyer
+        for i in range(edges.shape[0]):
+            self.edges.push_back(Segment(edges[i, 0], edges[i, 1], edges[i, 2], edges[i, 3]))
+            box = box_of(self.edges.back(), 0)
+            if i % EDGES_PER_BOX == 0:
+                self.boxes.push_back(box)
+            last = &self.boxes.back()
+            last[0] = Segment(min(last.x0, box.x0), min(last.y0, box.y0),
+                              max(last.x1, box.x1), max(last.y1, box.y1))
+
+    cdef double gap(self, Segment chord, double reach) noexcept nogil:
+        """The distance to the nearest edge, or anything over `reach` if it is over that."""
+        cdef Segment box = box_of(chord, reach)
+        cdef double least = INFINITY
+        cdef size_t group, first, i
+        for group in range(self.boxes.size()):
+            if not overlap(box, self.boxes[group]):
+                continue
+            first = group * EDGES_PER_BOX
+            for i in range(first, min(first + EDGES_PER_BOX, self.edges.size())):
+                if overlap(box, box_of(self.edges[i], 0)):
+                    least = min(least, squared_gap(&chord, &self.edges[i]))
+                    if least == 0:
+                        return 0
+        return sqrt(least)
+
+    cdef double line_gap(self, const Pose* start, const Pose* goal) noexcept nogil:
+        """The straight line between the two keeps at least this from the edges."""
+        cdef double reach = 2 * (self.distance + self.doubt(start, goal)) + FAR * self.flyer.radius
+        return min(self.gap(Segment(start.x, start.y, goal.x, goal.y), reach), reach)
+
+    cdef double doubt(self, const Pose* start, const Pose* goal) noexcept nogil:
+        return self.precision + snap_distance(start, goal, self.flyer.radius)
+
+    cdef Verdict judge_piece(
+        self, Pose start, Pose end, int turn, double length, double doubt
+    ) noexcept nogil:
+        # Drift is linear in time, so a trochoid leaves its chord no further than an arc does.
+        cdef double sag = length * (length / (8 * self.flyer.radius)) if turn else 0
+        cdef double enough = self.distance + doubt + sag
+        cdef double gap = self.gap(Segment(start.x, start.y, end.x, end.y), enough)
+        if gap > enough:
+            return CLEAR
+        if gap + sag <= self.distance - doubt:
+            return BLOCKED
+        if sag <= doubt:
+            return TOO_CLOSE_TO_CALL
+        cdef Pose middle = self.flyer.advance(start, turn, length / 2)
+        cdef Verdict first = self.judge_piece(start, middle, turn, length / 2, doubt)
+        if first == BLOCKED:
+            return first
+        return min(first, self.judge_piece(middle, end, turn, length / 2, doubt))
+
+    cdef Verdict judge(
+        self, const Pose* start, const Pose* goal, const Path* path, double gap
+    ) noexcept nogil:
+        """`gap` is their `line_gap`."""
+        cdef Verdict verdict = CLEAR
+        cdef Pose corner = start[0], following
+        cdef double turning = 0, doubt = self.doubt(start, goal)
+        cdef int i
+        for i in range(3):
+            turning += path.piece[i] if path.turn[i] else 0
+        # Only turns lead away from that line, and no faster than twice the airspeed.
+        if gap > self.distance + doubt + 2 * turning:
+            return CLEAR
+        if path.turn[0] == 0:
+            return BLOCKED if gap <= self.distance - doubt else TOO_CLOSE_TO_CALL
+        for i in range(3):
+            following = self.flyer.advance(corner, path.turn[i], path.piece[i])
+            verdict = min(
+                verdict, self.judge_piece(corner, following, path.turn[i], path.piece[i], doubt)
+            )
+            if verdict == BLOCKED:
+                break
+            corner = following
+        return verdict
+
+    def fill_rows(
+        self, starts, goals, double[:, ::1] lengths, double[:, ::1] floors, rows, double grain,
+        Limits limits,
+    ):
+        """Work out the negative lengths in these rows, and their floors, in whole grains.
+
+        A leg that is blocked is infinite, and one that is too close to call is NaN.
+        """
+        cdef vector[Pose] origins = poses_of(starts), ends = poses_of(goals)
+        cdef Segment line = Segment(INFINITY, 0, 0, 0)
+        cdef double gap = 0
+        cdef const Pose* start
+        cdef const Pose* goal
+        cdef Verdict verdict
+        cdef Path path
+        cdef size_t i, j
+        for i in rows:
+            with nogil:
+                for j in range(ends.size()):
+                    if lengths[i, j] >= 0:
+                        continue
+                    limits.check()
+                    start, goal = &origins[i], &ends[j]
+                    if (
+                        line.x0 != start.x or line.y0 != start.y
+                        or line.x1 != goal.x or line.y1 != goal.y
+                    ):
+                        line = Segment(start.x, start.y, goal.x, goal.y)
+                        gap = self.line_gap(start, goal)
+                    path = self.flyer.path(start, goal)
+                    verdict = self.judge(start, goal, &path, gap)
+                    floors[i, j] = grain * rint(path.floor / grain)
+                    if verdict == CLEAR:
+                        lengths[i, j] = grain * rint(path.length / grain)
+                    else:
+                        lengths[i, j] = INFINITY if verdict == BLOCKED else NAN
+
+
+cdef vector[Pose] poses_of(const double[:, :] rows):
+    cdef vector[Pose] poses
+    cdef Py_ssize_t i
+    for i in range(rows.shape[0]):
+        poses.push_back(make_pose(rows[i, 0], rows[i, 1], rows[i, 2]))
+    return poses

@@ -1,0 +1,9 @@
+from dtop.base.arrays import Floats
+from dtop.route import Detour
+from dtop.scene._flyer import Flyer
+
+class Shortcuts:
+    flyer: Flyer
+    def __init__(self, flyer: Flyer, points: Floats, headings: Floats) -> None: ...
+    def lengths(self, starts: Floats, goals: Floats) -> Floats: ...
+    def between(self, start: Floats, goal: Floats) -> Detour: ...

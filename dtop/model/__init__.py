@@ -1,0 +1,1 @@
+"""A plan as plain data, and the check that it can be flown."""

@@ -1,0 +1,149 @@
+"""The three layouts of the public orienteering benchmarks.
+
+Team instances have a header of `n`, `m` and `tmax`, with spaces or with semicolons, and their
+first and last points are the start and the end. One-vehicle instances have a header of the budget
+and the path count, and their first two points are the start and the end.
+"""
+
+import math
+import re
+import reprlib
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dtop.base import checks
+from dtop.errors import InputError
+from dtop.readers.cells import LONGEST_NUMBER, PLAIN
+from dtop.scene.arguments import MAX_SCORE, MAX_TARGETS, MAX_VEHICLES
+
+HEADER = ("n", "m", "tmax")
+MAX_POINTS = MAX_TARGETS + 2
+FILLED_LINE = re.compile(r"\S.*")
+# 1,250 may be a thousand and more, or one and a quarter. These commas can only be decimal.
+DECIMAL_COMMA = re.compile(r"\d,(\d{1,2}|\d{4,})(?!\d)|(?<!\d)0,\d")
+
+
+class Line(NamedTuple):
+    place: str  # the file and the line, for messages
+    cells: list[str]
+    decimal_commas: bool  # the file has some that are plainly decimal, and no decimal point
+
+    def number(self, index: int, name: str, least: float, most: float) -> float:
+        cell = self.cells[index]
+        name = f"{self.place}, column {index + 1}: {name}"
+        if "," in cell and not self.decimal_commas:
+            raise InputError(
+                f"{name} is {cell!r}; is that comma a decimal point? Remove it or use ."
+            )
+        text = cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")
+        if len(text) > LONGEST_NUMBER or not PLAIN.fullmatch(text):
+            raise InputError(f"{name} must be a number, not {reprlib.repr(cell)}")
+        return checks.number(name, float(text), least, most)
+
+    def whole(self, index: int, name: str, least: int, most: int) -> int:
+        value = self.number(index, name, least, most)
+        return checks.whole_number(f"{self.place}, column {index + 1}: {name}", value)
+
+    def expect(self, cells: int, what: str) -> None:
+        if len(self.cells) != cells:
+            raise InputError(
+                f"{self.place}: expected {what}, but found {reprlib.repr(' '.join(self.cells))}"
+            )
+
+
+def might_be_one(path: Path, text: str) -> bool:
+    """A file with a table's name is one only if it begins as one does."""
+    if path.suffix.lower() not in (".csv", ".tsv"):
+        return True
+    first, second, *_ = [line.cells for line in islice(_lines(path, text), 2)] + [[""]] * 2
+    numeric = all(PLAIN.fullmatch(cell.replace(",", ".")) for cell in first)
+    return first[0].lower() in HEADER or (numeric and (len(first), len(second)) == (2, 3))
+
+
+def parse(path: Path, text: str) -> dict[str, Any]:
+    """`Problem`'s keywords."""
+    lines = _lines(path, text)
+    first = next(lines, None)
+    if first is None:
+        raise InputError(f"{path}: the file has no data")
+    if first.cells[0].lower() in HEADER:
+        return _team(path, chain([first], lines))
+    first.expect(2, 'a header: "n" and the point count, or the budget and the path count')
+    budget = first.number(0, "the budget", 0, math.inf)
+    vehicles = first.whole(1, "the path count", 1, MAX_VEHICLES)
+    points = _points(path, lines)
+    return _keywords(points[0], points[1], points[2:], vehicles, budget)
+
+
+def _team(path: Path, lines: Iterator[Line]) -> dict[str, Any]:
+    header: dict[str, Line] = {}
+    for line in lines:
+        key = line.cells[0].lower()
+        if key in header:
+            raise InputError(f"{line.place}: {key} is given twice")
+        if key not in HEADER:
+            break
+        line.expect(2, f"{key} and one number")
+        header[key] = line
+        if len(header) == len(HEADER):
+            break
+    missing = [key for key in HEADER if key not in header]
+    if missing:
+        raise InputError(f"{path}: the header has no {' or '.join(missing)}")
+    count = header["n"].whole(1, "n", 2, MAX_POINTS)
+    vehicles = header["m"].whole(1, "m", 1, MAX_VEHICLES)
+    budget = header["tmax"].number(1, "tmax", 0, math.inf)
+    points = _points(path, lines)
+    if len(points) != count:
+        raise InputError(f"{header['n'].place}: n is {count}, but {len(points)} rows follow")
+    return _keywords(points[0], points[-1], points[1:-1], vehicles, budget)
+
+
+def _points(path: Path, lines: Iterator[Line]) -> list[list[float]]:
+    far = checks.LARGEST_LENGTH
+    points = []
+    for line in lines:
+        line.expect(3, "x, y and a score")
+        x, y = line.number(0, "x", -far, far), line.number(1, "y", -far, far)
+        points.append([x, y, line.number(2, "the score", 0, MAX_SCORE)])
+    if len(points) < 2:
+        raise InputError(f"{path}: a start and an end need 2 rows, but there are {len(points)}")
+    return points
+
+
+def _keywords(
+    start: list[float], end: list[float], targets: list[list[float]], vehicles: int, budget: float
+) -> dict[str, Any]:
+    return {
+        "targets": [target[:2] for target in targets],
+        "scores": [target[2] for target in targets],
+        "start": start[:2],
+        "end": end[:2],
+        "vehicles": vehicles,
+        "budget": budget,
+    }
+
+
+def _lines(path: Path, text: str) -> Iterator[Line]:
+    filled = FILLED_LINE.finditer(text)
+    if text.count("\n") > MAX_POINTS and next(islice(filled, MAX_POINTS + len(HEADER), None), None):
+        raise InputError(f"{path}: the file has more than the limit of {MAX_TARGETS:,} targets")
+    decimal_commas = bool(DECIMAL_COMMA.search(text)) and not re.search(r"\d\.\d", text)
+    commas_separate = None
+    number, position = 1, 0
+    for match in FILLED_LINE.finditer(text):
+        number, position = number + text.count("\n", position, match.start()), match.start()
+        content = match[0].partition("#")[0]
+        if commas_separate is None and content.strip(" \t\n,;"):
+            # The header's first line has no room for a decimal comma and no other separator.
+            commas_separate = "," in content and len(_cells(content.replace(", ", ","))) < 2
+        cells = _cells(content.replace(",", " ") if commas_separate else content)
+        if any(cell.strip(",") for cell in cells):
+            yield Line(f"{path}, line {number}", cells, decimal_commas)
+
+
+def _cells(content: str) -> list[str]:
+    # A valid line has three at most, so a huge one need not be split to its end.
+    return re.sub(r"[;:=\"']", " ", content).split(maxsplit=8)

@@ -1,0 +1,196 @@
+"""The saved plan: JSON that holds a result and its problem."""
+
+import json
+import math
+import reprlib
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from os import PathLike
+from typing import Any
+
+from dtop.base import checks
+from dtop.base.files import as_path, read_text, write_atomically
+from dtop.errors import InputError
+from dtop.places import ANYWHERE, Anywhere, LatLon
+from dtop.problem import Problem, as_keywords
+from dtop.readers.json_text import parse_json
+from dtop.result import CONTINUOUS, Result, Stats, Status
+from dtop.route import Detour, Route
+from dtop.vehicle import Vehicle
+
+FORMAT = "dtop-plan"
+FORMAT_VERSION = 2
+# All that a problem had in format 1.
+FIRST_KEYWORDS = ("targets", "scores", "start", "end", "vehicles", "budget", "turn_radius", "names")
+
+
+def document_of(result: Result) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "score": result.score,
+        "bound": result.bound,
+        "gap": result.gap,
+        "headings": result.headings,
+        "routes": [
+            {
+                "vehicle": route.vehicle,
+                "targets": route.targets,
+                "headings": route.headings,
+                "length": route.length,
+                "score": route.score,
+                "duration": route.duration,
+                "detours": route.detours,
+            }
+            for route in result.routes
+        ],
+        "unreachable": result.unreachable,
+        "stats": asdict(result.stats),
+        "problem": problem_document(result.problem),
+    }
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in as_keywords(problem).items()}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, LatLon):
+        return value._asdict()
+    if isinstance(value, Anywhere):
+        return value.value
+    if isinstance(value, tuple) and value and isinstance(value[0], Vehicle):
+        return [{name: _plain(own) for name, own in vars(vehicle).items()} for vehicle in value]
+    return value
+
+
+def dumps(result: Result) -> str:
+    document = document_of(result)
+    # One line for each part: readable, without a line for every coordinate.
+    parts = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def save(result: Result, path: str | PathLike[str]) -> None:
+    write_atomically(as_path(path), dumps(result).encode())
+
+
+def load(path: str | PathLike[str]) -> Result:
+    """Read a plan that `Result.save` wrote. Its routes are not checked: `verify` does that.
+
+    Raises:
+        InputError: The file is not a plan, is damaged, or is in a newer format.
+    """
+    path = as_path(path)
+    document = parse_json(path, read_text(path), "a saved plan")
+    try:
+        return result_from(document)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def result_from(document: Any) -> Result:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError("this is not a plan saved by dtop")
+    plan = _Part(document, "")
+    version = checks.whole_number("format_version", plan["format_version"], 1)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {version}, but this dtop reads up to {FORMAT_VERSION}: "
+            "upgrade dtop to open it"
+        )
+    problem = _problem(_Part(plan["problem"], "problem"), version)
+    stats = _Part(plan["stats"], "stats")
+    return Result(
+        status=Status(checks.choice("status", plan["status"], [s.value for s in Status])),
+        score=plan.number("score"),
+        bound=plan.number("bound"),
+        routes=tuple(
+            _route(_Part(route, f"routes[{i}]"), problem, version)
+            for i, route in enumerate(plan.items("routes"))
+        ),
+        problem=problem,
+        stats=Stats(
+            seconds=stats.number("seconds"),
+            nodes=stats.count("nodes"),
+            root_bound=stats.number("root_bound"),
+            columns=stats.count("columns"),
+            labels=stats.count("labels"),
+            max_concurrent_nodes=stats.count("max_concurrent_nodes"),
+        ),
+        headings=CONTINUOUS if plan["headings"] == CONTINUOUS else plan.numbers("headings"),
+        unreachable=plan.indices("unreachable") if version > 1 else (),
+    )
+
+
+def _problem(stated: "_Part", version: int) -> Problem:
+    names = FIRST_KEYWORDS if version == 1 else [field.name for field in fields(Problem)]
+    keywords = stated.keywords(names)
+    if isinstance(fleet := keywords["vehicles"], list):
+        own = [field.name for field in fields(Vehicle)]
+        parts = (_Part(vehicle, f"problem.vehicles[{i}]") for i, vehicle in enumerate(fleet))
+        keywords["vehicles"] = [Vehicle(**part.keywords(own)) for part in parts]
+    return Problem(**keywords)
+
+
+def _route(route: "_Part", problem: Problem, version: int) -> Route:
+    return Route(
+        route.count("vehicle"),
+        route.indices("targets"),
+        route.numbers("headings"),
+        route.number("length"),
+        route.number("score"),
+        problem,
+        _detours(route) if version > 1 else (),
+    )
+
+
+def _detours(route: "_Part") -> tuple[Detour, ...]:
+    name = route.name("detours")
+    legs = [checks.array(name, leg) for leg in route.items("detours")]
+    if any(leg.shape != (0,) and leg.shape[1:] != (3,) for leg in legs):
+        raise InputError(f"{name} must hold a list of poses (x, y, heading) for each leg")
+    return tuple(tuple(map(tuple, leg.tolist())) for leg in legs)
+
+
+class _Part:
+    """A JSON object whose faults are reported by their place in the document."""
+
+    def __init__(self, values: object, place: str) -> None:
+        if not isinstance(values, dict):
+            raise InputError(f"{place} must be an object, not {reprlib.repr(values)}")
+        self._values, self._place = values, place
+
+    def name(self, key: str) -> str:
+        return f"{self._place}.{key}" if self._place else key
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self._values:
+            raise InputError(f"{self.name(key)} is missing")
+        return self._values[key]
+
+    def keywords(self, names: Sequence[str]) -> dict[str, Any]:
+        values = {name: self[name] for name in names}
+        for name in ("start", "end"):
+            if isinstance(values[name], dict):
+                place = _Part(values[name], self.name(name))
+                values[name] = LatLon(place.number("lat"), place.number("lon"))
+        return values | ({"end": ANYWHERE} if values["end"] == ANYWHERE.value else {})
+
+    def number(self, key: str) -> float:
+        return checks.number(self.name(key), self[key], -math.inf)
+
+    def count(self, key: str) -> int:
+        return checks.whole_number(self.name(key), self[key], -math.inf)
+
+    def items(self, key: str) -> list[Any]:
+        if not isinstance(items := self[key], list):
+            raise InputError(f"{self.name(key)} must be a list, not {reprlib.repr(items)}")
+        return items
+
+    def indices(self, key: str) -> tuple[int, ...]:
+        return tuple(checks.whole_number(self.name(key), i, -math.inf) for i in self.items(key))
+
+    def numbers(self, key: str) -> tuple[float, ...]:
+        return tuple(checks.number(self.name(key), item, -math.inf) for item in self.items(key))

@@ -1,0 +1,69 @@
+"""A problem in the plane, with every default filled in."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from dtop.base import tolerances
+from dtop.base.arrays import Flags, Floats
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.projection import Projection
+
+if TYPE_CHECKING:
+    from dtop.scene.zones import Zones
+
+
+class Kind(NamedTuple):
+    """Identical vehicles."""
+
+    aircraft: Aircraft
+    vehicles: "range | list[int]"
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    projection: Projection | None
+    points: Floats
+    service_times: Floats
+    fleet: tuple[Aircraft, ...]  # by vehicle, or one for all
+    vehicles: int
+    zones: "Zones | None"
+
+    def aircraft(self, vehicle: int) -> Aircraft:
+        return self.fleet[vehicle if len(self.fleet) > 1 else 0]
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        if len(self.fleet) == 1:
+            return [Kind(self.fleet[0], range(self.vehicles))]
+        timed = self.service_times.any()
+        groups: dict[object, list[int]] = {}
+        for vehicle, aircraft in enumerate(self.fleet):
+            # Speed matters only through service times and the drift.
+            key = tuple({**vars(aircraft), "speed": timed and aircraft.speed}.values())
+            groups.setdefault(key, []).append(vehicle)
+        return [Kind(self.fleet[vehicles[0]], vehicles) for vehicles in groups.values()]
+
+    def in_range_of(self, aircraft: Aircraft) -> Flags:
+        """The targets that straight lines could reach."""
+        least = aircraft.outward(self.points) + aircraft.homeward(self.points)
+        least += aircraft.service(self.service_times)
+        least -= aircraft.snaps * aircraft.snap(self.points)
+        return least / (1 + 2 * tolerances.BUDGET_SLACK) <= aircraft.budget
+
+    @cached_property
+    def in_range(self) -> Flags:
+        in_range = np.zeros(len(self.points), bool)
+        for kind in self.kinds:
+            in_range |= self.in_range_of(kind.aircraft)
+        return in_range
+
+    @cached_property
+    def in_zones(self) -> Flags:
+        """Of the targets in range."""
+        inside = np.zeros(len(self.points), bool)
+        if self.zones is not None:
+            inside[self.in_range] = self.zones.covers(self.points[self.in_range])
+        return inside

@@ -1,0 +1,1 @@
+"""Branch-and-price at one node: the master, column generation, cuts, listing and branching."""

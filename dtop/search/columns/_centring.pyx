@@ -1,0 +1,167 @@
+"""Moves duals to the middle of the region that the known columns leave them.
+
+The master is very degenerate, and simplex duals jump between far corners of that region. Pricing
+at a central point needs a fraction of the rounds. No proof rests on this: any duals give a bound.
+"""
+
+cimport cython
+from libc.math cimport sqrt
+from libcpp.vector cimport vector
+
+from dtop.base._limits cimport Limits
+
+import numpy as np
+
+cdef int MAX_STEPS = 40
+
+
+cdef inline double dot(const double* a, const double* b, int count) noexcept nogil:
+    # Four sums, which the processor can run side by side.
+    cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0
+    cdef int i = 0
+    while i + 4 <= count:
+        s0 += a[i] * b[i]
+        s1 += a[i + 1] * b[i + 1]
+        s2 += a[i + 2] * b[i + 2]
+        s3 += a[i + 3] * b[i + 3]
+        i += 4
+    while i < count:
+        s0 += a[i] * b[i]
+        i += 1
+    return (s0 + s1) + (s2 + s3)
+
+
+cdef int solve_positive(double* matrix, double* values, int size, Limits limits) except -1 nogil:
+    """Cholesky on the lower triangle. Both arrays are overwritten, the second by the solution."""
+    cdef double* row
+    cdef const double* above
+    cdef double pivot
+    cdef int i, j
+    for i in range(size):
+        limits.check()
+        row = matrix + <size_t> i * size
+        for j in range(i):
+            above = matrix + <size_t> j * size
+            row[j] = (row[j] - dot(row, above, j)) * above[j]
+        pivot = row[i] - dot(row, row, i)
+        # The diagonal keeps its inverse. A row lost to rounding takes no step.
+        row[i] = 1 / sqrt(pivot) if pivot > 1e-14 * row[i] else 0
+        values[i] = (values[i] - dot(row, values, i)) * row[i]
+    for i in range(size - 1, -1, -1):
+        row = matrix + <size_t> i * size
+        values[i] *= row[i]
+        for j in range(i):
+            values[j] -= row[j] * values[i]
+    return 0
+
+
+@cython.final
+cdef class Centring:
+    """Newton's method for: least `limits . y - pull * sum(log(slack))`.
+
+    A slack is a column's `column . y - objective`, or a dual itself.
+    """
+
+    cdef Limits limits
+    cdef int rows, columns
+    cdef const double[::1] row_limits
+    cdef vector[int] first, row_of
+    cdef vector[double] entries, objective
+    cdef vector[double] flow, slack, shortfall, flow_step, slack_step  # by column
+    cdef vector[double] normal, step
+    cdef readonly long long work
+
+    def __init__(
+        self, const double[::1] objective, const double[:, ::1] columns,
+        const double[::1] row_limits, Limits limits,
+    ):
+        cdef int column, row
+        self.limits, self.row_limits, self.rows = limits, row_limits, len(row_limits)
+        with nogil:
+            self.first.push_back(0)
+            for column in range(columns.shape[0]):
+                for row in range(self.rows):
+                    if columns[column, row] != 0:
+                        self.row_of.push_back(row)
+                        self.entries.push_back(columns[column, row])
+                self.first.push_back(self.entries.size())
+                self.objective.push_back(objective[column])
+            for row in range(self.rows):
+                self.row_of.push_back(row)
+                self.entries.push_back(1)
+                self.first.push_back(self.entries.size())
+                self.objective.push_back(0)
+        self.columns = self.objective.size()
+        self.flow.resize(self.columns)
+        self.slack = self.shortfall = self.flow_step = self.slack_step = self.flow
+        self.step.resize(self.rows)
+
+    def centre(self, start, double pull):
+        """The centre, from duals near it. Its value is about `pull` a row over the optimum."""
+        cdef double[::1] duals = np.array(start)
+        cdef double worst = 0, tension
+        cdef int column, _
+        with nogil:
+            for column in range(self.columns):
+                self.slack[column] = self.times(column, &duals[0]) - self.objective[column]
+                worst = max(worst, -self.slack[column])
+            tension = max(pull, worst / 20)
+            for column in range(self.columns):
+                self.slack[column] = max(self.slack[column], 10 * tension)
+                self.flow[column] = tension / self.slack[column]
+            for _ in range(MAX_STEPS):
+                tension = dot(self.flow.data(), self.slack.data(), self.columns) / self.columns
+                if self.advance(&duals[0], max(pull, 0.15 * tension)) and tension < 3 * pull:
+                    break
+        return np.maximum(np.nan_to_num(duals, posinf=0), 0)
+
+    cdef inline double times(self, int column, const double* duals) noexcept nogil:
+        cdef double total = 0
+        cdef int i
+        for i in range(self.first[column], self.first[column + 1]):
+            total += self.entries[i] * duals[self.row_of[i]]
+        return total
+
+    cdef int advance(self, double* duals, double pull) except -1 nogil:
+        """Take one primal-dual step, and say whether it was nearly a whole one."""
+        cdef const int* row_of = self.row_of.data()
+        cdef const double* entries = self.entries.data()
+        cdef double primal_share = 1, dual_share = 1, ratio, push, weight
+        cdef double* row
+        cdef int column, i, j, first, end
+        self.normal.assign(<size_t> self.rows * self.rows, 0)
+        for i in range(self.rows):
+            self.step[i] = -self.row_limits[i]
+        for column in range(self.columns):
+            self.limits.check()
+            first, end = self.first[column], self.first[column + 1]
+            self.shortfall[column] = (
+                self.objective[column] + self.slack[column] - self.times(column, duals)
+            )
+            ratio = self.flow[column] / self.slack[column]
+            push = pull / self.slack[column] + ratio * self.shortfall[column]
+            for i in range(first, end):
+                self.step[row_of[i]] += entries[i] * push
+                row, weight = &self.normal[<size_t> row_of[i] * self.rows], ratio * entries[i]
+                for j in range(first, i + 1):
+                    row[row_of[j]] += weight * entries[j]
+            self.work += (end - first) * (end - first) // 16
+        solve_positive(self.normal.data(), self.step.data(), self.rows, self.limits)
+        self.work += <long long> self.rows * self.rows * self.rows // 80
+
+        for column in range(self.columns):
+            self.slack_step[column] = self.times(column, self.step.data()) - self.shortfall[column]
+            self.flow_step[column] = (
+                (pull - self.flow[column] * self.slack_step[column]) / self.slack[column]
+                - self.flow[column]
+            )
+            if self.slack_step[column] < 0:
+                dual_share = min(dual_share, -0.95 * self.slack[column] / self.slack_step[column])
+            if self.flow_step[column] < 0:
+                primal_share = min(primal_share, -0.95 * self.flow[column] / self.flow_step[column])
+        for column in range(self.columns):
+            self.slack[column] += dual_share * self.slack_step[column]
+            self.flow[column] += primal_share * self.flow_step[column]
+        for i in range(self.rows):
+            duals[i] += dual_share * self.step[i]
+        return dual_share > 0.9 and primal_share > 0.6

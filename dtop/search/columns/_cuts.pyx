@@ -1,0 +1,55 @@
+"""Finds the triples of targets whose subset-row cut a fractional plan breaks."""
+
+from libc.stdint cimport uint64_t
+from libcpp.pair cimport pair
+from libcpp.queue cimport priority_queue
+
+from dtop.base._limits cimport Limits
+from dtop.search.pricing._rules cimport lowest_bit
+
+import numpy as np
+
+ctypedef long long longlong
+
+
+def violated_triples(
+    visits, const double[::1] flows, const double[:, ::1] together, double least, size_t count,
+    Limits limits,
+):
+    """The `count` triples with the most flow, over `least`, on routes that visit two or more.
+
+    `visits` is by route and target, and `together` holds the flow that visits both of two targets.
+    """
+    cdef long long targets = visits.shape[1], i, j, k
+    cdef int word, words = (len(flows) + 63) // 64
+    bits = np.zeros((targets, 64 * words), dtype=bool)
+    bits[:, : len(flows)] = visits.T
+    cdef const uint64_t[:, ::1] routes = np.packbits(bits, axis=1, bitorder="little").view("<u8")
+    cdef priority_queue[pair[double, long long]] kept  # negated, so the weakest is on top
+    cdef uint64_t common
+    cdef double flow
+    with nogil:
+        for i in range(targets):
+            for j in range(i + 1, targets):
+                limits.check()
+                if together[i, j] == 0:
+                    continue
+                for k in range(j + 1, targets):
+                    flow = together[i, j] + together[i, k] + together[j, k]
+                    # Routes that visit all three were counted three times.
+                    for word in range(words):
+                        common = routes[i, word] & routes[j, word] & routes[k, word]
+                        while common and flow > least:
+                            flow -= 2 * flows[64 * word + lowest_bit(common)]
+                            common &= common - 1
+                    if flow > least:
+                        kept.push(pair[double, longlong](-flow, (i * targets + j) * targets + k))
+                        if kept.size() > count:
+                            least = -kept.top().first
+                            kept.pop()
+    triples = []
+    while not kept.empty():
+        k = kept.top().second
+        triples.append((k // targets // targets, k // targets % targets, k % targets))
+        kept.pop()
+    return triples[::-1]

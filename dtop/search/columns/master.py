@@ -1,0 +1,222 @@
+"""The restricted master problem of one node: set packing over the routes found so far."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dtop.base import tolerances
+from dtop.base.arrays import Flags, Floats
+from dtop.search.columns.proof import Proof
+from dtop.search.columns.relaxation import Relaxation, apply_skips, visit_matrix
+from dtop.search.context import Context
+from dtop.search.graph import Column
+from dtop.search.prices import Prices
+from dtop.search.rows import Counts, Row
+
+Positions = NDArray[np.intp]
+BYTES_PER_ENTRY = 40  # with the copies that a change makes, and the route's own objects
+
+
+class Program(NamedTuple):
+    objective: Floats
+    columns: Floats  # by column, and by each of `rows`
+    rows: Positions  # the first, and those that are not empty
+    skippable: Positions  # the target of each skip
+
+
+class Master:
+    """A pool of columns. Each LP starts cold, so it is given only the promising ones.
+
+    The rows are one for each kind of vehicle, one for each target, and then those added. Every
+    row is kept as "at most". One artificial variable, at a `penalty`, meets the rows that
+    ask for at least something, so the LP is always feasible. Unless the master is `ordered`, a
+    column is a set of targets, and the LP may skip a target that two routes visit.
+    """
+
+    def __init__(self, context: Context, rows: Sequence[Row], *, ordered: bool) -> None:
+        self._context, self._instance, self._ordered = context, context.instance, ordered
+        self._index: dict[object, int] = {}
+        self._charged = 0
+        self._targets = len(self._instance.scores)
+        self._kinds = len(self._instance.graphs)
+        self._fixed = self._kinds + self._targets  # the rows that every node has
+        self.target_rows = slice(self._kinds, self._fixed)
+        self._columns = np.zeros((0, self._fixed))
+        self._scores = np.zeros(0)
+        self._route_kinds = np.zeros(0, int)
+        self.routes: list[Column] = []
+        self.rows: list[Row] = []
+        self.limits = np.concatenate([self._instance.vehicles, np.ones(self._targets)])
+        self.penalty = 2 * max(float(self._instance.scores.sum()), self._instance.top_score)
+        self.add_rows(rows)
+
+    def __del__(self) -> None:
+        self._context.limits.refund(self._charged)
+
+    def _key(self, route: Column) -> object:
+        return route if self._ordered else (route.kind, frozenset(route.visits))
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        added = _coefficients(rows, self.routes, self._columns[:, self.target_rows])
+        self._columns = np.hstack([self._columns, added])
+        self.limits = np.concatenate([self.limits, [row.sign * row.limit for row in rows]])
+        self._set_rows([*self.rows, *rows])
+
+    def drop_idle_cuts(self, duals: Floats) -> Flags:
+        """Drop the cuts that have no dual, and say which rows stay."""
+        kept = ~self.row_flags(lambda row: row.is_cut) | (duals > 0)
+        self._columns, self.limits = self._columns[:, kept], self.limits[kept]
+        self._set_rows([self.rows[i] for i in np.flatnonzero(kept[self._fixed :])])
+        return kept
+
+    def _set_rows(self, rows: list[Row]) -> None:
+        self.rows = rows
+        self._members = visit_matrix([row.targets for row in rows], self._targets).T > 0
+        self._signs = np.array([row.sign for row in rows], float)
+        self._linear = np.array([row.counts is Counts.VISITS for row in rows], bool)
+        self._parity = np.array([row.counts is Counts.PAIRS for row in rows], bool)
+
+    def row_flags(self, test: Callable[[Row], bool]) -> Flags:
+        """By dual: whether its row was added, and passes the test."""
+        return np.array([False] * self._fixed + [test(row) for row in self.rows])
+
+    def add_routes(self, routes: Iterable[Column]) -> Positions:
+        """Pool the routes that are new, and return the positions of all."""
+        fresh: list[Column] = []
+        positions = []
+        for route in routes:
+            positions.append(self._index.setdefault(self._key(route), len(self._index)))
+            if positions[-1] == len(self.routes) + len(fresh):
+                fresh.append(route)
+        if fresh:
+            kinds = [route.kind for route in fresh]
+            visits = visit_matrix([route.visits for route in fresh], self._targets)
+            self._route_kinds = np.concatenate([self._route_kinds, kinds])
+            columns = [np.eye(self._kinds)[kinds], visits, _coefficients(self.rows, fresh, visits)]
+            self.routes += fresh
+            self._columns = np.vstack([self._columns, np.hstack(columns)])
+            self._scores = np.concatenate([self._scores, _times(visits, self._instance.scores)])
+            size = BYTES_PER_ENTRY * self._columns.size
+            self._context.limits.charge(size - self._charged)
+            self._charged = size
+        return np.array(positions, np.intp)
+
+    def keep(self, positions: Positions) -> None:
+        """Shrink the pool to these columns."""
+        self.routes = [self.routes[i] for i in positions]
+        self._index = {self._key(route): i for i, route in enumerate(self.routes)}
+        self._columns, self._scores = self._columns[positions], self._scores[positions]
+        self._route_kinds = self._route_kinds[positions]
+
+    def reduced_profits(self, duals: Floats) -> Floats:
+        return self._scores - _times(self._columns, duals)
+
+    def best(self, duals: Floats, count: int) -> Positions:
+        return np.argsort(-self.reduced_profits(duals), kind="stable")[:count]
+
+    def best_routes(self, duals: Floats, count: int) -> list[Column]:
+        return [self.routes[i] for i in self.best(duals, count)]
+
+    def best_worths(self, duals: Floats) -> Floats:
+        """By kind: of a pooled route, or of staying on the ground."""
+        worths, best = self.reduced_profits(duals) + duals[self._route_kinds], np.zeros(self._kinds)
+        np.maximum.at(best, self._route_kinds, worths)
+        return best
+
+    def proof(self, duals: Floats, prices: Prices, ceilings: Floats) -> Proof:
+        value = self.dual_value(duals) + self._cancellation(duals)
+        vehicles = self._instance.vehicles
+        return Proof(duals[self.target_rows], prices, value, vehicles, np.maximum(ceilings, 0))
+
+    def _cancellation(self, duals: Floats) -> float:
+        """The most that rounding can take off a bound.
+
+        A row that asks for something takes off the bound what it adds to its routes. Under a high
+        penalty those two are huge, and their rounding could outweigh a score's step.
+        """
+        asking = duals[self._fixed :] * (self._signs < 0)
+        size = float((asking * self._members.sum(axis=0)).sum())
+        return tolerances.CANCELLATION * (len(self.rows) + len(self._instance.kinds)) * size
+
+    def dual_value(self, duals: Floats) -> float:
+        """The Lagrangian bound is this, plus the best route's worth for each vehicle."""
+        return float((duals * self.limits)[self._kinds :].sum())
+
+    def program(self, chosen: Positions) -> Program:
+        """The LP over the chosen routes, the skips and the artificial variable.
+
+        A skip takes a visit off some route. That route is no longer and breaks no cut, so the
+        optimum stays the same, while no target's dual can pass its score.
+        """
+        visited = self._columns[chosen, self.target_rows].any(axis=0)
+        skippable = np.flatnonzero(visited & (not self._ordered))
+        skips = np.zeros((len(skippable), len(self.limits)))
+        skips[np.arange(len(skippable)), self._kinds + skippable] = -1
+        # It counts against the rows that ask for visits, and is no help in those that limit them.
+        skips[:, self._fixed :] = self._members[skippable] & (self._signs < 0)
+        objective = np.concatenate([self._scores[chosen], -self._instance.scores[skippable]])
+        columns = np.vstack([self._columns[chosen], skips, np.minimum(self.limits, 0)])
+        rows = np.flatnonzero(columns.any(axis=0) | (np.arange(len(self.limits)) == 0))
+        objective = np.append(objective, -self.penalty)
+        return Program(objective, columns.take(rows, axis=1), rows, skippable)
+
+    def solve(self, chosen: Positions) -> Relaxation:
+        objective, columns, rows, skippable = self.program(chosen)
+        duals = np.zeros(len(self.limits))
+        primal, duals[rows] = self._context.solve_lp(objective, columns.T, self.limits[rows])
+        used = np.flatnonzero(primal[:-1] > tolerances.LP_FEASIBILITY).tolist()
+        flows = apply_skips(
+            {self.routes[chosen[i]]: primal[i] for i in used if i < len(chosen)},
+            {int(skippable[i - len(chosen)]): primal[i] for i in used if i >= len(chosen)},
+        )
+        return Relaxation(
+            value=float((objective * primal).sum()),
+            routes=list(flows),
+            flows=np.array(list(flows.values())),
+            visits=visit_matrix([route.visits for route in flows], self._targets),
+            # Any duals of the right sign give a true bound, however inexact the LP was.
+            duals=np.where(duals > tolerances.LP_FEASIBILITY / 1000, duals, 0),
+            shortfall=float(primal[-1]),
+        )
+
+    def prices(self, duals: Floats, allowed: Flags, connectable: Flags | None = None) -> Prices:
+        earnings = -duals[self._fixed :] * self._signs
+        profits = self._instance.scores - duals[self.target_rows]
+        profits += (self._members * (earnings * self._linear)).sum(axis=1)
+        grain = tolerances.PROFIT_GRAIN * 2.0 ** np.ceil(
+            np.log2(1 + np.abs(profits).sum() + np.abs(earnings).sum())
+        )
+        # Rounded up, so that the bound stays a bound.
+        profits, earnings = np.ceil(profits / grain) * grain, np.ceil(earnings / grain) * grain
+        connections = None
+        for i in np.flatnonzero(~self._linear & ~self._parity):
+            if connections is None:
+                connections = np.zeros((self._targets, self._targets))
+            connections[self.rows[i].targets] += earnings[i]
+        paid = self._parity & (earnings != 0)
+        return Prices(
+            profits, allowed, self._members[:, paid], earnings[paid], connections, connectable
+        )
+
+
+def _times(matrix: Floats, vector: Floats) -> Floats:
+    # Not `@`: BLAS would start threads of its own.
+    product: Floats = np.einsum("ij,j->i", matrix, vector)
+    return product
+
+
+def _coefficients(rows: Sequence[Row], routes: Sequence[Column], visits: Floats) -> Floats:
+    if not rows or not routes:
+        return np.zeros((len(routes), len(rows)))
+    starts = np.cumsum([0, *(len(row.targets) for row in rows[:-1])])
+    targets = [target for row in rows for target in row.targets]
+    counted = np.add.reduceat(visits[:, targets], starts, axis=1)
+    counted = np.floor(counted / [2 if row.counts is Counts.PAIRS else 1 for row in rows])
+    for i, row in enumerate(rows):
+        if row.counts is Counts.CONNECTION:
+            counted[:, i] = [row.targets in set(pairwise(route.visits)) for route in routes]
+    signed: Floats = counted * [row.sign for row in rows]
+    return signed

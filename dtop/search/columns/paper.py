@@ -1,0 +1,73 @@
+"""A node as the paper solves it: exact column generation to the end, then a branch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dtop.base import tolerances
+from dtop.base.arrays import Floats
+from dtop.search.columns.branching import paper_branches
+from dtop.search.columns.master import Master, Positions
+from dtop.search.columns.worker import Worker
+from dtop.search.context import Context
+from dtop.search.graph import Column
+from dtop.search.node import Node
+from dtop.search.pricing.networks import Networks
+from dtop.search.pricing.paper import MAX_PATHS, PaperPricer
+
+
+class PaperWorker(Worker):
+    def __init__(self, context: Context, networks: Sequence[Networks]) -> None:
+        super().__init__(context)
+        kinds = zip(context.instance.graphs, networks, strict=True)
+        self._pricers = [PaperPricer(*kind, context.limits) for kind in kinds]
+
+    @property
+    def labels(self) -> int:
+        return sum(pricer.labels for pricer in self._pricers)
+
+    def process(self, node: Node) -> list[Node]:
+        instance = self.context.instance
+        master = Master(self.context, node.decided.rows, ordered=True)
+        chosen = np.unique(master.add_routes(node.legal_routes()))
+        while True:
+            relaxation = master.solve(chosen)
+            duals = relaxation.duals
+            self.round(relaxation)
+            entering = self._price(node, master, duals, chosen)
+            if len(entering):
+                chosen = np.union1d(_thinned(chosen, master.reduced_profits(duals)), entering)
+            elif self.is_dead(node):
+                return []
+            elif not self.raise_penalty(master, relaxation):
+                excess = duals[master.target_rows] - instance.scores
+                branches = paper_branches(relaxation, excess, master.rows)
+                inherited = master.best_routes(duals, MAX_PATHS)
+                return self.split(node, master, relaxation, branches, inherited)
+
+    def _price(self, node: Node, master: Master, duals: Floats, chosen: Positions) -> Positions:
+        """The columns that enter the LP. If there are none, the node has its bound."""
+        instance, gain = self.context.instance, self.context.incumbent.least_gain
+        allowed = node.allowed(instance.reachable)
+        prices = master.prices(duals, allowed, node.connectable(len(instance.scores)))
+        while True:
+            routes, ceilings = [], np.zeros(len(self._pricers))
+            for kind, pricer in enumerate(self._pricers):
+                found, ceilings[kind] = pricer.price(prices, duals[kind] + gain)
+                routes += [Column(kind, visits) for visits in found]
+            node.lower_bound_to(master.proof(duals, prices, ceilings).bound)
+            self.columns += len(routes)
+            entering = np.setdiff1d(master.add_routes(routes), chosen)
+            if len(entering) or not routes:
+                return entering
+            # The LP's own columns gained a rounding error, and DSSR stopped at them too soon.
+            gain *= 10
+
+
+def _thinned(chosen: Positions, reduced_profits: Floats) -> Positions:
+    """Each LP starts cold, so the worst columns leave it. Those that tie with the basis stay."""
+    if len(chosen) <= 2 * MAX_PATHS:
+        return chosen
+    gains = reduced_profits[chosen]
+    least = min(np.sort(gains)[-MAX_PATHS], -tolerances.REDUCED_PROFIT)
+    return chosen[gains >= least]

@@ -1,0 +1,35 @@
+"""The Lagrangian bound: the only way in which pricing lowers a node's bound."""
+
+import math
+from dataclasses import dataclass
+
+from dtop.base.arrays import Floats
+from dtop.search.prices import Prices
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """It holds for any duals that are not negative, whether or not they solve the master."""
+
+    target_duals: Floats
+    prices: Prices
+    dual_value: float  # the duals times their rows' limits, without the fleet's
+    vehicles: Floats  # by kind
+    ceilings: Floats  # by kind: no route is worth more, and none is negative
+
+    @property
+    def bound(self) -> float:
+        return self.bound_with(self.ceilings)
+
+    def bound_with(self, worths: Floats) -> float:
+        """What the bound would be with these ceilings."""
+        return self.dual_value + float((self.vehicles * worths).sum())
+
+    def worth_needed(self, kind: int, score: float) -> float:
+        """A plan cannot reach this score with a route of this kind that is worth less."""
+        return float(self.ceilings[kind]) - (self.bound - score)
+
+
+def just_below(score: float) -> float:
+    """The bound of a node in which no plan reaches this score."""
+    return math.nextafter(score, -math.inf)

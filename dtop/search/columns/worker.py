@@ -1,0 +1,82 @@
+"""What the two methods have in common when they work on a node."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dtop.base import tolerances
+from dtop.search.columns.master import Master
+from dtop.search.columns.relaxation import Relaxation
+from dtop.search.columns.rounding import assign, pack
+from dtop.search.context import Context
+from dtop.search.graph import Column, Plan
+from dtop.search.node import Decision, Node
+
+HIGHEST_PENALTY = 1e13
+
+
+class Stalled(Exception):
+    """The work allowed is spent, or rounding errors leave nothing to do, and yet no proof."""
+
+
+class Worker(ABC):
+    """Holds the pricing memory of one thread."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.columns = 0
+        self.root_routes: list[Column] = []  # the best columns, if it worked on the root
+
+    @property
+    @abstractmethod
+    def labels(self) -> int: ...
+
+    @property
+    def work(self) -> int:
+        """Only the default method counts it."""
+        return 0
+
+    @abstractmethod
+    def process(self, node: Node) -> list[Node]:
+        """Lower the node's bound below the cutoff and return nothing, or return its children."""
+
+    def is_dead(self, node: Node) -> bool:
+        return node.bound < self.context.incumbent.cutoff
+
+    def round(self, relaxation: Relaxation) -> Plan:
+        """Offer the plans that a solution suggests, and return one to improve."""
+        instance, incumbent = self.context.instance, self.context.incumbent
+        plan = pack(instance, relaxation.routes)
+        incumbent.offer(plan)
+        incumbent.offer(assign(instance, relaxation.routes))
+        return plan
+
+    def raise_penalty(self, master: Master, relaxation: Relaxation) -> bool:
+        """Say whether the artificial variable was in use, and if so make it dearer.
+
+        That it is in use proves nothing. A node with no plan dies by its bound, like any other.
+        """
+        if relaxation.shortfall <= tolerances.LP_FEASIBILITY:
+            return False
+        if master.penalty > HIGHEST_PENALTY:
+            raise Stalled
+        master.penalty *= 8
+        return True
+
+    def split(
+        self,
+        node: Node,
+        master: Master,
+        relaxation: Relaxation,
+        branches: Sequence[Decision],
+        inherited: Sequence[Column],
+    ) -> list[Node]:
+        if not branches:
+            raise Stalled
+        parent = replace(
+            node,
+            estimate=relaxation.value,
+            decided=replace(node.decided, rows=tuple(master.rows)),
+            routes=tuple(dict.fromkeys([*relaxation.routes, *inherited])),
+        )
+        return [parent.child(branch) for branch in branches]

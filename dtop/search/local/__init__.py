@@ -1,0 +1,1 @@
+"""Local search. It supplies plans and columns, and proves nothing."""

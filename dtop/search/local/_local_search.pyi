@@ -1,0 +1,20 @@
+from collections.abc import Sequence
+
+from dtop.base._limits import Limits
+from dtop.base.arrays import Flags
+from dtop.search.graph import Graph, Visits
+from dtop.search.prices import Prices
+
+class LocalSearch:
+    best_worth: float
+    best_length: float
+    def __init__(self, graphs: Sequence[Graph], seed: int, limits: Limits) -> None: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def best_routes(self) -> list[Visits]: ...
+    def set_prices(
+        self, prices: Prices, required: Flags | None = None, shortening: bool = False
+    ) -> None: ...
+    def load(self, routes: Sequence[Visits]) -> None: ...
+    def anneal(self, work: int, hot: float, cold: float) -> None: ...

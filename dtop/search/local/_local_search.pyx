@@ -1,0 +1,441 @@
+"""Ruin and recreate under simulated annealing.
+
+Routes may pass the budget at a price, which adapts so that the search keeps crossing it. The same
+search improves plans, by score, finds columns, by reduced profit, and shortens a finished plan.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, log, pow
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from dtop.base._limits cimport Limits
+from dtop.search.local._random cimport below, uniform
+from dtop.search.local._tours cimport UNVISITED, Kind, Tours, end_of, kind_at, least_leg, start_of
+
+import numpy as np
+
+# The price of length.
+cdef double FITTING_SHARE = 0.2  # of the steps, in which all routes should be within the budget
+cdef double RATE_PACE = 0.004  # a step's change of the rate, which grows with a streak
+cdef double INNER_SHARE = 0.15  # of the rate, for length within the budget
+cdef double MOST_INNER_RATE = 0.5  # of the plan's mean worth for its length
+
+# The ruin.
+cdef double LEAP_CHANCE = 0.05  # of forcing in a target from anywhere
+cdef double REWIRE_CHANCE = 0.3
+cdef double SECOND_SITE_CHANCE = 0.6
+cdef int MOST_STRINGS = 3
+cdef int LONGEST_STRING = 10
+cdef int UNVISITED_ON_OFFER = 12
+
+cdef int NEIGHBOURS_TRIED = 4  # visited targets beside which a new one may go
+cdef int STEP_WORK = 200
+cdef double REQUIRED_APPEAL = 1e30  # more than any place can cost
+
+
+cdef struct Offer:
+    int target
+    int origin  # the stop that it would follow, or -1 if no place pays
+    double appeal  # its gain, with noise
+    double cost
+
+
+@cython.final
+cdef class LocalSearch:
+    cdef Tours tours
+    cdef const int[:, ::1] neighbours
+    cdef uint64_t random
+    cdef double rate, inner_rate  # the price of length past the budget, and within it
+    cdef double top_profit, fleet_budget
+    cdef int streak  # steps for which the routes have fitted, or have not
+    cdef bint fitted
+
+    cdef const double[::1] profits, weights
+    cdef vector[vector[int]] rows_of  # by target: its parity rows
+    cdef vector[char] odd, saved_odd
+    cdef double worth
+    cdef vector[char] required  # by target
+    cdef vector[int] missing  # required targets that the loaded routes lack
+    cdef bint shortening
+
+    cdef vector[Offer] offers
+    cdef vector[char] offered
+    cdef vector[int] gaps  # stops that a removed string followed
+
+    cdef readonly double best_worth  # negative until the required targets have fitted
+    cdef readonly double best_length
+    cdef vector[vector[int]] best
+
+    def __init__(self, graphs, uint64_t seed, Limits limits):
+        """One graph for each route, with those of a kind together."""
+        self.tours = Tours(graphs, limits)
+        self.neighbours, self.random = graphs[0].neighbours, seed
+        self.fleet_budget = sum([graph.safe_budget for graph in graphs])
+        self.offered.resize(self.tours.targets)
+        self.rows_of.resize(self.tours.targets)
+        self.best.resize(self.tours.routes)
+
+    @property
+    def work(self):
+        """Steps so far, as a clock that does not vary."""
+        return self.tours.work
+
+    @property
+    def best_routes(self):
+        """One for each graph; some may be empty."""
+        return [tuple(route) for route in self.best]
+
+    def set_prices(self, prices, required=None, bint shortening=False):
+        """Call `load` next. When `shortening`, length alone counts, and heat is a length."""
+        cdef int target, row
+        self.shortening = shortening
+        self.required.assign(self.tours.targets, False)
+        for target in () if required is None else np.flatnonzero(required):
+            self.required[target] = True
+        self.top_profit = max(prices.profits.max(), 1.0)
+        self.profits = np.where(prices.allowed, prices.profits, -np.inf)
+        self.weights = prices.weights
+        for target in range(self.tours.targets):
+            self.rows_of[target].clear()
+        for target, row in np.argwhere(prices.members).tolist():
+            self.rows_of[target].push_back(row)
+
+    def load(self, routes):
+        """Start again from these routes, which share no target."""
+        cdef int route, target, origin
+        cdef Tours tours = self.tours
+        cdef vector[vector[int]] given = routes
+        given.resize(tours.routes)
+        with nogil:
+            self.odd.assign(self.weights.shape[0], 0)
+            self.worth = 0
+            for route in range(tours.routes):
+                self.best[route].clear()
+                if tours.stops[start_of(tours, route)].next < tours.targets:
+                    tours.remove(tours.stops[start_of(tours, route)].next,
+                                 tours.stops[end_of(tours, route)].previous)
+            for route in range(tours.routes):
+                origin = start_of(tours, route)
+                for target in given[route]:
+                    self.insert(target, origin)
+                    origin = target
+            tours.commit()
+            self.missing.clear()
+            self.best_worth, self.best_length = 0, INFINITY
+            for target in range(tours.targets):
+                if self.required[target]:
+                    self.best_worth = -1
+                    if self.route_of(target) == UNVISITED:
+                        self.missing.push_back(target)
+            if self.missing.empty():
+                self.record()
+        if self.rate == 0:
+            # Too high, so that the first plan fits.
+            self.rate = 10 * np.maximum(self.profits, 1.0).sum() / self.fleet_budget
+            self.adapt_rate()
+
+    def anneal(self, long long work, double hot, double cold):
+        """Search for about `work` steps, while the temperature falls from `hot` to `cold`."""
+        cdef long long begun = self.tours.work
+        cdef double heat, value, worth
+        with nogil:
+            while self.tours.work - begun < work:
+                self.tours.limits.check()
+                heat = hot * pow(cold / hot, <double> (self.tours.work - begun) / work)
+                value, worth, self.saved_odd = self.value(), self.worth, self.odd
+                self.tours.work += STEP_WORK + self.tours.routes
+                self.ruin()
+                self.recreate()
+                self.record()
+                if not self.missing.empty() or (
+                    self.value() > value + heat * log(1 - uniform(&self.random))
+                ):
+                    self.missing.clear()
+                    self.tours.commit()
+                else:
+                    self.tours.undo()
+                    self.worth, self.odd = worth, self.saved_odd
+                self.adapt_rate()
+
+    cdef void adapt_rate(self) noexcept nogil:
+        cdef double usual = max(self.best_worth, self.worth, self.top_profit) / self.fleet_budget
+        if self.shortening:
+            usual = 40  # so that length past the budget costs at least twice as much
+        cdef bint fits = self.fits()
+        self.streak = self.streak + 1 if fits == self.fitted else 0
+        self.fitted = fits
+        cdef double pace = RATE_PACE * (1 + min(self.streak, 200) / 3.0)
+        if fits:
+            self.rate = max(self.rate / (1 + pace * (1 - FITTING_SHARE)), usual / 20)
+        else:
+            self.rate = min(self.rate * (1 + pace * FITTING_SHARE), usual * 1000)
+        self.inner_rate = min(INNER_SHARE * self.rate, MOST_INNER_RATE * usual)
+        if self.shortening:
+            self.inner_rate = 1
+
+    cdef bint fits(self) noexcept nogil:
+        cdef int route
+        for route in range(self.tours.routes):
+            if self.tours.lengths[route] > self.tours.kinds[route].budget:
+                return False
+        return True
+
+    cdef double value(self) noexcept nogil:
+        cdef double value = self.worth
+        cdef int route
+        for route in range(self.tours.routes):
+            value -= self.price(self.tours.lengths[route], self.tours.kinds[route].budget)
+        return value
+
+    cdef double flown(self) noexcept nogil:
+        cdef double length = 0
+        cdef int route
+        for route in range(self.tours.routes):
+            if self.tours.stops[start_of(self.tours, route)].next < self.tours.targets:
+                length += self.tours.lengths[route]
+        return length
+
+    cdef inline double price(self, double length, double budget) noexcept nogil:
+        # Length within the budget has a price too, or nothing would straighten a route.
+        cdef double excess = max(length - budget, 0.0)
+        return self.inner_rate * (length - excess) + self.rate * excess
+
+    cdef inline double affordable(self, double spare, double cost) noexcept nogil:
+        """The length that `cost` adds to a route with this much of its budget to spare."""
+        if cost < self.inner_rate * spare:
+            return cost / self.inner_rate
+        return spare + (cost - self.inner_rate * spare) / self.rate
+
+    cdef int record(self) except -1 nogil:
+        cdef int route, stop
+        cdef bint better = self.worth > self.best_worth * (1 + 1e-14)
+        if (better or self.shortening and self.flown() < self.best_length) and self.fits():
+            self.best_worth, self.best_length = self.worth, self.flown()
+            for route in range(self.tours.routes):
+                self.best[route].clear()
+                stop = self.tours.stops[start_of(self.tours, route)].next
+                while stop < self.tours.targets:
+                    self.best[route].push_back(stop)
+                    stop = self.tours.stops[stop].next
+        return 0
+
+    cdef inline double gain(self, int target, bint visited) noexcept nogil:
+        """What a target adds to the worth, or would add."""
+        cdef double gain = self.profits[target]
+        cdef int row
+        for row in self.rows_of[target]:
+            if self.odd[row] != visited:
+                gain += self.weights[row]
+        return gain
+
+    cdef inline double appeal(self, int target) noexcept nogil:
+        return REQUIRED_APPEAL if self.required[target] else self.gain(target, False)
+
+    cdef inline void count(self, int target, bint visited) noexcept nogil:
+        cdef int row
+        self.worth += -self.gain(target, True) if visited else self.gain(target, False)
+        for row in self.rows_of[target]:
+            self.odd[row] ^= 1
+
+    cdef inline int route_of(self, int stop) noexcept nogil:
+        return self.tours.stops[stop].route
+
+    cdef int insert(self, int target, int origin) except -1 nogil:
+        self.count(target, False)
+        return self.tours.insert(target, origin)
+
+    cdef int put_on_offer(self, int target) except -1 nogil:
+        if not self.offered[target] and self.profits[target] > -INFINITY:
+            self.offered[target] = True
+            self.offers.push_back(Offer(target, -1, 0, 0))
+        return 0
+
+    cdef int remove_string(self, int target, int size) except -1 nogil:
+        cdef int first = target, last = target, ahead = below(&self.random, size)
+        cdef int behind = size - 1 - ahead
+        while ahead and self.tours.stops[last].next < self.tours.targets:
+            last, ahead = self.tours.stops[last].next, ahead - 1
+        while behind and self.tours.stops[first].previous < self.tours.targets:
+            first, behind = self.tours.stops[first].previous, behind - 1
+        self.gaps.push_back(self.tours.stops[first].previous)
+        target = first
+        while target != self.tours.stops[last].next:
+            self.count(target, True)
+            self.put_on_offer(target)
+            target = self.tours.stops[target].next
+        return self.tours.remove(first, last)
+
+    cdef int some_visited(self) noexcept nogil:
+        """A visited target, unless they are very rare."""
+        cdef int target = 0, _
+        for _ in range(200):
+            target = below(&self.random, self.tours.targets)
+            if self.route_of(target) != UNVISITED:
+                break
+        return target
+
+    cdef int ruin(self) except -1 nogil:
+        cdef int centre = self.some_visited(), target, _
+        cdef double choice = uniform(&self.random)
+        self.offers.clear()
+        self.gaps.clear()
+        for target in self.missing:
+            self.put_on_offer(target)
+        if choice < LEAP_CHANCE:
+            centre = below(&self.random, self.tours.targets)
+        elif choice < LEAP_CHANCE + REWIRE_CHANCE:
+            for _ in range(10):
+                if self.rewire(centre):
+                    break
+                centre = self.some_visited()
+        self.ruin_near(centre, 1 + below(&self.random, MOST_STRINGS))
+        if uniform(&self.random) < SECOND_SITE_CHANCE or choice < LEAP_CHANCE:
+            # Length freed in one place may be better spent in another.
+            self.ruin_near(self.some_visited(), 1)
+        if choice < LEAP_CHANCE and self.offered[centre]:
+            self.force(centre)
+        return 0
+
+    cdef int ruin_near(self, int centre, int strings) except -1 nogil:
+        cdef int i, target, wanted = UNVISITED_ON_OFFER
+        cdef int longest = 1 + below(&self.random, LONGEST_STRING)
+        for i in range(self.neighbours.shape[1]):
+            target = self.neighbours[centre, i]
+            if self.route_of(target) == UNVISITED:
+                if wanted and not self.offered[target]:
+                    self.put_on_offer(target)
+                    wanted -= 1
+            elif strings:
+                self.remove_string(target, 1 + below(&self.random, longest))
+                strings -= 1
+        return 0
+
+    cdef int force(self, int target) except -1 nogil:
+        """Visit a target at any price, since others near it may then pay for the way there."""
+        cdef Offer offer = Offer(target, -1, INFINITY, INFINITY)
+        self.find_place(&offer)
+        self.gaps.push_back(offer.origin)
+        self.gaps.push_back(target)
+        return self.insert(target, offer.origin)
+
+    cdef int rewire(self, int one) except -1 nogil:
+        """Try to put a near target next to `one`, and say whether that was done."""
+        cdef int near = below(&self.random, min(self.neighbours.shape[1], 12))
+        return join_up(self.tours, one, self.neighbours[one, near])
+
+    cdef inline int try_place(self, Offer* offer, int origin) except -1 nogil:
+        cdef double length = self.tours.lengths[self.route_of(origin)]
+        cdef double budget = kind_at(self.tours, origin).budget
+        cdef double cap = self.affordable(max(budget - length, 0.0), offer.cost)
+        cdef double detour = self.tours.detour(
+            offer.target, origin, self.tours.stops[origin].next, cap
+        )
+        if detour < cap:
+            offer.origin = origin
+            offer.cost = self.price(length + detour, budget) - self.price(length, budget)
+        return 0
+
+    cdef int find_place(self, Offer* offer) except -1 nogil:
+        cdef int i = 0, stop, route, wanted = NEIGHBOURS_TRIED
+        cdef void* tried_empty = NULL  # the legs of the last kind with an empty route
+        offer.origin, offer.cost = -1, offer.appeal
+        if offer.appeal <= 0:
+            return 0
+        for i in range(self.neighbours.shape[1]):
+            stop = self.neighbours[offer.target, i]
+            if self.route_of(stop) != UNVISITED:
+                self.try_place(offer, stop)
+                self.try_place(offer, self.tours.stops[stop].previous)
+                wanted -= 1
+                if not wanted:
+                    break
+        self.tours.work += i // 2
+        for stop in self.gaps:
+            if self.route_of(stop) != UNVISITED:
+                self.try_place(offer, stop)
+        for route in range(self.tours.routes):
+            stop = self.tours.stops[end_of(self.tours, route)].previous
+            if stop < self.tours.targets:
+                self.try_place(offer, stop)
+            elif tried_empty == self.tours.kinds[route].legs:
+                continue
+            else:
+                tried_empty = self.tours.kinds[route].legs
+            self.try_place(offer, start_of(self.tours, route))
+        return 0
+
+    cdef int recreate(self) except -1 nogil:
+        """Insert the offers that pay, the best for its cost first."""
+        cdef Offer* offer
+        cdef Offer* best
+        cdef Offer chosen
+        cdef size_t i
+        cdef double noise = uniform(&self.random), promised
+        for i in range(self.offers.size()):
+            offer = &self.offers[i]
+            self.offered[offer.target] = False
+            if self.route_of(offer.target) == UNVISITED:
+                offer.appeal = self.appeal(offer.target) * (
+                    1 + noise * (2 * uniform(&self.random) - 1)
+                )
+                self.find_place(offer)
+        while True:
+            best = NULL
+            for i in range(self.offers.size()):
+                offer = &self.offers[i]
+                if offer.origin >= 0 and (
+                    best == NULL or offer.appeal * best.cost > best.appeal * offer.cost
+                ):
+                    best = offer
+            if best == NULL:
+                return 0
+            # Other insertions may have changed its cost since.
+            promised, chosen = best.cost, best[0]
+            chosen.cost, chosen.origin = chosen.appeal, -1
+            self.try_place(&chosen, best.origin)
+            if chosen.origin < 0 or chosen.cost > promised + 1e-3 * (
+                abs(promised) if self.required[chosen.target] else chosen.appeal
+            ):
+                self.find_place(best)
+                continue
+            best[0] = self.offers.back()
+            self.offers.pop_back()
+            if self.appeal(chosen.target) <= 0:
+                continue
+            self.insert(chosen.target, chosen.origin)
+            for i in range(self.offers.size()):
+                if self.offers[i].appeal > 0:
+                    self.try_place(&self.offers[i], chosen.origin)
+                    self.try_place(&self.offers[i], chosen.target)
+
+
+cdef int join_up(Tours tours, int one, int other) except -1 nogil:
+    """Make two targets adjacent by a reversal or a swap of tails, unless that looks hopeless."""
+    cdef int route = tours.stops[one].route, other_route = tours.stops[other].route
+    cdef int after_one = tours.stops[one].next, beside_other, stop = one
+    cdef double now, then
+    if one == other or after_one == other or UNVISITED in (route, other_route):
+        return False
+    cdef const Kind* kind = &tours.kinds[route]
+    beside_other = tours.stops[other].next if route == other_route else tours.stops[other].previous
+    now = least_leg(tours, kind, one, after_one)
+    then = least_leg(tours, kind, one, other)
+    if route != other_route:
+        now += least_leg(tours, kind, beside_other, other)
+        then += least_leg(tours, kind, beside_other, after_one)
+    else:
+        now += least_leg(tours, kind, other, beside_other)
+        then += least_leg(tours, kind, min(after_one, beside_other), max(after_one, beside_other))
+    if then > 1.5 * now or beside_other == one:
+        return False
+    if route != other_route:
+        tours.swap_tails(one, beside_other)
+        return True
+    while stop != other and stop < tours.targets:
+        stop = tours.stops[stop].next
+    if stop == other:
+        tours.reverse(after_one, other)
+    else:
+        tours.reverse(beside_other, one)
+    return True

@@ -1,0 +1,92 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from dtop.base._limits cimport Buffer, Limits
+
+
+cdef enum:
+    UNVISITED = -1
+
+
+cdef struct Stop:
+    int previous, next
+    int route  # or UNVISITED
+    double step  # what the shortest way to this stop adds to the shortest way to the previous
+
+
+cdef struct Kind:
+    # One kind of vehicle's graph.
+    void* legs
+    const int* first_pose
+    const int* poses  # by stop
+    const double* from_start
+    const double* to_end
+    const double* least  # by two targets: no leg between them is shorter
+    const double* least_from_start
+    const double* least_to_end
+    int* block_at  # by two targets; NULL if `least` are the legs
+    double budget, empty_length
+
+
+@cython.final
+cdef class Tours:
+    cdef Limits limits
+    cdef int targets, routes, widest
+    cdef vector[Kind] kinds  # by route
+    cdef list arrays  # what the kinds point into
+
+    cdef vector[Stop] stops  # the targets, then the start and the end of each route
+    cdef vector[double] profiles
+    cdef vector[double] lengths
+    cdef vector[double] scratch
+
+    cdef int[::1] block_at
+    cdef long long charged
+    cdef Buffer blocks
+    cdef Py_ssize_t blocks_used
+    cdef long long work
+
+    cdef vector[int] touched
+    cdef vector[char] is_touched
+    cdef vector[Stop] saved_stops
+    cdef vector[double] saved_profiles, saved_lengths
+
+    cdef Kind kind_from(self, graph, int* block_at) except *
+    cdef const double* block(self, const Kind* kind, int origin, int goal) except NULL nogil
+    cdef int fetch(self, const Kind* kind, int origin, int goal) except -1 nogil
+    cdef int carry_on(
+        self, const Kind* kind, const double* way, int origin, int goal, double* out
+    ) except -1 nogil
+    cdef int carry_back(
+        self, const Kind* kind, const double* way, int origin, int goal, double* out
+    ) except -1 nogil
+    cdef void touch(self, int stop) noexcept nogil
+    cdef void link(self, int origin, int goal) noexcept nogil
+    cdef int refresh(self, int first, int last) except -1 nogil
+    cdef double detour(self, int target, int origin, int goal, double cap) except -1e300 nogil
+    cdef int insert(self, int target, int origin) except -1 nogil
+    cdef int remove(self, int first, int last) except -1 nogil
+    cdef int reverse(self, int first, int last) except -1 nogil
+    cdef int swap_tails(self, int one, int other) except -1 nogil
+    cdef void commit(self) noexcept nogil
+    cdef void undo(self) noexcept nogil
+
+
+cdef inline int start_of(Tours tours, int route) noexcept nogil:
+    return tours.targets + 2 * route
+
+
+cdef inline int end_of(Tours tours, int route) noexcept nogil:
+    return tours.targets + 2 * route + 1
+
+
+cdef inline const Kind* kind_at(Tours tours, int stop) noexcept nogil:
+    return &tours.kinds[tours.stops[stop].route]
+
+
+cdef inline double least_leg(Tours tours, const Kind* kind, int origin, int goal) noexcept nogil:
+    if origin >= tours.targets:
+        return kind.empty_length if goal >= tours.targets else kind.least_from_start[goal]
+    if goal >= tours.targets:
+        return kind.least_to_end[origin]
+    return kind.least[<Py_ssize_t> origin * tours.targets + goal]

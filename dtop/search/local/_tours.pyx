@@ -1,0 +1,295 @@
+"""Routes that can be edited and put back, with the best headings always chosen.
+
+Each stop keeps two profiles: for each of its poses, the shortest way there from the start, and
+on to the end, less the least such value. An edit changes profiles only a few stops away, so
+its cost does not grow with the route.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from dtop.base._limits cimport reserve
+from dtop.search._legs cimport Legs
+
+import numpy as np
+
+
+cdef inline double* before(Tours tours, int stop) noexcept nogil:
+    return &tours.profiles[2 * <Py_ssize_t> stop * tours.widest]
+
+
+cdef inline double* after(Tours tours, int stop) noexcept nogil:
+    return before(tours, stop) + tours.widest
+
+
+cdef inline double least_sum(const double* a, const double* b, int count) noexcept nogil:
+    cdef double least = INFINITY
+    cdef int i
+    for i in range(count):
+        least = min(least, a[i] + b[i])
+    return least
+
+
+cdef inline double level(double* way, int count) noexcept nogil:
+    """Take the least value off all of them, and return it."""
+    cdef double least = way[0]
+    cdef int i
+    for i in range(1, count):
+        least = min(least, way[i])
+    for i in range(count):
+        way[i] -= least
+    return least
+
+
+cdef inline bint same(const double* a, const double* b, int count) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        if a[i] != b[i]:
+            return False
+    return True
+
+
+cdef inline double passage(Tours tours, const Kind* kind, int stop) noexcept nogil:
+    """The route's length, less the levels taken off the profiles on both sides of a stop's leg."""
+    return tours.stops[stop].step + least_sum(
+        before(tours, stop), after(tours, stop), kind.poses[stop]
+    )
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Tours:
+    def __init__(self, graphs, Limits limits):
+        """One graph for each route. Routes of one kind share theirs."""
+        cdef int route, routes = len(graphs), stops = graphs[0].targets + 2 * routes
+        self.limits, self.targets, self.routes, self.arrays = limits, graphs[0].targets, routes, []
+        distinct = list(dict.fromkeys(graphs))
+        cached = [graph for graph in distinct if not graph.least_legs_exact]
+        cdef Py_ssize_t offset, pairs = <Py_ssize_t> self.targets * self.targets
+        limits.charge(len(cached) * pairs * sizeof(int))
+        self.charged = len(cached) * pairs * sizeof(int)
+        self.block_at = np.zeros(len(cached) * pairs, dtype=np.intc)
+        self.blocks_used = 1  # 0 marks a block that is not fetched yet
+        self.kinds.resize(routes)
+        for route, graph in enumerate(graphs):
+            if route and graph is graphs[route - 1]:
+                self.kinds[route] = self.kinds[route - 1]
+            elif graph in cached:
+                offset = cached.index(graph) * pairs
+                self.kinds[route] = self.kind_from(graph, &self.block_at[offset])
+            else:
+                self.kinds[route] = self.kind_from(graph, NULL)
+        self.stops.assign(stops, Stop(0, 0, UNVISITED, 0))
+        self.saved_stops.resize(stops)
+        self.profiles.resize(2 * <size_t> stops * self.widest)
+        self.saved_profiles.resize(self.profiles.size())
+        self.scratch.resize(2 * self.widest)
+        self.is_touched.resize(stops)
+        self.touched.reserve(stops)
+        for route in range(routes):
+            self.lengths.push_back(self.kinds[route].empty_length)
+            self.stops[start_of(self, route)] = Stop(0, end_of(self, route), route, 0)
+            self.stops[end_of(self, route)] = Stop(
+                start_of(self, route), 0, route, self.lengths[route]
+            )
+        self.saved_lengths = self.lengths
+
+    def __dealloc__(self):
+        if self.limits is not None:
+            self.limits.release(&self.blocks)
+            self.limits.refund(self.charged)
+
+    cdef Kind kind_from(self, graph, int* block_at) except *:
+        sizes, firsts = np.diff(graph.first_pose), graph.first_pose[: self.targets]
+        cdef const int[::1] first_pose = graph.first_pose
+        cdef const int[::1] poses = np.append(sizes, [1] * (2 * self.routes)).astype(np.intc)
+        cdef const double[::1] from_start = graph.from_start, to_end = graph.to_end
+        cdef const double[:, ::1] least = graph.least_legs
+        cdef const double[::1] least_from_start = np.minimum.reduceat(graph.from_start, firsts)
+        cdef const double[::1] least_to_end = np.minimum.reduceat(graph.to_end, firsts)
+        self.arrays += [graph, poses, least_from_start, least_to_end]
+        self.widest = max(self.widest, sizes.max())
+        legs = graph.legs
+        return Kind(
+            <void*> legs, &first_pose[0], &poses[0], &from_start[0], &to_end[0], &least[0, 0],
+            &least_from_start[0], &least_to_end[0], block_at, graph.safe_budget,
+            min(np.min(graph.from_start + graph.to_end), graph.safe_budget),
+        )
+
+    cdef inline const double* block(self, const Kind* kind, int origin, int goal) except NULL nogil:
+        """Leg lengths between the poses of two stops. Valid until the next call."""
+        if origin >= self.targets:
+            if goal >= self.targets:
+                return &kind.empty_length
+            return &kind.from_start[kind.first_pose[goal]]
+        if goal >= self.targets:
+            return &kind.to_end[kind.first_pose[origin]]
+        cdef Py_ssize_t pair = <Py_ssize_t> origin * self.targets + goal
+        if kind.block_at == NULL:
+            return &kind.least[pair]
+        if not kind.block_at[pair]:
+            self.fetch(kind, origin, goal)
+        return <double*> self.blocks.data + kind.block_at[pair]
+
+    cdef int fetch(self, const Kind* kind, int origin, int goal) except -1 nogil:
+        cdef Py_ssize_t size = kind.poses[origin] * kind.poses[goal]
+        self.limits.check()
+        if self.blocks_used + size > 1 << 25:
+            # The cache has reached 256 MB: start it again.
+            self.block_at[:] = 0
+            self.blocks_used = 1
+        reserve(self.limits, &self.blocks, (self.blocks_used + size) * sizeof(double))
+        (<Legs> kind.legs).fill(
+            origin, goal, <double*> self.blocks.data + self.blocks_used, kind.poses[goal], False
+        )
+        kind.block_at[<Py_ssize_t> origin * self.targets + goal] = self.blocks_used
+        self.blocks_used += size
+        return 0
+
+    cdef inline int carry_on(
+        self, const Kind* kind, const double* way, int origin, int goal, double* out
+    ) except -1 nogil:
+        """From the lengths up to each pose of `origin`, those up to each pose of `goal`."""
+        cdef const double* legs = self.block(kind, origin, goal)
+        cdef int i, j, columns = kind.poses[goal]
+        cdef double length = way[0]
+        self.work += 8 + kind.poses[origin] * columns // 2
+        for j in range(columns):
+            out[j] = length + legs[j]
+        for i in range(1, kind.poses[origin]):
+            legs, length = legs + columns, way[i]
+            for j in range(columns):
+                out[j] = min(out[j], length + legs[j])
+        return 0
+
+    cdef inline int carry_back(
+        self, const Kind* kind, const double* way, int origin, int goal, double* out
+    ) except -1 nogil:
+        """From the lengths on from each pose of `goal`, those on from each pose of `origin`."""
+        cdef const double* legs = self.block(kind, origin, goal)
+        cdef int i, columns = kind.poses[goal]
+        self.work += 8 + kind.poses[origin] * columns // 2
+        for i in range(kind.poses[origin]):
+            out[i] = least_sum(legs + i * columns, way, columns)
+        return 0
+
+    cdef inline void touch(self, int stop) noexcept nogil:
+        cdef Py_ssize_t size = 2 * self.widest
+        if not self.is_touched[stop]:
+            self.is_touched[stop] = True
+            self.touched.push_back(stop)
+            self.saved_stops[stop] = self.stops[stop]
+            memcpy(&self.saved_profiles[stop * size], before(self, stop), size * sizeof(double))
+
+    cdef inline void link(self, int origin, int goal) noexcept nogil:
+        self.touch(origin)
+        self.touch(goal)
+        self.stops[origin].next, self.stops[goal].previous = goal, origin
+
+    cdef int refresh(self, int first, int last) except -1 nogil:
+        """Bring a route up to date after its links changed between two of its stops."""
+        cdef int route = self.stops[first].route, stop = first, other, poses
+        cdef const Kind* kind = &self.kinds[route]
+        cdef double* way = &self.scratch[0]
+        cdef double step
+        cdef bint passed = False, settled = False
+        while stop != end_of(self, route) and not settled:
+            other, stop = stop, self.stops[stop].next
+            poses, passed = kind.poses[stop], passed or stop == last
+            self.carry_on(kind, before(self, other), other, stop, way)
+            step = level(way, poses)
+            settled = passed and same(way, before(self, stop), poses)
+            self.touch(stop)
+            if self.stops[stop].route != UNVISITED:
+                self.lengths[self.stops[stop].route] -= self.stops[stop].step
+            self.lengths[route] += step
+            self.stops[stop].route, self.stops[stop].step = route, step
+            memcpy(before(self, stop), way, poses * sizeof(double))
+
+        stop, passed, settled = last, False, self.widest == 1
+        while self.stops[stop].previous < self.targets and not settled:
+            other, stop = stop, self.stops[stop].previous
+            poses, passed = kind.poses[stop], passed or stop == first
+            self.carry_back(kind, after(self, other), stop, other, way)
+            level(way, poses)
+            settled = passed and same(way, after(self, stop), poses)
+            self.touch(stop)
+            memcpy(after(self, stop), way, poses * sizeof(double))
+        return 0
+
+    cdef double detour(self, int target, int origin, int goal, double cap) except -1e300 nogil:
+        """What a visit between two stops in a row adds; or, if that is `cap` or more, as much."""
+        cdef const Kind* kind = kind_at(self, origin)
+        cdef double now = passage(self, kind, goal)
+        cdef double least = (
+            least_leg(self, kind, origin, target) + least_leg(self, kind, target, goal) - now
+        )
+        self.work += 4
+        if least >= cap or kind.block_at == NULL:
+            return least
+        self.carry_on(kind, before(self, origin), origin, target, &self.scratch[0])
+        self.carry_back(kind, after(self, goal), target, goal, &self.scratch[self.widest])
+        return least_sum(&self.scratch[0], &self.scratch[self.widest], kind.poses[target]) - now
+
+    cdef int insert(self, int target, int origin) except -1 nogil:
+        cdef int goal = self.stops[origin].next
+        self.link(origin, target)
+        self.link(target, goal)
+        return self.refresh(origin, goal)
+
+    cdef int remove(self, int first, int last) except -1 nogil:
+        cdef int origin = self.stops[first].previous, goal = self.stops[last].next
+        while first != goal:
+            self.touch(first)
+            self.lengths[self.stops[first].route] -= self.stops[first].step
+            self.stops[first].route = UNVISITED
+            first = self.stops[first].next
+        self.link(origin, goal)
+        return self.refresh(origin, goal)
+
+    cdef int reverse(self, int first, int last) except -1 nogil:
+        cdef int origin = self.stops[first].previous, goal = self.stops[last].next
+        cdef int behind = origin, stop = last, following
+        while behind != first:
+            following = self.stops[stop].previous
+            self.link(behind, stop)
+            behind, stop = stop, following
+        self.link(first, goal)
+        return self.refresh(origin, goal)
+
+    cdef int swap_tails(self, int one, int other) except -1 nogil:
+        """Exchange all that follows two stops of different routes."""
+        cdef int[2] cut, end, first, last
+        cdef int side
+        cut[0], cut[1] = one, other
+        for side in range(2):
+            end[side] = end_of(self, self.stops[cut[side]].route)
+            first[side], last[side] = self.stops[cut[side]].next, self.stops[end[side]].previous
+        for side in range(2):
+            if first[1 - side] == end[1 - side]:
+                self.link(cut[side], end[side])
+            else:
+                self.link(cut[side], first[1 - side])
+                self.link(last[1 - side], end[side])
+        self.refresh(one, end[0])
+        return self.refresh(other, end[1])
+
+    cdef void commit(self) noexcept nogil:
+        cdef int stop, route
+        for stop in self.touched:
+            self.is_touched[stop] = False
+        self.touched.clear()
+        for route in range(self.routes):
+            self.saved_lengths[route] = self.lengths[route]
+
+    cdef void undo(self) noexcept nogil:
+        """Go back to the last commit."""
+        cdef Py_ssize_t size = 2 * self.widest
+        cdef int stop, route
+        for stop in self.touched:
+            self.stops[stop] = self.saved_stops[stop]
+            memcpy(before(self, stop), &self.saved_profiles[stop * size], size * sizeof(double))
+        for route in range(self.routes):
+            self.lengths[route] = self.saved_lengths[route]
+        self.commit()

@@ -1,0 +1,36 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from dtop.base._limits cimport Buffer, Limits
+from dtop.search.pricing._labels cimport Batch, LabelStore
+from dtop.search.pricing._network cimport Network
+from dtop.search.pricing._rules cimport LabelRules
+
+
+cdef struct Slice:
+    Buffer buffer  # of candidates
+    Py_ssize_t count
+
+
+@cython.final
+cdef class Extender:
+    cdef LabelStore store
+    cdef Limits limits
+    cdef Network network
+    cdef LabelRules label_rules
+    cdef vector[Slice] slices
+    cdef vector[Py_ssize_t] promising
+    cdef double slices_per_length, bounds_per_length
+    cdef object arrays
+    cdef const double* bounds
+    cdef unsigned char* arc_followed
+    cdef double threshold, reach, longest
+    cdef double best_toll, best_bonus  # the most that connections and parity rows add to one leg
+    cdef long long work
+
+    cdef int leave_origin(self) except -1 nogil
+    cdef double completion_bound(self, int pose, double length) noexcept nogil
+    cdef int queue(self, double worth, double length, int parent, int pose) except -1 nogil
+    cdef double hopeless_worth(self, size_t current) noexcept nogil
+    cdef int extend(self, Batch* batch, double horizon) except -1 nogil
+    cdef int follow(self, const Batch* batch, Py_ssize_t index) except -1 nogil

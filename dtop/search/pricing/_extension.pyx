@@ -1,0 +1,177 @@
+"""Extends labels along arcs, and queues by slice of the budget those that may still win."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+
+from dtop.base._limits cimport reserve
+from dtop.search.pricing._labels cimport NONE, Candidate, Floor, state_of, target_of
+from dtop.search.pricing._network cimport Arc
+from dtop.search.pricing._rules cimport Rules, clashes, pairing, pending_bonus
+
+import numpy as np
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class Extender:
+    """Each thread of a pass has its own. It only reads the labels."""
+
+    def __init__(self, LabelStore store, int slices):
+        self.store, self.limits = store, store.limits
+        self.slices.resize(slices + 1)
+        self.promising.resize(len(store.owner) + 1)
+        self.slices_per_length = slices / store.budget
+
+    def __dealloc__(self):
+        cdef size_t i
+        for i in range(self.slices.size()):
+            self.limits.release(&self.slices[i].buffer)
+
+    def reset(
+        self, Network network, const double[:, ::1] bounds, double threshold, double reach,
+        bint crossing, unsigned char[::1] followed,
+    ):
+        cdef LabelRules label_rules = self.store.label_rules
+        cdef size_t i
+        for i in range(self.slices.size()):
+            self.slices[i].count = 0
+        self.network, self.label_rules, self.arrays = network, label_rules, (bounds, followed)
+        self.threshold, self.reach, self.arc_followed = threshold, reach, &followed[0]
+        self.longest = INFINITY if crossing else reach
+        self.best_toll = np.max(label_rules.connection) if label_rules.pays_connections else 0
+        self.best_bonus = pending_bonus(&label_rules.rules, label_rules.rules.paying)
+        self.bounds = NULL
+        if bounds is not None:
+            self.bounds = &bounds[0, 0]
+            self.bounds_per_length = (bounds.shape[0] - 1) / network.budget
+
+    cdef int leave_origin(self) except -1 nogil:
+        cdef int pose, target
+        cdef double length
+        for pose in range(self.network.poses):
+            target, length = self.network.owner[pose], self.network.from_origin[pose]
+            if (
+                self.label_rules.allowed[target]
+                and length <= self.longest
+                and length + self.network.to_goal[pose] <= self.network.budget
+                and self.completion_bound(pose, length) > self.threshold
+            ):
+                self.queue(self.label_rules.rules.profit[target], length, NONE, pose)
+        return 0
+
+    cdef inline double completion_bound(self, int pose, double length) noexcept nogil:
+        if self.bounds == NULL:
+            return INFINITY
+        return self.bounds[
+            <Py_ssize_t> ((self.network.budget - length) * self.bounds_per_length)
+            * self.network.poses + pose
+        ]
+
+    cdef inline int queue(self, double worth, double length, int parent, int pose) except -1 nogil:
+        cdef Slice* waiting = &self.slices[<size_t> (length * self.slices_per_length)]
+        reserve(self.limits, &waiting.buffer, (waiting.count + 64) * sizeof(Candidate))
+        (<Candidate*> waiting.buffer.data)[waiting.count] = Candidate(worth, length, parent, pose)
+        waiting.count += 1
+        return 0
+
+    cdef double hopeless_worth(self, size_t current) noexcept nogil:
+        """A label worth no more than this has no use for arcs into this slice or a later one."""
+        cdef double worth = INFINITY, length = max(current - 1e-6, 0.0) / self.slices_per_length
+        cdef int pose, target
+        for pose in range(self.network.poses):
+            target = self.network.owner[pose]
+            if (
+                not self.label_rules.allowed[target]
+                or length + self.network.to_goal[pose] > self.network.budget
+            ):
+                continue
+            if self.bounds == NULL:
+                worth = min(worth, self.store.floor[pose].worth - self.best_bonus
+                            - self.label_rules.rules.profit[target])
+            else:
+                worth = min(worth, self.threshold - self.completion_bound(pose, length))
+        return worth - self.best_toll
+
+    cdef int extend(self, Batch* batch, double horizon) except -1 nogil:
+        """Say whether the batch has arcs left."""
+        cdef const Arc* arcs = self.network.arcs
+        cdef const double* to_goal = &self.network.to_goal[0]
+        cdef const double* profit = self.label_rules.rules.profit
+        cdef const Floor* floor = self.store.floor
+        cdef Py_ssize_t* promising = &self.promising[0]
+        cdef Py_ssize_t i = batch.next_arc, end = self.network.first_arc[batch.pose + 1], count = 0
+        cdef double budget = self.network.budget, longest = min(budget, self.longest)
+        cdef double best = self.store.worth[batch.first] + self.best_toll
+        cdef double shortest = batch.shortest, per_length = self.slices_per_length, length = 0
+        cdef bint hopeful
+        cdef int head
+        if self.bounds == NULL:
+            best += self.best_bonus
+        # Most arcs fail for the batch's best worth at its least length. This loop finds the
+        # rest without a branch that the processor could mispredict.
+        while i < end:
+            length, head = shortest + arcs[i].length, arcs[i].head
+            if length * per_length >= horizon or length > longest:
+                break
+            if self.bounds == NULL:
+                hopeful = (
+                    (best + profit[arcs[i].target] > floor[head].worth)
+                    | (length < floor[head].length)
+                )
+            else:
+                hopeful = best + self.completion_bound(head, length) > self.threshold
+            promising[count] = i
+            count += hopeful & (length + to_goal[head] <= budget)
+            i += 1
+        self.work += 2 + i - batch.next_arc
+        batch.next_arc = i
+        for i in range(count):
+            self.follow(batch, promising[i])
+        return batch.next_arc < end and length <= longest
+
+    cdef inline int follow(self, const Batch* batch, Py_ssize_t index) except -1 nogil:
+        cdef const Rules* rules = &self.label_rules.rules
+        cdef const double* worths = self.store.worth
+        cdef const double* lengths = self.store.length
+        cdef Arc arc = self.network.arcs[index]
+        cdef Floor floor = self.store.floor[arc.head]
+        cdef const uint64_t* mark = rules.mark + arc.target * rules.words
+        cdef const uint64_t* state
+        cdef int here = self.network.owner[batch.pose], label = 0
+        cdef double toll = 0, needed, length, worth
+        # By the triangle inequality no way to the goal is shorter than the direct one.
+        cdef double longest = self.network.budget - self.network.to_goal[arc.head]
+
+        longest = min(longest, self.longest)
+        self.limits.check()
+        if self.label_rules.pays_connections:
+            toll = (
+                self.label_rules.connection[arc.target, here] if self.network.backward
+                else self.label_rules.connection[here, arc.target]
+            )
+        # A label worth no more than this ends at or below the threshold, however it goes on.
+        needed = (
+            self.threshold - toll - self.completion_bound(arc.head, batch.shortest + arc.length)
+        )
+        if self.bounds == NULL and batch.shortest + arc.length >= floor.length:
+            needed = floor.worth - toll - rules.profit[arc.target] - self.best_bonus
+        for label in range(batch.first, batch.end):
+            if worths[label] <= needed:
+                break
+            length, state = lengths[label] + arc.length, state_of(self.store, label)
+            if (
+                length > longest
+                or lengths[label] > self.reach
+                or clashes(rules, state, mark)
+                or worths[label] + toll + self.completion_bound(arc.head, length) <= self.threshold
+                or self.label_rules.bans_two_cycles
+                and target_of(self.store, self.store.parent[label]) == arc.target
+            ):
+                continue
+            self.arc_followed[index] = True
+            worth = worths[label] + toll + rules.profit[arc.target] + pairing(rules, state, mark)
+            if worth > floor.worth or length < floor.length:
+                self.queue(worth, length, label, arc.head)
+        self.work += 5 + 2 * (label - batch.first)
+        return 0

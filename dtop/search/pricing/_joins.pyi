@@ -1,0 +1,22 @@
+from typing import TypeAlias
+
+from dtop.search.graph import Visits
+from dtop.search.pricing._labels import LabelStore
+
+_Routes: TypeAlias = list[tuple[float, Visits]]
+
+class Joiner:
+    work: int
+    def __init__(
+        self,
+        threshold: float,
+        heads: LabelStore,
+        tails: LabelStore | None = None,
+        reach: float = ...,
+    ) -> None: ...
+
+class BestRoutes(Joiner):
+    def best(self, count: int) -> _Routes: ...
+
+class ElementaryRoutes(BestRoutes):
+    def first(self, count: int) -> tuple[_Routes, _Routes]: ...

@@ -1,0 +1,174 @@
+"""Whole routes from labels: those that reach the goal alone, and those joined half-way."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from dtop.search.pricing._labels cimport NONE, Batch, state_of, target_of
+from dtop.search.pricing._rules cimport Rules, clashes, pairing, pending_bonus
+
+import numpy as np
+
+from dtop.base._limits import OutOfWork
+
+
+cdef class Joiner:
+    """Offers each route above a bar to a subclass, which keeps what it wants.
+
+    Every route has a last label within `reach`. If it goes on from there, its next label is
+    among the heads too, and the rest of it is no longer than `budget - reach`, as the tails are.
+    Routes come out as (worth, targets), in the direction of the heads.
+    """
+
+    def __init__(
+        self, double threshold, LabelStore heads, LabelStore tails=None, double reach=INFINITY
+    ):
+        self.threshold, self.heads, self.tails, self.reach = threshold, heads, tails, reach
+
+    cdef int search(self, long long max_work) except -1:
+        cdef int label
+        with nogil:
+            # Later labels are longer, and mostly worth more.
+            for label in range(self.heads.count - 1, -1, -1):
+                self.heads.limits.check()
+                if self.heads.length[label] > self.reach:
+                    self.join(label)
+                elif self.heads.worth[label] > self.threshold:
+                    self.offer(self.heads.pose[label], Join(self.heads.worth[label], label, NONE))
+                if self.done or self.work > max_work:
+                    break
+        if self.work > max_work:
+            raise OutOfWork
+        return 0
+
+    cdef int join(self, int crossing) except -1 nogil:
+        """Put each tail that starts at the pose of a label in that label's place."""
+        cdef const Rules* rules = self.heads.rules
+        cdef int pose = self.heads.pose[crossing], head = self.heads.parent[crossing], tail = 0
+        cdef int index = self.tails.latest[pose], last = target_of(self.heads, head)
+        cdef const uint64_t* state = state_of(self.heads, head)
+        cdef double* bar = self.bar(crossing)
+        cdef const Batch* batch
+        cdef double left = self.heads.budget - self.heads.length[crossing]
+        cdef double worth = 0, most, total
+        cdef uint64_t signature = 0
+        if head != NONE:
+            worth, signature = self.heads.worth[head], self.heads.signature[head]
+            if self.heads.label_rules.pays_connections:
+                worth += self.heads.label_rules.connection[last, self.heads.owner[pose]]
+        most = worth + pending_bonus(rules, state)
+        while index != NONE and most + self.tails.batches[index].best_so_far > bar[0]:
+            batch = &self.tails.batches[index]
+            index = batch.earlier
+            if batch.shortest > left:
+                continue
+            for tail in range(batch.first, batch.end):
+                if most + self.tails.worth[tail] <= bar[0]:
+                    break
+                if (
+                    signature & self.tails.signature[tail]
+                    and clashes(rules, state, state_of(self.tails, tail))
+                    or self.tails.length[tail] > left
+                    or self.heads.label_rules.bans_two_cycles and head != NONE
+                    and target_of(self.tails, self.tails.parent[tail]) == last
+                ):
+                    continue
+                total = (
+                    worth + self.tails.worth[tail]
+                    + pairing(rules, state, state_of(self.tails, tail))
+                )
+                self.work += 3
+                if total > bar[0]:
+                    self.offer(pose, Join(total, head, tail))
+            self.work += 2 + (tail - batch.first) // 2
+        return 0
+
+    cdef double* bar(self, int label) noexcept nogil:
+        """Where to read the worth that a join of this label must pass."""
+        return &self.threshold
+
+    cdef int offer(self, int pose, Join join) except -1 nogil:
+        return 0
+
+    cdef tuple described(self, Join join):
+        return join.worth, (*traced(self.heads, join.head)[::-1], *traced(self.tails, join.tail))
+
+
+cdef list traced(LabelStore store, int label):
+    targets = []
+    while label != NONE:
+        targets.append(target_of(store, label))
+        label = store.parent[label]
+    return targets
+
+
+cdef class BestRoutes(Joiner):
+    """Keeps the best route for each pose, so that they differ. The best of all is among them."""
+
+    cdef vector[Join] best_at
+
+    def best(self, Py_ssize_t count):
+        """The best `count`, best first."""
+        cdef Py_ssize_t pose, poses = len(self.heads.owner)
+        cdef double[::1] worths = np.empty(poses)
+        self.best_at.assign(poses, Join(self.threshold, NONE, NONE))
+        self.search(1LL << 62)
+        for pose in range(poses):
+            worths[pose] = self.best_at[pose].worth
+        order = np.argsort(np.negative(worths), kind="stable")[:count].tolist()
+        return [
+            self.described(self.best_at[pose]) for pose in order if worths[pose] > self.threshold
+        ]
+
+    cdef double* bar(self, int label) noexcept nogil:
+        return &self.best_at[self.heads.pose[label]].worth
+
+    cdef int offer(self, int pose, Join join) except -1 nogil:
+        if join.worth > self.best_at[pose].worth:
+            self.best_at[pose] = join
+        return 0
+
+
+@cython.final
+cdef class ElementaryRoutes(BestRoutes):
+    """Keeps the first few routes that repeat no target, as well as the best one."""
+
+    cdef vector[Join] found
+    cdef size_t wanted
+    cdef vector[long long] seen
+    cdef long long stamp
+
+    def first(self, size_t count):
+        """Up to `count` elementary routes; then, in a list, the best of any kind.
+
+        The search stops at `count`, so that one is the best of all only if there are fewer.
+        """
+        self.wanted = count
+        self.seen.resize(self.heads.label_rules.allowed.shape[0])
+        best = self.best(1)
+        return [self.described(join) for join in self.found], best
+
+    cdef double* bar(self, int label) noexcept nogil:
+        return &self.threshold if self.is_elementary(label, NONE) else BestRoutes.bar(self, label)
+
+    cdef int offer(self, int pose, Join join) except -1 nogil:
+        if not self.done and self.is_elementary(join.head, join.tail):
+            self.found.push_back(join)
+            self.done = self.found.size() == self.wanted
+        return BestRoutes.offer(self, pose, join)
+
+    cdef bint is_elementary(self, int head, int tail) noexcept nogil:
+        self.stamp += 1
+        return self.claim(self.heads, head) and self.claim(self.tails, tail)
+
+    cdef inline bint claim(self, LabelStore store, int label) noexcept nogil:
+        """Stamp the targets of a label, and say whether all were unstamped."""
+        cdef int target
+        while label != NONE:
+            target = target_of(store, label)
+            if self.seen[target] == self.stamp:
+                return False
+            self.seen[target] = self.stamp
+            label = store.parent[label]
+        return True

@@ -1,0 +1,61 @@
+"""A hash table that numbers keys of a few words each, in the order in which they first come."""
+
+cimport cython
+from libc.string cimport memcmp, memcpy, memset
+
+from dtop.base._limits cimport reserve
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class KeyTable:
+    def __init__(self, int words, Limits limits):
+        self.words, self.limits = words, limits
+
+    def __dealloc__(self):
+        if self.limits is not None:
+            self.limits.release(&self.slots)
+            self.limits.release(&self.stored)
+
+    cdef int add(self, const uint64_t* key) except -1 nogil:
+        """The key's number, which is `count - 1` afterwards if the key is new."""
+        cdef size_t width = self.words * sizeof(uint64_t), at
+        cdef uint64_t mixed = 0
+        cdef int word
+        if 2 * <size_t> self.count >= self.size:
+            self.double_size()
+        for word in range(self.words):
+            mixed = (mixed ^ key[word]) * 0x9E3779B97F4A7C15ULL
+            mixed = (mixed ^ (mixed >> 32)) * 0xBF58476D1CE4E5B9ULL
+        cdef uint32_t tag = mixed >> 32
+        cdef Slot* slots = <Slot*> self.slots.data
+        at = tag & (self.size - 1)
+        while slots[at].index >= 0:
+            if slots[at].tag == tag and not memcmp(
+                self.keys + <size_t> slots[at].index * self.words, key, width
+            ):
+                return slots[at].index
+            at = (at + 1) & (self.size - 1)
+        reserve(self.limits, &self.stored, (self.count + 1) * width)
+        self.keys = <uint64_t*> self.stored.data
+        memcpy(self.keys + <size_t> self.count * self.words, key, width)
+        slots[at] = Slot(tag, self.count)
+        self.count += 1
+        return self.count - 1
+
+    cdef int double_size(self) except -1 nogil:
+        cdef size_t size = max(2 * self.size, <size_t> 1024), i, at
+        cdef Buffer larger = Buffer(NULL, 0)
+        reserve(self.limits, &larger, size * sizeof(Slot))
+        memset(larger.data, 0xFF, size * sizeof(Slot))
+        cdef Slot* old = <Slot*> self.slots.data
+        cdef Slot* slots = <Slot*> larger.data
+        for i in range(self.size):
+            if old[i].index >= 0:
+                at = old[i].tag & (size - 1)
+                while slots[at].index >= 0:
+                    at = (at + 1) & (size - 1)
+                slots[at] = old[i]
+        self.limits.release(&self.slots)
+        self.slots, self.size = larger, size
+        return 0

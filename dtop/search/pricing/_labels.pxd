@@ -1,0 +1,93 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from dtop.base._limits cimport Buffer, Limits
+from dtop.search.pricing._key_table cimport KeyTable
+from dtop.search.pricing._rules cimport LabelRules, Rules
+
+
+cdef enum:
+    NONE = -1
+    UNDOMINATED = -2
+    DISCARDED = -3
+
+
+cdef struct Candidate:
+    double worth, length
+    int parent  # the label that it extends, or NONE at the origin
+    int pose
+
+
+cdef struct Group:
+    # The candidates of one pose. Those that are kept become the labels from `first` to `end`,
+    # in free room that no other group uses, so that groups can be sifted side by side.
+    Candidate* candidates
+    int count, pose, first, end
+    long long work
+
+
+cdef struct Batch:
+    # Labels of one pose that were settled together, highest worth first.
+    int pose, first, end
+    int earlier  # the pose's batch before this one, or NONE
+    double best_so_far  # over this batch and the earlier ones
+    double shortest
+    Py_ssize_t next_arc  # the first that its labels have not followed yet
+
+
+cdef struct Floor:
+    # A new label at least this long, and worth no more, is certain to be discarded.
+    double worth, length
+
+
+cdef struct Champion:
+    double worth
+    int predecessor
+
+
+@cython.final
+cdef class LabelStore:
+    cdef Limits limits
+    cdef LabelRules label_rules
+    cdef const Rules* rules
+    cdef const int[::1] owner
+    cdef const double[:, ::1] detour
+    cdef double budget
+    cdef readonly int count
+    cdef int batch_count
+    cdef Buffer buffers[12]
+    cdef KeyTable distinct  # poses and sets of targets, while enumerating
+
+    # By label. The dominance scan reads the first three.
+    cdef double* worth
+    cdef double* length
+    cdef uint64_t* signature  # the critical words of its state, or-ed together
+    cdef uint64_t* states
+    cdef int* parent
+    cdef int* pose
+    cdef Batch* batches
+    # By pose.
+    cdef int* latest
+    cdef Floor* floor
+    cdef Champion* champion
+    cdef uint64_t* blank_state
+
+    cpdef reset(self, LabelRules label_rules, bint enumerating=*)
+    cdef int make_room(self, Py_ssize_t labels) except -1 nogil
+    cdef int sift(self, Group* group, int width) except -1 nogil
+    cdef int keep_undominated(self, Group* group, int width) except -1 nogil
+    cdef int keep_distinct(self, Group* group) except -1 nogil
+    cdef void add_batch(self, const Group* group) noexcept nogil
+    cdef void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil
+    cdef int scan(self, int new, int first, int end, int verdict) noexcept nogil
+    cdef void raise_floor(self, int label) noexcept nogil
+
+
+cdef inline const uint64_t* state_of(LabelStore store, int label) noexcept nogil:
+    if label == NONE:
+        return store.blank_state
+    return store.states + <Py_ssize_t> label * store.rules.words
+
+
+cdef inline int target_of(LabelStore store, int label) noexcept nogil:
+    return NONE if label == NONE else store.owner[store.pose[label]]

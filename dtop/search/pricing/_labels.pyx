@@ -1,0 +1,292 @@
+"""The labels of one pass, and the dominance rule that keeps them few."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy, memset
+from libcpp.algorithm cimport nth_element, sort
+
+from dtop.base._limits cimport reserve
+from dtop.search.pricing._rules cimport pending_bonus, state_dominates, visit, weigh
+
+import numpy as np
+
+
+cdef extern from "search/pricing/_scan.h" nogil:
+    int next_rival(
+        const double* worths, const double* lengths, const uint64_t* signatures,
+        int first, int end, double worth, double length, uint64_t signature,
+    )
+
+
+cdef extern from "search/pricing/_order.h" nogil:
+    cppclass BestFirst:
+        BestFirst()
+
+
+cdef int MAX_LABELS = 2**31 - 2
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class LabelStore:
+    """`detour[pose, target]` is the least length from a pose, through a target, to the goal.
+
+    Only the ban on two-cycles needs it.
+    """
+
+    def __init__(self, const int[::1] owner, double budget, Limits limits, detour=None):
+        self.owner, self.budget, self.limits, self.detour = owner, budget, limits, detour
+        reserve(limits, &self.buffers[7], len(owner) * sizeof(int))
+        reserve(limits, &self.buffers[8], len(owner) * sizeof(Floor))
+        reserve(limits, &self.buffers[9], len(owner) * sizeof(Champion))
+        self.latest = <int*> self.buffers[7].data
+        self.floor = <Floor*> self.buffers[8].data
+        self.champion = <Champion*> self.buffers[9].data
+
+    def __dealloc__(self):
+        cdef int i
+        if self.limits is not None:
+            for i in range(12):
+                self.limits.release(&self.buffers[i])
+
+    cpdef reset(self, LabelRules label_rules, bint enumerating=False):
+        """While `enumerating`, only a shorter way through the same targets discards a label."""
+        cdef Py_ssize_t pose
+        self.label_rules, self.rules = label_rules, &label_rules.rules
+        self.count = self.batch_count = 0
+        self.distinct = None
+        if enumerating:
+            self.distinct = KeyTable(self.rules.critical_words + 1, self.limits)
+        for pose in range(len(self.owner)):
+            self.latest[pose] = NONE
+            self.floor[pose] = Floor(-INFINITY, 0)
+            self.champion[pose] = Champion(-INFINITY, NONE)
+        # After the blank state comes room for one key.
+        reserve(self.limits, &self.buffers[10], (2 * self.rules.words + 1) * sizeof(uint64_t))
+        self.blank_state = <uint64_t*> self.buffers[10].data
+        memset(self.blank_state, 0, self.rules.words * sizeof(uint64_t))
+
+    cdef int make_room(self, Py_ssize_t labels) except -1 nogil:
+        # The vector scan reads a few entries past the last label.
+        cdef size_t size = self.count + labels + 8, poses = self.owner.shape[0]
+        if size > <size_t> MAX_LABELS:
+            with gil:
+                raise MemoryError
+        reserve(self.limits, &self.buffers[0], size * sizeof(double))
+        reserve(self.limits, &self.buffers[1], size * sizeof(double))
+        reserve(self.limits, &self.buffers[2], size * sizeof(uint64_t))
+        reserve(self.limits, &self.buffers[3], size * sizeof(uint64_t) * self.rules.words)
+        reserve(self.limits, &self.buffers[4], size * sizeof(int))
+        reserve(self.limits, &self.buffers[5], size * sizeof(int))
+        reserve(self.limits, &self.buffers[6], (self.batch_count + poses) * sizeof(Batch))
+        self.worth = <double*> self.buffers[0].data
+        self.length = <double*> self.buffers[1].data
+        self.signature = <uint64_t*> self.buffers[2].data
+        self.states = <uint64_t*> self.buffers[3].data
+        self.parent = <int*> self.buffers[4].data
+        self.pose = <int*> self.buffers[5].data
+        self.batches = <Batch*> self.buffers[6].data
+        return 0
+
+    cdef int sift(self, Group* group, int width) except -1 nogil:
+        """Keep the undominated candidates: the best `width`, or all if that is 0."""
+        if self.distinct is None:
+            return self.keep_undominated(group, width)
+        return self.keep_distinct(group)
+
+    cdef void add_batch(self, const Group* group) noexcept nogil:
+        """Move what a group kept to the end of the labels. Groups must come in order."""
+        cdef size_t words = self.rules.words, word
+        cdef int kept, label
+        cdef Batch batch
+        if group.end == group.first:
+            return
+        batch = Batch(
+            group.pose, self.count, self.count + group.end - group.first, self.latest[group.pose],
+            self.worth[group.first], INFINITY, 0,
+        )
+        for kept in range(group.first, group.end):
+            label = batch.first + kept - group.first
+            self.worth[label], self.length[label] = self.worth[kept], self.length[kept]
+            self.parent[label], self.pose[label] = self.parent[kept], group.pose
+            self.signature[label] = self.signature[kept]
+            for word in range(words):
+                self.states[label * words + word] = self.states[kept * words + word]
+            batch.shortest = min(batch.shortest, self.length[label])
+        if batch.earlier != NONE:
+            batch.best_so_far = max(batch.best_so_far, self.batches[batch.earlier].best_so_far)
+        self.batches[self.batch_count] = batch
+        self.latest[group.pose], self.count = self.batch_count, batch.end
+        self.batch_count += 1
+
+    cdef int keep_distinct(self, Group* group) except -1 nogil:
+        """All groups share one table, so only one thread may do this."""
+        cdef Candidate* candidates = group.candidates
+        cdef uint64_t* key = self.blank_state + self.rules.words
+        cdef int words = self.rules.critical_words, known = self.distinct.count, index, i
+        key[words] = group.pose
+        group.work += 25 * <long long> group.count
+        sort(candidates, candidates + group.count, BestFirst())
+        reserve(self.limits, &self.buffers[11], (<size_t> known + group.count) * sizeof(double))
+        cdef double* shortest = <double*> self.buffers[11].data
+        for i in range(group.count):
+            self.limits.check()
+            self.draft(group.end, &candidates[i], group.pose)
+            memcpy(key, state_of(self, group.end), words * sizeof(uint64_t))
+            known = self.distinct.count
+            index = self.distinct.add(key)
+            if index == known or candidates[i].length < shortest[index]:
+                shortest[index] = candidates[i].length
+                group.end += 1
+        return 0
+
+    cdef int keep_undominated(self, Group* group, int width) except -1 nogil:
+        cdef Candidate* candidates = group.candidates
+        cdef int pose = group.pose, first = group.first, end = first, count = group.count
+        cdef int verdict, index, i, left = 0
+        cdef long long work = 0
+        cdef Batch* batch
+        if 0 < 3 * width < count:
+            nth_element(candidates, candidates + 3 * width, candidates + count, BestFirst())
+            count = 3 * width
+
+        # Most fall to an earlier batch, and need not be sorted.
+        for i in range(count):
+            self.limits.check()
+            self.draft(first, &candidates[i], pose)
+            verdict, index = UNDOMINATED, self.latest[pose]
+            while index != NONE and verdict != DISCARDED:
+                batch = &self.batches[index]
+                if batch.best_so_far < candidates[i].worth:
+                    break
+                work += 1 + (batch.end - batch.first) // 16
+                verdict, index = self.scan(first, batch.first, batch.end, verdict), batch.earlier
+            if verdict != DISCARDED:
+                # The pose is known, so its field carries the verdict through the sort.
+                candidates[left] = candidates[i]
+                candidates[left].pose = verdict
+                left += 1
+
+        sort(candidates, candidates + left, BestFirst())
+        for i in range(left):
+            self.limits.check()
+            self.draft(end, &candidates[i], pose)
+            work += (end - first) // 8
+            if self.scan(end, first, end, candidates[i].pose) != DISCARDED:
+                self.raise_floor(end)
+                end += 1
+                if end - first == width:
+                    if candidates[i].worth > self.floor[pose].worth:
+                        self.floor[pose] = Floor(candidates[i].worth, candidates[i].length)
+                    break
+        group.end, group.work = end, group.work + work
+        return 0
+
+    cdef inline void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil:
+        cdef uint64_t* state = self.states + <Py_ssize_t> label * self.rules.words
+        cdef uint64_t signature = 0
+        cdef int word
+        visit(self.rules, state_of(self, candidate.parent), self.owner[pose], state)
+        for word in range(self.rules.critical_words):
+            signature |= state[word]
+        self.signature[label] = signature
+        self.worth[label], self.length[label] = candidate.worth, candidate.length
+        self.parent[label], self.pose[label] = candidate.parent, pose
+
+    cdef inline int scan(self, int new, int first, int end, int verdict) noexcept nogil:
+        """Test a drafted label against a run of labels in falling order of worth.
+
+        The verdict so far is UNDOMINATED, DISCARDED, or the one target to which the labels
+        that dominate it may not return.
+        """
+        cdef int rival = first - 1, banned
+        while True:
+            rival = next_rival(
+                self.worth, self.length, self.signature, rival + 1, end,
+                self.worth[new], self.length[new], self.signature[new],
+            )
+            if rival == end:
+                return verdict
+            if not state_dominates(
+                self.rules, state_of(self, rival), state_of(self, new),
+                self.worth[rival] - self.worth[new],
+            ):
+                continue
+            if not self.label_rules.bans_two_cycles:
+                return DISCARDED
+            # The rival may not go back to its predecessor. Nothing is lost if the new label may
+            # not go there either, or if a second rival can.
+            banned = target_of(self, self.parent[rival])
+            if (
+                banned == target_of(self, self.parent[new])
+                or out_of_reach(self, rival, banned)
+                or verdict != UNDOMINATED and verdict != banned
+            ):
+                return DISCARDED
+            verdict = banned
+
+    cdef inline void raise_floor(self, int label) noexcept nogil:
+        """A label that remembers only its own target dominates any longer one far enough behind."""
+        cdef int pose = self.pose[label], word, predecessor
+        cdef const Rules* rules = self.rules
+        cdef const uint64_t* state = state_of(self, label)
+        cdef double worth = self.worth[label]
+        cdef Champion* champion = &self.champion[pose]
+        for word in range(rules.critical_words):
+            if state[word] != rules.mark[self.owner[pose] * rules.words + word]:
+                return
+        for word in range(rules.critical_words, rules.words):
+            worth += weigh(rules, word, state[word] & ~rules.paying[word])
+        worth -= pending_bonus(rules, rules.paying)
+        if worth <= self.floor[pose].worth:
+            return
+        self.floor[pose].length = max(self.floor[pose].length, self.length[label])
+        if self.label_rules.bans_two_cycles:
+            # It takes two such labels, with different predecessors.
+            predecessor = target_of(self, self.parent[label])
+            if predecessor != champion.predecessor:
+                self.floor[pose].worth = min(worth, champion.worth)
+            if worth > champion.worth:
+                champion[0] = Champion(worth, predecessor)
+        else:
+            self.floor[pose].worth = worth
+
+    def completion_bounds(self, int steps, double reach, looser=None):
+        """The most that a route can earn from each pose on, itself included, by length left.
+
+        Row i holds for lengths under `(i + 1) * budget / (steps - 1)`. The labels ran the other
+        way, up to the length `reach`; past that, only the `looser` bounds are known.
+        """
+        cdef Py_ssize_t poses = len(self.owner), pose
+        cdef double[:, ::1] best = np.full((steps, poses), -INFINITY)
+        cdef double scale = (steps - 1) / self.budget
+        cdef int label, step
+        with nogil:
+            for label in range(self.count):
+                step, pose = <int> (self.length[label] * scale), self.pose[label]
+                best[step, pose] = max(
+                    best[step, pose],
+                    self.worth[label] + pending_bonus(self.rules, state_of(self, label)),
+                )
+            for step in range(1, steps):
+                for pose in range(poses):
+                    best[step, pose] = max(best[step, pose], best[step - 1, pose])
+        bounds = np.asarray(best)
+        if reach < self.budget:
+            step = <int> (reach * scale)
+            bounds[step:] = INFINITY if looser is None else looser[step:]
+        return bounds
+
+
+cdef inline bint out_of_reach(LabelStore store, int label, int target) noexcept nogil:
+    """Whether a label could not go back to its predecessor `target` even without the ban."""
+    cdef int word
+    cdef const Rules* rules = store.rules
+    if target == NONE or (
+        store.length[label] + store.detour[store.pose[label], target] > store.budget
+    ):
+        return True
+    for word in range(rules.critical_words):
+        if state_of(store, label)[word] & rules.mark[target * rules.words + word]:
+            return True
+    return False

@@ -1,0 +1,24 @@
+cimport cython
+
+from dtop.base._limits cimport Buffer, Limits
+
+
+cdef struct Arc:
+    double length
+    int head  # the pose that it leads to
+    int target  # the head's target
+
+
+@cython.final
+cdef class Network:
+    cdef Limits limits
+    cdef readonly bint backward
+    cdef readonly double budget
+    cdef readonly int poses
+    cdef const int[::1] owner  # the target of each pose
+    cdef const double[::1] from_origin, to_goal
+    cdef Py_ssize_t[::1] first_arc
+    cdef Buffer buffer
+    cdef Arc* arcs
+
+    cdef Network blank(self, bint flipped, Py_ssize_t arcs)

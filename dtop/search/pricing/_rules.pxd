@@ -1,0 +1,94 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "base/_bits.h" nogil:
+    int lowest_bit(uint64_t word)
+
+
+# A label's state is `words` 64-bit words. The first `critical_words` have a bit for each critical
+# target that it remembers. The rest have a bit for each parity row that it has visited an odd
+# number of times.
+cdef struct Rules:
+    int words, critical_words
+    const double* profit  # by target
+    const uint64_t* mark  # by target and word: the bits that a visit flips
+    const uint64_t* keep  # by target and word: the bits that outlast a visit
+    const double* weight  # by bit: what every second visit to a parity row earns
+    const uint64_t* paying  # by word: the parity rows whose weight is a bonus
+    bint any_paying
+
+
+@cython.final
+cdef class LabelRules:
+    cdef Rules rules
+    cdef list arrays
+    cdef const unsigned char[::1] allowed
+    cdef const double[:, ::1] connection
+    cdef bint pays_connections
+    cdef bint bans_two_cycles
+
+
+cdef inline double weigh(const Rules* rules, int word, uint64_t bits) noexcept nogil:
+    cdef double total = 0
+    while bits:
+        total += rules.weight[64 * word + lowest_bit(bits)]
+        bits &= bits - 1
+    return total
+
+
+cdef inline bint clashes(const Rules* rules, const uint64_t* a, const uint64_t* b) noexcept nogil:
+    """Whether two states, or a state and a mark, share a critical target."""
+    cdef int word
+    for word in range(rules.critical_words):
+        if a[word] & b[word]:
+            return True
+    return False
+
+
+cdef inline double pairing(
+    const Rules* rules, const uint64_t* a, const uint64_t* b
+) noexcept nogil:
+    """What the parity rows earn when two states, or a state and a mark, meet."""
+    cdef double total = 0
+    cdef int word
+    for word in range(rules.critical_words, rules.words):
+        total += weigh(rules, word, a[word] & b[word])
+    return total
+
+
+cdef inline double pending_bonus(const Rules* rules, const uint64_t* state) noexcept nogil:
+    """The most that `pairing` can earn with this state."""
+    return pairing(rules, state, rules.paying) if rules.any_paying else 0
+
+
+cdef inline void visit(
+    const Rules* rules, const uint64_t* state, int target, uint64_t* after
+) noexcept nogil:
+    cdef int word, first = target * rules.words
+    for word in range(rules.words):
+        after[word] = (state[word] & rules.keep[first + word]) ^ rules.mark[first + word]
+
+
+cdef inline bint state_dominates(
+    const Rules* rules, const uint64_t* state, const uint64_t* other, double lead
+) noexcept nogil:
+    """Whether a label ahead of another by `lead` stays ahead on every way that the other can go.
+
+    It must remember no critical target that the other is free to visit. A parity row can cost it
+    its weight once at most: a penalty that only it is about to pay, or a bonus that only the
+    other is about to earn.
+    """
+    cdef int word
+    cdef uint64_t risks
+    for word in range(rules.critical_words):
+        if state[word] & ~other[word]:
+            return False
+    for word in range(rules.critical_words, rules.words):
+        risks = (state[word] ^ other[word]) & (state[word] ^ rules.paying[word])
+        while risks:
+            lead -= abs(rules.weight[64 * word + lowest_bit(risks)])
+            if lead < 0:
+                return False
+            risks &= risks - 1
+    return lead >= 0

@@ -1,0 +1,98 @@
+"""A solve on a fixed grid of headings: one branch-and-price."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+from dtop.base._limits import Halted
+from dtop.geometry.flights import Flight
+from dtop.geometry.layout import Layout
+from dtop.geometry.poses import Poses
+from dtop.geometry.stops import Stops
+from dtop.route import Route
+from dtop.search.context import Context
+from dtop.search.graph import Plan, score_if_whole
+from dtop.search.local.shortening import shortened
+from dtop.search.runner import Runner
+from dtop.solving.outcome import Outcome
+from dtop.solving.settings import Settings
+from dtop.solving.supervisor import Supervisor
+
+# Those who will fly a plan would rather wait a moment than fly a needless detour.
+GEOGRAPHIC_THOROUGHNESS = 12
+
+
+class GridSolve:
+    def __init__(
+        self,
+        stops: Stops,
+        grid: Sequence[float],
+        settings: Settings,
+        initial: Sequence[Route],
+        begun: float,
+    ) -> None:
+        self._stops, self._grid, self._settings, self._initial = stops, grid, settings, initial
+        self._paper = settings.method == "paper"
+        self._total = math.fsum(stops.scores)
+        self._layout: Layout | None = None
+        self._runner: Runner | None = None
+        self._shortened: Plan | None = None
+        self.supervisor = Supervisor(settings, begun, self._standing)
+
+    def stages(self) -> None:
+        self.supervisor.call(self._prepare)
+        if self._runner is None:
+            return
+        self.supervisor.search(self._runner)
+        if not self._paper:
+            with suppress(Halted, MemoryError):
+                self.supervisor.begin_stage()
+                self._shortened = self.supervisor.call(partial(self._shorten, self._runner.context))
+
+    def _shorten(self, context: Context) -> Plan:
+        thoroughness = GEOGRAPHIC_THOROUGHNESS if self._stops.geographic else 1
+        plan, limits = context.incumbent.routes, self.supervisor.limits
+        return shortened(context.instance, plan, limits, thoroughness)
+
+    def _prepare(self) -> None:
+        stops = self._stops
+        poses = [Poses.on_grid(len(stops), self._grid)] * len(stops.kinds)
+        layout = self._layout = Layout(
+            stops, poses, self.supervisor.limits, both=self.supervisor.both
+        )
+        if layout.instance is not None:
+            context = self.supervisor.context(layout.instance)
+            self._runner = Runner(context, paper=self._paper, seed=self._settings.seed)
+            self._runner.start_from(layout.cut_to_fit(stops.columns_for(self._initial)))
+
+    def _standing(self) -> tuple[float, float, int]:
+        layout, runner = self._layout, self._runner
+        if layout is None or runner is None:
+            return 0.0, self._total, 0
+        score, bound = (layout.unscaled(max(value, 0)) for value in runner.standing())
+        return score, max(bound, score), runner.tree.processed
+
+    def outcome(self) -> Outcome:
+        layout, runner = self._layout, self._runner
+        no_plan = None if self._stops.required.any() else ()
+        if layout is not None and layout.instance is None:
+            return Outcome(0, proven=True, flights=no_plan, stranded=layout.stranded)
+        if layout is None or runner is None:
+            return Outcome(self._total, flights=no_plan)
+        # A thread may still be running, so this is one view: the plan is at least `reached`.
+        instance, incumbent = runner.context.instance, runner.context.incumbent
+        reached, ceiling = runner.standing()
+        plans = [plan for plan in (self._shortened, incumbent.routes) if plan is not None]
+        flights: list[Flight] = []
+        for plan in plans:
+            flights = layout.fly_within_budgets(plan)
+            score = score_if_whole(instance.scores, instance.required, [f.column for f in flights])
+            if score >= reached:
+                break
+        return Outcome(
+            bound=layout.unscaled(ceiling),
+            proven=ceiling <= (score if reached >= 0 else reached),
+            flights=flights if score >= 0 else None,
+            root_bound=layout.unscaled(incumbent.round_down(runner.tree.root.bound)),
+        )

@@ -1,0 +1,53 @@
+"""What a way of solving hands back."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from dtop.base import tolerances
+from dtop.geometry.flights import Flight
+from dtop.search.runner import Runner
+
+
+@dataclass
+class Effort:
+    nodes: int = 0
+    columns: int = 0
+    labels: int = 0
+    max_concurrent_nodes: int = 0
+
+    def add(self, runner: Runner) -> None:
+        self.nodes += runner.tree.processed
+        self.columns += sum(worker.columns for worker in runner.workers)
+        self.labels += sum(worker.labels for worker in runner.workers)
+        self.max_concurrent_nodes = max(self.max_concurrent_nodes, runner.tree.max_running)
+
+
+@dataclass
+class Outcome:
+    bound: float  # as proven, and never raised to meet the flights
+    proven: bool = False  # no plan is better than the flights, or there is none
+    flights: Sequence[Flight] | None = ()  # None if the required targets were never all visited
+    root_bound: float = math.inf
+    stranded: Sequence[int] = ()  # required targets that no vehicle can visit
+
+    def checked_against(self, score: float, all_scores: float) -> Self:
+        """With the bounds to report beside the flights' score.
+
+        A bound under that score is a fault in dtop, so nothing of the proof is kept.
+        """
+        least = min(self.bound, self.root_bound)
+        if self.flights is not None and least < score - tolerances.SCORE_ROUNDING * all_scores:
+            warnings.warn(
+                f"internal error: the bound {least} is under the score {score} of a plan, so the "
+                "proof is discarded. The plan is sound. Please report this, with the problem",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+            bound = max(all_scores, score)
+            return replace(self, bound=bound, root_bound=bound, proven=False)
+        bound = score if self.proven else max(self.bound, score)
+        root_bound = max(self.root_bound, bound) if self.root_bound < math.inf else bound
+        return replace(self, bound=bound, root_bound=root_bound)

@@ -1,0 +1,83 @@
+"""The keywords of `solve`, validated once."""
+
+import math
+import reprlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal, Self
+
+from dtop.base import checks, machine
+from dtop.errors import InputError
+from dtop.result import CONTINUOUS, Progress
+
+MAX_HEADINGS = 360
+MAX_THREADS = 1024
+LP_BACKENDS = ("scipy", "cvxopt")
+METHODS = ("auto", "paper")
+
+
+@dataclass(frozen=True)
+class Settings:
+    headings: tuple[float, ...] | Literal["continuous"]
+    time_limit: float
+    gap: float
+    threads: int
+    memory_limit: int
+    lp: str
+    method: str
+    seed: int
+    progress: Callable[[Progress], object] | None
+
+    @classmethod
+    def checked(
+        cls,
+        *,
+        headings: object,
+        time_limit: object,
+        gap: object,
+        threads: object,
+        memory_limit: object,
+        lp: object,
+        method: object,
+        seed: object,
+        progress: Callable[[Progress], object] | None,
+    ) -> Self:
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be callable, not {reprlib.repr(progress)}")
+        continuous = isinstance(headings, str) and headings == CONTINUOUS
+        if continuous and method == "paper":
+            raise InputError('headings="continuous" needs method="auto": the paper uses a grid')
+        threads = machine.usable_cores() if threads is None else threads
+        memory_limit = machine.safe_memory() if memory_limit is None else memory_limit
+        return cls(
+            headings=CONTINUOUS if continuous else heading_grid(headings),
+            time_limit=math.inf if time_limit is None else _limit("time_limit", time_limit),
+            gap=checks.number("gap", gap, 0, 1),
+            threads=checks.whole_number("threads", threads, 1, MAX_THREADS),
+            memory_limit=int(min(_limit("memory_limit", memory_limit, least=1), 2**62)),
+            lp=checks.choice("lp", lp, LP_BACKENDS),
+            method=checks.choice("method", method, METHODS),
+            seed=checks.whole_number("seed", seed, -math.inf) % 2**63,
+            progress=progress,
+        )
+
+
+def heading_grid(headings: object) -> tuple[float, ...]:
+    if isinstance(headings, str | bool) or headings is None:
+        raise InputError(
+            f'headings must be a count, a sequence of angles or "continuous", not {headings!r}'
+        )
+    if isinstance(headings, Real):
+        count = checks.whole_number("headings", headings, 1, MAX_HEADINGS)
+        return tuple(math.tau * i / count for i in range(count))
+    angles = checks.array("headings", headings)
+    if angles.ndim != 1 or not 1 <= len(angles) <= MAX_HEADINGS:
+        raise InputError(f"headings must be a flat sequence of 1 to {MAX_HEADINGS} angles")
+    return tuple(dict.fromkeys(angles.tolist()))
+
+
+def _limit(name: str, value: object, least: float = 0) -> float:
+    if isinstance(value, float) and value == math.inf:
+        return value
+    return checks.number(name, value, least)

@@ -1,0 +1,1 @@
+"""Missions, maps, pictures, text and saved plans, from a plain plan."""

@@ -1,0 +1,55 @@
+"""What makes a drawing a map: the scale, north, the wind and the zones."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from dtop.places import Point
+
+if TYPE_CHECKING:
+    from dtop.scene.zones import Zones
+
+
+def draw_zones(ax: Axes, zones: "Zones") -> None:
+    """They do not widen the view."""
+    if rings := zones.rings():
+        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        style = {"facecolor": "#d6272822", "edgecolor": "#d62728", "linewidth": 0.7}
+        ax.add_artist(PathPatch(outline, **style, hatch="///", zorder=0, label="keep-out"))
+
+
+def draw_scale(ax: Axes) -> None:
+    ax.set(xticks=[], yticks=[])
+    ax.apply_aspect()
+    left, right = ax.get_xlim()
+    power = 10.0 ** math.floor(math.log10((right - left) / 4))
+    metres = max(size * power for size in (1, 2, 5) if size * power <= (right - left) / 3.999)
+    text = f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km"
+    font = FontProperties(size=8)
+    ax.add_artist(
+        AnchoredSizeBar(
+            ax.transData, metres, text, "lower left", frameon=False, fontproperties=font
+        )
+    )
+
+
+def draw_north(ax: Axes) -> None:
+    _draw_arrow(ax, (0.96, 0.92), (0, 1), "N")
+
+
+def draw_wind(ax: Axes, wind: Point, unit: str) -> None:
+    speed = math.hypot(*wind)
+    _draw_arrow(ax, (0.07, 0.92), (wind[0] / speed, wind[1] / speed), f"wind {speed:.3g}{unit}")
+
+
+def _draw_arrow(ax: Axes, centre: Point, direction: Point, text: str) -> None:
+    angle = math.degrees(math.atan2(direction[1], direction[0]))
+    box = {"boxstyle": "rarrow,pad=0.12", "facecolor": "0.25", "edgecolor": "none"}
+    where: dict[str, Any] = {"transform": ax.transAxes, "ha": "center", "va": "center", "zorder": 5}
+    ax.text(*centre, " " * 8, rotation=angle, fontsize=5, bbox=box, **where)
+    ax.text(centre[0], centre[1] + 0.05, text, fontsize=8, **where)

@@ -1,0 +1,32 @@
+"""A plan's drawing as a file."""
+
+import io
+import warnings
+from pathlib import Path
+
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from dtop.base.files import write_atomically
+from dtop.errors import InputError
+from dtop.result import Result
+from dtop.writers.plotting.plans import FIGURE_INCHES, plot
+
+
+def picture_format(path: Path) -> str:
+    kind = path.suffix[1:].lower()
+    # PGF needs LaTeX.
+    if kind not in FigureCanvasBase.get_supported_filetypes() or kind == "pgf":
+        raise InputError(f"{path}: a picture's name must end in .png, .svg, .pdf or the like")
+    return kind
+
+
+def save_picture(result: Result, path: Path) -> None:
+    """Needs no display, and leaves pyplot alone."""
+    figure, data = Figure(figsize=FIGURE_INCHES, layout="constrained"), io.BytesIO()
+    with warnings.catch_warnings():
+        # A letter that the font lacks shows as a box, which says enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        plot(result, figure.add_subplot())
+        figure.savefig(data, format=picture_format(path), dpi=130)
+    write_atomically(path, data.getvalue())

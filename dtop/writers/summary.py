@@ -1,0 +1,162 @@
+"""A result as a short table for people."""
+
+import numpy as np
+
+from dtop.base.wording import amount, clock, counted, distance, printable
+from dtop.problem import Problem, scene_of
+from dtop.result import CONTINUOUS, Result, Status
+from dtop.route import Route
+
+MAX_TARGETS_SHOWN = 40
+MAX_NAMED = 5
+VERDICTS = {
+    Status.OPTIMAL: "optimal",
+    Status.GAP_LIMIT: "stopped at the gap limit",
+    Status.TIME_LIMIT: "stopped at the time limit",
+    Status.MEMORY_LIMIT: "stopped at the memory limit",
+    Status.INTERRUPTED: "interrupted",
+}
+
+
+def headline(result: Result) -> str:
+    if result.status is Status.INFEASIBLE:
+        return "No plan: infeasible"
+    line = f"Score {amount(result.score)}: {VERDICTS[result.status]}"
+    if result.status is Status.OPTIMAL:
+        return line
+    return f"{line}, bound {amount(result.bound)}, gap {result.gap:.2%}"
+
+
+def setting(result: Result) -> str:
+    problem, scene = result.problem, scene_of(result.problem)
+    visited = sum(len(route.targets) for route in result.routes)
+
+    def spread(values: list[float]) -> str:
+        ends = (length_in(problem, value) for value in (min(values), max(values)))
+        return " to ".join(dict.fromkeys(ends))
+
+    radii, turns = [aircraft.turn_radius for aircraft in scene.fleet], "straight lines"
+    if any(radii):
+        free = result.headings == CONTINUOUS
+        grid = "free headings" if free else counted(len(result.headings), "heading")
+        turns = f"turn radius {spread(radii)}, {grid}"
+    return (
+        f"{visited:,} of {counted(len(problem.targets), 'target')}, "
+        f"{len(result.routes)} of {counted(scene.vehicles, 'vehicle')}, "
+        f"budget {spread([aircraft.budget for aircraft in scene.fleet])}, {turns}"
+    )
+
+
+def length_in(problem: Problem, length: float) -> str:
+    return distance(length) if scene_of(problem).projection else amount(length)
+
+
+# A damaged plan can still be printed; `verify` says what is wrong with it.
+
+
+def target_name(problem: Problem, target: int) -> str:
+    names = problem.names or ()
+    return (names[target] if 0 <= target < len(names) else "") or str(target)
+
+
+def vehicle_name(problem: Problem, vehicle: int) -> str:
+    fleet = () if isinstance(problem.vehicles, int) else problem.vehicles
+    return (fleet[vehicle].name if 0 <= vehicle < len(fleet) else None) or str(vehicle)
+
+
+def summary(result: Result) -> str:
+    stats = result.stats
+    lines = [f"{headline(result)} ({stats.seconds:.2f} s, {counted(stats.nodes, 'node')})"]
+    lines.append(setting(result))
+    if result.routes:
+        lines += ["", *_table(result)]
+    notes = remarks(result)
+    return "\n".join([*lines, "", *notes] if notes else lines)
+
+
+def remarks(result: Result) -> list[str]:
+    return [*_left_out(result), *_no_routes(result), *_scope(result)]
+
+
+def _table(result: Result) -> list[str]:
+    problem, scene = result.problem, scene_of(result.problem)
+    timed = all(aircraft.speed for aircraft in scene.fleet)
+    rows = [("vehicle", "score", "length", *["time"] * timed, "targets")]
+    for route in result.routes:
+        length = distance(route.length) if scene.projection else f"{route.length:.6g}"
+        name = printable(vehicle_name(problem, route.vehicle))
+        time = [_time(route)] if timed else []
+        rows.append((name, amount(route.score), length, *time, _stops(problem, route)))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
+    return ["  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows]
+
+
+def _time(route: Route) -> str:
+    try:
+        return clock(route.duration or 0)
+    except IndexError:
+        return "?"
+
+
+def _stops(problem: Problem, route: Route) -> str:
+    stops = [printable(target_name(problem, t)) for t in route.targets[:MAX_TARGETS_SHOWN]]
+    if len(stops) < len(route.targets):
+        stops.append(f"and {len(route.targets) - len(stops):,} more")
+    return (", " if problem.names else " ").join(stops)
+
+
+def _named(problem: Problem, targets: list[int]) -> str:
+    names = ", ".join(printable(target_name(problem, t)) for t in targets[:MAX_NAMED])
+    return names + (f" and {len(targets) - MAX_NAMED:,} more" if len(targets) > MAX_NAMED else "")
+
+
+def _left_out(result: Result) -> list[str]:
+    problem, scene, lines = result.problem, scene_of(result.problem), []
+    far, inside = int((~scene.in_range).sum()), np.flatnonzero(scene.in_zones).tolist()
+    if far and far == len(scene.points) and scene.projection:
+        nearest = distance(float(np.hypot(*scene.points.T).min()))
+        lines.append(
+            f"Every target is out of range: the nearest is {nearest} from the start. "
+            "Are latitude and longitude swapped?"
+        )
+    elif far:
+        lines.append(f"Out of range, and set aside: {counted(far, 'target')}.")
+    if inside:
+        lines.append(
+            f"Inside a keep-out zone, and left out: {counted(len(inside), 'target')} "
+            f"({_named(problem, inside)})."
+        )
+    return lines
+
+
+def _no_routes(result: Result) -> list[str]:
+    problem = result.problem
+    if result.unreachable:
+        noun = "targets" if len(result.unreachable) > 1 else "target"
+        names = _named(problem, list(result.unreachable))
+        return [f"No vehicle can visit the required {noun} {names}, even alone."]
+    if result.status is Status.INFEASIBLE:
+        return ["Each required target is in reach, but the fleet cannot visit them all."]
+    if result.routes:
+        return []
+    if problem.required:
+        return ["No plan was found yet that visits every required target."]
+    if result.status is Status.OPTIMAL and problem.scores.any():
+        return ["No target with a score is in reach, so no vehicle flies."]
+    return []
+
+
+def _scope(result: Result) -> list[str]:
+    """What the proof holds for."""
+    problem, scene = result.problem, scene_of(result.problem)
+    if result.headings == CONTINUOUS:
+        return ["The proof holds for every choice of headings."]
+    open_scores = problem.scores[scene.in_range & ~scene.in_zones]
+    if problem.keep_out:
+        grid = "this grid of headings and " if result.headings else ""
+        return [f"The proof is for {grid}the detours round the zones' corners."]
+    if not result.headings or not open_scores.any():
+        return []
+    if any(problem.wind or ()):
+        return ["The proof is for this grid of headings. A finer one may score more."]
+    return ['The proof is for this grid of headings. With headings "continuous" it is for all.']

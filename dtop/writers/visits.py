@@ -1,0 +1,53 @@
+"""The visits of a plan, and their table."""
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dtop.base.wording import amount, as_cell, for_spreadsheets
+from dtop.problem import scene_of
+from dtop.result import Result
+from dtop.route import target_positions, track_of
+from dtop.writers.summary import target_name, vehicle_name
+
+
+class Visit(NamedTuple):
+    vehicle: int
+    order: int  # from 1
+    target: int
+    distance: float  # flown so far, through the air
+    arrival: float | None  # seconds after the launch
+
+
+def visits_of(result: Result) -> Iterator[Visit]:
+    scene = scene_of(result.problem)
+    for route in result.routes:
+        speed, served = scene.aircraft(route.vehicle).speed, 0.0
+        distances = track_of(result.problem, route).distances[target_positions(route)].tolist()
+        for order, (target, flown) in enumerate(zip(route.targets, distances, strict=True), 1):
+            yield Visit(route.vehicle, order, target, flown, speed and flown / speed + served)
+            served += float(scene.service_times[target])
+
+
+def visits_table(result: Result) -> str:
+    problem, scene, text = result.problem, scene_of(result.problem), io.StringIO()
+    table = csv.writer(text)
+    position = ("latitude", "longitude") if scene.projection else ("x", "y")
+    times = ("arrival_seconds", "service_seconds")
+    table.writerow(["vehicle", "order", "target", "name", *position, "score", "distance", *times])
+    for visit in visits_of(result):
+        table.writerow(
+            [
+                as_cell(vehicle_name(problem, visit.vehicle)),
+                visit.order,
+                visit.target,
+                as_cell(target_name(problem, visit.target)),
+                *problem.targets[visit.target].tolist(),
+                amount(problem.scores[visit.target]),
+                amount(visit.distance),
+                "" if visit.arrival is None else amount(visit.arrival),
+                amount(scene.service_times[visit.target]),
+            ]
+        )
+    return for_spreadsheets(text.getvalue())
