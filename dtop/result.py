@@ -1,68 +1,27 @@
-"""What `solve` returns, and what it reports on the way."""
+"""What `solve` returns: a plan that can write itself."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Final, Literal
+from typing import TYPE_CHECKING
 
-from dtop.problem import Problem
-from dtop.route import Route
+from dtop.model.plan import Plan, Progress, Stats, Status
+from dtop.writers.export import export
+from dtop.writers.missions.profile import Profile
+from dtop.writers.saved_plan import save
+from dtop.writers.summary import summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-CONTINUOUS: Final = "continuous"
+__all__ = ["Progress", "Result", "Stats", "Status"]
 
-
-class Status(StrEnum):
-    """Why the search ended. Only `OPTIMAL` claims that no plan is better."""
-
-    OPTIMAL = "optimal"
-    GAP_LIMIT = "gap_limit"
-    TIME_LIMIT = "time_limit"
-    MEMORY_LIMIT = "memory_limit"
-    INTERRUPTED = "interrupted"
-    INFEASIBLE = "infeasible"
-
-
-@dataclass(frozen=True)
-class Stats:
-    """What the search took.
-
-    Attributes:
-        seconds: Wall time of the whole call.
-        nodes: Nodes of the search tree that were worked on.
-        root_bound: The bound proven before any branching.
-        columns: Routes that pricing produced.
-        labels: Labels that pricing kept.
-        max_concurrent_nodes: The most nodes that were worked on at one time.
-    """
-
-    seconds: float
-    nodes: int
-    root_bound: float
-    columns: int
-    labels: int
-    max_concurrent_nodes: int
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The state of a running search. `bound` is proven, as a result's is."""
-
-    seconds: float
-    score: float
-    bound: float
-    nodes: int
-
-    @property
-    def gap(self) -> float:
-        return relative_gap(self.score, self.bound)
+# Pickles name them by this module, so that they open in any release.
+Progress.__module__ = Stats.__module__ = Status.__module__ = __name__
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Plan):
     """A plan, and a proof of how good it is.
 
     Attributes:
@@ -76,31 +35,13 @@ class Result:
         unreachable: The required targets that no vehicle can visit, even alone.
     """
 
-    status: Status
-    score: float
-    bound: float
-    routes: tuple[Route, ...]
-    problem: Problem
-    stats: Stats
-    headings: tuple[float, ...] | Literal["continuous"]
-    unreachable: tuple[int, ...] = ()
-
-    @property
-    def gap(self) -> float:
-        """`(bound - score) / bound`, and 0 when both are 0."""
-        return relative_gap(self.score, self.bound)
-
-    # These modules build on this one, so they are imported when called.
-
     def save(self, path: str | PathLike[str]) -> None:
         """Write the plan and its problem as JSON, for `dtop.load`. All is written, or nothing."""
-        from dtop.readers.saved_plan import save
-
         save(self, path)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the routes as flown, on `ax` or on a new figure."""
-        from dtop.writers.plotting import plot
+        from dtop.writers.plotting import plot  # Matplotlib is slow to load
 
         return plot(self, ax)
 
@@ -137,9 +78,6 @@ class Result:
         Returns:
             The paths written.
         """
-        from dtop.writers.export import export
-        from dtop.writers.missions.profile import Profile
-
         profile = Profile(
             altitude,
             autopilot,
@@ -153,8 +91,6 @@ class Result:
         return list(export(self, path, profile))
 
     def __str__(self) -> str:
-        from dtop.writers.summary import summary
-
         return summary(self)
 
     def __repr__(self) -> str:
@@ -162,7 +98,3 @@ class Result:
             f"Result(status='{self.status}', score={self.score}, bound={self.bound}, "
             f"routes={len(self.routes)})"
         )
-
-
-def relative_gap(score: float, bound: float) -> float:
-    return (bound - score) / bound if bound else 0.0

@@ -11,9 +11,10 @@ import numpy as np
 from dtop.errors import InputError
 from dtop.geometry.flights import routes_of
 from dtop.geometry.stops import Stops
+from dtop.model.plan import CONTINUOUS
 from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
-from dtop.result import CONTINUOUS, Progress, Result, Stats, Status
+from dtop.result import Progress, Result, Stats, Status
 from dtop.solving.continuous.rounds import ContinuousSolve
 from dtop.solving.grid import GridSolve
 from dtop.solving.outcome import Outcome

@@ -7,7 +7,7 @@ import pytest
 import dtop
 from benchmarks.public_sets import SUITES, conflicts
 from benchmarks.reference import dubins_runs
-from dtop.readers.saved_plan import document_of
+from dtop.writers.saved_plan import document_of
 
 
 @pytest.mark.parametrize(("folder", "count"), [("chao", 387), ("dang", 82), ("op", 89)])

@@ -1,12 +1,14 @@
 import json
 import os
+import pickle
+import pickletools
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import dtop
-from dtop.readers.saved_plan import dumps
+from dtop.writers.saved_plan import dumps
 
 PLANS = Path(__file__).parent / "plans"
 
@@ -105,3 +107,17 @@ def test_each_kind_of_plan_in_format_2_still_opens_whole(kind):
         assert route.items() >= stated_route.items()
     assert again.pop("problem").items() >= stated.pop("problem").items()
     assert again.items() >= {**stated, "format_version": again["format_version"]}.items()
+
+
+def test_a_releases_pickles_open_and_are_written_under_the_same_names():
+    def names(pickled):
+        return {name for code, name, _ in pickletools.genops(pickled) if code.name == "GLOBAL"}
+
+    released = (PLANS / "release.pickle").read_bytes()
+    everything, geographic, progress, anywhere, *errors = objects = pickle.loads(released)
+    assert everything == dtop.load(PLANS / "format-2-everything.json")
+    assert geographic == dtop.load(PLANS / "format-2-geographic.json")
+    assert (progress, anywhere) == (dtop.Progress(1, 2, 3, 4), dtop.ANYWHERE)
+    assert list(map(type, errors)) == [dtop.InputError, dtop.InvalidPlan, dtop.Notice]
+    ours = {name for name in names(pickle.dumps(objects, 0)) if name.startswith("dtop")}
+    assert ours == {name for name in names(released) if name.startswith("dtop")}

@@ -14,9 +14,9 @@ from dtop.campaign.many import as_finished
 from dtop.campaign.venues import Venue
 from dtop.errors import InputError
 from dtop.problem import Problem
-from dtop.readers.saved_plan import document_of, problem_document
 from dtop.result import Result
 from dtop.solver import changed_settings
+from dtop.writers.saved_plan import document_of, problem_document
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,10 @@ from dtop.cli.problems import build_problem
 from dtop.cli.progress import reporter
 from dtop.errors import notify
 from dtop.readers.reading import read_sheet
-from dtop.readers.saved_plan import dumps, load
+from dtop.readers.saved_plan import load
 from dtop.result import Status
 from dtop.solver import solve
+from dtop.writers.saved_plan import dumps
 from dtop.writers.summary import remarks
 
 

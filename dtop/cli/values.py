@@ -10,8 +10,8 @@ import click
 
 from dtop.base import checks, units
 from dtop.errors import InputError
+from dtop.model.plan import CONTINUOUS
 from dtop.readers.cells import Numbers
-from dtop.result import CONTINUOUS
 
 FILE = click.Path(path_type=Path)
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")

@@ -9,8 +9,8 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InputError, InvalidPlan
+from dtop.model.plan import Plan, Status
 from dtop.problem import Problem, scene_of
-from dtop.result import Result, Status
 from dtop.route import Route, track_of
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.clearance import keeps_clear
@@ -18,7 +18,7 @@ from dtop.scene.clearance import keeps_clear
 AGREEMENT = 1e-9  # share by which a stated length or score may differ from the true one
 
 
-def verify(result: Result) -> None:
+def verify(result: Plan) -> None:
     """Fly each route again from the geometry alone.
 
     This checks the plan, and that the bound and the status agree with it. It cannot check the
@@ -27,7 +27,7 @@ def verify(result: Result) -> None:
     Raises:
         InvalidPlan: A rule is broken. The message names it.
     """
-    if not isinstance(result, Result):
+    if not isinstance(result, Plan):
         raise InputError(f"result must be a dtop.Result, not {type(result).__name__}")
     problem = result.problem
     vehicles: set[int] = set()

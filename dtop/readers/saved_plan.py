@@ -1,79 +1,26 @@
-"""The saved plan: JSON that holds a result and its problem."""
+"""Opens a saved plan, of any format that was released."""
 
-import json
 import math
 import reprlib
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 from os import PathLike
 from typing import Any
 
 from dtop.base import checks
-from dtop.base.files import as_path, read_text, write_atomically
+from dtop.base.files import as_path, read_text
 from dtop.errors import InputError
-from dtop.places import ANYWHERE, Anywhere, LatLon
-from dtop.problem import Problem, as_keywords
+from dtop.model.plan import CONTINUOUS, Stats, Status
+from dtop.places import ANYWHERE, LatLon
+from dtop.problem import Problem
 from dtop.readers.json_text import parse_json
-from dtop.result import CONTINUOUS, Result, Stats, Status
+from dtop.result import Result
 from dtop.route import Detour, Route
 from dtop.vehicle import Vehicle
+from dtop.writers.saved_plan import FORMAT, FORMAT_VERSION
 
-FORMAT = "dtop-plan"
-FORMAT_VERSION = 2
 # All that a problem had in format 1.
 FIRST_KEYWORDS = ("targets", "scores", "start", "end", "vehicles", "budget", "turn_radius", "names")
-
-
-def document_of(result: Result) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "status": result.status,
-        "score": result.score,
-        "bound": result.bound,
-        "gap": result.gap,
-        "headings": result.headings,
-        "routes": [
-            {
-                "vehicle": route.vehicle,
-                "targets": route.targets,
-                "headings": route.headings,
-                "length": route.length,
-                "score": route.score,
-                "duration": route.duration,
-                "detours": route.detours,
-            }
-            for route in result.routes
-        ],
-        "unreachable": result.unreachable,
-        "stats": asdict(result.stats),
-        "problem": problem_document(result.problem),
-    }
-
-
-def problem_document(problem: Problem) -> dict[str, Any]:
-    return {name: _plain(value) for name, value in as_keywords(problem).items()}
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, LatLon):
-        return value._asdict()
-    if isinstance(value, Anywhere):
-        return value.value
-    if isinstance(value, tuple) and value and isinstance(value[0], Vehicle):
-        return [{name: _plain(own) for name, own in vars(vehicle).items()} for vehicle in value]
-    return value
-
-
-def dumps(result: Result) -> str:
-    document = document_of(result)
-    # One line for each part: readable, without a line for every coordinate.
-    parts = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
-    return "{\n" + ",\n".join(parts) + "\n}\n"
-
-
-def save(result: Result, path: str | PathLike[str]) -> None:
-    write_atomically(as_path(path), dumps(result).encode())
 
 
 def load(path: str | PathLike[str]) -> Result:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from dtop.base.files import as_path, write_atomically
 from dtop.errors import InputError, notify
+from dtop.model.plan import Plan
 from dtop.model.verification import verify
 from dtop.problem import scene_of
-from dtop.result import Result
 from dtop.writers import maps, visits
 from dtop.writers.missions import review, stations
 from dtop.writers.missions.mission import build_mission
@@ -18,7 +18,7 @@ MISSIONS = {".plan": stations.plan_file, ".waypoints": stations.waypoint_file}
 OVERVIEWS = {".geojson": maps.geojson_file, ".kml": maps.kml_file, ".csv": visits.visits_table}
 
 
-def export(result: Result, path: str | PathLike[str], profile: Profile) -> dict[Path, str]:
+def export(result: Plan, path: str | PathLike[str], profile: Profile) -> dict[Path, str]:
     """The paths written, each with a line on its mission."""
     path = as_path(path)
     suffix = path.suffix.lower()
@@ -33,7 +33,7 @@ def export(result: Result, path: str | PathLike[str], profile: Profile) -> dict[
     return _export_missions(result, path, profile)
 
 
-def _export_missions(result: Result, path: Path, profile: Profile) -> dict[Path, str]:
+def _export_missions(result: Plan, path: Path, profile: Profile) -> dict[Path, str]:
     problem = result.problem
     if profile.altitude is None:
         raise InputError("altitude is missing: a mission needs its height above the launch point")

@@ -11,7 +11,7 @@ import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import printable
-from dtop.result import Result
+from dtop.model.plan import Plan
 from dtop.route import track_of
 from dtop.writers.summary import headline, target_name, vehicle_name
 from dtop.writers.visits import visits_of
@@ -28,7 +28,7 @@ class Shape(NamedTuple):
     properties: dict[str, Any]
 
 
-def _shapes(result: Result) -> Iterator[Shape]:
+def _shapes(result: Plan) -> Iterator[Shape]:
     problem = result.problem
 
     def shape(kind: str, role: str, name: str, latlon: Floats, **more: Any) -> Shape:
@@ -56,7 +56,7 @@ def _shapes(result: Result) -> Iterator[Shape]:
         yield shape("Polygon", "keep-out", f"zone {number}", closed)
 
 
-def geojson_file(result: Result) -> str:
+def geojson_file(result: Plan) -> str:
     features = (
         {"type": "Feature", "properties": shape.properties, "geometry": _geometry(shape)}
         for shape in _shapes(result)
@@ -89,7 +89,7 @@ def _cut_at_date_line(points: Floats) -> list[list[list[float]]]:
     return parts
 
 
-def kml_file(result: Result) -> str:
+def kml_file(result: Plan) -> str:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     _add(document, "name", headline(result))

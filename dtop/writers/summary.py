@@ -3,8 +3,8 @@
 import numpy as np
 
 from dtop.base.wording import amount, clock, counted, distance, printable
+from dtop.model.plan import CONTINUOUS, Plan, Status
 from dtop.problem import Problem, scene_of
-from dtop.result import CONTINUOUS, Result, Status
 from dtop.route import Route
 
 MAX_TARGETS_SHOWN = 40
@@ -18,7 +18,7 @@ VERDICTS = {
 }
 
 
-def headline(result: Result) -> str:
+def headline(result: Plan) -> str:
     if result.status is Status.INFEASIBLE:
         return "No plan: infeasible"
     line = f"Score {amount(result.score)}: {VERDICTS[result.status]}"
@@ -27,7 +27,7 @@ def headline(result: Result) -> str:
     return f"{line}, bound {amount(result.bound)}, gap {result.gap:.2%}"
 
 
-def setting(result: Result) -> str:
+def setting(result: Plan) -> str:
     problem, scene = result.problem, scene_of(result.problem)
     visited = sum(len(route.targets) for route in result.routes)
 
@@ -64,7 +64,7 @@ def vehicle_name(problem: Problem, vehicle: int) -> str:
     return (fleet[vehicle].name if 0 <= vehicle < len(fleet) else None) or str(vehicle)
 
 
-def summary(result: Result) -> str:
+def summary(result: Plan) -> str:
     stats = result.stats
     lines = [f"{headline(result)} ({stats.seconds:.2f} s, {counted(stats.nodes, 'node')})"]
     lines.append(setting(result))
@@ -74,11 +74,11 @@ def summary(result: Result) -> str:
     return "\n".join([*lines, "", *notes] if notes else lines)
 
 
-def remarks(result: Result) -> list[str]:
+def remarks(result: Plan) -> list[str]:
     return [*_left_out(result), *_no_routes(result), *_scope(result)]
 
 
-def _table(result: Result) -> list[str]:
+def _table(result: Plan) -> list[str]:
     problem, scene = result.problem, scene_of(result.problem)
     timed = all(aircraft.speed for aircraft in scene.fleet)
     rows = [("vehicle", "score", "length", *["time"] * timed, "targets")]
@@ -110,7 +110,7 @@ def _named(problem: Problem, targets: list[int]) -> str:
     return names + (f" and {len(targets) - MAX_NAMED:,} more" if len(targets) > MAX_NAMED else "")
 
 
-def _left_out(result: Result) -> list[str]:
+def _left_out(result: Plan) -> list[str]:
     problem, scene, lines = result.problem, scene_of(result.problem), []
     far, inside = int((~scene.in_range).sum()), np.flatnonzero(scene.in_zones).tolist()
     if far and far == len(scene.points) and scene.projection:
@@ -129,7 +129,7 @@ def _left_out(result: Result) -> list[str]:
     return lines
 
 
-def _no_routes(result: Result) -> list[str]:
+def _no_routes(result: Plan) -> list[str]:
     problem = result.problem
     if result.unreachable:
         noun = "targets" if len(result.unreachable) > 1 else "target"
@@ -146,7 +146,7 @@ def _no_routes(result: Result) -> list[str]:
     return []
 
 
-def _scope(result: Result) -> list[str]:
+def _scope(result: Plan) -> list[str]:
     """What the proof holds for."""
     problem, scene = result.problem, scene_of(result.problem)
     if result.headings == CONTINUOUS:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dtop.base.wording import amount, as_cell, for_spreadsheets
+from dtop.model.plan import Plan
 from dtop.problem import scene_of
-from dtop.result import Result
 from dtop.route import target_positions, track_of
 from dtop.writers.summary import target_name, vehicle_name
 
@@ -20,7 +20,7 @@ class Visit(NamedTuple):
     arrival: float | None  # seconds after the launch
 
 
-def visits_of(result: Result) -> Iterator[Visit]:
+def visits_of(result: Plan) -> Iterator[Visit]:
     scene = scene_of(result.problem)
     for route in result.routes:
         speed, served = scene.aircraft(route.vehicle).speed, 0.0
@@ -30,7 +30,7 @@ def visits_of(result: Result) -> Iterator[Visit]:
             served += float(scene.service_times[target])
 
 
-def visits_table(result: Result) -> str:
+def visits_table(result: Plan) -> str:
     problem, scene, text = result.problem, scene_of(result.problem), io.StringIO()
     table = csv.writer(text)
     position = ("latitude", "longitude") if scene.projection else ("x", "y")

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from dtop.base.files import write_atomically
 from dtop.errors import InputError
-from dtop.result import Result
+from dtop.model.plan import Plan
 from dtop.writers.plotting.plans import FIGURE_INCHES, plot
 
 
@@ -21,7 +21,7 @@ def picture_format(path: Path) -> str:
     return kind
 
 
-def save_picture(result: Result, path: Path) -> None:
+def save_picture(result: Plan, path: Path) -> None:
     """Needs no display, and leaves pyplot alone."""
     figure, data = Figure(figsize=FIGURE_INCHES, layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():

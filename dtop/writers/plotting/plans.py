@@ -7,8 +7,8 @@ from matplotlib.typing import ColorType
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import amount, distance, printable
+from dtop.model.plan import Plan
 from dtop.problem import Problem, scene_of
-from dtop.result import Result
 from dtop.route import Route
 from dtop.scene.scene import Scene
 from dtop.writers.plotting import furniture
@@ -23,7 +23,7 @@ MAX_LEGEND_ROUTES = 9
 ARROWS_PER_ROUTE = 5
 
 
-def plot(result: Result, ax: Axes | None = None) -> Axes:
+def plot(result: Plan, ax: Axes | None = None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 

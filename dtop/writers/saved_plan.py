@@ -1,0 +1,67 @@
+"""The saved plan: JSON that holds a result and its problem."""
+
+import json
+from dataclasses import asdict
+from os import PathLike
+from typing import Any
+
+from dtop.base.files import as_path, write_atomically
+from dtop.model.plan import Plan
+from dtop.places import Anywhere, LatLon
+from dtop.problem import Problem, as_keywords
+from dtop.vehicle import Vehicle
+
+FORMAT = "dtop-plan"
+FORMAT_VERSION = 2
+
+
+def document_of(result: Plan) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "score": result.score,
+        "bound": result.bound,
+        "gap": result.gap,
+        "headings": result.headings,
+        "routes": [
+            {
+                "vehicle": route.vehicle,
+                "targets": route.targets,
+                "headings": route.headings,
+                "length": route.length,
+                "score": route.score,
+                "duration": route.duration,
+                "detours": route.detours,
+            }
+            for route in result.routes
+        ],
+        "unreachable": result.unreachable,
+        "stats": asdict(result.stats),
+        "problem": problem_document(result.problem),
+    }
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in as_keywords(problem).items()}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, LatLon):
+        return value._asdict()
+    if isinstance(value, Anywhere):
+        return value.value
+    if isinstance(value, tuple) and value and isinstance(value[0], Vehicle):
+        return [{name: _plain(own) for name, own in vars(vehicle).items()} for vehicle in value]
+    return value
+
+
+def dumps(result: Plan) -> str:
+    document = document_of(result)
+    # One line for each part: readable, without a line for every coordinate.
+    parts = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def save(result: Plan, path: str | PathLike[str]) -> None:
+    write_atomically(as_path(path), dumps(result).encode())
