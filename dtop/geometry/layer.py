@@ -8,6 +8,7 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags, Floats, Indices
+from dtop.geometry._measured_legs import MeasuredLegs
 from dtop.geometry._shortcuts import Shortcuts
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.clear_legs import ClearLegs
@@ -134,20 +135,22 @@ class Layer:
         aircraft, stops, owner = self._aircraft, self._stops, self._owner
         first_pose = np.searchsorted(owner, np.arange(len(stops) + 1)).astype(np.intc)
         from_start, to_end = np.ascontiguousarray(self._depot_lengths())
-        legs = Legs(
-            self.poses,
-            first_pose,
-            from_start,
-            to_end,
-            self._half_service,
-            self._shortcuts,
-            self._budget,
-            self._grain,
-        )
         if self._detours:
+            legs = Legs(first_pose)
             known = self._in_grains(self._detours.lengths[: len(owner), : len(owner)])
             known += np.add.outer(self._half_service[owner], self._half_service[owner])
             legs.tabulate(self._limits, None, known)
+        else:
+            legs = MeasuredLegs(
+                self.poses,
+                first_pose,
+                from_start,
+                to_end,
+                self._half_service,
+                self._shortcuts,
+                self._budget,
+                self._grain,
+            )
         least_legs, neighbours = self._least_legs()
         return Graph(
             vehicles=min(len(stops.kinds[self._kind].vehicles), len(stops)),

@@ -140,9 +140,7 @@ cdef class Tours:
             self.block_at[:] = 0
             self.blocks_used = 1
         reserve(self.limits, &self.blocks, (self.blocks_used + size) * sizeof(double))
-        (<Legs> kind.legs).fill(
-            origin, goal, <double*> self.blocks.data + self.blocks_used, kind.poses[goal], False
-        )
+        (<Legs> kind.legs).fill(origin, goal, <double*> self.blocks.data + self.blocks_used)
         kind.block_at[<Py_ssize_t> origin * self.targets + goal] = self.blocks_used
         self.blocks_used += size
         return 0
