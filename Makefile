@@ -25,6 +25,7 @@ lint: build
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(CYTHON)
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 demo: build
 	mkdir -p out

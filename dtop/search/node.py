@@ -1,5 +1,6 @@
 """A node of the search tree, as plain data."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
@@ -7,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from dtop.base.arrays import Flags
-from dtop.search.columns.proof import just_below
 from dtop.search.graph import Column
 from dtop.search.pricing.networks import Networks
 from dtop.search.rows import Row
@@ -67,3 +67,8 @@ class Node:
             for route in self.routes
         ]
         return [r for r in routes if r.visits and unconnected.isdisjoint(pairwise(r.visits))]
+
+
+def just_below(score: float) -> float:
+    """The bound of a node in which no plan reaches this score."""
+    return math.nextafter(score, -math.inf)

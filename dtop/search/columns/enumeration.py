@@ -8,10 +8,10 @@ import numpy as np
 from dtop.base._limits import OutOfWork
 from dtop.base.arrays import Floats
 from dtop.search.columns._packing import Catalogue, Packer
-from dtop.search.columns.proof import Proof, just_below
+from dtop.search.columns.proof import Proof
 from dtop.search.context import Context
 from dtop.search.graph import Column
-from dtop.search.node import Node
+from dtop.search.node import Node, just_below
 from dtop.search.pricing._route_list import RouteList
 from dtop.search.pricing.dssr import Dssr
 from dtop.search.pricing.exact import ExactPricer

@@ -1,6 +1,5 @@
 """The Lagrangian bound: the only way in which pricing lowers a node's bound."""
 
-import math
 from dataclasses import dataclass
 
 from dtop.base.arrays import Floats
@@ -28,8 +27,3 @@ class Proof:
     def worth_needed(self, kind: int, score: float) -> float:
         """A plan cannot reach this score with a route of this kind that is worth less."""
         return float(self.ceilings[kind]) - (self.bound - score)
-
-
-def just_below(score: float) -> float:
-    """The bound of a node in which no plan reaches this score."""
-    return math.nextafter(score, -math.inf)
