@@ -106,6 +106,10 @@ class Instance:
         """A unit for scores, even if all are 0."""
         return float(self.scores.max()) or 2.0**TOP_SCORE_EXPONENT
 
+    def for_fleet(self, by_kind: Floats) -> float:
+        """The sum over all vehicles."""
+        return float((self.vehicles * by_kind).sum())
+
     def score(self, plan: Sequence[Column]) -> float:
         return math.fsum(self.scores[visited(plan)])
 

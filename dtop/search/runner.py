@@ -10,7 +10,8 @@ from dtop.search.bounds import knapsack_bound
 from dtop.search.columns.auto import AutoWorker
 from dtop.search.columns.branching import must_visit
 from dtop.search.columns.paper import PaperWorker
-from dtop.search.columns.worker import Stalled, Worker
+from dtop.search.columns.stopping import Stalled
+from dtop.search.columns.worker import Worker
 from dtop.search.context import Context
 from dtop.search.graph import Column, Plan
 from dtop.search.local.improver import Improver

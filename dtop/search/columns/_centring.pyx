@@ -12,7 +12,7 @@ from dtop.base._limits cimport Limits
 
 import numpy as np
 
-cdef int MAX_STEPS = 40
+cdef int MAX_STEPS = 40  # duals that are not quite central cost rounds, and never a proof
 
 
 cdef inline double dot(const double* a, const double* b, int count) noexcept nogil:
@@ -57,7 +57,7 @@ cdef int solve_positive(double* matrix, double* values, int size, Limits limits)
 
 @cython.final
 cdef class Centring:
-    """Newton's method for: least `limits . y - pull * sum(log(slack))`.
+    """Newton's method for: least `limits . y - barrier * sum(log(slack))`.
 
     A slack is a column's `column . y - objective`, or a dual itself.
     """
@@ -96,22 +96,22 @@ cdef class Centring:
         self.slack = self.shortfall = self.flow_step = self.slack_step = self.flow
         self.step.resize(self.rows)
 
-    def centre(self, start, double pull):
-        """The centre, from duals near it. Its value is about `pull` a row over the optimum."""
+    def centre(self, start, double barrier):
+        """The centre, from duals near it. Its value is about `barrier` a row over the optimum."""
         cdef double[::1] duals = np.array(start)
-        cdef double worst = 0, tension
+        cdef double worst = 0, gap
         cdef int column, _
         with nogil:
             for column in range(self.columns):
                 self.slack[column] = self.times(column, &duals[0]) - self.objective[column]
                 worst = max(worst, -self.slack[column])
-            tension = max(pull, worst / 20)
+            gap = max(barrier, worst / 20)
             for column in range(self.columns):
-                self.slack[column] = max(self.slack[column], 10 * tension)
-                self.flow[column] = tension / self.slack[column]
+                self.slack[column] = max(self.slack[column], 10 * gap)
+                self.flow[column] = gap / self.slack[column]
             for _ in range(MAX_STEPS):
-                tension = dot(self.flow.data(), self.slack.data(), self.columns) / self.columns
-                if self.advance(&duals[0], max(pull, 0.15 * tension)) and tension < 3 * pull:
+                gap = dot(self.flow.data(), self.slack.data(), self.columns) / self.columns
+                if self.advance(&duals[0], max(barrier, 0.15 * gap)) and gap < 3 * barrier:
                     break
         return np.maximum(np.nan_to_num(duals, posinf=0), 0)
 
@@ -122,7 +122,7 @@ cdef class Centring:
             total += self.entries[i] * duals[self.row_of[i]]
         return total
 
-    cdef int advance(self, double* duals, double pull) except -1 nogil:
+    cdef int advance(self, double* duals, double barrier) except -1 nogil:
         """Take one primal-dual step, and say whether it was nearly a whole one."""
         cdef const int* row_of = self.row_of.data()
         cdef const double* entries = self.entries.data()
@@ -139,7 +139,7 @@ cdef class Centring:
                 self.objective[column] + self.slack[column] - self.times(column, duals)
             )
             ratio = self.flow[column] / self.slack[column]
-            push = pull / self.slack[column] + ratio * self.shortfall[column]
+            push = barrier / self.slack[column] + ratio * self.shortfall[column]
             for i in range(first, end):
                 self.step[row_of[i]] += entries[i] * push
                 row, weight = &self.normal[<size_t> row_of[i] * self.rows], ratio * entries[i]
@@ -152,7 +152,7 @@ cdef class Centring:
         for column in range(self.columns):
             self.slack_step[column] = self.times(column, self.step.data()) - self.shortfall[column]
             self.flow_step[column] = (
-                (pull - self.flow[column] * self.slack_step[column]) / self.slack[column]
+                (barrier - self.flow[column] * self.slack_step[column]) / self.slack[column]
                 - self.flow[column]
             )
             if self.slack_step[column] < 0:

@@ -3,25 +3,29 @@
 import math
 
 from dtop.search.columns.branching import auto_branches
-from dtop.search.columns.column_generation import ColumnGeneration
+from dtop.search.columns.column_generation import ColumnGeneration, Step
 from dtop.search.columns.cuts import CutRounds
 from dtop.search.columns.enumeration import Enumerator
 from dtop.search.columns.proof import Proof
-from dtop.search.columns.worker import Stalled, Worker
+from dtop.search.columns.relaxation import Relaxation
+from dtop.search.columns.stopping import Stalled
+from dtop.search.columns.worker import Worker
 from dtop.search.context import Context
 from dtop.search.local.improver import Improver
 from dtop.search.node import Node
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 
-STEPS_PER_MASTER = 4
-INHERITED_COLUMNS = 600
-NEARLY_CONVERGED = 0.003  # share of the cutoff
-GAP_SHRINK = 0.7  # enumeration is tried again once the gap is this share of what it was
-FIRST_BOUND_WORK = 100_000_000  # the root proves a bound by then, and each time its work doubles
+STEPS_PER_MASTER = 4  # more spare the LP, and steer pricing by an older value of it
+INHERITED_COLUMNS = 600  # more give a child a warmer start, and make each open node larger
+# The root proves a bound by then, and each time its work doubles. Sooner helps a run that is
+# stopped early, and costs the others an exact pass at poor duals.
+FIRST_BOUND_WORK = 100_000_000
 
-# One list may cost this share of the work so far, within these limits.
-LIST_SHARE, LEAST_LIST_WORK, MOST_LIST_WORK = 0.6, 20_000_000, 500_000_000
+# Enumeration may close a node without branching, and is wasted where the list grows too long.
+NEARLY_CONVERGED = 0.003  # share of the cutoff; it begins once the bound can fall no more than this
+GAP_SHRINK = 0.7  # it is tried again once the gap is this share of what it was
+LIST_SHARE, LEAST_LIST_WORK, MOST_LIST_WORK = 0.6, 20_000_000, 500_000_000  # of the work so far
 
 
 class AutoWorker(Worker):
@@ -61,67 +65,72 @@ class AutoWorker(Worker):
             raise Stalled
 
     def _solve(self, node: Node, generation: ColumnGeneration) -> list[Node]:
-        incumbent = self.context.incumbent
         for pricer in self._exact:
             pricer.forget()
         self._listed_gap = math.inf
-        rounds = CutRounds(self.context, at_root=node.depth == 0)
-        proof, loose = None, 0
+        cut_rounds = CutRounds(self.context, at_root=node.depth == 0)
+        proof = None  # the last one, if column generation converged
         while not self.is_dead(node):
             relaxation = generation.solve_master()
             self._improver.suggest(self.round(relaxation))
             if self.is_dead(node):
                 break
-            may_branch = relaxation.value >= incumbent.cutoff or (proof and generation.exacting)
-            if may_branch and self.raise_penalty(generation.master, relaxation):
+            survives = self._survives_pricing(generation, relaxation, proof)
+            if survives and self.raise_penalty(generation.master, relaxation):
                 proof = None
                 continue
-            if proof is not None and not generation.is_tight(relaxation, proof):
-                loose += 1
-                if loose % 3 == 0:
-                    generation.demand_more()
-            elif proof is not None:
+            if proof is not None and generation.stopping.accepts(relaxation.value, proof.bound):
                 branches = auto_branches(relaxation, self.context.instance.scores)
-                if may_branch and branches:
-                    cuts = rounds.next(relaxation, generation.master.rows)
-                    generation.replace_cuts(relaxation, cuts)
-                    if not cuts:
-                        best = generation.best_routes(INHERITED_COLUMNS)
-                        return self.split(node, generation.master, relaxation, branches, best)
-                elif generation.exacting:
-                    raise Stalled
-                else:
-                    generation.demand_more()
-            proof = self._price(node, generation)
+                if not (survives and branches):
+                    # Only the tolerance keeps the bound from pruning the node.
+                    generation.stopping.tighten()
+                elif not self._separate_cuts(generation, relaxation, cut_rounds):
+                    inherited = generation.best_routes(INHERITED_COLUMNS)
+                    return self.split(node, generation.master, relaxation, branches, inherited)
+            proof = self._generate_columns(node, generation)
         return []
 
-    def _price(self, node: Node, generation: ColumnGeneration) -> Proof | None:
+    def _survives_pricing(
+        self, generation: ColumnGeneration, relaxation: Relaxation, proof: Proof | None
+    ) -> bool:
+        """Whether no more pricing of this master could bring the bound under the cutoff."""
+        exhausted = proof is not None and generation.stopping.is_exact
+        return exhausted or relaxation.value >= self.context.incumbent.cutoff
+
+    def _separate_cuts(
+        self, generation: ColumnGeneration, relaxation: Relaxation, cut_rounds: CutRounds
+    ) -> bool:
+        cuts = cut_rounds.next(relaxation, generation.master.rows)
+        generation.replace_cuts(relaxation, cuts)
+        return bool(cuts)
+
+    def _generate_columns(self, node: Node, generation: ColumnGeneration) -> Proof | None:
         """Take a few steps, and return the last proof if pricing has converged."""
-        for _ in range(1 if generation.exacting else STEPS_PER_MASTER):
+        for _ in range(1 if generation.stopping.is_exact else STEPS_PER_MASTER):
             self._check_work()
             self._improver.catch_up(self.work, until=lambda: self.is_dead(node))
             if self.is_dead(node):
                 break
-            proof = generation.step(want_bound=node.depth == 0 and self.work > self._bound_due)
-            self._master_work += generation.work
-            self.columns += generation.columns
-            generation.work = generation.columns = 0
-            if proof is not None:
+            step = generation.step(want_bound=node.depth == 0 and self.work > self._bound_due)
+            work, columns = generation.take_effort()
+            self._master_work += work
+            self.columns += columns
+            if step.proof is not None:
                 self._bound_due = max(self._bound_due, 2 * self.work)
-                node.lower_bound_to(proof.bound)
-                self._try_listing(node, generation, proof)
-                if generation.converged:
-                    return proof
+                node.lower_bound_to(step.proof.bound)
+                self._enumerate(node, step.proof, step)
+                if step.converged:
+                    return step.proof
         return None
 
-    def _try_listing(self, node: Node, generation: ColumnGeneration, proof: Proof) -> None:
+    def _enumerate(self, node: Node, proof: Proof, step: Step) -> None:
         cutoff = self.context.incumbent.cutoff
-        unsettled = proof.bound - proof.bound_with(generation.known_worths)
+        unsettled = proof.bound - proof.bound_with(step.known_worths)
         if (
             not self.is_dead(node)
             and proof.bound - cutoff < GAP_SHRINK * self._listed_gap
-            and (generation.converged or unsettled < NEARLY_CONVERGED * cutoff)
+            and (step.converged or unsettled < NEARLY_CONVERGED * cutoff)
         ):
             self._listed_gap = proof.bound - cutoff
             max_work = int(min(max(LIST_SHARE * self.work, LEAST_LIST_WORK), MOST_LIST_WORK))
-            self._enumerator.close(node, proof, generation.known_worths, max_work)
+            self._enumerator.close(node, proof, step.known_worths, max_work)

@@ -8,15 +8,13 @@ from dtop.base import tolerances
 from dtop.search.columns.master import Master
 from dtop.search.columns.relaxation import Relaxation
 from dtop.search.columns.rounding import assign, pack
+from dtop.search.columns.stopping import Stalled
 from dtop.search.context import Context
 from dtop.search.graph import Column, Plan
 from dtop.search.node import Decision, Node
 
-HIGHEST_PENALTY = 1e13
-
-
-class Stalled(Exception):
-    """The work allowed is spent, or rounding errors leave nothing to do, and yet no proof."""
+PENALTY_GROWTH = 8  # faster takes fewer rounds, and leaves larger duals for rounding to spoil
+HIGHEST_PENALTY = 1e13  # past this, doubles cannot tell the scores apart beside it
 
 
 class Worker(ABC):
@@ -60,7 +58,7 @@ class Worker(ABC):
             return False
         if master.penalty > HIGHEST_PENALTY:
             raise Stalled
-        master.penalty *= 8
+        master.penalty *= PENALTY_GROWTH
         return True
 
     def split(
