@@ -3,18 +3,23 @@ from collections.abc import Sequence
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags
 from dtop.search.graph import Graph, Visits
+from dtop.search.local._length_price import LengthPrice
 from dtop.search.prices import Prices
 
 class LocalSearch:
     best_worth: float
     best_length: float
-    def __init__(self, graphs: Sequence[Graph], seed: int, limits: Limits) -> None: ...
+    def __init__(
+        self,
+        graphs: Sequence[Graph],
+        seed: int,
+        limits: Limits,
+        length_price: LengthPrice | None = None,
+    ) -> None: ...
     @property
     def work(self) -> int: ...
     @property
     def best_routes(self) -> list[Visits]: ...
-    def set_prices(
-        self, prices: Prices, required: Flags | None = None, shortening: bool = False
-    ) -> None: ...
+    def set_prices(self, prices: Prices, required: Flags | None = None) -> None: ...
     def load(self, routes: Sequence[Visits]) -> None: ...
     def anneal(self, work: int, hot: float, cold: float) -> None: ...

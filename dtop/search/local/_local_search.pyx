@@ -1,7 +1,7 @@
 """Ruin and recreate under simulated annealing.
 
-Routes may pass the budget at a price, which adapts so that the search keeps crossing it. The same
-search improves plans, by score, finds columns, by reduced profit, and shortens a finished plan.
+It maximises the worth of the routes less the price of their length. With other prices, the same
+search improves plans, finds columns, and shortens a finished plan.
 """
 
 cimport cython
@@ -10,16 +10,12 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
+from dtop.search.local._length_price cimport LengthPrice, affordable, price
 from dtop.search.local._random cimport below, uniform
-from dtop.search.local._tours cimport UNVISITED, Kind, Tours, end_of, kind_at, least_leg, start_of
+from dtop.search.local._rewiring cimport join_up
+from dtop.search.local._tours cimport UNVISITED, Tours, end_of, kind_at, start_of
 
 import numpy as np
-
-# The price of length.
-cdef double FITTING_SHARE = 0.2  # of the steps, in which all routes should be within the budget
-cdef double RATE_PACE = 0.004  # a step's change of the rate, which grows with a streak
-cdef double INNER_SHARE = 0.15  # of the rate, for length within the budget
-cdef double MOST_INNER_RATE = 0.5  # of the plan's mean worth for its length
 
 # The ruin.
 cdef double LEAP_CHANCE = 0.05  # of forcing in a target from anywhere
@@ -46,10 +42,8 @@ cdef class LocalSearch:
     cdef Tours tours
     cdef const int[:, ::1] neighbours
     cdef uint64_t random
-    cdef double rate, inner_rate  # the price of length past the budget, and within it
+    cdef LengthPrice length_price
     cdef double top_profit, fleet_budget
-    cdef int streak  # steps for which the routes have fitted, or have not
-    cdef bint fitted
 
     cdef const double[::1] profits, weights
     cdef vector[vector[int]] rows_of  # by target: its parity rows
@@ -57,7 +51,6 @@ cdef class LocalSearch:
     cdef double worth
     cdef vector[char] required  # by target
     cdef vector[int] missing  # required targets that the loaded routes lack
-    cdef bint shortening
 
     cdef vector[Offer] offers
     cdef vector[char] offered
@@ -67,9 +60,9 @@ cdef class LocalSearch:
     cdef readonly double best_length
     cdef vector[vector[int]] best
 
-    def __init__(self, graphs, uint64_t seed, Limits limits):
+    def __init__(self, graphs, uint64_t seed, Limits limits, LengthPrice length_price=None):
         """One graph for each route, with those of a kind together."""
-        self.tours = Tours(graphs, limits)
+        self.tours, self.length_price = Tours(graphs, limits), length_price or LengthPrice()
         self.neighbours, self.random = graphs[0].neighbours, seed
         self.fleet_budget = sum([graph.safe_budget for graph in graphs])
         self.offered.resize(self.tours.targets)
@@ -86,10 +79,9 @@ cdef class LocalSearch:
         """One for each graph; some may be empty."""
         return [tuple(route) for route in self.best]
 
-    def set_prices(self, prices, required=None, bint shortening=False):
-        """Call `load` next. When `shortening`, length alone counts, and heat is a length."""
+    def set_prices(self, prices, required=None):
+        """Call `load` next."""
         cdef int target, row
-        self.shortening = shortening
         self.required.assign(self.tours.targets, False)
         for target in () if required is None else np.flatnonzero(required):
             self.required[target] = True
@@ -130,9 +122,9 @@ cdef class LocalSearch:
                         self.missing.push_back(target)
             if self.missing.empty():
                 self.record()
-        if self.rate == 0:
+        if self.length_price.rate == 0:
             # Too high, so that the first plan fits.
-            self.rate = 10 * np.maximum(self.profits, 1.0).sum() / self.fleet_budget
+            self.length_price.rate = 10 * np.maximum(self.profits, 1.0).sum() / self.fleet_budget
             self.adapt_rate()
 
     def anneal(self, long long work, double hot, double cold):
@@ -159,20 +151,8 @@ cdef class LocalSearch:
                 self.adapt_rate()
 
     cdef void adapt_rate(self) noexcept nogil:
-        cdef double usual = max(self.best_worth, self.worth, self.top_profit) / self.fleet_budget
-        if self.shortening:
-            usual = 40  # so that length past the budget costs at least twice as much
-        cdef bint fits = self.fits()
-        self.streak = self.streak + 1 if fits == self.fitted else 0
-        self.fitted = fits
-        cdef double pace = RATE_PACE * (1 + min(self.streak, 200) / 3.0)
-        if fits:
-            self.rate = max(self.rate / (1 + pace * (1 - FITTING_SHARE)), usual / 20)
-        else:
-            self.rate = min(self.rate * (1 + pace * FITTING_SHARE), usual * 1000)
-        self.inner_rate = min(INNER_SHARE * self.rate, MOST_INNER_RATE * usual)
-        if self.shortening:
-            self.inner_rate = 1
+        cdef double worth = max(self.best_worth, self.worth, self.top_profit)
+        self.length_price.adapt(self.fits(), worth / self.fleet_budget)
 
     cdef bint fits(self) noexcept nogil:
         cdef int route
@@ -197,20 +177,13 @@ cdef class LocalSearch:
         return length
 
     cdef inline double price(self, double length, double budget) noexcept nogil:
-        # Length within the budget has a price too, or nothing would straighten a route.
-        cdef double excess = max(length - budget, 0.0)
-        return self.inner_rate * (length - excess) + self.rate * excess
-
-    cdef inline double affordable(self, double spare, double cost) noexcept nogil:
-        """The length that `cost` adds to a route with this much of its budget to spare."""
-        if cost < self.inner_rate * spare:
-            return cost / self.inner_rate
-        return spare + (cost - self.inner_rate * spare) / self.rate
+        return price(self.length_price, length, budget)
 
     cdef int record(self) except -1 nogil:
         cdef int route, stop
         cdef bint better = self.worth > self.best_worth * (1 + 1e-14)
-        if (better or self.shortening and self.flown() < self.best_length) and self.fits():
+        better = better or self.length_price.is_objective and self.flown() < self.best_length
+        if better and self.fits():
             self.best_worth, self.best_length = self.worth, self.flown()
             for route in range(self.tours.routes):
                 self.best[route].clear()
@@ -327,7 +300,7 @@ cdef class LocalSearch:
     cdef inline int try_place(self, Offer* offer, int origin) except -1 nogil:
         cdef double length = self.tours.lengths[self.route_of(origin)]
         cdef double budget = kind_at(self.tours, origin).budget
-        cdef double cap = self.affordable(max(budget - length, 0.0), offer.cost)
+        cdef double cap = affordable(self.length_price, max(budget - length, 0.0), offer.cost)
         cdef double detour = self.tours.detour(
             offer.target, origin, self.tours.stops[origin].next, cap
         )
@@ -408,34 +381,3 @@ cdef class LocalSearch:
                 if self.offers[i].appeal > 0:
                     self.try_place(&self.offers[i], chosen.origin)
                     self.try_place(&self.offers[i], chosen.target)
-
-
-cdef int join_up(Tours tours, int one, int other) except -1 nogil:
-    """Make two targets adjacent by a reversal or a swap of tails, unless that looks hopeless."""
-    cdef int route = tours.stops[one].route, other_route = tours.stops[other].route
-    cdef int after_one = tours.stops[one].next, beside_other, stop = one
-    cdef double now, then
-    if one == other or after_one == other or UNVISITED in (route, other_route):
-        return False
-    cdef const Kind* kind = &tours.kinds[route]
-    beside_other = tours.stops[other].next if route == other_route else tours.stops[other].previous
-    now = least_leg(tours, kind, one, after_one)
-    then = least_leg(tours, kind, one, other)
-    if route != other_route:
-        now += least_leg(tours, kind, beside_other, other)
-        then += least_leg(tours, kind, beside_other, after_one)
-    else:
-        now += least_leg(tours, kind, other, beside_other)
-        then += least_leg(tours, kind, min(after_one, beside_other), max(after_one, beside_other))
-    if then > 1.5 * now or beside_other == one:
-        return False
-    if route != other_route:
-        tours.swap_tails(one, beside_other)
-        return True
-    while stop != other and stop < tours.targets:
-        stop = tours.stops[stop].next
-    if stop == other:
-        tours.reverse(after_one, other)
-    else:
-        tours.reverse(beside_other, one)
-    return True

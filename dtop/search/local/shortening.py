@@ -4,6 +4,7 @@ import numpy as np
 
 from dtop.base._limits import Limits
 from dtop.search.graph import Instance, Plan, visited
+from dtop.search.local._length_price import LengthAlone
 from dtop.search.local._local_search import LocalSearch
 from dtop.search.prices import Prices
 
@@ -20,8 +21,8 @@ def shortened(instance: Instance, plan: Plan, limits: Limits, thoroughness: int 
     kept[visited(plan)] = True
     if kept.sum() < 2:
         return plan
-    search = LocalSearch(instance.vehicle_graphs, 0, limits)
-    search.set_prices(Prices.plain(np.zeros(len(kept)), kept), kept, shortening=True)
+    search = LocalSearch(instance.vehicle_graphs, 0, limits, LengthAlone())
+    search.set_prices(Prices.plain(np.zeros(len(kept)), kept), kept)
     search.load(instance.by_vehicle(plan))
     if search.best_worth < 0:
         return plan  # it fits only to within a rounding
