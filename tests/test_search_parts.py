@@ -21,7 +21,7 @@ from dtop.search.columns.cuts import LEAST_VIOLATION, separate
 from dtop.search.columns.master import Master
 from dtop.search.columns.rounding import pack
 from dtop.search.columns.stabilisation import central_duals
-from dtop.search.fork_join import Crew
+from dtop.search.fork_join import ForkJoin
 from dtop.search.graph import Column, visited
 from dtop.search.local._local_search import LocalSearch
 from dtop.search.lp import solve_with_cvxopt, solve_with_scipy
@@ -313,19 +313,19 @@ def test_a_bound_a_hair_under_zero_is_no_proof_of_infeasibility(problem):
     assert incumbent.round_down(-1e9) == incumbent.score < 0
 
 
-def test_a_crew_shares_a_job_and_passes_on_its_error():
-    crew, posted, taken = Crew(), threading.Event(), threading.Event()
-    assert crew.both(lambda: 1, lambda: 2) == (1, 2)
-    assert not crew.help()
+def test_fork_join_shares_a_job_and_passes_on_its_error():
+    fork_join, posted, taken = ForkJoin(), threading.Event(), threading.Event()
+    assert fork_join.both(lambda: 1, lambda: 2) == (1, 2)
+    assert not fork_join.help()
 
     def fail():
         taken.set()
         raise KeyError(threading.current_thread().name)
 
-    helper = threading.Thread(target=lambda: posted.wait() and crew.help(), name="helper")
+    helper = threading.Thread(target=lambda: posted.wait() and fork_join.help(), name="helper")
     helper.start()
     with pytest.raises(KeyError, match="helper"):
-        crew.both(lambda: (posted.set(), taken.wait()), fail)
+        fork_join.both(lambda: (posted.set(), taken.wait()), fail)
     helper.join()
 
 

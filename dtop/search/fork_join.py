@@ -10,7 +10,7 @@ Second = TypeVar("Second")
 Both: TypeAlias = Callable[[Callable[[], None], Callable[[], None]], object]
 
 
-class Crew:
+class ForkJoin:
     def __init__(self) -> None:
         self._jobs: dict[Future[Any], Callable[[], Any]] = {}
 

@@ -93,7 +93,7 @@ class Runner:
             self.context.limits.check()
             node = self.tree.take(0 if improver else PATIENCE_SECONDS)
             if node is None:
-                if improver and (improver.is_behind() or not self.context.crew.help()):
+                if improver and (improver.is_behind() or not self.context.fork_join.help()):
                     improver.step()
             elif node is self.tree.root and not self._prepare_root():
                 self.tree.finish(node, [])

@@ -147,4 +147,4 @@ class Enumerator:
                 self.work += packer.work
                 incumbent.offer([column(order[i]) for i in packer.best])
 
-        self._context.crew.both(lambda: pack(0), lambda: pack(1))
+        self._context.fork_join.both(lambda: pack(0), lambda: pack(1))

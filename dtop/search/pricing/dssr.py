@@ -5,7 +5,7 @@ import numpy as np
 from dtop._pricing import Labeller
 from dtop.base._limits import OutOfWork
 from dtop.base.arrays import Flags, Floats
-from dtop.search.fork_join import Crew
+from dtop.search.fork_join import ForkJoin
 from dtop.search.graph import Visits
 from dtop.search.pricing._joins import BestRoutes
 from dtop.search.pricing._network import Network
@@ -31,14 +31,14 @@ class Dssr:
     def __init__(
         self,
         labellers: Labellers,
-        crew: Crew,
+        fork_join: ForkJoin,
         network: Network,
         bounds: Floats,
         threshold: float,
         max_work: int,
         near_miss: float = 0,
     ) -> None:
-        self._heads, self._tails, self._crew = labellers.heads, labellers.tails, crew
+        self._heads, self._tails, self._fork_join = labellers.heads, labellers.tails, fork_join
         self._threshold, self._max_work = threshold, max_work
         self._reported = threshold - near_miss  # routes above this are passed on, if seen
         self._half = network.budget / 2
@@ -70,7 +70,7 @@ class Dssr:
             bounds=self._bounds,
             threshold=self._threshold,
             max_work=max_work,
-            both=self._crew.both,
+            both=self._fork_join.both,
         )
         best = self._flown_forward(BestRoutes(self._reported, heads.store).best(count))
         self._sweep_work = int(SWEEP_GROWTH * max(heads.total_work - begun, LEAST_SWEEP_WORK))
@@ -87,7 +87,7 @@ class Dssr:
             bounds=self._bounds,
             threshold=self._reported,
             width=width,
-            both=self._crew.both,
+            both=self._fork_join.both,
         )
         best = BestRoutes(self._reported, self._heads.store).best(count)
         return [route for _, route in self._flown_forward(best)]
@@ -121,7 +121,7 @@ class Dssr:
             )
 
         # If the tails are done first, the heads get their sharper bounds.
-        self._crew.both(label_tails, lambda: run(self._heads, self.network, self._bounds))
+        self._fork_join.both(label_tails, lambda: run(self._heads, self.network, self._bounds))
 
     def _flown_forward(self, routes: list[tuple[float, Visits]]) -> list[tuple[float, Visits]]:
         return [(w, route[::-1]) for w, route in routes] if self.network.backward else routes

@@ -33,7 +33,7 @@ class Priced(NamedTuple):
 
 class ExactPricer:
     def __init__(self, context: Context, graph: Graph) -> None:
-        self._crew = context.crew
+        self._fork_join = context.fork_join
         self.labellers = Labellers(graph, context.limits)
         self._first = FirstBounds(context, graph, self.labellers.heads)
         self._learnt: Memory | None = None
@@ -78,7 +78,9 @@ class ExactPricer:
             if networks.complete:
                 prices = replace(prices, allowed=prices.useful_targets())
             network = networks.forward.restricted(prices.allowed)
-            dssr = Dssr(self.labellers, self._crew, network, bounds, threshold, max_work, near_miss)
+            dssr = Dssr(
+                self.labellers, self._fork_join, network, bounds, threshold, max_work, near_miss
+            )
             elementary = elementary_rules(prices)
             gains = beam(FIRST_BEAM_WIDTH)
             if gains >= ENOUGH_COLUMNS:
@@ -112,7 +114,7 @@ class ExactPricer:
         """
         bounds, _ = self._first.forward(networks, prices, 10 * max_work)
         network = networks.forward.restricted(prices.allowed)
-        dssr = Dssr(self.labellers, self._crew, network, bounds, threshold, max_work)
+        dssr = Dssr(self.labellers, self._fork_join, network, bounds, threshold, max_work)
         memory = Memory(prices, self._first.remembers)
         for sweep in range(NARROWING_SWEEPS):
             begun = self.work

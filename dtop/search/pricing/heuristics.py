@@ -30,7 +30,7 @@ class Heuristics:
         self._searches = [LocalSearch([graph], seed + i, limits) for i in range(2)]
         self._arcs = 8 + 2 * len(graph.owner) // graph.targets
         self._backward = False
-        self._crew = context.crew
+        self._fork_join = context.fork_join
 
     @property
     def work(self) -> int:
@@ -47,7 +47,7 @@ class Heuristics:
         self._backward = not self._backward
         network = networks.backward if self._backward else networks.forward
         network = network.restricted(prices.allowed, None, self._arcs)
-        self._labeller.run(network, elementary_rules(prices), width=1, both=self._crew.both)
+        self._labeller.run(network, elementary_rules(prices), width=1, both=self._fork_join.both)
         best = BestRoutes(threshold, self._labeller.store).best(CANDIDATE_COLUMNS)
         return diverse([route[::-1] if self._backward else route for _, route in best])
 
@@ -66,7 +66,7 @@ class Heuristics:
                     found += search.best_routes
             return found
 
-        first, second = self._crew.both(lambda: polish_half(0), lambda: polish_half(1))
+        first, second = self._fork_join.both(lambda: polish_half(0), lambda: polish_half(1))
         return first + second
 
 

@@ -18,9 +18,9 @@ class Networks:
     @classmethod
     def of(cls, context: Context, graph: Graph) -> Self:
         limits = context.limits
-        graph.legs.tabulate(limits, context.crew.both)
+        graph.legs.tabulate(limits, context.fork_join.both)
         return cls(
-            *context.crew.both(
+            *context.fork_join.both(
                 lambda: Network(graph, False, limits), lambda: Network(graph, True, limits)
             )
         )

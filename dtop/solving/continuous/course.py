@@ -30,7 +30,7 @@ class Course:
         self._points = stops.points[list(column.visits)]
         service = math.fsum(aircraft.service(stops.service_times[list(column.visits)]))
         # The length left for flying: a little less than `verify` allows.
-        self.room = aircraft.budget * (1 + 0.999 * tolerances.BUDGET_SLACK) - service
+        self.longest = aircraft.budget * (1 + 0.999 * tolerances.BUDGET_SLACK) - service
         self._start = depot_rows(aircraft.start, aircraft.start_heading, None)
         self._ends = [depot_rows(aircraft.end, aircraft.end_heading, None)] if aircraft.end else []
 
@@ -65,7 +65,7 @@ class Course:
             layers = self.layers(list(tried), [0] * count)
             length, chosen = shortest_chain(self.blocks(layers))
             poses = np.array([layer[i] for layer, i in zip(layers, chosen, strict=True)])
-            if step < FINEST_STEP or length - GAIN_PER_STEP * radius * count * step > self.room:
+            if step < FINEST_STEP or length - GAIN_PER_STEP * radius * count * step > self.longest:
                 return self._flown(poses)
             tried, step = poses[1 : 1 + count, 2:3] + step * OFFSETS, step * SHRINK
 

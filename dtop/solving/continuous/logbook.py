@@ -49,7 +49,7 @@ class Logbook:
         if column not in self._flights or (guesses is not None and not self._flights[column]):
             course = Course(self._stops, column, limits)
             length, flight = course.best_flight(guesses)
-            self._flights[column] = flight if length <= course.room else None
+            self._flights[column] = flight if length <= course.longest else None
         return self._flights[column]
 
     def offer(self, flights: list[Flight]) -> None:

@@ -36,7 +36,7 @@ class Partition:
         If that takes more than `most_cuts` for each stop, or narrower intervals than there are,
         nothing is split, and headings come back with which the route is all but flyable.
         """
-        visits, room = course.column.visits, course.room + 1e-8 * course.aircraft.budget
+        visits, longest = course.column.visits, course.longest + 1e-8 * course.aircraft.budget
         spans = self._usable_spans(course, layer)
         added: list[tuple[int, int]] = []
         while all(map(len, spans)):
@@ -45,7 +45,7 @@ class Partition:
             )
             blocks = course.blocks(layers)
             length, chosen = shortest_chain(blocks)
-            if length > room:
+            if length > longest:
                 break
             path = np.array([rows[i] for rows, i in zip(layers, chosen, strict=True)])
             savings, headings = _savings(course, path)
@@ -55,13 +55,15 @@ class Partition:
             for i, through in enumerate(lengths_through(blocks)[1 : 1 + len(visits)]):
                 low, high = spans[i].T
                 # The best interval, and those as wide that would come next.
-                split = (high - low >= (high - low)[chosen[i + 1]]) & (2 * through <= length + room)
+                split = (high - low >= (high - low)[chosen[i + 1]]) & (
+                    2 * through <= length + longest
+                )
                 split[chosen[i + 1]] = True
                 split &= savings[i] >= SHARE_OF_WORST * savings.max()
                 middles = (low + high)[split] // 2
                 added += [(visits[i], cut) for cut in middles.tolist()]
                 halves = map(np.column_stack, pairwise([low[split], middles, high[split]]))
-                kept = np.vstack([spans[i][(through <= room) & ~split], *halves])
+                kept = np.vstack([spans[i][(through <= longest) & ~split], *halves])
                 spans[i] = kept[kept[:, 0].argsort()]
         for stop, cut in added:
             self._cuts[stop].add(cut)
