@@ -33,6 +33,7 @@ cdef extern from "search/pricing/_sharing.h" nogil:
 
 
 cdef long long PASS_WORK = 100_000  # the Python around a pass
+# What a thread claims at a time. More takes fewer atomic steps, and shares the work less evenly.
 cdef int BATCHES_PER_ITEM = 48
 cdef int CANDIDATES_PER_ITEM = 96
 

@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 from dtop._dubins cimport make_pose, snap_distance
 from dtop.base._limits cimport Limits
 
-cdef int EDGES_PER_BOX = 16
+cdef int EDGES_PER_BOX = 16  # more make fewer boxes to test, and looser ones
 cdef double FAR = 30  # turn radii; further from a zone than nearly any leg's turns reach
 
 

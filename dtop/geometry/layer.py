@@ -23,7 +23,7 @@ from dtop.search._legs import Legs
 from dtop.search.fork_join import Both
 from dtop.search.graph import Column, Graph, Visits
 
-NEIGHBOURS = 48
+NEIGHBOURS = 48  # that local search looks at; more reach across gaps, and slow each step
 CHUNK = 100_000  # distances worked out between two looks at the limits
 SHORTEST_BUDGET = 1e-150  # the kernels divide by the budget
 

@@ -20,11 +20,11 @@ from dtop.search.node import Decision, Node
 from dtop.search.pricing.networks import Networks
 from dtop.search.tree import Tree
 
-PATIENCE_SECONDS = 0.05
-FEWEST_IMPROVERS, TARGETS_PER_IMPROVER = 4, 20
+PATIENCE_SECONDS = 0.05  # idle, between looks at the limits; shorter only takes the GIL more
+FEWEST_IMPROVERS, TARGETS_PER_IMPROVER = 4, 20  # threads; more find plans, and queue for the GIL
 WORK_PER_ARC = 25  # to measure it and sort it into the networks
 MANY_POSES = 3000  # past this the networks take gigabytes and a proof is remote, so they wait
-LEAST_LONE_WORK_PER_POSE = 20_000
+LEAST_LONE_WORK_PER_POSE = 20_000  # with no memory for a proof; more returns a better plan, later
 
 
 class Runner:

@@ -16,8 +16,8 @@ from dtop.search.runner import Runner
 from dtop.solving.outcome import Effort
 from dtop.solving.settings import Settings
 
-POLL_SECONDS = 0.05
-LINGER_SECONDS = 0.2
+POLL_SECONDS = 0.05  # between looks at the search; each takes the GIL from it
+LINGER_SECONDS = 0.2  # for threads to end; longer would let one LP overrun the time limit
 FIRST_PLAN_SECONDS = 0.2  # even the shortest time limit allows this long for some plan
 
 Value = TypeVar("Value")

@@ -12,7 +12,7 @@ from dtop.search.columns.relaxation import Relaxation
 from dtop.search.node import Decision
 from dtop.search.rows import Counts, Row
 
-CLEARLY_SPLIT = 0.1  # vehicles
+CLEARLY_SPLIT = 0.1  # vehicles; a flow nearer to a whole number barely moves in one of its branches
 
 
 def fractionality(flows: Floats) -> Floats:

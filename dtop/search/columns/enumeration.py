@@ -19,7 +19,8 @@ from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
 
 # Depths are measured down from the best route's worth.
-FIRST_DEPTH = 0.03  # share of that worth
+FIRST_DEPTH = 0.03  # share of that worth; deeper closes more nodes at once, and overruns more often
+# Share of that worth; at a wider gap, too few arcs go to pay for the passes.
 DEEPEST_NARROWING = 0.1
 GROWTH = 0.2  # the depth is taken to grow as this power of the work
 

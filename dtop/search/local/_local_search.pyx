@@ -17,16 +17,17 @@ from dtop.search.local._tours cimport UNVISITED, Tours, end_of, kind_at, start_o
 
 import numpy as np
 
-# The ruin.
-cdef double LEAP_CHANCE = 0.05  # of forcing in a target from anywhere
-cdef double REWIRE_CHANCE = 0.3
-cdef double SECOND_SITE_CHANCE = 0.6
+# The ruin. A larger one escapes deeper local optima, and makes each step slower and riskier.
+cdef double LEAP_CHANCE = 0.05  # of forcing in a far target: it opens new areas, and mostly fails
+cdef double REWIRE_CHANCE = 0.3  # of 2-opt first: it mends crossings, and spoils good headings
+cdef double SECOND_SITE_CHANCE = 0.6  # it moves length between places, for a dearer step
 cdef int MOST_STRINGS = 3
 cdef int LONGEST_STRING = 10
-cdef int UNVISITED_ON_OFFER = 12
+cdef int UNVISITED_ON_OFFER = 12  # for each site
 
-cdef int NEIGHBOURS_TRIED = 4  # visited targets beside which a new one may go
-cdef int STEP_WORK = 200
+# Visited targets beside which a new one may go; each costs two detours.
+cdef int NEIGHBOURS_TRIED = 4
+cdef int STEP_WORK = 200  # what a step costs beyond its detours
 cdef double REQUIRED_APPEAL = 1e30  # more than any place can cost
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from dtop.search.graph import Plan
 
-SIZE = 10
-ALIKE = 0.3  # plans are alike if fewer legs than this share are in one of them alone
+SIZE = 10  # more give crossovers variety, and poorer parents
+# Share of the legs in which plans must differ; less fills the list with one plan's variants.
+ALIKE = 0.3
 
 
 class Elite(NamedTuple):

@@ -12,17 +12,17 @@ from dtop.search.local.elites import Elites
 from dtop.search.prices import Prices
 
 SLICE = 300_000  # work; a few milliseconds, so that a thread is soon free for a node
-WORK_PER_TARGET = 1500  # of the shortest run
-RUN_SHARE = 1 / 60  # each run is longer by this share of all work so far
+WORK_PER_TARGET = 1500  # of the shortest run; less gives a first plan sooner, and a poorer one
+RUN_SHARE = 1 / 60  # of all work so far, added to each run: deeper runs, and fewer starts
 
-# Temperatures, in mean scores.
+# Temperatures, in mean scores. A hotter run strays further from its start, and settles later.
 HOT, WARM, MILD, COLD = 5.0, 1.0, 0.5, 0.05
-FEWEST_ELITES = 4
+FEWEST_ELITES = 4  # before crossovers; with fewer they would keep joining the same plans
 SUGGESTED, FRESH, INCUMBENT = 0.7, 0.2, 0.2  # how often a run starts from each; else a crossover
 
-SHARE_AT_64_TARGETS = 0.25  # of the exact search's work
-MOST_SHARE = 6.0
-LEAD = 1.2
+SHARE_AT_64_TARGETS = 0.25  # of the exact search's work; more helps plans and delays proofs
+MOST_SHARE = 6.0  # so that the bound still moves on the largest problems
+LEAD = 1.2  # of a free thread over its due; more leaves labelling passes without their helper
 
 
 class Improver:

@@ -8,11 +8,11 @@ from dtop.search.local._length_price import LengthAlone
 from dtop.search.local._local_search import LocalSearch
 from dtop.search.prices import Prices
 
-WORK_PER_PAIR = 4000  # of visited targets
+WORK_PER_PAIR = 4000  # of visited targets; more shortens further, and delays every result
 MOST_WORK = 600_000  # a few milliseconds
-MOST_WORK_IF_TIGHT = 100_000
+MOST_WORK_IF_TIGHT = 100_000  # little is to be gained there
 TIGHT = 0.9  # share of their budgets from which the routes have little room for a detour
-HOT, COLD = 0.5, 0.01  # mean legs
+HOT, COLD = 0.5, 0.01  # mean legs; hotter undoes long detours, and needs longer to settle
 
 
 def shortened(instance: Instance, plan: Plan, limits: Limits, thoroughness: int = 1) -> Plan:

@@ -16,8 +16,8 @@ from dtop.search.pricing.labellers import Labellers
 
 # A pass that would take this many times the work of the one before meets half-way instead.
 SWEEP_GROWTH = 3.0
-LEAST_SWEEP_WORK = 5_000_000
-BEAM_ARCS = 40  # the shortest from each pose
+LEAST_SWEEP_WORK = 5_000_000  # a pass this cheap is worth the bounds that it renews
+BEAM_ARCS = 40  # the shortest from each pose; more find routes with a long leg, and slow the beam
 
 
 class Dssr:

@@ -17,12 +17,12 @@ from dtop.search.pricing.labellers import Labellers
 from dtop.search.pricing.memory import Memory, elementary_rules
 from dtop.search.pricing.networks import Networks
 
-ROUTES_SEEN = 40
-ROUTES_TO_LEARN_FROM = 20
-BEAM_WIDTHS = {1: 4, 3: 8, 6: 16}  # by the pass after which a beam is tried
-FIRST_BEAM_WIDTH = 8
-ENOUGH_COLUMNS = 3
-NARROWING_SWEEPS = 3
+ROUTES_SEEN = 40  # after a pass; more give more columns, and take Python's time
+ROUTES_TO_LEARN_FROM = 20  # more need fewer passes, each with more labels
+BEAM_WIDTHS = {1: 4, 3: 8, 6: 16}  # by the pass after which a beam may spare the passes to come
+FIRST_BEAM_WIDTH = 8  # wider spares more exact passes, and costs nearly as much as one
+ENOUGH_COLUMNS = 3  # to stop with; fewer make cheaper rounds, and more of them
+NARROWING_SWEEPS = 3  # each rules out fewer arcs than the last, with more memory
 
 
 class Priced(NamedTuple):

@@ -14,9 +14,11 @@ from dtop.search.pricing._rules import LabelRules
 from dtop.search.pricing.memory import learn_cycles, tight_cycles
 from dtop.search.pricing.networks import Networks
 
-BOUND_STEPS = 512
+BOUND_STEPS = 512  # of the budget; more give sharper bounds, in tables that miss the cache
 TABLES_AT_ONCE = 4  # of completion bounds, here and in the passes that follow
-DRIFT = 0.04  # share of the best worth by which profits may move before the pass is run again
+# Share of the best worth by which profits may move before the pass is run again. More saves passes,
+# and loosens their bounds.
+DRIFT = 0.04
 NEAR_TARGETS = 4  # remembered from the start where lines are straight, and turning back is free
 SHORT_CYCLE = 5  # legs; such cycles come back under any duals, so they are remembered for good
 

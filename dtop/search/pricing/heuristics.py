@@ -15,11 +15,11 @@ from dtop.search.pricing.labellers import slice_count
 from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
 
-COLUMNS_PER_ROUND = 30
-CANDIDATE_COLUMNS = 4 * COLUMNS_PER_ROUND
-BEAM_SLICES_PER_LEG = 1.5
-POLISH_WORK = 100_000  # for each route
-POLISH_HEAT = 0.1  # mean profits
+COLUMNS_PER_ROUND = 30  # more save rounds, and slow the master and the centring
+CANDIDATE_COLUMNS = 4 * COLUMNS_PER_ROUND  # to choose varied ones from
+BEAM_SLICES_PER_LEG = 1.5  # more keep more labels: a better beam, and a slower one
+POLISH_WORK = 100_000  # for each route; more finds columns that an exact pass would have to
+POLISH_HEAT = 0.1  # mean profits; hotter leaves the start behind, with no time to settle
 
 
 class Heuristics:

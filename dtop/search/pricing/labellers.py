@@ -6,8 +6,8 @@ from dtop._pricing import Labeller
 from dtop.base._limits import Limits
 from dtop.search.graph import Graph
 
-SLICES_PER_LEG = 2.0
-MOST_LEGS = 64
+SLICES_PER_LEG = 2.0  # more extend fewer labels that are dominated later, in smaller batches
+MOST_LEGS = 64  # on a route, so that close targets do not make the slices countless
 
 
 def slice_count(graph: Graph, per_leg: float = SLICES_PER_LEG) -> int:

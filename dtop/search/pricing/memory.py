@@ -8,7 +8,7 @@ from dtop.search.graph import Graph, Visits
 from dtop.search.prices import Prices
 from dtop.search.pricing._rules import LabelRules
 
-TIGHT_CYCLE = 1e-3  # share of the budget
+TIGHT_CYCLE = 1e-3  # share of the budget; more spares laps round a cycle, and weakens dominance
 
 
 def tight_cycles(graph: Graph, limits: Limits) -> Flags:

@@ -15,7 +15,7 @@ from dtop.search.pricing.labellers import slice_count
 from dtop.search.pricing.memory import tight_cycles
 from dtop.search.pricing.networks import Networks
 
-MAX_PATHS = 500
+MAX_PATHS = 500  # as published
 
 
 class PaperPricer:

@@ -18,8 +18,9 @@ from dtop.solving.continuous.partition import Partition
 from dtop.solving.supervisor import Supervisor
 
 MOST_INTERVALS = 6000  # of one kind; past this none is split, and the table is not kept
-FIRST_INTERVALS = {100: 12, 250: 6, 500: 3}  # by the most stops; with more, one
-PLANS_RULED_OUT = 6
+# By the most stops; with more, one. More intervals need fewer rounds, on larger graphs.
+FIRST_INTERVALS = {100: 12, 250: 6, 500: 3}
+PLANS_RULED_OUT = 6  # each may spare a round, and adds intervals to all that follow
 ROUTES_RULED_OUT = 12  # of the master's, beyond those plans
 # Cuts for each stop that one route may take. The nearer it is to fitting, the more it needs.
 EFFORTS = (4, 12, 40, 150)

@@ -13,7 +13,7 @@ from dtop.solving.supervisor import Supervisor
 # Free headings shorten a route, so one that is a little too long on the grid may still fit.
 STRETCHES = (1.012, 1.0, 1.005, 1.025, 1.0)
 GOLDEN_TURN = 0.381966  # of the grid from round to round, so that no heading comes twice
-PLANS_REALISED = 5
+PLANS_REALISED = 5  # each may turn out the best, and costs a search for its headings
 THOROUGHNESS = 4  # of the last shortening
 
 

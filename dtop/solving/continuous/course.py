@@ -16,10 +16,10 @@ from dtop.geometry.poses import depot_rows
 from dtop.geometry.stops import Stops
 from dtop.search.graph import Column
 
-FIRST_HEADINGS = 24
+FIRST_HEADINGS = 24  # more miss fewer ways to fly a route, at the square of the cost
 OFFSETS = np.array([0, -1, -0.5, 0.5, 1])  # steps; of equal lengths, the first wins
-SHRINK = 0.55
-FINEST_STEP = 1e-6  # radians
+SHRINK = 0.55  # of the step; faster needs fewer rounds, and cannot follow a heading that drifts
+FINEST_STEP = 1e-6  # radians; finer fits only routes that miss by a hair
 GAIN_PER_STEP = 1.0  # turn radii for each stop and radian; more than zooming in is likely to save
 
 

@@ -14,7 +14,7 @@ from dtop.geometry.stops import Stops
 from dtop.search.graph import Column, Plan, visited
 from dtop.solving.continuous.course import Course
 
-RECENT_HEADINGS = 5  # kept for each stop
+RECENT_HEADINGS = 5  # kept for each stop; more fit more good routes, and slow local search
 NEARLY_BEST = 0.97  # share of the best score from which a plan is worth starting from
 
 

@@ -14,7 +14,9 @@ from dtop.solving.continuous.course import Course
 
 TICKS = 3 * 2**13  # in a circle; the narrowest interval is one tick, or 0.015 degrees
 TICK = math.tau / TICKS
-SHARE_OF_WORST = 0.35  # the stops that cheat by this share of the worst one are split together
+# The stops that cheat by this share of the worst one are split together. Less rules a route out
+# sooner, with more intervals.
+SHARE_OF_WORST = 0.35
 
 
 class Partition:

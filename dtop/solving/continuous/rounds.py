@@ -16,10 +16,11 @@ from dtop.solving.outcome import Outcome
 from dtop.solving.settings import Settings
 from dtop.solving.supervisor import Supervisor
 
-FIRST_GRID_WORK = 150_000_000
+FIRST_GRID_WORK = 150_000_000  # more starts the rounds from a better plan, and later
 FIRST_ROUND_WORK = 400_000_000  # a round that needs more is dropped, and the next gets double
 LEAST_WORK_BELOW = 30_000  # for each pair of stops, up to a hundred stops
-SHARE_BELOW, SHARE_BELOW_IF_DROPPED = 0.15, 0.8  # of the work from above
+# Of the work from above; more helps plans, and delays the bound.
+SHARE_BELOW, SHARE_BELOW_IF_DROPPED = 0.15, 0.8
 LAST_ROUNDS_BELOW = 10  # once no interval can be split to any purpose
 
 
