@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ import dtop
 from dtop.base import machine
 from dtop.campaign import many, venues
 from dtop.campaign.journal import Journal
+from dtop.cli import problems
 from tests.commands import COMMAND, run
 from tests.generators import scattered_problem
 
@@ -176,3 +178,21 @@ def test_after_sigkill_each_run_is_there_exactly_once():
     assert Path("runs.jsonl").read_bytes().count(b"\n") < 18
     assert run(line).exit_code == 0
     assert len({json.dumps(record["run"]) for record in records()}) == len(records()) == 18
+
+
+@pytest.mark.parametrize(("zones", "status"), [("zones.geojson", "optimal"), ("none.kml", "error")])
+def test_the_fleet_and_the_zones_are_read_once(zones, status, monkeypatch):
+    opened = []
+
+    def counted(reader, path, *arguments, **keywords):
+        opened.append(path.name)
+        return reader(path, *arguments, **keywords)
+
+    for name in ("read_fleet", "read_zones"):
+        monkeypatch.setattr(problems, name, partial(counted, getattr(problems, name)))
+    run(
+        f"batch orchards.csv --start 46.4105,7.1035 --fleet fleet.csv --keep-out {zones} "
+        "--budget 3km,4km,5km --headings 2 --jobs 1 -o runs.jsonl"
+    )
+    assert opened == ["fleet.csv", zones]
+    assert {record["status"] for record in records()} == {status}

@@ -14,7 +14,7 @@ from dtop.campaign import venues
 from dtop.campaign.journal import FAILED, Journal
 from dtop.campaign.runs import Run, complete, missing
 from dtop.cli import exits, options, tables, values
-from dtop.cli.problems import build_problem
+from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import run_counter
 from dtop.errors import InputError, notify
 from dtop.problem import Problem
@@ -86,9 +86,10 @@ def _runs(files: Sequence[Path], given: dict[str, Any], settings: dict[str, Any]
     if len(files) * len(grids) * math.prod(map(len, swept.values())) > MAX_RUNS:
         raise InputError(f"the campaign has more runs than the limit of {MAX_RUNS:,}")
     variants = [dict(zip(swept, chosen, strict=True)) for chosen in product(*swept.values())]
-    straight = False
+    straight, shared = False, SharedFiles()
     for file in files:
-        for variant, problem in zip(variants, _problems(file, given, variants), strict=True):
+        problems = _problems(file, given, variants, shared)
+        for variant, problem in zip(variants, problems, strict=True):
             straight |= isinstance(problem, Problem) and problem.turn_radius == 0
             for grid in grids:
                 label = {"file": str(file), "headings": grid, **variant}
@@ -98,7 +99,7 @@ def _runs(files: Sequence[Path], given: dict[str, Any], settings: dict[str, Any]
 
 
 def _problems(
-    file: Path, given: dict[str, Any], variants: Sequence[dict[str, Any]]
+    file: Path, given: dict[str, Any], variants: Sequence[dict[str, Any]], shared: SharedFiles
 ) -> list[Problem | InputError]:
     try:
         sheet = read_sheet(file, given.get("score"))
@@ -107,7 +108,7 @@ def _problems(
     problems: list[Problem | InputError] = []
     for variant in variants:
         try:
-            problems.append(build_problem(sheet, given | variant))
+            problems.append(build_problem(sheet, given | variant, shared))
         except InputError as error:
             problems.append(error)
     return problems

@@ -1,8 +1,9 @@
 """From a file and the options' texts to a problem."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from dtop.base import units
 from dtop.cli import values
@@ -17,6 +18,8 @@ from dtop.readers.targets import Sheet
 from dtop.scene.projection import Projection
 from dtop.vehicle import Vehicle
 
+Value = TypeVar("Value")
+
 HINTS = {
     "start": "--start",
     "budget": "--budget, such as 6km or 25min",
@@ -24,7 +27,26 @@ HINTS = {
 }
 
 
-def build_problem(sheet: Sheet, given: dict[str, Any]) -> Problem:
+class SharedFiles:
+    """The fleet and the zones, read once however many problems use them. So is a fault."""
+
+    def __init__(self) -> None:
+        self._known: dict[object, Any] = {}
+
+    def read(self, reader: Callable[..., Value], *arguments: object, geographic: bool) -> Value:
+        key = (reader, arguments, geographic)
+        if key not in self._known:
+            try:
+                self._known[key] = reader(*arguments, geographic=geographic)
+            except InputError as error:
+                self._known[key] = error
+        if isinstance(self._known[key], InputError):
+            raise InputError(*self._known[key].args)
+        value: Value = self._known[key]
+        return value
+
+
+def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Problem:
     for one, other in (("turn_radius", "bank_angle"), ("vehicles", "fleet")):
         if one in given and other in given:
             raise InputError(f"give --{one} or --{other}, not both".replace("_", "-"))
@@ -37,14 +59,16 @@ def build_problem(sheet: Sheet, given: dict[str, Any]) -> Problem:
     ):
         if name in given:
             keywords[name] = values.measured(name, given[name], known)
-    keywords |= _places(sheet, given) | _performance(sheet, given, keywords.get("speed"))
+    keywords |= _places(sheet, given) | _performance(sheet, given, keywords.get("speed"), files)
     if "required" in given:
         keywords["required"] = _required(given["required"], sheet.keywords.get("names", []))
     if "wind" in given:
         keywords["wind"] = _wind(given["wind"])
     if "keep_out" in given:
-        files = (read_zones(path, geographic=sheet.geographic) for path in given["keep_out"])
-        keywords["keep_out"] = [polygon for polygons in files for polygon in polygons]
+        zones = (
+            files.read(read_zones, path, geographic=sheet.geographic) for path in given["keep_out"]
+        )
+        keywords["keep_out"] = [polygon for polygons in zones for polygon in polygons]
     try:
         return problem_from(sheet, keywords)
     except InputError as error:
@@ -70,7 +94,9 @@ def _places(sheet: Sheet, given: dict[str, Any]) -> dict[str, Any]:
     return keywords
 
 
-def _performance(sheet: Sheet, given: dict[str, Any], speed: float | None) -> dict[str, Any]:
+def _performance(
+    sheet: Sheet, given: dict[str, Any], speed: float | None, files: SharedFiles
+) -> dict[str, Any]:
     """A time and a bank angle give each vehicle its own budget and radius, by its own speed."""
 
     def at(speed: float | None, vehicle: Vehicle) -> dict[str, Any]:
@@ -84,7 +110,7 @@ def _performance(sheet: Sheet, given: dict[str, Any], speed: float | None) -> di
 
     if "fleet" not in given:
         return at(speed, Vehicle())
-    fleet = read_fleet(given["fleet"], speed, geographic=sheet.geographic)
+    fleet = files.read(read_fleet, given["fleet"], speed, geographic=sheet.geographic)
     return {"vehicles": [replace(v, **at(v.speed or speed, v)) for v in fleet]}
 
 

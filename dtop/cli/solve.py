@@ -8,7 +8,7 @@ import click
 
 from dtop.base.wording import printable
 from dtop.cli import exits, options, values
-from dtop.cli.problems import build_problem
+from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import reporter
 from dtop.errors import notify
 from dtop.readers.reading import read_sheet
@@ -60,7 +60,7 @@ def solve_command(
 
         plotting.picture_format(picture)
     sheet = read_sheet(file, given.get("score"))
-    problem = build_problem(sheet, given)
+    problem = build_problem(sheet, given, SharedFiles())
     if headings is not None:
         settings["headings"] = values.headings(headings, geographic=sheet.geographic)
     if initial:
