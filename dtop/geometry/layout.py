@@ -30,7 +30,7 @@ class Layout:
         self._stops, self._limits = stops, limits
         self.layers = [Layer(stops, *kind, limits, stretch, both) for kind in enumerate(poses)]
         graphs = tuple(layer.graph for layer in self.layers)
-        reachable = np.any([graph.reachable for graph in graphs], axis=0)
+        reachable = np.logical_or.reduce([graph.reachable for graph in graphs])
         lost = [t for stop in np.flatnonzero(~reachable) for t in stops.members[stop]]
         self.stranded = sorted({*stops.stranded, *set(lost).intersection(stops.problem.required)})
         scores = stops.scores * reachable
@@ -38,8 +38,9 @@ class Layout:
         step = self.scaled(common_step(scores)) if scores.any() else 1.0
         # A score too small to survive the scaling must still count for something.
         scores = np.maximum(np.ldexp(scores, self._exponent), 1e-200) * (scores > 0)
-        solvable = reachable.any() and not self.stranded
-        self.instance = Instance(scores, stops.required, graphs, step) if solvable else None
+        self.instance: Instance | None = None
+        if reachable.any() and not self.stranded:
+            self.instance = Instance(scores, stops.required, reachable, graphs, step)
 
     def scaled(self, score: float) -> float:
         """In the search's units."""

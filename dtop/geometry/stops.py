@@ -52,7 +52,7 @@ class Stops:
         self.scores = np.array([math.fsum(problem.scores[group]) for group in self.members])
         self.required = np.array([required[group].any() for group in self.members], bool)
         self.geographic = scene.projection is not None
-        self.kinds = [k for k in scene.kinds if scene.in_range_of(k.aircraft)[targets].any()]
+        self.kinds = scene.flying_kinds
         if self.geographic and np.hypot(*self.points.T).max(initial=0) > TRUE_TO_SCALE:
             notify(
                 f"Targets over {TRUE_TO_SCALE // 1000} km from the start are in range. "

@@ -46,7 +46,7 @@ class Scene:
             groups.setdefault(key, []).append(vehicle)
         return [Kind(self.fleet[vehicles[0]], vehicles) for vehicles in groups.values()]
 
-    def in_range_of(self, aircraft: Aircraft) -> Flags:
+    def _in_range_of(self, aircraft: Aircraft) -> Flags:
         """The targets that straight lines could reach."""
         least = aircraft.outward(self.points) + aircraft.homeward(self.points)
         least += aircraft.service(self.service_times)
@@ -54,11 +54,22 @@ class Scene:
         return least / (1 + 2 * tolerances.BUDGET_SLACK) <= aircraft.budget
 
     @cached_property
-    def in_range(self) -> Flags:
-        in_range = np.zeros(len(self.points), bool)
+    def _ranges(self) -> tuple[Flags, list[Kind]]:
+        in_range, flying = np.zeros(len(self.points), bool), []
         for kind in self.kinds:
-            in_range |= self.in_range_of(kind.aircraft)
-        return in_range
+            own = self._in_range_of(kind.aircraft)
+            in_range |= own
+            flying += [kind] if own.any() else []
+        return in_range, flying
+
+    @property
+    def in_range(self) -> Flags:
+        return self._ranges[0]
+
+    @property
+    def flying_kinds(self) -> list[Kind]:
+        """Those with some target in range."""
+        return self._ranges[1]
 
     @cached_property
     def in_zones(self) -> Flags:

@@ -75,12 +75,9 @@ class Instance:
 
     scores: Floats  # 0 for a target out of reach, and perhaps for a required one
     required: Flags  # all are in reach
+    reachable: Flags  # by some kind
     graphs: tuple[Graph, ...]
     step: float  # it divides every score, or is 0
-
-    @cached_property
-    def reachable(self) -> Flags:
-        return np.asarray(np.any([graph.reachable for graph in self.graphs], axis=0))
 
     @cached_property
     def vehicles(self) -> Floats:

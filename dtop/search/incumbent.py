@@ -5,7 +5,7 @@ import threading
 from collections.abc import Sequence
 
 from dtop.base import tolerances
-from dtop.search.graph import Column, Instance, Plan, visited
+from dtop.search.graph import Column, Instance, Plan, score_if_whole
 
 
 class Incumbent:
@@ -19,18 +19,15 @@ class Incumbent:
         self._smallest = float(
             instance.scores.min(initial=instance.top_score, where=instance.scores > 0)
         )
-        self._required = int(instance.required.sum())
         self._lock = threading.Lock()
         self.routes: Plan = []
-        self.score = -max(step, 1.0) if self._required else 0.0
+        self.score = -max(step, 1.0) if instance.required.any() else 0.0
 
     def offer(self, routes: Sequence[Column]) -> bool:
         """Take a plan if it is better. Its routes must fit the fleet, and share no target."""
-        if self._required and self._instance.required[visited(routes)].sum() < self._required:
-            return False
-        score = self._instance.score(routes)
+        score = score_if_whole(self._instance.scores, self._instance.required, routes)
         with self._lock:
-            better = score > self.score
+            better = score >= 0 and score > self.score
             if better:
                 self.routes, self.score = list(routes), score
         return better

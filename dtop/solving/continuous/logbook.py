@@ -11,7 +11,7 @@ from dtop.base._limits import Limits
 from dtop.geometry.flights import Flight
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
-from dtop.search.graph import Column, Plan, visited
+from dtop.search.graph import Column, Plan, score_if_whole
 from dtop.solving.continuous.course import Course
 
 RECENT_HEADINGS = 5  # kept for each stop; more fit more good routes, and slow local search
@@ -38,9 +38,7 @@ class Logbook:
         self.promising: deque[Plan] = deque(maxlen=4)
 
     def score(self, plan: Sequence[Column]) -> float:
-        stops = visited(plan)
-        whole = self._stops.required[stops].sum() == self._stops.required.sum()
-        return math.fsum(self._stops.scores[stops]) if whole else -1.0
+        return score_if_whole(self._stops.scores, self._stops.required, plan)
 
     def flight(
         self, column: Column, limits: Limits, guesses: Sequence[float] | None = None
