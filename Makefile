@@ -12,10 +12,17 @@ build: $(VENV)/.built
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.built: $(KERNELS) pyproject.toml setup.py | $(BIN)/python
-	@echo "Installing the dependencies and compiling the kernels. This takes a minute or two."
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+# dtop and what it runs on.
+$(VENV)/.installed: $(KERNELS) pyproject.toml setup.py | $(BIN)/python
+	@echo "Installing dtop and compiling its kernels. This takes a minute or two."
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+# The same, with the tools for tests, linters and benchmarks.
+$(VENV)/.built: $(KERNELS) pyproject.toml setup.py | $(BIN)/python
+	@echo "Installing dtop and its tools, and compiling its kernels. This takes a few minutes."
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $(VENV)/.installed $@
 
 test: build
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
@@ -27,7 +34,7 @@ lint: build
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-demo: build
+demo: $(VENV)/.installed
 	mkdir -p out
 	$(BIN)/dtop solve examples/valley.txt --turn-radius 1.5 -o out/valley.json --plot out/valley.png
 	$(BIN)/dtop solve examples/orchards.csv --start 46.4105,7.1035 --vehicles 2 --budget 6min \
@@ -58,5 +65,5 @@ bench-check: build
 	HOME=$(CURDIR)/.asv $(BIN)/asv run --python=same --quick --dry-run --show-stderr
 
 clean:
-	rm -rf build dist out .asv *.egg-info $(VENV)/.built
+	rm -rf build dist out .asv *.egg-info $(VENV)/.installed $(VENV)/.built
 	find dtop -name '*.so' -delete
