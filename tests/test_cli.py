@@ -1,14 +1,17 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
+from itertools import chain
 from pathlib import Path
 
+import click
 import pytest
 
 import dtop
-from dtop.cli import values
+from dtop.cli import main, values
 from tests.commands import COMMAND, run
 from tests.generators import scattered_problem
 
@@ -129,3 +132,14 @@ def test_a_terminal_gets_a_line_that_redraws():
 )
 def test_sizes(text, size):
     assert values.size(text) == size
+
+
+@pytest.mark.parametrize("command", ["solve", "batch", "export"])
+def test_help_has_each_option_once_in_a_short_section(command):
+    sections = re.findall(r"^(\w[\w ]+):\n((?:  .*\n)+)", run(f"{command} --help").stdout, re.M)
+    listed = {title: re.findall(r"^  (?:-\w, )?(--[\w-]+)", text, re.M) for title, text in sections}
+    assert listed.pop("Other options") == ["--help"]
+    assert max(map(len, listed.values())) <= 6
+    options = [p for p in main.commands[command].params if isinstance(p, click.Option)]
+    names = [next(name for name in option.opts if name.startswith("--")) for option in options]
+    assert sorted(chain(*listed.values())) == sorted(names)

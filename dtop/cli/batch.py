@@ -16,6 +16,7 @@ from dtop.campaign.runs import Run, complete, missing
 from dtop.cli import exits, options, tables, values
 from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import run_counter
+from dtop.cli.sections import SectionedCommand, section
 from dtop.errors import InputError, notify
 from dtop.problem import Problem
 from dtop.readers.reading import read_sheet
@@ -25,20 +26,35 @@ from dtop.solving.settings import MAX_THREADS
 MAX_RUNS = 200_000
 
 
-@click.command("batch")
+@click.command("batch", cls=SectionedCommand)
 @click.argument("files", nargs=-1, required=True, type=values.FILE)
-@click.option("-o", "--output", type=values.FILE, required=True, help="The JSON-lines file.")
-@click.option("--headings", metavar="K,...", default="8", help="Counts, or continuous.")
-@click.option("--turn-radius", metavar="LENGTH,...", help="Radii.")
-@click.option("--budget", metavar="LENGTH|TIME,...", help="Budgets.")
-@click.option("--vehicles", metavar="N,...", help="Counts of vehicles.")
-@options.together(options.PROBLEM)
-@options.together(options.SETTINGS)
-@click.option("--jobs", type=click.IntRange(1, MAX_THREADS), help="[default: one for each core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
-@click.option("--retry-failed", is_flag=True, help="Do the runs again that ended in an error.")
-@click.option("--csv", "table", type=values.FILE, help="Save the table as CSV too.")
-@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+@section(
+    "Lists to combine",
+    click.option("--headings", metavar="K,...", default="8", help="Counts, or continuous."),
+    click.option("--turn-radius", metavar="LENGTH,...", help="Radii."),
+    click.option("--budget", metavar="LENGTH|TIME,...", help="Budgets."),
+    click.option("--vehicles", metavar="N,...", help="Counts of vehicles."),
+)
+@options.TARGETS
+@options.AIRCRAFT
+@options.ENDS
+@options.AIRSPACE
+@options.SEARCH
+@options.LIMITS
+@section(
+    "Where to run",
+    click.option(
+        "--jobs", type=click.IntRange(1, MAX_THREADS), help="[default: one for each core]"
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
+)
+@section(
+    "Output",
+    click.option("-o", "--output", type=values.FILE, required=True, help="The JSON-lines file."),
+    click.option("--retry-failed", is_flag=True, help="Do the runs again that ended in an error."),
+    click.option("--csv", "table", type=values.FILE, help="Save the table as CSV too."),
+    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+)
 def batch_command(
     files: tuple[Path, ...],
     output: Path,

@@ -8,6 +8,7 @@ import click
 from dtop.base import units
 from dtop.base.wording import printable
 from dtop.cli import values
+from dtop.cli.sections import SectionedCommand, section
 from dtop.readers import cells
 from dtop.readers.saved_plan import load
 from dtop.writers.export import export
@@ -22,30 +23,41 @@ UNITS = {
 }
 
 
-@click.command("export")
+@click.command("export", cls=SectionedCommand)
 @click.argument("plan", type=values.FILE)
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    type=values.FILE,
-    multiple=True,
-    required=True,
-    help="A .plan, .waypoints, .geojson, .kml or .csv file. It may be given again.",
+@section(
+    "Output",
+    click.option(
+        "-o",
+        "--output",
+        "outputs",
+        type=values.FILE,
+        multiple=True,
+        required=True,
+        help="A .plan, .waypoints, .geojson, .kml or .csv file. It may be given again.",
+    ),
 )
-@click.option("--altitude", metavar="HEIGHT", help="Above the launch point, such as 120 or 400ft.")
-@click.option(
-    "--autopilot",
-    type=click.Choice(AUTOPILOTS, case_sensitive=False),
-    default="px4",
-    show_default=True,
+@section(
+    "Mission",
+    click.option(
+        "--altitude", metavar="HEIGHT", help="Above the launch point, such as 120 or 400ft."
+    ),
+    click.option(
+        "--autopilot",
+        type=click.Choice(AUTOPILOTS, case_sensitive=False),
+        default="px4",
+        show_default=True,
+    ),
+    click.option("--climb-angle", metavar="DEGREES", help="Of the take-off.  [default: 15]"),
+    click.option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
 )
-@click.option("--landing-heading", metavar="DEGREES", help="Land in this compass direction.")
-@click.option("--landing-point", metavar="LAT,LON", help="[default: the route's end]")
-@click.option("--approach-altitude", metavar="HEIGHT", help="Of the final approach's top.")
-@click.option("--glide-slope", metavar="DEGREES", help="The steepest approach.  [default: 5]")
-@click.option("--climb-angle", metavar="DEGREES", help="Of the take-off.  [default: 15]")
-@click.option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]")
+@section(
+    "Landing",
+    click.option("--landing-heading", metavar="DEGREES", help="Land in this compass direction."),
+    click.option("--landing-point", metavar="LAT,LON", help="[default: the route's end]"),
+    click.option("--approach-altitude", metavar="HEIGHT", help="Of the final approach's top."),
+    click.option("--glide-slope", metavar="DEGREES", help="The steepest approach.  [default: 5]"),
+)
 def export_command(plan: Path, outputs: tuple[Path, ...], **given: Any) -> None:
     """Write a saved PLAN as missions, as a map, or as a table of visits.
 

@@ -1,31 +1,46 @@
 """The options that `solve` and `batch` share."""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
 
 from dtop.cli import values
+from dtop.cli.sections import section
 from dtop.solving.settings import LP_BACKENDS, METHODS
 
-Decorator = Callable[[Any], Any]
-
-PROBLEM = (
+TARGETS = section(
+    "Targets",
     click.option("--score", metavar="COLUMN", help="The scores.  [default: score, or 1 each]"),
-    click.option("--start", metavar="LAT,LON|X,Y", help="Where routes begin."),
-    click.option("--end", metavar="LAT,LON|X,Y|anywhere", help="[default: the start]"),
-    click.option("--speed", metavar="SPEED", help="Airspeed: m/s, or such as 65km/h or 35kn."),
-    click.option("--bank-angle", metavar="DEGREES", help="With --speed, gives the turn radius."),
-    click.option("--start-heading", metavar="DIRECTION", help="A fixed launch direction."),
-    click.option("--end-heading", metavar="DIRECTION", help="A fixed arrival direction."),
     click.option("--required", metavar="A,B,...", help="Names or indices that must be visited."),
     click.option("--service-times", "--service-time", metavar="TIME", help="Spent at each target."),
+)
+AIRCRAFT = section(
+    "Aircraft",
+    click.option("--speed", metavar="SPEED", help="Airspeed: m/s, or such as 65km/h or 35kn."),
+    click.option("--bank-angle", metavar="DEGREES", help="With --speed, gives the turn radius."),
+    click.option("--fleet", type=values.FILE, help="A table with a row for each vehicle."),
+)
+ENDS = section(
+    "Start and end",
+    click.option("--start", metavar="LAT,LON|X,Y", help="Where routes begin."),
+    click.option("--end", metavar="LAT,LON|X,Y|anywhere", help="[default: the start]"),
+    click.option("--start-heading", metavar="DIRECTION", help="A fixed launch direction."),
+    click.option("--end-heading", metavar="DIRECTION", help="A fixed arrival direction."),
+)
+AIRSPACE = section(
+    "Wind and zones",
     click.option("--wind", metavar="FROM,SPEED", help="270,6 is from the west, at 6 m/s."),
     click.option("--keep-out", type=values.FILE, multiple=True, help="Zones: GeoJSON or KML."),
     click.option("--clearance", metavar="LENGTH", help="Kept from the zones.  [default: 0]"),
-    click.option("--fleet", type=values.FILE, help="A table with a row for each vehicle."),
 )
-SETTINGS = (
+SEARCH = section(
+    "Search",
+    click.option("--method", type=click.Choice(METHODS), help="[default: auto]"),
+    click.option("--lp", type=click.Choice(LP_BACKENDS), help="LP back end.  [default: scipy]"),
+    click.option("--seed", type=int, help="[default: 0]"),
+)
+LIMITS = section(
+    "Limits",
     click.option(
         "--time-limit", type=values.seconds, metavar="TIME", help="Stop with the best plan so far."
     ),
@@ -37,20 +52,8 @@ SETTINGS = (
         metavar="SIZE",
         help="Bytes, or such as 2GB.  [default: its share of half the memory]",
     ),
-    click.option("--lp", type=click.Choice(LP_BACKENDS), help="LP back end.  [default: scipy]"),
-    click.option("--method", type=click.Choice(METHODS), help="[default: auto]"),
-    click.option("--seed", type=int, help="[default: 0]"),
 )
 SETTING_NAMES = ("time_limit", "gap", "threads", "memory_limit", "lp", "method", "seed")
-
-
-def together(options: Sequence[Decorator]) -> Decorator:
-    def decorate(command: Any) -> Any:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
 
 
 def split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

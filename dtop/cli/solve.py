@@ -10,6 +10,7 @@ from dtop.base.wording import printable
 from dtop.cli import exits, options, values
 from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import reporter
+from dtop.cli.sections import SectionedCommand, section
 from dtop.errors import notify
 from dtop.readers.reading import read_sheet
 from dtop.readers.saved_plan import load
@@ -19,23 +20,38 @@ from dtop.writers.saved_plan import dumps
 from dtop.writers.summary import remarks
 
 
-@click.command("solve")
+@click.command("solve", cls=SectionedCommand)
 @click.argument("file", type=values.FILE)
-@click.option("--vehicles", type=int, help="How many.  [default: the file's, or 1]")
-@click.option("--budget", metavar="LENGTH|TIME", help="Of one vehicle, such as 6km or 25min.")
-@click.option("--turn-radius", metavar="LENGTH", help="The tightest turn; 0 flies straight lines.")
-@options.together(options.PROBLEM)
-@click.option(
-    "--headings",
-    metavar="K|A,B,...|continuous",
-    help="A count of evenly spaced headings, their directions, or all.  [default: 8]",
+@options.TARGETS
+@section(
+    "Aircraft",
+    click.option("--vehicles", type=int, help="How many.  [default: the file's, or 1]"),
+    click.option("--budget", metavar="LENGTH|TIME", help="Of one vehicle, such as 6km or 25min."),
+    click.option(
+        "--turn-radius", metavar="LENGTH", help="The tightest turn; 0 flies straight lines."
+    ),
 )
-@options.together(options.SETTINGS)
-@click.option("--initial", type=values.FILE, help="A saved plan to start from.")
-@click.option("-o", "--output", type=values.FILE, help="Save the plan as JSON.")
-@click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf.")
-@click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table.")
-@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+@options.AIRCRAFT
+@options.ENDS
+@options.AIRSPACE
+@section(
+    "Search",
+    click.option(
+        "--headings",
+        metavar="K|A,B,...|continuous",
+        help="A count of evenly spaced headings, their directions, or all.  [default: 8]",
+    ),
+    click.option("--initial", type=values.FILE, help="A saved plan to start from."),
+)
+@options.SEARCH
+@options.LIMITS
+@section(
+    "Output",
+    click.option("-o", "--output", type=values.FILE, help="Save the plan as JSON."),
+    click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf."),
+    click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table."),
+    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+)
 def solve_command(
     file: Path,
     headings: str | None,
