@@ -13,10 +13,10 @@ from pymavlink import mavwp
 import dtop
 from dtop.problem import scene_of
 from dtop.writers.missions import review
-from tests.test_geography import GEOD
+from tests.scene.test_geography import GEOD
 
 pytestmark = pytest.mark.filterwarnings("ignore::dtop.Notice")
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 HOME = (46.4105, 7.1035)
 SOUTH = -math.pi / 2
 

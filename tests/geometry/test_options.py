@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import dtop
@@ -22,9 +22,7 @@ from tests.generators import (
     with_options,
 )
 from tests.oracles import route_lengths
-from tests.test_exactness import assert_proves, fewer, without
-
-few = settings(max_examples=settings.default.max_examples // 4)
+from tests.proofs import assert_proves, few, fewer, without
 
 
 def small_with(rng, options):

@@ -160,7 +160,7 @@ def test_a_torn_end_is_repaired(ending):
 
 def test_a_saved_campaign_still_resumes_and_a_newer_one_is_refused():
     """The file must never be written again: it stands for the campaigns that users have saved."""
-    saved = (Path(__file__).parent / "plans" / "campaign-1.jsonl").read_text()
+    saved = (Path(__file__).parents[1] / "plans" / "campaign-1.jsonl").read_text()
     Path("small.txt").write_text("16 2\n0 0 0\n8 0 0\n2 3 10\n5 1 20\n6 6 15\n")
     line = "batch small.txt --turn-radius 1 --headings 4,continuous --time-limit 60 -o runs.jsonl"
     Path("runs.jsonl").write_text(saved)

@@ -18,7 +18,7 @@ from dtop.search.pricing.networks import Networks
 from dtop.solving import supervisor
 from tests.generators import context_of, scattered_problem, tangled_problem
 from tests.oracles import best_score
-from tests.test_exactness import without
+from tests.proofs import without
 
 HARD = scattered_problem(150, budget=170)
 METHODS = pytest.mark.parametrize("method", ["auto", "paper"])

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 import dtop
 from dtop.campaign.journal import Journal
 from dtop.readers.fleet import read_fleet
-from tests.test_reading import SPELLINGS as INSTANCES
-from tests.test_sheets import SETUP, SPELLINGS
+from tests.readers.test_reading import SPELLINGS as INSTANCES
+from tests.readers.test_sheets import SETUP, SPELLINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::dtop.Notice")
 many = settings(max_examples=5 * settings.default.max_examples)
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PLANS = [path.read_bytes() for path in sorted((ROOT / "tests" / "plans").glob("*.json"))]
 ZONES, FLEET = ((ROOT / "examples" / name).read_bytes() for name in ("zones.geojson", "fleet.csv"))
 SHEETS = [s if isinstance(s, bytes) else s.encode() for s in (SPELLINGS | INSTANCES).values()]

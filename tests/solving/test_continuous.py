@@ -10,8 +10,7 @@ import dtop
 from dtop.solving.continuous import above, below
 from tests.generators import OPTIONS, generators, scattered_problem, small_problem, with_options
 from tests.oracles import best_score
-from tests.test_exactness import without
-from tests.test_options import few
+from tests.proofs import few, without
 
 
 def turning_problem(rng):

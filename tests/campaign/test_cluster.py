@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from dtop.campaign import many, venues
+from tests.campaign.test_campaign import LONG, records, wait_for_lines
 from tests.commands import COMMAND, run
-from tests.test_campaign import LONG, records, wait_for_lines
 
 distributed = pytest.importorskip("distributed")
 WORKER = """

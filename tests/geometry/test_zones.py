@@ -14,7 +14,7 @@ from dtop.geometry.detours import Detours, helper_poses, shortest_ways
 from dtop.geometry.poses import on_grid
 from dtop.problem import scene_of
 from tests.generators import generators, limits, small_problem, with_options
-from tests.test_options import few
+from tests.proofs import few
 
 WALL = [(4, -3), (5, -3), (5, 3), (4, 3)]
 BEHIND = dtop.Problem([(9, 0)], start=(0, 0), budget=40, turn_radius=1, keep_out=[WALL])

@@ -10,7 +10,7 @@ import pytest
 import dtop
 from dtop.writers.saved_plan import dumps
 
-PLANS = Path(__file__).parent / "plans"
+PLANS = Path(__file__).parents[1] / "plans"
 
 
 def test_a_plan_comes_back_whole(problem, tmp_path):

@@ -1,0 +1,56 @@
+"""What the tests of exactness share."""
+
+from collections import Counter
+from contextlib import contextmanager
+
+import pytest
+from hypothesis import settings
+
+import dtop
+from dtop.search import runner
+from dtop.search.columns import cuts, enumeration, worker
+from dtop.search.graph import visited
+from dtop.search.local import improver
+from dtop.search.pricing import heuristics
+from tests.oracles import best_score
+
+few = settings(max_examples=settings.default.max_examples // 4)
+fewer = settings(max_examples=settings.default.max_examples // 2)
+
+
+def assert_proves(problem, headings, expected=None, **keywords):
+    result = dtop.solve(problem, headings=headings, **keywords)
+    expected = best_score(problem, headings) if expected is None else expected
+    if expected is None:
+        assert (result.status, result.routes, result.bound) == ("infeasible", (), 0)
+        return result
+    assert result.status == "optimal"
+    assert result.score == result.bound == pytest.approx(expected, rel=1e-12, abs=0)
+    assert result.stats.root_bound >= expected * (1 - 1e-12)
+    return result
+
+
+@contextmanager
+def without(*parts):
+    """Local search finds the optimum of a small problem at once, and would hide a false proof."""
+
+    def only_whole_plans(instance, routes):
+        visits, kinds = visited(routes), Counter(route.kind for route in routes)
+        return (
+            routes if kinds <= Counter(instance.kinds) and len(set(visits)) == len(visits) else []
+        )
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(improver.Improver, "step", lambda self: None)
+        patch.setattr(improver.Improver, "catch_up", lambda *_, **__: None)
+        patch.setattr(runner, "knapsack_bound", lambda instance: 2 * instance.scores.sum() + 1e4)
+        patch.setattr(worker, "pack", only_whole_plans)
+        if "heuristics" in parts:
+            patch.setattr(heuristics.Heuristics, "beam", lambda *_: [])
+            patch.setattr(heuristics.Heuristics, "polish", lambda *_: [])
+        if "cuts" in parts:
+            patch.setattr(cuts, "separate", lambda *_: [])
+        if "listing" in parts:
+            patch.setattr(enumeration, "FIRST_DEPTH", 1e-30)
+            patch.setattr(enumeration, "DEEPEST_NARROWING", 0 if "narrowing" in parts else 9)
+        yield
