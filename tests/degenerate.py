@@ -46,13 +46,13 @@ def blurred(rng, points, radius):
     return points + steps.cumsum(axis=0) * rng.uniform(0.3, 1) * 1e-10 * radius
 
 
-def corridor(rng, poses, radius):
+def corridor(rng, poses, radius, clearance):
     """Walls on both sides of one of the poses, and perhaps a zone far away."""
     x, y, heading = poses[rng.integers(1, len(poses) - 1)]
     along = np.exp(1j * heading)
     gap = rng.choice([0.04, 1e-3, 10 ** rng.uniform(-7.5, -6.3)])
     width = rng.choice([math.sqrt(gap * (radius or 1)), 0.3])
-    tooth = np.array([gap * 1j, width + 0.4j + gap * 1j, -width + 0.4j + gap * 1j])
+    tooth = np.array([0, width + 0.4j, -width + 0.4j]) + (gap + clearance) * 1j
     walls = [complex(x, y) + side * along * tooth for side in (1, -1)][: rng.integers(1, 3)]
     walls += [np.array([1, 1.001, 1 + 0.001j]) * 10.0 ** rng.integers(3, 12)] * rng.integers(2)
     return [np.column_stack([wall.real, wall.imag]) for wall in walls]
@@ -91,7 +91,9 @@ def degenerate_problem(rng):
     problem = dtop.Problem(targets, scores, **keywords)
     if rng.random() < 0.4:
         with suppress(dtop.InputError):  # a wall may cover the start
-            return replace(problem, keep_out=corridor(rng, poses, radius)), headings
+            clearance = rng.choice([0, 0, 0.05])
+            zones = corridor(rng, poses, radius, clearance)
+            return replace(problem, keep_out=zones, clearance=clearance), headings
     return problem, headings
 
 
