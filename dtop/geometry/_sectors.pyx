@@ -18,6 +18,8 @@ cdef double FULL_TURN = 2 * M_PI
 cdef double SLACK = tolerances.SECTOR_SLACK
 cdef double SAME_END = tolerances.SAME_END
 cdef double SNAP_ANGLE = tolerances.SNAP_ANGLE
+# Turn radii. This near to its furthest reach, a long arc shrinks by far more than the goal moves.
+cdef double STEEP = 0.01
 
 
 cdef struct Way:
@@ -28,6 +30,7 @@ cdef struct Way:
 cdef struct Leg:
     # In turn radii, with the start at the origin. A reversed leg is flown from the goal.
     double x, y, tolerance
+    double leeway  # the part of the tolerance that only a chain of legs can use
     bint reversed
     const Sector* start
     const Sector* goal
@@ -76,13 +79,28 @@ cdef inline void offer(
         best[0] = Way(length, fixed.heading, free)
 
 
+cdef void try_two_arcs(
+    const Leg* leg, const Pose* fixed, int turn, double x, double y, double apart, Way* best
+) noexcept nogil:
+    """The far point is at (x, y) from the centre of the first arc, and counts as so far off."""
+    cdef double heading = fixed.heading + M_PI * leg.reversed, towards, joint, free
+    cdef double spread = acos(min((apart * apart + 3) / (4 * apart), 1.0))
+    cdef int side
+    for side in range(-1, 2, 2):
+        towards = atan2(y, x) + side * spread
+        joint = towards + turn * M_PI / 2
+        free = atan2(y - 2 * sin(towards), x - 2 * cos(towards)) - turn * M_PI / 2
+        offer(leg, fixed, turned(turn * (joint - heading)) + turned(turn * (joint - free)), free,
+              best)
+
+
 cdef void try_one_free(const Leg* leg, const Pose* fixed, int turn, Way* best) noexcept nogil:
     """An arc from the fixed heading, and then a line or an arc the other way."""
-    cdef int sign = -1 if leg.reversed else 1, side
+    cdef int sign = -1 if leg.reversed else 1
     cdef double heading = fixed.heading + M_PI * leg.reversed
     # From the centre of the first arc to the far point.
     cdef double x = sign * (leg.x + turn * fixed.north), y = sign * (leg.y - turn * fixed.east)
-    cdef double apart = sqrt(x * x + y * y), line, course, spread, towards, joint, free
+    cdef double apart = sqrt(x * x + y * y), line, course
     if apart < 1 - leg.tolerance:
         return
     line = sqrt(max((apart - 1) * (apart + 1), 0.0))
@@ -95,30 +113,31 @@ cdef void try_one_free(const Leg* leg, const Pose* fixed, int turn, Way* best) n
     ):
         course = atan2(y * line + x * turn, x * line - y * turn)
         offer(leg, fixed, turned(turn * (course - heading)) + line, course, best)
-    if apart > 3 + leg.tolerance:
-        return
-    spread = acos(min((apart * apart + 3) / (4 * apart), 1.0))
-    for side in range(-1, 2, 2):
-        towards = atan2(y, x) + side * spread
-        joint = towards + turn * M_PI / 2
-        free = atan2(y - 2 * sin(towards), x - 2 * cos(towards)) - turn * M_PI / 2
-        offer(leg, fixed, turned(turn * (joint - heading)) + turned(turn * (joint - free)), free,
-              best)
+    if apart <= 3 + leg.tolerance:
+        try_two_arcs(leg, fixed, turn, x, y, apart, best)
+        if leg.leeway and 3 - STEEP < apart < 3:
+            try_two_arcs(leg, fixed, turn, x, y, apart + leg.leeway, best)
+
+
+cdef void try_equal_arcs(const Leg* leg, int arcs, double apart, Way* best) noexcept nogil:
+    cdef double course = atan2(leg.y, leg.x), half = asin(min(apart / (2 * arcs), 1.0))
+    cdef int turn, _
+    for _ in range(2):
+        for turn in range(-1, 2, 2):
+            offer_free(leg, 2 * arcs * half, course - turn * half,
+                       course + (turn if arcs == 1 else -turn) * half, best)
+        half = M_PI - half
 
 
 cdef void try_both_free(const Leg* leg, Way* best) noexcept nogil:
-    cdef double apart = hypot(leg.x, leg.y), course = atan2(leg.y, leg.x), half
-    cdef int arcs, turn, _
+    cdef double apart = hypot(leg.x, leg.y), course = atan2(leg.y, leg.x)
+    cdef int arcs
     offer_free(leg, apart, course, course, best)
     for arcs in range(1, 3):
-        if apart > 2 * arcs + leg.tolerance:
-            continue
-        half = asin(min(apart / (2 * arcs), 1.0))
-        for _ in range(2):
-            for turn in range(-1, 2, 2):
-                offer_free(leg, 2 * arcs * half, course - turn * half,
-                           course + (turn if arcs == 1 else -turn) * half, best)
-            half = M_PI - half
+        if apart <= 2 * arcs + leg.tolerance:
+            try_equal_arcs(leg, arcs, apart, best)
+            if leg.leeway and 2 * arcs - STEEP < apart < 2 * arcs:
+                try_equal_arcs(leg, arcs, apart + leg.leeway, best)
 
 
 cdef inline const Pose* end_of(const Sector* sector, int end) noexcept nogil:
@@ -133,9 +152,10 @@ cdef bint try_inside(
     const Sector* start, const Sector* goal, double radius, double snaps, Way* best
 ) noexcept nogil:
     """The paths with a heading inside an interval. Say whether a straight line is among them."""
+    cdef double snap = snap_distance(&start.low, &goal.low, radius) / radius
     cdef Leg leg = Leg(
         (goal.low.x - start.low.x) / radius, (goal.low.y - start.low.y) / radius,
-        snaps * snap_distance(&start.low, &goal.low, radius) / radius, False, start, goal,
+        snaps * snap, (snaps - 1) * snap, False, start, goal,
     )
     cdef bint straight = False
     cdef int i, turn

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -45,37 +45,59 @@ def test_points_on_a_turning_circle(first, scores):
     assert result.score == 3 or scores == [0, 3, 0]
 
 
-def snapped_chain(rng):
-    """Poses along up to three pieces, each displaced from the last by under a snap."""
-    drift = rng.uniform(-0.6, 0.6, 2) * (rng.random() < 0.4)
-    turn, pose = rng.choice([-1, 1]), np.array([0, 0, rng.uniform(0, 7)])
-    poses, push = [pose], rng.normal(size=2)
-    for piece in range(rng.integers(1, 4)):
-        straight = piece == 1 and rng.random() < 0.3
-        length = rng.choice([rng.uniform(0, 4), math.pi + 10 ** rng.uniform(-7, -1), 1e-5, 1e-9])
-        for part in rng.dirichlet(np.ones(3)) * length:
-            before = np.exp(1j * pose[2])
-            after = before * np.exp(1j * turn * part * (not straight))
-            step = part * before if straight else -1j * turn * (after - before)
-            moved = np.array([step.real, step.imag]) + drift * part
-            moved += 0.9 * SNAP * push / np.hypot(*push)
-            pose = np.array([*(pose[:2] + moved), np.angle(after)])
-            poses.append(pose)
-        turn = -turn
+def chain(pieces, push, drift=(0, 0), heading=0):
+    """Three poses along each (turn, length), each displaced from the last by under a snap."""
+    poses = [np.array([0, 0, heading])]
+    for turn, length in pieces:
+        for part in length * np.array([0.2, 0.5, 0.3]):
+            before = np.exp(1j * poses[-1][2])
+            after = before * np.exp(1j * turn * part)
+            step = -1j * turn * (after - before) if turn else part * before
+            step += complex(*drift) * part + 0.9 * SNAP * np.exp(1j * push)
+            place = complex(*poses[-1][:2]) + step
+            poses.append(np.array([place.real, place.imag, np.angle(after)]))
     return Flyer(1, *drift, snaps=2 * len(poses)), np.array(poses)
+
+
+def snapped_chain(rng):
+    turns = rng.choice([-1, 1]) * np.array([1, -int(rng.random() < 0.7), 1][: rng.integers(1, 4)])
+    lengths = [rng.uniform(0, 4), math.pi + 10 ** rng.uniform(-7, -1), 1e-5, 1e-9]
+    pieces = [(turn, rng.choice(lengths)) for turn in turns]
+    drift = rng.uniform(-0.6, 0.6, 2) * (rng.random() < 0.4)
+    return chain(pieces, rng.uniform(0, 7), drift, rng.uniform(0, 7))
+
+
+def assert_floors_hold(flyer, poses):
+    flown = flyer.lengths(poses[:-1], poses[1:]).sum() + NO_JUMP
+    assert flyer.floor(poses[0], poses[-1]) <= flown
+    for widths in () if flyer.drift_x else product([0, 1e-3, 0.5], repeat=2):
+        for shares in product([0, 0.5, 1], repeat=2):
+            sectors = np.column_stack([poses[[0, -1]], widths])
+            sectors[:, 2] -= np.multiply(widths, shares)
+            assert _sectors.way_lengths(sectors[:1], sectors[1:], 1, flyer.snaps) <= flown
 
 
 @many
 @given(generators)
 def test_no_chain_of_snapped_legs_is_far_under_the_floor(rng):
-    flyer, poses = snapped_chain(rng)
-    flown = flyer.lengths(poses[:-1], poses[1:]).sum() + NO_JUMP
-    assert flyer.floor(poses[0], poses[-1]) <= flown
-    if not flyer.drift_x:
-        widths = rng.choice([0, 1e-3, 0.5], 2)
-        sectors = np.column_stack([poses[[0, -1]], widths])
-        sectors[:, 2] -= widths * rng.integers(2, size=2)
-        assert _sectors.way_lengths(sectors[:1], sectors[1:], 1, flyer.snaps) <= flown
+    assert_floors_hold(*snapped_chain(rng))
+
+
+@pytest.mark.parametrize("drift", [(0, 0), (0.3, 0.1), (-0.05, 0.5)], ids=str)
+@pytest.mark.parametrize(
+    "pieces",
+    [
+        [(1, 2)],
+        [(1, 1), (-1, 0.5)],
+        [(1, 1), (-1, math.pi)],
+        [(1, 1e-4), (-1, math.pi + 1e-4), (1, 1)],
+        [(1, 1e-5), (-1, math.pi + 5e-5)],
+    ],
+    ids=["one arc", "touching", "half a circle", "steep", "steep and free"],
+)
+def test_floors_hold_where_lengths_jump(pieces, drift):
+    for push in np.arange(16) * math.tau / 16:
+        assert_floors_hold(*chain(pieces, push, drift))
 
 
 @given(generators)
@@ -86,8 +108,8 @@ def test_a_shortcut_is_flown_as_long_as_it_says_and_keeps_the_triangle_inequalit
     way = np.array([poses[0], *shortcuts.between(poses[0], poses[-1]), poses[-1]])
     plain = Flyer(1, flyer.drift_x, flyer.drift_y)
     assert length == pytest.approx(plain.lengths(way[:-1], way[1:]).sum(), rel=1e-14, abs=0)
-    chain = sum(plain.lengths(a[None], b[None])[0] for a, b in pairwise(poses))
-    assert length <= chain + NO_JUMP
+    flown = sum(plain.lengths(a[None], b[None])[0] for a, b in pairwise(poses))
+    assert length <= flown + NO_JUMP
 
 
 def test_a_leg_that_is_no_near_miss_is_at_its_floor():
