@@ -90,7 +90,7 @@ def test_no_chain_of_snapped_legs_is_far_under_the_floor(rng):
         [(1, 2)],
         [(1, 1), (-1, 0.5)],
         [(1, 1), (-1, math.pi)],
-        [(1, 1e-4), (-1, math.pi + 1e-4), (1, 1)],
+        [(1, 1e-5), (-1, math.pi + 8e-5), (1, 0.6)],
         [(1, 1e-5), (-1, math.pi + 5e-5)],
     ],
     ids=["one arc", "touching", "half a circle", "steep", "steep and free"],
