@@ -1,3 +1,6 @@
+from libcpp.vector cimport vector
+
+
 cdef struct Pose:
     double x, y, heading
     double east, north  # the heading as a unit vector
@@ -11,6 +14,7 @@ cdef struct Path:
 
 
 cdef Pose make_pose(double x, double y, double heading) noexcept nogil
+cdef vector[Pose] poses_of(const double[:, :] rows)
 cdef double snap_distance(const Pose* start, const Pose* goal, double radius) noexcept nogil
 cdef Path shortest_path(
     const Pose* start, const Pose* goal, double radius, double snaps

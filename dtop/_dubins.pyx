@@ -33,6 +33,15 @@ cdef Pose make_pose(double x, double y, double heading) noexcept nogil:
     return pose
 
 
+cdef vector[Pose] poses_of(const double[:, :] rows):
+    """From rows that begin with x, y and heading."""
+    cdef vector[Pose] poses
+    cdef Py_ssize_t i
+    for i in range(rows.shape[0]):
+        poses.push_back(make_pose(rows[i, 0], rows[i, 1], rows[i, 2]))
+    return poses
+
+
 cdef double snap_distance(const Pose* start, const Pose* goal, double radius) noexcept nogil:
     """A path that ends this close to its goal arrives."""
     cdef double size = max(fabs(start.x), fabs(start.y), fabs(goal.x), fabs(goal.y))

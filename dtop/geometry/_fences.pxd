@@ -30,6 +30,3 @@ cdef class Fences:
     cdef Verdict judge(
         self, const Pose* start, const Pose* goal, const Path* path, double gap
     ) noexcept nogil
-
-
-cdef vector[Pose] poses_of(const double[:, :] rows)

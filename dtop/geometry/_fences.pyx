@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, NAN, rint, sqrt
 from libcpp.vector cimport vector
 
-from dtop._dubins cimport make_pose, snap_distance
+from dtop._dubins cimport poses_of, snap_distance
 from dtop.base._limits cimport Limits
 
 cdef int EDGES_PER_BOX = 16  # more make fewer boxes to test, and looser ones
@@ -167,11 +167,3 @@ cdef class Fences:
                         lengths[i, j] = grain * rint(path.length / grain)
                     else:
                         lengths[i, j] = INFINITY if verdict == BLOCKED else NAN
-
-
-cdef vector[Pose] poses_of(const double[:, :] rows):
-    cdef vector[Pose] poses
-    cdef Py_ssize_t i
-    for i in range(rows.shape[0]):
-        poses.push_back(make_pose(rows[i, 0], rows[i, 1], rows[i, 2]))
-    return poses

@@ -10,9 +10,9 @@ from libcpp.pair cimport pair
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
-from dtop._dubins cimport Path, Pose
+from dtop._dubins cimport Path, Pose, poses_of
 from dtop.base._limits cimport Limits
-from dtop.geometry._fences cimport CLEAR, TOO_CLOSE_TO_CALL, Fences, Verdict, poses_of
+from dtop.geometry._fences cimport CLEAR, TOO_CLOSE_TO_CALL, Fences, Verdict
 
 import numpy as np
 

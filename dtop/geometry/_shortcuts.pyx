@@ -7,7 +7,7 @@ is rare, and has a floor under its length. It takes the shortest chain over the 
 cimport cython
 from libcpp.algorithm cimport swap
 
-from dtop._dubins cimport Path, make_pose, snap_distance
+from dtop._dubins cimport Path, make_pose, poses_of, snap_distance
 
 import numpy as np
 
@@ -66,13 +66,11 @@ cdef class Shortcuts:
     def lengths(self, const double[:, :] starts, const double[:, :] goals):
         """Length of the way in each row."""
         cdef double[::1] found = np.empty(starts.shape[0])
-        cdef Pose start, goal
-        cdef Py_ssize_t i
+        cdef vector[Pose] origins = poses_of(starts), ends = poses_of(goals)
+        cdef size_t i
         with nogil:
-            for i in range(starts.shape[0]):
-                start = make_pose(starts[i, 0], starts[i, 1], starts[i, 2])
-                goal = make_pose(goals[i, 0], goals[i, 1], goals[i, 2])
-                found[i] = self.length(&start, &goal, NULL)
+            for i in range(origins.size()):
+                found[i] = self.length(&origins[i], &ends[i], NULL)
         return np.asarray(found)
 
     def between(self, start, goal):

@@ -1,6 +1,5 @@
 """The graph of one kind of vehicle."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +9,7 @@ from dtop.base._limits import Limits
 from dtop.base.arrays import Flags, Floats, Indices
 from dtop.geometry._measured_legs import MeasuredLegs
 from dtop.geometry._shortcuts import Shortcuts
+from dtop.geometry.budgets import budgets_of
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.depots import depot_legs
@@ -25,7 +25,6 @@ from dtop.search.graph import Column, Graph, Visits
 
 NEIGHBOURS = 48  # that local search looks at; more reach across gaps, and slow each step
 CHUNK = 100_000  # distances worked out between two looks at the limits
-SHORTEST_BUDGET = 1e-150  # the kernels divide by the budget
 
 
 class Layer:
@@ -54,9 +53,8 @@ class Layer:
         grid = np.zeros(0) if poses.grid is None else poses.grid
         places = np.vstack([stops.points, stops.unscored_points])
         passed = len(helpers) + len(places) * len(grid) if zones else 0
-        useful = self._useful_budget(np.vstack([places, helpers[:, :2]]), passed)
-        self._safe_budget = stretch * (useful * (1 + tolerances.BUDGET_SLACK / 2))
-        self._budget = stretch * self._with_slack(useful)
+        budgets = budgets_of(aircraft, stops, np.vstack([places, helpers[:, :2]]), passed)
+        self._budget, self._safe_budget = (stretch * budget for budget in budgets)
         self._grain = tolerances.length_grain(self._budget)
         self._half_service = self._in_grains(aircraft.service(stops.service_times) / 2)
 
@@ -84,25 +82,6 @@ class Layer:
             )
             self._lead_depot_legs_round(self._detours)
         self.graph = self._graph()
-
-    def _useful_budget(self, places: Floats, passed: int) -> float:
-        """The budget, unless even a route through every target needs less.
-
-        One leg's detour may have `passed` poses, at any of these places.
-        """
-        aircraft, stops = self._aircraft, self._stops
-        places = np.vstack([places, aircraft.start, aircraft.end or aircraft.start])
-        # A leg needs at most two full circles, and the line between their centres.
-        leg = math.hypot(*np.ptp(places, axis=0)) + (4 * math.pi + 2) * aircraft.turn_radius
-        longest = (len(stops) + 1) * (passed + 1) * leg / (1 - aircraft.wind_share)
-        longest += float(aircraft.service(stops.service_times).sum())
-        return max(min(aircraft.budget, longest), SHORTEST_BUDGET)
-
-    def _with_slack(self, budget: float) -> float:
-        """Rounding and snapping may make a part of a route a hair longer than the whole."""
-        snap = float(self._aircraft.snap(self._stops.points).max())
-        hair = self._stops.most_legs * (4 * tolerances.LENGTH_GRAIN * budget + 2 * snap)
-        return budget * (1 + tolerances.BUDGET_SLACK) + hair
 
     def _in_grains(self, lengths: Floats) -> Floats:
         return np.rint(np.minimum(lengths, 2 * self._budget) / self._grain) * self._grain
