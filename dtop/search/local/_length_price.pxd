@@ -7,7 +7,7 @@ cdef class LengthPrice:
     cdef void adapt(self, bint fits, double usual) noexcept nogil
 
 
-cdef inline double price(LengthPrice rates, double length, double budget) noexcept nogil:
+cdef inline double price_of(LengthPrice rates, double length, double budget) noexcept nogil:
     # Length within the budget has a price too, or nothing would straighten a route.
     cdef double excess = max(length - budget, 0.0)
     return rates.inner_rate * (length - excess) + rates.rate * excess

@@ -10,7 +10,7 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
-from dtop.search.local._length_price cimport LengthPrice, affordable, price
+from dtop.search.local._length_price cimport LengthPrice, affordable, price_of
 from dtop.search.local._random cimport below, uniform
 from dtop.search.local._rewiring cimport join_up
 from dtop.search.local._tours cimport UNVISITED, Tours, end_of, kind_at, start_of
@@ -178,7 +178,7 @@ cdef class LocalSearch:
         return length
 
     cdef inline double price(self, double length, double budget) noexcept nogil:
-        return price(self.length_price, length, budget)
+        return price_of(self.length_price, length, budget)
 
     cdef int record(self) except -1 nogil:
         cdef int route, stop
