@@ -47,6 +47,8 @@ class Zones:
         faces = (shapely.polygonize(shapely.get_parts(shapely.node(s.exterior))) for s in shapes)
         area = shapely.union_all([face for group in faces for face in shapely.get_parts(group)])
         self._area_bytes, self._own = shapely.to_wkb(area), threading.local()
+        furthest = np.abs(shapely.get_coordinates(area)).max(initial=0)
+        self._box_rounding = tolerances.SNAP_PER_COORDINATE * float(furthest)
 
     @property
     def area(self) -> shapely.Geometry:
@@ -59,8 +61,7 @@ class Zones:
 
     def covers(self, points: Floats, radius: float = 0) -> Flags:
         """Whether each point, or a circle round it, is too near a zone for any route to pass."""
-        reach = self.distance + radius
-        return np.asarray(shapely.dwithin(self.area, shapely.points(points), reach))
+        return self.comes_within(points[:, None], self.distance + radius)
 
     def near(self, point: Point, reach: float) -> list[Floats]:
         """The polygons within reach, as they were given."""
@@ -78,7 +79,13 @@ class Zones:
         shapes, moving = np.array(shapely.points(lines[:, 0])), np.ptp(lines, axis=1).any(axis=1)
         if moving.any():
             shapes[moving] = shapely.linestrings(lines[moving])
-        return np.asarray(shapely.dwithin(self.area, shapes, cast(float, distances)))
+        # `dwithin` takes a first look at the bounding box, and rounds like its furthest corner.
+        area, limits = self.area, np.broadcast_to(distances, len(lines))
+        near = np.array(shapely.dwithin(area, shapes, cast(float, limits + self._box_rounding)))
+        doubtful = np.flatnonzero(near)
+        doubtful = doubtful[~shapely.dwithin(area, shapes[doubtful], cast(float, limits[doubtful]))]
+        near[doubtful] = shapely.distance(area, shapes[doubtful]) <= limits[doubtful]
+        return near
 
     def rings(self) -> list[Floats]:
         """The outlines, each with the zone on its left."""

@@ -218,3 +218,18 @@ def test_sifting_the_spare_poses_loses_no_way(options, helped):
         assert sifted == pytest.approx(every, rel=1e-10)
         shortened += (every < none - 1e-6).any()
     assert shortened >= 10
+
+
+@pytest.mark.parametrize("far", [1e9, 1e11, 1e14, 1e30])
+def test_a_far_zone_does_not_blur_the_clearance_of_a_near_one(far):
+    problem = replace(PAST, keep_out=[WALL, triangle_at(far)], clearance=0.05)
+    zones = scene_of(problem).zones
+    gaps = zones.distance + np.array([-1e-3, -1e-7, -1e-9, 1e-9, 1e-7, 1e-3])
+    points = np.column_stack([4 - gaps, np.zeros(6)])
+    assert zones.covers(points).tolist() == [True] * 3 + [False] * 3
+
+
+def test_zones_on_the_far_side_of_the_globe_close_nothing():
+    home, antipodes = dtop.LatLon(46, 7), [(-46, -173), (-46.1, -173), (-46.1, -173.1)]
+    problem = dtop.Problem([(46.001, 7)], start=home, budget=900, turn_radius=50)
+    assert dtop.solve(replace(problem, keep_out=[antipodes])).score == 1
