@@ -24,8 +24,10 @@ def test_on_a_grid(rng, method):
     problem, headings = degenerate_problem(rng)
     result = dtop.solve(problem, headings=headings, method=method, threads=1)
     assert_bounds(result, best_accepted_score(problem, headings))
-    # Only a budget far under the turn radius is finer than the snaps.
-    assert result.status in ("optimal", "infeasible") or problem.budget < 1e-3
+    if result.status not in ("optimal", "infeasible"):
+        # Only a route that misses the budget by a hair may keep the proof open.
+        longer = replace(problem, budget=problem.budget + 1e-7)
+        assert dtop.solve(longer, headings=headings).score >= result.bound
 
 
 @many
