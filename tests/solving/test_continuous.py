@@ -94,3 +94,11 @@ def test_the_papers_example(data):
     assert dtop.solve(problem, headings=6).score == 135
     result = dtop.solve(problem, headings="continuous")
     assert (result.status, result.score) == ("optimal", 180)
+
+
+def test_a_route_that_fits_only_beside_a_jump_is_found():
+    """The required target can be flown only on headings that a grid of 40 misses."""
+    problem = turning_problem(np.random.default_rng(500_000_000))
+    assert best_score(problem, 40) is None
+    result = dtop.solve(problem, headings="continuous", threads=1)
+    assert (result.status, result.score) == ("optimal", 3)

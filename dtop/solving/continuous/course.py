@@ -18,6 +18,8 @@ from dtop.search.graph import Column
 
 FIRST_HEADINGS = 24  # more miss fewer ways to fly a route, at the square of the cost
 OFFSETS = np.array([0, -1, -0.5, 0.5, 1])  # steps; of equal lengths, the first wins
+# Radians. A guess from the relaxation is at the very edge of a jump, and may be on its wrong side.
+NUDGES = np.array([0, -3e-4, 3e-4])
 SHRINK = 0.55  # of the step; faster needs fewer rounds, and cannot follow a heading that drifts
 FINEST_STEP = 1e-6  # radians; finer fits only routes that miss by a hair
 GAIN_PER_STEP = 1.0  # turn radii for each stop and radian; more than zooming in is likely to save
@@ -60,7 +62,7 @@ class Course:
         step = math.tau / FIRST_HEADINGS
         tried = np.tile(math.tau * np.arange(FIRST_HEADINGS) / FIRST_HEADINGS, (count, 1))
         if guesses is not None:
-            tried = np.column_stack([guesses, tried])
+            tried = np.column_stack([np.add.outer(guesses, NUDGES), tried])
         while True:
             layers = self.layers(list(tried), [0] * count)
             length, chosen = shortest_chain(self.blocks(layers))
