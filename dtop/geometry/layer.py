@@ -15,6 +15,7 @@ from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.depots import depot_legs
 from dtop.geometry.detours import Detours, helper_poses, shortest_ways
 from dtop.geometry.flights import Flight, routes_of
+from dtop.geometry.mirror import mirror_poses
 from dtop.geometry.poses import Poses, depot_rows, on_grid
 from dtop.geometry.stops import Stops
 from dtop.model.verification import is_within_budget
@@ -143,6 +144,12 @@ class Layer:
             least_legs=least_legs,
             least_legs_exact=not (aircraft.turn_radius or aircraft.wind_share or self._detours),
             neighbours=neighbours,
+            least_from_start=from_start,
+            least_to_end=to_end,
+            metric=True,
+            mirror=mirror_poses(self.poses, owner, from_start, to_end, self._budget)
+            if not aircraft.wind_share
+            else None,
         )
 
     def _least_legs(self) -> tuple[Floats, Indices]:
@@ -165,7 +172,7 @@ class Layer:
         return lengths, neighbours
 
     def fits(self, visits: Visits) -> bool:
-        return shortest_chain(self.graph.chain(visits))[0] <= self._budget
+        return self.graph.length(visits) <= self._budget
 
     def fly(self, visits: Visits) -> Flight:
         """The shortest flight through the stops in this order."""

@@ -29,7 +29,7 @@ Plan: TypeAlias = list[Column]
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """What one kind of vehicle can fly. Lengths obey the triangle inequality.
+    """What one kind of vehicle can fly.
 
     The start and the end have no poses here: `from_start` and `to_end` take their best heading.
     Each target has a pose, even if it is out of reach.
@@ -46,16 +46,23 @@ class Graph:
     least_legs: Floats  # by two targets, and symmetric: no leg between them is shorter
     least_legs_exact: bool  # each target has one pose, and `least_legs` are the legs
     neighbours: Indices  # by target: itself, then the nearest others
+    least_from_start: Floats  # by pose, over any number of legs
+    least_to_end: Floats
+    metric: bool  # no leg is longer than a way round by another target
+    mirror: Indices | None  # by pose: its opposite, if a route is as long when flown backwards
 
     @property
     def targets(self) -> int:
         return len(self.first_pose) - 1
 
     @cached_property
+    def round_trips(self) -> Floats:
+        """By target: no route through it is shorter."""
+        return np.minimum.reduceat(self.least_from_start + self.least_to_end, self.first_pose[:-1])
+
+    @cached_property
     def reachable(self) -> Flags:
-        alone = np.minimum.reduceat(self.from_start + self.to_end, self.first_pose[:-1])
-        reachable: Flags = alone <= self.budget
-        return reachable
+        return self.round_trips <= self.budget
 
     def poses_of(self, target: int) -> slice:
         return slice(self.first_pose[target], self.first_pose[target + 1])
@@ -67,6 +74,13 @@ class Graph:
             *(self.legs.between(*leg) for leg in pairwise(visits)),
             self.to_end[self.poses_of(visits[-1]), None],
         ]
+
+    def length(self, visits: Visits) -> float:
+        """With the best poses."""
+        lengths = np.zeros(1)
+        for block in self.chain(visits):
+            lengths = (lengths[:, None] + block).min(axis=0)
+        return float(lengths[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +111,10 @@ class Instance:
     def poses(self) -> int:
         """Of the largest graph."""
         return max(len(graph.owner) for graph in self.graphs)
+
+    @cached_property
+    def metric(self) -> bool:
+        return all(graph.metric for graph in self.graphs)
 
     @cached_property
     def top_score(self) -> float:

@@ -31,6 +31,11 @@ class Node:
     networks: tuple[Networks, ...] = ()  # by kind: the arcs left to it
     depth: int = 0
 
+    @property
+    def size(self) -> int:
+        """Rough bytes. Most of its routes are shared with other nodes."""
+        return 1000 + 100 * len(self.routes)
+
     def lower_bound_to(self, bound: float) -> None:
         """The bound was proven on the node's arcs, so only for plans that keep to them."""
         for networks in self.networks:

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from dtop.search.local.improver import Improver
 from dtop.search.lp import LpFailure
 from dtop.search.node import Decision, Node
 from dtop.search.pricing.networks import Networks
+from dtop.search.sharing import Sharing
 from dtop.search.tree import Tree
 
 PATIENCE_SECONDS = 0.05  # idle, between looks at the limits; shorter only takes the GIL more
@@ -46,17 +48,42 @@ class Runner:
         self.context, self._seed, self._max_work, self._proving = context, seed, max_work, proving
         self._improver = None if paper else Improver(context, seed)
         bound = min(bound, knapsack_bound(context.instance))
+        self._sharing = self._improver and Sharing(context, self._improver, bound, proving=proving)
         required = Decision(
             tuple(map(must_visit, np.flatnonzero(context.instance.required).tolist()))
         )
         root = Node(bound, bound, required, tuple(routes))
-        self.tree = Tree(root, context.incumbent, context.limits)
+        self._tree = Tree(root, context.incumbent, context.limits)
         self.workers: list[Worker] = []
 
     @property
     def spent(self) -> int:
         """The work of the busiest part, as `max_work` counts it."""
-        return max([self._improver.work if self._improver else 0, *(w.work for w in self.workers)])
+        return max([self._spent_aside, *(worker.work for worker in self.workers)])
+
+    @property
+    def _spent_aside(self) -> int:
+        return max(self._improver.work, self._sharing.arc_work) if self._improver and self._sharing else 0
+
+    @property
+    def trees(self) -> list[Tree[Any]]:
+        """Each covers every plan."""
+        arcs = self._sharing and self._sharing.arcs
+        return [self._tree, arcs.tree] if arcs else [self._tree]
+
+    @property
+    def bound(self) -> float:
+        return min(tree.bound for tree in self.trees)
+
+    @property
+    def root_bound(self) -> float:
+        return min(float(tree.root.bound) for tree in self.trees)
+
+    @property
+    def nodes(self) -> int:
+        """The trees have one root between them."""
+        first, *others = (tree.processed for tree in self.trees)
+        return first + sum(max(count - 1, 0) for count in others)
 
     @property
     def good_plans(self) -> list[Plan]:
@@ -76,11 +103,11 @@ class Runner:
     def standing(self) -> tuple[float, float]:
         """The best score, and a ceiling that is no higher once it is proven best."""
         # The bound is read first: it holds only beside an incumbent at least as new.
-        ceiling = self.context.incumbent.round_down(self.tree.bound)
+        ceiling = self.context.incumbent.round_down(self.bound)
         return self.context.incumbent.score, ceiling
 
     def is_close_enough(self) -> bool:
-        return self.tree.bound < self.context.incumbent.cutoff
+        return self.bound < self.context.incumbent.cutoff
 
     def work(self, thread: int) -> None:
         worker = None
@@ -88,44 +115,63 @@ class Runner:
         wanted = (
             thread < FEWEST_IMPROVERS + len(self.context.instance.scores) // TARGETS_PER_IMPROVER
         )
-        improver = self._improver if wanted else None
-        while not self.tree.exhausted:
+        improver, sharing, tree = self._improver if wanted else None, self._sharing, self._tree
+        while not tree.exhausted and not self._arcs_have_ended():
             self.context.limits.check()
-            node = self.tree.take(0 if improver else PATIENCE_SECONDS)
+            node = tree.take(0 if improver else PATIENCE_SECONDS)
             if node is None:
-                if improver and (improver.is_behind() or not self.context.fork_join.help()):
+                if improver and sharing and not (sharing.step_ahead() or self.context.fork_join.help()):
                     improver.step()
-            elif node is self.tree.root and not self._prepare_root():
-                self.tree.finish(node, [])
-            else:
-                worker = worker or self._new_worker()
-                self.tree.finish(node, _children(worker, node))
+                continue
+            children = []
+            try:
+                if node is not tree.root or self._prepare_root():
+                    worker = worker or self._new_worker()
+                    children = _children(worker, node)
+            except MemoryError:
+                if not self._go_on_without_columns(bool(self.workers)):
+                    raise
+            tree.finish(node, children)
+
+    def _arcs_have_ended(self) -> bool:
+        """With a proof, or with all the work that was allowed."""
+        sharing, cutoff = self._sharing, self.context.incumbent.cutoff
+        return bool(sharing and (sharing.arc_bound < cutoff or sharing.arc_work > self._max_work))
+
+    def _is_over(self) -> bool:
+        return self.is_close_enough() or self._spent_aside > self._max_work
+
+    def _give_way(self, work: float, until: Callable[[], bool]) -> None:
+        assert self._sharing is not None
+        self._sharing.catch_up(work, lambda: until() or self._arcs_have_ended())
+        if self._arcs_have_ended():
+            raise Stalled
 
     def _prepare_root(self) -> bool:
-        """Build the networks, unless local search settles the matter first."""
-        poses = self.context.instance.poses
-        if self._improver:
-            reluctance = max(poses / MANY_POSES, 1) ** 3
-            improver = self._improver
-
-            def is_over() -> bool:
-                return self.is_close_enough() or improver.work > self._max_work
-
-            improver.catch_up(
-                WORK_PER_ARC * poses**2 * reluctance if self._proving else math.inf, until=is_over
-            )
-            if is_over():
+        """Build the networks, unless the other searches settle the matter first."""
+        instance = self.context.instance
+        if self._sharing and not instance.metric:
+            # Labelling prunes by the triangle inequality.
+            self._sharing.go_on_alone(self._is_over)
+            if self._sharing.out_of_memory:
+                raise MemoryError
+            return False
+        if self._sharing:
+            work = WORK_PER_ARC * instance.poses**2 * max(instance.poses / MANY_POSES, 1) ** 3
+            self._sharing.catch_up(work if self._proving else math.inf, self._is_over)
+            if self._is_over():
                 return False
-        try:
-            self.tree.root.networks = tuple(
-                Networks.of(self.context, graph) for graph in self.context.instance.graphs
-            )
-        except MemoryError:
-            self._improve_alone(LEAST_LONE_WORK_PER_POSE * poses)
-            if self.is_close_enough():
-                return False
-            raise
+        self._tree.root.networks = tuple(Networks.of(self.context, g) for g in instance.graphs)
         return True
+
+    def _go_on_without_columns(self, has_begun: bool) -> bool:
+        """Say whether that settles the matter."""
+        if self._sharing is None:
+            return False
+        self._sharing.go_on_alone(self._is_over)
+        if not has_begun:
+            self._improve_alone(LEAST_LONE_WORK_PER_POSE * self.context.instance.poses)
+        return self.is_close_enough()
 
     def _improve_alone(self, least_work: int) -> None:
         """With no room for a proof, go on for as long as the plan gets better."""
@@ -139,9 +185,9 @@ class Runner:
     def _new_worker(self) -> Worker:
         worker: Worker
         if self._improver:
-            worker = AutoWorker(self.context, self._improver, self._seed, self._max_work)
+            worker = AutoWorker(self.context, self._improver, self._seed, self._max_work, self._give_way)
         else:
-            worker = PaperWorker(self.context, self.tree.root.networks)
+            worker = PaperWorker(self.context, self._tree.root.networks)
         self.workers.append(worker)
         return worker
 

@@ -4,21 +4,39 @@ import heapq
 import itertools
 import math
 import threading
+from collections.abc import Sequence
+from typing import Generic, Protocol, TypeVar
 
 from dtop.base._limits import Limits
 from dtop.search.incumbent import Incumbent
-from dtop.search.node import Node
 
 
-class Tree:
+class Open(Protocol):
+    """What a tree needs to know of a node. None of it changes while the node waits."""
+
+    bound: float
+    depth: int
+
+    @property
+    def estimate(self) -> float: ...
+    @property
+    def size(self) -> int: ...
+
+
+AnyNode = TypeVar("AnyNode", bound=Open)
+
+
+class Tree(Generic[AnyNode]):
     """Every plan is in a waiting, a running or a closed node, and under that node's bound."""
 
-    def __init__(self, root: Node, incumbent: Incumbent, limits: Limits) -> None:
+    def __init__(self, root: AnyNode, incumbent: Incumbent, limits: Limits) -> None:
         self._incumbent, self._limits = incumbent, limits
         self._changed = threading.Condition()
         self._order = itertools.count()
-        self._waiting: list[tuple[float, int, int, Node]] = []
-        self._running: set[Node] = set()
+        self._waiting: dict[int, AnyNode] = {}
+        self._by_promise: list[tuple[float, int, int]] = []
+        self._by_bound: list[tuple[float, int]] = []  # with some that have been taken
+        self._running: set[AnyNode] = set()
         self._closed_bound = -math.inf
         self.root = root
         self.processed = 0
@@ -26,47 +44,62 @@ class Tree:
         self._push(root)
 
     @property
-    def exhausted(self) -> bool:
+    def open(self) -> int:
         with self._changed:
-            return not self._waiting and not self._running
+            return len(self._waiting) + len(self._running)
+
+    @property
+    def exhausted(self) -> bool:
+        return not self.open
 
     @property
     def bound(self) -> float:
         with self._changed:
-            bounds = [entry[-1].bound for entry in self._waiting]
-            return max([self._closed_bound, *bounds, *(node.bound for node in self._running)])
+            while self._by_bound and self._by_bound[0][1] not in self._waiting:
+                heapq.heappop(self._by_bound)
+            waiting = -self._by_bound[0][0] if self._by_bound else -math.inf
+            return max(self._closed_bound, waiting, *(node.bound for node in self._running))
 
-    def take(self, patience: float) -> Node | None:
+    def take(self, patience: float) -> AnyNode | None:
         """The most promising node that is still alive. It counts as open until `finish`."""
         with self._changed:
             if patience and self._running and not self._waiting:
                 self._changed.wait(patience)
             while self._waiting:
-                node = heapq.heappop(self._waiting)[-1]
-                self._limits.refund(_size(node))
+                node = self._waiting.pop(heapq.heappop(self._by_promise)[-1])
+                self._limits.refund(node.size)
                 if node.bound >= self._incumbent.cutoff:
-                    self._running.add(node)
-                    self.processed += 1
-                    self.max_running = max(self.max_running, len(self._running))
+                    self._start(node)
                     return node
                 self._closed_bound = max(self._closed_bound, node.bound)
             return None
 
-    def finish(self, node: Node, children: list[Node]) -> None:
-        """A node with no children leaves its bound behind, whatever the reason for closing it."""
+    def finish(
+        self, node: AnyNode, children: Sequence[AnyNode], taken: AnyNode | None = None
+    ) -> None:
+        """A node with no children leaves its bound behind, whatever the reason for closing it.
+
+        The caller goes on with the child that is `taken`.
+        """
         with self._changed:
             for child in children:
-                self._push(child)
+                if child is not taken:
+                    self._push(child)
             if not children:
                 self._closed_bound = max(self._closed_bound, node.bound)
             self._running.remove(node)
+            if taken is not None:
+                self._start(taken)
             self._changed.notify_all()
 
-    def _push(self, node: Node) -> None:
-        self._limits.charge(_size(node))
-        heapq.heappush(self._waiting, (-node.estimate, -node.depth, next(self._order), node))
+    def _start(self, node: AnyNode) -> None:
+        self._running.add(node)
+        self.processed += 1
+        self.max_running = max(self.max_running, len(self._running))
 
-
-def _size(node: Node) -> int:
-    """Rough bytes. Most of its routes are shared with other nodes."""
-    return 1000 + 100 * len(node.routes)
+    def _push(self, node: AnyNode) -> None:
+        self._limits.charge(node.size)
+        number = next(self._order)
+        self._waiting[number] = node
+        heapq.heappush(self._by_promise, (-node.estimate, -node.depth, number))
+        heapq.heappush(self._by_bound, (-node.bound, number))

@@ -71,7 +71,7 @@ class GridSolve:
         if layout is None or runner is None:
             return 0.0, self._total, 0
         score, bound = (layout.unscaled(max(value, 0)) for value in runner.standing())
-        return score, max(bound, score), runner.tree.processed
+        return score, max(bound, score), runner.nodes
 
     def outcome(self) -> Outcome:
         layout, runner = self._layout, self._runner
@@ -94,5 +94,5 @@ class GridSolve:
             bound=layout.unscaled(ceiling),
             proven=ceiling <= (score if reached >= 0 else reached),
             flights=flights if score >= 0 else None,
-            root_bound=layout.unscaled(incumbent.round_down(runner.tree.root.bound)),
+            root_bound=layout.unscaled(incumbent.round_down(runner.root_bound)),
         )

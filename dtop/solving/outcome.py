@@ -19,10 +19,10 @@ class Effort:
     max_concurrent_nodes: int = 0
 
     def add(self, runner: Runner) -> None:
-        self.nodes += runner.tree.processed
+        self.nodes += runner.nodes
         self.columns += sum(worker.columns for worker in runner.workers)
         self.labels += sum(worker.labels for worker in runner.workers)
-        self.max_concurrent_nodes = max(self.max_concurrent_nodes, runner.tree.max_running)
+        self.max_concurrent_nodes = max(self.max_concurrent_nodes, *(tree.max_running for tree in runner.trees))
 
 
 @dataclass

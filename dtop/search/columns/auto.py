@@ -1,6 +1,8 @@
 """A node as the default method solves it: price, list what is left, cut, and only then branch."""
 
 import math
+from collections.abc import Callable
+from typing import TypeAlias
 
 from dtop.search.columns.branching import auto_branches
 from dtop.search.columns.column_generation import ColumnGeneration, Step
@@ -27,11 +29,16 @@ NEARLY_CONVERGED = 0.003  # share of the cutoff; it begins once the bound can fa
 GAP_SHRINK = 0.7  # it is tried again once the gap is this share of what it was
 LIST_SHARE, LEAST_LIST_WORK, MOST_LIST_WORK = 0.6, 20_000_000, 500_000_000  # of the work so far
 
+# Lets other work catch up with so much of a worker's, or until a condition holds.
+GiveWay: TypeAlias = Callable[[float, Callable[[], bool]], None]
+
 
 class AutoWorker(Worker):
-    def __init__(self, context: Context, improver: Improver, seed: int, max_work: float) -> None:
+    def __init__(
+        self, context: Context, improver: Improver, seed: int, max_work: float, give_way: GiveWay
+    ) -> None:
         super().__init__(context)
-        self._improver, self._max_work = improver, max_work
+        self._improver, self._max_work, self._give_way = improver, max_work, give_way
         self._heuristics = [Heuristics(context, graph, seed) for graph in context.instance.graphs]
         self._exact = [ExactPricer(context, graph) for graph in context.instance.graphs]
         self._pricers: list[Heuristics | ExactPricer] = [*self._heuristics, *self._exact]
@@ -108,7 +115,7 @@ class AutoWorker(Worker):
         """Take a few steps, and return the last proof if pricing has converged."""
         for _ in range(1 if generation.stopping.is_exact else STEPS_PER_MASTER):
             self._check_work()
-            self._improver.catch_up(self.work, until=lambda: self.is_dead(node))
+            self._give_way(self.work, lambda: self.is_dead(node))
             if self.is_dead(node):
                 break
             step = generation.step(want_bound=node.depth == 0 and self.work > self._bound_due)

@@ -3,7 +3,7 @@
 import math
 import random
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from dtop.search.context import Context
 from dtop.search.graph import Column, Plan, visited
@@ -22,7 +22,6 @@ SUGGESTED, FRESH, INCUMBENT = 0.7, 0.2, 0.2  # how often a run starts from each;
 
 SHARE_AT_64_TARGETS = 0.25  # of the exact search's work; more helps plans and delays proofs
 MOST_SHARE = 6.0  # so that the bound still moves on the largest problems
-LEAD = 1.2  # of a free thread over its due; more leaves labelling passes without their helper
 
 
 class Improver:
@@ -51,15 +50,10 @@ class Improver:
     def suggest(self, plan: Plan) -> None:
         self._suggested.append(plan)
 
-    def catch_up(self, exact_work: float, until: Callable[[], bool]) -> None:
-        """Take a share of the work that is larger the less likely a proof is."""
+    def is_behind(self, exact_work: float, lead: float) -> bool:
+        """Its share of the work is larger the less likely a proof is."""
         self._due = max(self._due, self._share() * exact_work)
-        while self.work < self._due and not until():
-            self.step()
-
-    def is_behind(self) -> bool:
-        """A free thread keeps a little ahead, so that the thread with the node need not stop."""
-        return self.work < LEAD * self._due
+        return self.work < lead * self._due
 
     def _share(self) -> float:
         stops = max((len(route.visits) for route in self._context.incumbent.routes), default=1)

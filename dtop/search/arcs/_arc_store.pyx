@@ -1,0 +1,121 @@
+"""The arcs between poses, measured a block at a time when pricing first needs them."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from dtop.base._limits cimport reserve
+from dtop.search._legs cimport Legs
+
+import numpy as np
+
+cdef double FITS = 1 + 1e-14  # budgets, with what the division may have rounded
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class ArcStore:
+    """A block has the arcs from one site to another, by tail and then by head.
+
+    An arc is known by its index. One that is in no plan worth finding is infinitely long.
+    In a folded kind, only blocks from a later site to an earlier one are used.
+    """
+
+    def __init__(self, network, Limits limits):
+        self.limits, self.targets, self.kinds = limits, network.targets, network.kinds
+        self.first_pose, self.site, self.mirror = network.first_pose, network.site, network.mirror
+        self.from_start, self.to_end = network.from_start, network.to_end
+        self.least_from_start, self.least_to_end = network.least_from_start, network.least_to_end
+        self.legs = [graph.legs for graph in network.instance.graphs]
+        for legs in self.legs:
+            self.legs_of.push_back(<void*> legs)
+        self.budgets = [graph.budget for graph in network.instance.graphs]
+        self.folded = network.folded.tolist()
+        self.scratch.resize(np.diff(network.first_pose).max() ** 2)
+        shape = self.kinds * (self.targets + 1), self.targets + 1
+        limits.charge(shape[0] * shape[1] * sizeof(int))
+        self.charged = shape[0] * shape[1] * sizeof(int)
+        self.block_at = np.zeros(shape, np.intc)
+        self.count = 1  # 0 marks a block that is not fetched
+
+    def __dealloc__(self):
+        if self.limits is not None:
+            self.limits.release(&self.lengths)
+            self.limits.release(&self.in_use)
+            self.limits.refund(self.charged)
+
+    cdef int fetch(self, int kind, int origin, int goal) except -2 nogil:
+        """The first arc of a block between places of one kind, or RULED_OUT."""
+        cdef int base = kind * (self.targets + 1), i, j
+        if self.block_at[base + origin, goal] != UNFETCHED:
+            return self.block_at[base + origin, goal]
+        cdef int tail = self.first_pose[base + origin], rows = poses_of(self, base + origin)
+        cdef int head = self.first_pose[base + goal], columns = poses_of(self, base + goal)
+        cdef bint any_fits = False
+        self.limits.check()
+        if self.count + rows * columns >= 1LL << 31:
+            with gil:
+                raise MemoryError
+        reserve(self.limits, &self.lengths, (self.count + rows * columns) * sizeof(double))
+        reserve(self.limits, &self.in_use, self.count + rows * columns)
+        cdef double* block = <double*> self.lengths.data + self.count
+        self.measure(kind, origin, goal, block)
+        self.work += 20 * rows * columns
+        for i in range(rows):
+            for j in range(columns):
+                # No route over the arc is shorter than the shortest ways to it and on from it.
+                if (
+                    self.least_from_start[tail + i] + block[i * columns + j]
+                    + self.least_to_end[head + j] <= FITS
+                ):
+                    any_fits = True
+                else:
+                    block[i * columns + j] = INFINITY
+        self.block_at[base + origin, goal] = self.count if any_fits else RULED_OUT
+        if any_fits:
+            memset(<char*> self.in_use.data + self.count, 0, rows * columns)
+            self.count += rows * columns
+        return self.block_at[base + origin, goal]
+
+    cdef void measure(self, int kind, int origin, int goal, double* block) noexcept nogil:
+        cdef int base = kind * (self.targets + 1), i, j, back
+        cdef int tail = self.first_pose[base + origin], rows = poses_of(self, base + origin)
+        cdef int head = self.first_pose[base + goal], columns = poses_of(self, base + goal)
+        if origin == self.targets or goal == self.targets:
+            for i in range(rows * columns):
+                block[i] = self.to_end[tail + i] if goal > origin else self.from_start[head + i]
+            return
+        (<Legs> self.legs_of[kind]).fill(origin, goal, block)
+        if self.folded[kind]:
+            (<Legs> self.legs_of[kind]).fill(goal, origin, self.scratch.data())
+            for i in range(rows):
+                for j in range(columns):
+                    back = (self.mirror[head + j] - head) * rows + self.mirror[tail + i] - tail
+                    block[i * columns + j] = min(block[i * columns + j], self.scratch[back])
+        for i in range(rows * columns):
+            block[i] /= self.budgets[kind]
+
+    cdef int find(self, int tail, int head) except -2 nogil:
+        """The index of an arc, or RULED_OUT."""
+        cdef int origin = self.site[tail], goal = self.site[head], sites = self.targets + 1
+        cdef int arc = self.fetch(origin // sites, origin % sites, goal % sites)
+        if arc == RULED_OUT:
+            return RULED_OUT
+        arc += (tail - self.first_pose[origin]) * poses_of(self, goal) + head - self.first_pose[goal]
+        return arc if (<double*> self.lengths.data)[arc] < INFINITY else RULED_OUT
+
+    def lengths_of(self, const int[::1] tails, const int[::1] heads):
+        cdef double[::1] lengths = np.empty(tails.shape[0])
+        cdef int i, arc
+        for i in range(tails.shape[0]):
+            arc = self.find(tails[i], heads[i])
+            lengths[i] = INFINITY if arc == RULED_OUT else (<double*> self.lengths.data)[arc]
+        return np.asarray(lengths)
+
+    def mark(self, const int[::1] tails, const int[::1] heads, bint in_use):
+        """Note that arcs have entered the LP, or left it."""
+        cdef int i, arc
+        for i in range(tails.shape[0]):
+            arc = self.find(tails[i], heads[i])
+            if arc != RULED_OUT:
+                (<char*> self.in_use.data)[arc] = in_use

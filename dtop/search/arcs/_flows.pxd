@@ -1,0 +1,32 @@
+cimport cython
+from libcpp.vector cimport vector
+
+
+cdef struct Link:
+    int head, next  # the link with the index one off, by its last bit, runs the other way
+    double capacity, flow
+
+
+@cython.final
+cdef class Flows:
+    cdef vector[Link] links
+    cdef vector[int] first_link, came_by, seen_at  # by node
+    cdef vector[char] is_sink
+    cdef vector[int] reached  # from the sources, by the last search
+    cdef vector[int] used
+    cdef int searches
+    cdef long long work
+
+    cdef void reset(self, int nodes) noexcept nogil
+    cdef void connect(self, int one, int other, double capacity) noexcept nogil
+    cdef double least_cut(self, int first, int last, double enough) noexcept nogil
+    cdef double push(self, int first, int last, double enough) noexcept nogil
+    cdef void reach_from(self, const vector[int]& sources) noexcept nogil
+    cdef int search(self) noexcept nogil
+
+
+cdef object sorted_array(const vector[int]& values)
+
+
+cdef inline bint is_reached(Flows flows, int node) noexcept nogil:
+    return flows.seen_at[node] == flows.searches

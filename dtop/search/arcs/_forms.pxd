@@ -1,0 +1,28 @@
+cimport cython
+from libcpp.vector cimport vector
+
+
+cdef struct Term:
+    int first, last  # its set of poses is `poses[first:last]`
+    double one_end, both_ends  # the coefficient of an arc with so many ends in the set
+
+
+@cython.final
+cdef class Form:
+    cdef vector[int] poses
+    cdef vector[Term] terms
+    cdef vector[int] places
+    cdef vector[double] weights  # of the visits to those places
+    cdef readonly double lower, upper
+    cdef readonly bint is_range
+    cdef readonly double size
+    cdef readonly object around
+
+
+cdef inline double range_used(
+    bint has_tail, bint has_head, double length, double to_tail, double from_head
+) noexcept nogil:
+    """An arc's coefficient in a range row. Each crossing brings half of a budget."""
+    if has_tail and has_head:
+        return length
+    return length + (from_head if has_tail else to_tail) - 0.5 if has_tail or has_head else 0

@@ -1,0 +1,88 @@
+"""The ways to split a node. Every plan of the node falls in exactly one branch."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from dtop.base.arrays import Indices
+from dtop.search.arcs._forms import Form
+from dtop.search.arcs.network import ArcNetwork
+from dtop.search.arcs.node import Branch
+from dtop.search.arcs.solution import Solution, is_split
+
+CLEARLY_SPLIT = 0.05  # a set that is nearly always entered, or nearly never, barely moves the bound
+MOST_REMEMBERED = 20_000  # splits; one that is forgotten gets a new row when it is next used
+
+
+class On(IntEnum):
+    VISITS = 0  # to a place, which for a depot are its departures
+    SITE = 1  # whether one kind visits a target
+    LINK = 2  # whether two targets are neighbours
+    SET = 3  # whether any route enters it
+
+
+class Split(NamedTuple):
+    on: On
+    what: tuple[int, ...]
+    flow: float  # between the two branches
+
+
+def splits_of(solution: Solution) -> list[Split]:
+    """None if the solution is whole."""
+    network, visits, links = solution.network, solution.visits, solution.links
+    splits = [Split(On.VISITS, (p,), visits[p]) for p in np.flatnonzero(is_split(visits)).tolist()]
+    if network.kinds > 1:
+        sites = map(tuple, np.argwhere(is_split(solution.site_visits)).tolist())
+        splits += [Split(On.SITE, site, solution.site_visits[site]) for site in sites]
+    split = is_split(links.flows) & (links.others < network.targets)
+    parts = zip(*(column[split].tolist() for column in links), strict=True)
+    return splits + [Split(On.LINK, (one, other), flow) for one, other, flow in parts]
+
+
+def splits_on_sets(solution: Solution, binding: tuple[Form, ...], count: int) -> list[Split]:
+    """On the sets of the subtour cuts that hold the bound, those with the most at stake first.
+
+    To skip one target of a far cluster changes little, since the LP takes its neighbour instead.
+    """
+    earned, stakes = solution.visits * solution.network.scores, {}
+    for form in binding:
+        if form.around is not None and len(form.around) > 2:
+            flow = float(solution.visits[form.around].max())
+            if CLEARLY_SPLIT < flow < 1 - CLEARLY_SPLIT:
+                split = Split(On.SET, tuple(form.around.tolist()), flow)
+                stakes[split] = float(earned[form.around].sum()) * (1 - flow)
+    return sorted(stakes, key=stakes.__getitem__, reverse=True)[:count]
+
+
+def entered(network: ArcNetwork, targets: Indices) -> Branch:
+    return Branch((2, math.inf), form=Form([(network.poses_at(targets), 1, 0)], lower=0))
+
+
+class Branches:
+    """Gives the same form for the same split, so that an LP needs only one row for it."""
+
+    def __init__(self, network: ArcNetwork) -> None:
+        self._network = network
+        self._known: dict[tuple[On, tuple[int, ...]], tuple[Branch, Branch]] = {}
+
+    def of(self, split: Split) -> tuple[Branch, Branch]:
+        """The one with less flow first."""
+        on, what, flow = split
+        if on is On.VISITS:
+            return Branch((0, math.floor(flow)), what), Branch((math.ceil(flow), math.inf), what)
+        if len(self._known) > MOST_REMEMBERED:
+            self._known = {}
+        branches = self._known.get((on, what)) or self._on_arcs(on, what)
+        return self._known.setdefault((on, what), branches)
+
+    def _on_arcs(self, on: On, what: tuple[int, ...]) -> tuple[Branch, Branch]:
+        network, targets = self._network, np.array(what, np.intc)
+        if on is On.SET:
+            return Branch((0, 0), what), entered(network, targets)
+        if on is On.LINK:
+            form = Form([(network.poses_at(targets), 0, 1)], lower=0)
+        else:
+            form = Form([(network.poses_of_site(*what), 0.5, 0)], lower=0)
+        return Branch((0, 0), form=form), Branch((1, math.inf), form=form)

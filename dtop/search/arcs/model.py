@@ -1,0 +1,221 @@
+"""The LP over some of the arcs, and some of the cuts."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dtop.base.arrays import Flags, Floats, Indices
+from dtop.search.arcs._arc_store import ArcStore
+from dtop.search.arcs._forms import Form, coefficients
+from dtop.search.arcs.network import ArcNetwork
+from dtop.search.arcs.node import ArcNode, Range
+from dtop.search.arcs.simplex import Entries, Simplex
+from dtop.search.arcs.solution import Arcs, Solution
+
+LENGTH_SCALE = 32.0  # of a length row, so that its coefficients are near those of the others
+ROUND_WORK, ROUND_WORK_PER_ROW = 200_000, 200  # of the Python between two solves
+# Solves for which a row or an arc may be idle. More spare finding it again, and slow each solve.
+ROW_PATIENCE, ARC_PATIENCE = 3, 20
+SWEEP_SHARE = 0.15
+MEMORY, USUAL, CREEP = 0.3, 0.0, 0.005
+
+
+class Duals(NamedTuple):
+    """Each has a sign that its row allows, so they prove a bound whatever their source."""
+
+    degrees: Floats  # by place
+    lengths: Floats  # by kind
+    balances: Floats
+    forms: list[Form]  # those with a dual
+    of_forms: Floats
+    constant: float  # the rows' limits, at these prices
+
+
+class Snapshot(NamedTuple):
+    """Enough for another thread to go on from where an LP stands."""
+
+    arcs: Arcs
+    forms: list[Form]
+    node: ArcNode
+    basis: object
+
+
+class Model:
+    """The columns are the visits to each place, and then the arcs. The rows are, in order:
+
+    - for each place, its arcs are twice its visits;
+    - for each kind, its arcs are no longer than a budget for each departure;
+    - for each pose, as much leaves as enters;
+    - the forms: cuts, and what the search branches on.
+    """
+
+    def __init__(self, network: ArcNetwork, store: ArcStore) -> None:
+        self._network, self._store = network, store
+        self.simplex = Simplex()
+        self._first_balance = network.places + network.kinds
+        self._first_form = self._first_balance + network.balances
+        self.arcs = Arcs(np.zeros(0, np.intc), np.zeros(0, np.intc), np.zeros(0))
+        self._row_of: dict[Form, int] = {}
+        self._ranges = np.zeros((2, 0))  # by form
+        self._decided: Mapping[Form, Range] = {}
+        self._idle_forms, self._idle_arcs = np.zeros(0), np.zeros(0)
+        self._round_work = 0
+        self._row_duals = self._usual_flows = np.zeros(0)
+        self._visit_limits = np.array([np.zeros(network.places), network.visit_limits[1]])
+
+        lower, places = np.zeros(self._first_form), np.arange(network.places)
+        lower[network.places : self._first_balance] = -math.inf
+        self.simplex.add_rows(lower, np.zeros(len(lower)), Entries(places[:0], places[:0], lower[:0]))
+        depots = places[network.targets :]
+        visits = Entries(
+            np.append(places, depots + network.kinds),
+            np.append(places, depots),
+            np.repeat([-2, -LENGTH_SCALE], [network.places, network.kinds]),
+        )
+        self.simplex.add_columns(network.scores, self._visit_limits[1], visits)
+
+    @property
+    def forms(self) -> list[Form]:
+        return list(self._row_of)
+
+    @property
+    def work(self) -> int:
+        return self.simplex.work + self._round_work
+
+    def snapshot(self) -> Snapshot:
+        node = ArcNode(math.inf, self._visit_limits, self._decided)
+        return Snapshot(self.arcs, self.forms, node, self.simplex.basis())
+
+    def copy(self, snapshot: Snapshot) -> None:
+        self.add_arcs(snapshot.arcs)
+        self.add_forms(snapshot.forms)
+        self.keep_to(snapshot.node)
+        self.simplex.restore(snapshot.basis)
+
+    def add_arcs(self, arcs: Arcs) -> None:
+        network, count = self._network, len(arcs.tails)
+        if not count:
+            return
+        tails, heads, kinds = arcs.tails, arcs.heads, network.kind[arcs.tails]
+        parts = [
+            (network.place[tails], np.ones(count)),
+            (network.place[heads], np.ones(count)),
+            (network.places + kinds, LENGTH_SCALE * arcs.lengths),
+            (self._first_balance + network.balance_row[tails], network.balance_sign[tails]),
+            (self._first_balance + network.balance_row[heads], -network.balance_sign[heads]),
+        ]
+        in_forms = Entries(*coefficients(self.forms, network, arcs, False))
+        rows = np.concatenate([*(rows for rows, _ in parts), self._first_form + in_forms.rows])
+        columns = np.append(np.tile(np.arange(count), len(parts)), in_forms.columns)
+        values = np.concatenate([*(values for _, values in parts), in_forms.values])
+        kept = values != 0
+        # A route to one target and back flies a folded arc twice.
+        at_depot = np.maximum(network.place[tails], network.place[heads]) >= network.targets
+        most = 1.0 + (at_depot & network.folded[kinds])
+        entries = Entries(rows[kept], columns[kept], values[kept])
+        self.simplex.add_columns(np.zeros(count), most, entries)
+        self._store.mark(tails, heads, True)
+        self.arcs = self.arcs.followed_by(arcs)
+        self._idle_arcs = np.append(self._idle_arcs, np.zeros(count))
+        self._usual_flows = np.append(self._usual_flows, np.zeros(count))
+
+    def add_forms(self, forms: Sequence[Form]) -> None:
+        """Those that it has are skipped."""
+        forms = [form for form in dict.fromkeys(forms) if form not in self._row_of]
+        if not forms:
+            return
+        ranges = np.array([[form.lower for form in forms], [form.upper for form in forms]])
+        self.simplex.add_rows(*ranges, Entries(*coefficients(forms, self._network, self.arcs, True)))
+        self._row_of.update({form: row for row, form in enumerate(forms, len(self._row_of))})
+        self._ranges = np.hstack([self._ranges, ranges])
+        self._idle_forms = np.append(self._idle_forms, np.zeros(len(forms)))
+
+    def keep_to(self, node: ArcNode) -> None:
+        self._limit_visits(node.visit_limits)
+        if node.decided is not self._decided:
+            self._limit_forms(node.decided)
+
+    def _limit_visits(self, limits: Floats) -> None:
+        changed = np.flatnonzero((limits != self._visit_limits).any(axis=0)).astype(np.intc)
+        if len(changed):
+            self.simplex.limit_columns(changed, limits[0, changed], limits[1, changed])
+            self._visit_limits = np.array(limits, float)
+
+    def _limit_forms(self, decided: Mapping[Form, Range]) -> None:
+        """All others get their own limits back."""
+        self.add_forms(list(decided))
+        for form in {**self._decided, **decided}:
+            limits = decided.get(form, (form.lower, form.upper))
+            if limits != self._decided.get(form):
+                self._ranges[:, self._row_of[form]] = limits
+                self.simplex.limit_row(self._first_form + self._row_of[form], *limits)
+        self._decided = decided
+
+    def read_solution(self) -> Solution:
+        """After a run of the simplex, and before any change."""
+        values, profits, self._row_duals = self.simplex.solution()
+        places = self._network.places
+        flows = values[places:].clip(0)
+        self._round_work += ROUND_WORK + ROUND_WORK_PER_ROW * len(self._row_duals)
+        self._idle_arcs = np.where(profits[places:] > -1e-6, 0, self._idle_arcs + 1)
+        self._idle_forms = np.where(self._row_duals[self._first_form :], 0, self._idle_forms + 1)
+        self._usual_flows += MEMORY * (flows - self._usual_flows)
+        spread = flows + USUAL * self._usual_flows + CREEP * places / max(len(flows), 1)
+        return Solution(self._network, self.simplex.value, values[:places], self.arcs, flows, spread)
+
+    def duals(self) -> Duals:
+        """Of the last solution that was read."""
+        return self._allowed(self._row_duals)
+
+    def ray(self) -> Duals:
+        return self._allowed(self.simplex.ray())
+
+    def _allowed(self, duals: Floats) -> Duals:
+        duals, places = np.nan_to_num(duals, posinf=0, neginf=0), self._network.places
+        of_forms = duals[self._first_form :]
+        limits = np.where(of_forms > 0, self._ranges[1], self._ranges[0])
+        used = np.flatnonzero((of_forms != 0) & np.isfinite(limits))
+        forms = self.forms
+        return Duals(
+            duals[:places],
+            LENGTH_SCALE * np.maximum(duals[places : self._first_balance], 0),
+            duals[self._first_balance : self._first_form],
+            [forms[row] for row in used.tolist()],
+            of_forms[used],
+            float((of_forms[used] * limits[used]).sum()),
+        )
+
+    def drop_idle(self) -> None:
+        """After a run of the simplex. The basis stays whole."""
+        old_forms, old_arcs = self._idle_forms > ROW_PATIENCE, self._idle_arcs > ARC_PATIENCE
+        if old_forms.sum() <= SWEEP_SHARE * len(old_forms) + 5 and old_arcs.sum() <= SWEEP_SHARE * len(old_arcs):
+            return
+        rows, columns = self.simplex.basic()
+        slack = _flags(rows - self._first_form, len(old_forms))
+        slack[[self._row_of[form] for form in self._decided]] = False
+        self._drop(old_forms & slack, old_arcs & ~_flags(columns - self._network.places, len(old_arcs)))
+
+    def drop_ruled_out(self) -> None:
+        """Arcs that the store no longer has."""
+        gone = np.isinf(self._store.lengths_of(self.arcs.tails, self.arcs.heads))
+        columns = (np.flatnonzero(gone) + self._network.places).astype(np.intc)
+        self.simplex.limit_columns(columns, *np.zeros((2, len(columns))))
+        self._idle_arcs[gone] = math.inf
+
+    def _drop(self, forms: Flags, arcs: Flags) -> None:
+        rows = (np.flatnonzero(forms) + self._first_form).astype(np.intc)
+        self.simplex.delete(rows, (np.flatnonzero(arcs) + self._network.places).astype(np.intc))
+        kept = (form for form, gone in zip(self._row_of, forms.tolist(), strict=True) if not gone)
+        self._row_of = {form: row for row, form in enumerate(kept)}
+        self._ranges, self._idle_forms = self._ranges[:, ~forms], self._idle_forms[~forms]
+        self._store.mark(self.arcs.tails[arcs], self.arcs.heads[arcs], False)
+        self.arcs, self._idle_arcs = self.arcs.chosen(~arcs), self._idle_arcs[~arcs]
+        self._usual_flows = self._usual_flows[~arcs]
+
+
+def _flags(indices: Indices, count: int) -> Flags:
+    flags = np.zeros(count, bool)
+    flags[indices[indices >= 0]] = True
+    return flags

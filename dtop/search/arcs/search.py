@@ -1,0 +1,85 @@
+"""The arc model's tree, searched a short step at a time on whichever threads have time."""
+
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from dtop.search.arcs.network import ArcNetwork
+from dtop.search.arcs.node import ArcNode
+from dtop.search.arcs.solution import Solution
+from dtop.search.arcs.worker import ArcWorker, Shared
+from dtop.search.context import Context
+from dtop.search.graph import Plan
+from dtop.search.lp import LpFailure
+from dtop.search.tree import Tree
+
+# A dive goes on while the child has this share of the tree's gap. Less keeps the basis near, and
+# more lowers the tree's bound sooner.
+DIVE_SHARE = 0.3
+MOST_WORKERS = 8  # more would queue for the GIL, and each holds an LP
+
+
+class ArcSearch:
+    def __init__(self, context: Context, bound: float, suggest: Callable[[Plan], None]) -> None:
+        """`suggest` gets routes that follow the LP's flows. They may be too long."""
+        self._context, self._suggest = context, suggest
+        network = ArcNetwork(context.instance)
+        self.tree = Tree(ArcNode(bound, network.visit_limits), context.incumbent, context.limits)
+        self._shared = Shared(context, network, lambda: self.tree.open == 1, self._round)
+        self._workers: list[ArcWorker] = []
+        self._released_work = 0
+        self._slots = threading.Semaphore(MOST_WORKERS)
+        self._idle: deque[ArcWorker] = deque()
+        self._paused: deque[Iterator[None]] = deque()
+
+    @property
+    def work(self) -> int:
+        return self._released_work + sum(worker.work for worker in self._workers)
+
+    def release(self) -> None:
+        """Give up the search and its memory. The tree keeps its bound."""
+        self._released_work = self.work
+        self._workers, self._idle, self._paused = [], deque(), deque()
+
+    def step(self) -> bool:
+        """Say whether there was anything to do."""
+        try:
+            dive = self._paused.pop()
+        except IndexError:
+            if not self._slots.acquire(blocking=False):
+                return False
+            if (node := self.tree.take(0)) is None:
+                self._slots.release()
+                return False
+            dive = self._dive(node)
+        for _ in dive:
+            self._paused.append(dive)
+            break
+        return True
+
+    def _dive(self, first: ArcNode) -> Iterator[None]:
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            worker = ArcWorker(self._shared)
+            self._workers.append(worker)
+        node: ArcNode | None = first
+        while node is not None:
+            try:
+                children = yield from worker.process(node)
+            except LpFailure as failure:
+                message = f"the LP solver failed ({failure}), so part of the search stays unproven"
+                warnings.warn(message, RuntimeWarning, stacklevel=1)
+                children = []
+            cutoff = self._context.incumbent.cutoff
+            goes_on = children and node.bound - cutoff >= DIVE_SHARE * (self.tree.bound - cutoff)
+            following = children[-1] if goes_on else None
+            self.tree.finish(node, children, following)
+            node = following
+            yield
+        self._idle.append(worker)
+        self._slots.release()
+
+    def _round(self, solution: Solution) -> None:
+        pass

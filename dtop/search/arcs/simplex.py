@@ -1,0 +1,132 @@
+"""A warm simplex that maximises. This is the only file that knows HiGHS's own interface."""
+
+import math
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from dtop.base.arrays import Floats, Indices
+from dtop.search.lp import LpFailure
+
+OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "threads": 1,
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 2,
+}
+
+
+class Ended(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNDER_FLOOR = auto()
+    PAUSED = auto()
+
+
+ENDINGS = {
+    highspy.HighsModelStatus.kOptimal: Ended.OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: Ended.INFEASIBLE,
+    highspy.HighsModelStatus.kObjectiveBound: Ended.UNDER_FLOOR,
+    highspy.HighsModelStatus.kIterationLimit: Ended.PAUSED,
+}
+
+
+class Entries(NamedTuple):
+    """Of a sparse matrix."""
+
+    rows: Indices
+    columns: Indices
+    values: Floats
+
+
+class Simplex:
+    def __init__(self) -> None:
+        self._highs: Any = highspy._core._Highs()
+        for option in OPTIONS.items():
+            self._highs.setOptionValue(*option)
+        self.work = 0
+        self.iterations = 0
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None:
+        """The entries count these rows from 0."""
+        packed = _packed(len(lower), entries.rows, entries.columns, entries.values)
+        self._highs.addRows(len(lower), lower, upper, *packed)
+
+    def add_columns(self, scores: Floats, upper: Floats, entries: Entries) -> None:
+        """The entries count these columns from 0."""
+        packed = _packed(len(upper), entries.columns, entries.rows, entries.values)
+        self._highs.addCols(len(upper), -scores, np.zeros(len(upper)), upper, *packed)
+
+    def delete(self, rows: Indices, columns: Indices) -> None:
+        if len(rows):
+            self._highs.deleteRows(len(rows), rows)
+        if len(columns):
+            self._highs.deleteCols(len(columns), columns)
+
+    def limit_columns(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def limit_row(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
+
+    def run(self, iterations: int, floor: float = -math.inf, weights: int = 2) -> Ended:
+        """It may stop once the value is known to be under `floor`. The GIL is released."""
+        highs = self._highs
+        highs.setOptionValue("simplex_iteration_limit", iterations)
+        highs.setOptionValue("objective_bound", -floor)
+        highs.setOptionValue('simplex_dual_edge_weight_strategy', weights)
+        highs.run()
+        done = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self.iterations += done
+        self.work += 30_000 + 600 * highs.getNumRow() + 17 * highs.getNumNz() + done * self.iteration_work
+        status = highs.getModelStatus()
+        if status not in ENDINGS:
+            raise LpFailure(f"HiGHS says {highs.modelStatusToString(status)}")
+        return ENDINGS[status]
+
+    @property
+    def iteration_work(self) -> int:
+        return int(3000 + 2 * self._highs.getNumRow() + self._highs.getNumNz() // 6)
+
+    @property
+    def value(self) -> float:
+        return -float(self._highs.getObjectiveValue())
+
+    def solution(self) -> tuple[Floats, Floats, Floats]:
+        """The columns' values and reduced profits, and the rows' duals."""
+        found = self._highs.getSolution()
+        return np.array(found.col_value), -np.array(found.col_dual), -np.array(found.row_dual)
+
+    def ray(self) -> Floats:
+        """Duals that show the LP to be infeasible."""
+        _, exists, ray = self._highs.getDualRay()
+        if not exists or not ray.any():
+            raise LpFailure("HiGHS gives no proof of infeasibility")
+        duals: Floats = -ray / np.abs(ray).max()
+        return duals
+
+    def basic(self) -> tuple[Indices, Indices]:
+        """The rows and the columns in the basis."""
+        variables = self._highs.getBasicVariables()[1]
+        return -1 - variables[variables < 0], variables[variables >= 0]
+
+    def basis(self) -> object:
+        return self._highs.getBasis()
+
+    def restore(self, basis: object) -> None:
+        self._highs.setBasis(basis)
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+
+
+def _packed(
+    count: int, major: Indices, minor: Indices, values: Floats
+) -> tuple[int, Indices, Indices, Floats]:
+    order = np.argsort(major, kind="stable")
+    starts = np.searchsorted(major[order], np.arange(count)).astype(np.intc)
+    return len(values), starts, minor[order].astype(np.intc), values[order]

@@ -1,0 +1,88 @@
+"""Arcs, and the flows that an LP puts on them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from dtop.base import tolerances
+from dtop.base.arrays import Flags, Floats, Indices
+from dtop.search.arcs.network import ArcNetwork
+
+NO_FLOW = 1e-8
+
+
+class Arcs(NamedTuple):
+    tails: Indices  # poses
+    heads: Indices
+    lengths: Floats
+
+    def chosen(self, which: Flags | slice) -> Self:
+        return type(self)(self.tails[which], self.heads[which], self.lengths[which])
+
+    def followed_by(self, other: Self) -> Self:
+        return type(self)(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+class Links(NamedTuple):
+    """Flows between two nodes, in either direction. The first node is the lower."""
+
+    ones: Indices
+    others: Indices
+    flows: Floats
+
+    @classmethod
+    def summed(cls, tails: Indices, heads: Indices, flows: Floats) -> Self:
+        keys = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+        keys, link = np.unique(keys, return_inverse=True)
+        ends = (keys >> 32).astype(np.intc), (keys & 0xFFFFFFFF).astype(np.intc)
+        return cls(*ends, np.bincount(link, flows, len(keys)).astype(float))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    network: ArcNetwork
+    value: float
+    visits: Floats  # by place
+    offered: Arcs  # all that the LP has
+    offered_flows: Floats
+    spread: Floats  # those flows, and a little more on each
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """Those with a flow."""
+        return self.offered.chosen(self.offered_flows > NO_FLOW)
+
+    @cached_property
+    def flows(self) -> Floats:
+        return self.offered_flows[self.offered_flows > NO_FLOW]
+
+    @cached_property
+    def links(self) -> Links:
+        """Between targets. All depots are one node, after the last target."""
+        node = self.network.node
+        return Links.summed(node[self.arcs.tails], node[self.arcs.heads], self.flows)
+
+    @cached_property
+    def spread_links(self) -> Links:
+        node = self.network.node
+        return Links.summed(node[self.offered.tails], node[self.offered.heads], self.spread)
+
+    @cached_property
+    def site_visits(self) -> Floats:
+        """By kind and target."""
+        network = self.network
+        ends = network.site[np.append(self.arcs.tails, self.arcs.heads)]
+        halves = np.bincount(ends, np.tile(self.flows, 2), network.site[-1] + 1)
+        return halves.reshape(network.kinds, -1)[:, :-1] / 2
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Each target has its kind and its neighbours, though perhaps not its pose."""
+        return not (is_split(self.links.flows).any() or is_split(self.site_visits).any())
+
+
+def is_split(flows: Floats) -> Flags:
+    split: Flags = np.abs(flows - np.rint(flows)) > tolerances.ARC_INTEGRALITY
+    return split
