@@ -15,6 +15,7 @@ from dtop.errors import InputError
 from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
 from dtop.scene import arguments
 from dtop.scene.aircraft import Aircraft
+from dtop.scene.distances import Distances
 from dtop.scene.projection import Projection
 from dtop.scene.scene import Scene
 from dtop.vehicle import Vehicle, performance
@@ -46,6 +47,8 @@ class Problem:
         wind: The air's velocity, as (x, y).
         keep_out: Polygons that no route may enter, each a sequence of points.
         clearance: How far routes stay from those polygons.
+        distances: Leg lengths in place of geometry: from each of the start, the targets and the
+            end, in that order, to each. Infinity bans a leg. Positions are then optional.
     """
 
     targets: Floats
@@ -64,10 +67,11 @@ class Problem:
     wind: Point | None
     keep_out: tuple[Floats, ...]
     clearance: float
+    distances: Floats | None
 
     def __init__(
         self,
-        targets: ArrayLike,
+        targets: ArrayLike | None = None,
         scores: ArrayLike | None = None,
         *,
         start: ArrayLike | None = None,
@@ -84,8 +88,16 @@ class Problem:
         wind: ArrayLike | None = None,
         keep_out: Iterable[ArrayLike] | None = None,
         clearance: float = 0,
+        distances: ArrayLike | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
+        matrix = None if distances is None else arguments.distances(distances)
+        if matrix is not None:
+            turn_radius = 0 if turn_radius is None else turn_radius
+            if targets is None:
+                targets, start = np.zeros((len(matrix) - 2, 2)), (0, 0) if start is None else start
+        if targets is None:
+            raise InputError("targets are missing")
         if start is None:
             if isinstance(fleet, int) or not all(vehicle.start for vehicle in fleet):
                 raise InputError("start is missing")
@@ -119,6 +131,7 @@ class Problem:
             if keep_out is None
             else arguments.polygons(keep_out, geographic=geographic),
             clearance=checks.number("clearance", clearance, 0, checks.LARGEST_LENGTH),
+            distances=matrix,
         )
         vars(self)["_scene"] = _scene(self)
 
@@ -184,7 +197,27 @@ def _scene(problem: Problem) -> Scene:
     zones = _zones(problem, fleet, projection) if problem.keep_out else None
     points = projection.to_plane(problem.targets) if projection else problem.targets
     seconds = np.zeros(len(points)) if problem.service_times is None else problem.service_times
-    return Scene(projection, points, seconds, tuple(fleet.values()), count, zones)
+    table = None if problem.distances is None else _distances(problem, problem.distances, fleet)
+    return Scene(projection, points, seconds, tuple(fleet.values()), count, zones, table)
+
+
+def _distances(problem: Problem, matrix: Floats, fleet: dict[str, Aircraft]) -> Distances:
+    """`fleet` is by the name that an error gives each vehicle."""
+    if len(matrix) != len(problem.targets) + 2:
+        raise InputError(
+            f"distances has {len(matrix)} rows, but the start, {len(problem.targets)} targets "
+            f"and the end need {len(problem.targets) + 2}"
+        )
+    for name, is_given in (("wind", any(problem.wind or ())), ("keep_out", problem.keep_out)):
+        if is_given:
+            raise InputError(f"{name} cannot go with distances, which already say what legs cost")
+    for owner, aircraft in fleet.items():
+        if aircraft.turn_radius:
+            raise InputError(f"{owner}turn_radius must be 0, since distances know no headings")
+    starts = {aircraft.start for aircraft in fleet.values()}
+    if len(starts) > 1 or len({aircraft.end for aircraft in fleet.values()} - {None}) > 1:
+        raise InputError("distances have one start and one end, so the vehicles must share them")
+    return Distances(matrix)
 
 
 def _zones(problem: Problem, fleet: dict[str, Aircraft], projection: Projection | None) -> "Zones":

@@ -49,11 +49,14 @@ class Route:
     def sample(self, step: float) -> Floats:
         """Rows of (x, y, heading) at most `step` apart, with both ends and every target exact."""
         step = checks.number("step", step)
-        if step == 0 or self.length / step > MAX_SAMPLES:
+        if not scene_of(self._problem).is_placed:
+            raise InputError("the problem has distances and no positions, so a route has no track")
+        track = track_of(self._problem, self)
+        if step == 0 or track.length / step > MAX_SAMPLES:
             raise InputError(
                 f"step must be above 0 and give at most {MAX_SAMPLES:,} samples, but is {step:g}"
             )
-        return track_of(self._problem, self).sample(step)
+        return track.sample(step)
 
 
 def target_positions(route: Route) -> list[int]:
@@ -61,6 +64,16 @@ def target_positions(route: Route) -> list[int]:
     hops = [1 + len(detour) for detour in route.detours] or [1] * len(route.targets)
     positions: list[int] = np.cumsum(hops)[: len(route.targets)].tolist()
     return positions
+
+
+def leg_lengths(problem: Problem, route: Route) -> list[float]:
+    """Between the poses of the route's track."""
+    scene = scene_of(problem)
+    if scene.distances is None:
+        return list(track_of(problem, route).legs)
+    return scene.distances.legs(
+        route.targets, has_end=scene.aircraft(route.vehicle).end is not None
+    )
 
 
 def track_of(problem: Problem, route: Route) -> Track:

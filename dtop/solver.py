@@ -122,9 +122,11 @@ def _solve(stops: Stops, settings: Settings, initial: Result | None, begun: floa
         stranded = outcome.stranded or stops.stranded
         outcome = Outcome(0, proven=True, flights=None, stranded=stranded)
 
-    routes = routes_of(stops, outcome.flights or ())
+    routes = () if outcome.flights is None else routes_of(stops, outcome.flights)
     score = math.fsum(problem.scores[[target for route in routes for target in route.targets]])
-    outcome = outcome.checked_against(score, math.fsum(stops.scores))
+    outcome = outcome.plus(stops.free_score).checked_against(
+        score, math.fsum(stops.scores) + stops.free_score
+    )
     if outcome.proven:
         status = Status.INFEASIBLE if outcome.flights is None else Status.OPTIMAL
     effort = asdict(way.supervisor.effort)

@@ -54,7 +54,12 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
 
 
 def array(
-    name: str, values: object, least: float = -LARGEST_LENGTH, most: float = LARGEST_LENGTH
+    name: str,
+    values: object,
+    least: float = -LARGEST_LENGTH,
+    most: float = LARGEST_LENGTH,
+    *,
+    or_infinite: bool = False,
 ) -> Floats:
     """A copy that cannot be written to."""
     try:
@@ -67,6 +72,8 @@ def array(
             f"{name} must be numbers, in rows of equal length, not {reprlib.repr(values)}"
         ) from None
     faulty = ~((converted >= least) & (converted <= most) & np.isfinite(converted))
+    if or_infinite:
+        faulty &= converted != math.inf
     if faulty.any():
         index = tuple(np.argwhere(faulty)[0])
         number(name + "".join(f"[{i}]" for i in index), converted[index], least, most)

@@ -77,6 +77,8 @@ def solve_command(
         plotting.picture_format(picture)
     sheet = read_sheet(file, given.get("score"))
     problem = build_problem(sheet, given, SharedFiles())
+    if picture:
+        plotting.check_placed(problem)
     if headings is not None:
         settings["headings"] = values.headings(headings, geographic=sheet.geographic)
     if initial:
@@ -94,7 +96,7 @@ def solve_command(
         click.echo(remark, err=True)
     if sheet.scoring:
         click.echo(printable(f"Scores: {sheet.scoring}."), err=as_json)
-    elif not given.keys() & {"turn_radius", "bank_angle", "fleet"}:
+    elif problem.distances is None and not given.keys() & {"turn_radius", "bank_angle", "fleet"}:
         notify("With no --turn-radius, the routes are straight lines.")
     if picture:
         plotting.save_picture(result, picture)

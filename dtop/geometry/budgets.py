@@ -20,9 +20,10 @@ class Budgets(NamedTuple):
     for_plans: float
 
 
-def budgets_of(aircraft: Aircraft, stops: Stops, places: Floats, passed: int) -> Budgets:
-    """Routes keep to these `places`, and one leg's detour has up to `passed` poses."""
-    budget = max(min(aircraft.budget, _longest(aircraft, stops, places, passed)), SHORTEST_BUDGET)
+def budgets_of(aircraft: Aircraft, stops: Stops, longest: float) -> Budgets:
+    """No route flies further than `longest`. A budget past that would only coarsen lengths."""
+    most = longest + float(aircraft.service(stops.service_times).sum())
+    budget = max(min(aircraft.budget, most), SHORTEST_BUDGET)
     # Rounding and snapping may make a part of a route a hair longer than the whole.
     snap = float(aircraft.snap(stops.points).max())
     hair = stops.most_legs * (4 * tolerances.LENGTH_GRAIN * budget + 2 * snap)
@@ -30,10 +31,9 @@ def budgets_of(aircraft: Aircraft, stops: Stops, places: Floats, passed: int) ->
     return Budgets(budget * (1 + slack) + hair, budget * (1 + slack / 2))
 
 
-def _longest(aircraft: Aircraft, stops: Stops, places: Floats, passed: int) -> float:
-    """Even a route through every target needs no more. A larger budget would coarsen lengths."""
+def longest_flight(aircraft: Aircraft, stops: Stops, places: Floats, passed: int) -> float:
+    """For routes that keep to these `places`, with up to `passed` poses in one leg's detour."""
     places = np.vstack([places, aircraft.start, aircraft.end or aircraft.start])
     # A leg needs at most two full circles, and the line between their centres.
     leg = math.hypot(*np.ptp(places, axis=0)) + (4 * math.pi + 2) * aircraft.turn_radius
-    longest = (len(stops) + 1) * (passed + 1) * leg / (1 - aircraft.wind_share)
-    return longest + float(aircraft.service(stops.service_times).sum())
+    return (len(stops) + 1) * (passed + 1) * leg / (1 - aircraft.wind_share)

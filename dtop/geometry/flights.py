@@ -9,7 +9,7 @@ import numpy as np
 
 from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
-from dtop.route import Detour, Route, track_of
+from dtop.route import Detour, Route, leg_lengths, track_of
 from dtop.search.graph import Column
 
 
@@ -27,14 +27,19 @@ def routes_of(stops: Stops, flights: Sequence[Flight]) -> tuple[Route, ...]:
     """Of identical vehicles, the first flies the route that scores most."""
     grounded = [iter(kind.vehicles) for kind in stops.kinds]
     ranked = sorted(flights, key=lambda flight: -stops.scores[list(flight.column.visits)].sum())
-    routes = [_route(stops, next(grounded[flight.column.kind]), flight) for flight in ranked]
+    if stops.free and not ranked:
+        ranked = [Flight(Column(0, ()), (0.0,) * (1 + bool(stops.kinds[0].aircraft.end)))]
+    routes = [
+        _route(stops, next(grounded[flight.column.kind]), flight, [] if rank else stops.free)
+        for rank, flight in enumerate(ranked)
+    ]
     return tuple(sorted(routes, key=lambda route: route.vehicle))
 
 
-def _route(stops: Stops, vehicle: int, flight: Flight) -> Route:
+def _route(stops: Stops, vehicle: int, flight: Flight, free: list[int]) -> Route:
     problem, groups = stops.problem, [stops.members[stop] for stop in flight.column.visits]
-    targets = tuple(target for group in groups for target in group)
-    repeats = [1, *map(len, groups), 1][: len(flight.headings)]
+    targets = (*free, *(target for group in groups for target in group))
+    repeats = [1 + len(free), *map(len, groups), 1][: len(flight.headings)]
     headings = tuple(np.repeat(flight.headings, repeats).tolist())
     detours: list[Detour] = []
     if any(flight.detours):
@@ -44,7 +49,7 @@ def _route(stops: Stops, vehicle: int, flight: Flight) -> Route:
     route = Route(vehicle, targets, headings, 0, score, problem, tuple(detours))
     if not scene_of(problem).aircraft(vehicle).turn_radius:
         route = _facing_onward(stops, route)
-    return replace(route, length=track_of(problem, route).length)
+    return replace(route, length=math.fsum(leg_lengths(problem, route)))
 
 
 def _facing_onward(stops: Stops, route: Route) -> Route:

@@ -8,8 +8,11 @@ import numpy as np
 from dtop.base._limits import Limits
 from dtop.geometry.flights import Flight
 from dtop.geometry.layer import Layer
+from dtop.geometry.measured_layer import MeasuredLayer
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
+from dtop.geometry.table_layer import TableLayer
+from dtop.problem import scene_of
 from dtop.search.fork_join import Both
 from dtop.search.graph import TOP_SCORE_EXPONENT, Column, Instance, Plan, Visits
 from dtop.search.steps import common_step
@@ -28,7 +31,13 @@ class Layout:
     ) -> None:
         """`poses` is by kind of vehicle."""
         self._stops, self._limits = stops, limits
-        self.layers = [Layer(stops, *kind, limits, stretch, both) for kind in enumerate(poses)]
+        table = scene_of(stops.problem).distances
+        self.layers: list[Layer] = [
+            TableLayer(stops, kind, table, limits)
+            if table
+            else MeasuredLayer(stops, kind, own, limits, stretch, both)
+            for kind, own in enumerate(poses)
+        ]
         graphs = tuple(layer.graph for layer in self.layers)
         reachable = np.logical_or.reduce([graph.reachable for graph in graphs])
         lost = [t for stop in np.flatnonzero(~reachable) for t in stops.members[stop]]

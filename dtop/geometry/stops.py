@@ -22,6 +22,9 @@ class Stops:
     Targets at one point become one stop, since a route through one passes all at no cost.
     Those with a service time do cost, and stay apart. A target with no score is no stop, but it
     may be the only way through, so a leg may pass it.
+
+    With distances, every target in range is a stop of its own, since any may be a shortcut. But one
+    that stands for the start is `free`: the first route has it, whatever the search finds.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -34,6 +37,14 @@ class Stops:
         self.stranded = np.flatnonzero(required & ~open_to_visit).tolist()
         targets = np.flatnonzero(open_to_visit & (required | (problem.scores > 0)))
         apart = np.where(scene.service_times[targets] > 0, targets, -1)
+        self.free: list[int] = []
+        if scene.distances is not None:
+            at_start = scene.distances.at_start
+            if at_start is not None and not scene.service_times[at_start]:
+                self.free = [at_start] if at_start in targets else []
+                open_to_visit[at_start] = False
+            targets = apart = np.flatnonzero(open_to_visit)
+        self.free_score = math.fsum(problem.scores[self.free])
         _, first, stop_of = np.unique(
             np.column_stack([scene.points[targets], apart]),
             axis=0,
@@ -53,7 +64,8 @@ class Stops:
         self.required = np.array([required[group].any() for group in self.members], bool)
         self.geographic = scene.projection is not None
         self.kinds = scene.flying_kinds
-        if self.geographic and np.hypot(*self.points.T).max(initial=0) > TRUE_TO_SCALE:
+        is_measured = self.geographic and scene.distances is None
+        if is_measured and np.hypot(*self.points.T).max(initial=0) > TRUE_TO_SCALE:
             notify(
                 f"Targets over {TRUE_TO_SCALE // 1000} km from the start are in range. "
                 "Lengths out there are overstated by more than 0.1%."
@@ -72,17 +84,17 @@ class Stops:
 
     def columns_for(self, routes: Sequence[Route]) -> Plan:
         """The best of these routes that the fleet has vehicles for. They may be too long."""
-        free = {target: stop for stop, group in enumerate(self.members) for target in group}
+        unused = {target: stop for stop, group in enumerate(self.members) for target in group}
         grounded = [min(len(kind.vehicles), len(self)) for kind in self.kinds]
         plan = []
         for route in sorted(routes, key=lambda route: -route.score):
             idle = [kind for kind, count in enumerate(grounded) if count]
-            visits = tuple(dict.fromkeys(free[t] for t in route.targets if t in free))
+            visits = tuple(dict.fromkeys(unused[t] for t in route.targets if t in unused))
             if idle and visits:
                 own = [kind for kind in idle if route.vehicle in self.kinds[kind].vehicles]
                 plan.append(Column((own or idle)[0], visits))
                 grounded[plan[-1].kind] -= 1
                 for stop in visits:
                     for target in self.members[stop]:
-                        del free[target]
+                        del unused[target]
         return plan

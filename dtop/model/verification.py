@@ -11,7 +11,7 @@ from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InputError, InvalidPlan
 from dtop.model.plan import Plan, Status
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, track_of
+from dtop.route import Route, leg_lengths, track_of
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.clearance import keeps_clear
 
@@ -71,6 +71,10 @@ def _check_route(problem: Problem, route: Route) -> None:
     _check_headings(aircraft, route)
     track = track_of(problem, route)
     length, service = _length_and_service(problem, route)
+    if scene.distances is not None and any(route.detours):
+        raise InvalidPlan("the route has detours, but the problem's legs are given as distances")
+    if length == math.inf:
+        raise InvalidPlan("the route flies a leg that the distances ban")
     if not _fits(aircraft, length + service):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
         raise InvalidPlan(f"the route's {used} is over the budget, {aircraft.budget}")
@@ -94,7 +98,10 @@ def _fits(aircraft: Aircraft, used: float) -> bool:
 def _length_and_service(problem: Problem, route: Route) -> tuple[float, float]:
     scene = scene_of(problem)
     aircraft, poses = scene.aircraft(route.vehicle), track_of(problem, route).poses.tolist()
-    length = math.fsum(_fly(aircraft, *leg) for leg in pairwise(poses))
+    if scene.distances is None:
+        length = math.fsum(_fly(aircraft, *leg) for leg in pairwise(poses))
+    else:
+        length = math.fsum(leg_lengths(problem, route))
     return length, math.fsum(aircraft.service(scene.service_times[list(route.targets)]))
 
 

@@ -19,8 +19,15 @@ from dtop.route import Detour, Route
 from dtop.vehicle import Vehicle
 from dtop.writers.saved_plan import FORMAT, FORMAT_VERSION
 
-# All that a problem had in format 1.
-FIRST_KEYWORDS = ("targets", "scores", "start", "end", "vehicles", "budget", "turn_radius", "names")
+# To a problem, by each format.
+ADDED_KEYWORDS = (
+    ("targets", "scores", "start", "end", "vehicles", "budget", "turn_radius", "names"),
+    (
+        *("required", "speed", "service_times", "start_heading", "end_heading"),
+        *("wind", "keep_out", "clearance"),
+    ),
+    ("distances",),
+)
 
 
 def load(path: str | PathLike[str]) -> Result:
@@ -72,8 +79,12 @@ def result_from(document: Any) -> Result:
 
 
 def _problem(stated: "_Part", version: int) -> Problem:
-    names = FIRST_KEYWORDS if version == 1 else [field.name for field in fields(Problem)]
-    keywords = stated.keywords(names)
+    keywords = stated.keywords([name for added in ADDED_KEYWORDS[:version] for name in added])
+    if isinstance(rows := keywords.get("distances"), list):
+        keywords["distances"] = [
+            [math.inf if leg is None else leg for leg in row] if isinstance(row, list) else row
+            for row in rows
+        ]
     if isinstance(fleet := keywords["vehicles"], list):
         own = [field.name for field in fields(Vehicle)]
         parts = (_Part(vehicle, f"problem.vehicles[{i}]") for i, vehicle in enumerate(fleet))

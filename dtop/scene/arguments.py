@@ -1,7 +1,7 @@
 """Checks the arguments of `Problem` that hold many values."""
 
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +19,7 @@ MAX_VEHICLES = 1_000_000
 MAX_LISTED_VEHICLES = 1000
 MAX_SCORE = 1e300
 MAX_ZONE_POINTS = 200_000
+MAX_TARGETS_WITH_DISTANCES = 2000  # so that the saved plan is a file that `load` takes
 
 
 def points(name: str, values: ArrayLike, *, geographic: bool) -> Floats:
@@ -43,6 +44,21 @@ def by_target(name: str, values: ArrayLike, count: int, most: float) -> Floats:
             f"but their shape is {numbers.shape}"
         )
     return numbers
+
+
+def distances(values: ArrayLike) -> Floats:
+    rows = len(values) if isinstance(values, Sized) and getattr(values, "ndim", 1) else 0
+    if rows - 2 > MAX_TARGETS_WITH_DISTANCES:
+        raise InputError(
+            f"distances has {rows - 2:,} targets; the limit is {MAX_TARGETS_WITH_DISTANCES:,}"
+        )
+    matrix = checks.array("distances", values, 0, or_infinite=True)
+    if rows < 2 or matrix.shape != (rows, rows):
+        raise InputError(
+            "distances must be a square matrix, for the start, the targets and the end, "
+            f"but their shape is {matrix.shape}"
+        )
+    return matrix
 
 
 def service_times(values: ArrayLike, count: int) -> Floats:

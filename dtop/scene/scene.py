@@ -9,6 +9,7 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats
 from dtop.scene.aircraft import Aircraft
+from dtop.scene.distances import Distances
 from dtop.scene.projection import Projection
 
 if TYPE_CHECKING:
@@ -30,6 +31,12 @@ class Scene:
     fleet: tuple[Aircraft, ...]  # by vehicle, or one for all
     vehicles: int
     zones: "Zones | None"
+    distances: Distances | None
+
+    @cached_property
+    def is_placed(self) -> bool:
+        """A problem with distances may come without positions. All are then at the origin."""
+        return self.distances is None or bool(self.points.any())
 
     def aircraft(self, vehicle: int) -> Aircraft:
         return self.fleet[vehicle if len(self.fleet) > 1 else 0]
@@ -47,8 +54,11 @@ class Scene:
         return [Kind(self.fleet[vehicles[0]], vehicles) for vehicles in groups.values()]
 
     def _in_range_of(self, aircraft: Aircraft) -> Flags:
-        """The targets that straight lines could reach."""
-        least = aircraft.outward(self.points) + aircraft.homeward(self.points)
+        """The targets that straight lines could reach, or the shortest ways in the distances."""
+        if (table := self.distances) is None:
+            least = aircraft.outward(self.points) + aircraft.homeward(self.points)
+        else:
+            least = table.least_from_start + (table.least_to_end if aircraft.end else 0)
         least += aircraft.service(self.service_times)
         least -= aircraft.snaps * aircraft.snap(self.points)
         return least / (1 + 2 * tolerances.BUDGET_SLACK) <= aircraft.budget

@@ -67,10 +67,10 @@ class GridSolve:
             self._runner.start_from(layout.cut_to_fit(stops.columns_for(self._initial)))
 
     def _standing(self) -> tuple[float, float, int]:
-        layout, runner = self._layout, self._runner
+        layout, runner, free = self._layout, self._runner, self._stops.free_score
         if layout is None or runner is None:
-            return 0.0, self._total, 0
-        score, bound = (layout.unscaled(max(value, 0)) for value in runner.standing())
+            return 0.0, self._total + free, 0
+        score, bound = (layout.unscaled(v) + free if v >= 0 else 0 for v in runner.standing())
         return score, max(bound, score), runner.nodes
 
     def outcome(self) -> Outcome:

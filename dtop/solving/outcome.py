@@ -22,7 +22,9 @@ class Effort:
         self.nodes += runner.nodes
         self.columns += sum(worker.columns for worker in runner.workers)
         self.labels += sum(worker.labels for worker in runner.workers)
-        self.max_concurrent_nodes = max(self.max_concurrent_nodes, *(tree.max_running for tree in runner.trees))
+        self.max_concurrent_nodes = max(
+            self.max_concurrent_nodes, *(tree.max_running for tree in runner.trees)
+        )
 
 
 @dataclass
@@ -32,6 +34,12 @@ class Outcome:
     flights: Sequence[Flight] | None = ()  # None if the required targets were never all visited
     root_bound: float = math.inf
     stranded: Sequence[int] = ()  # required targets that no vehicle can visit
+
+    def plus(self, score: float) -> Self:
+        """With what every plan collects beside the stops."""
+        if self.proven and self.flights is None:
+            return self
+        return replace(self, bound=self.bound + score, root_bound=self.root_bound + score)
 
     def checked_against(self, score: float, all_scores: float) -> Self:
         """With the bounds to report beside the flights' score.

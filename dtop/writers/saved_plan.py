@@ -1,6 +1,7 @@
 """The saved plan: JSON that holds a result and its problem."""
 
 import json
+import math
 from dataclasses import asdict
 from os import PathLike
 from typing import Any
@@ -12,13 +13,14 @@ from dtop.problem import Problem, as_keywords
 from dtop.vehicle import Vehicle
 
 FORMAT = "dtop-plan"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+WITHOUT_DISTANCES = 2  # all that format 3 adds, so other plans still open in older releases
 
 
 def document_of(result: Plan) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": WITHOUT_DISTANCES if result.problem.distances is None else FORMAT_VERSION,
         "status": result.status,
         "score": result.score,
         "bound": result.bound,
@@ -43,7 +45,18 @@ def document_of(result: Plan) -> dict[str, Any]:
 
 
 def problem_document(problem: Problem) -> dict[str, Any]:
-    return {name: _plain(value) for name, value in as_keywords(problem).items()}
+    document = {name: _plain(value) for name, value in as_keywords(problem).items()}
+    del document["distances"]
+    if problem.distances is not None:
+        document["distances"] = [list(map(_leg, row)) for row in problem.distances.tolist()]
+    return document
+
+
+def _leg(length: float) -> float | None:
+    """JSON has no infinity, and whole numbers are shorter without their point."""
+    if length == math.inf:
+        return None
+    return int(length) if length.is_integer() and length < 1e15 else length
 
 
 def _plain(value: object) -> object:

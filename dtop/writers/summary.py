@@ -35,7 +35,8 @@ def setting(result: Plan) -> str:
         ends = (length_in(problem, value) for value in (min(values), max(values)))
         return " to ".join(dict.fromkeys(ends))
 
-    radii, turns = [aircraft.turn_radius for aircraft in scene.fleet], "straight lines"
+    radii = [aircraft.turn_radius for aircraft in scene.fleet]
+    turns = "given distances" if scene.distances else "straight lines"
     if any(radii):
         free = result.headings == CONTINUOUS
         grid = "free headings" if free else counted(len(result.headings), "heading")
@@ -113,7 +114,7 @@ def _named(problem: Problem, targets: list[int]) -> str:
 def _left_out(result: Plan) -> list[str]:
     problem, scene, lines = result.problem, scene_of(result.problem), []
     far, inside = int((~scene.in_range).sum()), np.flatnonzero(scene.in_zones).tolist()
-    if far and far == len(scene.points) and scene.projection:
+    if far and far == len(scene.points) and scene.projection and not scene.distances:
         nearest = distance(float(np.hypot(*scene.points.T).min()))
         lines.append(
             f"Every target is out of range: the nearest is {nearest} from the start. "

@@ -3,12 +3,13 @@
 import csv
 import io
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from dtop.base.wording import amount, as_cell, for_spreadsheets
 from dtop.model.plan import Plan
 from dtop.problem import scene_of
-from dtop.route import target_positions, track_of
+from dtop.route import leg_lengths, target_positions
 from dtop.writers.summary import target_name, vehicle_name
 
 
@@ -24,7 +25,8 @@ def visits_of(result: Plan) -> Iterator[Visit]:
     scene = scene_of(result.problem)
     for route in result.routes:
         speed, served = scene.aircraft(route.vehicle).speed, 0.0
-        distances = track_of(result.problem, route).distances[target_positions(route)].tolist()
+        to_poses = [0.0, *accumulate(leg_lengths(result.problem, route))]
+        distances = [float(to_poses[position]) for position in target_positions(route)]
         for order, (target, flown) in enumerate(zip(route.targets, distances, strict=True), 1):
             yield Visit(route.vehicle, order, target, flown, speed and flown / speed + served)
             served += float(scene.service_times[target])
@@ -43,7 +45,7 @@ def visits_table(result: Plan) -> str:
                 visit.order,
                 visit.target,
                 as_cell(target_name(problem, visit.target)),
-                *problem.targets[visit.target].tolist(),
+                *(problem.targets[visit.target].tolist() if scene.is_placed else ("", "")),
                 amount(problem.scores[visit.target]),
                 amount(visit.distance),
                 "" if visit.arrival is None else amount(visit.arrival),

@@ -1,6 +1,6 @@
 """Draws a plan."""
 
 from dtop.writers.plotting.pictures import picture_format, save_picture
-from dtop.writers.plotting.plans import plot
+from dtop.writers.plotting.plans import check_placed, plot
 
-__all__ = ["picture_format", "plot", "save_picture"]
+__all__ = ["check_placed", "picture_format", "plot", "save_picture"]

@@ -7,9 +7,10 @@ from matplotlib.typing import ColorType
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import amount, distance, printable
+from dtop.errors import InputError
 from dtop.model.plan import Plan
 from dtop.problem import Problem, scene_of
-from dtop.route import Route
+from dtop.route import Route, track_of
 from dtop.scene.scene import Scene
 from dtop.writers.plotting import furniture
 from dtop.writers.plotting.labels import draw_names
@@ -23,7 +24,13 @@ MAX_LEGEND_ROUTES = 9
 ARROWS_PER_ROUTE = 5
 
 
+def check_placed(problem: Problem) -> None:
+    if not scene_of(problem).is_placed:
+        raise InputError("the problem has distances and no positions, so there is nothing to draw")
+
+
 def plot(result: Plan, ax: Axes | None = None) -> Axes:
+    check_placed(result.problem)
     if ax is None:
         from matplotlib import pyplot
 
@@ -81,8 +88,9 @@ def _draw_track(
     ax: Axes, problem: Problem, route: Route, colour: ColorType, *, labelled: bool
 ) -> None:
     scene = scene_of(problem)
-    step = min(route.length / 500, scene.aircraft(route.vehicle).turn_radius / 10 or np.inf)
-    track = route.sample(max(step, route.length / 20_000) or 1)[:, :2]
+    flown = track_of(problem, route).length
+    step = min(flown / 500, scene.aircraft(route.vehicle).turn_radius / 10 or np.inf)
+    track = route.sample(max(step, flown / 20_000) or 1)[:, :2]
     length = distance(route.length) if scene.projection else f"length {route.length:.5g}"
     name = printable(vehicle_name(problem, route.vehicle))[:30]
     label = f"vehicle {name}: score {amount(route.score)}, {length}"
