@@ -5,18 +5,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dtop.base.files import as_path
-from dtop.errors import InputError
-from dtop.places import LatLon, place
+from dtop.errors import InputError, notify
+from dtop.places import ANYWHERE, LatLon, place
 from dtop.problem import Problem
-from dtop.readers import benchmark, targets
+from dtop.readers import benchmark, oplib, targets
 from dtop.readers.columns import Header
 from dtop.readers.features import Features
 from dtop.readers.fleet import read_fleet
 from dtop.readers.keep_out import read_zones
 from dtop.readers.sources import open_source
 from dtop.readers.tables import Table
-from dtop.readers.targets import Sheet
+from dtop.readers.targets import GivenLegs, Sheet
 from dtop.vehicle import Vehicle
 
 
@@ -24,6 +26,7 @@ def read(path: str | PathLike[str], *, score: str | None = None, **keywords: Any
     """Read targets from CSV, TSV, xlsx, GeoJSON, KML or KMZ, or read a benchmark instance.
 
     Benchmarks state the straight-line problem, so there `turn_radius` is 0 unless it is given.
+    An OPLib file gives `distances`, unless a keyword needs its positions instead.
     What a file holds and the problem does not gives a `dtop.Notice` warning.
 
     Args:
@@ -54,18 +57,23 @@ def read_sheet(path: Path, score: str | None, *, geographic: bool = False) -> Sh
         return targets.from_map(source, score)
     if isinstance(source, Table):
         return targets.from_table(source, score, geographic=geographic)
-    if source is None or not benchmark.might_be_one(path, source):
+    if source is not None and oplib.is_one(source):
+        sheet = oplib.parse(path, source)
+    elif source is not None and benchmark.might_be_one(path, source):
+        sheet = Sheet({"turn_radius": 0, **benchmark.parse(path, source)})
+    else:
         raise InputError(
             f"{path}: no row names the columns of a position. "
             "It needs latitude and longitude (or lat and lon), or x and y"
         )
-    keywords = benchmark.parse(path, source)
     if score is not None:
         raise InputError(f"{path}: a benchmark instance has no columns to take a score from")
-    return Sheet({"turn_radius": 0, **keywords})
+    return sheet
 
 
 def problem_from(sheet: Sheet, keywords: dict[str, Any]) -> Problem:
+    if sheet.legs is not None:
+        keywords = keywords | {"distances": _distances(sheet.legs, keywords)}
     keywords = sheet.keywords | keywords
     if sheet.geographic and keywords.get("start") is not None:
         keywords["start"] = place("start", keywords["start"], geographic=True)
@@ -75,3 +83,30 @@ def problem_from(sheet: Sheet, keywords: dict[str, Any]) -> Problem:
             for v in fleet
         ]
     return Problem(**keywords)
+
+
+def _distances(legs: GivenLegs, keywords: dict[str, Any]) -> Any:
+    if keywords.get("distances") is not None:
+        return keywords["distances"]
+    fleet = keywords.get("vehicles")
+    own = (
+        [vars(v) for v in fleet if isinstance(v, Vehicle)]
+        if isinstance(fleet, list | tuple)
+        else []
+    )
+    geometric = [
+        name
+        for given in (keywords, *own)
+        for name in ("turn_radius", "start", "end", "wind", "keep_out")
+        if (value := given.get(name)) is not None
+        and value is not ANYWHERE
+        and (name != "turn_radius" or not np.array_equal(value, 0))
+    ]
+    if not geometric and "distances" not in keywords:
+        return legs.distances()
+    if not legs.has_plane:
+        cause = geometric[0] if geometric else "distances=None"
+        raise InputError(f"{legs.path}: {cause} needs positions in a plane, and it has only legs")
+    if geometric:
+        notify(f"{legs.path}: with {geometric[0]}, legs are measured, and not rounded as OPLib's.")
+    return None

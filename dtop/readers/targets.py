@@ -1,17 +1,28 @@
 """Targets from the rows of a table, or from the points of a map."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dtop.base import checks, units
+from dtop.base.arrays import Floats
 from dtop.errors import InputError, notify
 from dtop.places import Point
 from dtop.readers import cells
 from dtop.readers.features import Features
 from dtop.readers.tables import Table
 from dtop.scene.arguments import MAX_SCORE
+
+
+class GivenLegs(NamedTuple):
+    """A file's own rule for the lengths of legs."""
+
+    path: Path
+    distances: Callable[[], Floats]
+    has_plane: bool  # its positions could serve in their place
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,7 @@ class Sheet:
     keywords: dict[str, Any]  # `Problem`'s
     geographic: bool = False
     scoring: str = ""  # where the scores came from; empty for a benchmark, which has its own
+    legs: GivenLegs | None = None
 
 
 def from_map(features: Features, score: str | None) -> Sheet:
