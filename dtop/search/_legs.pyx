@@ -1,6 +1,8 @@
 """Leg lengths between the poses of targets: the search's only window on geometry."""
 
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
 
@@ -47,6 +49,30 @@ cdef class Legs:
         ))
         self.fill(origin, goal, &block[0, 0])
         return np.asarray(block)
+
+    def chain_length(
+        self, const int[::1] visits, const double[::1] from_start, const double[::1] to_end
+    ):
+        """Of a route with its best poses. The depot's legs are by pose."""
+        cdef const int* first = &self.first_pose[0]
+        cdef vector[double] ways, onward, block
+        cdef int leg, rows, columns, i, j
+        cdef double length = INFINITY
+        with nogil:
+            for i in range(first[visits[0]], first[visits[0] + 1]):
+                ways.push_back(from_start[i])
+            for leg in range(1, visits.shape[0]):
+                rows, columns = ways.size(), first[visits[leg] + 1] - first[visits[leg]]
+                block.resize(rows * columns)
+                self.fill(visits[leg - 1], visits[leg], block.data())
+                onward.assign(columns, INFINITY)
+                for i in range(rows):
+                    for j in range(columns):
+                        onward[j] = min(onward[j], ways[i] + block[i * columns + j])
+                ways.swap(onward)
+            for i in range(<int> ways.size()):
+                length = min(length, ways[i] + to_end[first[visits[visits.shape[0] - 1]] + i])
+        return length
 
     def tabulate(self, Limits limits, both=None, known=None):
         """The lengths between all poses. `both` runs two functions, side by side if it can.

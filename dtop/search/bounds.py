@@ -25,8 +25,7 @@ def knapsack_bound(instance: Instance) -> float:
 
 def _least_shares(graph: Graph) -> Floats:
     """By target: half of its shortest legs in and out, as a share of the budget."""
-    depot_in = np.minimum.reduceat(graph.from_start, graph.first_pose[:-1])
-    depot_out = np.minimum.reduceat(graph.to_end, graph.first_pose[:-1])
+    depot_in, depot_out = map(graph.least_by_target, (graph.from_start, graph.to_end))
     # `least_legs` is symmetric, and a route's two neighbours of a target differ.
     nearest = np.take_along_axis(graph.least_legs, graph.neighbours[:, 1:3], axis=1)
     legs = np.sort(np.column_stack([nearest, depot_in, depot_out]), axis=1)

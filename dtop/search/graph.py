@@ -58,11 +58,14 @@ class Graph:
     @cached_property
     def round_trips(self) -> Floats:
         """By target: no route through it is shorter."""
-        return np.minimum.reduceat(self.least_from_start + self.least_to_end, self.first_pose[:-1])
+        return self.least_by_target(self.least_from_start + self.least_to_end)
 
     @cached_property
     def reachable(self) -> Flags:
         return self.round_trips <= self.budget
+
+    def least_by_target(self, by_pose: Floats) -> Floats:
+        return np.minimum.reduceat(by_pose, self.first_pose[:-1])
 
     def poses_of(self, target: int) -> slice:
         return slice(self.first_pose[target], self.first_pose[target + 1])
@@ -77,10 +80,11 @@ class Graph:
 
     def length(self, visits: Visits) -> float:
         """With the best poses."""
-        lengths = np.zeros(1)
-        for block in self.chain(visits):
-            lengths = (lengths[:, None] + block).min(axis=0)
-        return float(lengths[0])
+        return self.legs.chain_length(np.array(visits, np.intc), self.from_start, self.to_end)
+
+    def better_way(self, visits: Visits) -> tuple[float, Visits]:
+        """The route or its reverse, with its length."""
+        return min((self.length(way), way) for way in (visits, visits[::-1]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from dtop.geometry.stops import Stops
 from dtop.route import Route
 from dtop.search.context import Context
 from dtop.search.graph import Plan, score_if_whole
-from dtop.search.local.shortening import shortened
+from dtop.search.local.shortening import shorter_plans
 from dtop.search.runner import Runner
 from dtop.solving.outcome import Outcome
 from dtop.solving.settings import Settings
@@ -48,12 +48,13 @@ class GridSolve:
         if not self._paper:
             with suppress(Halted, MemoryError):
                 self.supervisor.begin_stage()
-                self._shortened = self.supervisor.call(partial(self._shorten, self._runner.context))
+                self.supervisor.call(partial(self._shorten, self._runner.context))
 
-    def _shorten(self, context: Context) -> Plan:
+    def _shorten(self, context: Context) -> None:
         thoroughness = GEOGRAPHIC_THOROUGHNESS if self._stops.geographic else 1
         plan, limits = context.incumbent.routes, self.supervisor.limits
-        return shortened(context.instance, plan, limits, thoroughness)
+        for shorter in shorter_plans(context.instance, plan, limits, thoroughness):
+            self._shortened = shorter
 
     def _prepare(self) -> None:
         stops = self._stops

@@ -1,4 +1,6 @@
-"""Shortens a finished plan, without changing what it visits."""
+"""Shortens a finished plan, without changing what it collects."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -6,30 +8,85 @@ from dtop.base._limits import Limits
 from dtop.search.graph import Instance, Plan, visited
 from dtop.search.local._length_price import LengthAlone
 from dtop.search.local._local_search import LocalSearch
+from dtop.search.local.reordering import LONG_ROUTE, Reordering
 from dtop.search.prices import Prices
 
-WORK_PER_PAIR = 4000  # of visited targets; more shortens further, and delays every result
+# More work shortens further, and delays every result.
+WORK_PER_PAIR = 4000  # of visited targets
 MOST_WORK = 600_000  # a few milliseconds
-MOST_WORK_IF_TIGHT = 100_000  # little is to be gained there
+MOST_WORK_IF_TIGHT = 100_000  # little is to be gained there, unless the routes are long
+MOST_WORK_IF_ALL_FIT = 40_000_000  # length is then all that tells plans apart
+KICKS_PER_WORK, MOST_KICKS_PER_STOP = 1 / 15_000, 10
 TIGHT = 0.9  # share of their budgets from which the routes have little room for a detour
-HOT, COLD = 0.5, 0.01  # mean legs; hotter undoes long detours, and needs longer to settle
+
+# Temperatures, in mean legs. Hotter undoes long detours, and needs longer to settle.
+HOT, MILD, COLD = 0.5, 0.1, 0.01
+MOST_IF_HOT = 300  # stops; more would not settle again in the time
+
+
+def shorter_plans(
+    instance: Instance, plan: Plan, limits: Limits, thoroughness: int = 1
+) -> Iterator[Plan]:
+    """Each is shorter in all than the last, so a limit may end them. None is proven shortest."""
+    least = _length(instance, plan)
+    for other in _tries(instance, plan, limits, _work(instance, plan, thoroughness)):
+        if (length := _length(instance, other)) < least:
+            least = length
+            yield other
 
 
 def shortened(instance: Instance, plan: Plan, limits: Limits, thoroughness: int = 1) -> Plan:
-    """No longer in all than `plan`. It is not proven to be the shortest."""
-    kept = np.zeros(len(instance.scores), bool)
-    kept[visited(plan)] = True
-    if kept.sum() < 2:
-        return plan
-    search = LocalSearch(instance.vehicle_graphs, 0, limits, LengthAlone())
-    search.set_prices(Prices.plain(np.zeros(len(kept)), kept), kept)
-    search.load(instance.by_vehicle(plan))
-    if search.best_worth < 0:
-        return plan  # it fits only to within a rounding
-    leg = search.best_length / (kept.sum() + len(plan)) or 1
+    return [plan, *shorter_plans(instance, plan, limits, thoroughness)][-1]
+
+
+def _length(instance: Instance, plan: Plan) -> float:
+    return sum(instance.graphs[kind].length(visits) for kind, visits in plan)
+
+
+def _work(instance: Instance, plan: Plan, thoroughness: int) -> int:
+    stops = len(visited(plan))
     budgets = sum(instance.graphs[kind].safe_budget for kind, _ in plan)
-    tight = search.best_length > TIGHT * budgets
-    most = MOST_WORK_IF_TIGHT if tight and thoroughness == 1 else MOST_WORK
-    work = thoroughness * min(WORK_PER_PAIR * int(kept.sum()) ** 2, most)
-    search.anneal(work, HOT * leg, COLD * leg)
+    is_hurried = thoroughness == 1 and all(len(route.visits) < LONG_ROUTE for route in plan)
+    if is_hurried and _length(instance, plan) > TIGHT * budgets:
+        most = MOST_WORK_IF_TIGHT
+    elif stops >= np.count_nonzero(instance.scores):
+        most = MOST_WORK_IF_ALL_FIT
+    else:
+        most = thoroughness * MOST_WORK
+    return min(thoroughness * WORK_PER_PAIR * stops**2, most)
+
+
+def _tries(instance: Instance, plan: Plan, limits: Limits, work: int) -> Iterator[Plan]:
+    """Reordering finds the shape of long routes. Annealing knows headings, and other routes."""
+    stops = len(visited(plan))
+    if stops < 2:
+        return
+    kicks = min(KICKS_PER_WORK * work / stops, MOST_KICKS_PER_STOP)
+    is_plain = len(plan) == 1 and instance.graphs[plan[0].kind].least_legs_exact
+    if stops <= (LONG_ROUTE if is_plain else MOST_IF_HOT):
+        yield (plan := _annealed(instance, plan, limits, work // 2, HOT) or plan)
+    reordering = Reordering(instance, plan, 0, limits)
+    for share in (0, 0.2, 0.8):
+        for _ in reordering.steps(share * kicks):
+            pass
+        yield reordering.shorter
+    if reordering.work and not is_plain:
+        plan = _annealed(instance, reordering.plan, limits, work // 2, MILD) or reordering.shorter
+        yield plan
+        reordering = Reordering(instance, plan, 1, limits)
+        for _ in reordering.steps(0.2 * kicks):
+            pass
+        yield reordering.shorter
+
+
+def _annealed(instance: Instance, plan: Plan, limits: Limits, work: int, heat: float) -> Plan:
+    """Empty if it finds no routes that fit."""
+    allowed = np.zeros(len(instance.scores), bool)
+    allowed[visited(plan)] = True
+    kept = allowed & ((instance.scores > 0) | instance.required)
+    search = LocalSearch(instance.vehicle_graphs, 0, limits, LengthAlone())
+    search.set_prices(Prices.plain(np.zeros(len(kept)), allowed), kept)
+    search.load(instance.by_vehicle(plan))
+    leg = _length(instance, plan) / (allowed.sum() + len(plan)) or 1
+    search.anneal(work, heat * leg, COLD * leg)
     return instance.plan_of(search.best_routes)
