@@ -32,6 +32,11 @@ class Incumbent:
                 self.routes, self.score = list(routes), score
         return better
 
+    @property
+    def most_stops(self) -> int:
+        """On one route. It says which methods suit the problem."""
+        return max((len(route.visits) for route in self.routes), default=0)
+
     def _improvement(self, score: float) -> float:
         rounding = max(tolerances.SCORE_ROUNDING * score, 1e-300)
         if self._step:

@@ -63,7 +63,11 @@ class Runner:
 
     @property
     def _spent_aside(self) -> int:
-        return max(self._improver.work, self._sharing.arc_work) if self._improver and self._sharing else 0
+        return (
+            max(self._improver.work, self._sharing.arc_work)
+            if self._improver and self._sharing
+            else 0
+        )
 
     @property
     def trees(self) -> list[Tree[Any]]:
@@ -120,7 +124,11 @@ class Runner:
             self.context.limits.check()
             node = tree.take(0 if improver else PATIENCE_SECONDS)
             if node is None:
-                if improver and sharing and not (sharing.step_ahead() or self.context.fork_join.help()):
+                if (
+                    improver
+                    and sharing
+                    and not (sharing.step_ahead() or self.context.fork_join.help())
+                ):
                     improver.step()
                 continue
             children = []
@@ -185,7 +193,9 @@ class Runner:
     def _new_worker(self) -> Worker:
         worker: Worker
         if self._improver:
-            worker = AutoWorker(self.context, self._improver, self._seed, self._max_work, self._give_way)
+            worker = AutoWorker(
+                self.context, self._improver, self._seed, self._max_work, self._give_way
+            )
         else:
             worker = PaperWorker(self.context, self._tree.root.networks)
         self.workers.append(worker)

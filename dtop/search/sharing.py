@@ -25,7 +25,9 @@ LEAD = 1.2  # of a free thread over what is due; more leaves labelling passes wi
 
 
 class Sharing:
-    def __init__(self, context: Context, improver: Improver, bound: float, *, proving: bool) -> None:
+    def __init__(
+        self, context: Context, improver: Improver, bound: float, *, proving: bool
+    ) -> None:
         """Unless `proving`, there is no arc model."""
         self._context, self._improver, self._first_bound = context, improver, bound
         self._has_arcs, self._has_columns = proving, context.instance.metric
@@ -80,7 +82,7 @@ class Sharing:
             return 0
         if not self._has_columns:
             return math.inf
-        stops = max((len(route.visits) for route in self._context.incumbent.routes), default=0)
+        stops = self._context.incumbent.most_stops
         alone = len(self._context.instance.kinds) == 1
         ratio = (stops / (EVEN_STOPS_ALONE if alone else EVEN_STOPS_IN_TEAM)) ** STEEPNESS
         return max(ratio, LEAST_RATIO) if ratio < MOST_RATIO else math.inf
@@ -111,5 +113,5 @@ class Sharing:
             if self.arcs is None:
                 from dtop.search.arcs.search import ArcSearch  # most short solves never load HiGHS
 
-                self.arcs = ArcSearch(self._context, self._first_bound, self._improver.suggest)
+                self.arcs = ArcSearch(self._context, self._first_bound, self._improver.follow)
             return self.arcs

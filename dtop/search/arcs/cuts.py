@@ -1,12 +1,11 @@
 """Rows that every plan keeps, and the search for those that a solution breaks."""
 
-import math
 from itertools import pairwise
 
 import numpy as np
 
 from dtop.base._limits import Limits
-from dtop.base.arrays import Floats, Indices
+from dtop.base.arrays import Indices
 from dtop.search.arcs._forms import Form
 from dtop.search.arcs._overlong import OverlongSets
 from dtop.search.arcs._separation import Separator
@@ -132,9 +131,13 @@ class Cuts:
         for kind in range(network.kinds):
             own = network.kind[solution.offered.tails] == kind
             flows = solution.offered_flows[own]
-            overlong.load(solution.offered.chosen(own), solution.spread[own] if RANGE_CREEP else flows)
+            overlong.load(
+                solution.offered.chosen(own), solution.spread[own] if RANGE_CREEP else flows
+            )
             for _ in range(BANDS):
-                sets = [part for part in overlong.parts() if overlong.excess(part, flows) > LEAST_EXCESS]
+                sets = [
+                    part for part in overlong.parts() if overlong.excess(part, flows) > LEAST_EXCESS
+                ]
                 if not sets:
                     break
                 for targets in sets:

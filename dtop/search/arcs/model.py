@@ -67,7 +67,9 @@ class Model:
 
         lower, places = np.zeros(self._first_form), np.arange(network.places)
         lower[network.places : self._first_balance] = -math.inf
-        self.simplex.add_rows(lower, np.zeros(len(lower)), Entries(places[:0], places[:0], lower[:0]))
+        self.simplex.add_rows(
+            lower, np.zeros(len(lower)), Entries(places[:0], places[:0], lower[:0])
+        )
         depots = places[network.targets :]
         visits = Entries(
             np.append(places, depots + network.kinds),
@@ -127,7 +129,9 @@ class Model:
         if not forms:
             return
         ranges = np.array([[form.lower for form in forms], [form.upper for form in forms]])
-        self.simplex.add_rows(*ranges, Entries(*coefficients(forms, self._network, self.arcs, True)))
+        self.simplex.add_rows(
+            *ranges, Entries(*coefficients(forms, self._network, self.arcs, True))
+        )
         self._row_of.update({form: row for row, form in enumerate(forms, len(self._row_of))})
         self._ranges = np.hstack([self._ranges, ranges])
         self._idle_forms = np.append(self._idle_forms, np.zeros(len(forms)))
@@ -163,7 +167,9 @@ class Model:
         self._idle_forms = np.where(self._row_duals[self._first_form :], 0, self._idle_forms + 1)
         self._usual_flows += MEMORY * (flows - self._usual_flows)
         spread = flows + USUAL * self._usual_flows + CREEP * places / max(len(flows), 1)
-        return Solution(self._network, self.simplex.value, values[:places], self.arcs, flows, spread)
+        return Solution(
+            self._network, self.simplex.value, values[:places], self.arcs, flows, spread
+        )
 
     def duals(self) -> Duals:
         """Of the last solution that was read."""
@@ -190,12 +196,16 @@ class Model:
     def drop_idle(self) -> None:
         """After a run of the simplex. The basis stays whole."""
         old_forms, old_arcs = self._idle_forms > ROW_PATIENCE, self._idle_arcs > ARC_PATIENCE
-        if old_forms.sum() <= SWEEP_SHARE * len(old_forms) + 5 and old_arcs.sum() <= SWEEP_SHARE * len(old_arcs):
+        if old_forms.sum() <= SWEEP_SHARE * len(
+            old_forms
+        ) + 5 and old_arcs.sum() <= SWEEP_SHARE * len(old_arcs):
             return
         rows, columns = self.simplex.basic()
         slack = _flags(rows - self._first_form, len(old_forms))
         slack[[self._row_of[form] for form in self._decided]] = False
-        self._drop(old_forms & slack, old_arcs & ~_flags(columns - self._network.places, len(old_arcs)))
+        self._drop(
+            old_forms & slack, old_arcs & ~_flags(columns - self._network.places, len(old_arcs))
+        )
 
     def drop_ruled_out(self) -> None:
         """Arcs that the store no longer has."""

@@ -73,7 +73,9 @@ class Relaxation:
                     return None
                 continue
             solution, duals = model.read_solution(), model.duals()
-            certificate, entering = self.pricing.price(duals, self._network.scores, node.visit_limits)
+            certificate, entering = self.pricing.price(
+                duals, self._network.scores, node.visit_limits
+            )
             if self.closes(node, certificate.bound):
                 return None
             node.visit_limits = certificate.limits_for(incumbent.cutoff)
@@ -131,7 +133,7 @@ class Relaxation:
         """Offer the routes that fit, and cut off the others."""
         graphs, plan, cuts = self._context.instance.graphs, [], []
         for kind, visits in whole_routes(solution):
-            length, visits = min((graphs[kind].length(way), way) for way in (visits, visits[::-1]))
+            length, visits = graphs[kind].better_way(visits)
             if length <= graphs[kind].budget:
                 plan.append(Column(kind, visits))
             else:

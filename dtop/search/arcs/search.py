@@ -4,13 +4,15 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.node import ArcNode
+from dtop.search.arcs.plans import rounded_routes
 from dtop.search.arcs.solution import Solution
 from dtop.search.arcs.worker import ArcWorker, Shared
 from dtop.search.context import Context
-from dtop.search.graph import Plan
+from dtop.search.local.starts import Guide
 from dtop.search.lp import LpFailure
 from dtop.search.tree import Tree
 
@@ -21,8 +23,8 @@ MOST_WORKERS = 8  # more would queue for the GIL, and each holds an LP
 
 
 class ArcSearch:
-    def __init__(self, context: Context, bound: float, suggest: Callable[[Plan], None]) -> None:
-        """`suggest` gets routes that follow the LP's flows. They may be too long."""
+    def __init__(self, context: Context, bound: float, suggest: Callable[[Guide], None]) -> None:
+        """`suggest` gets each solution of an LP, as a way to draw routes from it."""
         self._context, self._suggest = context, suggest
         network = ArcNetwork(context.instance)
         self.tree = Tree(ArcNode(bound, network.visit_limits), context.incumbent, context.limits)
@@ -82,4 +84,4 @@ class ArcSearch:
         self._slots.release()
 
     def _round(self, solution: Solution) -> None:
-        pass
+        self._suggest(partial(rounded_routes, solution))

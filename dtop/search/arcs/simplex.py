@@ -78,11 +78,13 @@ class Simplex:
         highs = self._highs
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.setOptionValue("objective_bound", -floor)
-        highs.setOptionValue('simplex_dual_edge_weight_strategy', weights)
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", weights)
         highs.run()
         done = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         self.iterations += done
-        self.work += 30_000 + 600 * highs.getNumRow() + 17 * highs.getNumNz() + done * self.iteration_work
+        self.work += (
+            30_000 + 600 * highs.getNumRow() + 17 * highs.getNumNz() + done * self.iteration_work
+        )
         status = highs.getModelStatus()
         if status not in ENDINGS:
             raise LpFailure(f"HiGHS says {highs.modelStatusToString(status)}")

@@ -11,7 +11,7 @@ from dtop.search.arcs.simplex import Ended
 from dtop.search.arcs.solution import Solution
 
 # More of each of these gives a smaller tree, with dearer nodes.
-TRIALS, TRIALS_NEAR_ROOT, NEAR_ROOT = 6, 18, 3
+TRIALS, TRIALS_NEAR_ROOT, NEAR_ROOT = 3, 8, 3
 TRIED_SETS = 2
 TRIAL_ITERATIONS = 40
 W = 1
