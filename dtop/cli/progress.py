@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import count
 
 import click
@@ -13,6 +14,8 @@ from dtop.result import Progress
 # Between plain lines: when the score or the bound has moved, and when neither has.
 NEWS_SECONDS = 1.0
 SILENCE_SECONDS = 10.0
+HINT_SECONDS = 5.0
+HINT = "There is no time limit. Ctrl-C stops the search and keeps the best plan so far."
 
 
 def describe(state: Progress) -> str:
@@ -23,16 +26,37 @@ def describe(state: Progress) -> str:
 
 
 @contextmanager
-def reporter() -> Iterator[Callable[[Progress], None]]:
+def reporter(*, is_endless: bool) -> Iterator[Callable[[Progress], None]]:
     """One line that redraws itself on a terminal, and plain lines anywhere else."""
     if not sys.stderr.isatty():
         with _PlainLines() as lines:
-            yield lines.report
+            yield (
+                _hinting(lines.report, partial(click.echo, err=True))
+                if is_endless
+                else lines.report
+            )
         return
     from rich.console import Console
 
     with Console(stderr=True).status("building the graph") as status:
-        yield lambda state: status.update(describe(state))
+
+        def report(state: Progress) -> None:
+            status.update(describe(state))
+
+        yield _hinting(report, status.console.out) if is_endless else report
+
+
+def _hinting(
+    report: Callable[[Progress], None], say: Callable[[str], None]
+) -> Callable[[Progress], None]:
+    unsaid = [HINT]
+
+    def report_and_hint(state: Progress) -> None:
+        report(state)
+        if unsaid and state.seconds >= HINT_SECONDS and state.gap:
+            say(unsaid.pop())
+
+    return report_and_hint
 
 
 class _PlainLines:

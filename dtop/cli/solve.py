@@ -1,5 +1,6 @@
 """`dtop solve`."""
 
+import math
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -83,7 +84,8 @@ def solve_command(
         settings["headings"] = values.headings(headings, geographic=sheet.geographic)
     if initial:
         settings["initial"] = load(initial)
-    with nullcontext() if quiet else reporter() as progress:
+    is_endless = settings.get("time_limit") in (None, math.inf)
+    with nullcontext() if quiet else reporter(is_endless=is_endless) as progress:
         result = solve(problem, progress=progress, **settings)
 
     # Whichever of the two fails, the other keeps the plan.
