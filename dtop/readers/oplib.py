@@ -73,7 +73,9 @@ def _points(parts: Parts, count: int, rule: str) -> Floats:
 
 def _depot(parts: Parts, count: int) -> int:
     name = "DEPOT_SECTION"
-    depots = [node for node in parts.numbers(name) if node != -1] if parts.has(name) else [1]
+    if not parts.has(name):
+        return 0
+    depots = [node for node in parts.numbers(name) if node != -1]
     if len(depots) != 1:
         raise InputError(f"{parts.place(name)}: {name} must name one node, not {len(depots)}")
     return checks.whole_number(f"{parts.place(name)}: the depot", depots[0], 1, count) - 1
