@@ -66,6 +66,24 @@ def tangled_problem(rng):
     return problem, int(rng.choice([2, 3]))
 
 
+def winding_problem(rng):
+    """One or two routes with room for about half of some clustered targets."""
+    count, vehicles = rng.integers(7, 10), rng.choice([1, 1, 2])
+    centres = rng.uniform(-4, 4, (rng.integers(3, 9), 2))
+    points = rng.choice(centres, count) + rng.normal(0, 0.7, (count, 2))
+    scores = rng.integers(1, 20, count) if rng.random() < 0.7 else rng.uniform(1, 20, count)
+    problem = dtop.Problem(
+        points,
+        scores,
+        start=(0, 0),
+        end=rng.uniform(-2, 2, 2) if rng.random() < 0.3 else None,
+        vehicles=vehicles,
+        budget=rng.uniform(13, 20) / vehicles**0.5,
+        turn_radius=rng.choice([0, 0.3, 0.6]),
+    )
+    return problem, int(rng.choice([2, 3, 4]))
+
+
 OPTIONS = ("required", "service", "headings", "anywhere", "fleet", "wind", "zones")
 
 

@@ -41,6 +41,7 @@ REDUCED_PROFIT = 1e-6  # a column must gain this much to be worth another LP
 
 INTEGRALITY = 1e-6  # vehicles; a flow this close to a whole number is whole
 ARC_INTEGRALITY = 1e-5  # likewise in the arc model, whose rows hold only to 1e-7 each
+NO_FLOW = 1e-8  # vehicles; an arc with no more is not flown
 
 
 def length_grain(budget: float) -> float:

@@ -29,7 +29,11 @@ PASSED_ON = re.compile(r"Unrecognized options detected: \{'threads': 1\}", re.IG
 
 
 class LpFailure(Exception):
-    """No optimum came back. The master always has one, so this says nothing about the node."""
+    """No usable answer came back. This says nothing about the node."""
+
+    def warn(self) -> None:
+        message = f"the LP solver failed ({self}), so part of the search stays unproven"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)
 
 
 class LpSolution(NamedTuple):

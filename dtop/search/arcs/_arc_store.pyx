@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memset
+from libcpp.vector cimport vector
 
 from dtop.base._limits cimport reserve
 from dtop.search._legs cimport Legs
@@ -10,6 +11,14 @@ from dtop.search._legs cimport Legs
 import numpy as np
 
 cdef double FITS = 1 + 1e-14  # budgets, with what the division may have rounded
+
+
+cdef int least_at(const double* values, int count, int stride) noexcept nogil:
+    cdef int best = 0, i
+    for i in range(1, count):
+        if values[i * stride] < values[best * stride]:
+            best = i
+    return best
 
 
 @cython.final
@@ -107,10 +116,32 @@ cdef class ArcStore:
     def lengths_of(self, const int[::1] tails, const int[::1] heads):
         cdef double[::1] lengths = np.empty(tails.shape[0])
         cdef int i, arc
-        for i in range(tails.shape[0]):
-            arc = self.find(tails[i], heads[i])
-            lengths[i] = INFINITY if arc == RULED_OUT else (<double*> self.lengths.data)[arc]
+        with nogil:
+            for i in range(tails.shape[0]):
+                arc = self.find(tails[i], heads[i])
+                lengths[i] = INFINITY if arc == RULED_OUT else (<double*> self.lengths.data)[arc]
         return np.asarray(lengths)
+
+    def shortest_of_blocks(self, const int[::1] origins, const int[::1] goals):
+        """The tails and the heads of each block's shortest arc from each pose, and to each."""
+        cdef vector[int] tails, heads
+        cdef int sites = self.targets + 1, block, first, rows, columns, i
+        cdef const double* lengths
+        with nogil:
+            for block in range(origins.shape[0]):
+                first = self.fetch(origins[block] // sites, origins[block] % sites, goals[block] % sites)
+                if first == RULED_OUT:
+                    continue
+                lengths = <double*> self.lengths.data + first
+                rows, columns = poses_of(self, origins[block]), poses_of(self, goals[block])
+                for i in range(rows + columns):
+                    tails.push_back(self.first_pose[origins[block]] + (
+                        i if i < rows else least_at(lengths + i - rows, rows, columns)
+                    ))
+                    heads.push_back(self.first_pose[goals[block]] + (
+                        least_at(lengths + i * columns, columns, 1) if i < rows else i - rows
+                    ))
+        return np.array(tails, np.intc), np.array(heads, np.intc)
 
     def mark(self, const int[::1] tails, const int[::1] heads, bint in_use):
         """Note that arcs have entered the LP, or left it."""

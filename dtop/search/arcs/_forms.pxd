@@ -14,8 +14,8 @@ cdef class Form:
     cdef vector[int] places
     cdef vector[double] weights  # of the visits to those places
     cdef readonly double lower, upper
-    cdef readonly bint is_range
-    cdef readonly double size
+    cdef bint is_range
+    cdef double size  # of its coefficients together, for the rounding that they may cause
     cdef readonly object around
 
 

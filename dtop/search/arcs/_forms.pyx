@@ -2,8 +2,11 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs
+from libcpp.vector cimport vector
 
 import numpy as np
+
+cdef size_t LONG_ROW = 10_000  # arcs; for fewer, to wait for the GIL again takes longer than the row
 
 
 @cython.final
@@ -12,7 +15,8 @@ cdef class Form:
 
     A term is (poses, one_end, both_ends). Unless `both_ends >= 2 * one_end` in a row with no lower
     limit, or the reverse, its poses must be whole sites: pricing relies on that.
-    A range row has one term, on whole sites, and `one_end` scales it.
+    A range row has one term, on whole sites, and `one_end` scales it. A subtour cut keeps the
+    targets that it is `around`.
     """
 
     def __init__(
@@ -41,51 +45,75 @@ cdef class Form:
             self.size += fabs(self.weights[i])
 
 
+@cython.final
+cdef class _Coefficients:
+    cdef const int[::1] tails, heads
+    cdef const double[::1] lengths, to_tail, from_head
+    cdef vector[char] is_member  # by pose
+    cdef vector[double] sums  # by arc
+    cdef vector[int] rows, columns
+    cdef vector[double] values
+
+    def __init__(self, network, arcs):
+        self.tails, self.heads, self.lengths = arcs
+        self.to_tail, self.from_head = network.least_from_start, network.least_to_end
+        self.is_member.resize(self.to_tail.shape[0])
+        self.sums.resize(self.tails.shape[0])
+
+    cdef inline void put(self, int row, int column, double value) noexcept nogil:
+        self.rows.push_back(row)
+        self.columns.push_back(column)
+        self.values.push_back(value)
+
+    cdef void add_term(self, Form form, Term term) noexcept nogil:
+        cdef double[3] by_ends
+        cdef char* is_member = self.is_member.data()
+        cdef int i, tail, head
+        by_ends[0], by_ends[1], by_ends[2] = 0, term.one_end, term.both_ends
+        for i in range(term.first, term.last):
+            is_member[form.poses[i]] = True
+        for i in range(self.tails.shape[0]):
+            tail, head = self.tails[i], self.heads[i]
+            if not form.is_range:
+                self.sums[i] += by_ends[is_member[tail] + is_member[head]]
+            else:
+                self.sums[i] = term.one_end * range_used(
+                    is_member[tail], is_member[head], self.lengths[i],
+                    self.to_tail[tail], self.from_head[head],
+                )
+        for i in range(term.first, term.last):
+            is_member[form.poses[i]] = False
+
+    cdef void add_arcs(self, int row, Form form, int first_column) noexcept nogil:
+        cdef int arc
+        cdef Term term
+        for term in form.terms:
+            self.add_term(form, term)
+        for arc in range(self.tails.shape[0]):
+            if self.sums[arc]:
+                self.put(row, first_column + arc, self.sums[arc])
+                self.sums[arc] = 0
+
+
 def coefficients(list forms, network, arcs, bint with_visits):
     """Arrays of rows, columns and values, by row. The places' columns come before the arcs'."""
-    cdef const int[::1] tails = arcs.tails, heads = arcs.heads
-    cdef const double[::1] lengths = arcs.lengths
-    cdef const double[::1] to_tail = network.least_from_start, from_head = network.least_to_end
-    cdef int first_arc = network.places if with_visits else 0, row, i, arc, ends
-    cdef vector[char] is_member = vector[char](to_tail.shape[0])
-    cdef vector[double] sums = vector[double](tails.shape[0]), values
-    cdef vector[int] rows, columns
-    cdef double[3] by_ends
+    cdef _Coefficients found = _Coefficients(network, arcs)
+    cdef int first_arc = network.places if with_visits else 0, row, i
     cdef Form form
-    cdef Term term
-    by_ends[0] = 0
     for row, form in enumerate(forms):
         for i in range(<int> form.places.size() if with_visits else 0):
-            rows.push_back(row)
-            columns.push_back(form.places[i])
-            values.push_back(form.weights[i])
-        for term in form.terms:
-            for i in range(term.first, term.last):
-                is_member[form.poses[i]] = True
-            by_ends[1], by_ends[2] = term.one_end, term.both_ends
-            for arc in range(tails.shape[0]):
-                ends = is_member[tails[arc]] + is_member[heads[arc]]
-                if not form.is_range:
-                    sums[arc] += by_ends[ends]
-                elif ends:
-                    sums[arc] = term.one_end * range_used(
-                        is_member[tails[arc]], is_member[heads[arc]], lengths[arc],
-                        to_tail[tails[arc]], from_head[heads[arc]],
-                    )
-            for i in range(term.first, term.last):
-                is_member[form.poses[i]] = False
-        for arc in range(tails.shape[0]):
-            if sums[arc]:
-                rows.push_back(row)
-                columns.push_back(first_arc + arc)
-                values.push_back(sums[arc])
-                sums[arc] = 0
-    if rows.empty():
+            found.put(row, form.places[i], form.weights[i])
+        if found.sums.size() > LONG_ROW:
+            with nogil:
+                found.add_arcs(row, form, first_arc)
+        else:
+            found.add_arcs(row, form, first_arc)
+    if found.rows.empty():
         return np.zeros(0, np.intc), np.zeros(0, np.intc), np.zeros(0)
     return (
-        np.array(<int[:rows.size()]> rows.data()),
-        np.array(<int[:rows.size()]> columns.data()),
-        np.array(<double[:rows.size()]> values.data()),
+        np.array(<int[:found.rows.size()]> found.rows.data()),
+        np.array(<int[:found.rows.size()]> found.columns.data()),
+        np.array(<double[:found.rows.size()]> found.values.data()),
     )
 
 

@@ -30,7 +30,7 @@ class Split(NamedTuple):
 
 
 def splits_of(solution: Solution) -> list[Split]:
-    """None if the solution is whole."""
+    """There are none if the solution is whole."""
     network, visits, links = solution.network, solution.visits, solution.links
     splits = [Split(On.VISITS, (p,), visits[p]) for p in np.flatnonzero(is_split(visits)).tolist()]
     if network.kinds > 1:
@@ -85,4 +85,4 @@ class Branches:
             form = Form([(network.poses_at(targets), 0, 1)], lower=0)
         else:
             form = Form([(network.poses_of_site(*what), 0.5, 0)], lower=0)
-        return Branch((0, 0), form=form), Branch((1, math.inf), form=form)
+        return Branch((0, 0), form=form), Branch((1, 1), form=form)

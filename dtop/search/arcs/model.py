@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dtop.base import tolerances
+from dtop.base._limits import Limits
 from dtop.base.arrays import Flags, Floats, Indices
 from dtop.search.arcs._arc_store import ArcStore
 from dtop.search.arcs._forms import Form, coefficients
@@ -18,7 +20,7 @@ LENGTH_SCALE = 32.0  # of a length row, so that its coefficients are near those 
 ROUND_WORK, ROUND_WORK_PER_ROW = 200_000, 200  # of the Python between two solves
 # Solves for which a row or an arc may be idle. More spare finding it again, and slow each solve.
 ROW_PATIENCE, ARC_PATIENCE = 3, 20
-SWEEP_SHARE = 0.15
+SWEEP_SHARE, FEW = 0.15, 5  # so many may stay all the same, since a sweep has its own cost
 MEMORY, USUAL, CREEP = 0.3, 0.0, 0.005
 
 
@@ -51,9 +53,9 @@ class Model:
     - the forms: cuts, and what the search branches on.
     """
 
-    def __init__(self, network: ArcNetwork, store: ArcStore) -> None:
+    def __init__(self, network: ArcNetwork, store: ArcStore, limits: Limits) -> None:
         self._network, self._store = network, store
-        self.simplex = Simplex()
+        self.simplex = Simplex(limits)
         self._first_balance = network.places + network.kinds
         self._first_form = self._first_balance + network.balances
         self.arcs = Arcs(np.zeros(0, np.intc), np.zeros(0, np.intc), np.zeros(0))
@@ -163,7 +165,8 @@ class Model:
         places = self._network.places
         flows = values[places:].clip(0)
         self._round_work += ROUND_WORK + ROUND_WORK_PER_ROW * len(self._row_duals)
-        self._idle_arcs = np.where(profits[places:] > -1e-6, 0, self._idle_arcs + 1)
+        is_busy = (profits[places:] > -tolerances.REDUCED_PROFIT) & (self._idle_arcs < math.inf)
+        self._idle_arcs = np.where(is_busy, 0, self._idle_arcs + 1)
         self._idle_forms = np.where(self._row_duals[self._first_form :], 0, self._idle_forms + 1)
         self._usual_flows += MEMORY * (flows - self._usual_flows)
         spread = flows + USUAL * self._usual_flows + CREEP * places / max(len(flows), 1)
@@ -196,9 +199,7 @@ class Model:
     def drop_idle(self) -> None:
         """After a run of the simplex. The basis stays whole."""
         old_forms, old_arcs = self._idle_forms > ROW_PATIENCE, self._idle_arcs > ARC_PATIENCE
-        if old_forms.sum() <= SWEEP_SHARE * len(
-            old_forms
-        ) + 5 and old_arcs.sum() <= SWEEP_SHARE * len(old_arcs):
+        if all(old.sum() <= FEW + SWEEP_SHARE * len(old) for old in (old_forms, old_arcs)):
             return
         rows, columns = self.simplex.basic()
         slack = _flags(rows - self._first_form, len(old_forms))

@@ -44,7 +44,9 @@ def rounded_routes(solution: Solution, rng: Random) -> Plan:
     for one, other, flow in zip(*(column.tolist() for column in solution.links), strict=True):
         flows[one][other] = flows[other][one] = flow * rng.uniform(1, 1 + NOISE)
     share = STRETCH * _straight_share(solution) if len(instance.kinds) > 1 else math.inf
-    return instance.plan_of([_walk(g, flows, wanted, share * g.budget) for g in instance.vehicle_graphs])
+    return instance.plan_of(
+        [_walk(g, flows, wanted, share * g.budget) for g in instance.vehicle_graphs]
+    )
 
 
 def _straight_share(solution: Solution) -> float:

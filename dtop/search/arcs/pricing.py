@@ -7,7 +7,7 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.base._limits import Limits
-from dtop.base.arrays import Floats, Indices
+from dtop.base.arrays import Floats
 from dtop.search.arcs._arc_pricing import ArcPricer
 from dtop.search.arcs._arc_store import ArcStore
 from dtop.search.arcs._profits import Profits
@@ -15,9 +15,7 @@ from dtop.search.arcs.model import Duals
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.solution import Arcs
 
-FIRST_NEIGHBOURS = 6
-FIRST_ARCS = 3  # at each pose
-ENTERING_SHARE = 0.5
+ENTERING_SHARE, LEAST_ENTERING = 0.5, 20  # of the poses; more need fewer rounds, on a larger LP
 
 
 class Certificate(NamedTuple):
@@ -62,9 +60,9 @@ class Pricing:
         if math.isnan(bound):
             bound = math.inf
         gaining = np.flatnonzero(best > tolerances.REDUCED_PROFIT)
-        most = 20 + int(ENTERING_SHARE * len(best))
+        most = LEAST_ENTERING + int(ENTERING_SHARE * len(best))
         gaining = gaining[np.argsort(-best[gaining], kind="stable")[:most]]
-        entering = self.arcs_between(tails[gaining], heads[gaining])
+        entering = Arcs.between(self.store, tails[gaining], heads[gaining])
         return Certificate(bound, visit_limits, visit_profits, profits), entering
 
     def rule_out(self, certificate: Certificate, cutoff: float) -> None:
@@ -72,53 +70,3 @@ class Pricing:
         lower, upper = certificate.visit_limits
         losses = np.where(lower > 0, 0, np.maximum(-certificate.visit_profits, 0))
         self._pricer.rule_out(certificate.profits, upper > 0, losses, certificate.bound - cutoff)
-
-    def arcs_between(self, tails: Indices, heads: Indices) -> Arcs:
-        """Once each, and without those that are ruled out."""
-        if len(tails):
-            once = np.unique(tails.astype(np.int64) << 32 | heads, return_index=True)[1]
-            tails, heads = tails[once], heads[once]
-        arcs = Arcs(tails, heads, self.store.lengths_of(tails, heads))
-        return arcs.chosen(np.isfinite(arcs.lengths))
-
-    def first_arcs(self) -> Arcs:
-        """The shortest few at each pose, from near neighbours and the depot."""
-        network = self._network
-        parts = [self._near_arcs(kind) for kind in range(network.kinds)]
-        return self.arcs_between(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def _near_arcs(self, kind: int) -> tuple[Indices, Indices]:
-        network, graph = self._network, self._network.instance.graphs[kind]
-        near = graph.neighbours[:, 1 : 1 + FIRST_NEIGHBOURS]
-        targets = np.arange(network.targets)
-        depot_legs = np.minimum.reduceat(graph.from_start, graph.first_pose[:-1])
-        first = np.argsort(depot_legs, kind="stable")[: FIRST_NEIGHBOURS + 2 * graph.vehicles]
-        depot_legs = np.minimum.reduceat(graph.to_end, graph.first_pose[:-1])
-        last = np.argsort(depot_legs, kind="stable")[: FIRST_NEIGHBOURS + 2 * graph.vehicles]
-        ends = np.append(first, last)
-        ones = np.append(targets.repeat(near.shape[1]), ends)
-        others = np.append(near.ravel(), np.full(len(ends), network.targets))
-        pairs = np.unique([np.maximum(ones, others), np.minimum(ones, others)], axis=1)
-        if not network.folded[kind]:
-            pairs = np.hstack([pairs, pairs[::-1]])
-        tails, heads = _all_arcs(network, pairs + kind * (network.targets + 1))
-        lengths = self.store.lengths_of(tails, heads)
-        at_depot = np.maximum(tails, heads) == network.depots[kind]
-        if network.folded[kind]:
-            ports, arc = np.append(tails, network.mirror[heads]), np.tile(np.arange(len(tails)), 2)
-        else:
-            ports, arc = np.append(tails, ~heads), np.tile(np.arange(len(tails)), 2)
-        order = np.lexsort((lengths[arc], ports))
-        rank = np.arange(len(order)) - np.searchsorted(ports[order], ports[order])
-        kept = np.append(arc[order[rank < FIRST_ARCS]], np.flatnonzero(at_depot))
-        return tails[kept], heads[kept]
-
-
-def _all_arcs(network: ArcNetwork, sites: Indices) -> tuple[Indices, Indices]:
-    """The tails and the heads of the arcs from each site in one row to that in the other."""
-    firsts, sizes = network.first_pose[sites], np.diff(network.first_pose)[sites]
-    counts = sizes[0] * sizes[1]
-    pair = np.arange(len(counts)).repeat(counts)
-    within = np.divmod(np.arange(len(pair)) - (counts.cumsum() - counts)[pair], sizes[1, pair])
-    tails, heads = (firsts[:, pair] + within).astype(np.intc)
-    return tails, heads

@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Generator
 from typing import NamedTuple
 
+import numpy as np
+
 from dtop.search.arcs._forms import Form
-from dtop.search.arcs.cuts import Cuts, not_flown
+from dtop.search.arcs.cuts import Cuts, in_range, not_flown
 from dtop.search.arcs.model import Model
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.node import ArcNode
@@ -19,6 +21,7 @@ from dtop.search.lp import LpFailure
 from dtop.search.node import just_below
 
 SLICE = 10_000_000  # work between two looks at the limits; each slice starts the simplex up again
+WIDEST_GAP = 0.05  # share of the bound; a wider gap says more of the plan than of the cuts
 LEAST_ITERATIONS = 50  # of a slice, so that it gets somewhere
 
 
@@ -41,7 +44,7 @@ class Relaxation:
     def __init__(self, context: Context, network: ArcNetwork) -> None:
         self._context, self._network = context, network
         self.pricing = Pricing(network, context.limits)
-        self.model = Model(network, self.pricing.store)
+        self.model = Model(network, self.pricing.store, context.limits)
         self._cuts = Cuts(network, context.limits)
 
     @property
@@ -64,7 +67,7 @@ class Relaxation:
         model, incumbent = self.model, self._context.incumbent
         model.add_forms(node.cuts)
         values: list[float] = []
-        trusts_floor = True
+        trusts_floor, least_bound = True, math.inf
         while True:
             model.keep_to(node)
             ended = yield from self._optimise(incumbent.cutoff if trusts_floor else -math.inf)
@@ -76,10 +79,14 @@ class Relaxation:
             certificate, entering = self.pricing.price(
                 duals, self._network.scores, node.visit_limits
             )
+            # Without progress, what is dropped could come back for ever.
+            has_progress = certificate.bound < least_bound
+            least_bound = min(least_bound, certificate.bound)
             if self.closes(node, certificate.bound):
                 return None
             node.visit_limits = certificate.limits_for(incumbent.cutoff)
-            model.drop_idle()
+            if has_progress:
+                model.drop_idle()
             cuts: list[Form] = []
             if ended is Ended.UNDER_FLOOR:
                 # With no arc to add, the simplex stopped a tolerance too soon.
@@ -122,7 +129,7 @@ class Relaxation:
         solution, bound = solved.solution, solved.certificate.bound
         if solution.is_whole:
             return entering, self._cuts.subtours(solution) or self._take_plan(solution)
-        enough = patience.share * (bound - self._context.incumbent.cutoff)
+        enough = patience.share * min(bound - self._context.incumbent.cutoff, WIDEST_GAP * bound)
         is_priced = bound - solution.value < enough
         recent = values[-1 - patience.rounds :]
         has_tailed_off = len(recent) > patience.rounds and abs(recent[0] - recent[-1]) < enough
@@ -138,7 +145,6 @@ class Relaxation:
                 plan.append(Column(kind, visits))
             else:
                 cuts.append(not_flown(self._network, Column(kind, visits)))
+                cuts.append(in_range(self._network, kind, np.array(visits, np.intc)))
         self._context.incumbent.offer(plan)
-        if cuts:
-            cuts += self._cuts.ranges(solution)
         return cuts

@@ -1,15 +1,11 @@
 """The arc model's tree, searched a short step at a time on whichever threads have time."""
 
 import threading
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from functools import partial
 
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.node import ArcNode
-from dtop.search.arcs.plans import rounded_routes
-from dtop.search.arcs.solution import Solution
 from dtop.search.arcs.worker import ArcWorker, Shared
 from dtop.search.context import Context
 from dtop.search.local.starts import Guide
@@ -25,10 +21,10 @@ MOST_WORKERS = 8  # more would queue for the GIL, and each holds an LP
 class ArcSearch:
     def __init__(self, context: Context, bound: float, suggest: Callable[[Guide], None]) -> None:
         """`suggest` gets each solution of an LP, as a way to draw routes from it."""
-        self._context, self._suggest = context, suggest
+        self._context = context
         network = ArcNetwork(context.instance)
         self.tree = Tree(ArcNode(bound, network.visit_limits), context.incumbent, context.limits)
-        self._shared = Shared(context, network, lambda: self.tree.open == 1, self._round)
+        self._shared = Shared(context, network, self.tree, suggest)
         self._workers: list[ArcWorker] = []
         self._released_work = 0
         self._slots = threading.Semaphore(MOST_WORKERS)
@@ -71,8 +67,7 @@ class ArcSearch:
             try:
                 children = yield from worker.process(node)
             except LpFailure as failure:
-                message = f"the LP solver failed ({failure}), so part of the search stays unproven"
-                warnings.warn(message, RuntimeWarning, stacklevel=1)
+                failure.warn()
                 children = []
             cutoff = self._context.incumbent.cutoff
             goes_on = children and node.bound - cutoff >= DIVE_SHARE * (self.tree.bound - cutoff)
@@ -82,6 +77,3 @@ class ArcSearch:
             yield
         self._idle.append(worker)
         self._slots.release()
-
-    def _round(self, solution: Solution) -> None:
-        self._suggest(partial(rounded_routes, solution))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from dtop.base._limits import Limits
 from dtop.base.arrays import Floats, Indices
 from dtop.search.lp import LpFailure
 
@@ -15,9 +16,16 @@ OPTIONS: dict[str, Any] = {
     "threads": 1,
     "solver": "simplex",
     "presolve": "off",
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 2,
+    "simplex_scale_strategy": 0,  # the model is scaled already
 }
+DEVEX, STEEPEST_EDGE = 1, 2
+# Steepest edge halves the iterations, but after each change its weights take a solve for each row.
+FEW_ITERATIONS, MANY_ROWS = 40, 10_000
+
+# Work, as fitted to the time of runs.
+RUN_WORK, RUN_WORK_PER_ROW, RUN_WORK_PER_ENTRY = 30_000, 500, 12
+STEP_WORK, STEP_WORK_PER_ROW, STEP_WORK_PER_ENTRY = 3000, 2, 0.2
+LEAST_BYTES, BYTES_PER_ROW, BYTES_PER_ENTRY = 1_000_000, 2000, 100  # a rough account of its memory
 
 
 class Ended(Enum):
@@ -44,12 +52,16 @@ class Entries(NamedTuple):
 
 
 class Simplex:
-    def __init__(self) -> None:
-        self._highs: Any = highspy._core._Highs()
+    def __init__(self, limits: Limits) -> None:
+        self._limits, self._charged = limits, 0
+        self._highs: Any = highspy.Highs()
         for option in OPTIONS.items():
             self._highs.setOptionValue(*option)
         self.work = 0
         self.iterations = 0
+
+    def __del__(self) -> None:
+        self._limits.refund(self._charged)
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Entries) -> None:
         """The entries count these rows from 0."""
@@ -73,18 +85,21 @@ class Simplex:
     def limit_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
-    def run(self, iterations: int, floor: float = -math.inf, weights: int = 2) -> Ended:
+    def run(self, iterations: int, floor: float = -math.inf) -> Ended:
         """It may stop once the value is known to be under `floor`. The GIL is released."""
-        highs = self._highs
+        highs, rows, entries = self._highs, self._highs.getNumRow(), self._highs.getNumNz()
+        size = LEAST_BYTES + BYTES_PER_ROW * rows + BYTES_PER_ENTRY * entries
+        self._limits.charge(size - self._charged)
+        self._charged = size
+        weights = STEEPEST_EDGE if iterations > FEW_ITERATIONS and rows < MANY_ROWS else DEVEX
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", weights)
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.setOptionValue("objective_bound", -floor)
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", weights)
         highs.run()
         done = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         self.iterations += done
-        self.work += (
-            30_000 + 600 * highs.getNumRow() + 17 * highs.getNumNz() + done * self.iteration_work
-        )
+        self.work += RUN_WORK + RUN_WORK_PER_ROW * rows + RUN_WORK_PER_ENTRY * entries
+        self.work += done * self.iteration_work
         status = highs.getModelStatus()
         if status not in ENDINGS:
             raise LpFailure(f"HiGHS says {highs.modelStatusToString(status)}")
@@ -92,7 +107,8 @@ class Simplex:
 
     @property
     def iteration_work(self) -> int:
-        return int(3000 + 2 * self._highs.getNumRow() + self._highs.getNumNz() // 6)
+        rows, entries = self._highs.getNumRow(), self._highs.getNumNz()
+        return int(STEP_WORK + STEP_WORK_PER_ROW * rows + STEP_WORK_PER_ENTRY * entries)
 
     @property
     def value(self) -> float:

@@ -8,9 +8,8 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats, Indices
+from dtop.search.arcs._arc_store import ArcStore
 from dtop.search.arcs.network import ArcNetwork
-
-NO_FLOW = 1e-8
 
 
 class Arcs(NamedTuple):
@@ -18,7 +17,14 @@ class Arcs(NamedTuple):
     heads: Indices
     lengths: Floats
 
-    def chosen(self, which: Flags | slice) -> Self:
+    @classmethod
+    def between(cls, store: ArcStore, tails: Indices, heads: Indices) -> Self:
+        """Once each, and without those that are ruled out."""
+        once = np.unique(tails.astype(np.int64) << 32 | heads, return_index=True)[1]
+        arcs = cls(tails[once], heads[once], store.lengths_of(tails[once], heads[once]))
+        return arcs.chosen(np.isfinite(arcs.lengths))
+
+    def chosen(self, which: Flags | Indices | slice) -> Self:
         return type(self)(self.tails[which], self.heads[which], self.lengths[which])
 
     def followed_by(self, other: Self) -> Self:
@@ -52,11 +58,11 @@ class Solution:
     @cached_property
     def arcs(self) -> Arcs:
         """Those with a flow."""
-        return self.offered.chosen(self.offered_flows > NO_FLOW)
+        return self.offered.chosen(self.offered_flows > tolerances.NO_FLOW)
 
     @cached_property
     def flows(self) -> Floats:
-        return self.offered_flows[self.offered_flows > NO_FLOW]
+        return self.offered_flows[self.offered_flows > tolerances.NO_FLOW]
 
     @cached_property
     def links(self) -> Links:

@@ -14,7 +14,6 @@ from dtop.search.arcs.solution import Solution
 TRIALS, TRIALS_NEAR_ROOT, NEAR_ROOT = 3, 8, 3
 TRIED_SETS = 2
 TRIAL_ITERATIONS = 40
-W = 1
 RELIABLE = 2  # losses seen on each side, after which a split is not tried again
 
 UNKNOWN_RATES = {On.VISITS: 3e9, On.SITE: 2e9, On.LINK: 1e9, On.SET: 3e9}  # so that each is tried
@@ -59,7 +58,7 @@ class Chooser:
             known[split] = []
             for side, branch in enumerate(self.branches.of(split)):
                 model.keep_to(node.child(branch))
-                ended = model.simplex.run(TRIAL_ITERATIONS, cutoff, W)
+                ended = model.simplex.run(TRIAL_ITERATIONS, cutoff)
                 loss = gap if ended is Ended.INFEASIBLE else solution.value - model.simplex.value
                 known[split].append(min(loss, gap))
                 self.learn(split, side, known[split][side])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +11,19 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.search.arcs.branching import Split, entered
+from dtop.search.arcs.first_arcs import first_arcs
 from dtop.search.arcs.model import Snapshot
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.node import ArcNode
+from dtop.search.arcs.plans import rounded_routes
 from dtop.search.arcs.pricing import Certificate
 from dtop.search.arcs.relaxation import Patience, Relaxation, Solved
 from dtop.search.arcs.solution import Solution
 from dtop.search.arcs.strong_branching import Chooser
 from dtop.search.context import Context
+from dtop.search.local.starts import Guide
 from dtop.search.lp import LpFailure
+from dtop.search.tree import Tree
 
 # What the only open node gains, the whole tree does. Elsewhere, branching soon does more than cuts.
 PATIENCE_ALONE, PATIENCE = Patience(8, 0.01), Patience(2, 0.1)
@@ -37,14 +42,18 @@ class Shared:
 
     context: Context
     network: ArcNetwork
-    is_alone: Callable[[], bool]  # only one node is open
-    suggest: Callable[[Solution], None]
+    tree: Tree[ArcNode]
+    suggest: Callable[[Guide], None]
     chooser: Chooser = field(init=False)
     certificate: Certificate | None = None  # it holds for every open node
     root_lp: Snapshot | None = None
 
     def __post_init__(self) -> None:
         self.chooser = Chooser(self.network)
+
+    def is_alone(self) -> bool:
+        """Asked by a worker: whether its node is the only open one."""
+        return self.tree.open == 1
 
 
 class ArcWorker:
@@ -53,10 +62,9 @@ class ArcWorker:
         self._relaxation = Relaxation(shared.context, shared.network)
         self._visit_limits = shared.network.visit_limits
         self._fixed_at_gap = math.inf
-        self._first_value: float | None = None
         pricing, model = self._relaxation.pricing, self._relaxation.model
         if shared.root_lp is None:
-            model.add_arcs(pricing.first_arcs())
+            model.add_arcs(first_arcs(shared.network, pricing.store))
         else:
             model.copy(shared.root_lp)
 
@@ -104,7 +112,7 @@ class ArcWorker:
 
     def _observe(self, solved: Solved) -> None:
         shared, certificate = self._shared, solved.certificate
-        shared.suggest(solved.solution)
+        shared.suggest(partial(rounded_routes, solved.solution))
         best = shared.certificate
         if shared.is_alone() and (best is None or certificate.bound < best.bound):
             shared.certificate = certificate

@@ -1,0 +1,13 @@
+from dtop.base.arrays import Flags, Floats, Indices
+from dtop.search.arcs._arc_store import ArcStore
+from dtop.search.arcs._profits import Profits
+from dtop.search.arcs.network import ArcNetwork
+
+class ArcPricer:
+    def __init__(self, network: ArcNetwork, store: ArcStore) -> None: ...
+    @property
+    def work(self) -> int: ...
+    def price(
+        self, profits: Profits, is_open: Flags
+    ) -> tuple[float, Floats, Floats, Indices, Indices]: ...
+    def rule_out(self, profits: Profits, is_open: Flags, losses: Floats, gap: float) -> None: ...

@@ -1,0 +1,126 @@
+"""Every plan of a small problem in the arc model's terms, and what a search of it produces."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from dtop.geometry.chains import shortest_chain
+from dtop.search.arcs import cuts, pricing
+from dtop.search.arcs._arc_store import ArcStore
+from dtop.search.arcs._forms import coefficients
+from dtop.search.arcs.network import ArcNetwork
+from dtop.search.arcs.search import ArcSearch
+from dtop.search.arcs.solution import Arcs
+from tests.generators import context_of, limits, winding_problem, with_options
+from tests.oracles import graph_routes
+
+MOST_PLANS, STEPS = 2000, 80
+
+
+def some_context(rng):
+    while True:
+        problem, headings = winding_problem(rng)
+        options = [name for name in ("fleet", "wind", "service") if rng.random() < 0.15]
+        context = context_of(with_options(rng, problem, options), headings)
+        if context is not None and context.instance.reachable.sum() >= 5:
+            return context
+
+
+def all_arcs(network):
+    tails, heads = np.indices((len(network.site),) * 2, np.intc).reshape(2, -1)
+    onward = np.where(
+        network.folded[network.kind[tails]], np.greater(*network.site[[tails, heads]]), True
+    )
+    apart = network.site[tails] != network.site[heads]
+    kept = onward & apart & (network.kind[tails] == network.kind[heads])
+    return Arcs.between(ArcStore(network, limits()), tails[kept], heads[kept])
+
+
+def dense(forms, network, arcs):
+    rows, columns, values = coefficients(list(forms), network, arcs, True)
+    matrix = np.zeros((len(forms), network.places + len(arcs.tails)))
+    matrix[rows, columns] = values
+    return matrix
+
+
+class Plans(NamedTuple):
+    """Each row has the visits to each place, and then the flow on each arc."""
+
+    network: ArcNetwork
+    arcs: Arcs
+    vectors: np.ndarray
+    scores: np.ndarray
+
+
+def plans_of(instance, rng):
+    """The best plans, and others at random."""
+    network = ArcNetwork(instance)
+    arcs = all_arcs(network)
+    column = {arc: network.places + i for i, arc in enumerate(zip(*arcs[:2], strict=True))}
+
+    def vector(plan):
+        values = np.zeros(network.places + len(column))
+        for kind, visits in plan:
+            graph = instance.graphs[kind]
+            poses = graph.first_pose[list(visits)] + shortest_chain(graph.chain(visits))[1][1:-1]
+            values[[*visits, network.targets + kind]] += 1
+            depot = network.depots[kind]
+            for tail, head in pairwise([depot, *(poses + network.offsets[kind]), depot]):
+                if network.folded[kind] and network.site[tail] < network.site[head]:
+                    tail, head = network.mirror[[head, tail]]
+                values[column[tail, head]] += 1
+        return values
+
+    plans, routes = [((), frozenset())], [graph_routes(graph) for graph in instance.graphs]
+    for kind in instance.kinds:
+        own = _sample(
+            [((r,), frozenset(r)) for r in routes[kind]],
+            instance,
+            rng,
+            150 if len(instance.kinds) > 1 else MOST_PLANS,
+        )
+        plans += [
+            ((*plan, (kind, r)), seen | new)
+            for plan, seen in plans
+            for (r,), new in own
+            if not seen & new
+        ]
+        plans = _sample(plans, instance, rng, MOST_PLANS // 10)
+    vectors = np.array([vector(plan) for plan, _ in plans])
+    return Plans(network, arcs, vectors, vectors[:, : network.places] @ network.scores)
+
+
+def _sample(plans, instance, rng, count):
+    scores = instance.scores.tolist()
+    ranked = sorted(plans, key=lambda plan: -sum(scores[t] for t in plan[1]))
+    rest = ranked[count // 2 :]
+    return ranked[: count // 2] + [rest[i] for i in rng.permutation(len(rest))[: count // 2]]
+
+
+FAMILIES = ("subtours", "pose_subtours", "blossoms", "ranges")
+
+
+def searched(context):
+    """Runs the arc model for a while. Returns each separated (family, solution, cut), and each
+    (duals, visit limits) that it priced."""
+    separated, priced = [], []
+    violated_by, price = cuts.Cuts.violated_by, pricing.Pricing.price
+
+    def try_every_family(self, solution):
+        separated.extend((f, solution, cut) for f in FAMILIES for cut in getattr(self, f)(solution))
+        return violated_by(self, solution)
+
+    def note_duals(self, duals, scores, visit_limits):
+        priced.append((duals, visit_limits))
+        return price(self, duals, scores, visit_limits)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cuts.Cuts, "violated_by", try_every_family)
+        patch.setattr(pricing.Pricing, "price", note_duals)
+        search = ArcSearch(context, math.inf, lambda guide: None)
+        for _ in range(STEPS):
+            search.step()
+    return separated, priced
