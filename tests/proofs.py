@@ -54,3 +54,11 @@ def without(*parts):
             patch.setattr(enumeration, "FIRST_DEPTH", 1e-30)
             patch.setattr(enumeration, "DEEPEST_NARROWING", 0 if "narrowing" in parts else 9)
         yield
+
+
+@contextmanager
+def arcs_alone():
+    """With no local search, no knapsack and no column generation."""
+    with without(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(runner, "metric_context", lambda context: None)
+        yield

@@ -1,6 +1,7 @@
 """A layer whose legs the user gave as distances."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,10 @@ from dtop.scene.distances import Distances, shortest_ways
 from dtop.search._legs import Legs
 from dtop.search.graph import Column, Graph, Visits
 
-MOST_CHECKED = 500  # stops; with more, to check every triangle takes seconds, so none is relied on
+MOST_CLOSED = (
+    420  # stops; with more, to try every triangle delays the first plan, so none is trusted
+)
+ROUNDING = 3  # grains that legs in a line may differ by; the budget for proofs allows four a leg
 
 
 class TableLayer(Layer):
@@ -32,13 +36,18 @@ class TableLayer(Layer):
         service = self._half_service
         between = self._in_grains(between) + np.add.outer(service, service)
         outward, homeward = (self._in_grains(legs) + service for legs in (outward, homeward))
-        own = np.arange(count + 1, dtype=np.intc)
+        self.poses = np.column_stack([stops.points, np.zeros((count, 2))])
+        self.graph = self._graph(outward, between, homeward)
+        if count <= MOST_CLOSED:
+            self.graph = self._with_closure(self.graph, between)
+
+    def _graph(self, outward: Floats, between: Floats, homeward: Floats) -> Graph:
+        own = np.arange(len(between) + 1, dtype=np.intc)
         legs = Legs(own)
-        legs.tabulate(limits, None, between)
+        legs.tabulate(self._limits, None, between)
         least = np.minimum(between, between.T)
         symmetric = np.array_equal(between, least)
-        self.poses = np.column_stack([stops.points, np.zeros((count, 2))])
-        self.graph = Graph(
+        return Graph(
             vehicles=self._vehicles,
             budget=self._budget,
             safe_budget=self._safe_budget,
@@ -52,21 +61,21 @@ class TableLayer(Layer):
             neighbours=nearest_first(least, own[:-1]),
             least_from_start=shortest_ways(outward, between),
             least_to_end=shortest_ways(homeward, between.T),
-            metric=count <= MOST_CHECKED and self._is_metric(outward, between, homeward),
+            metric=False,
             mirror=own[:-1] if symmetric and np.array_equal(outward, homeward) else None,
         )
 
-    def _is_metric(self, outward: Floats, between: Floats, homeward: Floats) -> bool:
-        """To within the grain that rounding may take, and for legs that a route could fly."""
-        direct = np.block([[between, homeward[:, None]], [outward, 0]])
-        direct = np.minimum(direct, self._budget + 2 * self._grain) - self._grain
-        for stop in range(len(between)):
+    def _with_closure(self, graph: Graph, between: Floats) -> Graph:
+        """Or marked as metric, if no way round that fits saves more than rounding."""
+        ways = between.copy()
+        for stop in range(len(ways)):
             self._limits.check()
-            to_stop = np.append(between[:, stop], outward[stop])
-            onward = np.append(between[stop], homeward[stop])
-            if (np.add.outer(to_stop, onward) < direct).any():
-                return False
-        return True
+            np.minimum(ways, np.add.outer(ways[:, stop], ways[stop]), out=ways)
+        shortest = graph.least_from_start, ways, graph.least_to_end
+        for way, direct in zip(shortest, (graph.from_start, between, graph.to_end), strict=True):
+            if ((way <= self._budget) & (way < direct - ROUNDING * self._grain)).any():
+                return replace(graph, closure=replace(self._graph(*shortest), metric=True))
+        return replace(graph, metric=True)
 
     def _flight(self, visits: Visits, chosen: Sequence[int]) -> Flight:
         return Flight(

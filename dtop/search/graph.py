@@ -50,6 +50,7 @@ class Graph:
     least_to_end: Floats
     metric: bool  # no leg is longer than a way round by another target
     mirror: Indices | None  # by pose: its opposite, if a route is as long when flown backwards
+    closure: "Graph | None" = None  # unless metric: the graph of the shortest ways, if affordable
 
     @property
     def targets(self) -> int:

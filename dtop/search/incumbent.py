@@ -15,7 +15,7 @@ class Incumbent:
     """
 
     def __init__(self, instance: Instance, step: float, gap: float) -> None:
-        self._instance, self._step, self._gap = instance, step, gap
+        self._instance, self.step, self.gap = instance, step, gap
         self._smallest = float(
             instance.scores.min(initial=instance.top_score, where=instance.scores > 0)
         )
@@ -39,9 +39,9 @@ class Incumbent:
 
     def _improvement(self, score: float) -> float:
         rounding = max(tolerances.SCORE_ROUNDING * score, 1e-300)
-        if self._step:
-            margin = min(self._step / 2, tolerances.SCORE_TIE * (score + self._step))
-            return max(self._step - max(margin, rounding), rounding)
+        if self.step:
+            margin = min(self.step / 2, tolerances.SCORE_TIE * (score + self.step))
+            return max(self.step - max(margin, rounding), rounding)
         return max(min(tolerances.SCORE_TIE * score, self._smallest / 2), rounding)
 
     def _next_after(self, score: float) -> float:
@@ -64,9 +64,9 @@ class Incumbent:
         """A node with a bound below this is not worth searching."""
         if self.score < 0:
             return self.next_score
-        if self._gap >= 1:
+        if self.gap >= 1:
             return math.inf
-        return max(self.next_score, self.score / (1 - self._gap) * (1 - tolerances.SCORE_TIE))
+        return max(self.next_score, self.score / (1 - self.gap) * (1 - tolerances.SCORE_TIE))
 
     @property
     def least_gain(self) -> float:
@@ -79,13 +79,13 @@ class Incumbent:
 
     def step_above(self, value: float) -> float:
         """A hair under the first score from `value` up that a plan can have."""
-        if not self._step:
+        if not self.step:
             return value
-        return (math.ceil(value / self._step) - 1e-3) * self._step
+        return (math.ceil(value / self.step) - 1e-3) * self.step
 
     def step_below(self, bound: float) -> float:
         """The highest score that is worth ruling out under this bound."""
-        return self.step_above(self.round_down(bound) - self._step / 2)
+        return self.step_above(self.round_down(bound) - self.step / 2)
 
     def round_down(self, bound: float) -> float:
         """The highest score that a plan under this bound can have.
@@ -96,7 +96,7 @@ class Incumbent:
         if bound < self._next_after(score):
             return score if score < 0 else min(score, bound)
         bound = max(bound, 0)  # a hair under it may be rounding, and is no proof of infeasibility
-        if not self._step:
+        if not self.step:
             return bound
-        steps = math.floor(bound / self._step * (1 + 2 * tolerances.SCORE_TIE))
-        return max(min(bound, steps * self._step), math.nextafter(score, math.inf))
+        steps = math.floor(bound / self.step * (1 + 2 * tolerances.SCORE_TIE))
+        return max(min(bound, steps * self.step), math.nextafter(score, math.inf))

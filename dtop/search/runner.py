@@ -1,13 +1,13 @@
 """What each thread of the pool does: nodes while there are any, and other work between."""
 
 import math
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from dtop.search.bounds import knapsack_bound
+from dtop.search.closure import metric_context
 from dtop.search.columns.auto import AutoWorker
 from dtop.search.columns.branching import must_visit
 from dtop.search.columns.paper import PaperWorker
@@ -15,7 +15,6 @@ from dtop.search.columns.stopping import Stalled
 from dtop.search.columns.worker import Worker
 from dtop.search.context import Context
 from dtop.search.graph import Column, Plan
-from dtop.search.local.improver import Improver
 from dtop.search.lp import LpFailure
 from dtop.search.node import Decision, Node
 from dtop.search.pricing.networks import Networks
@@ -43,36 +42,30 @@ class Runner:
     ) -> None:
         """`bound` and `routes` are known from elsewhere. Unless `proving`, only local search runs.
 
-        Past `max_work`, a thread leaves its nodes unfinished.
+        Past `max_work`, a thread leaves its nodes unfinished. The `paper` needs a metric instance.
         """
         self.context, self._seed, self._max_work, self._proving = context, seed, max_work, proving
-        self._improver = None if paper else Improver(context, seed)
+        self._metric = metric_context(context)  # what column generation works on
         bound = min(bound, knapsack_bound(context.instance))
-        self._sharing = self._improver and Sharing(context, self._improver, bound, proving=proving)
         required = Decision(
             tuple(map(must_visit, np.flatnonzero(context.instance.required).tolist()))
         )
         root = Node(bound, bound, required, tuple(routes))
         self._tree = Tree(root, context.incumbent, context.limits)
+        self._sharing = (
+            None if paper else Sharing(context, self._tree, seed, max_work, proving=proving)
+        )
         self.workers: list[Worker] = []
 
     @property
     def spent(self) -> int:
         """The work of the busiest part, as `max_work` counts it."""
-        return max([self._spent_aside, *(worker.work for worker in self.workers)])
-
-    @property
-    def _spent_aside(self) -> int:
-        return (
-            max(self._improver.work, self._sharing.arc_work)
-            if self._improver and self._sharing
-            else 0
-        )
+        return max([self._sharing.spent if self._sharing else 0, *(w.work for w in self.workers)])
 
     @property
     def trees(self) -> list[Tree[Any]]:
         """Each covers every plan."""
-        arcs = self._sharing and self._sharing.arcs
+        arcs = self._sharing.arcs if self._sharing else None
         return [self._tree, arcs.tree] if arcs else [self._tree]
 
     @property
@@ -91,7 +84,8 @@ class Runner:
 
     @property
     def good_plans(self) -> list[Plan]:
-        return [self.context.incumbent.routes, *(self._improver.plans if self._improver else [])]
+        others = self._sharing.improver.plans if self._sharing else []
+        return [self.context.incumbent.routes, *others]
 
     @property
     def root_routes(self) -> list[Column]:
@@ -100,9 +94,9 @@ class Runner:
     def start_from(self, plan: Plan) -> None:
         """Its routes must fit, but it may lack required targets."""
         self.context.incumbent.offer(plan)
-        if self._improver:
-            self._improver.suggest(plan)
-            self._improver.step()
+        if self._sharing:
+            self._sharing.improver.suggest(plan)
+            self._sharing.improver.step()
 
     def standing(self) -> tuple[float, float]:
         """The best score, and a ceiling that is no higher once it is proven best."""
@@ -114,90 +108,75 @@ class Runner:
         return self.bound < self.context.incumbent.cutoff
 
     def work(self, thread: int) -> None:
-        worker = None
+        worker, tree = None, self._tree
         # More threads on a small problem would only queue for the GIL.
-        wanted = (
-            thread < FEWEST_IMPROVERS + len(self.context.instance.scores) // TARGETS_PER_IMPROVER
-        )
-        improver, sharing, tree = self._improver if wanted else None, self._sharing, self._tree
-        while not tree.exhausted and not self._arcs_have_ended():
+        wanted = FEWEST_IMPROVERS + len(self.context.instance.scores) // TARGETS_PER_IMPROVER
+        helping = self._sharing if thread < wanted else None
+        while not tree.exhausted and not (self._sharing and self._sharing.arcs_have_ended()):
             self.context.limits.check()
-            node = tree.take(0 if improver else PATIENCE_SECONDS)
+            node = tree.take(0 if helping else PATIENCE_SECONDS)
             if node is None:
-                if (
-                    improver
-                    and sharing
-                    and not (sharing.step_ahead() or self.context.fork_join.help())
-                ):
-                    improver.step()
+                if helping and not (helping.step_ahead() or self.context.fork_join.help()):
+                    helping.improver.step()
                 continue
             children = []
             try:
-                if node is not tree.root or self._prepare_root():
-                    worker = worker or self._new_worker()
+                if self._metric and (node is not tree.root or self._prepare_root(self._metric)):
+                    worker = worker or self._new_worker(self._metric)
                     children = _children(worker, node)
             except MemoryError:
-                if not self._go_on_without_columns(bool(self.workers)):
+                if not self._goes_on_without_columns():
                     raise
             tree.finish(node, children)
-
-    def _arcs_have_ended(self) -> bool:
-        """With a proof, or with all the work that was allowed."""
-        sharing, cutoff = self._sharing, self.context.incumbent.cutoff
-        return bool(sharing and (sharing.arc_bound < cutoff or sharing.arc_work > self._max_work))
+        if helping and self._metric is not self.context:
+            # The closure's best plan may be no true one.
+            helping.go_on_alone(self._is_over)
+            if helping.out_of_memory and not self._goes_on_without_columns():
+                raise MemoryError
 
     def _is_over(self) -> bool:
-        return self.is_close_enough() or self._spent_aside > self._max_work
+        return self.is_close_enough() or self.spent > self._max_work
 
-    def _give_way(self, work: float, until: Callable[[], bool]) -> None:
-        assert self._sharing is not None
-        self._sharing.catch_up(work, lambda: until() or self._arcs_have_ended())
-        if self._arcs_have_ended():
-            raise Stalled
-
-    def _prepare_root(self) -> bool:
+    def _prepare_root(self, metric: Context) -> bool:
         """Build the networks, unless the other searches settle the matter first."""
-        instance = self.context.instance
-        if self._sharing and not instance.metric:
-            # Labelling prunes by the triangle inequality.
-            self._sharing.go_on_alone(self._is_over)
-            if self._sharing.out_of_memory:
-                raise MemoryError
-            return False
+        instance = metric.instance
         if self._sharing:
             work = WORK_PER_ARC * instance.poses**2 * max(instance.poses / MANY_POSES, 1) ** 3
             self._sharing.catch_up(work if self._proving else math.inf, self._is_over)
             if self._is_over():
                 return False
-        self._tree.root.networks = tuple(Networks.of(self.context, g) for g in instance.graphs)
+        self._tree.root.networks = tuple(Networks.of(metric, graph) for graph in instance.graphs)
         return True
 
-    def _go_on_without_columns(self, has_begun: bool) -> bool:
-        """Say whether that settles the matter."""
+    def _goes_on_without_columns(self) -> bool:
+        """Out of memory, use the arc model while it lasts, and then local search while it gains.
+
+        Say whether that settles the matter.
+        """
         if self._sharing is None:
             return False
         self._sharing.go_on_alone(self._is_over)
-        if not has_begun:
-            self._improve_alone(LEAST_LONE_WORK_PER_POSE * self.context.instance.poses)
+        improver, least = (
+            self._sharing.improver,
+            LEAST_LONE_WORK_PER_POSE * self.context.instance.poses,
+        )
+        patience = 2 if self.context.deadline == math.inf else 10
+        while not self.workers and improver.work < max(
+            least, patience * improver.work_at_last_gain
+        ):
+            if self.is_close_enough():
+                break
+            improver.step()
         return self.is_close_enough()
 
-    def _improve_alone(self, least_work: int) -> None:
-        """With no room for a proof, go on for as long as the plan gets better."""
-        improver = self._improver
-        patience = 2 if self.context.deadline == math.inf else 10
-        while improver and improver.work < max(least_work, patience * improver.work_at_last_gain):
-            if self.is_close_enough():
-                return
-            improver.step()
-
-    def _new_worker(self) -> Worker:
+    def _new_worker(self, metric: Context) -> Worker:
         worker: Worker
-        if self._improver:
+        if sharing := self._sharing:
             worker = AutoWorker(
-                self.context, self._improver, self._seed, self._max_work, self._give_way
+                metric, sharing.improver, self._seed, self._max_work, sharing.give_way
             )
         else:
-            worker = PaperWorker(self.context, self._tree.root.networks)
+            worker = PaperWorker(metric, self._tree.root.networks)
         self.workers.append(worker)
         return worker
 
@@ -207,8 +186,7 @@ def _children(worker: Worker, node: Node) -> list[Node]:
     try:
         return worker.process(node)
     except LpFailure as failure:
-        message = f"the LP solver failed ({failure}), so part of the search stays unproven"
-        warnings.warn(message, RuntimeWarning, stacklevel=1)
+        failure.warn()
     except Stalled:
         pass
     return []

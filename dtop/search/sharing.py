@@ -9,32 +9,31 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from dtop.search import pace
+from dtop.search.columns.stopping import Stalled
 from dtop.search.context import Context
 from dtop.search.local.improver import Improver
+from dtop.search.node import Node
+from dtop.search.tree import Tree
 
 if TYPE_CHECKING:
     from dtop.search.arcs.search import ArcSearch
 
-# The stops on a route at which the two relaxations get equal shares. One vehicle's arc model is
-# exact, and a team's lets routes borrow from one another.
-EVEN_STOPS_ALONE, EVEN_STOPS_IN_TEAM = 12, 26
-STEEPNESS = 6  # the power of the stops by which the shares change
-LEAST_RATIO, MOST_RATIO = 0.05, 50.0  # past the second, labelling is hopeless and gets nothing
-HEAD_START = 100_000_000  # of column generation, at the least ratio; most proofs need no more
 LEAD = 1.2  # of a free thread over what is due; more leaves labelling passes without their helper
 
 
 class Sharing:
     def __init__(
-        self, context: Context, improver: Improver, bound: float, *, proving: bool
+        self, context: Context, columns: Tree[Node], seed: int, max_work: float, *, proving: bool
     ) -> None:
-        """Unless `proving`, there is no arc model."""
-        self._context, self._improver, self._first_bound = context, improver, bound
-        self._has_arcs, self._has_columns = proving, context.instance.metric
+        """Unless `proving`, there is no arc model. It ends once it has passed `max_work`."""
+        self._context, self._columns, self._max_work = context, columns, max_work
+        self._has_arcs, self._has_columns = proving, True
         self._lock = threading.Lock()
         self._column_work = 0.0
         self._matched = 0.0  # the work of column generation that the arc model has made up for
         self._counted = 0  # of the arc model's work, in that
+        self.improver = Improver(context, seed)
         self.arcs: ArcSearch | None = None
         self.out_of_memory = False
 
@@ -43,13 +42,27 @@ class Sharing:
         return self.arcs.work if self.arcs else 0
 
     @property
-    def arc_bound(self) -> float:
-        return self.arcs.tree.bound if self.arcs else math.inf
+    def spent(self) -> int:
+        return max(self.improver.work, self.arc_work)
+
+    def arcs_have_ended(self) -> bool:
+        """With a proof, or with all the work that was allowed."""
+        if self.arcs is None:
+            return False
+        return (
+            self.arcs.tree.bound < self._context.incumbent.cutoff or self.arc_work > self._max_work
+        )
 
     def catch_up(self, column_work: float, until: Callable[[], bool]) -> None:
         self._column_work = max(self._column_work, column_work)
         while not until() and self._step_due(1):
             self._context.limits.check()
+
+    def give_way(self, column_work: float, until: Callable[[], bool]) -> None:
+        """For a thread with a node, which it is to drop if there is no more need for it."""
+        self.catch_up(column_work, lambda: until() or self.arcs_have_ended())
+        if self.arcs_have_ended():
+            raise Stalled
 
     def go_on_alone(self, until: Callable[[], bool]) -> None:
         """With no column generation, for as long as the arc model lasts."""
@@ -61,40 +74,38 @@ class Sharing:
         return self._step_due(LEAD)
 
     def _step_due(self, lead: float) -> bool:
-        exact_work = self.arc_work + (self._column_work if self._ratio() < math.inf else 0)
-        if self._improver.is_behind(exact_work, lead):
-            self._improver.step()
-        elif not self._arcs_are_behind(lead):
+        ratio = self._ratio()
+        reached = self._matched + pace.head_start(ratio) if ratio else math.inf
+        arcs_are_behind = ratio == math.inf or reached < lead * self._column_work
+        if self.improver.is_behind(self.arc_work + min(reached, self._column_work), lead):
+            self.improver.step()
+        elif not arcs_are_behind:
             return False
-        elif not self._step_arcs():
+        elif not self._step_arcs(ratio):
             # Other threads have all its nodes.
-            if self._ratio() < 1:
+            if ratio < math.inf:
                 return False
-            self._improver.step()
+            self.improver.step()
         return True
 
     def _arcs_go_on(self) -> bool:
         return self._has_arcs and not (self.arcs and self.arcs.tree.exhausted)
 
     def _ratio(self) -> float:
-        """The arc model's work for each unit of column generation's."""
         if not self._arcs_go_on():
             return 0
-        if not self._has_columns:
+        incumbent = self._context.incumbent
+        first = pace.first_ratio(self._context.instance, incumbent.most_stops)
+        if first == math.inf or not self._has_columns:
             return math.inf
-        stops = self._context.incumbent.most_stops
-        alone = len(self._context.instance.kinds) == 1
-        ratio = (stops / (EVEN_STOPS_ALONE if alone else EVEN_STOPS_IN_TEAM)) ** STEEPNESS
-        return max(ratio, LEAST_RATIO) if ratio < MOST_RATIO else math.inf
+        if self._column_work < pace.TRIAL or not self._columns.root.networks:
+            return first
+        if self.arcs is None or self.arcs.tree.processed < 2:
+            return max(first, pace.LEAST_IN_TRIAL)
+        gaps = (tree.bound - incumbent.cutoff for tree in (self._columns, self.arcs.tree))
+        return pace.ratio_by_gaps(first, *gaps)
 
-    def _arcs_are_behind(self, lead: float) -> bool:
-        ratio = self._ratio()
-        if ratio in (0, math.inf):
-            return ratio > 0
-        head_start = HEAD_START * LEAST_RATIO / ratio if ratio < 1 else 0
-        return self._matched < lead * self._column_work - head_start
-
-    def _step_arcs(self) -> bool:
+    def _step_arcs(self, ratio: float) -> bool:
         try:
             stepped = self._arc_search().step()
         except MemoryError:
@@ -104,7 +115,7 @@ class Sharing:
             return True
         with self._lock:
             work = self.arc_work
-            self._matched += (work - self._counted) / max(self._ratio(), LEAST_RATIO)
+            self._matched += (work - self._counted) / ratio
             self._counted = work
         return stepped
 
@@ -113,5 +124,5 @@ class Sharing:
             if self.arcs is None:
                 from dtop.search.arcs.search import ArcSearch  # most short solves never load HiGHS
 
-                self.arcs = ArcSearch(self._context, self._first_bound, self._improver.follow)
+                self.arcs = ArcSearch(self._context, self._columns.bound, self.improver.follow)
             return self.arcs

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from dtop.base._limits import Halted
+from dtop.errors import notify
 from dtop.geometry.flights import Flight
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
@@ -63,6 +64,9 @@ class GridSolve:
             stops, poses, self.supervisor.limits, both=self.supervisor.both
         )
         if layout.instance is not None:
+            if self._paper and not layout.instance.metric:
+                notify('The published method needs the triangle inequality, so "auto" is used.')
+                self._paper = False
             context = self.supervisor.context(layout.instance)
             self._runner = Runner(context, paper=self._paper, seed=self._settings.seed)
             self._runner.start_from(layout.cut_to_fit(stops.columns_for(self._initial)))
