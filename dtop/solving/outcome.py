@@ -46,8 +46,8 @@ class Outcome:
 
         A bound under that score is a fault in dtop, so nothing of the proof is kept.
         """
-        least = min(self.bound, self.root_bound)
-        if self.flights is not None and least < score - tolerances.SCORE_ROUNDING * all_scores:
+        least, rounding = min(self.bound, self.root_bound), tolerances.SCORE_ROUNDING * all_scores
+        if self.flights is not None and least < score - rounding:
             warnings.warn(
                 f"internal error: the bound {least} is under the score {score} of a plan, so the "
                 "proof is discarded. The plan is sound. Please report this, with the problem",
@@ -56,6 +56,8 @@ class Outcome:
             )
             bound = max(all_scores, score)
             return replace(self, bound=bound, root_bound=bound, proven=False)
-        bound = score if self.proven else max(self.bound, score)
+        # A proof is of a score, and counts only beside flights that collect it.
+        proven = self.proven and (self.flights is None or self.bound <= score + rounding)
+        bound = score if proven else max(self.bound, score)
         root_bound = max(self.root_bound, bound) if self.root_bound < math.inf else bound
-        return replace(self, bound=bound, root_bound=root_bound)
+        return replace(self, bound=bound, root_bound=root_bound, proven=proven)

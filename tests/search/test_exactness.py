@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import dtop
 from dtop.search import runner
+from dtop.solving.continuous.below import Below
 from tests.generators import generators, small_problem, tangled_problem
 from tests.oracles import best_score
 from tests.proofs import assert_proves, fewer, without
@@ -146,3 +147,15 @@ def test_a_false_bound_is_an_error_and_never_a_proof(problem, headings, share, m
         result = dtop.solve(problem, headings=headings, initial=best)
     assert (result.status, result.score) == ("gap_limit", best.score)
     assert result.bound == result.stats.root_bound == problem.scores[:4].sum()
+
+
+def test_a_proof_counts_only_beside_flights_that_reach_it(problem, monkeypatch):
+    best = dtop.solve(problem, headings="continuous")
+
+    def lose_a_route(self):
+        logbook = self._logbook
+        logbook.best = logbook.best._replace(flights=logbook.best.flights[1:])
+
+    monkeypatch.setattr(Below, "shorten", lose_a_route)
+    result = dtop.solve(problem, headings="continuous")
+    assert (result.status, result.bound) == ("gap_limit", best.score)

@@ -28,6 +28,8 @@ def shorter_plans(
     instance: Instance, plan: Plan, limits: Limits, thoroughness: int = 1
 ) -> Iterator[Plan]:
     """Each is shorter in all than the last, so a limit may end them. None is proven shortest."""
+    if any(instance.graphs[k].length(visits) > instance.graphs[k].budget for k, visits in plan):
+        return  # it was flown on other poses
     least = _length(instance, plan)
     for other in _tries(instance, plan, limits, _work(instance, plan, thoroughness)):
         if (length := _length(instance, other)) < least:
