@@ -143,3 +143,20 @@ def test_help_has_each_option_once_in_a_short_section(command):
     options = [p for p in main.commands[command].params if isinstance(p, click.Option)]
     names = [next(name for name in option.opts if name.startswith("--")) for option in options]
     assert sorted(chain(*listed.values())) == sorted(names)
+
+
+@pytest.mark.parametrize(("limit", "count"), [("", 1), ("--time-limit 600", 0), ("--quiet", 0)])
+def test_a_run_with_no_time_limit_says_once_that_ctrl_c_keeps_the_plan(
+    folder, limit, count, monkeypatch
+):
+    def slow(problem, progress, **settings):
+        for seconds in (1, 12, 60):
+            if progress:
+                progress(dtop.Progress(seconds, 1, 2, 0))
+        return dtop.solve(problem)
+
+    monkeypatch.setattr("dtop.cli.solve.solve", slow)
+    (folder / "a.txt").write_text("9 1\n0 0 0\n0 0 0\n1 1 5\n")
+    said = run(f"solve a.txt {limit}").stderr
+    assert said.count("Ctrl-C stops the search and keeps the best plan") == count
+    assert "Ctrl-C" not in said.partition("12.0 s")[0]

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import pickle
 import pickletools
@@ -121,3 +122,19 @@ def test_a_releases_pickles_open_and_are_written_under_the_same_names():
     assert list(map(type, errors)) == [dtop.InputError, dtop.InvalidPlan, dtop.Notice]
     ours = {name for name in names(pickle.dumps(objects, 0)) if name.startswith("dtop")}
     assert ours == {name for name in names(released) if name.startswith("dtop")}
+
+
+def test_format_3_opens_whole(tmp_path):
+    result = dtop.load(PLANS / "format-3-distances.json")
+    dtop.verify(result)
+    assert result.problem.distances[1].tolist() == [math.inf, 0, 2.5, 1, 90]
+    assert (result.score, result.routes[0].targets, result.routes[0].length) == (5, (0, 1), 6.5)
+    result.save(tmp_path / "again.json")
+    assert dtop.load(tmp_path / "again.json") == result
+
+
+def test_a_plan_without_distances_is_saved_as_older_releases_read_it(result, tmp_path):
+    result.save(tmp_path / "plan.json")
+    document = json.loads((tmp_path / "plan.json").read_text())
+    assert document["format_version"] == 2
+    assert "distances" not in document["problem"]

@@ -11,6 +11,7 @@ import dtop
 from dtop._pricing import Labeller
 from dtop.base import machine
 from dtop.base._limits import Halted, Limits
+from dtop.search.arcs import simplex
 from dtop.search.lp import LpFailure, solve_with_scipy
 from dtop.search.prices import Prices
 from dtop.search.pricing.memory import elementary_rules
@@ -60,7 +61,8 @@ def test_memory_limit(method, size, flyable):
     assert result.routes or size < 5 * 10**6 or method == "paper"
 
 
-def test_with_no_room_for_a_proof_one_thread_still_stops_at_the_gap():
+def test_with_no_room_for_a_proof_one_thread_still_stops_at_the_gap(monkeypatch):
+    monkeypatch.setattr(simplex, "LEAST_BYTES", 10**7)
     problem = scattered_problem(150, budget=170)
     keywords = {"headings": 4, "memory_limit": 5 * 10**6, "threads": 1}
     gap = dtop.solve(problem, **keywords).gap
@@ -184,3 +186,28 @@ def test_cgroup_limits_are_read(tmp_path, monkeypatch):
     (tmp_path / "memory.max").write_text("2000000\n")
     (tmp_path / "cpu.max").write_text("50000 100000\n")
     assert (machine.safe_memory(), machine.usable_cores()) == (10**6, 1)
+
+
+LONG = scattered_problem(200, vehicles=1, budget=330, turn_radius=0.5)
+
+
+@pytest.mark.usefixtures("ctrl_c_works")
+def test_ctrl_c_reaches_into_a_run_of_the_simplex(monkeypatch):
+    run, endings = simplex.Simplex.run, []
+
+    def press(self, *arguments):
+        endings.append(run(self, *arguments))
+        if len(endings) == 1:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return simplex.Ended.PAUSED  # as an LP that never ends would
+
+    monkeypatch.setattr(simplex.Simplex, "run", press)
+    assert dtop.solve(scattered_problem(600, budget=500), threads=1).status == "interrupted"
+    assert endings[0] is simplex.Ended.PAUSED
+    assert_threads_end()
+
+
+def test_long_routes_get_a_close_bound_with_no_room_for_the_table_of_legs():
+    result = dtop.solve(LONG, gap=0.05, threads=1, memory_limit=8 * (8 * 200) ** 2)
+    assert (result.status, result.stats.labels) == ("gap_limit", 0)
+    assert result.gap <= 0.05

@@ -115,18 +115,3 @@ def coefficients(list forms, network, arcs, bint with_visits):
         np.array(<int[:found.rows.size()]> found.columns.data()),
         np.array(<double[:found.rows.size()]> found.values.data()),
     )
-
-
-def gathered(const int[::1] items, const int[::1] firsts, const int[::1] groups):
-    """The items of these groups. Group g has those from `firsts[g]` to before `firsts[g + 1]`."""
-    cdef int count = 0, i, item
-    for i in range(groups.shape[0]):
-        count += firsts[groups[i] + 1] - firsts[groups[i]]
-    chosen = np.empty(count, np.intc)
-    cdef int[::1] view = chosen
-    count = 0
-    for i in range(groups.shape[0]):
-        for item in range(firsts[groups[i]], firsts[groups[i] + 1]):
-            view[count] = items[item]
-            count += 1
-    return chosen

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from dtop.base.arrays import Flags, Floats, Indices
-from dtop.search.arcs._forms import gathered
+from dtop.search.arcs._groups import gathered
 from dtop.search.graph import Graph, Instance
 
 

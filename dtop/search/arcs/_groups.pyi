@@ -1,0 +1,3 @@
+from dtop.base.arrays import Indices
+
+def gathered(items: Indices, firsts: Indices, groups: Indices) -> Indices: ...
