@@ -57,7 +57,7 @@ class MasterLp:
         graph = context.instance.graphs[0]
         node = Node(np.inf, 0, networks=(Networks.of(context, graph),))
         pricers = [Heuristics(context, graph, 0)], [ExactPricer(context, graph)]
-        generation = ColumnGeneration(context, node, *pricers)
+        generation = ColumnGeneration(context, node, *pricers, lambda: None)
         for _ in range(12):
             generation.solve_master()
             generation.step(want_bound=False)

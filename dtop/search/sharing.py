@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dtop.search.arcs.search import ArcSearch
 
 LEAD = 1.2  # of a free thread over what is due; more leaves labelling passes without their helper
+OWN_THREAD = 0.5  # the ratio from which a free thread never waits for column generation
 
 
 class Sharing:
@@ -71,13 +72,14 @@ class Sharing:
 
     def step_ahead(self) -> bool:
         """A free thread keeps a little ahead, so that the thread with the node need not stop."""
-        return self._step_due(LEAD)
+        return self._step_due(LEAD if self._ratio() < OWN_THREAD else math.inf)
 
     def _step_due(self, lead: float) -> bool:
         ratio = self._ratio()
         reached = self._matched + pace.head_start(ratio) if ratio else math.inf
-        arcs_are_behind = ratio == math.inf or reached < lead * self._column_work
-        if self.improver.is_behind(self.arc_work + min(reached, self._column_work), lead):
+        arcs_are_behind = math.inf in (ratio, lead) or reached < lead * self._column_work
+        exact_work = self.arc_work + min(reached, self._column_work)
+        if self.improver.is_behind(exact_work, min(lead, LEAD)):
             self.improver.step()
         elif not arcs_are_behind:
             return False

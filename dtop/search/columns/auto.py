@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 from dtop.search.columns.branching import auto_branches
@@ -58,7 +59,8 @@ class AutoWorker(Worker):
 
     def process(self, node: Node) -> list[Node]:
         self._check_work()
-        generation = ColumnGeneration(self.context, node, self._heuristics, self._exact)
+        pause = partial(self._pause, node)
+        generation = ColumnGeneration(self.context, node, self._heuristics, self._exact, pause)
         if node.depth:
             return self._solve(node, generation)
         generation.master.add_routes([*self.context.incumbent.routes, *self._improver.routes])
@@ -66,6 +68,9 @@ class AutoWorker(Worker):
             return self._solve(node, generation)
         finally:
             self.root_routes = generation.best_routes(INHERITED_COLUMNS)
+
+    def _pause(self, node: Node) -> None:
+        self._give_way(self.work, lambda: self.is_dead(node))
 
     def _check_work(self) -> None:
         if self.work > self._max_work:
@@ -115,7 +120,7 @@ class AutoWorker(Worker):
         """Take a few steps, and return the last proof if pricing has converged."""
         for _ in range(1 if generation.stopping.is_exact else STEPS_PER_MASTER):
             self._check_work()
-            self._give_way(self.work, lambda: self.is_dead(node))
+            self._pause(node)
             if self.is_dead(node):
                 break
             step = generation.step(want_bound=node.depth == 0 and self.work > self._bound_due)

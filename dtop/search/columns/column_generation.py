@@ -1,7 +1,7 @@
 """Column generation at one node: solve the master, choose duals, price, and test for the end."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +44,7 @@ class ColumnGeneration:
         node: Node,
         heuristics: Sequence[Heuristics],
         exact: Sequence[ExactPricer],
+        give_way: Callable[[], None],
     ) -> None:
         self._instance = context.instance
         self._allowed = node.allowed(context.instance.reachable)
@@ -51,7 +52,7 @@ class ColumnGeneration:
         self.master.add_routes(node.legal_routes())
         self.stopping = StoppingRule(context)
         self._stabiliser = Stabiliser(context, self.stopping, at_root=node.depth == 0)
-        self._tiers = PricingTiers(self.master, node, heuristics, exact)
+        self._tiers = PricingTiers(self.master, node, heuristics, exact, give_way)
         self._in_use: list[Column] = []
         self._solution: Relaxation | None = None  # the master's, until the master changes
         self._work = 0

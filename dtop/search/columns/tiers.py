@@ -1,6 +1,6 @@
 """Pricing in tiers, cheapest first: a beam, local search, and exact labelling."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,10 +30,11 @@ class PricingTiers:
         node: Node,
         heuristics: Sequence[Heuristics],
         exact: Sequence[ExactPricer],
+        give_way: Callable[[], None],
     ) -> None:
-        """The pricers are by kind of vehicle."""
+        """The pricers are by kind of vehicle. Exact pricing will `give_way` between its passes."""
         self._master, self._node, self._heuristics, self._exact = master, node, heuristics, exact
-        self._max_work = FIRST_MAX_WORK
+        self._max_work, self._give_way = FIRST_MAX_WORK, give_way
         self._polish_rest, self._polish_misses = [0] * len(exact), [0] * len(exact)
         self.columns = 0
 
@@ -57,6 +58,7 @@ class PricingTiers:
                 goal.thresholds[kind],
                 self._max_work,
                 NEAR_MISS * goal.known[kind],
+                self._give_way,
             )
             self._pool(kind, routes)
         if not finished.all():

@@ -25,6 +25,9 @@ FILLING_SHARE, FILLING_HEAT = 0.3, 0.04  # of the run's work; more heat would un
 
 SHARE_AT_64_TARGETS = 0.25  # of the exact search's work; more helps plans and delays proofs
 MOST_SHARE = 1.5  # so that the bound still moves on the largest problems
+# Led by the arc model, it soon has the best plan or one near it. So its share fades once its work
+# is this many times that of its last gain. Sooner speeds proofs, and risks a poorer plan.
+PATIENCE, LEAST_FADE = 2, 0.2
 
 
 class Improver:
@@ -65,7 +68,10 @@ class Improver:
     def _share(self) -> float:
         stops = self._context.incumbent.most_stops
         size = (len(self._instance.scores) / 64) ** 1.5 * (self._poses / 6) ** 0.5
-        return min(SHARE_AT_64_TARGETS * max(size * min(stops / 15, 1) ** 2, 0.5), MOST_SHARE)
+        share = min(SHARE_AT_64_TARGETS * max(size * min(stops / 15, 1) ** 2, 0.5), MOST_SHARE)
+        if self._starts.guide is None:
+            return share
+        return share * min(max(PATIENCE * self.work_at_last_gain / (self.work + 1), LEAST_FADE), 1)
 
     def step(self) -> None:
         try:

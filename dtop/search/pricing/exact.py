@@ -1,5 +1,6 @@
 """Pricing that can prove: DSSR, with a look for columns after each pass."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -56,6 +57,7 @@ class ExactPricer:
         threshold: float,
         max_work: int,
         near_miss: float = 0,
+        between_passes: Callable[[], None] = lambda: None,
     ) -> Priced:
         """Find routes worth more than `threshold`, or prove that there are none.
 
@@ -87,6 +89,7 @@ class ExactPricer:
                 return Priced(found, ceiling)
             memory = Memory(prices, self._first.remembers)
             for passes in count(1):
+                between_passes()
                 if passes == 2:
                     self._recall(memory)
                 best = dssr.step(memory.rules(), ROUTES_SEEN)
