@@ -7,15 +7,16 @@ Each pair is appended to out/compare-NAME.jsonl as it ends. Started again, it do
 
 import argparse
 import random
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, mean
 
 import dtop
-from benchmarks.peers import run_cpsat, run_pyvrp
+from benchmarks.peers import run_cpsat, run_cpsat_circuit, run_pyvrp
 from benchmarks.records import Records
-from benchmarks.reference import Run, dubins_runs, straight_runs
+from benchmarks.reference import Run, dubins_runs, oplib_runs, straight_runs
 from benchmarks.suite.instances import scattered
 from dtop.base.machine import usable_cores
 
@@ -24,6 +25,8 @@ SLOW_SECONDS = 5
 BASELINE_SECONDS = 60  # a baseline that is stopped understates the speed-up
 # Of the runs that the `dubins` and `set4` suites proved in 2.5 to 20 s, those slow on one thread.
 HARD_RUNS = {"p5.2.z:4", "p5.3.z:6", "p4.3.l:0", "p4.4.q:0", "p4.4.r:0"}
+# TSPLIB's optima.
+BEST_TOURS = {"berlin52": 7542, "kroA100": 21282, "a280": 2579, "pr439": 107217, "rat783": 8806}
 
 
 def figures(result: dtop.Result) -> dict:
@@ -127,11 +130,45 @@ def against_cpsat(records: Records) -> None:
         print(f"{name}: {proven} of {len(pairs)} proven, {best} at the optimum, {seconds:.1f} s")
 
 
+def against_circuit(records: Records) -> None:
+    """OPLib up to 100 nodes. A side that is stopped counts with its limit."""
+
+    def measure(run: Run) -> dict:
+        theirs = run_cpsat_circuit(run.problem(), BASELINE_SECONDS, usable_cores())
+        ours = run.solve(time_limit=BASELINE_SECONDS)
+        assert theirs["score"] <= ours.bound
+        assert ours.score <= theirs["score"] or theirs["status"] != "optimal"
+        return {"dtop": figures(ours), "cpsat": theirs}
+
+    pairs = [records.get(run.name, partial(measure, run)) for run in oplib_runs(100)]
+    for name in ("dtop", "cpsat"):
+        proven = sum(pair[name]["status"] == "optimal" for pair in pairs)
+        seconds = sum(pair[name]["seconds"] for pair in pairs)
+        print(f"{name}: {proven} of {len(pairs)} proven, {seconds:.1f} s")
+    print_speed_up([pair["cpsat"]["seconds"] / pair["dtop"]["seconds"] for pair in pairs])
+
+
+def against_best_tours(records: Records) -> None:
+    """Five of OPLib's layouts, with room for every node, and 2 s each."""
+
+    def measure(name: str) -> dict:
+        problem = Run("oplib", f"{name}-gen1-50", 0, 0).problem()
+        result = dtop.solve(replace(problem, budget=2 * BEST_TOURS[name]), time_limit=2)
+        assert result.score == problem.scores.sum()
+        return {**figures(result), "length": result.routes[0].length}
+
+    for name, best in BEST_TOURS.items():
+        record = records.get(name, partial(measure, name))
+        print(f"{name}: {record['length'] / best - 1:.2%} over, in {record['seconds']:.2f} s")
+
+
 COMPARISONS = {
     "paper": against_paper,
     "threads": against_one_thread,
     "pyvrp": against_pyvrp,
     "cpsat": against_cpsat,
+    "circuit": against_circuit,
+    "tours": against_best_tours,
 }
 
 if __name__ == "__main__":

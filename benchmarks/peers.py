@@ -5,6 +5,7 @@ import time
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 import dtop
 
@@ -137,5 +138,38 @@ def run_cpsat(problem: dtop.Problem, headings: int, seconds: float, threads: int
     return {
         "status": "optimal" if status == cp_model.OPTIMAL else "time_limit",
         "score": checked_score(problem, headings, table, routes),
+        "seconds": time.monotonic() - begun,
+    }
+
+
+def run_cpsat_circuit(problem: dtop.Problem, seconds: float, threads: int) -> dict:
+    """One circuit through optional nodes, with a row for its length, for an OPLib problem.
+
+    Legs that fit no tour are left out. Building the model is not counted against the time.
+    """
+    from ortools.sat.python import cp_model
+
+    (depot,) = np.flatnonzero(np.isinf(problem.distances).any(axis=0)) - 1
+    legs, budget = problem.distances[1:-1, 1:-1].copy(), int(problem.budget)
+    legs[:, depot] = problem.distances[1:-1, -1]
+    ways = shortest_path(csgraph_from_dense(legs, null_value=np.inf))
+    fits = ways[depot, :, None] + legs + ways[:, depot] <= budget
+    model = cp_model.CpModel()
+    flown = {(a, b): model.new_bool_var("") for a, b in np.argwhere(fits).tolist() if a != b}
+    skipped = {node: model.new_bool_var("") for node in range(len(legs)) if node != depot}
+    model.add_circuit(
+        [(*leg, used) for leg, used in flown.items()] + [(n, n, s) for n, s in skipped.items()]
+    )
+    model.add(sum(int(legs[leg]) * used for leg, used in flown.items()) <= budget)
+    lost = sum(int(problem.scores[node]) * skip for node, skip in skipped.items())
+    model.maximize(int(problem.scores.sum()) - lost)
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, threads
+    begun = time.monotonic()
+    status = solver.solve(model)
+    return {
+        "status": "optimal" if status == cp_model.OPTIMAL else "time_limit",
+        "score": solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else 0,
         "seconds": time.monotonic() - begun,
     }

@@ -14,7 +14,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from benchmarks.reference import Run, dubins_runs, free_runs, has_reached, straight_runs
+from benchmarks.reference import (
+    Run,
+    dubins_runs,
+    field_runs,
+    free_runs,
+    has_reached,
+    oplib_runs,
+    straight_runs,
+)
 from dtop.campaign import runs as campaign
 from dtop.campaign import venues
 from dtop.campaign.journal import FAILED, Journal
@@ -71,6 +79,11 @@ SUITES = {
     "set4": Suite(lambda: of_sets(straight_runs("chao"), 4), 120),
     "best-known": Suite(lambda: straight_runs("chao"), 10, stop_at_best_known=True),
     "dang": Suite(lambda: straight_runs("dang"), 30, stop_at_best_known=True),
+    "dang-gaps": Suite(lambda: straight_runs("dang"), 30),
+    "fields": Suite(partial(field_runs, teams=False), 60),
+    "field-teams": Suite(partial(field_runs, teams=True), 60),
+    "oplib": Suite(partial(oplib_runs, 400), 60),
+    "oplib-plans": Suite(oplib_runs, 10, stop_at_best_known=True),
     "free": Suite(lambda: of_sets(free_runs(), 1, 2, 3), 60),
     "free-sample": Suite(free_sample, 60, stop_at_best_known=True),
 }
@@ -97,10 +110,11 @@ def report(pairs: list[tuple[Run, dict]]) -> None:
     print(f"best known reached: {len(pairs) - sum(lead < 0 for lead in leads)}")
     print(f"mean shortfall: {sum(max(-lead, 0) for lead in leads) / len(pairs):.3%}")
     print(f"mean lead, where some score is known: {statistics.mean(leads or [0]):.1%}")
-    print(f"mean gap: {statistics.mean(record['gap'] for _, record in pairs):.2%}")
+    gaps = [record["gap"] for _, record in pairs]
+    print(f"mean and widest gap: {statistics.mean(gaps):.2%}, {max(gaps):.2%}")
     print(f"seconds in all: {sum(seconds):.0f}")
     print(f"median and most: {statistics.median(seconds):.2f} s, {max(seconds):.1f} s")
-    if 0 < len(unproven) <= 30:
+    if 0 < len(unproven) <= 40:
         print("unproven:", *unproven)
 
 

@@ -20,6 +20,7 @@ class Run:
     paper_score: float | None = None
     paper_root_bound: float | None = None
     paper_seconds: float | None = None
+    turn_radius: float = 1  # unless the lines are straight
 
     @property
     def name(self) -> str:
@@ -30,8 +31,9 @@ class Run:
         return int(self.instance[1]) if self.folder == "chao" else 0
 
     def problem(self) -> dtop.Problem:
-        path = data_folder() / self.folder / f"{self.instance}.txt"
-        return dtop.read(path, turn_radius=1 if self.headings else 0)
+        suffix = "oplib" if self.folder == "oplib" else "txt"
+        path = data_folder() / self.folder / f"{self.instance}.{suffix}"
+        return dtop.read(path, turn_radius=self.turn_radius if self.headings else 0)
 
     def solve(self, **settings) -> dtop.Result:
         return dtop.solve(self.problem(), headings=self.headings or 1, **settings)
@@ -84,3 +86,19 @@ def straight_runs(folder: str) -> list[Run]:
     return [
         Run(folder, r["instance"], 0, float(r["best_known"])) for r in rows if r["set"] == folder
     ]
+
+
+def oplib_runs(most_nodes: float = float("inf")) -> list[Run]:
+    """A score that was proven is a bound too, unless the file has changed since."""
+    runs = []
+    for row in _table("oplib_reference.csv"):
+        best, is_bound = float(row["best_known"]), row["proven"] == "1" and row["rescored"] == "0"
+        if int(row["nodes"]) <= most_nodes:
+            runs.append(Run("oplib", row["instance"], 0, best, best if is_bound else float("inf")))
+    return runs
+
+
+def field_runs(*, teams: bool) -> list[Run]:
+    """Made-up survey days, for which no score is known."""
+    names = sorted(path.stem for path in (data_folder() / "fields").glob("*.txt"))
+    return [Run("fields", n, 8, 0, turn_radius=70) for n in names if n.endswith("-m1") != teams]

@@ -6,8 +6,9 @@ import pytest
 
 import dtop
 from benchmarks.public_sets import SUITES, conflicts
-from benchmarks.reference import dubins_runs
+from benchmarks.reference import dubins_runs, oplib_runs, straight_runs
 from dtop.writers.saved_plan import document_of
+from tests.proofs import arcs_alone
 
 
 @pytest.mark.parametrize(("folder", "count"), [("chao", 387), ("dang", 82), ("op", 89)])
@@ -49,3 +50,27 @@ def test_the_fifty_corrections(data):
     assert len(corrected) == 50
     for run in corrected:
         assert run.solve().score == run.best_known > run.paper_score
+
+
+def test_every_oplib_file_reads(data):
+    runs = oplib_runs()
+    assert len(runs) == 192
+    for run in runs:
+        if "gen2" in run.name:
+            assert 0 < run.best_known < run.problem().scores.sum()
+
+
+@pytest.mark.parametrize("name", ["att48", "gr48", "eil51", "brazil58", "gr96"])
+def test_the_arc_model_alone_proves_the_published_oplib_scores(data, name):
+    (run,) = [run for run in oplib_runs() if run.instance == f"{name}-gen2-50"]
+    with arcs_alone():
+        result = run.solve(threads=1)
+    assert (result.status, result.score) == ("optimal", run.best_known)
+
+
+@pytest.mark.parametrize("name", ["p1.2.r:0", "p2.2.k:0", "p3.2.t:0", "p2.2.k:2", "p1.2.r:4"])
+def test_the_arc_model_alone_proves_the_optima_of_teams(data, name):
+    (run,) = [run for run in dubins_runs() + straight_runs("chao") if run.name == name]
+    with arcs_alone():
+        result = run.solve(threads=1)
+    assert (result.status, result.score) == ("optimal", run.best_known)

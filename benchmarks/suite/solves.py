@@ -11,6 +11,7 @@ PROBLEMS = {
     "scattered": lambda: scattered(50, budget=55),
     "straight": lambda: scattered(70, budget=80, turn_radius=0),
     "lattice": lambda: lattice(7, budget=42),
+    "long": lambda: scattered(70, vehicles=1, budget=220, turn_radius=0.5),
 }
 
 
@@ -49,6 +50,12 @@ class Limits:
 class Large:
     def track_score_in_two_seconds(self):
         return dtop.solve(scattered(1000, budget=500), time_limit=2).score
+
+    def track_gap_in_two_seconds(self):
+        return dtop.solve(scattered(300, budget=150), time_limit=2).gap
+
+    def track_length_when_all_fit(self):
+        return dtop.solve(scattered(300, vehicles=1, budget=1e4)).routes[0].length
 
     def peakmem_two_seconds(self):
         dtop.solve(scattered(1000, budget=500), time_limit=2)
