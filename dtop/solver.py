@@ -47,8 +47,8 @@ def solve(
         time_limit: Wall seconds for the whole call.
         gap: Stop once `result.gap` is at most this.
         threads: The default is every usable core.
-        memory_limit: Bytes for the graph, the labels and the tree. The default is half of what
-            the machine or its cgroup allows.
+        memory_limit: Bytes for the graph, the labels, the LPs and the trees. The default is half
+            of what the machine or its cgroup allows.
         lp: "scipy" or "cvxopt", for the master problem.
         method: "auto", or "paper" for the published algorithm with nothing added.
         seed: With one thread and no limit hit, the same seed gives the same routes.

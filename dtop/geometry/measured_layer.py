@@ -144,7 +144,7 @@ class MeasuredLayer(Layer):
         points, aircraft, count = self._stops.points, self._aircraft, len(self._stops)
         self._limits.charge(8 * count * count)
         lengths, neighbours = np.empty((count, count)), []
-        for rows in np.array_split(np.arange(count), 1 + count * count // CHUNK):
+        for rows in np.array_split(np.arange(count, dtype=np.intc), 1 + count * count // CHUNK):
             self._limits.check()
             apart = aircraft.straight(points[rows, None], points)
             if aircraft.wind_share:

@@ -47,7 +47,7 @@ def by_target(name: str, values: ArrayLike, count: int, most: float) -> Floats:
 
 
 def distances(values: ArrayLike) -> Floats:
-    rows = len(values) if isinstance(values, Sized) and getattr(values, "ndim", 1) else 0
+    rows = len(values) if isinstance(values, Sized) and np.iterable(values) else 0
     if rows - 2 > MAX_TARGETS_WITH_DISTANCES:
         raise InputError(
             f"distances has {rows - 2:,} targets; the limit is {MAX_TARGETS_WITH_DISTANCES:,}"

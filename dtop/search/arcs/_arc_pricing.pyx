@@ -3,7 +3,6 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from libcpp.vector cimport vector
 
 from dtop.search.arcs._arc_store cimport RULED_OUT, UNFETCHED, ArcStore, poses_of
 from dtop.search.arcs._profits cimport Profits, shared_weight, weight_of
@@ -49,7 +48,8 @@ cdef class ArcPricer:
             return False
         if at_tail and at_head:
             at_both = shared_weight(self.profits.of_ranges, origin, goal)
-        block.tail_price, block.head_price = max(at_head - at_both, 0.0), max(at_tail - at_both, 0.0)
+        block.tail_price = max(at_head - at_both, 0.0)
+        block.head_price = max(at_tail - at_both, 0.0)
         block.length_price = rate + at_both + block.tail_price + block.head_price
         block.shared = (block.tail_price + block.head_price) / 2
         block.shared += shared_weight(self.profits.of_sites, origin, goal)
@@ -107,7 +107,11 @@ cdef class ArcPricer:
         )
 
     def rule_out(
-        self, Profits profits, const unsigned char[::1] is_open, const double[::1] losses, double gap
+        self,
+        Profits profits,
+        const unsigned char[::1] is_open,
+        const double[::1] losses,
+        double gap,
     ):
         """Drop for good each arc whose loss, with those of visiting its places, is over `gap`."""
         cdef _Fixing fixing = _Fixing()
@@ -216,7 +220,8 @@ cdef class _Fixing(_Visitor):
         return floor if floor < 0 else INFINITY
 
     cdef int take(self, ArcPricer pricer, const Block* block, double floor) except -1 nogil:
-        cdef int* first = &pricer.store.block_at[block.origin, block.goal % (pricer.store.targets + 1)]
+        cdef int goal = block.goal % (pricer.store.targets + 1)
+        cdef int* first = &pricer.store.block_at[block.origin, goal]
         if first[0] == UNFETCHED:
             return 0
         cdef const int* first_pose = &pricer.store.first_pose[0]

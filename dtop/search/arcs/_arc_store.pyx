@@ -110,7 +110,8 @@ cdef class ArcStore:
         cdef int arc = self.fetch(origin // sites, origin % sites, goal % sites)
         if arc == RULED_OUT:
             return RULED_OUT
-        arc += (tail - self.first_pose[origin]) * poses_of(self, goal) + head - self.first_pose[goal]
+        arc += (tail - self.first_pose[origin]) * poses_of(self, goal)
+        arc += head - self.first_pose[goal]
         return arc if (<double*> self.lengths.data)[arc] < INFINITY else RULED_OUT
 
     def lengths_of(self, const int[::1] tails, const int[::1] heads):
@@ -129,7 +130,9 @@ cdef class ArcStore:
         cdef const double* lengths
         with nogil:
             for block in range(origins.shape[0]):
-                first = self.fetch(origins[block] // sites, origins[block] % sites, goals[block] % sites)
+                first = self.fetch(
+                    origins[block] // sites, origins[block] % sites, goals[block] % sites
+                )
                 if first == RULED_OUT:
                     continue
                 lengths = <double*> self.lengths.data + first

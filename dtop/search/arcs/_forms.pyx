@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-cdef size_t LONG_ROW = 10_000  # arcs; for fewer, to wait for the GIL again takes longer than the row
+cdef size_t LONG_ROW = 10_000  # arcs; for fewer, to get the GIL back takes longer than the row
 
 
 @cython.final

@@ -12,8 +12,6 @@ from dtop.base._limits cimport Limits
 from dtop.search.arcs._flows cimport Flows, is_reached, sorted_array
 from dtop.search.arcs._forms cimport range_used
 
-import numpy as np
-
 
 @cython.final
 cdef class OverlongSets:
@@ -25,7 +23,8 @@ cdef class OverlongSets:
     cdef vector[double] surplus  # by node: weight that has not flowed to a sink
 
     def __init__(self, network, Limits limits):
-        self.flows, self.limits, self.depot, self.node = Flows(), limits, network.targets, network.node
+        self.flows, self.limits = Flows(), limits
+        self.depot, self.node = network.targets, network.node
         self.to_tail, self.from_head = network.least_from_start, network.least_to_end
 
     @property
@@ -76,11 +75,13 @@ cdef class OverlongSets:
         cdef vector[vector[int]] parts
         cdef vector[int] stuck
         cdef int target
+        cdef double sent
         with nogil:
             for target in range(self.depot):
                 if self.surplus[target] > 0:
                     self.limits.check()
-                    self.surplus[target] -= self.flows.push(target, target + 1, self.surplus[target])
+                    sent = self.flows.push(target, target + 1, self.surplus[target])
+                    self.surplus[target] -= sent
                 if self.surplus[target] > 1e-9:
                     stuck.push_back(target)
             self.flows.reach_from(stuck)

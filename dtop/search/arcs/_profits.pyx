@@ -63,7 +63,7 @@ cdef class Profits:
                 is_whole.push_back(True)
                 for i in range(term.first, term.last):
                     site = self.site[form.poses[i]]
-                    if held[site] and held[site] < self.first_pose[site + 1] - self.first_pose[site]:
+                    if 0 < held[site] < self.first_pose[site + 1] - self.first_pose[site]:
                         is_whole[is_whole.size() - 1] = False
                     held[site] = 0
                 terms += is_whole.back()

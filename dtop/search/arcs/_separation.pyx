@@ -61,7 +61,9 @@ cdef class Separator:
                     anchors.push_back(target)
                     violations.push_back(needs[target] - cut)
                 self.flows.is_sink[first_node[target]] = merging
-        return [(violations[i], anchors[i], sorted_array(sets[i])) for i in range(<int> sets.size())]
+        return [
+            (violations[i], anchors[i], sorted_array(sets[i])) for i in range(<int> sets.size())
+        ]
 
     def blossoms(self, links, int depot, double least):
         """(violation, handle, teeth): the teeth are links. By Gusfield's tree of minimum cuts."""
@@ -70,7 +72,6 @@ cdef class Separator:
         cdef vector[int] parent = vector[int](depot + 1, -1), handle, teeth
         cdef vector[vector[int]] handles, all_teeth
         cdef vector[double] violations
-        cdef vector[char] inside
         cdef int i, node, other
         cdef double capacity, slack
         with nogil:

@@ -21,6 +21,7 @@ class On(IntEnum):
     SITE = 1  # whether one kind visits a target
     LINK = 2  # whether two targets are neighbours
     SET = 3  # whether any route enters it
+    COUNT = 4  # of the targets that are visited
 
 
 class Split(NamedTuple):
@@ -39,6 +40,12 @@ def splits_of(solution: Solution) -> list[Split]:
     split = is_split(links.flows) & (links.others < network.targets)
     parts = zip(*(column[split].tolist() for column in links), strict=True)
     return splits + [Split(On.LINK, (one, other), flow) for one, other, flow in parts]
+
+
+def split_on_count(solution: Solution) -> list[Split]:
+    """Where scores are alike, the LP gains most by a part of one more target, whichever it is."""
+    count = float(solution.visits[: solution.network.targets].sum())
+    return [Split(On.COUNT, (), count)] if is_split(np.array([count]))[0] else []
 
 
 def splits_on_sets(solution: Solution, binding: tuple[Form, ...], count: int) -> list[Split]:
@@ -65,6 +72,7 @@ class Branches:
 
     def __init__(self, network: ArcNetwork) -> None:
         self._network = network
+        self._count = Form([], range(network.targets), [1] * network.targets, lower=0)
         self._known: dict[tuple[On, tuple[int, ...]], tuple[Branch, Branch]] = {}
 
     def of(self, split: Split) -> tuple[Branch, Branch]:
@@ -72,6 +80,9 @@ class Branches:
         on, what, flow = split
         if on is On.VISITS:
             return Branch((0, math.floor(flow)), what), Branch((math.ceil(flow), math.inf), what)
+        if on is On.COUNT:
+            fewer, more = (0, math.floor(flow)), (math.ceil(flow), math.inf)
+            return Branch(fewer, form=self._count), Branch(more, form=self._count)
         if len(self._known) > MOST_REMEMBERED:
             self._known = {}
         branches = self._known.get((on, what)) or self._on_arcs(on, what)

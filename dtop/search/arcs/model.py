@@ -21,7 +21,9 @@ ROUND_WORK, ROUND_WORK_PER_ROW = 200_000, 200  # of the Python between two solve
 # Solves for which a row or an arc may be idle. More spare finding it again, and slow each solve.
 ROW_PATIENCE, ARC_PATIENCE = 3, 20
 SWEEP_SHARE, FEW = 0.15, 5  # so many may stay all the same, since a sweep has its own cost
-MEMORY, USUAL, CREEP = 0.3, 0.0, 0.005
+# Flow for each place, spread over all arcs before cuts are sought. Unvisited targets then join the
+# sets near them, and the LP cannot dodge a cut through one. More hides the smaller violations.
+CREEP = 0.005
 
 
 class Duals(NamedTuple):
@@ -64,10 +66,10 @@ class Model:
         self._decided: Mapping[Form, Range] = {}
         self._idle_forms, self._idle_arcs = np.zeros(0), np.zeros(0)
         self._round_work = 0
-        self._row_duals = self._usual_flows = np.zeros(0)
+        self._row_duals = np.zeros(0)
         self._visit_limits = np.array([np.zeros(network.places), network.visit_limits[1]])
 
-        lower, places = np.zeros(self._first_form), np.arange(network.places)
+        lower, places = np.zeros(self._first_form), np.arange(network.places, dtype=np.intc)
         lower[network.places : self._first_balance] = -math.inf
         self.simplex.add_rows(
             lower, np.zeros(len(lower)), Entries(places[:0], places[:0], lower[:0])
@@ -117,13 +119,12 @@ class Model:
         kept = values != 0
         # A route to one target and back flies a folded arc twice.
         at_depot = np.maximum(network.place[tails], network.place[heads]) >= network.targets
-        most = 1.0 + (at_depot & network.folded[kinds])
+        most = np.where(at_depot & network.folded[kinds], 2.0, 1.0)
         entries = Entries(rows[kept], columns[kept], values[kept])
         self.simplex.add_columns(np.zeros(count), most, entries)
         self._store.mark(tails, heads, True)
         self.arcs = self.arcs.followed_by(arcs)
         self._idle_arcs = np.append(self._idle_arcs, np.zeros(count))
-        self._usual_flows = np.append(self._usual_flows, np.zeros(count))
 
     def add_forms(self, forms: Sequence[Form]) -> None:
         """Those that it has are skipped."""
@@ -131,9 +132,8 @@ class Model:
         if not forms:
             return
         ranges = np.array([[form.lower for form in forms], [form.upper for form in forms]])
-        self.simplex.add_rows(
-            *ranges, Entries(*coefficients(forms, self._network, self.arcs, True))
-        )
+        entries = Entries(*coefficients(forms, self._network, self.arcs, True))
+        self.simplex.add_rows(ranges[0], ranges[1], entries)
         self._row_of.update({form: row for row, form in enumerate(forms, len(self._row_of))})
         self._ranges = np.hstack([self._ranges, ranges])
         self._idle_forms = np.append(self._idle_forms, np.zeros(len(forms)))
@@ -168,8 +168,7 @@ class Model:
         is_busy = (profits[places:] > -tolerances.REDUCED_PROFIT) & (self._idle_arcs < math.inf)
         self._idle_arcs = np.where(is_busy, 0, self._idle_arcs + 1)
         self._idle_forms = np.where(self._row_duals[self._first_form :], 0, self._idle_forms + 1)
-        self._usual_flows += MEMORY * (flows - self._usual_flows)
-        spread = flows + USUAL * self._usual_flows + CREEP * places / max(len(flows), 1)
+        spread = flows + CREEP * places / max(len(flows), 1)
         return Solution(
             self._network, self.simplex.value, values[:places], self.arcs, flows, spread
         )
@@ -223,7 +222,6 @@ class Model:
         self._ranges, self._idle_forms = self._ranges[:, ~forms], self._idle_forms[~forms]
         self._store.mark(self.arcs.tails[arcs], self.arcs.heads[arcs], False)
         self.arcs, self._idle_arcs = self.arcs.chosen(~arcs), self._idle_arcs[~arcs]
-        self._usual_flows = self._usual_flows[~arcs]
 
 
 def _flags(indices: Indices, count: int) -> Flags:

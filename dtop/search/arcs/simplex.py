@@ -54,7 +54,7 @@ class Entries(NamedTuple):
 class Simplex:
     def __init__(self, limits: Limits) -> None:
         self._limits, self._charged = limits, 0
-        self._highs: Any = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
         for option in OPTIONS.items():
             self._highs.setOptionValue(*option)
         self.work = 0

@@ -28,7 +28,8 @@ class Arcs(NamedTuple):
         return type(self)(self.tails[which], self.heads[which], self.lengths[which])
 
     def followed_by(self, other: Self) -> Self:
-        return type(self)(*map(np.concatenate, zip(self, other, strict=True)))
+        tails, heads = np.append(self.tails, other.tails), np.append(self.heads, other.heads)
+        return type(self)(tails, heads, np.append(self.lengths, other.lengths))
 
 
 class Links(NamedTuple):

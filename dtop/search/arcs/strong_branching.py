@@ -3,7 +3,14 @@
 from collections import defaultdict
 from collections.abc import Generator, Hashable
 
-from dtop.search.arcs.branching import Branches, On, Split, splits_of, splits_on_sets
+from dtop.search.arcs.branching import (
+    Branches,
+    On,
+    Split,
+    split_on_count,
+    splits_of,
+    splits_on_sets,
+)
 from dtop.search.arcs.model import Model
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.node import ArcNode
@@ -16,7 +23,8 @@ TRIED_SETS = 2
 TRIAL_ITERATIONS = 40
 RELIABLE = 2  # losses seen on each side, after which a split is not tried again
 
-UNKNOWN_RATES = {On.VISITS: 3e9, On.SITE: 2e9, On.LINK: 1e9, On.SET: 3e9}  # so that each is tried
+COUNT = 1
+UNKNOWN_RATE = 1e9  # so that each sort of split is tried, the first sorts first
 
 
 class _Losses:
@@ -47,9 +55,10 @@ class Chooser:
             return None
         ranked = sorted(expected, key=lambda split: _merit(expected[split]), reverse=True)
         most = TRIALS_NEAR_ROOT if node.depth < NEAR_ROOT else TRIALS
-        shortlist = splits_on_sets(solution, node.cuts, TRIED_SETS) + ranked[: 2 * most]
+        wide = split_on_count(solution)[:COUNT] + splits_on_sets(solution, node.cuts, TRIED_SETS)
+        shortlist = wide + ranked[: 2 * most]
         known = {split: self._expected(split) for split in shortlist if self._is_reliable(split)}
-        trials = [split for split in shortlist if split not in known][:most]
+        trials = [split for split in shortlist if split not in known][: most + len(wide) // 2]
         gap = solution.value - cutoff
         if trials:
             model.add_forms([b.form for split in trials for b in self.branches.of(split) if b.form])
@@ -69,14 +78,16 @@ class Chooser:
         return max(known.items(), key=lambda item: _merit(item[1]))
 
     def _is_reliable(self, split: Split) -> bool:
-        return split[:2] in self._losses and min(self._losses[split[:2]].counts) >= RELIABLE
+        losses = self._losses.get(split[:2])
+        # What the count does depends on the node more than on its past.
+        return bool(losses and split.on is not On.COUNT and min(losses.counts) >= RELIABLE)
 
     def _expected(self, split: Split) -> list[float]:
         own, usual, losses = self._losses.get(split[:2]), self._losses[split.on], []
         for side in (0, 1):
             seen = own if own and own.counts[side] else usual
             count = seen.counts[side]
-            rate = seen.totals[side] / count if count else UNKNOWN_RATES[split.on]
+            rate = seen.totals[side] / count if count else UNKNOWN_RATE / (1 + split.on)
             losses.append(rate * _moved(split, side))
         return losses
 

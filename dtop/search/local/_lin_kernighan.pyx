@@ -233,7 +233,8 @@ cdef class LinKernighan:
             choice.freed = self.beside(choice.joined, not forward)
             if choice.joined == anchor or choice.freed == loose or self.must_stay(depth, &choice):
                 continue
-            choice.gain = gain - self.leg(loose, choice.joined) + self.leg(choice.joined, choice.freed)
+            choice.gain = gain - self.leg(loose, choice.joined)
+            choice.gain += self.leg(choice.joined, choice.freed)
             for j in range(count):
                 if choice.gain > choices[j].gain:
                     choices[j], choice = choice, choices[j]
@@ -286,7 +287,8 @@ cdef class LinKernighan:
                 return 0
         for i in range(4):
             node, step = self.order[cuts[i]], self.beside(self.order[cuts[i]], True)
-            added += self.leg(node, self.beside(self.order[cuts[i ^ 2]], True)) - self.leg(node, step)
+            added += self.leg(node, self.beside(self.order[cuts[i ^ 2]], True))
+            added -= self.leg(node, step)
             self.wake(node)
             self.wake(step)
         for i in range(3):
