@@ -2,10 +2,9 @@
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport uint64_t
 
 from dtop.search.arcs._arc_store cimport RULED_OUT, UNFETCHED, ArcStore, poses_of
-from dtop.search.arcs._profits cimport Profits, shared_weight, weight_of
+from dtop.search.arcs._profits cimport Profits, shared_weight
 
 import numpy as np
 
@@ -52,45 +51,23 @@ cdef class ArcPricer:
         block.head_price = max(at_tail - at_both, 0.0)
         block.length_price = rate + at_both + block.tail_price + block.head_price
         block.shared = (block.tail_price + block.head_price) / 2
-        block.shared += shared_weight(self.profits.of_sites, origin, goal)
-        cdef int words = self.profits.of_poses.words, word
-        for word in range(words):
-            block.shared += weight_of(self.profits.of_poses, word, self.both_wholly(block, word))
-        self.work += 4 + 2 * (self.profits.of_sites.words + words + self.profits.of_ranges.words)
+        block.shared += shared_weight(self.profits.of_sets, origin, goal)
+        self.work += 4 + 2 * (self.profits.of_sets.words + self.profits.of_ranges.words)
         return (
             ends + block.shared - block.length_price * least
             - block.tail_price * to_tail - block.head_price * from_head > floor
         )
 
-    cdef inline uint64_t both_wholly(self, const Block* block, int word) noexcept nogil:
-        cdef int words = self.profits.of_poses.words
-        return (
-            self.profits.wholly[block.origin * words + word]
-            & self.profits.wholly[block.goal * words + word]
-        )
-
     cdef inline double profit(
-        self, const Block* block, int tail, int head, double length, double floor
+        self, const Block* block, int tail, int head, double length
     ) noexcept nogil:
-        """An arc's reduced profit; or, if that is `floor` or less, no more than `floor`."""
         if length == INFINITY:
             return -INFINITY
-        cdef double profit = (
+        return (
             self.profits.leaving[tail] + self.profits.entering[head] + block.shared
             - block.length_price * length - block.tail_price * self.profits.to_tail[tail]
             - block.head_price * self.profits.from_head[head]
         )
-        cdef const uint64_t* masks = self.profits.of_poses.masks.data()
-        cdef int words = self.profits.of_poses.words, word = 0
-        while word < words and profit > floor:
-            profit += weight_of(
-                self.profits.of_poses,
-                word,
-                masks[tail * words + word] & masks[head * words + word]
-                & ~self.both_wholly(block, word),
-            )
-            word += 1
-        return profit
 
     def price(self, Profits profits, const unsigned char[::1] is_open):
         """Only places that are open count.
@@ -187,7 +164,7 @@ cdef class _Gains(_Visitor):
         cdef int most_flow = 2 if at_depot and pricer.store.folded[block.kind] else 1
         for tail in range(first_pose[block.origin], first_pose[block.origin + 1]):
             for head in range(first_pose[block.goal], first_pose[block.goal + 1]):
-                profit = pricer.profit(block, tail, head, lengths[arc], 0)
+                profit = pricer.profit(block, tail, head, lengths[arc])
                 if profit > 0 and (<char*> pricer.store.in_use.data)[arc]:
                     self.in_lp += profit * most_flow
                 elif profit > 0:
@@ -230,7 +207,7 @@ cdef class _Fixing(_Visitor):
         cdef int tail, head
         for tail in range(first_pose[block.origin], first_pose[block.origin + 1]):
             for head in range(first_pose[block.goal], first_pose[block.goal + 1]):
-                if pricer.profit(block, tail, head, length[0], floor) > floor:
+                if pricer.profit(block, tail, head, length[0]) > floor:
                     any_left = True
                 else:
                     length[0] = INFINITY

@@ -19,8 +19,8 @@ cdef class Flows:
 
     cdef void reset(self, int nodes) noexcept nogil
     cdef void connect(self, int one, int other, double capacity) noexcept nogil
-    cdef double least_cut(self, int first, int last, double enough) noexcept nogil
-    cdef double push(self, int first, int last, double enough) noexcept nogil
+    cdef double least_cut(self, int source, double enough) noexcept nogil
+    cdef double push(self, int source, double enough) noexcept nogil
     cdef void reach_from(self, const vector[int]& sources) noexcept nogil
     cdef int search(self) noexcept nogil
 

@@ -24,8 +24,8 @@ cdef class Flows:
         self.links.push_back(Link(one, self.first_link[other], capacity, 0))
         self.first_link[other] = self.links.size() - 1
 
-    cdef double least_cut(self, int first, int last, double enough) noexcept nogil:
-        """Between the nodes from `first` to before `last`, and the sinks.
+    cdef double least_cut(self, int source, double enough) noexcept nogil:
+        """Between the source and the sinks.
 
         If it is under `enough`, `reached` has the smallest side of such a cut.
         """
@@ -33,16 +33,14 @@ cdef class Flows:
         for link in self.used:
             self.links[link].flow = self.links[link ^ 1].flow = 0
         self.used.clear()
-        return self.push(first, last, enough)
+        return self.push(source, enough)
 
-    cdef double push(self, int first, int last, double enough) noexcept nogil:
+    cdef double push(self, int source, double enough) noexcept nogil:
         """Send up to so much more to the sinks, and return what went."""
         cdef double total = 0, room
         cdef int sink, node, link
         while total < enough - TINY:
-            self.reached.clear()
-            for node in range(first, last):
-                self.reached.push_back(node)
+            self.reached.assign(1, source)
             sink = self.search()
             if sink < 0:
                 break

@@ -3,13 +3,13 @@ from libcpp.vector cimport vector
 
 
 cdef struct Term:
-    int first, last  # its set of poses is `poses[first:last]`
+    int first, last  # its set is `sites[first:last]`
     double one_end, both_ends  # the coefficient of an arc with so many ends in the set
 
 
 @cython.final
 cdef class Form:
-    cdef vector[int] poses
+    cdef vector[int] sites
     cdef vector[Term] terms
     cdef vector[int] places
     cdef vector[double] weights  # of the visits to those places

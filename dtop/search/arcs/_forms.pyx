@@ -1,4 +1,4 @@
-"""Rows of the arc model, stated on sets of poses so that any arc's coefficient can be found."""
+"""Rows of the arc model, stated on sets of sites so that any arc's coefficient can be found."""
 
 cimport cython
 from libc.math cimport INFINITY, fabs
@@ -13,10 +13,8 @@ cdef size_t LONG_ROW = 10_000  # arcs; for fewer, to get the GIL back takes long
 cdef class Form:
     """A sum of terms on arcs and of weighted visits, which stays between two limits.
 
-    A term is (poses, one_end, both_ends). Unless `both_ends >= 2 * one_end` in a row with no lower
-    limit, or the reverse, its poses must be whole sites: pricing relies on that.
-    A range row has one term, on whole sites, and `one_end` scales it. A subtour cut keeps the
-    targets that it is `around`.
+    A term is (sites, one_end, both_ends). A range row has one term, and `one_end` scales it.
+    A subtour cut keeps the targets that it is `around`.
     """
 
     def __init__(
@@ -30,14 +28,14 @@ cdef class Form:
         bint is_range=False,
         around=None,
     ):
-        cdef const int[::1] poses
+        cdef const int[::1] sites
         cdef double one_end, both_ends
         cdef int i, first
-        for poses, one_end, both_ends in terms:
-            first = self.poses.size()
-            for i in range(poses.shape[0]):
-                self.poses.push_back(poses[i])
-            self.terms.push_back(Term(first, self.poses.size(), one_end, both_ends))
+        for sites, one_end, both_ends in terms:
+            first = self.sites.size()
+            for i in range(sites.shape[0]):
+                self.sites.push_back(sites[i])
+            self.terms.push_back(Term(first, self.sites.size(), one_end, both_ends))
             self.size += 4 * fabs(one_end) + fabs(both_ends)
         self.places, self.weights, self.around = places, weights, around
         self.lower, self.upper, self.is_range = lower, upper, is_range
@@ -47,9 +45,9 @@ cdef class Form:
 
 @cython.final
 cdef class _Coefficients:
-    cdef const int[::1] tails, heads
+    cdef const int[::1] tails, heads, origins, goals  # by arc: its poses, and their sites
     cdef const double[::1] lengths, to_tail, from_head
-    cdef vector[char] is_member  # by pose
+    cdef vector[char] is_member  # by site
     cdef vector[double] sums  # by arc
     cdef vector[int] rows, columns
     cdef vector[double] values
@@ -57,7 +55,8 @@ cdef class _Coefficients:
     def __init__(self, network, arcs):
         self.tails, self.heads, self.lengths = arcs
         self.to_tail, self.from_head = network.least_from_start, network.least_to_end
-        self.is_member.resize(self.to_tail.shape[0])
+        self.origins, self.goals = network.site[arcs.tails], network.site[arcs.heads]
+        self.is_member.resize(len(network.first_pose))
         self.sums.resize(self.tails.shape[0])
 
     cdef inline void put(self, int row, int column, double value) noexcept nogil:
@@ -68,21 +67,21 @@ cdef class _Coefficients:
     cdef void add_term(self, Form form, Term term) noexcept nogil:
         cdef double[3] by_ends
         cdef char* is_member = self.is_member.data()
-        cdef int i, tail, head
+        cdef int i, origin, goal
         by_ends[0], by_ends[1], by_ends[2] = 0, term.one_end, term.both_ends
         for i in range(term.first, term.last):
-            is_member[form.poses[i]] = True
+            is_member[form.sites[i]] = True
         for i in range(self.tails.shape[0]):
-            tail, head = self.tails[i], self.heads[i]
+            origin, goal = self.origins[i], self.goals[i]
             if not form.is_range:
-                self.sums[i] += by_ends[is_member[tail] + is_member[head]]
+                self.sums[i] += by_ends[is_member[origin] + is_member[goal]]
             else:
                 self.sums[i] = term.one_end * range_used(
-                    is_member[tail], is_member[head], self.lengths[i],
-                    self.to_tail[tail], self.from_head[head],
+                    is_member[origin], is_member[goal], self.lengths[i],
+                    self.to_tail[self.tails[i]], self.from_head[self.heads[i]],
                 )
         for i in range(term.first, term.last):
-            is_member[form.poses[i]] = False
+            is_member[form.sites[i]] = False
 
     cdef void add_arcs(self, int row, Form form, int first_column) noexcept nogil:
         cdef int arc

@@ -80,7 +80,7 @@ cdef class OverlongSets:
             for target in range(self.depot):
                 if self.surplus[target] > 0:
                     self.limits.check()
-                    sent = self.flows.push(target, target + 1, self.surplus[target])
+                    sent = self.flows.push(target, self.surplus[target])
                     self.surplus[target] -= sent
                 if self.surplus[target] > 1e-9:
                     stuck.push_back(target)

@@ -3,8 +3,6 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from dtop.search.arcs._forms cimport Form, Term
-
 import numpy as np
 
 
@@ -42,76 +40,54 @@ cdef class Profits:
         self.visits[network.targets :] += duals.lengths
         self.size = 4 * np.abs(duals.degrees).sum() + 2 * np.abs(duals.balances).sum()
         self.size += 2 * duals.lengths.sum()
-        self.of_sites, self.of_ranges, self.of_poses = SetWeights(), SetWeights(), SetWeights()
+        self.of_sets, self.of_ranges = SetWeights(), SetWeights()
         self.add_terms(duals.forms, duals.of_forms)
         self.summarise_sites()
 
     cdef void add_terms(self, list forms, const double[::1] duals):
         cdef double[::1] visits = self.visits
-        cdef int sites = self.first_pose.shape[0] - 1, terms = 0, ranges = 0, row, i, pose, site
-        cdef vector[int] held = vector[int](sites)  # poses of each site in a term
-        cdef vector[char] is_whole
-        cdef SetWeights sets
+        cdef int sites = self.first_pose.shape[0] - 1, terms = 0, ranges = 0, row, i
         cdef Form form
         cdef Term term
-        cdef double weight
         for form in forms:
             ranges += form.is_range
-            for term in form.terms:
-                for i in range(term.first, term.last):
-                    held[self.site[form.poses[i]]] += 1
-                is_whole.push_back(True)
-                for i in range(term.first, term.last):
-                    site = self.site[form.poses[i]]
-                    if 0 < held[site] < self.first_pose[site + 1] - self.first_pose[site]:
-                        is_whole[is_whole.size() - 1] = False
-                    held[site] = 0
-                terms += is_whole.back()
-        self.of_sites.reset(sites, terms - ranges)
+            terms += form.terms.size()
+        self.of_sets.reset(sites, terms - ranges)
         self.of_ranges.reset(sites, ranges)
-        self.of_poses.reset(self.site.shape[0], is_whole.size() - terms)
+        self.at_site.assign(sites, 0)
         self.bonus.assign(sites, 0)
         self.range_price.assign(sites, 0)
-        terms = 0
         for row, form in enumerate(forms):
             self.size += fabs(duals[row]) * form.size
             for i in range(<int> form.places.size()):
                 visits[form.places[i]] -= duals[row] * form.weights[i]
             for term in form.terms:
-                if form.is_range:
-                    sets, weight = self.of_ranges, duals[row] * term.one_end
-                else:
-                    sets = self.of_sites if is_whole[terms] else self.of_poses
-                    weight = duals[row] * (2 * term.one_end - term.both_ends)
-                if sets is self.of_poses and weight > 0:
-                    raise ValueError("a set that splits a site may only lower an arc's profit")
-                for i in range(term.first, term.last):
-                    pose = form.poses[i]
-                    site = self.site[pose]
-                    join(sets, pose if sets is self.of_poses else site, sets.weights.size())
-                    if not form.is_range:
-                        self.leaving[pose] -= duals[row] * term.one_end
-                        self.entering[pose] -= duals[row] * term.one_end
-                    if pose == self.first_pose[site] and weight > 0:
-                        if form.is_range:
-                            self.range_price[site] += weight
-                        else:
-                            self.bonus[site] += weight
-                sets.weights.push_back(weight)
-                terms += 1
+                self.add_term(form, term, duals[row])
+
+    cdef void add_term(self, Form form, Term term, double dual):
+        cdef SetWeights sets = self.of_ranges if form.is_range else self.of_sets
+        cdef double each_end = dual * term.one_end, weight = 2 * each_end - dual * term.both_ends
+        cdef int i
+        for i in range(term.first, term.last):
+            join(sets, form.sites[i], sets.weights.size())
+            if form.is_range:
+                self.range_price[form.sites[i]] += each_end
+            else:
+                self.at_site[form.sites[i]] -= each_end
+                self.bonus[form.sites[i]] += max(weight, 0.0)
+        sets.weights.push_back(each_end if form.is_range else weight)
 
     cdef void summarise_sites(self) noexcept nogil:
-        cdef int sites = self.first_pose.shape[0] - 1, words = self.of_poses.words, pose, site, word
+        cdef int sites = self.first_pose.shape[0] - 1, pose, site
         self.best_leaving.assign(sites, -INFINITY)
         self.best_entering.assign(sites, -INFINITY)
         self.least_to_tail.assign(sites, INFINITY)
         self.least_from_head.assign(sites, INFINITY)
-        self.wholly.assign(sites * words, ~0ULL)
         for pose in range(self.site.shape[0]):
             site = self.site[pose]
+            self.leaving[pose] += self.at_site[site]
+            self.entering[pose] += self.at_site[site]
             self.best_leaving[site] = max(self.best_leaving[site], self.leaving[pose])
             self.best_entering[site] = max(self.best_entering[site], self.entering[pose])
             self.least_to_tail[site] = min(self.least_to_tail[site], self.to_tail[pose])
             self.least_from_head[site] = min(self.least_from_head[site], self.from_head[pose])
-            for word in range(words):
-                self.wholly[site * words + word] &= self.of_poses.masks[pose * words + word]

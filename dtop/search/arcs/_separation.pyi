@@ -7,7 +7,7 @@ class Separator:
     @property
     def work(self) -> int: ...
     def subtours(
-        self, links: Links, first_node: Indices, needs: Floats, least: float, merging: bool
+        self, links: Links, needs: Floats, least: float
     ) -> list[tuple[float, int, Indices]]: ...
     def blossoms(
         self, links: Links, depot: int, least: float

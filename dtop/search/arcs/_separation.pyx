@@ -27,18 +27,16 @@ cdef class Separator:
     def work(self):
         return self.flows.work
 
-    def subtours(
-        self, links, const int[::1] first_node, const double[::1] needs, double least, bint merging
-    ):
-        """(violation, target, nodes) for sets round a target that less than its need crosses.
+    def subtours(self, links, const double[::1] needs, double least):
+        """(violation, target, set) for sets round a target that less than its need crosses.
 
-        Target t has the nodes from `first_node[t]`. With one each, a target that is done may be
-        merged into the depot: it needs as much as any later one, so no violated set is lost.
+        A target that is done joins the depot. It needs as much as any later one, so any violated
+        set that holds it has been matched, and the searches stay short.
         """
         cdef const int[::1] ones = links[0], others = links[1]
         cdef const double[::1] flows = links[2]
         cdef const Py_ssize_t[::1] order = np.argsort(-np.asarray(needs), kind="stable")
-        cdef int depot = first_node[needs.shape[0]], i, target
+        cdef int depot = needs.shape[0], i, target
         cdef vector[vector[int]] sets
         cdef vector[int] anchors
         cdef vector[double] violations
@@ -53,14 +51,12 @@ cdef class Separator:
                 if needs[target] <= least:
                     break
                 self.limits.check()
-                cut = self.flows.least_cut(
-                    first_node[target], first_node[target + 1], needs[target] - least
-                )
+                cut = self.flows.least_cut(target, needs[target] - least)
                 if cut < needs[target] - least:
                     sets.push_back(self.flows.reached)
                     anchors.push_back(target)
                     violations.push_back(needs[target] - cut)
-                self.flows.is_sink[first_node[target]] = merging
+                self.flows.is_sink[target] = True
         return [
             (violations[i], anchors[i], sorted_array(sets[i])) for i in range(<int> sets.size())
         ]
@@ -86,12 +82,12 @@ cdef class Separator:
                     continue
                 if parent[node] < 0:
                     # The first node of a component, which is itself a handle to try.
-                    self.flows.least_cut(node, node + 1, 1)
+                    self.flows.least_cut(node, 1)
                     for other in self.flows.reached:
                         parent[other] = node
                 else:
                     self.flows.is_sink[parent[node]] = True
-                    capacity = self.flows.least_cut(node, node + 1, INFINITY)
+                    capacity = self.flows.least_cut(node, INFINITY)
                     self.flows.is_sink[parent[node]] = False
                     for other in self.flows.reached:
                         if other > node and parent[other] == parent[node]:

@@ -64,7 +64,7 @@ def splits_on_sets(solution: Solution, binding: tuple[Form, ...], count: int) ->
 
 
 def entered(network: ArcNetwork, targets: Indices) -> Branch:
-    return Branch((2, math.inf), form=Form([(network.poses_at(targets), 1, 0)], lower=0))
+    return Branch((2, math.inf), form=Form([(network.sites_at(targets), 1, 0)], lower=0))
 
 
 class Branches:
@@ -93,7 +93,7 @@ class Branches:
         if on is On.SET:
             return Branch((0, 0), what), entered(network, targets)
         if on is On.LINK:
-            form = Form([(network.poses_at(targets), 0, 1)], lower=0)
+            form = Form([(network.sites_at(targets), 0, 1)], lower=0)
         else:
-            form = Form([(network.poses_of_site(*what), 0.5, 0)], lower=0)
+            form = Form([(network.sites_of(what[0], what[1:]), 0.5, 0)], lower=0)
         return Branch((0, 0), form=form), Branch((1, 1), form=form)

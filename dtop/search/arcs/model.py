@@ -23,7 +23,7 @@ ROW_PATIENCE, ARC_PATIENCE = 3, 20
 SWEEP_SHARE, FEW = 0.15, 5  # so many may stay all the same, since a sweep has its own cost
 # Flow for each place, spread over all arcs before cuts are sought. Unvisited targets then join the
 # sets near them, and the LP cannot dodge a cut through one. More hides the smaller violations.
-CREEP = 0.005
+CREEP = 0.002
 
 
 class Duals(NamedTuple):

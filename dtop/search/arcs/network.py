@@ -1,12 +1,11 @@
 """The graphs of all kinds of vehicle, as the one network that the arc model is written on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from dtop.base.arrays import Flags, Floats, Indices
-from dtop.search.arcs._groups import gathered
 from dtop.search.graph import Graph, Instance
 
 
@@ -27,7 +26,7 @@ class ArcNetwork:
         sizes = np.concatenate([[*np.diff(graph.first_pose), 1] for graph in graphs])
         self.first_pose: Indices = np.append(0, sizes.cumsum()).astype(np.intc)  # by site
         self.offsets = self.first_pose[:: self.targets + 1]  # by kind: its first pose
-        self.depots = self.offsets[1:] - 1  # by kind: a pose
+        self._first_sites = np.arange(self.kinds, dtype=np.intc) * (self.targets + 1)
         self.folded: Flags = np.array([graph.mirror is not None for graph in graphs])
 
         # The rest are by pose.
@@ -45,10 +44,6 @@ class ArcNetwork:
         self.balance_row, self.balance_sign = self._balances()
         self.balances = int(self.balance_row.max()) + 1
 
-        self.poses_by_place: Indices = np.argsort(self.place, kind="stable").astype(np.intc)
-        firsts = np.searchsorted(self.place[self.poses_by_place], np.arange(self.places + 1))
-        self.first_at_place: Indices = firsts.astype(np.intc)
-
     def _shares(self, lengths: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
         outward, homeward = np.hstack(
             [
@@ -64,7 +59,7 @@ class ArcNetwork:
         """As much leaves a pose as enters it. Mirror images share that row, with opposite signs."""
         poses = np.arange(len(self.site))
         signs = np.where(self.folded[self.kind], np.sign(self.mirror - poses), 1.0)
-        signs[self.depots] = 0
+        signs[self.node == self.targets] = 0
         rows = np.cumsum(signs > 0) - 1
         return np.where(signs < 0, rows[self.mirror], rows).astype(np.intc), signs
 
@@ -84,13 +79,14 @@ class ArcNetwork:
             ]
         )
 
-    def poses_at(self, places: Indices) -> Indices:
-        return gathered(self.poses_by_place, self.first_at_place, places)
+    def sites_at(self, targets: Indices) -> Indices:
+        """Those of every kind."""
+        return np.add.outer(self._first_sites, targets).ravel() if self.kinds > 1 else targets
 
-    def poses_of_site(self, kind: int, target: int) -> Indices:
+    def sites_of(self, kind: int, targets: Sequence[int] | Indices) -> Indices:
         """The number of targets stands for the depot."""
-        site = kind * (self.targets + 1) + target
-        return np.arange(self.first_pose[site], self.first_pose[site + 1], dtype=np.intc)
+        sites: Indices = np.array(targets, np.intc) + self._first_sites[kind]
+        return sites
 
 
 def _mirror(graph: Graph) -> Indices:

@@ -15,6 +15,7 @@ from dtop.search.tree import Tree
 # A dive goes on while the child has this share of the tree's gap. Less keeps the basis near, and
 # more lowers the tree's bound sooner.
 DIVE_SHARE = 0.3
+NEAR_GAP, POOR_GAP = 0.015, 0.15  # between these a proof is remote, and only the bound counts
 MOST_WORKERS = 8  # more would queue for the GIL, and each holds an LP
 
 
@@ -69,11 +70,15 @@ class ArcSearch:
             except LpFailure as failure:
                 failure.warn()
                 children = []
-            cutoff = self._context.incumbent.cutoff
-            goes_on = children and node.bound - cutoff >= DIVE_SHARE * (self.tree.bound - cutoff)
-            following = children[-1] if goes_on else None
+            following = children[-1] if children and self._dives_on(node) else None
             self.tree.finish(node, children, following)
             node = following
             yield
         self._idle.append(worker)
         self._slots.release()
+
+    def _dives_on(self, node: ArcNode) -> bool:
+        cutoff, bound = self._context.incumbent.cutoff, self.tree.bound
+        # With a poor plan, a dive is the way to a better one.
+        share = 1 if NEAR_GAP * bound < bound - cutoff < POOR_GAP * bound else DIVE_SHARE
+        return node.bound - cutoff >= share * (bound - cutoff)

@@ -58,7 +58,6 @@ class Simplex:
         for option in OPTIONS.items():
             self._highs.setOptionValue(*option)
         self.work = 0
-        self.iterations = 0
 
     def __del__(self) -> None:
         self._limits.refund(self._charged)
@@ -97,7 +96,6 @@ class Simplex:
         highs.setOptionValue("objective_bound", -floor)
         highs.run()
         done = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        self.iterations += done
         self.work += RUN_WORK + RUN_WORK_PER_ROW * rows + RUN_WORK_PER_ENTRY * entries
         self.work += done * self.iteration_work
         status = highs.getModelStatus()

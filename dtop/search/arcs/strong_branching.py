@@ -23,7 +23,6 @@ TRIED_SETS = 2
 TRIAL_ITERATIONS = 40
 RELIABLE = 2  # losses seen on each side, after which a split is not tried again
 
-COUNT = 1
 UNKNOWN_RATE = 1e9  # so that each sort of split is tried, the first sorts first
 
 
@@ -55,7 +54,7 @@ class Chooser:
             return None
         ranked = sorted(expected, key=lambda split: _merit(expected[split]), reverse=True)
         most = TRIALS_NEAR_ROOT if node.depth < NEAR_ROOT else TRIALS
-        wide = split_on_count(solution)[:COUNT] + splits_on_sets(solution, node.cuts, TRIED_SETS)
+        wide = split_on_count(solution) + splits_on_sets(solution, node.cuts, TRIED_SETS)
         shortlist = wide + ranked[: 2 * most]
         known = {split: self._expected(split) for split in shortlist if self._is_reliable(split)}
         trials = [split for split in shortlist if split not in known][: most + len(wide) // 2]

@@ -26,7 +26,7 @@ from dtop.search.lp import LpFailure
 from dtop.search.tree import Tree
 
 # What the only open node gains, the whole tree does. Elsewhere, branching soon does more than cuts.
-PATIENCE_ALONE, PATIENCE = Patience(8, 0.01), Patience(2, 0.1)
+PATIENCE_ALONE, PATIENCE = Patience(8, 0.01), Patience(1, 0.25)
 GAP_SHRINK = 0.8  # arcs are ruled out again once the gap is this share of what it was
 
 

@@ -45,12 +45,9 @@ def test_cuts_on_any_sets_keep_every_plan(rng):
     for _ in range(60):
         order = rng.permutation(network.targets).astype(np.intc)
         inside, outside = np.split(order, [rng.integers(1, network.targets)])
-        more = (rng.random(len(network.site)) < 0.5) & (network.node < network.targets)
-        poses = np.union1d(network.poses_at(inside[:1]), np.flatnonzero(more)).astype(np.intc)
         pairs = rng.permutation([(one, other) for one in inside for other in outside])
         forms += [
             cuts.subtour(network, inside, inside[0]),
-            cuts.pose_subtour(network, poses, inside[0]),
             cuts.blossom(network, inside, pairs[: rng.choice([1, 3])]),
             cuts.in_range(network, rng.integers(network.kinds), inside),
         ]

@@ -67,7 +67,7 @@ def plans_of(instance, rng):
             graph = instance.graphs[kind]
             poses = graph.first_pose[list(visits)] + shortest_chain(graph.chain(visits))[1][1:-1]
             values[[*visits, network.targets + kind]] += 1
-            depot = network.depots[kind]
+            depot = network.offsets[kind + 1] - 1
             for tail, head in pairwise([depot, *(poses + network.offsets[kind]), depot]):
                 if network.folded[kind] and network.site[tail] < network.site[head]:
                     tail, head = network.mirror[[head, tail]]
@@ -100,7 +100,7 @@ def _sample(plans, instance, rng, count):
     return ranked[: count // 2] + [rest[i] for i in rng.permutation(len(rest))[: count // 2]]
 
 
-FAMILIES = ("subtours", "pose_subtours", "blossoms", "ranges")
+FAMILIES = ("subtours", "blossoms", "ranges")
 
 
 def searched(context):

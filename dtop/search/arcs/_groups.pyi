@@ -1,3 +1,0 @@
-from dtop.base.arrays import Indices
-
-def gathered(items: Indices, firsts: Indices, groups: Indices) -> Indices: ...
