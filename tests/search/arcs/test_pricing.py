@@ -116,6 +116,11 @@ def test_fixing_keeps_every_plan_that_reaches_the_cutoff():
                 good = allowed & (plans.scores >= cutoff)
                 gone = np.isinf(pricing.store.lengths_of(*arcs[:2]))
                 assert not plans.vectors[good, network.places :][:, gone].any()
+                # Few plans come near the limit, so each arc's loss is checked too.
+                of_visits = np.maximum(-certificate.visit_profits, 0) * (visit_limits[0] == 0)
+                losses = np.maximum(-reduced_profits(network, arcs, duals)[network.places :], 0)
+                losses += of_visits[network.place[[arcs.tails, arcs.heads]]].sum(axis=0)
+                assert (losses[gone] > certificate.bound - cutoff - 1e-6).all()
                 narrowed = certificate.limits_for(cutoff)
                 assert within(plans, narrowed)[good].all()
                 fixed_arcs += gone.sum()
