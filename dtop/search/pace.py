@@ -17,7 +17,7 @@ MANY_POSES = 1500  # past this, labelling's tables alone take longer than the ar
 
 HEAD_START = 100_000_000  # of column generation on short routes; most proofs need no more
 TRIAL = 150_000_000  # of column generation, which by then has a bound if it is to have one soon
-LEAST_IN_TRIAL = 0.3  # for the arc model's root, after that; more slows the hard short routes
+USUAL_ARC_GAP = 0.04  # until its root is done; less starts it sooner, and slows hard short routes
 EVEN_GAPS = 2.0  # column generation's gap may be this many times wider, since it falls in leaps
 GAP_POWER = 1.5  # higher backs the leader harder, and is slower to notice a change
 LEAST_RATIO, MOST_RATIO = 0.05, 20.0  # so that a wrong guess costs no more than this

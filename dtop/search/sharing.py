@@ -102,10 +102,10 @@ class Sharing:
             return math.inf
         if self._column_work < pace.TRIAL or not self._columns.root.networks:
             return first
+        bound, cutoff = self._columns.bound, incumbent.cutoff
         if self.arcs is None or self.arcs.tree.processed < 2:
-            return max(first, pace.LEAST_IN_TRIAL)
-        gaps = (tree.bound - incumbent.cutoff for tree in (self._columns, self.arcs.tree))
-        return pace.ratio_by_gaps(first, *gaps)
+            return max(first, pace.ratio_by_gaps(first, bound - cutoff, pace.USUAL_ARC_GAP * bound))
+        return pace.ratio_by_gaps(first, bound - cutoff, self.arcs.tree.bound - cutoff)
 
     def _step_arcs(self, ratio: float) -> bool:
         try:

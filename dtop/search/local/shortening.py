@@ -63,6 +63,9 @@ def _tries(instance: Instance, plan: Plan, limits: Limits, work: int) -> Iterato
     stops = len(visited(plan))
     if stops < 2:
         return
+    if work <= MOST_WORK and all(len(route.visits) < LONG_ROUTE for route in plan):
+        yield _annealed(instance, plan, limits, work, HOT) or plan
+        return
     kicks = min(KICKS_PER_WORK * work / stops, MOST_KICKS_PER_STOP)
     is_plain = len(plan) == 1 and instance.graphs[plan[0].kind].least_legs_exact
     if stops <= (LONG_ROUTE if is_plain else MOST_IF_HOT):
