@@ -65,8 +65,9 @@ def solve_command(
 ) -> None:
     """Find the best routes for the targets in FILE.
 
-    FILE is CSV, TSV, xlsx, GeoJSON, KML, KMZ or a benchmark instance. Options override it.
-    Directions are compass degrees with latitude and longitude, and otherwise radians from +x.
+    FILE is CSV, TSV, xlsx, GeoJSON, KML, KMZ or a benchmark instance, OPLib's too. Options
+    override it. Directions are compass degrees with latitude and longitude, and otherwise radians
+    from +x.
 
     Ctrl-C stops the search; the best plan so far is still printed and saved.
     """
