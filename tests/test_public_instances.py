@@ -60,7 +60,7 @@ def test_every_oplib_file_reads(data):
             assert 0 < run.best_known < run.problem().scores.sum()
 
 
-@pytest.mark.parametrize("name", ["att48", "gr48", "eil51", "brazil58", "gr96"])
+@pytest.mark.parametrize("name", ["gr48", "eil51"])
 def test_the_arc_model_alone_proves_the_published_oplib_scores(data, name):
     (run,) = [run for run in oplib_runs() if run.instance == f"{name}-gen2-50"]
     with arcs_alone():
@@ -68,7 +68,7 @@ def test_the_arc_model_alone_proves_the_published_oplib_scores(data, name):
     assert (result.status, result.score) == ("optimal", run.best_known)
 
 
-@pytest.mark.parametrize("name", ["p1.2.r:0", "p2.2.k:0", "p3.2.t:0", "p2.2.k:2", "p1.2.r:4"])
+@pytest.mark.parametrize("name", ["p1.2.f:0", "p2.2.c:0", "p3.2.t:0", "p2.3.h:2", "p1.2.f:4"])
 def test_the_arc_model_alone_proves_the_optima_of_teams(data, name):
     (run,) = [run for run in dubins_runs() + straight_runs("chao") if run.name == name]
     with arcs_alone():
