@@ -7,16 +7,15 @@ import numpy as np
 
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
+from dtop.geometry._all_pairs import shortest_chains
 from dtop.geometry.flights import Flight
 from dtop.geometry.layer import Layer, nearest_first
 from dtop.geometry.stops import Stops
-from dtop.scene.distances import Distances, shortest_ways
+from dtop.scene.distances import Distances, least_lengths
 from dtop.search._legs import Legs
 from dtop.search.graph import Column, Graph, Visits
 
-MOST_CLOSED = (
-    420  # stops; with more, to try every triangle delays the first plan, so none is trusted
-)
+MOST_CLOSED = 420  # stops; with more, to try every triangle would delay the first plan
 ROUNDING = 3  # grains that legs in a line may differ by; the budget for proofs allows four a leg
 
 
@@ -37,11 +36,15 @@ class TableLayer(Layer):
         between = self._in_grains(between) + np.add.outer(service, service)
         outward, homeward = (self._in_grains(legs) + service for legs in (outward, homeward))
         self.poses = np.column_stack([stops.points, np.zeros((count, 2))])
-        self.graph = self._graph(outward, between, homeward)
+        ways = least_lengths(outward, between), least_lengths(homeward, between.T)
+        self.graph = self._graph(outward, between, homeward, ways)
         if count <= MOST_CLOSED:
             self.graph = self._with_closure(self.graph, between)
 
-    def _graph(self, outward: Floats, between: Floats, homeward: Floats) -> Graph:
+    def _graph(
+        self, outward: Floats, between: Floats, homeward: Floats, ways: tuple[Floats, Floats]
+    ) -> Graph:
+        """`ways` are the shortest from the start and to the end."""
         own = np.arange(len(between) + 1, dtype=np.intc)
         legs = Legs(own)
         legs.tabulate(self._limits, None, between)
@@ -59,22 +62,21 @@ class TableLayer(Layer):
             least_legs=least,
             least_legs_exact=symmetric,
             neighbours=nearest_first(least, own[:-1]),
-            least_from_start=shortest_ways(outward, between),
-            least_to_end=shortest_ways(homeward, between.T),
+            least_from_start=ways[0],
+            least_to_end=ways[1],
             metric=False,
             mirror=own[:-1] if symmetric and np.array_equal(outward, homeward) else None,
         )
 
     def _with_closure(self, graph: Graph, between: Floats) -> Graph:
         """Or marked as metric, if no way round that fits saves more than rounding."""
-        ways = between.copy()
-        for stop in range(len(ways)):
-            self._limits.check()
-            np.minimum(ways, np.add.outer(ways[:, stop], ways[stop]), out=ways)
+        everywhere = np.ones(between.shape, bool)
+        ways = shortest_chains(between, everywhere, np.zeros(between.shape), self._limits)
         shortest = graph.least_from_start, ways, graph.least_to_end
         for way, direct in zip(shortest, (graph.from_start, between, graph.to_end), strict=True):
             if ((way <= self._budget) & (way < direct - ROUNDING * self._grain)).any():
-                return replace(graph, closure=replace(self._graph(*shortest), metric=True))
+                closure = self._graph(*shortest, shortest[::2])
+                return replace(graph, closure=replace(closure, metric=True))
         return replace(graph, metric=True)
 
     def _flight(self, visits: Visits, chosen: Sequence[int]) -> Flight:

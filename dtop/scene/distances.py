@@ -23,11 +23,11 @@ class Distances:
 
     @cached_property
     def least_from_start(self) -> Floats:
-        return shortest_ways(self.from_start, self.between)
+        return least_lengths(self.from_start, self.between)
 
     @cached_property
     def least_to_end(self) -> Floats:
-        return shortest_ways(self.to_end, self.between.T)
+        return least_lengths(self.to_end, self.between.T)
 
     @cached_property
     def at_start(self) -> int | None:
@@ -41,7 +41,7 @@ class Distances:
         return None
 
 
-def shortest_ways(first_legs: Floats, legs: Floats) -> Floats:
+def least_lengths(first_legs: Floats, legs: Floats) -> Floats:
     """To each target from one origin, by Dijkstra's method on a full table."""
     ways, is_open = np.array(first_legs), np.ones(len(first_legs), bool)
     for _ in range(len(ways)):
