@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from dtop.base import checks
 from dtop.errors import InputError
-from dtop.readers.cells import LONGEST_NUMBER, PLAIN
+from dtop.readers.cells import PLAIN, plain_number
 from dtop.scene.arguments import MAX_SCORE, MAX_TARGETS, MAX_VEHICLES
 
 HEADER = ("n", "m", "tmax")
@@ -38,9 +38,7 @@ class Line(NamedTuple):
                 f"{name} is {cell!r}; is that comma a decimal point? Remove it or use ."
             )
         text = cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")
-        if len(text) > LONGEST_NUMBER or not PLAIN.fullmatch(text):
-            raise InputError(f"{name} must be a number, not {reprlib.repr(cell)}")
-        return checks.number(name, float(text), least, most)
+        return checks.number(name, plain_number(name, text), least, most)
 
     def whole(self, index: int, name: str, least: int, most: int) -> int:
         value = self.number(index, name, least, most)

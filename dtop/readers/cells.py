@@ -40,6 +40,13 @@ def text_of(cell: object) -> str:
     return "" if cell is None else str(cell).replace("\xa0", " ").strip().strip("\u200b\ufeff")
 
 
+def plain_number(name: str, text: str) -> float:
+    """With a decimal point, and no groups of digits."""
+    if len(text) > LONGEST_NUMBER or not PLAIN.fullmatch(text):
+        raise InputError(f"{name} must be a number, not {reprlib.repr(text)}")
+    return float(text)
+
+
 def _plain(cell: object) -> str:
     text = text_of(cell)
     if not text.isascii():

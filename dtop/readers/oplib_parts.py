@@ -11,7 +11,7 @@ import numpy as np
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
-from dtop.readers.cells import LONGEST_NUMBER, PLAIN
+from dtop.readers.cells import plain_number
 
 NAMED = re.compile(r"^[^\S\n]*([A-Z][A-Z_]{2,40})\b[^\S\n]*:?(.*)", re.MULTILINE | re.IGNORECASE)
 REMARK = re.compile(r"#.*")
@@ -63,7 +63,7 @@ class Parts:
     def number(self, name: str) -> tuple[str, float]:
         """Its place and name, for messages, and its value."""
         named = f"{self.place(name)}: {name}"
-        return named, _number(named, self._part(name).text.strip())
+        return named, plain_number(named, self._part(name).text.strip())
 
     def _rows(self, name: str) -> list[tuple[str, list[str]]]:
         first, text = self._part(name)
@@ -73,7 +73,9 @@ class Parts:
     def numbers(self, name: str) -> list[float]:
         """All of a section, however its lines are broken."""
         rows = self._rows(name)
-        return [_number(f"{place}: each entry", cell) for place, cells in rows for cell in cells]
+        return [
+            plain_number(f"{place}: each entry", cell) for place, cells in rows for cell in cells
+        ]
 
     def by_node(
         self, name: str, count: int, what: str, width: int, least: float, most: float
@@ -90,17 +92,11 @@ class Parts:
                 found = reprlib.repr(" ".join(cells))
                 raise InputError(f"{place}: expected a node's number and {what}, but found {found}")
             names = [f"{place}, column {column}" for column in range(1, len(cells) + 1)]
-            node = checks.whole_number(names[0], _number(names[0], cells[0]), 1, count)
+            node = checks.whole_number(names[0], plain_number(names[0], cells[0]), 1, count)
             if not np.isnan(values[node - 1, 0]):
                 raise InputError(f"{place}: node {node} is given twice")
             values[node - 1] = [
-                checks.number(column, _number(column, cell), least, most)
+                checks.number(column, plain_number(column, cell), least, most)
                 for column, cell in zip(names[1:], cells[1:], strict=True)
             ]
         return values
-
-
-def _number(name: str, cell: str) -> float:
-    if len(cell) > LONGEST_NUMBER or not PLAIN.fullmatch(cell):
-        raise InputError(f"{name} must be a number, not {reprlib.repr(cell)}")
-    return float(cell)
