@@ -101,13 +101,13 @@ cdef class Tours:
             self.limits.refund(self.charged)
 
     cdef Kind kind_from(self, graph, int* block_at) except *:
-        sizes, firsts = np.diff(graph.first_pose), graph.first_pose[: self.targets]
+        sizes = np.diff(graph.first_pose)
         cdef const int[::1] first_pose = graph.first_pose
         cdef const int[::1] poses = np.append(sizes, [1] * (2 * self.routes)).astype(np.intc)
         cdef const double[::1] from_start = graph.from_start, to_end = graph.to_end
         cdef const double[:, ::1] least = graph.least_legs
-        cdef const double[::1] least_from_start = np.minimum.reduceat(graph.from_start, firsts)
-        cdef const double[::1] least_to_end = np.minimum.reduceat(graph.to_end, firsts)
+        cdef const double[::1] least_from_start = graph.least_by_target(graph.from_start)
+        cdef const double[::1] least_to_end = graph.least_by_target(graph.to_end)
         self.arrays += [graph, poses, least_from_start, least_to_end]
         self.widest = max(self.widest, sizes.max())
         legs = graph.legs

@@ -28,10 +28,13 @@ def shorter_plans(
     instance: Instance, plan: Plan, limits: Limits, thoroughness: int = 1
 ) -> Iterator[Plan]:
     """Each is shorter in all than the last, so a limit may end them. None is proven shortest."""
-    if any(instance.graphs[k].length(visits) > instance.graphs[k].budget for k, visits in plan):
+    lengths = [instance.graphs[kind].length(visits) for kind, visits in plan]
+    if any(
+        length > instance.graphs[k].budget for length, (k, _) in zip(lengths, plan, strict=True)
+    ):
         return  # it was flown on other poses
-    least = _length(instance, plan)
-    for other in _tries(instance, plan, limits, _work(instance, plan, thoroughness)):
+    least = sum(lengths)
+    for other in _tries(instance, plan, limits, _work(instance, plan, least, thoroughness)):
         if (length := _length(instance, other)) < least:
             least = length
             yield other
@@ -45,11 +48,14 @@ def _length(instance: Instance, plan: Plan) -> float:
     return sum(instance.graphs[kind].length(visits) for kind, visits in plan)
 
 
-def _work(instance: Instance, plan: Plan, thoroughness: int) -> int:
+def _has_short_routes(plan: Plan) -> bool:
+    return all(len(route.visits) < LONG_ROUTE for route in plan)
+
+
+def _work(instance: Instance, plan: Plan, length: float, thoroughness: int) -> int:
     stops = len(visited(plan))
     budgets = sum(instance.graphs[kind].safe_budget for kind, _ in plan)
-    is_hurried = thoroughness == 1 and all(len(route.visits) < LONG_ROUTE for route in plan)
-    if is_hurried and _length(instance, plan) > TIGHT * budgets:
+    if thoroughness == 1 and _has_short_routes(plan) and length > TIGHT * budgets:
         most = MOST_WORK_IF_TIGHT
     elif stops >= np.count_nonzero(instance.scores):
         most = MOST_WORK_IF_ALL_FIT
@@ -63,7 +69,7 @@ def _tries(instance: Instance, plan: Plan, limits: Limits, work: int) -> Iterato
     stops = len(visited(plan))
     if stops < 2:
         return
-    if work <= MOST_WORK and all(len(route.visits) < LONG_ROUTE for route in plan):
+    if work <= MOST_WORK and _has_short_routes(plan):
         yield _annealed(instance, plan, limits, work, HOT) or plan
         return
     kicks = min(KICKS_PER_WORK * work / stops, MOST_KICKS_PER_STOP)
