@@ -14,6 +14,8 @@ EVEN_STOPS_ALONE, EVEN_STOPS_IN_TEAM = 28, 36
 STEEPNESS = 6  # the power of the stops by which the shares change
 HOPELESS_STOPS = 1.5  # times those; labelling gets nothing from there on
 MANY_POSES = 1500  # past this, labelling's tables alone take longer than the arc model's root
+HUGE_POSES = 3000  # past this, they take gigabytes and a proof is remote, so they wait
+WORK_PER_ARC = 25  # to measure it and sort it into those tables
 
 HEAD_START = 100_000_000  # of column generation on short routes; most proofs need no more
 TRIAL = 150_000_000  # of column generation, which by then has a bound if it is to have one soon
@@ -28,7 +30,16 @@ def first_ratio(instance: Instance, stops: int) -> float:
     if stops >= HOPELESS_STOPS * even:
         return math.inf
     ratio = max(float((stops / even) ** STEEPNESS), LEAST_RATIO)
-    return ratio * max(instance.poses / MANY_POSES, 1) ** 3
+    return ratio * _steeply_past(MANY_POSES, instance)
+
+
+def work_before_networks(instance: Instance) -> float:
+    """What column generation is charged for its tables, before it may build them."""
+    return WORK_PER_ARC * instance.poses**2 * _steeply_past(HUGE_POSES, instance)
+
+
+def _steeply_past(poses: int, instance: Instance) -> float:
+    return max(instance.poses / poses, 1) ** 3
 
 
 def head_start(ratio: float) -> float:

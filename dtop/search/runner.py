@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from dtop.search import pace
 from dtop.search.bounds import knapsack_bound
 from dtop.search.closure import metric_context
 from dtop.search.columns.auto import AutoWorker
@@ -23,8 +24,6 @@ from dtop.search.tree import Tree
 
 PATIENCE_SECONDS = 0.05  # idle, between looks at the limits; shorter only takes the GIL more
 FEWEST_IMPROVERS, TARGETS_PER_IMPROVER = 4, 20  # threads; more find plans, and queue for the GIL
-WORK_PER_ARC = 25  # to measure it and sort it into the networks
-MANY_POSES = 3000  # past this the networks take gigabytes and a proof is remote, so they wait
 LEAST_LONE_WORK_PER_POSE = 20_000  # with no memory for a proof; more returns a better plan, later
 
 
@@ -141,8 +140,8 @@ class Runner:
         """Build the networks, unless the other searches settle the matter first."""
         instance = metric.instance
         if self._sharing:
-            work = WORK_PER_ARC * instance.poses**2 * max(instance.poses / MANY_POSES, 1) ** 3
-            self._sharing.catch_up(work if self._proving else math.inf, self._is_over)
+            work = pace.work_before_networks(instance) if self._proving else math.inf
+            self._sharing.catch_up(work, self._is_over)
             if self._is_over():
                 return False
         self._tree.root.networks = tuple(Networks.of(metric, graph) for graph in instance.graphs)

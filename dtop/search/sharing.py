@@ -56,7 +56,7 @@ class Sharing:
 
     def catch_up(self, column_work: float, until: Callable[[], bool]) -> None:
         self._column_work = max(self._column_work, column_work)
-        while not until() and self._step_due(1):
+        while not until() and self._step_due(self._ratio(), 1):
             self._context.limits.check()
 
     def give_way(self, column_work: float, until: Callable[[], bool]) -> None:
@@ -72,10 +72,10 @@ class Sharing:
 
     def step_ahead(self) -> bool:
         """A free thread keeps a little ahead, so that the thread with the node need not stop."""
-        return self._step_due(LEAD if self._ratio() < OWN_THREAD else math.inf)
-
-    def _step_due(self, lead: float) -> bool:
         ratio = self._ratio()
+        return self._step_due(ratio, LEAD if ratio < OWN_THREAD else math.inf)
+
+    def _step_due(self, ratio: float, lead: float) -> bool:
         reached = self._matched + pace.head_start(ratio) if ratio else math.inf
         arcs_are_behind = math.inf in (ratio, lead) or reached < lead * self._column_work
         exact_work = self.arc_work + min(reached, self._column_work)
