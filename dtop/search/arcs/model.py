@@ -21,9 +21,6 @@ ROUND_WORK, ROUND_WORK_PER_ROW = 200_000, 200  # of the Python between two solve
 # Solves for which a row or an arc may be idle. More spare finding it again, and slow each solve.
 ROW_PATIENCE, ARC_PATIENCE = 3, 20
 SWEEP_SHARE, FEW = 0.15, 5  # so many may stay all the same, since a sweep has its own cost
-# Flow for each place, spread over all arcs before cuts are sought. Unvisited targets then join the
-# sets near them, and the LP cannot dodge a cut through one. More hides the smaller violations.
-CREEP = 0.002
 
 
 class Duals(NamedTuple):
@@ -168,10 +165,7 @@ class Model:
         is_busy = (profits[places:] > -tolerances.REDUCED_PROFIT) & (self._idle_arcs < math.inf)
         self._idle_arcs = np.where(is_busy, 0, self._idle_arcs + 1)
         self._idle_forms = np.where(self._row_duals[self._first_form :], 0, self._idle_forms + 1)
-        spread = flows + CREEP * places / max(len(flows), 1)
-        return Solution(
-            self._network, self.simplex.value, values[:places], self.arcs, flows, spread
-        )
+        return Solution(self._network, self.simplex.value, values[:places], self.arcs, flows)
 
     def duals(self) -> Duals:
         """Of the last solution that was read."""

@@ -40,12 +40,16 @@ class ArcNode:
 
     def child(self, branch: Branch) -> Self:
         visit_limits, decided = self.visit_limits, self.decided
-        lower, upper = branch.limits
         if branch.places:
             visit_limits, places = visit_limits.copy(), list(branch.places)
-            visit_limits[0, places] = np.maximum(visit_limits[0, places], lower)
-            visit_limits[1, places] = np.minimum(visit_limits[1, places], upper)
+            visit_limits[:, places] = within(visit_limits[:, places], branch.limits)
         if (form := branch.form) is not None:
             least, most = decided.get(form, (form.lower, form.upper))
+            lower, upper = branch.limits
             decided = {**decided, form: (max(least, lower), min(most, upper))}
         return replace(self, visit_limits=visit_limits, decided=decided, depth=self.depth + 1)
+
+
+def within(limits: Floats, others: Floats | Range) -> Floats:
+    """The least and the most that both allow."""
+    return np.array([np.maximum(limits[0], others[0]), np.minimum(limits[1], others[1])])

@@ -53,9 +53,9 @@ def _straight_share(solution: Solution) -> float:
     """Of the fleet's range, that the flows would use if they flew only the least legs."""
     instance, (ones, others, flows) = solution.network.instance, solution.links
     graph, inner = instance.graphs[0], others < solution.network.targets
-    length = graph.least_legs[ones[inner], others[inner]] @ flows[inner]
-    length += graph.least_by_target(graph.from_start)[ones[~inner]] @ flows[~inner]
-    return float(length) / sum(graph.budget for graph in instance.vehicle_graphs)
+    legs = graph.least_by_target(graph.from_start)[ones]
+    legs[inner] = graph.least_legs[ones[inner], others[inner]]
+    return float((legs * flows).sum()) / sum(graph.budget for graph in instance.vehicle_graphs)
 
 
 def _walk(graph: Graph, flows: list[dict[int, float]], wanted: Flags, budget: float) -> Visits:

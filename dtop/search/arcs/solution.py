@@ -11,6 +11,10 @@ from dtop.base.arrays import Flags, Floats, Indices
 from dtop.search.arcs._arc_store import ArcStore
 from dtop.search.arcs.network import ArcNetwork
 
+# Flow for each place, spread over all arcs before cuts are sought. Unvisited targets then join the
+# sets near them, and the LP cannot dodge a cut through one. More hides the smaller violations.
+CREEP = 0.002
+
 
 class Arcs(NamedTuple):
     tails: Indices  # poses
@@ -54,7 +58,11 @@ class Solution:
     visits: Floats  # by place
     offered: Arcs  # all that the LP has
     offered_flows: Floats
-    spread: Floats  # those flows, and a little more on each
+
+    @cached_property
+    def spread(self) -> Floats:
+        """Those flows, and a little more on each."""
+        return self.offered_flows + CREEP * self.network.places / max(len(self.offered_flows), 1)
 
     @cached_property
     def arcs(self) -> Arcs:

@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dtop.base import tolerances
-from dtop.base.arrays import Floats
 from dtop.search.arcs.branching import Split, entered
 from dtop.search.arcs.first_arcs import first_arcs
 from dtop.search.arcs.model import Snapshot
 from dtop.search.arcs.network import ArcNetwork
-from dtop.search.arcs.node import ArcNode
+from dtop.search.arcs.node import ArcNode, within
 from dtop.search.arcs.plans import rounded_routes
 from dtop.search.arcs.pricing import Certificate
 from dtop.search.arcs.relaxation import Patience, Relaxation, Solved
@@ -86,7 +85,7 @@ class ArcWorker:
     def _process(self, node: ArcNode) -> Generator[None, None, list[ArcNode]]:
         shared, relaxation = self._shared, self._relaxation
         self._fix_by_reduced_profit()
-        node.visit_limits = _within(node.visit_limits, self._visit_limits)
+        node.visit_limits = within(node.visit_limits, self._visit_limits)
         if relaxation.closes(node, self._all_that_is_left(node)):
             return []
         patience = PATIENCE_ALONE if shared.is_alone() else PATIENCE
@@ -124,7 +123,7 @@ class ArcWorker:
             self._fixed_at_gap = certificate.bound - cutoff
             self._relaxation.pricing.rule_out(certificate, cutoff)
             self._relaxation.model.drop_ruled_out()
-            self._visit_limits = _within(self._visit_limits, certificate.limits_for(cutoff))
+            self._visit_limits = within(self._visit_limits, certificate.limits_for(cutoff))
 
     def _beyond_plan(self, node: ArcNode, solution: Solution) -> list[ArcNode]:
         """The solution is a plan, and only the LP's tolerance keeps the bound above it.
@@ -149,7 +148,3 @@ class ArcWorker:
             child.origin = Origin(split, side, solution.value)
         # A child that seems dead goes first, while the basis is near, and leaves its twin alone.
         return children[::-1] if losses[0] >= solution.value - cutoff else children
-
-
-def _within(limits: Floats, others: Floats) -> Floats:
-    return np.array([np.maximum(limits[0], others[0]), np.minimum(limits[1], others[1])])
