@@ -69,7 +69,6 @@ def _check_route(problem: Problem, route: Route) -> None:
     scene = scene_of(problem)
     aircraft = scene.aircraft(route.vehicle)
     _check_headings(aircraft, route)
-    track = track_of(problem, route)
     length, service = _length_and_service(problem, route)
     if scene.distances is not None and any(route.detours):
         raise InvalidPlan("the route has detours, but the problem's legs are given as distances")
@@ -78,10 +77,10 @@ def _check_route(problem: Problem, route: Route) -> None:
     if not _fits(aircraft, length + service):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
         raise InvalidPlan(f"the route's {used} is over the budget, {aircraft.budget}")
-    if scene.zones is not None and not all(
-        keeps_clear(scene.zones, track.flyer, *leg) for leg in pairwise(track.poses)
-    ):
-        raise InvalidPlan("the route enters a keep-out zone, or its clearance")
+    if scene.zones is not None:
+        track = track_of(problem, route)
+        if not all(keeps_clear(scene.zones, track.flyer, *leg) for leg in pairwise(track.poses)):
+            raise InvalidPlan("the route enters a keep-out zone, or its clearance")
     _check_stated("the route's length", route.length, length)
     _check_stated("the route's score", route.score, math.fsum(problem.scores[list(route.targets)]))
 
@@ -97,8 +96,9 @@ def _fits(aircraft: Aircraft, used: float) -> bool:
 
 def _length_and_service(problem: Problem, route: Route) -> tuple[float, float]:
     scene = scene_of(problem)
-    aircraft, poses = scene.aircraft(route.vehicle), track_of(problem, route).poses.tolist()
+    aircraft = scene.aircraft(route.vehicle)
     if scene.distances is None:
+        poses = track_of(problem, route).poses.tolist()
         length = math.fsum(_fly(aircraft, *leg) for leg in pairwise(poses))
     else:
         length = math.fsum(leg_lengths(problem, route))

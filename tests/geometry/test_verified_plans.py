@@ -1,5 +1,6 @@
 """No plan that `verify` accepts, on the same grid and without detours, beats the bound."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
@@ -68,3 +69,15 @@ def test_a_target_within_a_snap_of_the_start_needs_no_budget():
     result = dtop.solve(problem)
     assert (result.status, result.score) == ("optimal", best_accepted_score(problem, 8))
     assert result.score == 1
+
+
+@pytest.mark.parametrize("shortcut", [10, 12])  # the second breaks the triangle inequality
+@pytest.mark.parametrize(("excess", "best"), [(0.4e-9, 3), (0.99e-9, 3), (1.2e-9, 1)])
+def test_the_whole_slack_is_searched_over_given_distances(shortcut, excess, best):
+    legs = [[0, 4.1, shortcut, 0], [4.1, 0, 5.9, 0], [shortcut, 5.9, 0, 0], [0, 0, 0, 0]]
+    problem = dtop.Problem(scores=[1, 2], distances=legs, budget=10 / (1 + excess))
+    result = dtop.solve(problem)
+    assert (result.status, result.score) == ("optimal", best)
+    both = dtop.solve(replace(problem, budget=10))
+    with nullcontext() if best == 3 else pytest.raises(dtop.InvalidPlan, match="over the budget"):
+        dtop.verify(replace(both, problem=problem))
