@@ -3,11 +3,15 @@
 import math
 import time
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 import dtop
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, CpSolver
 
 UNITS = 1000  # whole lengths for each unit; legs are rounded up, so every route can be flown
 START, END = 0, 1
@@ -123,23 +127,16 @@ def run_cpsat(problem: dtop.Problem, headings: int, seconds: float, threads: int
     model.add(sum(int(legs[leg]) * used for leg, used in flown.items()) <= budget * departures)
     model.maximize(sum(int(problem.scores[owner[pose]]) * visited[pose] for pose in poses))
 
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, threads
-    begun = time.monotonic()
-    status = solver.solve(model)
+    figures, solver = _solve_cpsat(model, seconds, threads)
     routes = []
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if solver:
         chosen = [leg for leg, used in flown.items() if solver.value(used)]
         following = dict(chosen)
         routes = [[first] for origin, first in chosen if origin == START]
         for route in routes:
             while following[route[-1]] != END:
                 route.append(following[route[-1]])
-    return {
-        "status": "optimal" if status == cp_model.OPTIMAL else "time_limit",
-        "score": checked_score(problem, headings, table, routes),
-        "seconds": time.monotonic() - begun,
-    }
+    return {**figures, "score": checked_score(problem, headings, table, routes)}
 
 
 def run_cpsat_circuit(problem: dtop.Problem, seconds: float, threads: int) -> dict:
@@ -164,12 +161,20 @@ def run_cpsat_circuit(problem: dtop.Problem, seconds: float, threads: int) -> di
     lost = sum(int(problem.scores[node]) * skip for node, skip in skipped.items())
     model.maximize(int(problem.scores.sum()) - lost)
 
+    figures, solver = _solve_cpsat(model, seconds, threads)
+    return {**figures, "score": solver.objective_value if solver else 0}
+
+
+def _solve_cpsat(model: "CpModel", seconds: float, threads: int) -> tuple[dict, "CpSolver | None"]:
+    """The status and the time; and the solver, if it has a solution."""
+    from ortools.sat.python import cp_model
+
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, threads
     begun = time.monotonic()
     status = solver.solve(model)
-    return {
+    figures = {
         "status": "optimal" if status == cp_model.OPTIMAL else "time_limit",
-        "score": solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else 0,
         "seconds": time.monotonic() - begun,
     }
+    return figures, solver if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
