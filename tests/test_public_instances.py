@@ -52,7 +52,7 @@ def test_the_fifty_corrections(data):
         assert run.solve().score == run.best_known > run.paper_score
 
 
-def test_every_oplib_file_reads(data):
+def test_each_oplib_layout_reads(data):
     runs = oplib_runs()
     assert len(runs) == 192
     for run in runs:
