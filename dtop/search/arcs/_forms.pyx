@@ -14,7 +14,7 @@ cdef class Form:
     """A sum of terms on arcs and of weighted visits, which stays between two limits.
 
     A term is (sites, one_end, both_ends). A range row has one term, and `one_end` scales it.
-    A subtour cut keeps the targets that it is `around`.
+    A cut on one set of targets keeps them as `around`.
     """
 
     def __init__(

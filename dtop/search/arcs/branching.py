@@ -22,6 +22,7 @@ class On(IntEnum):
     LINK = 2  # whether two targets are neighbours
     SET = 3  # whether any route enters it
     COUNT = 4  # of the targets that are visited
+    ENTRIES = 5  # into a set, by all routes together
 
 
 class Split(NamedTuple):
@@ -49,17 +50,41 @@ def split_on_count(solution: Solution) -> list[Split]:
 
 
 def splits_on_sets(solution: Solution, binding: tuple[Form, ...], count: int) -> list[Split]:
-    """On the sets of the subtour cuts that hold the bound, those with the most at stake first.
+    """On the sets of the cuts that hold the bound, those with the most at stake first.
 
     To skip one target of a far cluster changes little, since the LP takes its neighbour instead.
     """
     earned, stakes = solution.visits * solution.network.scores, {}
-    for form in binding:
-        if form.around is not None and len(form.around) > 2:
-            flow = float(solution.visits[form.around].max())
-            if CLEARLY_SPLIT < flow < 1 - CLEARLY_SPLIT:
-                split = Split(On.SET, tuple(form.around.tolist()), flow)
-                stakes[split] = float(earned[form.around].sum()) * (1 - flow)
+    for targets in _sets_of(binding):
+        if _is_clearly_split(flow := float(solution.visits[targets].max())):
+            split = Split(On.SET, tuple(targets.tolist()), flow)
+            stakes[split] = float(earned[targets].sum()) * (1 - flow)
+    return _first_by(stakes, count)
+
+
+def splits_on_entries(solution: Solution, binding: tuple[Form, ...], count: int) -> list[Split]:
+    """On the sets that hold the bound and are entered more than once, the most at stake first.
+
+    A team's LP gains most by sending a part of one more vehicle to a far region.
+    """
+    earned, stakes = solution.visits * solution.network.scores, {}
+    for targets in _sets_of(binding):
+        flow = solution.entries(targets)
+        if flow > 1 and _is_clearly_split(part := flow % 1):
+            split = Split(On.ENTRIES, tuple(targets.tolist()), flow)
+            stakes[split] = float(earned[targets].sum()) / flow * part * (1 - part)
+    return _first_by(stakes, count)
+
+
+def _sets_of(forms: tuple[Form, ...]) -> list[Indices]:
+    return [form.around for form in forms if form.around is not None and len(form.around) > 2]
+
+
+def _is_clearly_split(part: float) -> bool:
+    return CLEARLY_SPLIT < part < 1 - CLEARLY_SPLIT
+
+
+def _first_by(stakes: dict[Split, float], count: int) -> list[Split]:
     return sorted(stakes, key=stakes.__getitem__, reverse=True)[:count]
 
 
@@ -83,6 +108,10 @@ class Branches:
         if on is On.COUNT:
             fewer, more = (0, math.floor(flow)), (math.ceil(flow), math.inf)
             return Branch(fewer, form=self._count), Branch(more, form=self._count)
+        if on is On.ENTRIES:
+            form = self.of(Split(On.SET, what, flow))[1].form
+            fewer, more = (0, 2 * math.floor(flow)), (2 * math.ceil(flow), math.inf)
+            return Branch(fewer, form=form), Branch(more, form=form)
         if len(self._known) > MOST_REMEMBERED:
             self._known = {}
         branches = self._known.get((on, what)) or self._on_arcs(on, what)

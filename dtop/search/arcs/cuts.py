@@ -45,7 +45,9 @@ def blossom(network: ArcNetwork, handle: Indices, teeth: Indices) -> Form:
 
 def in_range(network: ArcNetwork, kind: int, targets: Indices) -> Form:
     """Each stretch of a route inside a set fits in a budget, with the ways there and back."""
-    return Form([(network.sites_of(kind, targets), RANGE_SCALE, 0)], upper=0, is_range=True)
+    return Form(
+        [(network.sites_of(kind, targets), RANGE_SCALE, 0)], upper=0, is_range=True, around=targets
+    )
 
 
 def not_flown(network: ArcNetwork, route: Column) -> Form:

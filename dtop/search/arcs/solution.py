@@ -84,6 +84,13 @@ class Solution:
         node = self.network.node
         return Links.summed(node[self.offered.tails], node[self.offered.heads], self.spread)
 
+    def entries(self, targets: Indices) -> float:
+        """How often the routes enter a set."""
+        inside = np.zeros(self.network.targets + 1, bool)
+        inside[targets] = True
+        ones, others, flows = self.links
+        return float(flows[inside[ones] != inside[others]].sum()) / 2
+
     @cached_property
     def site_visits(self) -> Floats:
         """By kind and target."""

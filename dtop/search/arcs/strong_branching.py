@@ -9,6 +9,7 @@ from dtop.search.arcs.branching import (
     Split,
     split_on_count,
     splits_of,
+    splits_on_entries,
     splits_on_sets,
 )
 from dtop.search.arcs.model import Model
@@ -19,7 +20,7 @@ from dtop.search.arcs.solution import Solution
 
 # More of each of these gives a smaller tree, with dearer nodes.
 TRIALS, TRIALS_NEAR_ROOT, NEAR_ROOT = 3, 8, 3
-TRIED_SETS = 2
+TRIED_SETS, TRIED_ENTRIES = 2, 4
 TRIAL_ITERATIONS = 40
 RELIABLE = 2  # losses seen on each side, after which a split is not tried again
 
@@ -55,6 +56,7 @@ class Chooser:
         ranked = sorted(expected, key=lambda split: _merit(expected[split]), reverse=True)
         most = TRIALS_NEAR_ROOT if node.depth < NEAR_ROOT else TRIALS
         wide = split_on_count(solution) + splits_on_sets(solution, node.cuts, TRIED_SETS)
+        wide += splits_on_entries(solution, node.cuts, TRIED_ENTRIES)
         shortlist = wide + ranked[: 2 * most]
         known = {split: self._expected(split) for split in shortlist if self._is_reliable(split)}
         trials = [split for split in shortlist if split not in known][: most + len(wide) // 2]

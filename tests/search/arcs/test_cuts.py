@@ -87,6 +87,7 @@ def test_each_plan_is_in_exactly_one_branch(rng):
             Split(On.SITE, (kind, targets[0]), 0.5),
             Split(On.LINK, tuple(targets[:2]), 0.5),
             Split(On.SET, tuple(targets[:3]), 0.5),
+            Split(On.ENTRIES, tuple(targets[:4]), rng.uniform(1.1, 3)),
             Split(On.COUNT, (), rng.uniform(2, 6)),
         ):
             homes = np.zeros(len(plans.vectors))
