@@ -10,7 +10,7 @@ cdef struct Link:
 @cython.final
 cdef class Flows:
     cdef vector[Link] links
-    cdef vector[int] first_link, came_by, seen_at  # by node
+    cdef vector[int] first_link, came_by, seen_at, steps  # by node
     cdef vector[char] is_sink
     cdef vector[int] reached  # from the sources, by the last search
     cdef vector[int] used
@@ -20,7 +20,8 @@ cdef class Flows:
     cdef void reset(self, int nodes) noexcept nogil
     cdef void connect(self, int one, int other, double capacity) noexcept nogil
     cdef double least_cut(self, int source, double enough) noexcept nogil
-    cdef double push(self, int source, double enough) noexcept nogil
+    cdef bint sweep(self, vector[double]& surplus) noexcept nogil
+    cdef void count_steps(self) noexcept nogil
     cdef void reach_from(self, const vector[int]& sources) noexcept nogil
     cdef int search(self) noexcept nogil
 

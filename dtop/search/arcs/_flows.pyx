@@ -1,4 +1,4 @@
-"""Minimum cuts by shortest augmenting paths. A search ends at the first sink, so it stays local."""
+"""Minimum cuts: from one source by augmenting paths, which stay local, and from many by sweeps."""
 
 cimport cython
 
@@ -15,6 +15,7 @@ cdef class Flows:
         self.first_link.assign(nodes, -1)
         self.came_by.assign(nodes, -1)
         self.seen_at.assign(nodes, 0)
+        self.steps.resize(nodes)
         self.is_sink.assign(nodes, False)
         self.searches = 0
 
@@ -29,16 +30,11 @@ cdef class Flows:
 
         If it is under `enough`, `reached` has the smallest side of such a cut.
         """
-        cdef int link
+        cdef double total = 0, room
+        cdef int sink, node, link
         for link in self.used:
             self.links[link].flow = self.links[link ^ 1].flow = 0
         self.used.clear()
-        return self.push(source, enough)
-
-    cdef double push(self, int source, double enough) noexcept nogil:
-        """Send up to so much more to the sinks, and return what went."""
-        cdef double total = 0, room
-        cdef int sink, node, link
         while total < enough - TINY:
             self.reached.assign(1, source)
             sink = self.search()
@@ -56,6 +52,50 @@ cdef class Flows:
                 node = self.links[link ^ 1].head
             total += room
         return enough if total >= enough - TINY else total
+
+    cdef bint sweep(self, vector[double]& surplus) noexcept nogil:
+        """Move surplus towards the sinks, from the furthest node in. Say whether any moved."""
+        cdef Link* links = self.links.data()
+        cdef int i, node, link, head
+        cdef double room
+        cdef bint has_moved = False
+        self.count_steps()
+        for i in range(<int> self.reached.size() - 1, -1, -1):
+            node = self.reached[i]
+            link = -1 if self.is_sink[node] else self.first_link[node]
+            while link >= 0 and surplus[node] > TINY:
+                self.work += 1
+                head, room = links[link].head, links[link].capacity - links[link].flow
+                if room > TINY and is_reached(self, head) and self.steps[head] < self.steps[node]:
+                    room, has_moved = min(room, surplus[node]), True
+                    links[link].flow += room
+                    links[link ^ 1].flow -= room
+                    surplus[node] -= room
+                    surplus[head] += room
+                link = links[link].next
+        return has_moved
+
+    cdef void count_steps(self) noexcept nogil:
+        """Fill `reached` with the nodes that can send more to a sink, the nearest first."""
+        cdef const Link* links = self.links.data()
+        cdef size_t i = 0
+        cdef int node, link, tail
+        self.searches += 1
+        self.reached.clear()
+        for node in range(<int> self.is_sink.size()):
+            if self.is_sink[node]:
+                self.seen_at[node], self.steps[node] = self.searches, 0
+                self.reached.push_back(node)
+        while i < self.reached.size():
+            node, i = self.reached[i], i + 1
+            link = self.first_link[node]
+            while link >= 0:
+                self.work += 1
+                tail = links[link].head
+                if not is_reached(self, tail) and links[link].capacity + links[link].flow > TINY:
+                    self.seen_at[tail], self.steps[tail] = self.searches, self.steps[node] + 1
+                    self.reached.push_back(tail)
+                link = links[link].next
 
     cdef void reach_from(self, const vector[int]& sources) noexcept nogil:
         """Fill `reached`, from sources that can send no more."""

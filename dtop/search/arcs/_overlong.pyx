@@ -62,27 +62,25 @@ cdef class OverlongSets:
             for one in range(self.depot):
                 if self.surplus[one] < 0:
                     self.flows.connect(one, self.depot, -self.surplus[one])
+                    self.surplus[one] = 0
             self.flows.work += 20 * flows.shape[0]
 
     def bar(self, const int[::1] targets):
         """Keep these out of the sets to come."""
         cdef int i
         for i in range(targets.shape[0]):
-            self.flows.is_sink[targets[i]], self.surplus[targets[i]] = True, 0
+            self.flows.is_sink[targets[i]] = True
 
     def parts(self):
         """The connected parts of the set with the greatest excess."""
         cdef vector[vector[int]] parts
         cdef vector[int] stuck
         cdef int target
-        cdef double sent
         with nogil:
+            while self.flows.sweep(self.surplus):
+                self.limits.check()
             for target in range(self.depot):
-                if self.surplus[target] > 0:
-                    self.limits.check()
-                    sent = self.flows.push(target, self.surplus[target])
-                    self.surplus[target] -= sent
-                if self.surplus[target] > 1e-9:
+                if self.surplus[target] > 1e-9 and not self.flows.is_sink[target]:
                     stuck.push_back(target)
             self.flows.reach_from(stuck)
             self.split_reached(parts)
