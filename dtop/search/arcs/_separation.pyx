@@ -8,11 +8,12 @@ from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
-from dtop.search.arcs._flows cimport Flows, is_reached, sorted_array
+from dtop.search.arcs._flows cimport Flows, Link, is_reached, sorted_array
 
 import numpy as np
 
 cdef double WHOLE = 1e-6  # a flow this near to 0 or 1 is whole
+cdef double GOLDEN = 0.6180339887
 
 
 @cython.final
@@ -35,7 +36,9 @@ cdef class Separator:
         """
         cdef const int[::1] ones = links[0], others = links[1]
         cdef const double[::1] flows = links[2]
-        cdef const Py_ssize_t[::1] order = np.argsort(-np.asarray(needs), kind="stable")
+        # Ties are scattered, so that a sink is soon near every target.
+        scatter = np.arange(needs.shape[0]) * GOLDEN % 1
+        cdef const Py_ssize_t[::1] order = np.argsort(WHOLE * scatter - needs)
         cdef int depot = needs.shape[0], i, target
         cdef vector[vector[int]] sets
         cdef vector[int] anchors
@@ -50,16 +53,38 @@ cdef class Separator:
                 target = order[i]
                 if needs[target] <= least:
                     break
+                if self.flows.is_sink[target]:
+                    continue
                 self.limits.check()
                 cut = self.flows.least_cut(target, needs[target] - least)
                 if cut < needs[target] - least:
                     sets.push_back(self.flows.reached)
                     anchors.push_back(target)
                     violations.push_back(needs[target] - cut)
+                else:
+                    self.settle_chain(target, needs)
                 self.flows.is_sink[target] = True
         return [
             (violations[i], anchors[i], sorted_array(sets[i])) for i in range(<int> sets.size())
         ]
+
+    cdef void settle_chain(self, int first, const double[::1] needs) noexcept nogil:
+        """`first` is in no violated set. Nor is a target that a full link ties to such a one."""
+        cdef vector[int] chain = vector[int](1, first)
+        cdef int target, link
+        cdef const Link* links = self.flows.links.data()
+        self.flows.is_sink[first] = True
+        while not chain.empty():
+            target, link = chain.back(), self.flows.first_link[chain.back()]
+            chain.pop_back()
+            while link >= 0:
+                if (
+                    not self.flows.is_sink[links[link].head]
+                    and 2 * links[link].capacity > needs[target] - WHOLE
+                ):
+                    self.flows.is_sink[links[link].head] = True
+                    chain.push_back(links[link].head)
+                link = links[link].next
 
     def blossoms(self, links, int depot, double least):
         """(violation, handle, teeth): the teeth are links. By Gusfield's tree of minimum cuts."""
@@ -87,13 +112,13 @@ cdef class Separator:
                         parent[other] = node
                 else:
                     self.flows.is_sink[parent[node]] = True
-                    capacity = self.flows.least_cut(node, INFINITY)
+                    capacity = self.flows.least_cut(node, 1 - least)
                     self.flows.is_sink[parent[node]] = False
+                    if capacity >= 1 - least:
+                        continue  # no handle parts the two
                     for other in self.flows.reached:
                         if other > node and parent[other] == parent[node]:
                             parent[other] = node
-                    if capacity >= 1 - least:
-                        continue
                 slack = self.choose_teeth(ones, others, flows, depot, teeth)
                 if slack < 1 - least and teeth.size() > 1:
                     handle.clear()
