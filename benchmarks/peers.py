@@ -143,6 +143,7 @@ def run_cpsat_circuit(problem: dtop.Problem, seconds: float, threads: int) -> di
     """One circuit through optional nodes, with a row for its length, for an OPLib problem.
 
     Legs that fit no tour are left out. Building the model is not counted against the time.
+    On two threads its default search proves next to none, so it is told to use all its cuts.
     """
     from ortools.sat.python import cp_model
 
@@ -161,16 +162,19 @@ def run_cpsat_circuit(problem: dtop.Problem, seconds: float, threads: int) -> di
     lost = sum(int(problem.scores[node]) * skip for node, skip in skipped.items())
     model.maximize(int(problem.scores.sum()) - lost)
 
-    figures, solver = _solve_cpsat(model, seconds, threads)
+    figures, solver = _solve_cpsat(model, seconds, threads, "max_lp")
     return {**figures, "score": solver.objective_value if solver else 0}
 
 
-def _solve_cpsat(model: "CpModel", seconds: float, threads: int) -> tuple[dict, "CpSolver | None"]:
+def _solve_cpsat(
+    model: "CpModel", seconds: float, threads: int, *searches: str
+) -> tuple[dict, "CpSolver | None"]:
     """The status and the time; and the solver, if it has a solution."""
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, threads
+    solver.parameters.subsolvers.extend(searches)
     begun = time.monotonic()
     status = solver.solve(model)
     figures = {
