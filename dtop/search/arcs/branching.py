@@ -68,7 +68,8 @@ def splits_on_entries(solution: Solution, binding: tuple[Form, ...], count: int)
     A team's LP gains most by sending a part of one more vehicle to a far region.
     """
     earned, stakes = solution.visits * solution.network.scores, {}
-    for targets in _sets_of(binding):
+    is_team = len(solution.network.instance.kinds) > 1
+    for targets in _sets_of(binding) if is_team else ():
         flow = solution.entries(targets)
         if flow > 1 and _is_clearly_split(part := flow % 1):
             split = Split(On.ENTRIES, tuple(targets.tolist()), flow)
