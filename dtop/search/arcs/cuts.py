@@ -22,7 +22,7 @@ LEAST_EXCESS = 0.005  # budgets
 MOST_SUBTOURS, MOST_BLOSSOMS = 100, 20
 FEW_CUTS = 10  # with more of the others in a round, blossoms wait
 # A team's range cuts come nested: each search bars this share of the last set, nearest first.
-NESTED_RANGES, BARRED_SHARE = 3, 0.2
+NESTED_RANGES, BARRED_SHARE = 6, 0.1
 
 
 def subtour(network: ArcNetwork, targets: Indices, anchor: int) -> Form:

@@ -26,6 +26,8 @@ from dtop.search.tree import Tree
 
 # What the only open node gains, the whole tree does. Elsewhere, branching soon does more than cuts.
 PATIENCE_ALONE, PATIENCE = Patience(8, 0.01), Patience(1, 0.25)
+# A team's root gains little from its last rounds, and each of its branches opens new range cuts.
+TEAM_PATIENCE_ALONE, TEAM_PATIENCE = Patience(3, 0.02), Patience(2, 0.05)
 GAP_SHRINK = 0.8  # arcs are ruled out again once the gap is this share of what it was
 
 
@@ -88,8 +90,7 @@ class ArcWorker:
         node.visit_limits = within(node.visit_limits, self._visit_limits)
         if relaxation.closes(node, self._all_that_is_left(node)):
             return []
-        patience = PATIENCE_ALONE if shared.is_alone() else PATIENCE
-        solved = yield from relaxation.solve(node, patience, self._observe)
+        solved = yield from relaxation.solve(node, self._patience(), self._observe)
         if isinstance(node.origin, Origin):
             split, side, before = node.origin
             after = solved.solution.value if solved else self._incumbent.cutoff
@@ -102,6 +103,11 @@ class ArcWorker:
         if solved.solution.is_whole:
             return self._beyond_plan(node, solved.solution)
         return (yield from self._split(node, solved.solution))
+
+    def _patience(self) -> Patience:
+        if len(self._shared.network.instance.kinds) > 1:
+            return TEAM_PATIENCE_ALONE if self._shared.is_alone() else TEAM_PATIENCE
+        return PATIENCE_ALONE if self._shared.is_alone() else PATIENCE
 
     def _all_that_is_left(self, node: ArcNode) -> float:
         lower, upper = node.visit_limits
