@@ -51,14 +51,18 @@ def test_a_subtour_is_found_whenever_there_is_one(rng):
         assert violation == pytest.approx(needs[anchor] - crossings(inside))
 
 
-def test_the_overlong_parts_have_the_greatest_excess_of_any_set():
+@pytest.mark.parametrize("imbalance", [0, 1])
+def test_the_overlong_parts_have_the_greatest_excess_of_any_set(imbalance):
+    """Only flows that are out of balance can give a target a negative weight."""
     excesses = []
     for seed in range(25):
-        context = some_context(np.random.default_rng(seed))
+        rng = np.random.default_rng(seed)
+        context = some_context(rng)
         for _, solution, _ in searched(context)[0][:3]:
             network, arcs = solution.network, solution.arcs
             own = network.kind[arcs.tails] == 0
-            overlong, flows = OverlongSets(network, context.limits), solution.flows[own]
+            flows = solution.flows[own] * rng.lognormal(0, imbalance, own.sum())
+            overlong = OverlongSets(network, context.limits)
             overlong.load(arcs.chosen(own), flows)
             for barred in (0, 2):
                 overlong.bar(np.arange(barred, dtype=np.intc))
