@@ -12,9 +12,9 @@ from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem
 from dtop.readers import cells
 from dtop.readers.fleet import read_fleet
-from dtop.readers.keep_out import read_zones
 from dtop.readers.reading import problem_from
 from dtop.readers.targets import Sheet
+from dtop.readers.zones.keep_out import read_zones
 from dtop.scene.projection import Projection
 from dtop.vehicle import Vehicle
 

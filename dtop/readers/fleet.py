@@ -6,9 +6,9 @@ from dtop.base import checks, units
 from dtop.errors import InputError, notify
 from dtop.places import ANYWHERE, Anywhere, LatLon, Point
 from dtop.readers import cells
-from dtop.readers.columns import Header
 from dtop.readers.sources import open_source
-from dtop.readers.tables import Row, Table
+from dtop.readers.tables.columns import Header
+from dtop.readers.tables.table import Row, Table
 from dtop.readers.targets import numbers_of, positions
 from dtop.scene.arguments import MAX_LISTED_VEHICLES
 from dtop.vehicle import Vehicle

@@ -11,14 +11,15 @@ from dtop.base.files import as_path
 from dtop.errors import InputError, notify
 from dtop.places import ANYWHERE, LatLon, place
 from dtop.problem import Problem
-from dtop.readers import benchmark, oplib, targets
-from dtop.readers.columns import Header
-from dtop.readers.features import Features
+from dtop.readers import targets
+from dtop.readers.benchmarks import oplib, orienteering
 from dtop.readers.fleet import read_fleet
-from dtop.readers.keep_out import read_zones
+from dtop.readers.maps.features import Features
 from dtop.readers.sources import open_source
-from dtop.readers.tables import Table
+from dtop.readers.tables.columns import Header
+from dtop.readers.tables.table import Table
 from dtop.readers.targets import GivenLegs, Sheet
+from dtop.readers.zones.keep_out import read_zones
 from dtop.vehicle import Vehicle
 
 
@@ -59,8 +60,8 @@ def read_sheet(path: Path, score: str | None, *, geographic: bool = False) -> Sh
         return targets.from_table(source, score, geographic=geographic)
     if source is not None and oplib.is_one(source):
         sheet = oplib.parse(path, source)
-    elif source is not None and benchmark.might_be_one(path, source):
-        sheet = Sheet({"turn_radius": 0, **benchmark.parse(path, source)})
+    elif source is not None and orienteering.might_be_one(path, source):
+        sheet = Sheet({"turn_radius": 0, **orienteering.parse(path, source)})
     else:
         raise InputError(
             f"{path}: no row names the columns of a position. "

@@ -5,10 +5,12 @@ from pathlib import Path
 
 from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
-from dtop.readers import archives, geojson, kml, workbook
-from dtop.readers.columns import Header
-from dtop.readers.features import Features
-from dtop.readers.tables import Table, text_table
+from dtop.readers import archives
+from dtop.readers.maps import geojson, kml
+from dtop.readers.maps.features import Features
+from dtop.readers.tables import workbook
+from dtop.readers.tables.columns import Header
+from dtop.readers.tables.table import Table, text_table
 
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 

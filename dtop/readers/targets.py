@@ -12,8 +12,8 @@ from dtop.base.arrays import Floats
 from dtop.errors import InputError, notify
 from dtop.places import Point
 from dtop.readers import cells
-from dtop.readers.features import Features
-from dtop.readers.tables import Table
+from dtop.readers.maps.features import Features
+from dtop.readers.tables.table import Table
 from dtop.scene.arguments import MAX_SCORE
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import dtop
 from dtop.base import files
-from dtop.readers import benchmark
+from dtop.readers.benchmarks import orienteering
 
 TEAM = "n 4\nm 2\ntmax 12.5\n0.5\t0\t0\n1.25\t-2\t10\n3\t4\t20\n5\t0\t0\n"
 EXPECTED = dtop.Problem(
@@ -104,7 +104,7 @@ def test_unreadable_paths(tmp_path):
 
 
 def test_size_limits(read, monkeypatch):
-    monkeypatch.setattr(benchmark, "MAX_POINTS", 3)
+    monkeypatch.setattr(orienteering, "MAX_POINTS", 3)
     with pytest.raises(dtop.InputError, match="more than the limit"):
         read(ONE_VEHICLE + "\n1 1 1" * 5)
     monkeypatch.setattr(files, "MAX_FILE_BYTES", 10)

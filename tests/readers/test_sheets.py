@@ -11,7 +11,9 @@ import openpyxl
 import pytest
 
 import dtop
-from dtop.readers import archives, cells, geojson, kml, tables
+from dtop.readers import archives, cells
+from dtop.readers.maps import geojson, kml
+from dtop.readers.tables import table
 
 SETUP = {"start": (57.5, -3.1), "budget": 6000, "turn_radius": 80, "speed": 18}
 ROWS = [
@@ -231,7 +233,7 @@ def test_limits(read, monkeypatch):
     for content in (zipped(doc_kml=KML + " " * 1000), workbook(ROWS)):
         with pytest.raises(dtop.InputError, match="unpacked, it is over the limit"):
             read(content)
-    for module, content in ((tables, CLEAN), (geojson, collection(FEATURES)), (kml, KML)):
+    for module, content in ((table, CLEAN), (geojson, collection(FEATURES)), (kml, KML)):
         monkeypatch.setattr(module, "MAX_TARGETS", 1)
         with pytest.raises(dtop.InputError, match=r"than the limit of 1$"):
             read(content)

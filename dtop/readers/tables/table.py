@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from dtop.errors import InputError
 from dtop.readers.cells import text_of
-from dtop.readers.columns import Header
+from dtop.readers.tables.columns import Header
 from dtop.scene.arguments import MAX_TARGETS
 
 DELIMITERS = ",;\t|"

@@ -7,7 +7,7 @@ import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
-from dtop.readers.features import Features, Ring
+from dtop.readers.maps.features import Features, Ring
 from dtop.readers.sources import open_source
 
 if TYPE_CHECKING:

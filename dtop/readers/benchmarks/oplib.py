@@ -12,8 +12,8 @@ import numpy as np
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
-from dtop.readers import oplib_legs
-from dtop.readers.oplib_parts import Parts
+from dtop.readers.benchmarks import oplib_legs
+from dtop.readers.benchmarks.oplib_parts import Parts
 from dtop.readers.targets import GivenLegs, Sheet
 from dtop.scene.arguments import MAX_SCORE, MAX_TARGETS, MAX_TARGETS_WITH_DISTANCES
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from dtop.errors import InputError, notify
 from dtop.readers import archives
-from dtop.readers.columns import Header
-from dtop.readers.tables import Row, Table, table_in
+from dtop.readers.tables.columns import Header
+from dtop.readers.tables.table import Row, Table, table_in
 
 LAST_ROW = 1_048_576
 MAX_CELLS = 20_000_000

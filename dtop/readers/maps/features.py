@@ -8,8 +8,8 @@ from pathlib import Path
 from dtop.base.wording import counted
 from dtop.errors import InputError, notify
 from dtop.places import Point
-from dtop.readers.columns import Header
-from dtop.readers.tables import MAX_COLUMNS, Row, Table
+from dtop.readers.tables.columns import Header
+from dtop.readers.tables.table import MAX_COLUMNS, Row, Table
 from dtop.scene.arguments import MAX_TARGETS
 
 MAX_DEPTH = 200  # of folders, or of collections

@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from dtop.errors import InputError
 from dtop.readers import cells
-from dtop.readers.features import MAX_DEPTH, Features, Ring
+from dtop.readers.maps.features import MAX_DEPTH, Features, Ring
 from dtop.scene.arguments import MAX_TARGETS
 
 MAX_ELEMENTS = 5_000_000

@@ -9,8 +9,8 @@ from dtop.base import checks
 from dtop.errors import InputError
 from dtop.places import Point
 from dtop.readers import cells
-from dtop.readers.features import MAX_DEPTH, Features
 from dtop.readers.json_text import parse_json
+from dtop.readers.maps.features import MAX_DEPTH, Features
 from dtop.scene.arguments import MAX_TARGETS
 
 SHAPES = ("Point", "LineString", "Polygon")

@@ -1,0 +1,1 @@
+"""From the shapes of a file to keep-out polygons."""
