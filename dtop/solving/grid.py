@@ -3,14 +3,17 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from dtop.base._limits import Halted
 from dtop.errors import notify
+from dtop.geometry.draft import drafts
 from dtop.geometry.flights import Flight
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
+from dtop.problem import scene_of
 from dtop.route import Route
 from dtop.search.context import Context
 from dtop.search.graph import Plan, score_if_whole
@@ -39,6 +42,7 @@ class GridSolve:
         self._layout: Layout | None = None
         self._runner: Runner | None = None
         self._shortened: Plan | None = None
+        self._draft: list[Flight] = []
         self.supervisor = Supervisor(settings, begun, self._standing)
 
     def stages(self) -> None:
@@ -59,6 +63,10 @@ class GridSolve:
 
     def _prepare(self) -> None:
         stops = self._stops
+        is_hurried = self._settings.time_limit < math.inf and not self._paper
+        if is_hurried and scene_of(stops.problem).zones:
+            for draft in drafts(stops, self._grid, self.supervisor.limits):
+                self._draft = draft
         poses = [Poses.on_grid(len(stops), self._grid)] * len(stops.kinds)
         layout = self._layout = Layout(
             stops, poses, self.supervisor.limits, both=self.supervisor.both
@@ -73,12 +81,23 @@ class GridSolve:
 
     def _standing(self) -> tuple[float, float, int]:
         layout, runner, free = self._layout, self._runner, self._stops.free_score
+        drafted = self._score(self._draft)
         if layout is None or runner is None:
-            return 0.0, self._total + free, 0
+            return drafted, self._total + free, 0
         score, bound = (layout.unscaled(v) + free if v >= 0 else 0 for v in runner.standing())
+        score = max(score, drafted)
         return score, max(bound, score), runner.nodes
 
+    def _score(self, flights: Sequence[Flight]) -> float:
+        return math.fsum(self._stops.scores[[s for f in flights for s in f.column.visits]])
+
     def outcome(self) -> Outcome:
+        found, draft = self._searched(), self._draft
+        if draft and (found.flights is None or self._score(draft) > self._score(found.flights)):
+            return replace(found, flights=draft)
+        return found
+
+    def _searched(self) -> Outcome:
         layout, runner = self._layout, self._runner
         no_plan = None if self._stops.required.any() else ()
         if layout is not None and layout.instance is None:

@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,12 +9,13 @@ from hypothesis import given, settings
 from scipy.sparse.csgraph import shortest_path
 
 import dtop
+from dtop.base._limits import Halted
 from dtop.geometry._all_pairs import shortest_chains
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.detours import Detours, helper_poses, shortest_ways
 from dtop.geometry.poses import on_grid
 from dtop.problem import scene_of
-from tests.generators import generators, limits, small_problem, with_options
+from tests.generators import OPTIONS, generators, limits, small_problem, with_options
 from tests.proofs import few
 
 WALL = [(4, -3), (5, -3), (5, 3), (4, 3)]
@@ -233,3 +235,23 @@ def test_zones_on_the_far_side_of_the_globe_close_nothing():
     home, antipodes = dtop.LatLon(46, 7), [(-46, -173), (-46.1, -173), (-46.1, -173.1)]
     problem = dtop.Problem([(46.001, 7)], start=home, budget=900, turn_radius=50)
     assert dtop.solve(replace(problem, keep_out=[antipodes])).score == 1
+
+
+@few
+@given(generators)
+def test_a_time_limit_that_ends_before_the_detours_leaves_a_valid_draft(rng):
+    problem, headings = small_problem(rng, budget=(15, 30))
+    names = ["zones", *rng.choice(OPTIONS, 2)]
+    problem = with_options(rng, problem, names)
+    best = dtop.solve(problem, headings=headings)
+    with patch("dtop.solving.grid.Layout", side_effect=Halted):
+        draft = dtop.solve(problem, headings=headings, time_limit=600)
+    dtop.verify(draft)
+    assert draft.score <= best.score + 1e-9 <= draft.bound + 2e-9
+
+
+def test_a_draft_takes_the_direct_legs_that_are_clear():
+    problem = replace(BEHIND, targets=[(9, 0), (0, 5), (-4, 2)], scores=None, required=[2])
+    with patch("dtop.solving.grid.Layout", side_effect=Halted):
+        draft = dtop.solve(problem, time_limit=600)
+    assert (draft.status, draft.routes[0].targets) == ("time_limit", (2, 1))
