@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.base.wording import exact
 from dtop.errors import InputError
 
 LARGEST_LENGTH = 1e100  # of a coordinate or a radius, so that squares do not overflow
@@ -25,10 +26,10 @@ def number(name: str, value: object, least: float = 0, most: float = math.inf) -
     if not math.isfinite(converted):
         raise InputError(f"{name} must be a finite number, not {converted}")
     if converted < least:
-        rule = "must not be negative" if least == 0 else f"must be at least {least:g}"
-        raise InputError(f"{name} {rule}, but is {converted:g}")
+        rule = "must not be negative" if least == 0 else f"must be at least {exact(least)}"
+        raise InputError(f"{name} {rule}, but is {exact(converted)}")
     if converted > most:
-        raise InputError(f"{name} must be at most {most:g}, but is {converted:g}")
+        raise InputError(f"{name} must be at most {exact(most)}, but is {exact(converted)}")
     return converted
 
 
@@ -42,7 +43,7 @@ def positive(name: str, value: object, most: float = math.inf) -> float:
 def whole_number(name: str, value: object, least: float = 0, most: float = math.inf) -> int:
     converted = number(name, value, least, most)
     if not converted.is_integer():
-        raise InputError(f"{name} must be a whole number, not {converted:g}")
+        raise InputError(f"{name} must be a whole number, not {exact(converted)}")
     return value if isinstance(value, int) else int(converted)
 
 

@@ -9,6 +9,11 @@ def amount(value: float) -> str:
     return f"{value:.10g}"
 
 
+def exact(value: float) -> str:
+    """Unrounded, so that a value just past a limit does not read as the limit."""
+    return f"{value:,.0f}" if abs(value) < 1e15 and value == int(value) else repr(float(value))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

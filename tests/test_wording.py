@@ -1,0 +1,17 @@
+import pytest
+
+import dtop
+from dtop.base import checks
+
+
+@pytest.mark.parametrize(
+    ("value", "most", "message"),
+    [
+        (1_000_001, 1_000_000, "at most 1,000,000, but is 1,000,001"),
+        (1.0000001, 1, "at most 1, but is 1.0000001"),
+        (3.0000001, 9, "whole number, not 3.0000001"),
+    ],
+)
+def test_a_value_past_a_limit_does_not_read_as_the_limit(value, most, message):
+    with pytest.raises(dtop.InputError, match=f"{message}$"):
+        checks.whole_number("it", value, 0, most)
