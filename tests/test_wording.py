@@ -2,6 +2,7 @@ import pytest
 
 import dtop
 from dtop.base import checks
+from dtop.base.wording import printable
 
 
 @pytest.mark.parametrize(
@@ -15,3 +16,7 @@ from dtop.base import checks
 def test_a_value_past_a_limit_does_not_read_as_the_limit(value, most, message):
     with pytest.raises(dtop.InputError, match=f"{message}$"):
         checks.whole_number("it", value, 0, most)
+
+
+def test_a_name_cannot_turn_the_rest_of_a_line_round():
+    assert printable("\u202eabc\u2067 \u05d0") == "\\u202eabc\\u2067 \u05d0"

@@ -3,6 +3,8 @@
 import unicodedata
 
 FORMULA_MARKS = ("=", "+", "-", "@")
+# The last nine turn the direction of all that follows them on the line.
+UNPRINTABLE = "\ufffe\uffff\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 
 
 def amount(value: float) -> str:
@@ -33,7 +35,7 @@ def printable(text: str) -> str:
     """Control characters spelled out, so that a name cannot steer a terminal or break a file."""
     return "".join(
         ascii(char)[1:-1]
-        if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or char in "\ufffe\uffff"
+        if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or char in UNPRINTABLE
         else char
         for char in text
     )
