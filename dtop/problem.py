@@ -178,7 +178,7 @@ def scene_of(problem: Problem) -> Scene:
 
 
 def _heading(name: str, value: object) -> float | None:
-    return None if value is None else checks.number(name, value, -math.inf)
+    return None if value is None else checks.heading(name, value)
 
 
 def _scene(problem: Problem) -> Scene:

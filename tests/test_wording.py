@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import dtop
@@ -20,3 +22,13 @@ def test_a_value_past_a_limit_does_not_read_as_the_limit(value, most, message):
 
 def test_a_name_cannot_turn_the_rest_of_a_line_round():
     assert printable("\u202eabc\u2067 \u05d0") == "\\u202eabc\\u2067 \u05d0"
+
+
+@pytest.mark.parametrize("name", ["start_heading", "end_heading", "headings", "landing_heading"])
+def test_degrees_given_for_radians_get_a_warning(name, result, tmp_path):
+    uses = {
+        "headings": lambda: dtop.solve(result.problem, headings=[0, 90]),
+        "landing_heading": lambda: result.export(tmp_path / "a.csv", landing_heading=90),
+    }
+    with pytest.warns(dtop.Notice, match=f"{name}: 90 is taken as radians"):
+        uses.get(name, lambda: replace(result.problem, **{name: 90}))()

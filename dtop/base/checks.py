@@ -9,9 +9,10 @@ import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import exact
-from dtop.errors import InputError
+from dtop.errors import InputError, notify
 
 LARGEST_LENGTH = 1e100  # of a coordinate or a radius, so that squares do not overflow
+LIKELY_RADIANS = 7  # a little past a full turn may be a sum of angles
 
 
 def number(name: str, value: object, least: float = 0, most: float = math.inf) -> float:
@@ -45,6 +46,16 @@ def whole_number(name: str, value: object, least: float = 0, most: float = math.
     if not converted.is_integer():
         raise InputError(f"{name} must be a whole number, not {exact(converted)}")
     return value if isinstance(value, int) else int(converted)
+
+
+def heading(name: str, value: object) -> float:
+    angle = number(name, value, -math.inf)
+    if abs(angle) > LIKELY_RADIANS:
+        notify(
+            f"{name}: {angle:g} is taken as radians, and is more than a full turn. If it is in "
+            f"degrees, convert it, or on the command line write {angle:g}deg."
+        )
+    return angle
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

@@ -74,6 +74,7 @@ def heading_grid(headings: object) -> tuple[float, ...]:
     angles = checks.array("headings", headings)
     if angles.ndim != 1 or not 1 <= len(angles) <= MAX_HEADINGS:
         raise InputError(f"headings must be a flat sequence of 1 to {MAX_HEADINGS} angles")
+    checks.heading("headings", max(angles.tolist(), key=abs))
     return tuple(dict.fromkeys(angles.tolist()))
 
 

@@ -1,6 +1,5 @@
 """What a mission needs to know beyond the plan."""
 
-import math
 from dataclasses import dataclass
 
 from dtop.base import checks
@@ -34,6 +33,6 @@ class Profile:
         values["autopilot"] = checks.choice("autopilot", self.autopilot, AUTOPILOTS)
         values["home_altitude"] = checks.number("home_altitude", self.home_altitude, -500, 9000)
         if self.landing_heading is not None:
-            checks.number("landing_heading", self.landing_heading, -math.inf)
+            checks.heading("landing_heading", self.landing_heading)
         if self.landing_point is not None:
             values["landing_point"] = place("landing_point", self.landing_point, geographic=True)
