@@ -11,7 +11,12 @@ from dtop.solving.settings import LP_BACKENDS, METHODS
 TARGETS = section(
     "Targets",
     click.option("--score", metavar="COLUMN", help="The scores.  [default: score, or 1 each]"),
-    click.option("--required", metavar="A,B,...", help="Names or indices that must be visited."),
+    click.option(
+        "--required",
+        metavar="A,B,...",
+        multiple=True,
+        help="Names or indices that must be visited.",
+    ),
     click.option("--service-times", "--service-time", metavar="TIME", help="Spent at each target."),
 )
 AIRCRAFT = section(

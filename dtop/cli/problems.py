@@ -61,7 +61,8 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
             keywords[name] = values.measured(name, given[name], known)
     keywords |= _places(sheet, given) | _performance(sheet, given, keywords.get("speed"), files)
     if "required" in given:
-        keywords["required"] = _required(given["required"], sheet.keywords.get("names", []))
+        names = sheet.keywords.get("names", [])
+        keywords["required"] = [i for text in given["required"] for i in _required(text, names)]
     if "wind" in given:
         keywords["wind"] = _wind(given["wind"])
     if "keep_out" in given:

@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 
 import click
 
+from dtop.cli.arguments import mended
+
 Decorator: TypeAlias = Callable[[Any], Any]
 OTHERS = "Other options"
 
@@ -22,6 +24,9 @@ def section(title: str, *options: Decorator) -> Decorator:
 
 
 class SectionedCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, mended(args, self.params))
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):

@@ -49,6 +49,24 @@ def test_units_and_compass_directions():
     assert problem.start == pytest.approx((46.4105, 7.1035))
 
 
+def test_a_value_that_the_shell_split_is_whole_again():
+    problem = problem_of(
+        f"{SOLVE} --speed 72 km/h --budget=6 km --turn-radius 70 --start 46.41 N, 7.1 E "
+        "--end 46.42 7.11 --wind 270, 2 kn --required Weir, 0 --memory-limit 1 GB"
+    )
+    assert (problem.speed, problem.budget, problem.required) == (20, 6000, (0, 12))
+    assert (problem.start, problem.end) == ((46.41, 7.1), (46.42, 7.11))
+    line = "solve -q --turn-radius 1 --headings 0, {} --start -3, -2 -o plan.json"
+    assert problem_of(line.format("valley.txt")).start == (-3, -2)
+    assert "gone.txt: cannot be read" in run(line.format("gone.txt")).stderr
+
+
+def test_a_repeated_option_drops_nothing_in_silence():
+    assert problem_of(f"{FLY} --required Weir --required 0").required == (0, 12)
+    said = run(f"{FLY} --budget 5km --speed 18").stderr
+    assert said == "Warning: --budget is given 2 times. Only the last counts: 5km.\n"
+
+
 def test_a_time_and_a_bank_angle_are_each_vehicles_own():
     Path("two.csv").write_text("name,speed,radius\nfast,20,\nslow,,33\n")
     line = f"{SOLVE} --fleet two.csv --speed 10 --budget 10min --bank-angle 45"
