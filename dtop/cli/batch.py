@@ -14,6 +14,7 @@ from dtop.campaign import venues
 from dtop.campaign.journal import FAILED, Journal
 from dtop.campaign.runs import Run, complete, missing
 from dtop.cli import exits, options, tables, values
+from dtop.cli.outputs import Outputs
 from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import run_counter
 from dtop.cli.sections import SectionedCommand, section
@@ -53,6 +54,7 @@ MAX_RUNS = 200_000
     click.option("-o", "--output", type=values.FILE, required=True, help="The JSON-lines file."),
     click.option("--retry-failed", is_flag=True, help="Do the runs again that ended in an error."),
     click.option("--csv", "table", type=values.FILE, help="Save the table as CSV too."),
+    options.FORCE,
     click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 )
 def batch_command(
@@ -62,6 +64,7 @@ def batch_command(
     scheduler: str | None,
     retry_failed: bool,
     table: Path | None,
+    force: bool,
     quiet: bool,
     **others: Any,
 ) -> None:
@@ -72,7 +75,10 @@ def batch_command(
     if jobs and scheduler:
         raise InputError("give --jobs or --scheduler, not both")
     given, settings = options.split(others)
-    values.check_outputs([*files, given.get("fleet"), *given.get("keep_out", ())], output, table)
+    outputs = Outputs([*files, *options.input_files(given)], force=force)
+    outputs.claim_place(output)
+    if table:
+        outputs.claim(table)
     runs = list(_runs(files, given, settings))
 
     def venue(count: int) -> AbstractContextManager[venues.Venue]:

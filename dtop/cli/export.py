@@ -7,11 +7,12 @@ import click
 
 from dtop.base import units
 from dtop.base.wording import printable
-from dtop.cli import values
+from dtop.cli import options, values
+from dtop.cli.outputs import Outputs
 from dtop.cli.sections import SectionedCommand, section
 from dtop.readers import cells
 from dtop.readers.saved_plan import load
-from dtop.writers.export import export
+from dtop.writers.export import check_format, export, paths_for
 from dtop.writers.missions.profile import AUTOPILOTS, Profile
 
 UNITS = {
@@ -36,6 +37,7 @@ UNITS = {
         required=True,
         help="A .plan, .waypoints, .geojson, .kml or .csv file. It may be given again.",
     ),
+    options.FORCE,
 )
 @section(
     "Mission",
@@ -58,12 +60,11 @@ UNITS = {
     click.option("--approach-altitude", metavar="HEIGHT", help="Of the final approach's top."),
     click.option("--glide-slope", metavar="DEGREES", help="The steepest approach.  [default: 5]"),
 )
-def export_command(plan: Path, outputs: tuple[Path, ...], **given: Any) -> None:
+def export_command(plan: Path, outputs: tuple[Path, ...], force: bool, **given: Any) -> None:
     """Write a saved PLAN as missions, as a map, or as a table of visits.
 
     With several vehicles, -o mission.plan writes mission-1.plan, mission-2.plan and so on.
     """
-    values.check_outputs([plan], *outputs)
     given = {name: text for name, text in given.items() if text is not None}
     for name in UNITS.keys() & given.keys():
         given[name] = values.measured(name, given[name], UNITS[name])
@@ -72,6 +73,11 @@ def export_command(plan: Path, outputs: tuple[Path, ...], **given: Any) -> None:
     if (name := "landing_point") in given:
         given[name] = cells.position(name, given[name], geographic=True)
     result, profile = load(plan), Profile(**given)
+    files = Outputs([plan], force=force)
+    for output in outputs:
+        check_format(output, result.problem)
+        for path in paths_for(result, output):
+            files.claim(path)
     for output in outputs:
         for path, report in export(result, output, profile).items():
             click.echo(printable(f"Wrote {path}{f': {report}' if report else ''}"))

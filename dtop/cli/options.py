@@ -1,5 +1,6 @@
 """The options that `solve` and `batch` share."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -58,7 +59,14 @@ LIMITS = section(
         help="Bytes, or such as 2GB.  [default: its share of half the memory]",
     ),
 )
+FORCE = click.option(
+    "--force", is_flag=True, help="Replace even an input, or a file that dtop did not write."
+)
 SETTING_NAMES = ("time_limit", "gap", "threads", "memory_limit", "lp", "method", "seed")
+
+
+def input_files(given: dict[str, Any]) -> list[Path | None]:
+    return [given.get("fleet"), *given.get("keep_out", ())]
 
 
 def split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from dtop.base.wording import amount, counted
-from dtop.cli import exits, values
+from dtop.cli import exits, options, values
+from dtop.cli.outputs import Outputs
 from dtop.model.verification import verify
 from dtop.readers.saved_plan import load
 
@@ -27,13 +28,14 @@ def verify_command(plan: Path) -> None:
 @click.option(
     "-o", "--output", type=values.FILE, help="A .png, .svg or .pdf file.  [default: PLAN as .png]"
 )
-def plot_command(plan: Path, output: Path | None) -> None:
+@options.FORCE
+def plot_command(plan: Path, output: Path | None, force: bool) -> None:
     """Draw a saved PLAN."""
     from dtop.writers import plotting
 
     result = load(plan)
     verify(result)
     output = output or plan.with_suffix(".png")
-    values.check_outputs([plan], output)
+    Outputs([plan], force=force).claim_place(output)
     plotting.save_picture(result, output)
     click.echo(f"Wrote {output}", err=True)

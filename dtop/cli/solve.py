@@ -9,6 +9,7 @@ import click
 
 from dtop.base.wording import printable
 from dtop.cli import exits, options, values
+from dtop.cli.outputs import Outputs
 from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import reporter
 from dtop.cli.sections import SectionedCommand, section
@@ -51,6 +52,7 @@ from dtop.writers.summary import remarks
     click.option("-o", "--output", type=values.FILE, help="Save the plan as JSON."),
     click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf."),
     click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table."),
+    options.FORCE,
     click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 )
 def solve_command(
@@ -60,6 +62,7 @@ def solve_command(
     output: Path | None,
     picture: Path | None,
     as_json: bool,
+    force: bool,
     quiet: bool,
     **others: Any,
 ) -> None:
@@ -72,10 +75,13 @@ def solve_command(
     Ctrl-C stops the search; the best plan so far is still printed and saved.
     """
     given, settings = options.split(others)
-    values.check_outputs([file, given.get("fleet"), *given.get("keep_out", ())], output, picture)
+    files = Outputs([file, *options.input_files(given)], force=force)
+    if output:
+        files.claim(output)
     if picture:
         from dtop.writers import plotting
 
+        files.claim_place(picture)
         plotting.picture_format(picture)
     sheet = read_sheet(file, given.get("score"))
     problem = build_problem(sheet, given, SharedFiles())

@@ -1,9 +1,7 @@
 """Reads the values of options. Their ranges are checked by the library."""
 
 import math
-import os
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -71,19 +69,3 @@ def size(text: str) -> float:
     number, prefix, binary = match.groups()
     power = "kmgt".index(prefix.lower()) + 1 if prefix else 0
     return float(number) * float((1024 if binary else 1000) ** power)
-
-
-def check_outputs(sources: Iterable[Path | None], *outputs: Path | None) -> None:
-    """Refuse, before any work is done, an output that would fail or destroy something."""
-    taken = {os.path.realpath(source): "the input file" for source in filter(None, sources)}
-    for path in filter(None, outputs):
-        real = Path(os.path.realpath(path))
-        if str(real) in taken:
-            raise InputError(f"{path}: this would overwrite {taken[str(real)]}")
-        taken[str(real)] = "the other output"
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder; give a file name")
-        if not path.exists() and not real.parent.is_dir():
-            raise InputError(f"{path}: the folder {path.parent} does not exist")
-        if not os.access(path if path.exists() else real.parent, os.W_OK):
-            raise InputError(f"{path}: cannot be written: permission denied")

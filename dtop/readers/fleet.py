@@ -8,7 +8,7 @@ from dtop.places import ANYWHERE, Anywhere, LatLon, Point
 from dtop.readers import cells
 from dtop.readers.sources import open_source
 from dtop.readers.tables.columns import Header
-from dtop.readers.tables.table import Row, Table
+from dtop.readers.tables.table import Row, Table, text_table
 from dtop.readers.targets import numbers_of, positions
 from dtop.scene.arguments import MAX_LISTED_VEHICLES
 from dtop.vehicle import Vehicle
@@ -31,6 +31,13 @@ def read_fleet(path: Path, speed: float | None, *, geographic: bool) -> list[Veh
         if len(fleet) > MAX_LISTED_VEHICLES:
             raise InputError(f"{row.place}: the limit is {MAX_LISTED_VEHICLES:,} vehicles")
     return fleet
+
+
+def has_fleet_titles(path: Path, text: str) -> bool:
+    try:
+        return text_table(path, text, _is_header) is not None
+    except InputError:
+        return True
 
 
 def _is_header(header: Header) -> bool:

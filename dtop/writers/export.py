@@ -8,7 +8,7 @@ from dtop.base.files import as_path, write_atomically
 from dtop.errors import InputError, notify
 from dtop.model.plan import Plan
 from dtop.model.verification import verify
-from dtop.problem import scene_of
+from dtop.problem import Problem, scene_of
 from dtop.writers import maps, visits
 from dtop.writers.missions import review, stations
 from dtop.writers.missions.mission import build_mission
@@ -18,16 +18,27 @@ MISSIONS = {".plan": stations.plan_file, ".waypoints": stations.waypoint_file}
 OVERVIEWS = {".geojson": maps.geojson_file, ".kml": maps.kml_file, ".csv": visits.visits_table}
 
 
-def export(result: Plan, path: str | PathLike[str], profile: Profile) -> dict[Path, str]:
-    """The paths written, each with a line on its mission."""
-    path = as_path(path)
+def check_format(path: Path, problem: Problem) -> None:
     suffix = path.suffix.lower()
     if suffix not in MISSIONS | OVERVIEWS:
         raise InputError(f"{path}: the name must end in {', '.join(MISSIONS | OVERVIEWS)}")
-    if suffix != ".csv" and scene_of(result.problem).projection is None:
+    if suffix != ".csv" and scene_of(problem).projection is None:
         raise InputError(f"{path}: this format needs a plan in latitude and longitude")
+
+
+def paths_for(result: Plan, path: Path) -> list[Path]:
+    """What `export` writes. A mission of one vehicle among several has its number."""
+    if path.suffix.lower() not in MISSIONS or scene_of(result.problem).vehicles == 1:
+        return [path]
+    return [path.with_stem(f"{path.stem}-{route.vehicle + 1}") for route in result.routes]
+
+
+def export(result: Plan, path: str | PathLike[str], profile: Profile) -> dict[Path, str]:
+    """The paths written, each with a line on its mission."""
+    path = as_path(path)
+    check_format(path, result.problem)
     verify(result)
-    if suffix in OVERVIEWS:
+    if (suffix := path.suffix.lower()) in OVERVIEWS:
         write_atomically(path, OVERVIEWS[suffix](result).encode())
         return {path: ""}
     return _export_missions(result, path, profile)
@@ -41,12 +52,9 @@ def _export_missions(result: Plan, path: Path, profile: Profile) -> dict[Path, s
         raise InputError("landing_heading is missing: a landing needs its direction")
     if not result.routes:
         raise InputError("the plan has no routes, so there is no mission to write")
-    alone = scene_of(problem).vehicles == 1
     missions = {
-        path if alone else path.with_stem(f"{path.stem}-{route.vehicle + 1}"): build_mission(
-            problem, route, profile
-        )
-        for route in result.routes
+        own: build_mission(problem, route, profile)
+        for own, route in zip(paths_for(result, path), result.routes, strict=True)
     }
     for own, mission in missions.items():
         write_atomically(own, MISSIONS[path.suffix.lower()](problem, mission, profile).encode())

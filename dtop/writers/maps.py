@@ -20,6 +20,8 @@ ARC_STEP = math.radians(5)
 LINE_STEP = 1000  # metres; maps draw straight in degrees
 COLOURS = ("ffb4771f", "ff0e7fff", "ff2ca02c", "ff2827d6", "ffbd6794", "ffcfbe17")  # KML's aabbggrr
 ZONE_COLOUR = "552827d6"
+GEOJSON_OPENING = '{"type": "FeatureCollection", "features": ['
+KML_OPENING = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 class Shape(NamedTuple):
@@ -62,7 +64,7 @@ def geojson_file(result: Plan) -> str:
         for shape in _shapes(result)
     )
     lines = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
-    return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
+    return f"{GEOJSON_OPENING}\n{lines}\n]}}\n"
 
 
 def _geometry(shape: Shape) -> dict[str, Any]:
@@ -115,7 +117,7 @@ def kml_file(result: Plan) -> str:
         positions = " ".join(f"{lon:.8f},{lat:.8f}" for lon, lat in shape.points)
         _add(geometry, f"{inner}coordinates", positions)
     ElementTree.indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+    return f"{KML_OPENING}{ElementTree.tostring(root, 'unicode')}\n"
 
 
 def _add(parent: Element, path: str, text: str | None = None) -> Element:

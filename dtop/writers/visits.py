@@ -32,12 +32,16 @@ def visits_of(result: Plan) -> Iterator[Visit]:
             served += float(scene.service_times[target])
 
 
+def titles(*, geographic: bool) -> list[str]:
+    position = ("latitude", "longitude") if geographic else ("x", "y")
+    times = ("arrival_seconds", "service_seconds")
+    return ["vehicle", "order", "target", "name", *position, "score", "distance", *times]
+
+
 def visits_table(result: Plan) -> str:
     problem, scene, text = result.problem, scene_of(result.problem), io.StringIO()
     table = csv.writer(text)
-    position = ("latitude", "longitude") if scene.projection else ("x", "y")
-    times = ("arrival_seconds", "service_seconds")
-    table.writerow(["vehicle", "order", "target", "name", *position, "score", "distance", *times])
+    table.writerow(titles(geographic=scene.projection is not None))
     for visit in visits_of(result):
         table.writerow(
             [

@@ -1,0 +1,66 @@
+"""Refuses, before any work is done, an output that would fail or destroy something."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+from dtop.base.files import read_text
+from dtop.cli.tables import TITLES
+from dtop.errors import InputError
+from dtop.readers.fleet import has_fleet_titles
+from dtop.writers.recognition import is_own
+
+WAY_OUT = "Give another name, or --force"
+
+
+class Outputs:
+    """Those of one command. With `force`, they may replace any file."""
+
+    def __init__(self, inputs: Iterable[Path | None], *, force: bool) -> None:
+        self._inputs, self._force = list(filter(None, inputs)), force
+        self._taken: set[str] = set()
+
+    def claim(self, path: Path) -> None:
+        self.claim_place(path)
+        if not self._force and path.is_file() and _may_be_somebodys_input(path):
+            raise InputError(
+                f"{path}: this would overwrite a file that is no plan or export of dtop's, "
+                f"and may hold targets, zones or aircraft. {WAY_OUT}"
+            )
+
+    def claim_place(self, path: Path) -> None:
+        """Whatever a file there holds: for a picture, or a writer that looks for itself."""
+        real = Path(os.path.realpath(path))
+        if not self._force and any(_is_same(real, source) for source in self._inputs):
+            raise InputError(f"{path}: this would overwrite the input file. {WAY_OUT}")
+        if str(real) in self._taken:
+            raise InputError(f"{path}: this would overwrite the other output")
+        self._taken.add(str(real))
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder; give a file name")
+        if not path.exists() and not real.parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist")
+        if not os.access(path if path.exists() else real.parent, os.W_OK):
+            raise InputError(f"{path}: cannot be written: permission denied")
+
+
+def _is_same(real: Path, source: Path) -> bool:
+    """Also where the file system takes no heed of case."""
+    if real.is_file() and source.is_file():
+        return real.samefile(source)
+    return str(real) == os.path.realpath(source)
+
+
+def _may_be_somebodys_input(path: Path) -> bool:
+    """Even one that dtop reads only with more options. A position takes two numbers."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            text = read_text(path)
+    except InputError:
+        return path.stat().st_size > len("\ufeff\r\n".encode())
+    if is_own(text) or text.startswith(",".join(TITLES) + "\n"):
+        return False
+    return any(islice(re.finditer(r"\d+", text), 1, 2)) or has_fleet_titles(path, text)

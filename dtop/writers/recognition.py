@@ -1,0 +1,28 @@
+"""Knows the files that dtop wrote, in this release or an earlier one, by their layout.
+
+Another program that saves one again changes the layout, and may have added something.
+"""
+
+import re
+
+from dtop.writers.maps import GEOJSON_OPENING, KML_OPENING
+from dtop.writers.saved_plan import FORMAT
+from dtop.writers.visits import titles
+
+SAVED_PLAN = re.compile(rf'\s*\{{\s*"format": ?"{FORMAT}"')
+OWN_FEATURE = '{"type": "Feature", "properties": {"role": '
+# The format has no room for a mark, but no ground station writes these counts of decimals.
+WAYPOINT = re.compile(r"\d+\t[01]\t\d\t\d+(\t-?\d+\.\d{6}){4}(\t-?\d+\.\d{8}){2}\t-?\d+\.\d{6}\t1")
+
+
+def is_own(text: str) -> bool:
+    first, *lines = text.rstrip().split("\n")
+    if first == "QGC WPL 110":
+        return all(map(WAYPOINT.fullmatch, lines))
+    if first == GEOJSON_OPENING:
+        return all(line.startswith(OWN_FEATURE) for line in lines[:-1] if line)
+    if text.startswith(KML_OPENING):
+        return text.count("<Placemark") == text.count('<Data name="role">') > 0
+    if first in (",".join(titles(geographic=either)) for either in (True, False)):
+        return True
+    return bool(SAVED_PLAN.match(text)) or '    "groundStation": "dtop",' in lines
