@@ -13,13 +13,16 @@ from dtop.cli.outputs import Outputs
 from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import reporter
 from dtop.cli.sections import SectionedCommand, section
-from dtop.errors import notify
+from dtop.errors import InputError, notify
 from dtop.readers.reading import read_sheet
 from dtop.readers.saved_plan import load
 from dtop.result import Status
 from dtop.solver import solve
+from dtop.writers.export import OVERVIEWS, check_format
 from dtop.writers.saved_plan import dumps
 from dtop.writers.summary import remarks
+
+PICTURES = (".png", ".svg", ".pdf", ".jpg")
 
 
 @click.command("solve", cls=SectionedCommand)
@@ -49,7 +52,14 @@ from dtop.writers.summary import remarks
 @options.LIMITS
 @section(
     "Output",
-    click.option("-o", "--output", type=values.FILE, help="Save the plan as JSON."),
+    click.option(
+        "-o",
+        "--output",
+        "outputs",
+        type=values.FILE,
+        multiple=True,
+        help="Save the plan as JSON, or as .geojson, .kml or .csv. It may be given again.",
+    ),
     click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf."),
     click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table."),
     options.FORCE,
@@ -59,7 +69,7 @@ def solve_command(
     file: Path,
     headings: str | None,
     initial: Path | None,
-    output: Path | None,
+    outputs: tuple[Path, ...],
     picture: Path | None,
     as_json: bool,
     force: bool,
@@ -76,7 +86,8 @@ def solve_command(
     """
     given, settings = options.split(others)
     files = Outputs([file, *options.input_files(given)], force=force)
-    if output:
+    for output in outputs:
+        _check_kind(output)
         files.claim(output)
     if picture:
         from dtop.writers import plotting
@@ -85,6 +96,9 @@ def solve_command(
         plotting.picture_format(picture)
     sheet = read_sheet(file, given.get("score"))
     problem = build_problem(sheet, given, SharedFiles())
+    exports = [output for output in outputs if output.suffix.lower() in OVERVIEWS]
+    for output in exports:
+        check_format(output, problem)
     if picture:
         plotting.check_placed(problem)
     if headings is not None:
@@ -97,8 +111,8 @@ def solve_command(
 
     # Whichever of the two fails, the other keeps the plan.
     try:
-        if output:
-            result.save(output)
+        for output in sorted(outputs, key=exports.__contains__):
+            result.export(output) if output in exports else result.save(output)
     finally:
         click.echo(dumps(result) if as_json else str(result), nl=not as_json)
     for remark in remarks(result) if as_json and not quiet else ():
@@ -116,3 +130,16 @@ def solve_command(
         if result.status is not Status.INFEASIBLE:
             click.echo("The search stopped before it found a plan.", err=True)
         raise click.exceptions.Exit(exits.FAILED)
+
+
+def _check_kind(output: Path) -> None:
+    """A name must not promise what the file will not hold."""
+    suffix, export = output.suffix.lower(), "dtop export writes one from a saved plan"
+    if suffix == ".waypoints":
+        raise InputError(f"{output}: a mission needs an altitude; {export}")
+    if suffix == ".plan":
+        notify(f"{output} gets the saved plan, and is no mission; {export}.")
+    elif suffix in PICTURES:
+        notify(f"{output} gets the saved plan, and is no picture; --plot draws one.")
+    elif suffix in (".kmz", ".gpx", ".xlsx", ".shp", ".gpkg"):
+        notify(f"{output} gets the saved plan, since dtop writes no {suffix} files.")

@@ -82,3 +82,22 @@ def test_an_input_is_kept_under_any_name_though_dtop_wrote_it():
     Path("link.csv").hardlink_to("visits.csv")
     line = f"{SOLVE.replace('orchards', 'visits')} -o link.csv"
     assert "would overwrite the input file" in run(line).stderr
+
+
+def test_solve_writes_by_extension():
+    solved = run(f"{SOLVE} --headings 2 -o a.kml -o a.CSV -o a.geojson -o a.plan -o a.result")
+    assert "a.plan gets the saved plan, and is no mission" in solved.stderr
+    assert Path("a.plan").read_text() == Path("a.result").read_text()
+    run("export a.result -o b.kml -o b.CSV -o b.geojson")
+    for kind in ("kml", "CSV", "geojson"):
+        assert Path(f"a.{kind}").read_text() == Path(f"b.{kind}").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [(f"{SOLVE} -o a.waypoints", "dtop export"), ("solve valley.txt -o a.kml", "needs a plan in")],
+)
+def test_solve_refuses_first_what_it_could_not_write(line, message):
+    refused = run(line)
+    assert (refused.exit_code, refused.stdout) == (2, "")
+    assert message in refused.stderr
