@@ -9,10 +9,11 @@ from pathlib import Path
 
 from dtop.base.files import read_text
 from dtop.cli.tables import TITLES
-from dtop.errors import InputError
+from dtop.errors import InputError, notify
 from dtop.readers.fleet import has_fleet_titles
 from dtop.writers.recognition import is_own
 
+PICTURES = (".png", ".svg", ".pdf", ".jpg")
 WAY_OUT = "Give another name, or --force"
 
 
@@ -64,3 +65,16 @@ def _may_be_somebodys_input(path: Path) -> bool:
     if is_own(text) or text.startswith(",".join(TITLES) + "\n"):
         return False
     return any(islice(re.finditer(r"\d+", text), 1, 2)) or has_fleet_titles(path, text)
+
+
+def check_name(output: Path) -> None:
+    """For `solve`: a name must not promise what the file will not hold."""
+    suffix, export = output.suffix.lower(), "dtop export writes one from a saved plan"
+    if suffix == ".waypoints":
+        raise InputError(f"{output}: a mission needs an altitude; {export}")
+    if suffix == ".plan":
+        notify(f"{output} gets the saved plan, and is no mission; {export}.")
+    elif suffix in PICTURES:
+        notify(f"{output} gets the saved plan, and is no picture; --plot draws one.")
+    elif suffix in (".kmz", ".gpx", ".xlsx", ".shp", ".gpkg"):
+        notify(f"{output} gets the saved plan, since dtop writes no {suffix} files.")

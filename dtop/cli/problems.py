@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from dtop.base import units
 from dtop.cli import values
-from dtop.errors import InputError
+from dtop.errors import InputError, notify
 from dtop.places import ANYWHERE, LatLon
-from dtop.problem import Problem
+from dtop.problem import Problem, scene_of
 from dtop.readers import cells
 from dtop.readers.fleet import read_fleet
 from dtop.readers.reading import problem_from
@@ -20,6 +20,7 @@ from dtop.vehicle import Vehicle
 
 Value = TypeVar("Value")
 
+SHORT_FLIGHT = 500  # metres; a smaller budget was likely meant in another unit
 HINTS = {
     "start": "--start",
     "budget": "--budget, such as 6km or 25min",
@@ -133,3 +134,14 @@ def _wind(text: str) -> tuple[float, float]:
     speed = values.measured("wind", strength, units.SPEEDS)
     # Rounded, so that a wind from the west has no part from the north.
     return -speed * round(math.cos(upwind), 15) + 0.0, -speed * round(math.sin(upwind), 15) + 0.0
+
+
+def question_metres(budget: str | None, problem: Problem) -> None:
+    scene = scene_of(problem)
+    if budget and scene.projection and not scene.in_range.any():
+        _, number, unit = values.quantity("budget", budget)
+        if unit in ("", "m") and number < SHORT_FLIGHT:
+            notify(
+                f"--budget {budget} is {number:g} metres. "
+                f"For minutes write {number:g}min, and for kilometres {number:g}km."
+            )

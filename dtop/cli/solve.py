@@ -9,11 +9,11 @@ import click
 
 from dtop.base.wording import printable
 from dtop.cli import exits, options, values
-from dtop.cli.outputs import Outputs
-from dtop.cli.problems import SharedFiles, build_problem
+from dtop.cli.outputs import Outputs, check_name
+from dtop.cli.problems import SharedFiles, build_problem, question_metres
 from dtop.cli.progress import reporter
 from dtop.cli.sections import SectionedCommand, section
-from dtop.errors import InputError, notify
+from dtop.errors import notify
 from dtop.readers.reading import read_sheet
 from dtop.readers.saved_plan import load
 from dtop.result import Status
@@ -21,8 +21,6 @@ from dtop.solver import solve
 from dtop.writers.export import OVERVIEWS, check_format
 from dtop.writers.saved_plan import dumps
 from dtop.writers.summary import remarks
-
-PICTURES = (".png", ".svg", ".pdf", ".jpg")
 
 
 @click.command("solve", cls=SectionedCommand)
@@ -87,7 +85,7 @@ def solve_command(
     given, settings = options.split(others)
     files = Outputs([file, *options.input_files(given)], force=force)
     for output in outputs:
-        _check_kind(output)
+        check_name(output)
         files.claim(output)
     if picture:
         from dtop.writers import plotting
@@ -121,6 +119,7 @@ def solve_command(
         click.echo(printable(f"Scores: {sheet.scoring}."), err=as_json)
     elif problem.distances is None and not given.keys() & {"turn_radius", "bank_angle", "fleet"}:
         notify("With no --turn-radius, the routes are straight lines.")
+    question_metres(given.get("budget"), problem)
     if picture:
         plotting.save_picture(result, picture)
 
@@ -130,16 +129,3 @@ def solve_command(
         if result.status is not Status.INFEASIBLE:
             click.echo("The search stopped before it found a plan.", err=True)
         raise click.exceptions.Exit(exits.FAILED)
-
-
-def _check_kind(output: Path) -> None:
-    """A name must not promise what the file will not hold."""
-    suffix, export = output.suffix.lower(), "dtop export writes one from a saved plan"
-    if suffix == ".waypoints":
-        raise InputError(f"{output}: a mission needs an altitude; {export}")
-    if suffix == ".plan":
-        notify(f"{output} gets the saved plan, and is no mission; {export}.")
-    elif suffix in PICTURES:
-        notify(f"{output} gets the saved plan, and is no picture; --plot draws one.")
-    elif suffix in (".kmz", ".gpx", ".xlsx", ".shp", ".gpkg"):
-        notify(f"{output} gets the saved plan, since dtop writes no {suffix} files.")

@@ -13,7 +13,8 @@ from dtop.base.arrays import Floats
 from dtop.base.wording import printable
 from dtop.model.plan import Plan
 from dtop.route import track_of
-from dtop.writers.summary import headline, target_name, vehicle_name
+from dtop.writers.names import target_name, vehicle_name
+from dtop.writers.summary import headline
 from dtop.writers.visits import visits_of
 
 ARC_STEP = math.radians(5)

@@ -6,9 +6,10 @@ from dtop.base.wording import amount, clock, counted, distance, printable
 from dtop.model.plan import CONTINUOUS, Plan, Status
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
+from dtop.writers.names import length_in, named, target_name, vehicle_name
+from dtop.writers.reach import out_of_range
 
 MAX_TARGETS_SHOWN = 40
-MAX_NAMED = 5
 VERDICTS = {
     Status.OPTIMAL: "optimal",
     Status.GAP_LIMIT: "stopped at the gap limit",
@@ -46,23 +47,6 @@ def setting(result: Plan) -> str:
         f"{len(result.routes)} of {counted(scene.vehicles, 'vehicle')}, "
         f"budget {spread([aircraft.budget for aircraft in scene.fleet])}, {turns}"
     )
-
-
-def length_in(problem: Problem, length: float) -> str:
-    return distance(length) if scene_of(problem).projection else amount(length)
-
-
-# A damaged plan can still be printed; `verify` says what is wrong with it.
-
-
-def target_name(problem: Problem, target: int) -> str:
-    names = problem.names or ()
-    return (names[target] if 0 <= target < len(names) else "") or str(target)
-
-
-def vehicle_name(problem: Problem, vehicle: int) -> str:
-    fleet = () if isinstance(problem.vehicles, int) else problem.vehicles
-    return (fleet[vehicle].name if 0 <= vehicle < len(fleet) else None) or str(vehicle)
 
 
 def summary(result: Plan) -> str:
@@ -106,26 +90,13 @@ def _stops(problem: Problem, route: Route) -> str:
     return (", " if problem.names else " ").join(stops)
 
 
-def _named(problem: Problem, targets: list[int]) -> str:
-    names = ", ".join(printable(target_name(problem, t)) for t in targets[:MAX_NAMED])
-    return names + (f" and {len(targets) - MAX_NAMED:,} more" if len(targets) > MAX_NAMED else "")
-
-
 def _left_out(result: Plan) -> list[str]:
-    problem, scene, lines = result.problem, scene_of(result.problem), []
-    far, inside = int((~scene.in_range).sum()), np.flatnonzero(scene.in_zones).tolist()
-    if far and far == len(scene.points) and scene.projection and not scene.distances:
-        nearest = distance(float(np.hypot(*scene.points.T).min()))
-        lines.append(
-            f"Every target is out of range: the nearest is {nearest} from the start. "
-            "Are latitude and longitude swapped?"
-        )
-    elif far:
-        lines.append(f"Out of range, and set aside: {counted(far, 'target')}.")
+    problem = result.problem
+    lines, inside = out_of_range(problem), np.flatnonzero(scene_of(problem).in_zones).tolist()
     if inside:
         lines.append(
             f"Inside a keep-out zone, and left out: {counted(len(inside), 'target')} "
-            f"({_named(problem, inside)})."
+            f"({named(problem, inside)})."
         )
     return lines
 
@@ -134,7 +105,7 @@ def _no_routes(result: Plan) -> list[str]:
     problem = result.problem
     if result.unreachable:
         noun = "targets" if len(result.unreachable) > 1 else "target"
-        names = _named(problem, list(result.unreachable))
+        names = named(problem, list(result.unreachable))
         return [f"No vehicle can visit the required {noun} {names}, even alone."]
     if result.status is Status.INFEASIBLE:
         return ["Each required target is in reach, but the fleet cannot visit them all."]
@@ -143,8 +114,18 @@ def _no_routes(result: Plan) -> list[str]:
     if problem.required:
         return ["No plan was found yet that visits every required target."]
     if result.status is Status.OPTIMAL and problem.scores.any():
-        return ["No target with a score is in reach, so no vehicle flies."]
+        return [f"No target with a score is in reach, so no vehicle flies.{_hindrance(problem)}"]
     return []
+
+
+def _hindrance(problem: Problem) -> str:
+    """What keeps a vehicle from the targets that straight lines would reach."""
+    scene = scene_of(problem)
+    if not problem.scores[scene.in_range & ~scene.in_zones].any():
+        return ""
+    turning = any(aircraft.turn_radius for aircraft in scene.fleet)
+    causes = ["the turns"] * turning + ["the ways round the zones"] * bool(scene.zones)
+    return f" With {' and '.join(causes)}, each is over the budget." if causes else ""
 
 
 def _scope(result: Plan) -> list[str]:

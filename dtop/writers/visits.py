@@ -10,7 +10,7 @@ from dtop.base.wording import amount, as_cell, for_spreadsheets
 from dtop.model.plan import Plan
 from dtop.problem import scene_of
 from dtop.route import leg_lengths, target_positions
-from dtop.writers.summary import target_name, vehicle_name
+from dtop.writers.names import target_name, vehicle_name
 
 
 class Visit(NamedTuple):

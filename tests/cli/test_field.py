@@ -80,6 +80,7 @@ def test_no_plan_and_nothing_in_range():
     assert (infeasible.exit_code, run("verify plan.json").exit_code) == (1, 1)
     assert "required targets Pump house, Frost hollow" in infeasible.stdout
     assert "no routes" in run("export plan.json -o m.plan --altitude 50").stderr
+    assert "For minutes write 25min" in run(f"{FLY} --budget 25m").stderr
     assert "longitude swapped?" in run(f"{FLY} --start 7.1035,46.4105").stdout
 
 

@@ -6,7 +6,7 @@ from dtop.base.wording import counted, distance
 from dtop.problem import Problem, scene_of
 from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.profile import Profile
-from dtop.writers.summary import target_name, vehicle_name
+from dtop.writers.names import target_name, vehicle_name
 
 MOST_ITEMS = {"px4": 500, "ardupilot": 720}
 PX4_STEEPEST_SLOPE = 5  # degrees, by default

@@ -12,9 +12,10 @@ from dtop.model.plan import Plan
 from dtop.problem import Problem, scene_of
 from dtop.route import Route, track_of
 from dtop.scene.scene import Scene
+from dtop.writers.names import vehicle_name
 from dtop.writers.plotting import furniture
 from dtop.writers.plotting.labels import draw_names
-from dtop.writers.summary import headline, setting, vehicle_name
+from dtop.writers.summary import headline, setting
 
 FIGURE_INCHES = (8, 6.5)
 GREY = "0.78"

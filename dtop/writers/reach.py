@@ -1,0 +1,101 @@
+"""Why targets are out of range."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.base.wording import clock, counted
+from dtop.places import LatLon, Point
+from dtop.problem import Problem, scene_of
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.projection import Projection
+from dtop.writers.names import length_in, named
+
+# Each is a question, and the matrix that undoes the slip in (lat, lon).
+SLIPS = (
+    ("Are latitude and longitude swapped{}?", ((0, 1), (1, 0))),
+    ("Is the sign of the longitude wrong{}? West is negative.", ((1, 0), (0, -1))),
+    ("Is the sign of the latitude wrong{}? South is negative.", ((-1, 0), (0, 1))),
+    ("Are both signs wrong{}? South and west are negative.", ((-1, 0), (0, -1))),
+)
+
+
+def out_of_range(problem: Problem) -> list[str]:
+    scene = scene_of(problem)
+    far = ~scene.in_range
+    if not far.any():
+        return []
+    set_aside = f"Out of range, and set aside: {counted(int(far.sum()), 'target')}."
+    if scene.distances:
+        return [set_aside]
+    if all(_direct(aircraft) > aircraft.budget for aircraft in scene.fleet):
+        return [_end_too_far(problem)]
+    if scene.service_times.any():
+        unserved = replace(scene, service_times=np.zeros(len(far)))
+        if too_long := np.flatnonzero(far & unserved.in_range).tolist():
+            least = clock(scene.service_times[too_long].min())
+            return [
+                set_aside,
+                f"The service time puts {named(problem, too_long)} out of range: "
+                f"it is {'at least ' * (len(too_long) > 1)}{least}.",
+            ]
+    return [_all_too_far(problem)] if far.all() else [set_aside]
+
+
+def _direct(aircraft: Aircraft) -> float:
+    return float(aircraft.homeward(np.array([aircraft.start]))[0])
+
+
+def _end_too_far(problem: Problem) -> str:
+    scene = scene_of(problem)
+    aircraft = min(scene.fleet, key=lambda own: _direct(own) - own.budget)
+    air = " through the air" if aircraft.wind_share else ""
+    line = (
+        f"The end is {length_in(problem, _direct(aircraft))} from the start{air}, "
+        f"which is over the budget of {length_in(problem, aircraft.budget)}."
+    )
+    if scene.projection and aircraft.end:
+        start, end = problem.to_latlon([aircraft.start, aircraft.end])
+        for question, moved in _slips(end[None]):
+            if _nearest(start, moved) <= aircraft.budget:
+                return f"{line} {question.format(' in one of them')}"
+    return line
+
+
+def _all_too_far(problem: Problem) -> str:
+    scene = scene_of(problem)
+
+    def least(aircraft: Aircraft) -> float:
+        return float((aircraft.outward(scene.points) + aircraft.homeward(scene.points)).min())
+
+    aircraft = min((kind.aircraft for kind in scene.kinds), key=lambda a: least(a) - a.budget)
+    nearest = float(np.hypot(*(scene.points - aircraft.start).T).min())
+    line = (
+        f"Every target is out of range: the nearest is {length_in(problem, nearest)} from the "
+        f"start. A flight takes at least {length_in(problem, least(aircraft))}, "
+        f"and the budget is {length_in(problem, aircraft.budget)}."
+    )
+    if scene.projection:
+        start, targets = problem.to_latlon(aircraft.start), problem.targets
+        reach = aircraft.budget / (1 if aircraft.end is None else 2)
+        # In the start or in the targets: the same slip, undone in one or the other.
+        near = [q for q, moved in _slips(targets) if _nearest(start, moved) <= reach < nearest]
+        near += [
+            q for q, moved in _slips(start[None]) if _nearest(moved[0], targets) <= reach < nearest
+        ]
+        if near:
+            return f"{line} {near[0].format('')}"
+    return line
+
+
+def _slips(latlon: Floats) -> Iterator[tuple[str, Floats]]:
+    for question, matrix in SLIPS:
+        moved = latlon @ matrix
+        if len(moved := moved[np.abs(moved[:, 0]) <= 90]):
+            yield question, moved
+
+
+def _nearest(origin: Floats | Point, latlon: Floats) -> float:
+    return float(np.hypot(*Projection(LatLon(*origin)).to_plane(latlon).T).min())
