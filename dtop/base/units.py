@@ -7,9 +7,12 @@ from dtop.errors import InputError
 
 GRAVITY = 9.80665
 METRES = {"m": 1, "km": 1000, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852, "nm": 1852}
+METRES |= {"cm": 0.01, "mm": 0.001, "usft": 1200 / 3937}
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 SPEEDS = {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704, "ft/s": 0.3048}
 DEGREES = {"deg": 1.0}
+# Known, so that a title with one is refused and not read as if it had none.
+UNSUPPORTED = ("ms", "day", "year", "rad", "gon", "dm", "inch", "chain", "m/min", "ft/min", "%")
 SPELLINGS = {
     "m": "metre metres meter meters",
     "km": "kilometre kilometres kilometer kilometers",
@@ -21,7 +24,14 @@ SPELLINGS = {
     "m/s": "mps",
     "km/h": "kmh kph",
     "kn": "kt kts knot knots",
+    "ft/s": "fps",
     "deg": "° degree degrees",
+    "yd": "yard yards",
+    "day": "days",
+    "year": "years",
+    "rad": "radian radians",
+    "inch": "inches",
+    "chain": "chains",
 }
 SYMBOLS = {word: symbol for symbol, words in SPELLINGS.items() for word in words.split()}
 UNIT = re.compile(r"(?<![^\W\d])[^\W\d][a-z/]*$|°$", re.IGNORECASE)

@@ -20,7 +20,7 @@ from dtop.errors import InputError, InvalidPlan, Notice
 
 
 class _Group(click.Group):
-    """Turns each expected fault into one line and an exit status."""
+    """Turns each expected fault into a message and an exit status."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -38,14 +38,19 @@ class _Group(click.Group):
             status = exits.BAD_INPUT
         except KeyboardInterrupt:
             message, status = "Interrupted.", exits.INTERRUPTED
-        click.echo(printable(message), err=True)
+        _complain(message)
         raise click.exceptions.Exit(status)
 
 
 def _show_warning(shown: set[str], message: Warning | str, *_: object) -> None:
     if str(message) not in shown:
         shown.add(str(message))
-        click.echo(printable(f"Warning: {message}"), err=True)
+        _complain(f"Warning: {message}")
+
+
+def _complain(message: str) -> None:
+    """Only an indented line is a new one, so that a name cannot pose as a message."""
+    click.echo("\n  ".join(map(printable, message.split("\n  "))), err=True)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

@@ -14,12 +14,14 @@ from dtop.campaign import venues
 from dtop.campaign.journal import FAILED, Journal
 from dtop.campaign.runs import Run, complete, missing
 from dtop.cli import exits, options, tables, values
+from dtop.cli.choices import choices_from
 from dtop.cli.outputs import Outputs
 from dtop.cli.problems import SharedFiles, build_problem
 from dtop.cli.progress import run_counter
 from dtop.cli.sections import SectionedCommand, section
 from dtop.errors import InputError, notify
 from dtop.problem import Problem
+from dtop.readers.choices import Choices
 from dtop.readers.reading import read_sheet
 from dtop.solver import settings_from
 from dtop.solving.settings import MAX_THREADS
@@ -108,9 +110,9 @@ def _runs(files: Sequence[Path], given: dict[str, Any], settings: dict[str, Any]
     if len(files) * len(grids) * math.prod(map(len, swept.values())) > MAX_RUNS:
         raise InputError(f"the campaign has more runs than the limit of {MAX_RUNS:,}")
     variants = [dict(zip(swept, chosen, strict=True)) for chosen in product(*swept.values())]
-    straight, shared = False, SharedFiles()
+    straight, shared, choices = False, SharedFiles(), choices_from(given | variants[0])
     for file in files:
-        problems = _problems(file, given, variants, shared)
+        problems = _problems(file, choices, given, variants, shared)
         for variant, problem in zip(variants, problems, strict=True):
             straight |= isinstance(problem, Problem) and problem.turn_radius == 0
             for grid in grids:
@@ -121,10 +123,14 @@ def _runs(files: Sequence[Path], given: dict[str, Any], settings: dict[str, Any]
 
 
 def _problems(
-    file: Path, given: dict[str, Any], variants: Sequence[dict[str, Any]], shared: SharedFiles
+    file: Path,
+    choices: Choices,
+    given: dict[str, Any],
+    variants: Sequence[dict[str, Any]],
+    shared: SharedFiles,
 ) -> list[Problem | InputError]:
     try:
-        sheet = read_sheet(file, given.get("score"))
+        sheet = read_sheet(file, choices)
     except InputError as error:
         return [error] * len(variants)
     problems: list[Problem | InputError] = []

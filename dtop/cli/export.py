@@ -10,7 +10,7 @@ from dtop.base.wording import printable
 from dtop.cli import options, values
 from dtop.cli.outputs import Outputs
 from dtop.cli.sections import SectionedCommand, section
-from dtop.readers import cells
+from dtop.readers.frame import Frame
 from dtop.readers.saved_plan import load
 from dtop.writers.export import check_format, export, paths_for
 from dtop.writers.missions.profile import AUTOPILOTS, Profile
@@ -71,7 +71,7 @@ def export_command(plan: Path, outputs: tuple[Path, ...], force: bool, **given: 
     if (name := "landing_heading") in given:
         given[name] = values.direction(name, given[name], geographic=True)
     if (name := "landing_point") in given:
-        given[name] = cells.position(name, given[name], geographic=True)
+        given[name] = Frame(geographic=True).place(name, given[name])
     result, profile = load(plan), Profile(**given)
     files = Outputs([plan], force=force)
     for output in outputs:

@@ -7,20 +7,19 @@ from typing import Any, TypeVar
 
 from dtop.base import units
 from dtop.cli import values
+from dtop.cli.choices import SHORTEST_FLIGHT
 from dtop.errors import InputError, notify
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem, scene_of
-from dtop.readers import cells
+from dtop.readers.assembly import problem_from
 from dtop.readers.fleet import read_fleet
-from dtop.readers.reading import problem_from
-from dtop.readers.targets import Sheet
+from dtop.readers.sheet import Sheet
 from dtop.readers.zones.keep_out import read_zones
 from dtop.scene.projection import Projection
 from dtop.vehicle import Vehicle
 
 Value = TypeVar("Value")
 
-SHORT_FLIGHT = 500  # metres; a smaller budget was likely meant in another unit
 HINTS = {
     "start": "--start",
     "budget": "--budget, such as 6km or 25min",
@@ -34,11 +33,11 @@ class SharedFiles:
     def __init__(self) -> None:
         self._known: dict[object, Any] = {}
 
-    def read(self, reader: Callable[..., Value], *arguments: object, geographic: bool) -> Value:
-        key = (reader, arguments, geographic)
+    def read(self, reader: Callable[..., Value], *arguments: object) -> Value:
+        key = (reader, arguments)
         if key not in self._known:
             try:
-                self._known[key] = reader(*arguments, geographic=geographic)
+                self._known[key] = reader(*arguments)
             except InputError as error:
                 self._known[key] = error
         if isinstance(self._known[key], InputError):
@@ -66,13 +65,9 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
         keywords["required"] = [i for text in given["required"] for i in _required(text, names)]
     if "wind" in given:
         keywords["wind"] = _wind(given["wind"])
-    if "keep_out" in given:
-        zones = (
-            files.read(read_zones, path, geographic=sheet.geographic) for path in given["keep_out"]
-        )
-        keywords["keep_out"] = [polygon for polygons in zones for polygon in polygons]
+    zones = [files.read(read_zones, path, sheet.frame) for path in given.get("keep_out", ())]
     try:
-        return problem_from(sheet, keywords)
+        return problem_from(sheet, keywords, zones)
     except InputError as error:
         for name, hint in HINTS.items():
             if str(error).endswith(f"{name} is missing"):
@@ -86,7 +81,7 @@ def _places(sheet: Sheet, given: dict[str, Any]) -> dict[str, Any]:
         if name == "end" and given.get(name, "").casefold() == ANYWHERE.value:
             keywords[name] = ANYWHERE
         elif name in given:
-            keywords[name] = cells.position(name, given[name], geographic=sheet.geographic)
+            keywords[name] = sheet.frame.place(name, given[name])
         if (text := given.get(f"{name}_heading")) is not None:
             heading = values.direction(f"{name}_heading", text, geographic=sheet.geographic)
             start, here = keywords.get("start"), keywords.get(name)
@@ -112,7 +107,7 @@ def _performance(
 
     if "fleet" not in given:
         return at(speed, Vehicle())
-    fleet = files.read(read_fleet, given["fleet"], speed, geographic=sheet.geographic)
+    fleet = files.read(read_fleet, given["fleet"], speed, sheet.frame)
     return {"vehicles": [replace(v, **at(v.speed or speed, v)) for v in fleet]}
 
 
@@ -140,7 +135,7 @@ def question_metres(budget: str | None, problem: Problem) -> None:
     scene = scene_of(problem)
     if budget and scene.projection and not scene.in_range.any():
         _, number, unit = values.quantity("budget", budget)
-        if unit in ("", "m") and number < SHORT_FLIGHT:
+        if unit in ("", "m") and number < SHORTEST_FLIGHT:
             notify(
                 f"--budget {budget} is {number:g} metres. "
                 f"For minutes write {number:g}min, and for kilometres {number:g}km."

@@ -9,6 +9,7 @@ import click
 
 from dtop.base.wording import printable
 from dtop.cli import exits, options, values
+from dtop.cli.choices import choices_from
 from dtop.cli.outputs import Outputs, check_name
 from dtop.cli.problems import SharedFiles, build_problem, question_metres
 from dtop.cli.progress import reporter
@@ -76,9 +77,9 @@ def solve_command(
 ) -> None:
     """Find the best routes for the targets in FILE.
 
-    FILE is CSV, TSV, xlsx, GeoJSON, KML, KMZ or a benchmark instance, OPLib's too. Options
-    override it. Directions are compass degrees with latitude and longitude, and otherwise radians
-    from +x.
+    FILE is a table (CSV, xlsx, ODS, JSON), a map (GeoJSON, KML, GPX, shapefile, GeoPackage), a
+    mission or a benchmark instance. Options override it. Directions are compass degrees on the
+    globe, and in a plane radians from +x.
 
     Ctrl-C stops the search; the best plan so far is still printed and saved.
     """
@@ -92,7 +93,7 @@ def solve_command(
 
         files.claim_place(picture)
         plotting.picture_format(picture)
-    sheet = read_sheet(file, given.get("score"))
+    sheet = read_sheet(file, choices_from(given))
     problem = build_problem(sheet, given, SharedFiles())
     exports = [output for output in outputs if output.suffix.lower() in OVERVIEWS]
     for output in exports:
@@ -115,9 +116,12 @@ def solve_command(
         click.echo(dumps(result) if as_json else str(result), nl=not as_json)
     for remark in remarks(result) if as_json and not quiet else ():
         click.echo(remark, err=True)
-    if sheet.scoring:
-        click.echo(printable(f"Scores: {sheet.scoring}."), err=as_json)
-    elif problem.distances is None and not given.keys() & {"turn_radius", "bank_angle", "fleet"}:
+    for line in sheet.account:
+        click.echo(printable(line), err=as_json)
+    if sheet.legs and problem.distances is not None:
+        if not (as_json and quiet):
+            click.echo(f"Legs: {sheet.legs.rule}.", err=as_json)
+    elif not sheet.account and not given.keys() & {"turn_radius", "bank_angle", "fleet"}:
         notify("With no --turn-radius, the routes are straight lines.")
     question_metres(given.get("budget"), problem)
     if picture:

@@ -44,3 +44,12 @@ def unpack(path: Path, archive: zipfile.ZipFile, names: list[str]) -> dict[str, 
         with archive.open(member) as file:
             unpacked[member.filename] = file.read(member.file_size + 1)
     return unpacked
+
+
+def packed(members: dict[str, bytes]) -> bytes:
+    """An archive for a library, of only the members that were checked."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return data.getvalue()

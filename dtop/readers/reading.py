@@ -1,30 +1,48 @@
 """`read`: a problem from a file."""
 
+from collections.abc import Mapping
 from dataclasses import fields, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dtop.base import checks
 from dtop.base.files import as_path
-from dtop.errors import InputError, notify
-from dtop.places import ANYWHERE, LatLon, place
+from dtop.errors import InputError
+from dtop.places import LatLon
 from dtop.problem import Problem
 from dtop.readers import targets
+from dtop.readers.assembly import problem_from
 from dtop.readers.benchmarks import oplib, orienteering
+from dtop.readers.choices import POSITIONS, Choices
 from dtop.readers.fleet import read_fleet
-from dtop.readers.maps.features import Features
+from dtop.readers.maps import points
+from dtop.readers.maps.features import UNPLACED, Features
+from dtop.readers.maps.geometries import from_wkt, holds_wkt
+from dtop.readers.sheet import Sheet
 from dtop.readers.sources import open_source
-from dtop.readers.tables.columns import Header
+from dtop.readers.tables.delimited import marked_grids
+from dtop.readers.tables.grids import SURE, chosen_grids, find_table
+from dtop.readers.tables.roles import position_in, rank_of
 from dtop.readers.tables.table import Table
-from dtop.readers.targets import GivenLegs, Sheet
+from dtop.readers.tables.tabular import any_table
 from dtop.readers.zones.keep_out import read_zones
-from dtop.vehicle import Vehicle
 
 
-def read(path: str | PathLike[str], *, score: str | None = None, **keywords: Any) -> Problem:
-    """Read targets from CSV, TSV, xlsx, GeoJSON, KML or KMZ, or read a benchmark instance.
+def read(
+    path: str | PathLike[str],
+    *,
+    score: str | None = None,
+    column: Mapping[str, str | None] | None = None,
+    crs: object = None,
+    layer: str | None = None,
+    skip_bad_rows: bool = False,
+    **keywords: Any,
+) -> Problem:
+    """Read targets from a table, a map or a mission, or read a benchmark instance.
 
     Benchmarks state the straight-line problem, so there `turn_radius` is 0 unless it is given.
     An OPLib file gives `distances`, unless a keyword needs its positions instead.
@@ -33,7 +51,13 @@ def read(path: str | PathLike[str], *, score: str | None = None, **keywords: Any
     Args:
         path: The file.
         score: The column with the scores. The default is "score", or else 1 for each target.
-        keywords: `Problem`'s, which override the file. `keep_out` and `vehicles` may be files.
+        column: Titles by role, such as `{"lat": "Y_WGS", "service": None}`.
+        crs: The system of the file's x and y, and of places that are no `LatLon`, such as
+            "EPSG:32632". The problem is then geographic.
+        layer: The one sheet, folder or layer to read.
+        skip_bad_rows: Whether to go on without the rows that cannot be used.
+        keywords: `Problem`'s, which override the file. `vehicles` may be a file, and `keep_out`
+            a file or a list of them.
 
     Raises:
         InputError: The file cannot be used. The message names the line and the column.
@@ -41,73 +65,70 @@ def read(path: str | PathLike[str], *, score: str | None = None, **keywords: Any
     unknown = keywords.keys() - {field.name for field in fields(Problem)}
     if unknown:
         raise InputError(f"{min(unknown)} is not a keyword of Problem")
-    sheet = read_sheet(as_path(path), score, geographic=isinstance(keywords.get("start"), LatLon))
-    if isinstance(zones := keywords.get("keep_out"), str | PathLike):
-        keywords["keep_out"] = read_zones(Path(zones), geographic=sheet.geographic)
+    choices = Choices.checked(score, column, crs, layer, skip_bad_rows)
+    if isinstance(start := keywords.get("start"), LatLon):
+        choices = replace(choices, start=checks.point("start", start), geographic=True)
+    sheet = read_sheet(as_path(path), choices)
+    zones = keywords.get("keep_out")
+    paths = zones if isinstance(zones, list | tuple) else [zones]
+    files = []
+    if paths and all(isinstance(own, str | PathLike) for own in paths):
+        files = [read_zones(Path(own), sheet.frame) for own in paths]  # type: ignore[arg-type]
+        del keywords["keep_out"]
     if isinstance(fleet := keywords.get("vehicles"), str | PathLike):
-        speed = keywords.get("speed")
-        keywords["vehicles"] = read_fleet(Path(fleet), speed, geographic=sheet.geographic)
-    return problem_from(sheet, keywords)
+        keywords["vehicles"] = read_fleet(Path(fleet), keywords.get("speed"), sheet.frame)
+    return problem_from(sheet, keywords, files)
 
 
-def read_sheet(path: Path, score: str | None, *, geographic: bool = False) -> Sheet:
-    if not isinstance(score, str | None):
-        raise InputError(f"score must be the name of a column, not {type(score).__name__}")
-    source = open_source(path, Header.pair)
+def read_sheet(path: Path, choices: Choices) -> Sheet:
+    source, rank = open_source(path), partial(rank_of, choices=choices)
     if isinstance(source, Features):
-        return targets.from_map(source, score)
-    if isinstance(source, Table):
-        return targets.from_table(source, score, geographic=geographic)
-    if source is not None and oplib.is_one(source):
-        sheet = oplib.parse(path, source)
-    elif source is not None and orienteering.might_be_one(path, source):
-        sheet = Sheet({"turn_radius": 0, **orienteering.parse(path, source)})
+        return _from_features(source, choices)
+    if isinstance(source, str) and (
+        oplib.is_one(source) or orienteering.begins_as_one(path, source)
+    ):
+        grids = chosen_grids(path, marked_grids(path, source), choices.layer)
+        table = find_table(path, grids, lambda own: SURE * (rank(own) == SURE))
+        if table is None:
+            return _from_benchmark(path, source, choices)
     else:
+        table = any_table(path, source, rank, choices.layer)
+    return _from_table(path, table, choices)
+
+
+def _from_features(features: Features, choices: Choices) -> Sheet:
+    """The properties hold the positions if the user says so, or if there are no shapes."""
+    is_asked = any(map(choices.columns.get, POSITIONS))
+    if is_asked or {shape.kind for shape in features.shapes} == {UNPLACED}:
+        table = points.properties_table(features, choices.layer)
+        if is_asked or rank_of(table, choices):
+            return _from_table(features.path, table, choices)
+    return points.from_map(features, choices)
+
+
+def _from_table(path: Path, table: Table, choices: Choices) -> Sheet:
+    position = position_in(table, choices)
+    if "position" in position.axes and holds_wkt(table, position.columns[0]):
+        features = from_wkt(Features(path), table, position.columns[0])
+        return points.from_map(features, replace(choices, layer=None), position)
+    return targets.from_table(table, position, choices)
+
+
+def _from_benchmark(path: Path, text: str, choices: Choices) -> Sheet:
+    if oplib.is_one(text):
+        sheet = oplib.parse(path, text)
+    else:
+        sheet = Sheet({"turn_radius": 0, **orienteering.parse(path, text)})
+    if choices.columns:
         raise InputError(
-            f"{path}: no row names the columns of a position. "
-            "It needs latitude and longitude (or lat and lon), or x and y"
+            f"{path}: a benchmark instance has no columns to take a {min(choices.columns)} from"
         )
-    if score is not None:
-        raise InputError(f"{path}: a benchmark instance has no columns to take a score from")
-    return sheet
-
-
-def problem_from(sheet: Sheet, keywords: dict[str, Any]) -> Problem:
+    if choices.crs is None:
+        return sheet
     if sheet.legs is not None:
-        keywords = keywords | {"distances": _distances(sheet.legs, keywords)}
-    keywords = sheet.keywords | keywords
-    if sheet.geographic and keywords.get("start") is not None:
-        keywords["start"] = place("start", keywords["start"], geographic=True)
-    elif sheet.geographic and isinstance(fleet := keywords.get("vehicles"), list | tuple):
-        keywords["vehicles"] = [
-            replace(v, start=LatLon(*v.start)) if isinstance(v, Vehicle) and v.start else v
-            for v in fleet
-        ]
-    return Problem(**keywords)
-
-
-def _distances(legs: GivenLegs, keywords: dict[str, Any]) -> Any:
-    if keywords.get("distances") is not None:
-        return keywords["distances"]
-    fleet = keywords.get("vehicles")
-    own = (
-        [vars(v) for v in fleet if isinstance(v, Vehicle)]
-        if isinstance(fleet, list | tuple)
-        else []
-    )
-    geometric = [
-        name
-        for given in (keywords, *own)
-        for name in ("turn_radius", "start", "end", "wind", "keep_out")
-        if (value := given.get(name)) is not None
-        and value is not ANYWHERE
-        and (name != "turn_radius" or not np.array_equal(value, 0))
-    ]
-    if not geometric and "distances" not in keywords:
-        return legs.distances()
-    if not legs.has_plane:
-        cause = geometric[0] if geometric else "distances=None"
-        raise InputError(f"{legs.path}: {cause} needs positions in a plane, and it has only legs")
-    if geometric:
-        notify(f"{legs.path}: with {geometric[0]}, legs are measured, and not rounded as OPLib's.")
-    return None
+        raise InputError(f"{path}: an OPLib instance has its own legs, so a crs cannot place it")
+    given = sheet.keywords
+    xy = np.array([given["start"], given["end"], *given["targets"]])
+    latlon = targets.on_the_globe(str(path), xy, choices.crs)
+    placed = {"start": LatLon(*latlon[0]), "end": LatLon(*latlon[1]), "targets": latlon[2:]}
+    return Sheet(given | placed, targets.frame_of(latlon, choices.crs, choices.crs))

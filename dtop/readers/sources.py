@@ -1,45 +1,90 @@
 """Opens a file by what is in it, whatever its name."""
 
-from collections.abc import Callable
-from pathlib import Path
+import re
+import zipfile
+from collections.abc import Collection
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeAlias
 
 from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
-from dtop.readers import archives
+from dtop.readers import archives, layers
+from dtop.readers.json_text import parse_documents
 from dtop.readers.maps import geojson, kml
-from dtop.readers.maps.features import Features
+from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import workbook
-from dtop.readers.tables.columns import Header
-from dtop.readers.tables.table import Table, text_table
+from dtop.readers.tables.tabular import Tabular
+from dtop.readers.xml_tree import parse_xml
 
-OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+MAPS = (".kml", ".geojson", ".gpx")
+# In an archive, these could hold points or zones too.
+UNREAD = re.compile(r"(?i).*\.([ct]sv|xlsx|ods|kmz|zip|json|gml|tab|mif|dxf|plan|poly|fen|air)")
+JSON = re.compile(r"[\s\x1e]*(\[\s*)?\{|\s*\[\s*[\[\]]")
 
 
-def open_source(
-    path: Path, is_header: Callable[[Header], object], *, geographic: bool = True
-) -> Features | Table | str | None:
-    """A map's features, or a table. Else the file's text, or None for a workbook."""
+Source: TypeAlias = Features | Tabular
+
+
+def open_source(path: Path) -> Source:
     data = read_bytes(path)
-    if data.startswith(OLD_WORKBOOK):
-        raise InputError(f"{path}: this is an old or a locked workbook. Save it as .xlsx or CSV")
-    features = Features(path)
     if archives.is_archive(data):
         with archives.opened(path, data) as archive:
-            if workbook.is_workbook(archive):
-                return workbook.workbook_table(path, archive, is_header)
-            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
-            names = [name for name in names if not name.startswith("__MACOSX")]
-            if not names:
-                raise InputError(f"{path}: this archive is neither an .xlsx workbook nor a KMZ")
-            documents = archives.unpack(path, archive, names)
-        for document in documents.values():
-            kml.parse(path, as_text(path, document), features)
-        return features
+            return _from_archive(path, archive)
+    return _from_bytes(path, data)
+
+
+def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: this is an old or a locked workbook. Save it as .xlsx or CSV")
     text = as_text(path, data)
-    opening = text.lstrip()[:100]
-    if opening.startswith("<"):
-        kml.parse(path, text, features)
-        return features
-    if opening.removeprefix("[").lstrip().startswith("{") or path.suffix.lower() == ".geojson":
-        return geojson.parse(path, text, geographic=geographic)
-    return text_table(path, text, is_header) or text
+    if text.lstrip().startswith("<"):
+        return _from_xml(path, text, beside)
+    if JSON.match(text) or path.suffix.lower() == ".geojson":
+        return _from_json(path, text)
+    return text
+
+
+def _from_xml(path: Path, text: str, beside: Collection[str]) -> Features:
+    root = parse_xml(path, text)
+    if root.tag in kml.ROOTS:
+        return kml.parse(path, root, beside)
+    raise InputError(f"{path}: this is XML, but not KML or GPX")
+
+
+def _from_json(path: Path, text: str) -> Source:
+    documents = parse_documents(path, text, "GeoJSON or a list of records")
+    document: Any = documents[0] if len(documents) == 1 else documents
+    if isinstance(document, dict) and str(document.get("format")).startswith("dtop"):
+        raise InputError(f"{path}: this is JSON, not an instance. A saved plan opens with `load`")
+    if isinstance(document, dict) and document.get("type") == "Topology":
+        return geojson.parse(path, document)
+    return geojson.parse(path, document)
+
+
+def _from_archive(path: Path, archive: zipfile.ZipFile) -> Source:
+    names = [name for name in archive.namelist() if not re.search(r"^__MACOSX|(^|/)\._", name)]
+    if workbook.is_workbook(archive):
+        return workbook.workbook_grids(path, archive)
+    maps = [name for name in names if name.lower().endswith(MAPS)]
+    if not maps:
+        raise InputError(
+            f"{path}: this archive is neither an .xlsx workbook nor a KMZ, and holds no other "
+            f"map, but {layers.listed(names) or 'nothing'}. Unpack it first"
+        )
+    members = archives.unpack(path, archive, [n for n in names if n.lower().endswith(MAPS)])
+    features = Features(path)
+    for name in maps:
+        layer = () if len(maps) == 1 else (PurePosixPath(name).stem,)
+        for shape in _member(Path(f"{path}, {name}") if layer else path, name, members).shapes:
+            origin = shape.origin._replace(layers=layer + shape.origin.layers)
+            features.add(shape._replace(origin=origin))
+    for name in filter(UNREAD.fullmatch, names):
+        features.add(Shape("unread file", Origin(f"{path}, {name}", {})))
+    return features
+
+
+def _member(shown: Path, name: str, members: dict[str, bytes]) -> Features:
+    source = _from_bytes(shown, members[name], members.keys())
+    if not isinstance(source, Features):
+        raise InputError(f"{shown}: {name} in the archive is not the map that its name says")
+    return source

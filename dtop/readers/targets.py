@@ -1,111 +1,126 @@
-"""Targets from the rows of a table, or from the points of a map."""
+"""Targets from the rows of a table."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple
+import datetime
+from typing import Any
 
 import numpy as np
 
-from dtop.base import checks, units
+from dtop.base import units
 from dtop.base.arrays import Floats
 from dtop.errors import InputError, notify
-from dtop.places import Point
 from dtop.readers import cells
-from dtop.readers.maps.features import Features
-from dtop.readers.tables.table import Table
+from dtop.readers.choices import Choices
+from dtop.readers.frame import Frame
+from dtop.readers.sheet import Sheet
+from dtop.readers.systems import WGS84, System
+from dtop.readers.tables import roles
+from dtop.readers.tables.gaps import Gaps
+from dtop.readers.tables.positions import locate
+from dtop.readers.tables.roles import Position
+from dtop.readers.tables.table import Row, Table
 from dtop.scene.arguments import MAX_SCORE
 
-
-class GivenLegs(NamedTuple):
-    """A file's own rule for the lengths of legs."""
-
-    path: Path
-    distances: Callable[[], Floats]
-    has_plane: bool  # its positions could serve in their place
+MOST_UNUSED_SHOWN = 12
+LONG_STAY = 600  # seconds; a spreadsheet takes 0:10, typed for ten seconds, as this many
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """What a file says about a problem."""
-
-    keywords: dict[str, Any]  # `Problem`'s
-    geographic: bool = False
-    scoring: str = ""  # where the scores came from; empty for a benchmark, which has its own
-    legs: GivenLegs | None = None
-
-
-def from_map(features: Features, score: str | None) -> Sheet:
-    features.notify_unused("point", "targets")
-    return _sheet(features.table(), [point for _, point, _ in features.points], True, score, [])
-
-
-def from_table(table: Table, score: str | None, *, geographic: bool) -> Sheet:
-    """In a problem known to be `geographic`, x and y are longitude and latitude."""
-    position = table.header.pair()
-    assert position is not None
-    first, second, in_degrees = position
+def from_table(table: Table, position: Position, choices: Choices) -> Sheet:
     if not table.rows:
         raise InputError(f"{table.header.place}: no rows follow the header")
-    if geographic and not in_degrees:
-        first, second, in_degrees = second, first, True
-    points = positions(table, first, second, in_degrees=in_degrees)
-    if not in_degrees and _look_like_degrees(points):
-        notify(
-            f"{table.header.place}: x and y are read as lengths in a plane. "
-            "If they are degrees, name them longitude and latitude."
-        )
-    return _sheet(table, points, in_degrees, score, [first, second])
+    gaps = Gaps(table.rows)
+    points, system = locate(table, position, choices, gaps)
+    if system is not None:
+        points = on_the_globe(table.header.place, points, system)
+        for i in np.flatnonzero(~np.isfinite(points).all(axis=1)).tolist():
+            gaps.add(i, f"{table.rows[i].place}: this is no place in {system.name}")
+    return sheet_of(table, position, points, system, choices, gaps)
 
 
-def positions(table: Table, first: int, second: int, *, in_degrees: bool) -> list[Point]:
-    numbers, far = numbers_of(table, [first, second]), checks.LARGEST_LENGTH
-
-    def column(index: int, axis: str) -> list[float]:
-        named = ((table.name(row, index), row.cell(index)) for row in table.rows)
-        if in_degrees:
-            sign = cells.title_sign(table.header.titles[index], axis)
-            return [cells.degrees(*cell, axis, sign) for cell in named]
-        scale = units.METRES.get(table.header.units[index], 1)
-        return [scale * numbers.number(*cell, -far, far) for cell in named]
-
-    return list(zip(column(first, "latitude"), column(second, "longitude"), strict=True))
+def on_the_globe(place: str, xy: Floats, system: System) -> Floats:
+    """Rows of (lat, lon). Those that are not finite stay so."""
+    latlon, known = np.full_like(xy, np.nan), np.isfinite(xy).all(axis=1)
+    if known.any():
+        system.review(place, xy[known])
+        latlon[known] = system.to_latlon(xy[known])
+    return latlon
 
 
-def numbers_of(table: Table, columns: list[int | None] | list[int]) -> cells.Numbers:
-    return cells.Numbers(row.cell(column) for row in table.rows for column in columns)
-
-
-def _look_like_degrees(points: list[Point]) -> bool:
-    rows = np.array(points)
-    size, spread = np.abs(rows).max(axis=0), np.ptp(rows, axis=0).max()
-    return bool((size <= (180, 90)).all() and 0 < spread < size.max() / 20)
-
-
-def _sheet(
-    table: Table, points: list[Point], geographic: bool, score: str | None, position: list[int]
+def sheet_of(
+    table: Table,
+    position: Position | None,
+    points: Floats,
+    system: System | None,
+    choices: Choices,
+    gaps: Gaps,
 ) -> Sheet:
-    header, rows = table.header, table.rows
-    scored = header.find("score") if score is None else header.named(score)
-    name, required, service = map(header.find, ("name", "required", "service"))
-    numbers = numbers_of(table, [*position, scored, service])
-    keywords: dict[str, Any] = {"targets": points}
-    scoring = "1 for each target"
-    if scored is not None:
-        scoring = f"the column {header.titles[scored]!r}"
-        keywords["scores"] = [
-            numbers.number(table.name(row, scored), row.cell(scored), 0, MAX_SCORE) for row in rows
-        ]
-    if name is not None:
-        keywords["names"] = [cells.text_of(row.cell(name)) for row in rows]
-    if required is not None:
-        flags = (cells.flag(table.name(row, required), row.cell(required)) for row in rows)
-        keywords["required"] = [i for i, is_set in enumerate(flags) if is_set]
-    if service is not None:
-        keywords["service_times"] = seconds = []
-        for row in rows:
-            place, cell = table.name(row, service), row.cell(service)
-            given = cell if cells.text_of(cell) else 0
-            value, unit = numbers.quantity(place, given, header.units[service])
-            seconds.append(value * units.scale(place, unit, units.SECONDS))
-    return Sheet(keywords, geographic, scoring)
+    """`points` are by row, and on the globe if they came in a `system`."""
+    columns, placing = roles.other_roles(table, choices), position.columns if position else []
+    numbers = table.numbers([*placing, columns.get("score"), columns.get("service")])
+    values = {role: _values(table, role, column, numbers, gaps) for role, column in columns.items()}
+    usable = gaps.usable(skip=choices.skip_bad_rows)
+    keywords: dict[str, Any] = {"targets": points[usable]}
+    for role, keyword in (("score", "scores"), ("name", "names"), ("service", "service_times")):
+        if role in values:
+            keywords[keyword] = [values[role][i] for i in usable]
+    if "required" in values:
+        keywords["required"] = [target for target, i in enumerate(usable) if values["required"][i]]
+        for i in sorted(set(range(len(table.rows))) - set(usable)):
+            if values["required"][i]:
+                notify(f"{table.rows[i].place}: this row is left out, though it is required.")
+    settled = [*columns, *choices.columns, *roles.DEGREES * (system is not None)]
+    settled += ["system"] * (position is None or choices.crs is not None)
+    roles.notify_unused(table, [*placing, *columns.values()], settled)
+    account = _account(table, position, columns, system)
+    is_unitless = not any(table.header.titles[column].unit for column in placing)
+    in_doubt = table.header.place if system is None and is_unitless else ""
+    return Sheet(
+        keywords, frame_of(keywords["targets"], system, choices.crs), account, in_doubt=in_doubt
+    )
+
+
+def frame_of(targets: Floats, own: System | None, given: System | None) -> Frame:
+    """Other places may be on the targets' own grid, but are taken in no other datum unasked."""
+    system = given or (own if own and not own.in_degrees else None)
+    if system in (None, WGS84):
+        return Frame(own is not None)
+    lat, lon = targets[np.argsort(targets[:, 0])[len(targets) // 2]].tolist()
+    return Frame(True, system, (lat, lon))
+
+
+def _values(table: Table, role: str, column: int, numbers: cells.Numbers, gaps: Gaps) -> list[Any]:
+    unit = table.header.unit(column, units.SECONDS) if role == "service" else ""
+
+    def read(row: Row) -> object:
+        name, cell = table.name(row, column), row.cell(column)
+        if role == "score":
+            return numbers.number(name, cell, 0, MAX_SCORE)
+        if role != "service":
+            return cells.flag(name, cell) if role == "required" else cells.text_of(cell)
+        value, own = numbers.quantity(name, cell if cells.text_of(cell) else 0, unit)
+        return value * units.scale(name, own, units.SECONDS)
+
+    values = gaps.each(read, None)
+    for row, value in zip(table.rows, values, strict=True) if role == "service" else ():
+        is_clock = isinstance(row.cell(column), datetime.time | datetime.timedelta)
+        if is_clock and isinstance(value, float) and value >= LONG_STAY and not value % 60:
+            notify(f"{table.name(row, column)} is hours and minutes, and so {value:,.0f} seconds.")
+            break
+    return values
+
+
+def _account(
+    table: Table, position: Position | None, columns: dict[str, int], system: System | None
+) -> tuple[str, ...]:
+    parts = {role: axis.columns for role, axis in position.axes.items()} if position else {}
+    parts |= {role: [column] for role, column in columns.items()}
+    taken = {column for own in parts.values() for column in own}
+    served = [f"{role} is {' with '.join(map(table.label, own))}" for role, own in parts.items()]
+    rest = [column for column in range(len(table.header.titles)) if column not in taken]
+    lines = [f"Columns: {', '.join(served)}."] if served else []
+    if unused := table.header.listed(rest, MOST_UNUSED_SHOWN):
+        lines.append(f"Other columns, not used: {unused}.")
+    if system is not None and system != WGS84:
+        lines.append(f"Positions: from {system.name}.")
+    scores = table.label(columns["score"]) if "score" in columns else ""
+    scoring = f"the column {scores.removeprefix('column ')}" if scores else "1 for each target"
+    return (*lines, f"Scores: {scoring}.")

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import dtop
 from dtop.campaign.journal import Journal
 from dtop.readers.fleet import read_fleet
+from dtop.readers.frame import Frame
 from tests.readers.test_reading import SPELLINGS as INSTANCES
 from tests.readers.test_sheets import SETUP, SPELLINGS
 
@@ -98,7 +99,7 @@ def test_zones(path, data):
 @many
 @given(spliced([FLEET]))
 def test_fleets(path, data):
-    found = outcome(path, data, lambda path: read_fleet(path, 18, geographic=True))
+    found = outcome(path, data, lambda path: read_fleet(path, 18, Frame(geographic=True)))
     assert isinstance(found, list | dtop.InputError)
 
 

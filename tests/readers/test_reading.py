@@ -89,7 +89,7 @@ def test_keywords_override_the_file(read):
         (TEAM.replace("20", "1,250").replace("10", "1,5"), "line 5, column 3: .* decimal point"),
         (TEAM.replace("\t20", ""), "line 6: expected x, y and a score"),
         ("15 1\n0 0 0\n", "a start and an end need 2 rows"),
-        ("x y score\n1 2 3\n", "line 1: expected a header"),
+        ("1 2 3\n4 5 6\n", "line 1: no row names the columns of a position"),
     ],
 )
 def test_faults_name_their_place(read, content, message):

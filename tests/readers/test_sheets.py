@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 
 import dtop
-from dtop.readers import archives, cells
-from dtop.readers.maps import geojson, kml
-from dtop.readers.tables import table
+from dtop.readers import angles, archives, json_text
+from dtop.readers.maps import features
+from dtop.readers.tables import grids
 
 SETUP = {"start": (57.5, -3.1), "budget": 6000, "turn_radius": 80, "speed": 18}
 ROWS = [
@@ -148,7 +148,7 @@ def test_a_code_page_is_read_with_a_notice(read):
     ],
 )
 def test_angles(text, value):
-    assert cells.degrees("it", text, "latitude") == pytest.approx(value)
+    assert angles.degrees("it", text, "latitude") == pytest.approx(value)
 
 
 def test_the_score_is_chosen_or_one(read):
@@ -219,7 +219,7 @@ BOMB = '<!DOCTYPE kml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><kml>&b;</kml>'
         ("<kml>" + "<Folder>" * 100_000, "limit of 200 levels"),
         (BOMB, "entity"),
         (KML[:-3], "line 3, column .* not valid XML"),
-        ("<gpx/>", "XML, but not KML"),
+        ("<svg/>", "XML, but not KML or GPX"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
@@ -233,7 +233,7 @@ def test_limits(read, monkeypatch):
     for content in (zipped(doc_kml=KML + " " * 1000), workbook(ROWS)):
         with pytest.raises(dtop.InputError, match="unpacked, it is over the limit"):
             read(content)
-    for module, content in ((table, CLEAN), (geojson, collection(FEATURES)), (kml, KML)):
+    for module, content in ((grids, CLEAN), (json_text, collection(FEATURES)), (features, KML)):
         monkeypatch.setattr(module, "MAX_TARGETS", 1)
         with pytest.raises(dtop.InputError, match=r"than the limit of 1$"):
             read(content)

@@ -14,7 +14,7 @@ from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.readers.benchmarks import oplib_legs
 from dtop.readers.benchmarks.oplib_parts import Parts
-from dtop.readers.targets import GivenLegs, Sheet
+from dtop.readers.sheet import GivenLegs, Sheet
 from dtop.scene.arguments import MAX_SCORE, MAX_TARGETS, MAX_TARGETS_WITH_DISTANCES
 
 SECTIONS = (
@@ -60,7 +60,8 @@ def parse(path: Path, text: str) -> Sheet:
         "turn_radius": 0,
     }
     distances = partial(_distances, path, count, legs, depot)
-    return Sheet(keywords, legs=GivenLegs(path, distances, rule in oplib_legs.PLANAR))
+    told = "as the file lists them" if rule == "EXPLICIT" else f"rounded to whole numbers by {rule}"
+    return Sheet(keywords, legs=GivenLegs(path, distances, rule in oplib_legs.PLANAR, told))
 
 
 def _points(parts: Parts, count: int, rule: str) -> Floats:

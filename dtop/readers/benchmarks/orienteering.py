@@ -51,13 +51,14 @@ class Line(NamedTuple):
             )
 
 
-def might_be_one(path: Path, text: str) -> bool:
-    """A file with a table's name is one only if it begins as one does."""
-    if path.suffix.lower() not in (".csv", ".tsv"):
-        return True
-    first, second, *_ = [line.cells for line in islice(_lines(path, text), 2)] + [[""]] * 2
+def begins_as_one(path: Path, text: str) -> bool:
+    first, second, *_ = [line.cells for line in islice(_lines(path, text[:100_000]), 2)] + [
+        [""]
+    ] * 2
+    if first[0].lower() in HEADER:
+        return len(first) < 3 or first[1][0].isdigit()
     numeric = all(PLAIN.fullmatch(cell.replace(",", ".")) for cell in first)
-    return first[0].lower() in HEADER or (numeric and (len(first), len(second)) == (2, 3))
+    return numeric and len(first) == 2 and len(second) != 2
 
 
 def parse(path: Path, text: str) -> dict[str, Any]:

@@ -1,52 +1,59 @@
 """What a map file holds."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
+
+from dtop.base.arrays import Floats
 from dtop.base.wording import counted
-from dtop.errors import InputError, notify
-from dtop.places import Point
-from dtop.readers.tables.columns import Header
-from dtop.readers.tables.table import MAX_COLUMNS, Row, Table
+from dtop.errors import InputError
+from dtop.readers.systems import System
 from dtop.scene.arguments import MAX_TARGETS
 
 MAX_DEPTH = 200  # of folders, or of collections
+POINT, LINE, POLYGON, CIRCLE = "point", "line", "polygon", "circle"
+UNPLACED = "unplaced feature"
 
-Ring = list[Point]  # of (lat, lon)
+
+class Origin(NamedTuple):
+    """A feature, which may have several shapes."""
+
+    place: str  # for messages
+    properties: Mapping[str, object]
+    system: System | None = None  # if the file or its format says
+    layers: tuple[str, ...] = ()  # the folders that it is in, the outermost first
+    hidden: bool = False
+
+
+class Shape(NamedTuple):
+    kind: str  # one of the above, or a noun for what dtop has no use for
+    origin: Origin
+    rings: Sequence[Floats] = ()  # rows of (east, north); a polygon's outline, then its holes
+    radius: float = 0  # metres
+    is_fence: bool = False  # to stay inside of
+    fault: str = ""  # why a point cannot be placed
 
 
 @dataclass
 class Features:
     path: Path
-    points: list[tuple[str, Point, Mapping[str, object]]] = field(default_factory=list)
-    polygons: list[list[Ring]] = field(default_factory=list)  # the outline, then the holes
-    others: Counter[str] = field(default_factory=Counter)
+    shapes: list[Shape] = field(default_factory=list)
 
-    def add_point(self, place: str, point: Point, properties: Mapping[str, object]) -> None:
-        self.points.append((place, point, properties))
-        if len(self.points) > MAX_TARGETS:
-            raise InputError(f"{self.path}: it has more points than the limit of {MAX_TARGETS:,}")
+    def add(self, shape: Shape) -> None:
+        self.shapes.append(shape)
+        if len(self.shapes) > MAX_TARGETS:
+            raise InputError(f"{self.path}: it has more shapes than the limit of {MAX_TARGETS:,}")
 
-    def notify_unused(self, kept: str, role: str) -> None:
-        """`kept` is "point" or "polygon"."""
-        shapes = self.others + Counter(point=len(self.points), polygon=len(self.polygons))
-        if not shapes.pop(kept, 0):
-            held = " and ".join(counted(count, shape) for shape, count in shapes.items())
-            raise InputError(f"{self.path}: it has no {kept}s{f', only {held}' if held else ''}")
-        if shapes:
-            unused = ", ".join(counted(count, shape) for shape, count in shapes.items())
-            notify(f"{self.path}: only {kept}s are {role}. Left out: {unused}.")
 
-    def table(self) -> Table:
-        """The points' properties."""
-        # Features that spell a property in different cases still mean one column.
-        titles = {title.casefold(): title for *_, own in self.points for title in own}
-        if len(titles) > MAX_COLUMNS:
-            raise InputError(f"{self.path}: it has more than {MAX_COLUMNS:,} properties, the limit")
-        columns, rows = {title: i for i, title in enumerate(titles)}, []
-        for place, _, own in self.points:
-            cells = {columns[title.casefold()]: value for title, value in reversed([*own.items()])}
-            rows.append(Row(place, [cells.get(i) for i in range(max(cells, default=-1) + 1)]))
-        return Table(Header(list(titles.values()), str(self.path)), rows, numbered=False)
+def ring_of(points: Iterable[Sequence[float]]) -> Floats:
+    return np.array(list(points), float).reshape(-1, 2)
+
+
+def tally(shapes: Iterable[Shape]) -> str:
+    """Such as "2 lines, 1 polygon"."""
+    counts = Counter(shape.kind for shape in shapes)
+    return ", ".join(counted(count, kind) for kind, count in counts.items())

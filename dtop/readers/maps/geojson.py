@@ -1,113 +1,133 @@
-"""Reads GeoJSON."""
+"""Reads GeoJSON, with the circles of ED-318."""
 
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from dtop.base import checks
+from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.places import Point
-from dtop.readers import cells
-from dtop.readers.json_text import parse_json
-from dtop.readers.maps.features import MAX_DEPTH, Features
-from dtop.scene.arguments import MAX_TARGETS
+from dtop.readers import angles, cells
+from dtop.readers.json_text import listed
+from dtop.readers.maps.features import (
+    CIRCLE,
+    LINE,
+    MAX_DEPTH,
+    POINT,
+    POLYGON,
+    UNPLACED,
+    Features,
+    Origin,
+    Shape,
+    ring_of,
+)
+from dtop.readers.systems import WGS84, System, own_system
 
-SHAPES = ("Point", "LineString", "Polygon")
+KINDS = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON}
+TYPES = {*KINDS, *(f"Multi{kind}" for kind in KINDS)}
+TYPES |= {"Feature", "FeatureCollection", "GeometryCollection", "Circle"}
 
 
-def parse(path: Path, text: str, *, geographic: bool = True) -> Features:
-    """Unless `geographic`, positions are kept as (x, y)."""
-    document = parse_json(path, text, "GeoJSON")
-    if isinstance(document, dict) and str(document.get("format")).startswith("dtop"):
-        raise InputError(f"{path}: this is JSON, not an instance. A saved plan opens with `load`")
-    reader = _Reader(
-        Features(path), geographic, _to_degrees(path, document) if geographic else None
-    )
-    reader.walk(document, str(path), {}, 0)
-    return reader.features
+def is_one(part: Any) -> bool:
+    if not isinstance(part, dict):
+        return False
+    members = {"features", "geometry", "geometries", "coordinates", "center"} & part.keys()
+    return bool(members) and str(part.get("type")) in TYPES
 
 
-def _to_degrees(path: Path, document: Any) -> Callable[[float, float], Point] | None:
-    """Older files may name another system of coordinates."""
-    if not isinstance(document, dict) or not document.get("crs"):
-        return None
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
+def parse(path: Path, document: Any) -> Features:
+    features = Features(path)
+    if isinstance(document, list):
+        document = {"type": "FeatureCollection", "features": document}
+    for shape in _shapes(path, document, Origin(str(path), {}), 0):
+        features.add(shape)
+    return features
 
+
+def _shapes(path: Path, part: Any, origin: Origin, depth: int) -> Iterator[Shape]:
+    if depth > MAX_DEPTH:
+        raise InputError(f"{path}: it is nested past the limit of {MAX_DEPTH}")
+    kind, place = part.get("type") if isinstance(part, dict) else None, origin.place
+    if not isinstance(kind, str) or kind not in TYPES:
+        raise InputError(f"{place}: not GeoJSON, since its type is {reprlib.repr(kind)}")
+    if part.get("crs"):
+        origin = origin._replace(system=_system(place, part["crs"]))
+    if kind == "FeatureCollection":
+        for i, feature in enumerate(listed(place, part.get("features"), "features"), 1):
+            own = origin._replace(place=f"{path}, feature {i}")
+            yield from _shapes(path, feature, own, depth + 1)
+    elif kind == "Feature":
+        origin = origin._replace(properties=_properties(place, part))
+        geometry = part.get("geometry")
+        shapes = [] if geometry is None else list(_shapes(path, geometry, origin, depth + 1))
+        yield from shapes or [Shape(UNPLACED, origin)]
+    elif kind == "GeometryCollection":
+        for geometry in listed(place, part.get("geometries"), "geometries"):
+            yield from _shapes(path, geometry, origin, depth + 1)
+    elif kind == "Circle":
+        yield _circle(part, part.get("center", part.get("coordinates")), origin)
+    else:
+        given = listed(place, part.get("coordinates") or [], "coordinates")
+        for coordinates in given if kind.startswith("Multi") else [given]:
+            yield _shape(KINDS[kind.removeprefix("Multi")], part, coordinates, origin)
+
+
+def _system(place: str, crs: Any) -> System | None:
+    """Older files may name one. Programs write WGS 84 even for a plane, so it says nothing."""
+    own = crs.get("properties") if isinstance(crs, dict) else None
+    if isinstance(own, dict):
+        crs = own.get("name") or f"{crs.get('type')}:{own.get('code')}"
+    system = own_system(place, str(crs))
+    return None if system == WGS84 else system
+
+
+def _properties(place: str, feature: dict[str, Any]) -> dict[str, object]:
+    own = feature.get("properties") or {}
+    if not isinstance(own, dict):
+        raise InputError(f"{place}: its properties must be an object")
+    return {name: feature[name] for name in ("id", "radius") if name in feature} | own
+
+
+def _shape(kind: str, geometry: dict[str, Any], given: Any, origin: Origin) -> Shape:
+    place = origin.place
+    if given == [] or (kind == POINT and given in ([None, None], ["", ""])):
+        return Shape(UNPLACED, origin)
+    if kind != POINT:
+        if "extent" in geometry and not isinstance(geometry["extent"], list | None):
+            return Shape(f"widened {kind}", origin)
+        rings = listed(place, given, "rings") if kind == POLYGON else [given]
+        return Shape(kind, origin, [_ring(place, ring) for ring in rings])
+    if "radius" in geometry or not isinstance(geometry.get("extent"), list | None):
+        return _circle(geometry.get("extent", geometry), given, origin)
+    if "layer" in geometry:  # ED-318's heights, so it is a zone whose size is missing
+        origin = origin._replace(properties={**origin.properties, "extent": "not given"})
     try:
-        name = str(document["crs"]["properties"]["name"])
-        if not name.upper().startswith(("URN:OGC:DEF:CRS:", "EPSG:", "OGC:")):
-            raise KeyError(name)
-        return Transformer.from_crs(name, "OGC:CRS84", always_xy=True).transform
-    except (KeyError, TypeError, ProjError, UnicodeError):
-        raise InputError(f"{path}: its crs is not known. Save it in WGS 84") from None
+        return Shape(POINT, origin, [_ring(place, [given])])
+    except InputError as error:
+        return Shape(POINT, origin, fault=str(error))
 
 
-class _Reader:
-    def __init__(
-        self,
-        features: Features,
-        geographic: bool,
-        to_degrees: Callable[[float, float], Point] | None,
-    ) -> None:
-        self.features, self._geographic, self._to_degrees = features, geographic, to_degrees
-
-    def walk(self, part: Any, place: str, properties: Mapping[str, object], depth: int) -> None:
-        if depth > MAX_DEPTH:
-            raise InputError(f"{self.features.path}: it is nested past the limit of {MAX_DEPTH}")
-        kind = part.get("type") if isinstance(part, dict) else None
-        if kind == "FeatureCollection" or (isinstance(part, list) and not depth):
-            members = part.get("features") if kind else part
-            for i, feature in enumerate(_listed(place, members, "features"), 1):
-                self.walk(feature, f"{self.features.path}, feature {i}", {}, depth + 1)
-        elif kind == "Feature":
-            self._feature(part, place, depth)
-        elif kind == "GeometryCollection":
-            for geometry in _listed(place, part.get("geometries"), "geometries"):
-                self.walk(geometry, place, properties, depth + 1)
-        elif isinstance(kind, str) and kind.removeprefix("Multi") in SHAPES:
-            given = _listed(place, part.get("coordinates"), "coordinates")
-            for coordinates in given if kind.startswith("Multi") else [given]:
-                self._shape(kind.removeprefix("Multi"), coordinates, place, properties)
-        else:
-            raise InputError(f"{place}: not GeoJSON, since its type is {reprlib.repr(kind)}")
-
-    def _feature(self, feature: dict[str, Any], place: str, depth: int) -> None:
-        own = feature.get("properties") or {}
-        if not isinstance(own, dict):
-            raise InputError(f"{place}: its properties must be an object")
-        if feature.get("geometry") is None:
-            self.features.others["unplaced feature"] += 1
-        else:
-            identity = {"id": feature["id"]} if "id" in feature else {}
-            self.walk(feature["geometry"], place, identity | own, depth + 1)
-
-    def _shape(self, kind: str, given: Any, place: str, properties: Mapping[str, object]) -> None:
-        if kind == "Point":
-            self.features.add_point(place, self._position(place, given), properties)
-        elif kind == "Polygon" and given:
-            rings = (_listed(place, ring, "a ring") for ring in _listed(place, given, "rings"))
-            self.features.polygons.append([[self._position(place, p) for p in r] for r in rings])
-        else:
-            self.features.others["line" if kind == "LineString" else "empty polygon"] += 1
-
-    def _position(self, place: str, given: Any) -> Point:
-        if len(_listed(place, given, "a position")) < 2:
-            raise InputError(f"{place}: a position needs a longitude and a latitude")
-        x, y = given[:2]
-        if self._to_degrees or not self._geographic:
-            far = checks.LARGEST_LENGTH
-            x, y = (checks.number(f"{place}: a coordinate", v, -far, far) for v in (x, y))
-            if not self._to_degrees:
-                return x, y
-            x, y = self._to_degrees(x, y)
-        return cells.map_position(place, x, y)
+def _circle(extent: Any, centre: Any, origin: Origin) -> Shape:
+    place, own = origin.place, extent if isinstance(extent, dict) else {}
+    if str(kind := own.get("subType", "Circle")).casefold() != CIRCLE:
+        raise InputError(f"{place}: its extent is {reprlib.repr(kind)}, and only a Circle is known")
+    radius = cells.Numbers([]).number(f"{place}: the circle's radius", own.get("radius"))
+    return Shape(CIRCLE, origin, [_ring(place, [centre])], radius)
 
 
-def _listed(place: str, value: Any, what: str) -> list[Any]:
-    if not isinstance(value, list):
-        raise InputError(f"{place}: {what} must be a list, not {reprlib.repr(value)}")
-    if len(value) > MAX_TARGETS:
-        raise InputError(f"{place}: there are more {what} than the limit of {MAX_TARGETS:,}")
-    return value
+def _ring(place: str, positions: Any) -> Floats:
+    return ring_of(_position(place, given) for given in listed(place, positions, "positions"))
+
+
+def _position(place: str, given: Any) -> Point:
+    if len(listed(place, given, "a position")) < 2:
+        raise InputError(f"{place}: a position needs a longitude and a latitude")
+    x, y, far = given[0], given[1], checks.LARGEST_LENGTH
+    if type(x) is type(y) is float and abs(x) <= far and abs(y) <= far:
+        return x, y
+    if (isinstance(x, str) or isinstance(y, str)) and angles.is_lat_lon((y, x)):
+        return angles.map_position(place, x, y)[::-1]
+    x, y = (cells.Numbers([]).number(f"{place}: a coordinate", v, -far, far) for v in (x, y))
+    return x, y

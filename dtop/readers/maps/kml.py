@@ -1,109 +1,108 @@
-"""Reads KML. Entities are refused, and links to other files are not followed."""
+"""Reads KML. Links to other files are not followed."""
 
 import re
 import reprlib
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
+from dtop.base.arrays import Floats
 from dtop.errors import InputError
-from dtop.readers import cells
-from dtop.readers.maps.features import MAX_DEPTH, Features, Ring
-from dtop.scene.arguments import MAX_TARGETS
+from dtop.readers import angles
+from dtop.readers.maps.features import LINE, POINT, POLYGON, Features, Origin, Shape, ring_of
+from dtop.readers.systems import WGS84
+from dtop.readers.xml_tree import place_of
 
-MAX_ELEMENTS = 5_000_000
-UNUSED = {"LineString": "line", "LinearRing": "line", "Track": "track", "Model": "model"}
-
-
-def parse(path: Path, text: str, features: Features) -> None:
-    """Add the file's features. Elements are known by their names, whatever the namespace."""
-    if text.count("Point>") > 2 * MAX_TARGETS:
-        raise InputError(f"{path}: it has more points than the limit of {MAX_TARGETS:,}")
-    root = _tree(path, text)
-    if root.tag not in ("kml", "Document", "Folder", "Placemark"):
-        raise InputError(f"{path}: this is XML, but not KML: it begins with <{root.tag[:40]}>")
-    features.others["network link"] += sum(1 for _ in root.iter("NetworkLink"))
-    for mark in root.iter("Placemark"):
-        place, given = f"{path}, line {mark.get('line')}", _properties(mark)
-        if not sum(_add_shape(features, part, place, given) for part in _shapes(mark)):
-            features.others["unplaced placemark"] += 1
+ROOTS = ("kml", "Document", "Folder", "Placemark")
+UNUSED = {"Track": "track", "Model": "model", "GroundOverlay": "ground overlay"}
+GEOMETRIES = {"Point", "LineString", "LinearRing", "Polygon", *UNUSED}
+UNPLACED = "unplaced placemark"
 
 
-def _tree(path: Path, text: str) -> Element:
-    parser, builder, depth, count = expat.ParserCreate(), TreeBuilder(), 0, 0
-    skipped = text[: len(text) - len(text.lstrip())].count("\n")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, count
-        depth, count = depth + 1, count + 1
-        if depth > MAX_DEPTH or count > MAX_ELEMENTS:
-            raise InputError(
-                f"{path}: it is past the limit of {MAX_DEPTH} levels or {MAX_ELEMENTS:,} elements"
-            )
-        kept = {"name": attributes.get("name", ""), "line": str(parser.CurrentLineNumber + skipped)}
-        builder.start(tag.rpartition(":")[2], kept)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag.rpartition(":")[2])
-
-    def refuse(*_: object) -> None:
-        raise InputError(f"{path}: it declares an XML entity, and those are not expanded")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse
-    parser.buffer_text = True
-    try:
-        parser.Parse(text.lstrip(), True)
-    except expat.ExpatError as error:
-        raise InputError(
-            f"{path}, line {error.lineno + skipped}, column {error.offset + 1}: "
-            f"not valid XML: {expat.ErrorString(error.code)}"
-        ) from None
-    return builder.close()
+def parse(path: Path, root: Element, beside: Collection[str] = ()) -> Features:
+    """`beside` are the names of the files that are read along with this one."""
+    features = Features(path)
+    for shape in _shapes(path, root, Origin(str(path), {}, WGS84), beside):
+        features.add(shape)
+    return features
 
 
-def _shapes(parent: Element) -> list[Element]:
-    nested = ("MultiGeometry", "MultiTrack")
-    return [s for part in parent for s in (_shapes(part) if part.tag in nested else [part])]
+def _shapes(path: Path, part: Element, above: Origin, beside: Collection[str]) -> Iterator[Shape]:
+    name = (part.findtext("name") or "").strip()
+    is_hidden = (part.findtext("visibility") or "").strip() in ("0", "false")
+    origin = above._replace(place=place_of(path, part), hidden=above.hidden or is_hidden)
+    if part.tag == "Placemark" or part.tag in GEOMETRIES:
+        origin = origin._replace(properties=_properties(part))
+        shapes = [shape for geometry in _geometries(part) for shape in _read(geometry, origin)]
+        yield from shapes or [Shape(UNPLACED, origin)]
+    elif part.tag == "NetworkLink":
+        if part.findtext("*/href", "").strip().removeprefix("./") not in beside:
+            yield Shape("network link", origin)
+    elif part.tag != "PhotoOverlay":
+        origin = origin._replace(layers=(*above.layers, name)) if name else origin
+        for child in filter(len, part):
+            yield from _shapes(path, child, origin, beside)
+
+
+def _geometries(part: Element) -> list[Element]:
+    if part.tag in GEOMETRIES:
+        return [part]
+    children = (child for child in part if child.tag not in ("description", "ExtendedData"))
+    return [geometry for child in children for geometry in _geometries(child)]
 
 
 def _properties(mark: Element) -> dict[str, object]:
     given: dict[str, object] = {"name": name} if (name := mark.findtext("name")) else {}
     for data in mark.iterfind("ExtendedData//*"):
         if data.tag in ("Data", "SimpleData"):
-            given.setdefault(data.attrib["name"], data.findtext("value", data.text))
+            given.setdefault(data.get("name", ""), data.findtext("value", data.text))
+    if description := mark.findtext("description"):
+        given.setdefault("description", description)
     return given
 
 
-def _add_shape(features: Features, part: Element, place: str, given: dict[str, object]) -> bool:
-    if part.tag == "Point":
-        points = _positions(place, part)
-        if len(points) != 1:
-            raise InputError(f"{place}: a point needs one position, but has {len(points)}")
-        features.add_point(place, points[0], given)
+def _read(part: Element, origin: Origin) -> Iterator[Shape]:
+    if part.tag in UNUSED:
+        yield Shape(UNUSED[part.tag], origin)
+    elif part.tag == "Point":
+        yield _point(part, origin)
     elif part.tag == "Polygon":
-        outline = part.find("outerBoundaryIs/LinearRing")
-        if outline is None:
-            raise InputError(f"{place}: a polygon needs an outerBoundaryIs with a LinearRing")
-        rings = [outline, *part.iterfind("innerBoundaryIs/LinearRing")]
-        features.polygons.append([_positions(place, ring) for ring in rings])
-    elif part.tag in UNUSED:
-        features.others[UNUSED[part.tag]] += 1
+        outlines = part.findall("outerBoundaryIs/LinearRing")
+        if not outlines:
+            raise InputError(
+                f"{origin.place}: a polygon needs an outerBoundaryIs with a LinearRing"
+            )
+        holes = [_positions(origin, ring) for ring in part.iterfind("innerBoundaryIs/LinearRing")]
+        for outline in outlines:
+            yield Shape(POLYGON, origin, [_positions(origin, outline), *holes])
     else:
-        return False
-    return True
+        yield Shape(
+            LINE if part.tag == "LineString" else POLYGON, origin, [_positions(origin, part)]
+        )
 
 
-def _positions(place: str, shape: Element) -> Ring:
+def _point(part: Element, origin: Origin) -> Shape:
+    try:
+        points = _positions(origin, part)
+    except InputError as error:
+        return Shape(POINT, origin, fault=str(error))
+    if len(points) > 1:
+        fault = f"{origin.place}: a point needs one position, but has {len(points)}"
+        return Shape(POINT, origin, fault=fault)
+    return Shape(POINT, origin, [points]) if len(points) else Shape(UNPLACED, origin)
+
+
+def _positions(origin: Origin, shape: Element) -> Floats:
     positions = []
-    text = " ".join(shape.findtext("coordinates", "").split())
+    text = " ".join(
+        word for part in shape.findall("coordinates") for word in (part.text or "").split()
+    )
     for position in re.sub(" ?, ?", ",", text).split():
         numbers = position.rstrip(",").split(",")
         if len(numbers) not in (2, 3):
+            shown = reprlib.repr(position)
             raise InputError(
-                f"{place}: {reprlib.repr(position)} is not longitude,latitude with decimal points"
+                f"{origin.place}: {shown} is not longitude,latitude with decimal points"
             )
-        positions.append(cells.map_position(place, numbers[0], numbers[1]))
-    return positions
+        positions.append(angles.map_position(origin.place, *numbers[:2])[::-1])
+    return ring_of(positions)

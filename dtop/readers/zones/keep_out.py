@@ -1,52 +1,161 @@
-"""Keep-out zones from a map file."""
+"""Keep-out zones from a file, in the coordinates of the targets."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from dtop.base.arrays import Floats
-from dtop.errors import InputError
-from dtop.readers.maps.features import Features, Ring
+from dtop.errors import InputError, notify
+from dtop.places import LatLon
+from dtop.readers import angles
+from dtop.readers.cells import text_of
+from dtop.readers.frame import Frame
+from dtop.readers.maps.features import CIRCLE, Features, Shape
 from dtop.readers.sources import open_source
+from dtop.readers.systems import WGS84, System, could_be_degrees
+from dtop.readers.zones import curves
+from dtop.readers.zones.areas import areas_of
+from dtop.readers.zones.holes import without_holes
+from dtop.scene.arguments import MAX_ZONE_POINTS
 
-if TYPE_CHECKING:
-    from shapely import Geometry
+LONGEST_GRID_EDGE = 2000  # metres; straight on a grid and straight in degrees differ by under 0.2 m
+FENCE_SURROUNDS = (
+    1  # degrees beyond an inclusion fence that are closed, so that targets there say so
+)
 
 
-def read_zones(path: Path, *, geographic: bool) -> list[Floats]:
-    """In a plane problem, GeoJSON's positions are x and y."""
-    features = open_source(path, lambda header: False, geographic=geographic)
+class Zone(NamedTuple):
+    name: str  # for messages
+    outlines: list[Floats]
+    fence: Floats | None = None  # the outlines close all round this
+
+
+class ZoneFile(NamedTuple):
+    path: Path
+    zones: list[Zone]
+    grid: str = ""  # its own system, if that is taken for the targets' plane
+
+
+def read_zones(path: Path, frame: Frame) -> ZoneFile:
+    features = open_source(path)
     if not isinstance(features, Features):
         raise InputError(f"{path}: keep-out zones must be GeoJSON, KML or KMZ")
-    features.notify_unused("polygon", "keep-out zones")
-    for number, rings in enumerate(features.polygons, 1):
-        if min(len(set(ring)) for ring in rings) < 3:
-            raise InputError(f"{path}: polygon {number} has a ring of fewer than 3 points")
-    return [ring for rings in features.polygons for ring in _without_holes(rings, geographic)]
+    _check_size(path, sum(len(ring) for shape in features.shapes for ring in shape.rings))
+    areas, zones, points = areas_of(features, geographic=frame.geographic), [], 0
+    unstated = _unstated_system(path, areas, frame) if frame.geographic else None
+    systems = [area.origin.system or unstated for area in areas]
+    for area, system in zip(areas, systems, strict=True):
+        zones.append(_zone(area, system, frame))
+        points += sum(map(len, zones[-1].outlines))
+        _check_size(path, points)
+    for system in filter(None, dict.fromkeys(systems)) if frame.geographic else ():
+        own = [area.rings[0] for area, other in zip(areas, systems, strict=True) if other == system]
+        system.review(str(path), np.vstack(own))
+    if any(area.is_fence for area in areas):
+        notify(f"{path}: it has an inclusion fence, so all that is outside it is closed.")
+    grids = [system.name for system in systems if system and not frame.geographic]
+    return ZoneFile(path, zones, grids[0] if grids else "")
 
 
-def _without_holes(rings: list[Ring], geographic: bool) -> list[Floats]:
-    """Outlines that together cover the polygon."""
-    arrays = [np.array(ring) for ring in rings]
-    if len(arrays) == 1:
-        return arrays
-    import shapely
-
-    for ring in arrays if geographic else ():
-        ring[:, 1] = np.unwrap([arrays[0][0, 1], *ring[:, 1]], period=360)[1:]
-    outline, *holes = (shapely.make_valid(shapely.Polygon(ring)) for ring in arrays)
-    return _cut_open(outline.difference(shapely.union_all(holes)))
+def _check_size(path: Path, points: int) -> None:
+    if points > MAX_ZONE_POINTS:
+        raise InputError(
+            f"{path}: the zones have more points than the limit of {MAX_ZONE_POINTS:,}"
+        )
 
 
-def _cut_open(area: "Geometry") -> list[Floats]:
-    """Cut into strips, so that a cut runs through each hole."""
-    import shapely
+def _unstated_system(path: Path, areas: list[Shape], frame: Frame) -> System:
+    rings = [ring for area in areas if area.origin.system is None for ring in area.rings]
+    if not rings or could_be_degrees(np.vstack(rings)):
+        return WGS84
+    if frame.system is None or frame.system.in_degrees:
+        raise InputError(
+            f"{path}: its coordinates are not degrees, and it does not say what they are. "
+            "Give --crs, such as EPSG:32632"
+        )
+    return frame.system
 
-    polygons = [part for part in shapely.get_parts(area) if part.geom_type == "Polygon"]
-    holes = [hole for polygon in polygons for hole in polygon.interiors]
-    left, bottom, right, top = shapely.bounds(area)
-    cuts = sorted({left, right, *((hole.bounds[0] + hole.bounds[2]) / 2 for hole in holes)})
-    strips = shapely.intersection(area, shapely.box(cuts[:-1], bottom, cuts[1:], top))
-    parts = shapely.get_parts(strips)
-    return [shapely.get_coordinates(part.exterior) for part in parts if part.area > 0]
+
+def _zone(area: Shape, system: System | None, frame: Frame) -> Zone:
+    place = area.origin.place
+    if system is None or not frame.geographic:
+        rings = _in_the_plane(area, system)
+    else:
+        rings = [_on_the_globe(place, ring, system) for ring in area.rings]
+        if area.kind == CIRCLE:
+            rings = [
+                curves.circle(place, LatLon(*rings[0][0]), area.radius, outside=not area.is_fence)
+            ]
+    for ring in rings:
+        _check_ring(place, ring, frame.geographic)
+    fence = rings[0] if area.is_fence else None
+    outlines = without_holes(
+        rings if fence is None else [_round(fence), fence], geographic=frame.geographic
+    )
+    if not outlines:
+        raise InputError(f"{place}: its holes leave nothing of this polygon")
+    return Zone(_name(area), outlines, fence)
+
+
+def _in_the_plane(area: Shape, system: System | None) -> list[Floats]:
+    if system is not None and system.in_degrees:
+        raise degrees_in_a_plane(area.origin.place)
+    if area.kind != CIRCLE:
+        return list(area.rings)
+    curves.check_radius(area.origin.place, area.radius)
+    return [curves.plane_circle(area.rings[0][0], area.radius / (system.metres if system else 1))]
+
+
+def degrees_in_a_plane(place: str) -> InputError:
+    return InputError(
+        f"{place}: the zones are in degrees, but the targets are in a plane of x and y. "
+        "Give the targets' system with --crs, such as EPSG:32632"
+    )
+
+
+def _on_the_globe(place: str, ring: Floats, system: System) -> Floats:
+    if system.in_degrees and not (are_degrees := (np.abs(ring) <= (360, 90)).all(axis=1)).all():
+        angles.map_position(place, *ring[are_degrees.argmin()].tolist())  # which says why not
+    if not system.in_degrees and len(ring) > 2 and np.isfinite(system.to_latlon(ring)).all():
+        import shapely
+
+        line = shapely.LineString(np.vstack([ring, ring[:1]]))
+        step = max(LONGEST_GRID_EDGE / system.metres, line.length / MAX_ZONE_POINTS)
+        if np.hypot(*np.diff(line.coords, axis=0).T).max() > step:
+            ring = shapely.get_coordinates(line.segmentize(step))
+    if not np.isfinite(latlon := system.to_latlon(ring)).all():
+        raise InputError(f"{place}: this is no place in {system.name}")
+    return latlon
+
+
+def _check_ring(place: str, ring: Floats, geographic: bool) -> None:
+    if len(np.unique(ring, axis=0)) < 3:
+        raise InputError(f"{place}: this polygon has a ring of fewer than 3 points")
+    closed = np.vstack([ring, ring[:1]])
+    if geographic:
+        has_full_turn = (np.abs(np.diff(closed[:, 1])) > 359).any() and np.ptp(
+            ring[:, 1] % 360
+        ) < 1e-9
+        closed[:, 1] = np.unwrap(closed[:, 1], period=360)
+        if has_full_turn or abs(closed[-1, 1] - closed[0, 1]) > 180:
+            raise InputError(
+                f"{place}: this polygon goes round the globe, so its inside is in doubt. "
+                "Clip it to the survey's region"
+            )
+    if np.linalg.matrix_rank(closed - closed[0]) < 2:
+        raise InputError(f"{place}: this polygon has no area, since its points are in line")
+
+
+def _round(fence: Floats) -> Floats:
+    lats, lons = fence[:, 0], np.unwrap(fence[:, 1], period=360)
+    south, north = max(lats.min() - FENCE_SURROUNDS, -90), min(lats.max() + FENCE_SURROUNDS, 90)
+    west, east = lons.min() - FENCE_SURROUNDS, lons.max() + FENCE_SURROUNDS
+    return np.array([(south, west), (south, east), (north, east), (north, west)])
+
+
+def _name(area: Shape) -> str:
+    name = next((v for k, v in area.origin.properties.items() if k.casefold() == "name"), None)
+    if isinstance(name, list) and name and isinstance(name[0], dict):  # ED-318's, in each language
+        name = name[0].get("text")
+    return f"{text_of(name)[:80]!r} ({area.origin.place})" if text_of(name) else area.origin.place

@@ -1,0 +1,103 @@
+"""Latitudes and longitudes, as people and programs write them."""
+
+import re
+import reprlib
+from collections.abc import Sequence
+
+from dtop.errors import InputError
+from dtop.places import Point
+from dtop.readers.cells import LONGEST_NUMBER, PLAIN, normalised
+
+ANGLE = re.compile(
+    r"""(?P<before>[NSEW])? \s* (?P<sign>[+-])? \s* (?P<degrees>\d+(?:\.\d*)?|\.\d+)
+    (?: (?:\s*(?:[°o:d]|deg)\s*|\s+|-) (?P<minutes>\d+(?:\.\d+)?)
+        (?: (?:\s*[':m]\s*|\s+|-) (?P<seconds>\d+(?:\.\d+)?) \s*(?:"|'')? | \s*['m] )?
+      | \s*(?:[°o]|deg) )?
+    \s* (?P<after>[NSEW])?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+DIRECTIONS = {"latitude": ("north", "south"), "longitude": ("east", "west")}
+LIMITS = {"latitude": 90, "longitude": 360}
+# As in aviation and NMEA: 462512N, or 00706.000E.
+PACKED = re.compile(r"(\d\d)(\d\d)(\d\d)?(\.\d+)? ?([NS])|(\d{3})(\d\d)(\d\d)?(\.\d+)? ?([EW])")
+
+
+def degrees(name: str, cell: object, axis: str, sign: int = 1) -> float:
+    """`axis` is "latitude" or "longitude". Any comma is decimal, as neither reaches a thousand."""
+    text = normalised(cell).replace(",", ".")
+    if not text:
+        raise InputError(f"{name} is empty")
+    if len(text) > LONGEST_NUMBER:
+        raise InputError(f"{name} must be in degrees, not {reprlib.repr(text)}")
+    value = float(text) if PLAIN.fullmatch(text) else _sexagesimal(name, _unpacked(text), axis)
+    if sign < 0:
+        if text.startswith("-") or set(text.upper()) & set(HEMISPHERES[axis][0]):
+            raise InputError(f"{name} is {text!r}, but the title says {DIRECTIONS[axis][1]}")
+        value = -abs(value)
+    if not abs(value) <= LIMITS[axis]:
+        grid = ". If it is a length on a map's grid, give --crs" * (1000 < abs(value) < 1e9)
+        raise InputError(f"{name} is {value:.10g}, which is no {axis}{grid}")
+    return value
+
+
+def lat_lon(names: Sequence[str], cells: Sequence[object], signs: Sequence[int] = (1, 1)) -> Point:
+    """From the latitude's cell and the longitude's."""
+    try:
+        lat, lon = map(degrees, names, cells, LIMITS, signs)
+    except InputError as error:
+        if is_lat_lon(cells[::-1]) and not is_lat_lon(cells):
+            raise InputError(f"{error}. Are latitude and longitude swapped?") from None
+        raise
+    return lat, lon
+
+
+def is_lat_lon(cells: Sequence[object]) -> bool:
+    try:
+        return len(list(map(degrees, ("", ""), cells, LIMITS))) == 2
+    except InputError:
+        return False
+
+
+def map_position(place: str, first: object, second: object) -> Point:
+    """(lat, lon), from a map file's two coordinates, which come the other way round."""
+    names = (f"{place}: the second coordinate", f"{place}: the first coordinate")
+    return lat_lon(names, (second, first))
+
+
+def side_of(cell: object, axis: str) -> int | None:
+    """1 for north or east, and -1 for south or west."""
+    text = normalised(cell).casefold()
+    signs = zip(DIRECTIONS[axis], (1, -1), strict=True)
+    return next((sign for word, sign in signs if text in (word, word[0])), None)
+
+
+def _unpacked(text: str) -> str:
+    if not (match := PACKED.fullmatch(text)):
+        return text
+    *parts, decimals, side = match.groups("")[0 if match[1] else 5 :][:5]
+    return " ".join(filter(None, parts)) + decimals + side
+
+
+def title_sign(title: str, axis: str) -> int:
+    """-1 for a title such as "Longitude (W)", under which numbers count westward."""
+    words = set(re.findall("[a-z]+", title.lower().replace("'s", "")))
+    positive, negative = ({word, word[0]} for word in DIRECTIONS[axis])
+    return -1 if words & negative and not words & (positive | {"negative", "minus"}) else 1
+
+
+def _sexagesimal(name: str, text: str, axis: str) -> float:
+    # In 57d29m57s the last letter is seconds, not south.
+    match = ANGLE.fullmatch(re.sub(r"(\d\s*m\s*[\d.]+\s*)s", r'\1"', text))
+    if not match:
+        raise InputError(f"{name} must be in degrees, such as 57.497 or 57°29'49\"N, not {text!r}")
+    parts = [match[part] for part in ("degrees", "minutes", "seconds") if match[part]]
+    side = ((match["before"] or "") + (match["after"] or "")).upper()
+    if any("." in part for part in parts[:-1]) or any(float(part) >= 60 for part in parts[1:]):
+        raise InputError(f"{name} is {text!r}, which is not whole degrees with minutes under 60")
+    if len(side) > 1 or (side and match["sign"] == "-"):
+        raise InputError(f"{name} is {text!r}; give one sign or one letter, not both")
+    if side not in HEMISPHERES[axis]:
+        raise InputError(f"{name} is {text!r}, which is no {axis}")
+    value = sum(float(part) / 60**i for i, part in enumerate(parts))
+    return -value if match["sign"] == "-" or side in ("S", "W") else value

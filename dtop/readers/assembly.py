@@ -1,0 +1,98 @@
+"""A problem from a sheet, the files of zones, and the user's keywords."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dtop.base import checks
+from dtop.errors import InputError, notify
+from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
+from dtop.problem import Problem, scene_of
+from dtop.readers.frame import Frame
+from dtop.readers.sheet import GivenLegs, Sheet
+from dtop.readers.zones.keep_out import ZoneFile
+from dtop.scene import arguments
+from dtop.vehicle import Vehicle
+
+ENDS = ("start", "end")
+
+
+def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFile] = ()) -> Problem:
+    if sheet.frame.system is not None:
+        keywords = _converted(sheet.frame, keywords)
+    if zones:
+        outlines = [ring for file in zones for zone in file.zones for ring in zone.outlines]
+        keywords = keywords | {"keep_out": outlines}
+    if sheet.legs is not None:
+        keywords = keywords | {"distances": _distances(sheet.legs, keywords)}
+    keywords = sheet.keywords | keywords
+    if sheet.geographic and keywords.get("start") is not None:
+        keywords["start"] = place("start", keywords["start"], geographic=True)
+    elif sheet.geographic and _fleet(keywords):
+        keywords["vehicles"] = [
+            replace(v, start=LatLon(*v.start)) if isinstance(v, Vehicle) and v.start else v
+            for v in keywords["vehicles"]
+        ]
+    problem = Problem(**keywords)
+    if sheet.in_doubt and _looks_like_degrees(problem):
+        notify(
+            f"{sheet.in_doubt}: x and y are read as lengths in a plane. "
+            "If they are degrees, give --crs EPSG:4326, or name them longitude and latitude."
+        )
+    return problem
+
+
+def _fleet(keywords: dict[str, Any]) -> list[Vehicle]:
+    fleet = keywords.get("vehicles")
+    return [v for v in fleet if isinstance(v, Vehicle)] if isinstance(fleet, list | tuple) else []
+
+
+def _converted(frame: Frame, keywords: dict[str, Any]) -> dict[str, Any]:
+    """With the places that are in the frame's system on the globe."""
+
+    def ends(given: dict[str, Any]) -> dict[str, Point]:
+        plain = {name: given.get(name) for name in ENDS}
+        plain = {k: v for k, v in plain.items() if not isinstance(v, LatLon | Anywhere | None)}
+        return {name: frame.pair(name, checks.point(name, at)) for name, at in plain.items()}
+
+    converted = keywords | ends(keywords)
+    if _fleet(keywords):
+        converted["vehicles"] = [
+            replace(v, **ends(vars(v))) if isinstance(v, Vehicle) else v  # type: ignore[arg-type]
+            for v in keywords["vehicles"]
+        ]
+    if keywords.get("keep_out") is not None:
+        rings = enumerate(arguments.polygons(keywords["keep_out"], geographic=False))
+        converted["keep_out"] = [frame.points(f"keep_out[{i}]", ring) for i, ring in rings]
+    return converted
+
+
+def _looks_like_degrees(problem: Problem) -> bool:
+    rows = problem.targets
+    size, spread = np.abs(rows).max(axis=0), np.ptp(rows, axis=0).max()
+    budget = max(aircraft.budget for aircraft in scene_of(problem).fleet)
+    is_tiny = 100 * spread < budget < np.inf and (rows.round(1) != rows).any()
+    return bool((size <= (180, 90)).all() and (0 < spread < size.max() / 20 or is_tiny))
+
+
+def _distances(legs: GivenLegs, keywords: dict[str, Any]) -> Any:
+    if keywords.get("distances") is not None:
+        return keywords["distances"]
+    geometric = [
+        name
+        for given in (keywords, *map(vars, _fleet(keywords)))
+        for name in ("turn_radius", "start", "end", "wind", "keep_out")
+        if (value := given.get(name)) is not None
+        and value is not ANYWHERE
+        and (name != "turn_radius" or not np.array_equal(value, 0))
+    ]
+    if not geometric and "distances" not in keywords:
+        return legs.distances()
+    if not legs.has_plane:
+        cause = geometric[0] if geometric else "distances=None"
+        raise InputError(f"{legs.path}: {cause} needs positions in a plane, and it has only legs")
+    if geometric:
+        notify(f"{legs.path}: with {geometric[0]}, legs are measured, and not rounded as OPLib's.")
+    return None

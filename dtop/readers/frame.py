@@ -1,0 +1,70 @@
+"""How a start, an end or another place beside the targets is to be read."""
+
+import reprlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtop.base import checks
+from dtop.base.arrays import Floats
+from dtop.errors import InputError
+from dtop.places import LatLon, Point
+from dtop.readers import angles, cells
+from dtop.readers.systems import System
+
+NEARBY = 1  # degrees
+
+
+@dataclass(frozen=True)
+class Frame:
+    geographic: bool = False
+    system: System | None = None  # of plain numbers, if they are not WGS 84's
+    anchor: Point = (0, 0)  # the (lat, lon) of a target
+
+    def place(self, name: str, text: str) -> Point:
+        """From two coordinates in one text."""
+        parts = cells.halves(text)
+        if parts is None:
+            example, shown = "57.497,-3.09" if self.geographic else "3,4.5", reprlib.repr(text)
+            raise InputError(f"{name} is {shown}, which is not a point such as {example}")
+        on_grid = self.system is not None and not self.system.in_degrees
+        if on_grid and (not angles.is_lat_lon(parts) or all(map(_is_plain, parts))):
+            return self.pair(name, _plain_pair(name, parts))
+        if not self.geographic:
+            return _plain_pair(name, parts)
+        point = angles.lat_lon((name, name), parts)
+        return LatLon(*point) if on_grid else self.pair(name, point)
+
+    def pair(self, name: str, point: Point) -> Point:
+        if not self.geographic or isinstance(point, LatLon):
+            return point
+        return LatLon(*self.points(name, np.array([point], float))[0].tolist())
+
+    def points(self, name: str, rows: Floats) -> Floats:
+        """Rows of (lat, lon) or of a grid's (x, y), as the problem takes them."""
+        if self.system is None:
+            return rows
+        latlon = self.system.to_latlon(rows[:, ::-1] if self.system.in_degrees else rows)
+        # Few grids have such small numbers anywhere near the targets.
+        are_small = not self.system.in_degrees and (np.abs(rows) <= (90, 360)).all()
+        if are_small and (is_near(rows, self.anchor) or not is_near(latlon, self.anchor)):
+            return rows
+        if not np.isfinite(latlon).all():
+            raise InputError(f"{name} is no place in {self.system.name}")
+        return latlon
+
+
+def is_near(latlon: Floats, place: Point) -> bool:
+    """Whether any row is."""
+    apart = np.abs(latlon[np.isfinite(latlon).all(axis=1)] - place)
+    return bool((np.minimum(apart, np.abs(360 - apart)) <= NEARBY).all(axis=1).any())
+
+
+def _is_plain(text: str) -> bool:
+    return bool(cells.PLAIN.fullmatch(text.strip()))
+
+
+def _plain_pair(name: str, parts: list[str]) -> Point:
+    far = checks.LARGEST_LENGTH
+    x, y = (cells.Numbers(parts).number(name, part, -far, far) for part in parts)
+    return x, y

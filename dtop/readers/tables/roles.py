@@ -1,0 +1,266 @@
+"""The one place that decides which column of a table of targets serves which role."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from dtop.base import units
+from dtop.errors import InputError, notify
+from dtop.readers import angles, cells
+from dtop.readers.choices import POSITIONS, Choices
+from dtop.readers.frame import is_near
+from dtop.readers.tables.angle_parts import Axis, degrees_among, with_parts
+from dtop.readers.tables.grids import FAINT, SAMPLE, SURE
+from dtop.readers.tables.synonyms import NAMES, QUALIFIERS
+from dtop.readers.tables.table import Table
+from dtop.readers.tables.titles import Title
+
+DEGREES, LENGTHS = ("latitude", "longitude"), ("x", "y")
+USUAL, WITHIN, LOOSE = range(3)  # how a title matches, the best first
+PREFERENCE = ((DEGREES, WITHIN), (LENGTHS, USUAL), (DEGREES, LOOSE), (LENGTHS, LOOSE))
+WKT = re.compile(r"(SRID=(\d+);)?\s*(MULTI|CURVE)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLL)", re.I)
+OTHER_ROLES = ("name", "score", "required", "service")
+
+
+@dataclass(frozen=True)
+class Position:
+    """Its columns by role: latitude and longitude, x and y, or one "position" for both."""
+
+    axes: dict[str, Axis]
+    rank: int = SURE
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for axis in self.axes.values() for column in axis.columns]
+
+
+def rank_of(table: Table, choices: Choices) -> int:
+    """How surely this is the header of a table of targets."""
+    asked = [title for role in POSITIONS if (title := choices.columns.get(role))]
+    if any(table.header.named(title) is None for title in asked):
+        return 0
+    position = _titled_position(table, choices)
+    return position.rank if position else 0
+
+
+def position_in(table: Table, choices: Choices) -> Position:
+    header = table.header
+    position = _titled_position(table, choices) or _near_the_start(table, choices)
+    if position is None:
+        titles = header.listed()
+        found = (
+            f"The columns are {titles}" if titles else f"The {len(header.titles)} have no titles"
+        )
+        raise InputError(
+            f"{header.place}: no row names the columns of a position. {found}. Title them lat and "
+            "lon, or x and y; or choose by title or number, as in --column lat=2 --column lon=3"
+        )
+    if position.axes.keys() == set(DEGREES):
+        return Position(with_parts(table, position.axes, _family), position.rank)
+    return position
+
+
+def other_roles(table: Table, choices: Choices) -> dict[str, int]:
+    found = {}
+    for role in OTHER_ROLES:
+        column = _asked(table, choices, role) if role in choices.columns else _guessed(table, role)
+        if column is not None:
+            found[role] = column
+    return found
+
+
+def notify_unused(table: Table, used: Iterable[int], settled: Iterable[str]) -> None:
+    """Of the columns that look as if they should count. `settled` roles need no column."""
+    roles = [role for role in NAMES if role not in {*settled, "zone_radius"}]
+    hinted = {
+        column: role
+        for column in sorted(set(range(len(table.header.titles))) - set(used))
+        for role in roles
+        if _hints_at(table.header.titles[column], role) and table.filled(column, 1)
+    }
+    if not hinted:
+        return
+    found = set(hinted.values())
+    advice = [f"--column {role}=TITLE would take one." for role in OTHER_ROLES if role in found]
+    advice += ["dtop does not solve problems with time windows."] * ("window" in found)
+    unused = table.header.listed(list(hinted))
+    notify(" ".join([f"{table.header.place}: these columns are not used: {unused}.", *advice]))
+
+
+def _hints_at(title: Title, role: str) -> bool:
+    if role in ("minutes", "seconds", "side"):
+        return title.joined in (*NAMES["side"].usual.split(), "minutes", "seconds")
+    if role in DEGREES:
+        return _match(title, role) is not None
+    return bool({*title.pieces, title.joined} & {*NAMES[role].hints.split()}) or (
+        role in OTHER_ROLES and title.joined in NAMES[role].loose.split()
+    )
+
+
+def _asked(table: Table, choices: Choices, role: str) -> int | None:
+    header, title = table.header, choices.columns.get(role)
+    column = header.named(title) if title else None
+    if column is not None or not title:
+        return column
+    if title.isdecimal() and len(title) < 9 and 0 < int(title) <= len(header.titles):
+        return int(title) - 1
+    there = header.listed() or f"{len(header.titles)}, with no titles"
+    raise InputError(f"{header.place}: there is no column {title!r}; there are {there}")
+
+
+def _guessed(table: Table, role: str) -> int | None:
+    titles, fits = table.header.titles, {"required": _is_flag, "service": _is_time}.get(role)
+    column = table.header.find(role)
+    if fits is None:
+        return column
+    if column is not None:
+        # In a register, a bare "service" is more often what the thing is for.
+        is_text = titles[column].joined == "service" and not _mostly(
+            table, column, fits, empty=True
+        )
+        return None if is_text else column
+    for column, title in enumerate(titles):
+        # With no unit, a duration might be anything.
+        is_plain = role != "service" or title.unit in units.SECONDS
+        if title.joined in NAMES[role].loose.split() and is_plain and _mostly(table, column, fits):
+            return column
+    return None
+
+
+def _titled_position(table: Table, choices: Choices) -> Position | None:
+    asked = {r: c for r in POSITIONS if (c := _asked(table, choices, r)) is not None}
+    if "position" in asked:
+        return Position({"position": Axis(asked["position"])})
+    for roles, worst in PREFERENCE if len(table.header.titles) > 1 else ():
+        if asked.keys() <= set(roles) and all(choices.columns.get(role, "?") for role in roles):
+            found = [[asked[r]] if r in asked else _axes(table, r, worst) for r in roles]
+            if worst == LOOSE:
+                found = [[c for c in own if _mostly(table, c, _has_digit)] for own in found]
+            if all(found) and found[0] != found[1]:
+                first, second = map(table.header.only, found, roles)
+                axes = {roles[0]: Axis(first), roles[1]: Axis(second)}
+                return Position(axes, SURE - (worst == LOOSE))
+    return None if asked else _in_one_cell(table)
+
+
+def _axes(table: Table, role: str, worst: int) -> list[int]:
+    """The columns whose titles fit best."""
+    titles, family = table.header.titles, _family(table, role)
+    columns = degrees_among(titles, family) if role in DEGREES else family
+    usual = NAMES[role].usual.split()
+    order = {
+        column: (how, usual.index(titles[column].joined) if how == USUAL else 0)
+        for column in columns
+        if (how := _match(titles[column], role)) is not None and how <= worst
+    }
+    best = min(order.values(), default=None)
+    return [column for column in order if order[column] == best]
+
+
+def _family(table: Table, role: str) -> list[int]:
+    return [i for i, title in enumerate(table.header.titles) if _match(title, role) is not None]
+
+
+def _match(title: Title, role: str) -> int | None:
+    usual, loose = NAMES[role].usual.split(), NAMES[role].loose.split()
+    if title.joined in usual:
+        return USUAL
+    if role in DEGREES and set(title.words) & set(usual[:4]):
+        return WITHIN  # such as stop_lat
+    telling = {name for name in usual + loose if role in DEGREES or len(name) > 6}
+    # The E of 7.1E or of 1e5 is no title.
+    letters = "" if title.joined[:1].isdigit() else re.sub(r"\d", "", title.joined)
+    return LOOSE if title.pieces & telling or _qualified(role).fullmatch(letters) else None
+
+
+@cache
+def _qualified(role: str) -> re.Pattern[str]:
+    names = "|".join(f"{NAMES[role].usual} {NAMES[role].loose}".split())
+    beside = "|".join(QUALIFIERS.split() + ["x", "y"] * (role in DEGREES))
+    parts = "|min|sec|ref|dir|hem" * (role in DEGREES)
+    return re.compile(f"({beside}){{0,3}}({names})({beside}{parts}){{0,3}}")
+
+
+def _in_one_cell(table: Table) -> Position | None:
+    titles = table.header.titles
+    for name in NAMES["position"].loose.split():
+        for column, title in enumerate(titles):
+            if name in (title.joined, *title.pieces) and _mostly(table, column, _is_position):
+                return Position({"position": Axis(column)}, FAINT)
+    if not any(WKT.match(title.text) for title in titles):
+        for column in range(len(titles)):
+            if _mostly(
+                table, column, lambda cell: bool(WKT.match(cells.text_of(cell))), first=True
+            ):
+                return Position({"position": Axis(column)}, FAINT)
+    return None
+
+
+def _near_the_start(table: Table, choices: Choices) -> Position | None:
+    """In a table with no titles, two columns side by side that put its rows near the start."""
+    if choices.start is None or table.header.listed() or choices.columns.keys() & set(POSITIONS):
+        return None
+    columns = range(len(table.header.titles))
+    pairs = [
+        pair
+        for beside in pairwise(c for c in columns if _mostly(table, c, _has_decimals))
+        for pair in (beside, beside[::-1])
+        if is_near(_sample_positions(table, pair), choices.start)
+    ]
+    if len(pairs) != 1:
+        return None
+    lat, lon = pairs[0]
+    notify(
+        f"{table.header.place}: the columns have no titles. By the start, column {lat + 1} is "
+        f"taken for the latitude and column {lon + 1} for the longitude."
+    )
+    return Position({"latitude": Axis(lat), "longitude": Axis(lon)})
+
+
+def _sample_positions(table: Table, pair: Sequence[int]) -> np.ndarray:
+    given = ([row.cell(column) for column in pair] for row in table.rows[:SAMPLE])
+    points = [angles.lat_lon(("", ""), own) for own in given if angles.is_lat_lon(own)]
+    return np.array(points).reshape(-1, 2)
+
+
+def _mostly(
+    table: Table,
+    column: int,
+    fits: Callable[[object], bool],
+    *,
+    empty: bool = False,
+    first: bool = False,
+) -> bool:
+    """Whether most of a sample of its filled cells fit, and the `first` among them."""
+    fitting = [fits(cell) for cell in table.filled(column, SAMPLE)]
+    return (2 * sum(fitting) >= len(fitting) and fitting[0] >= first) if fitting else empty
+
+
+def _has_digit(cell: object) -> bool:
+    return any(map(str.isdigit, cells.text_of(cell)))
+
+
+def _has_decimals(cell: object) -> bool:
+    return bool(re.search(r"\d[.,]\d|°", cells.text_of(cell)))
+
+
+def _is_flag(cell: object) -> bool:
+    return cells.text_of(cell).casefold() in cells.YES | cells.NO
+
+
+def _is_time(cell: object) -> bool:
+    number, unit = units.split_unit(cells.text_of(cell))
+    return bool(re.fullmatch(r"[\d.,:' +e-]+", number)) and unit in ("", *units.SECONDS)
+
+
+def _is_position(cell: object) -> bool:
+    text = cells.text_of(cell)
+    parts = cells.halves(text) if len(text) < cells.LONGEST_NUMBER else None
+    if WKT.match(text) or parts is None:
+        return bool(WKT.match(text))
+    are_numbers = all(cells.PLAIN.fullmatch(part.strip()) for part in parts)
+    return are_numbers or angles.is_lat_lon(parts) or angles.is_lat_lon(parts[::-1])

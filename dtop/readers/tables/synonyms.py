@@ -1,0 +1,82 @@
+"""Every title that dtop knows a column by. Case, accents, spaces and a unit do not count."""
+
+from typing import NamedTuple
+
+
+class Names(NamedTuple):
+    usual: str = ""  # whole titles, of which the earlier wins
+    loose: str = ""  # taken only where there is no usual title, and the values fit
+    hints: str = ""  # words that are never taken, but get a warning in a column that is not used
+
+
+NAMES = {
+    "latitude": Names(
+        "latitude lat breitengrad breite latitud latitudine decimallatitude",
+        "lattitude breedtegraad szerokosc enlem широта 緯度 纬度 위도",
+    ),
+    "longitude": Names(
+        "longitude lon lng long langengrad laengengrad lange longitud longitudine decimallongitude",
+        "longtitude lengtegraad długosc boylam долгота 経度 经度 경도",
+    ),
+    "x": Names("x easting east xcoord xcoordinate pointx", "eastings e rechtswert ost este"),
+    "y": Names("y northing north ycoord ycoordinate pointy", "northings n hochwert nord norte"),
+    "position": Names(
+        loose="wkt geometry geom shape position location coordinates coordinate coords coord "
+        "koordinaten coordonnees coordenadas geopoint geolocation point gps latlon latlng "
+        "latlong lonlat lnglat longlat lat latitude xy x"
+    ),
+    "name": Names("name label title target site station waypoint place sitename targetname id"),
+    "score": Names(
+        "score scores",
+        hints="score scores priority value weight reward prize profit importance",
+    ),
+    "required": Names(
+        "required mandatory mustvisit must",
+        "isrequired ismandatory compulsory obligatory mustfly requiredvisit visitrequired",
+        "required mandatory must compulsory obligatory optional",
+    ),
+    "service": Names(
+        "servicetime servicetimes service loitertime loiter dwelltime dwell",
+        "serviceduration loiterduration dwellduration hovertime holdtime staytime timeonsite "
+        "timeontarget inspectiontime",
+        "service loiter dwell hover duration stay",
+    ),
+    # Parts of an angle, in columns of their own.
+    "minutes": Names(loose="min mins minute minutes minuten m"),
+    "seconds": Names(loose="sec secs second seconds sekunden s"),
+    "side": Names("ns ew we northsouth eastwest hemisphere", "hem hemi dir direction ref sign"),
+    # What a target cannot have.
+    "window": Names(
+        hints="open opens opening close closes closing earliest latest ready due deadline window tw"
+    ),
+    "choice": Names(hints="skip exclude excluded include included ignore enabled disabled done"),
+    "flight": Names(hints="altitude alt heading radius"),
+    "system": Names(hints="crs srs srid epsg datum projection utmzone"),
+    # A zone's.
+    "zone_radius": Names(
+        "radius rad rayon radio raggio",
+        "radius",
+        "radius diameter buffer extent standoff restriction prohibited",
+    ),
+    # A fleet's.
+    "budget": Names(
+        "budget range endurance flighttime maxflighttime maxrange flightrange maxendurance "
+        "flightduration batterylife"
+    ),
+    "turn_radius": Names(
+        "turnradius radius minturnradius minimumturnradius turningradius minturningradius minradius"
+    ),
+    "bank_angle": Names("bankangle bank maxbankangle maxbank"),
+    "speed": Names("speed airspeed cruisespeed cruisingspeed cruiseairspeed cruise"),
+    "count": Names("count quantity qty number"),
+    "vehicle": Names("name vehicle aircraft id drone uav callsign"),
+    "start": Names("start"),
+    "end": Names("end"),
+}
+# What may stand before or after a coordinate's name, as in GPSLat, LAT_DD or UTM_E.
+QUALIFIERS = (
+    "gps gnss geo decimal dec degrees deg dd d wgs nad etrs epsg utm bng osgb os lv mga gk grid "
+    "map coordinates coordinate coords coord koord position pos point centroid center centre"
+)
+# Titles of a budget that is a time.
+TIMES = "endurance flighttime maxflighttime maxendurance flightduration batterylife"

@@ -1,0 +1,51 @@
+"""XML within limits. Entities are refused, and names count whatever their namespace."""
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from dtop.errors import InputError
+from dtop.readers.maps.features import MAX_DEPTH
+
+MAX_ELEMENTS = 5_000_000
+LINE_NUMBER = "#"  # no attribute of a file can have this name
+
+
+def parse_xml(path: Path, text: str) -> Element:
+    parser, builder, depth, count = expat.ParserCreate(), TreeBuilder(), 0, 0
+    skipped = text[: len(text) - len(text.lstrip())].count("\n")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth, count
+        depth, count = depth + 1, count + 1
+        if depth > MAX_DEPTH or count > MAX_ELEMENTS:
+            raise InputError(
+                f"{path}: it is past the limit of {MAX_DEPTH} levels or {MAX_ELEMENTS:,} elements"
+            )
+        kept = {name.rpartition(":")[2]: value for name, value in attributes.items()}
+        kept[LINE_NUMBER] = str(parser.CurrentLineNumber + skipped)
+        builder.start(tag.rpartition(":")[2], kept)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag.rpartition(":")[2])
+
+    def refuse(*_: object) -> None:
+        raise InputError(f"{path}: it declares an XML entity, and those are not expanded")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse
+    parser.buffer_text = True
+    try:
+        parser.Parse(text.lstrip(), True)
+    except expat.ExpatError as error:
+        raise InputError(
+            f"{path}, line {error.lineno + skipped}, column {error.offset + 1}: "
+            f"not valid XML: {expat.ErrorString(error.code)}"
+        ) from None
+    return builder.close()
+
+
+def place_of(path: Path, element: Element) -> str:
+    return f"{path}, line {element.get(LINE_NUMBER)}"

@@ -1,0 +1,55 @@
+"""A problem's zones have no holes, so a polygon with some is cut into parts."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+
+def without_holes(rings: Sequence[Floats], *, geographic: bool) -> list[Floats]:
+    """Outlines that together cover the polygon."""
+    arrays = [np.array(ring) for ring in rings]
+    if len(arrays) == 1:
+        return arrays
+    import shapely
+
+    for ring in arrays if geographic else ():
+        ring[:, 1] = np.unwrap([arrays[0][0, 1], *ring[:, 1]], period=360)[1:]
+    outline, *inner = (_enclosed(ring) for ring in arrays)
+    # Some programs list several outlines as one polygon's rings, or an island after its lake.
+    are_holes = [shapely.intersection(outline, own).area > 0.99 * own.area for own in inner]
+    holes = [own for own, is_hole in zip(inner, are_holes, strict=True) if is_hole]
+    apart = [ring for ring, is_hole in zip(arrays[1:], are_holes, strict=True) if not is_hole]
+    nested = shapely.STRtree(holes).query(holes, "contains_properly")[1] if holes else []
+    islands = [shapely.get_coordinates(holes[i].convex_hull) for i in sorted(set(nested))]
+    return [*_cut_open(outline.difference(shapely.union_all(holes))), *apart, *islands]
+
+
+def _enclosed(ring: Floats) -> "BaseGeometry":
+    """All that the ring goes round, even if it crosses itself."""
+    import shapely
+
+    if (polygon := shapely.Polygon(ring)).is_valid:
+        return polygon
+    faces = shapely.polygonize(shapely.get_parts(shapely.node(polygon.exterior)))
+    return shapely.union_all(shapely.get_parts(faces))
+
+
+def _cut_open(area: "BaseGeometry") -> list[Floats]:
+    """Cut into strips, so that a cut runs through each hole."""
+    import shapely
+
+    if area.is_empty:
+        return []
+    polygons = [part for part in shapely.get_parts(area) if part.geom_type == "Polygon"]
+    holes = [hole for polygon in polygons for hole in polygon.interiors]
+    left, bottom, right, top = shapely.bounds(area)
+    cuts = sorted({left, right, *((hole.bounds[0] + hole.bounds[2]) / 2 for hole in holes)})
+    strips = shapely.intersection(area, shapely.box(cuts[:-1], bottom, cuts[1:], top))
+    parts = shapely.get_parts(strips)
+    return [shapely.get_coordinates(part.exterior) for part in parts if part.area > 0]
