@@ -39,6 +39,7 @@ MAX_RUNS = 200_000
     click.option("--vehicles", metavar="N,...", help="Counts of vehicles."),
 )
 @options.TARGETS
+@options.READING
 @options.AIRCRAFT
 @options.ENDS
 @options.AIRSPACE

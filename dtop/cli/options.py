@@ -20,6 +20,12 @@ TARGETS = section(
     ),
     click.option("--service-times", "--service-time", metavar="TIME", help="Spent at each target."),
 )
+READING = section(
+    "Reading the targets",
+    click.option(
+        "--crs", metavar="EPSG:CODE", help="The system of x and y, in files and in places."
+    ),
+)
 AIRCRAFT = section(
     "Aircraft",
     click.option("--speed", metavar="SPEED", help="Airspeed: m/s, or such as 65km/h or 35kn."),
@@ -36,7 +42,7 @@ ENDS = section(
 AIRSPACE = section(
     "Wind and zones",
     click.option("--wind", metavar="FROM,SPEED", help="270,6 is from the west, at 6 m/s."),
-    click.option("--keep-out", type=values.FILE, multiple=True, help="Zones: GeoJSON or KML."),
+    click.option("--keep-out", type=values.FILE, multiple=True, help="A file of zones."),
     click.option("--clearance", metavar="LENGTH", help="Kept from the zones.  [default: 0]"),
 )
 SEARCH = section(

@@ -27,6 +27,7 @@ from dtop.writers.summary import remarks
 @click.command("solve", cls=SectionedCommand)
 @click.argument("file", type=values.FILE)
 @options.TARGETS
+@options.READING
 @section(
     "Aircraft",
     click.option("--vehicles", type=int, help="How many.  [default: the file's, or 1]"),

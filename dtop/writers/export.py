@@ -23,7 +23,10 @@ def check_format(path: Path, problem: Problem) -> None:
     if suffix not in MISSIONS | OVERVIEWS:
         raise InputError(f"{path}: the name must end in {', '.join(MISSIONS | OVERVIEWS)}")
     if suffix != ".csv" and scene_of(problem).projection is None:
-        raise InputError(f"{path}: this format needs a plan in latitude and longitude")
+        raise InputError(
+            f"{path}: this format needs a plan in latitude and longitude. "
+            "If its x and y are on a map's grid, solve with --crs"
+        )
 
 
 def paths_for(result: Plan, path: Path) -> list[Path]:
