@@ -25,6 +25,12 @@ READING = section(
     click.option(
         "--crs", metavar="EPSG:CODE", help="The system of x and y, in files and in places."
     ),
+    click.option(
+        "--column",
+        metavar="ROLE=TITLE",
+        multiple=True,
+        help="For lat, lon, x, y, position, name, score, required or service.",
+    ),
 )
 AIRCRAFT = section(
     "Aircraft",
