@@ -31,6 +31,7 @@ READING = section(
         multiple=True,
         help="For lat, lon, x, y, position, name, score, required or service.",
     ),
+    click.option("--layer", metavar="NAME", help="Read only this sheet, folder or layer."),
 )
 AIRCRAFT = section(
     "Aircraft",
