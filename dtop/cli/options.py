@@ -32,6 +32,9 @@ READING = section(
         help="For lat, lon, x, y, position, name, score, required or service.",
     ),
     click.option("--layer", metavar="NAME", help="Read only this sheet, folder or layer."),
+    click.option(
+        "--skip-bad-rows", is_flag=True, default=None, help="Go on without the unusable rows."
+    ),
 )
 AIRCRAFT = section(
     "Aircraft",
