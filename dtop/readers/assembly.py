@@ -1,6 +1,7 @@
 """A problem from a sheet, the files of zones, and the user's keywords."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
 from dtop.problem import Problem, scene_of
 from dtop.readers.frame import Frame
 from dtop.readers.sheet import GivenLegs, Sheet
+from dtop.readers.zones import review
 from dtop.readers.zones.keep_out import ZoneFile
 from dtop.scene import arguments
 from dtop.vehicle import Vehicle
@@ -35,7 +37,17 @@ def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFil
             replace(v, start=LatLon(*v.start)) if isinstance(v, Vehicle) and v.start else v
             for v in keywords["vehicles"]
         ]
-    problem = Problem(**keywords)
+    places = _places(keywords) if zones else []
+    review.check_fences(zones, places)
+    try:
+        problem = Problem(**keywords)
+    except InputError as error:
+        if not places or "is inside a keep-out zone" not in str(error):
+            raise
+        zone = review.nearest_zone(zones, [at for _, at in places], geographic=sheet.geographic)
+        raise InputError(f"{error}: {zone.name}") from None
+    for file in zones:
+        review.review(file, problem)
     if sheet.in_doubt and _looks_like_degrees(problem):
         notify(
             f"{sheet.in_doubt}: x and y are read as lengths in a plane. "
@@ -47,6 +59,16 @@ def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFil
 def _fleet(keywords: dict[str, Any]) -> list[Vehicle]:
     fleet = keywords.get("vehicles")
     return [v for v in fleet if isinstance(v, Vehicle)] if isinstance(fleet, list | tuple) else []
+
+
+def _places(keywords: dict[str, Any]) -> list[tuple[str, Point]]:
+    """The starts and ends. `Problem` says what is wrong with any that is no point."""
+    places = []
+    for given in (keywords, *map(vars, _fleet(keywords))):
+        for name in ENDS:
+            with suppress(InputError):
+                places.append((name, checks.point(name, given.get(name))))
+    return places
 
 
 def _converted(frame: Frame, keywords: dict[str, Any]) -> dict[str, Any]:
