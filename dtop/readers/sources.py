@@ -13,7 +13,7 @@ from dtop.readers.json_text import parse_documents
 from dtop.readers.maps import geojson, kml
 from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import workbook
-from dtop.readers.tables.tabular import Tabular
+from dtop.readers.tables.tabular import Records, Tabular
 from dtop.readers.xml_tree import parse_xml
 
 MAPS = (".kml", ".geojson", ".gpx")
@@ -58,7 +58,11 @@ def _from_json(path: Path, text: str) -> Source:
         raise InputError(f"{path}: this is JSON, not an instance. A saved plan opens with `load`")
     if isinstance(document, dict) and document.get("type") == "Topology":
         return geojson.parse(path, document)
-    return geojson.parse(path, document)
+    if any(map(geojson.is_one, document if isinstance(document, list) else [document])):
+        return geojson.parse(path, document)
+    if isinstance(document, dict) and {"features", "geometry", "coordinates"} & document.keys():
+        return geojson.parse(path, document)  # which says what is wrong with it
+    return Records(document)
 
 
 def _from_archive(path: Path, archive: zipfile.ZipFile) -> Source:

@@ -1,7 +1,7 @@
 """The table in a text, a workbook or a JSON document."""
 
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from dtop.readers.tables.delimited import marked_grids, spaced_grids
 from dtop.readers.tables.grids import (
@@ -11,12 +11,20 @@ from dtop.readers.tables.grids import (
     find_table,
     likeliest_table,
 )
+from dtop.readers.tables.records import records_table
 from dtop.readers.tables.table import Table
 
-Tabular: TypeAlias = list[Grid] | str  # JSON, a workbook's sheets, or text
+
+class Records(NamedTuple):
+    document: Any
+
+
+Tabular: TypeAlias = Records | list[Grid] | str  # JSON, a workbook's sheets, or text
 
 
 def titled_table(path: Path, source: Tabular, rank: Rank, layer: str | None = None) -> Table | None:
+    if isinstance(source, Records):
+        return records_table(path, source.document, rank, layer)
     if not isinstance(source, str):
         return find_table(path, chosen_grids(path, source, layer), rank)
     marked = chosen_grids(path, marked_grids(path, source), layer)
@@ -29,4 +37,5 @@ def any_table(path: Path, source: Tabular, rank: Rank, layer: str | None = None)
         return table
     if isinstance(source, str):
         return likeliest_table(path, marked_grids(path, source) + spaced_grids(path, source))
+    assert not isinstance(source, Records)
     return likeliest_table(path, chosen_grids(path, source, layer))
