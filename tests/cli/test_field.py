@@ -97,7 +97,7 @@ def test_no_plan_and_nothing_in_range():
         (f"{FLY} --wind 270", "such as 270,6"),
         (f"{FLY} --wind 270,18", "must be slower"),
         (f"{FLY} --required Nowhere", "no target is named 'Nowhere'"),
-        (f"{FLY} --keep-out orchards.csv", "must be GeoJSON, KML or KMZ"),
+        (f"{FLY} --keep-out orchards.csv", "only 18 points. A point is a zone if it has a radius"),
         (f"{FLY} --keep-out zones.geojson --start 46.415,7.111", "start is inside a keep-out"),
         (f"{FLY} --keep-out zones.geojson -o zones.geojson", "would overwrite the input"),
         (f"{FLY} --fleet fleet.csv --vehicles 2", "--vehicles or --fleet, not both"),

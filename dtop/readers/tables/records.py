@@ -29,6 +29,11 @@ def records_table(path: Path, document: Any, rank: Rank, layer: str | None) -> T
     return _table(path, listed(str(path), lists[first], "records"))
 
 
+def every_records_table(path: Path, document: Any) -> list[Table]:
+    lists = dict(_lists(document, "", 0)) or {"": [document]}
+    return [_table(path, listed(str(path), records, "records")) for records in lists.values()]
+
+
 def _lists(part: Any, name: str, depth: int) -> Iterator[tuple[str, list[Any]]]:
     if isinstance(part, list) and (
         not depth or any(isinstance(own, dict) for own in part[:SAMPLE])

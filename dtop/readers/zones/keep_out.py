@@ -17,6 +17,7 @@ from dtop.readers.systems import WGS84, System, could_be_degrees
 from dtop.readers.zones import curves
 from dtop.readers.zones.areas import areas_of
 from dtop.readers.zones.holes import without_holes
+from dtop.readers.zones.listed import listed_zones
 from dtop.scene.arguments import MAX_ZONE_POINTS
 
 LONGEST_GRID_EDGE = 2000  # metres; straight on a grid and straight in degrees differ by under 0.2 m
@@ -38,9 +39,8 @@ class ZoneFile(NamedTuple):
 
 
 def read_zones(path: Path, frame: Frame) -> ZoneFile:
-    features = open_source(path)
-    if not isinstance(features, Features):
-        raise InputError(f"{path}: keep-out zones must be GeoJSON, KML or KMZ")
+    source = open_source(path)
+    features = source if isinstance(source, Features) else listed_zones(path, source, frame)
     _check_size(path, sum(len(ring) for shape in features.shapes for ring in shape.rings))
     areas, zones, points = areas_of(features, geographic=frame.geographic), [], 0
     unstated = _unstated_system(path, areas, frame) if frame.geographic else None
