@@ -10,7 +10,7 @@ from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
 from dtop.readers import archives, layers
 from dtop.readers.json_text import parse_documents
-from dtop.readers.maps import geojson, kml
+from dtop.readers.maps import ed269, geojson, kml
 from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import workbook
 from dtop.readers.tables.tabular import Records, Tabular
@@ -60,6 +60,8 @@ def _from_json(path: Path, text: str) -> Source:
         return geojson.parse(path, document)
     if any(map(geojson.is_one, document if isinstance(document, list) else [document])):
         return geojson.parse(path, document)
+    if zones := ed269.zones_in(document):
+        return geojson.parse(path, zones)
     if isinstance(document, dict) and {"features", "geometry", "coordinates"} & document.keys():
         return geojson.parse(path, document)  # which says what is wrong with it
     return Records(document)

@@ -11,6 +11,7 @@ from dtop.errors import InputError
 from dtop.places import Point
 from dtop.readers import angles, cells
 from dtop.readers.json_text import listed
+from dtop.readers.maps import ed269
 from dtop.readers.maps.features import (
     CIRCLE,
     LINE,
@@ -34,7 +35,7 @@ def is_one(part: Any) -> bool:
     if not isinstance(part, dict):
         return False
     members = {"features", "geometry", "geometries", "coordinates", "center"} & part.keys()
-    return bool(members) and str(part.get("type")) in TYPES
+    return (bool(members) and str(part.get("type")) in TYPES) or ed269.is_zone(part)
 
 
 def parse(path: Path, document: Any) -> Features:
@@ -49,6 +50,8 @@ def parse(path: Path, document: Any) -> Features:
 def _shapes(path: Path, part: Any, origin: Origin, depth: int) -> Iterator[Shape]:
     if depth > MAX_DEPTH:
         raise InputError(f"{path}: it is nested past the limit of {MAX_DEPTH}")
+    if ed269.is_zone(part):
+        part, origin = ed269.as_feature(origin.place, part), origin._replace(system=WGS84)
     kind, place = part.get("type") if isinstance(part, dict) else None, origin.place
     if not isinstance(kind, str) or kind not in TYPES:
         raise InputError(f"{place}: not GeoJSON, since its type is {reprlib.repr(kind)}")
