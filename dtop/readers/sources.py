@@ -15,6 +15,7 @@ from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import workbook
 from dtop.readers.tables.tabular import Records, Tabular
 from dtop.readers.xml_tree import parse_xml
+from dtop.readers.zones import openair
 
 MAPS = (".kml", ".geojson", ".gpx")
 # In an archive, these could hold points or zones too.
@@ -41,6 +42,8 @@ def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source
         return _from_xml(path, text, beside)
     if JSON.match(text) or path.suffix.lower() == ".geojson":
         return _from_json(path, text)
+    if openair.is_one(text):
+        return openair.parse(path, text)
     return text
 
 
