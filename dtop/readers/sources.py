@@ -10,7 +10,7 @@ from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
 from dtop.readers import archives, layers
 from dtop.readers.json_text import parse_documents
-from dtop.readers.maps import ed269, geojson, kml
+from dtop.readers.maps import ed269, geojson, gpx, kml
 from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import workbook
 from dtop.readers.tables.tabular import Records, Tabular
@@ -51,7 +51,9 @@ def _from_xml(path: Path, text: str, beside: Collection[str]) -> Features:
     root = parse_xml(path, text)
     if root.tag in kml.ROOTS:
         return kml.parse(path, root, beside)
-    raise InputError(f"{path}: this is XML, but not KML or GPX")
+    if root.tag != "gpx":
+        raise InputError(f"{path}: this is XML, but not KML or GPX")
+    return gpx.parse(path, root)
 
 
 def _from_json(path: Path, text: str) -> Source:
