@@ -10,7 +10,7 @@ from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
 from dtop.readers import archives, layers
 from dtop.readers.json_text import parse_documents
-from dtop.readers.maps import ed269, geojson, gpx, kml
+from dtop.readers.maps import ed269, geojson, gpx, kml, missions
 from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import workbook
 from dtop.readers.tables.tabular import Records, Tabular
@@ -42,6 +42,8 @@ def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source
         return _from_xml(path, text, beside)
     if JSON.match(text) or path.suffix.lower() == ".geojson":
         return _from_json(path, text)
+    if missions.is_waypoints(text):
+        return missions.parse_waypoints(path, text)
     if openair.is_one(text):
         return openair.parse(path, text)
     return text
@@ -63,6 +65,8 @@ def _from_json(path: Path, text: str) -> Source:
         raise InputError(f"{path}: this is JSON, not an instance. A saved plan opens with `load`")
     if isinstance(document, dict) and document.get("type") == "Topology":
         return geojson.parse(path, document)
+    if missions.is_plan(document):
+        return missions.parse_plan(path, document)
     if any(map(geojson.is_one, document if isinstance(document, list) else [document])):
         return geojson.parse(path, document)
     if zones := ed269.zones_in(document):

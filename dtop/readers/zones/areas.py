@@ -11,6 +11,7 @@ from dtop.base.wording import counted
 from dtop.errors import InputError, notify
 from dtop.readers import cells
 from dtop.readers.maps.features import CIRCLE, LINE, POINT, POLYGON, Features, Shape, tally
+from dtop.readers.maps.missions import NO_ZONES
 from dtop.readers.tables.gaps import MOST_EXPLAINED
 from dtop.readers.tables.synonyms import NAMES
 from dtop.readers.tables.table import table_of
@@ -18,7 +19,7 @@ from dtop.readers.tables.titles import Header
 
 CLOSING_GAP = 0.05  # of its length, which a path drawn by hand may leave open
 HINTING = "point with"
-HARMLESS = {"ground overlay", "model"}
+HARMLESS = {"ground overlay", "model", *NO_ZONES}
 SIZE_IN_WORDS = re.compile(r"radius|diameter|rayon|umkreis", re.IGNORECASE)
 CAUSES = {
     LINE: "this line is not closed. Close it, or buffer it into a polygon",
