@@ -10,7 +10,7 @@ from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
 from dtop.readers import archives, layers
 from dtop.readers.json_text import parse_documents
-from dtop.readers.maps import ed269, geojson, gpx, kml, missions
+from dtop.readers.maps import ed269, geojson, gpx, kml, missions, point_lists
 from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import workbook
 from dtop.readers.tables.tabular import Records, Tabular
@@ -46,6 +46,10 @@ def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source
         return missions.parse_waypoints(path, text)
     if openair.is_one(text):
         return openair.parse(path, text)
+    if point_lists.is_polygon(path, text):
+        return point_lists.parse_polygon(path, text)
+    if point_lists.is_poi(path, text):
+        return point_lists.parse_poi(path, text)
     return text
 
 

@@ -1,0 +1,97 @@
+"""Text with a position on each line: Mission Planner's three kinds, and Osmosis' polygons."""
+
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from dtop.errors import InputError
+from dtop.readers import angles
+from dtop.readers.maps.features import POINT, POLYGON, Features, Origin, Shape, ring_of
+from dtop.readers.systems import WGS84
+from dtop.scene.arguments import MAX_TARGETS, MAX_ZONE_POINTS
+
+SAVED = re.compile(r"\s*#\s*saved by (Mission|APM) Planner", re.IGNORECASE)
+POI = re.compile(r"(-?[\d.,]+)\s+(-?[\d.,]+)(?:\s+(.*))?")
+
+
+def is_polygon(path: Path, text: str) -> bool:
+    is_rally = bool(re.search(r"^RALLY\b", text[:1000], re.MULTILINE))
+    return path.suffix.lower() in (".poly", ".fen") or (bool(SAVED.match(text)) and not is_rally)
+
+
+def is_poi(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".poi" and any(
+        POI.match(own) for _, own in _lines(path, text[:1000])
+    )
+
+
+def parse_poi(path: Path, text: str) -> Features:
+    _check_length(path, text, MAX_TARGETS)
+    features = Features(path)
+    for place, line in _lines(path, text):
+        cells = [*line.split(maxsplit=2), "", ""]
+        origin = Origin(place, {"name": cells[2]}, WGS84)
+        try:
+            features.add(Shape(POINT, origin, [ring_of([_position(place, cells[:2])])]))
+        except InputError as error:
+            features.add(Shape(POINT, origin, fault=str(error)))
+    return features
+
+
+def parse_polygon(path: Path, text: str) -> Features:
+    _check_length(path, text, MAX_ZONE_POINTS)
+    lines, origin = list(_lines(path, text)), Origin(str(path), {}, WGS84)
+    if any(line == "END" for _, line in lines):
+        return Features(path, list(_osmosis_polygons(lines)))
+    points = [_position(place, _cells(line)) for place, line in lines]
+    # A fence begins with the point to return to, and then closes on its second.
+    is_fence = path.suffix.lower() == ".fen" or (
+        len(points) > 4 and points[0] != points[-1] == points[1]
+    )
+    if is_fence and len(points) > 3 and points[0] != points[-1]:
+        del points[0]
+    return Features(path, [Shape(POLYGON, origin, [ring_of(points)], is_fence=is_fence)])
+
+
+def _osmosis_polygons(lines: list[tuple[str, str]]) -> list[Shape]:
+    """After the file's name, each ring has a name, its points and END. A hole's begins with !."""
+    shapes: list[Shape] = []
+    rest = iter(lines[1:])
+    for place, name in rest:
+        if name == "END":
+            continue
+        points = []
+        for at, line in rest:
+            if line == "END":
+                break
+            points.append(_position(at, _cells(line)[::-1]))
+        else:
+            raise InputError(f"{place}: the ring has no END")
+        if name.startswith("!") and shapes:
+            shapes[-1] = shapes[-1]._replace(rings=[*shapes[-1].rings, ring_of(points)])
+        else:
+            shapes.append(Shape(POLYGON, Origin(place, {"name": name}, WGS84), [ring_of(points)]))
+    return shapes
+
+
+def _check_length(path: Path, text: str, limit: int) -> None:
+    if text.count("\n") > limit + 1 and len(re.findall(r"\S[^\S\n]*\n", text)) > limit + 1:
+        raise InputError(f"{path}: it has more points than the limit of {limit:,}")
+
+
+def _lines(path: Path, text: str) -> Iterator[tuple[str, str]]:
+    for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
+        if line and not line.startswith("#"):
+            yield f"{path}, line {number}", line
+
+
+def _cells(line: str) -> list[str]:
+    cells = re.split(r"\s*;\s*|,?\s+", line)
+    return cells if len(cells) > 1 else line.split(",")
+
+
+def _position(place: str, cells: list[str]) -> tuple[float, float]:
+    if len(cells) != 2:
+        raise InputError(f"{place}: expected two coordinates, but found {len(cells)} cells")
+    return angles.lat_lon((f"{place}: the latitude", f"{place}: the longitude"), cells)[::-1]
