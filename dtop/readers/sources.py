@@ -12,7 +12,7 @@ from dtop.readers import archives, layers
 from dtop.readers.json_text import parse_documents
 from dtop.readers.maps import ed269, geojson, gpx, kml, missions, point_lists
 from dtop.readers.maps.features import Features, Origin, Shape
-from dtop.readers.tables import workbook
+from dtop.readers.tables import ods, workbook
 from dtop.readers.tables.tabular import Records, Tabular
 from dtop.readers.xml_tree import parse_xml
 from dtop.readers.zones import openair
@@ -84,6 +84,8 @@ def _from_archive(path: Path, archive: zipfile.ZipFile) -> Source:
     names = [name for name in archive.namelist() if not re.search(r"^__MACOSX|(^|/)\._", name)]
     if workbook.is_workbook(archive):
         return workbook.workbook_grids(path, archive)
+    if ods.is_one(archive):
+        return ods.ods_grids(path, archive)
     maps = [name for name in names if name.lower().endswith(MAPS)]
     if not maps:
         raise InputError(
