@@ -10,14 +10,14 @@ from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
 from dtop.readers import archives, layers
 from dtop.readers.json_text import parse_documents
-from dtop.readers.maps import ed269, geojson, gpx, kml, missions, point_lists
+from dtop.readers.maps import ed269, geojson, gis, gpx, kml, missions, point_lists
 from dtop.readers.maps.features import Features, Origin, Shape
 from dtop.readers.tables import ods, workbook
 from dtop.readers.tables.tabular import Records, Tabular
 from dtop.readers.xml_tree import parse_xml
 from dtop.readers.zones import openair
 
-MAPS = (".kml", ".geojson", ".gpx")
+MAPS = (".kml", ".shp", ".gpkg", ".geojson", ".gpx")
 # In an archive, these could hold points or zones too.
 UNREAD = re.compile(r"(?i).*\.([ct]sv|xlsx|ods|kmz|zip|json|gml|tab|mif|dxf|plan|poly|fen|air)")
 JSON = re.compile(r"[\s\x1e]*(\[\s*)?\{|\s*\[\s*[\[\]]")
@@ -31,10 +31,14 @@ def open_source(path: Path) -> Source:
     if archives.is_archive(data):
         with archives.opened(path, data) as archive:
             return _from_archive(path, archive)
+    if data.startswith(gis.SHAPEFILE):
+        return gis.parse_shapefile(path, gis.parts_beside(path, data))
     return _from_bytes(path, data)
 
 
 def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source:
+    if data.startswith(gis.SQLITE):
+        return gis.parse_geopackage(path, data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or a locked workbook. Save it as .xlsx or CSV")
     text = as_text(path, data)
@@ -92,7 +96,9 @@ def _from_archive(path: Path, archive: zipfile.ZipFile) -> Source:
             f"{path}: this archive is neither an .xlsx workbook nor a KMZ, and holds no other "
             f"map, but {layers.listed(names) or 'nothing'}. Unpack it first"
         )
-    members = archives.unpack(path, archive, [n for n in names if n.lower().endswith(MAPS)])
+    members = archives.unpack(
+        path, archive, [n for n in names if n.lower().endswith(MAPS + gis.PARTS)]
+    )
     features = Features(path)
     for name in maps:
         layer = () if len(maps) == 1 else (PurePosixPath(name).stem,)
@@ -105,6 +111,13 @@ def _from_archive(path: Path, archive: zipfile.ZipFile) -> Source:
 
 
 def _member(shown: Path, name: str, members: dict[str, bytes]) -> Features:
+    if name.lower().endswith(".shp"):
+        own = {
+            n[-4:].lower(): data
+            for n, data in members.items()
+            if n[:-4].lower() == name[:-4].lower()
+        }
+        return gis.parse_shapefile(shown, {s: data for s, data in own.items() if s in gis.PARTS})
     source = _from_bytes(shown, members[name], members.keys())
     if not isinstance(source, Features):
         raise InputError(f"{shown}: {name} in the archive is not the map that its name says")
