@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError
-from dtop.readers import archives, layers
+from dtop.readers import archives, foreign, layers
 from dtop.readers.json_text import parse_documents
 from dtop.readers.maps import ed269, geojson, gis, gpx, kml, missions, point_lists
 from dtop.readers.maps.features import Features, Origin, Shape
@@ -39,8 +39,7 @@ def open_source(path: Path) -> Source:
 def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source:
     if data.startswith(gis.SQLITE):
         return gis.parse_geopackage(path, data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: this is an old or a locked workbook. Save it as .xlsx or CSV")
+    foreign.check_bytes(path, data)
     text = as_text(path, data)
     if text.lstrip().startswith("<"):
         return _from_xml(path, text, beside)
@@ -54,6 +53,7 @@ def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source
         return point_lists.parse_polygon(path, text)
     if point_lists.is_poi(path, text):
         return point_lists.parse_poi(path, text)
+    foreign.check_text(path, text)
     return text
 
 
@@ -62,17 +62,14 @@ def _from_xml(path: Path, text: str, beside: Collection[str]) -> Features:
     if root.tag in kml.ROOTS:
         return kml.parse(path, root, beside)
     if root.tag != "gpx":
-        raise InputError(f"{path}: this is XML, but not KML or GPX")
+        foreign.refuse_xml(path, root.tag)
     return gpx.parse(path, root)
 
 
 def _from_json(path: Path, text: str) -> Source:
     documents = parse_documents(path, text, "GeoJSON or a list of records")
     document: Any = documents[0] if len(documents) == 1 else documents
-    if isinstance(document, dict) and str(document.get("format")).startswith("dtop"):
-        raise InputError(f"{path}: this is JSON, not an instance. A saved plan opens with `load`")
-    if isinstance(document, dict) and document.get("type") == "Topology":
-        return geojson.parse(path, document)
+    foreign.check_json(path, documents[0] if documents else None)
     if missions.is_plan(document):
         return missions.parse_plan(path, document)
     if any(map(geojson.is_one, document if isinstance(document, list) else [document])):
@@ -86,6 +83,7 @@ def _from_json(path: Path, text: str) -> Source:
 
 def _from_archive(path: Path, archive: zipfile.ZipFile) -> Source:
     names = [name for name in archive.namelist() if not re.search(r"^__MACOSX|(^|/)\._", name)]
+    foreign.check_members(path, names)
     if workbook.is_workbook(archive):
         return workbook.workbook_grids(path, archive)
     if ods.is_one(archive):
