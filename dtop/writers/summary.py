@@ -136,7 +136,10 @@ def _scope(result: Plan) -> list[str]:
     open_scores = problem.scores[scene.in_range & ~scene.in_zones]
     if problem.keep_out:
         grid = "this grid of headings and " if result.headings else ""
-        return [f"The proof is for {grid}the detours round the zones' corners."]
+        return [
+            "Each zone counts at every height and time.",
+            f"The proof is for {grid}the detours round the zones' corners.",
+        ]
     if not result.headings or not open_scores.any():
         return []
     if any(problem.wind or ()):
