@@ -147,9 +147,12 @@ def run_cpsat_circuit(problem: dtop.Problem, seconds: float, threads: int) -> di
     """
     from ortools.sat.python import cp_model
 
-    (depot,) = np.flatnonzero(np.isinf(problem.distances).any(axis=0)) - 1
-    legs, budget = problem.distances[1:-1, 1:-1].copy(), int(problem.budget)
-    legs[:, depot] = problem.distances[1:-1, -1]
+    # A depot with a score is a target that only the start leads to. Here the start stands for it.
+    is_depot = np.isinf(problem.distances[:, 1:-1]).any(axis=0)
+    nodes, depot = [0, *np.flatnonzero(~is_depot) + 1], 0
+    scores = [problem.scores[is_depot].sum(), *problem.scores[~is_depot]]
+    legs, budget = problem.distances[np.ix_(nodes, nodes)], int(problem.budget)
+    legs[:, depot] = problem.distances[nodes, -1]
     ways = shortest_path(csgraph_from_dense(legs, null_value=np.inf))
     fits = ways[depot, :, None] + legs + ways[:, depot] <= budget
     model = cp_model.CpModel()
@@ -159,7 +162,7 @@ def run_cpsat_circuit(problem: dtop.Problem, seconds: float, threads: int) -> di
         [(*leg, used) for leg, used in flown.items()] + [(n, n, s) for n, s in skipped.items()]
     )
     model.add(sum(int(legs[leg]) * used for leg, used in flown.items()) <= budget)
-    lost = sum(int(problem.scores[node]) * skip for node, skip in skipped.items())
+    lost = sum(int(scores[node]) * skip for node, skip in skipped.items())
     model.maximize(int(problem.scores.sum()) - lost)
 
     figures, solver = _solve_cpsat(model, seconds, threads, "max_lp")

@@ -56,6 +56,11 @@ def test_the_depot_scores_once(read, budget, vehicles, score):
     assert result.score == result.bound == states[-1].score == score
 
 
+def test_a_depot_with_no_score_is_no_target(read):
+    problem = read(SQUARE.replace("\n1 7\n", "\n1 0\n"))
+    assert (problem.names, dtop.solve(problem).score) == (("2", "3", "4"), 7)
+
+
 def test_a_tour_does_not_pass_the_depot_again(read):
     assert dtop.solve(read(listed("UPPER_ROW", "1 1 1 9 9 9"))).score == 11
 

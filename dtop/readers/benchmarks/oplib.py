@@ -29,7 +29,7 @@ def is_one(text: str) -> bool:
 
 
 def parse(path: Path, text: str) -> Sheet:
-    """Every node is a target, named by its number. The depot's is collected at the start."""
+    """Targets are named by their nodes' numbers. A depot with a score is one too."""
     parts = Parts(path, text)
     if (kind := parts.word("TYPE", "OP")) != "OP":
         raise InputError(
@@ -51,15 +51,16 @@ def parse(path: Path, text: str) -> Sheet:
     else:
         legs = partial(oplib_legs.RULES[rule], points)
     shown = points[:, ::-1] if rule == "GEO" else points
+    nodes = [node for node in range(count) if node != depot or scores[node] or count == 1]
     keywords: dict[str, Any] = {
-        "targets": shown,
-        "scores": scores,
-        "names": range(1, count + 1),
+        "targets": shown[nodes],
+        "scores": scores[nodes],
+        "names": [node + 1 for node in nodes],
         "start": shown[depot],
         "budget": budget,
         "turn_radius": 0,
     }
-    distances = partial(_distances, path, count, legs, depot)
+    distances = partial(_distances, path, legs, depot, nodes)
     told = "as the file lists them" if rule == "EXPLICIT" else f"rounded to whole numbers by {rule}"
     return Sheet(keywords, legs=GivenLegs(path, distances, rule in oplib_legs.PLANAR, told))
 
@@ -108,12 +109,13 @@ def _check_size(path: Path, count: int) -> None:
         )
 
 
-def _distances(path: Path, count: int, legs: Callable[[], Floats], depot: int) -> Floats:
+def _distances(path: Path, legs: Callable[[], Floats], depot: int, targets: list[int]) -> Floats:
     """The tour passes the depot once, so only the start leads to its target."""
-    _check_size(path, count)
+    _check_size(path, len({depot, *targets}))
     between = legs()
     np.fill_diagonal(between, 0)
-    nodes = [depot, *range(count), depot]
+    nodes = [depot, *targets, depot]
     matrix: Floats = between[np.ix_(nodes, nodes)]
-    matrix[1:-1, 1 + depot] = np.where(np.arange(count) == depot, 0, np.inf)
+    if depot in targets:
+        matrix[1:-1, 1 + depot] = np.where(np.array(targets) == depot, 0, np.inf)
     return matrix
