@@ -1,0 +1,122 @@
+"""Which column serves which role, and the rows that cannot be used."""
+
+import numpy as np
+import pytest
+
+import dtop
+from tests.commands import run
+from tests.readers.samples import SETUP, noticed, written
+
+A = (46.42, -7.1)
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda text, **keywords: dtop.read(written(tmp_path, text), **{**SETUP, **keywords})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "GPSLatitude,GPSLongitude\n46.42,-7.1",
+        "LAT_DD,LONG_DD\n46.42,-7.1",
+        "POINT_X,POINT_Y\n-7.1,46.42",
+        "geo.lng,geo.lat\n-7.1,46.42",
+        "lat,N/S,lon,E/W\n46.42,N,7.1,W",
+        "lat,,lon,\n46.42,North,7.1,West",
+        "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n46.42,N,7.1,W",
+        "LAT_DEG,LAT_MIN,LAT_SEC,LAT_DIR,LON_DEG,LON_MIN,LON_SEC,LON_DIR\n46,25,12,N,7,6,0,W",
+        "lat_d,lat_m,lon_d,lon_m\n46,25.2,-7,6",
+        "lat,lon\n462512N,0070600W",
+        'name,location\nA,"46.42, -7.1"',
+        'name,"lon,lat"\nA,"-7.1,46.42"',
+        "name;coordinates\nA;46°25'12\"N 7°6'W",
+        "name,the_geom\nA,POINT Z (-7.1 46.42 5)",
+        "name,shape\nA,SRID=4326;MULTIPOINT ((-7.1 46.42))",
+        "name      lat    lon\nOld Mill  46.42  -7.1",
+        "Long Lane,Long Acre\nlat,lon\n46.42,-7.1",
+        '[{"site": {"location": {"lat": 46.42, "lng": -7.1}}}]',
+        '{"count": 1, "results": [{"latitude": "46.42", "longitude": "-7.1"}]}',
+        '{"lat": 46.42, "lon": -7.1}\n',
+    ],
+)
+def test_positions(read, text):
+    assert np.allclose(noticed(read, text)[0].targets, [A], 0)
+
+
+def test_a_number_is_no_title(read):
+    with pytest.raises(dtop.InputError, match="no row names the columns of a position"):
+        read("1 1.4e+02 8.6e+02\n2 1.5e+02 8.7e+02\n")
+
+
+def test_columns_are_chosen_by_title_or_number(read):
+    text = "a,b,lat,Worth,service\n46.42,-7.1,0,3,5\n"
+    problem = read(text, column={"lat": "A", "lon": 2, "score": "worth", "service": None})
+    assert (problem.targets.tolist(), problem.scores.tolist()) == ([list(A)], [3])
+    assert problem.service_times is None
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({}, "The columns are site, up, along"),
+        ({"column": {"lat": "north"}}, "no column 'north'; there are site, up, along"),
+        ({"column": {"height": "up"}}, "'height' is no role"),
+        ({"column": {"lat": "up", "x": "along"}}, "only one of those"),
+        ({"layer": "A"}, "no sheet, folder or layer 'A'; it has none"),
+    ],
+)
+def test_a_refusal_lists_what_there_is(read, keywords, message):
+    with pytest.raises(dtop.InputError, match=message):
+        read("site,up,along\nA,1.5,2.5\n", **keywords)
+
+
+def test_all_gaps_are_told_at_once_and_may_be_skipped(read):
+    text = "lat,lon,required\n" + ",7.1,\n" * 30 + "46.42,7.1,no\n46.4,x,yes\n46.41,7.1,yes\n"
+    with pytest.raises(dtop.InputError, match=r"(?s)31 of 33 rows.*11 more: lines 22 to 31, 33"):
+        read(text)
+    problem, said = noticed(read, text, skip_bad_rows=True)
+    assert (problem.targets.tolist(), problem.required) == ([[46.42, 7.1], [46.41, 7.1]], (1,))
+    assert "line 33: this row is left out, though it is required" in said
+    with pytest.raises(dtop.InputError, match="lat is empty"):
+        read("lat,lon\n,7\n", skip_bad_rows=True)
+
+
+@pytest.mark.parametrize(("cells", "is_asked"), [("146,7", True), ("146,170", False)])
+def test_a_swap_is_suggested_only_if_it_helps(read, cells, is_asked):
+    with pytest.raises(dtop.InputError) as refusal:
+        read(f"lat,lon\n{cells}\n")
+    assert ("swapped" in str(refusal.value)) == is_asked
+
+
+def test_the_summary_says_how_the_columns_were_read(tmp_path):
+    path = written(tmp_path, "Site,N,E,Priority,Owner\nA,46.42,7.1,3,me\n")
+    line = f"solve {path} --start 46.41,7.1 --budget 5km --turn-radius 50 --column lat=N"
+    outcome = run(f"{line} --column lon=E")
+    assert "Columns: latitude is 'N', longitude is 'E', name is 'Site'." in outcome.stdout
+    assert "not used: Priority, Owner." in outcome.stdout
+    assert "not used: Priority. --column score=TITLE" in outcome.stderr
+    assert "write ROLE=TITLE" in run(f"{line} --column E").stderr
+    assert "two titles for lat" in run(f"{line} --column lat=E").stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "said"),
+    [
+        (
+            "name,budget\nA,5km\nAll have new batteries\n",
+            ["A"],
+            "as notes and not vehicles: line 3",
+        ),
+        ("name,budget\nA,5km\nSpare\n", ["A", "Spare"], "only a name: line 3"),
+        ("name,number\nA,4711\n", ["A"], "not used: number"),
+        ("name,number\nA,2\n", ["A 1", "A 2"], "read as a count"),
+        ("name,count\nA,1\nB,2\n", ["A", "B 1", "B 2"], ""),
+        ("name,budget\nA,5km\n# B,6km\n", ["A"], "comments that begin with #: line 3"),
+        ('[{"name": "A", "range_km": 5}]', ["A"], ""),
+    ],
+)
+def test_fleets(read, tmp_path, text, names, said):
+    problem, warned = noticed(read, "lat,lon\n46.42,7.1", vehicles=written(tmp_path, text, "f.csv"))
+    assert [vehicle.name for vehicle in problem.vehicles] == names
+    assert said in warned if said else not warned
