@@ -4,9 +4,11 @@ import io
 import json
 import zipfile
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,8 +16,10 @@ import dtop
 from dtop.campaign.journal import Journal
 from dtop.readers.fleet import read_fleet
 from dtop.readers.frame import Frame
+from tests.readers import samples
 from tests.readers.test_reading import SPELLINGS as INSTANCES
 from tests.readers.test_sheets import SETUP, SPELLINGS
+from tests.readers.test_zone_files import CIRCLES, SQUARES
 
 pytestmark = pytest.mark.filterwarnings("ignore::dtop.Notice")
 many = settings(max_examples=5 * settings.default.max_examples)
@@ -23,6 +27,11 @@ ROOT = Path(__file__).parents[2]
 PLANS = [path.read_bytes() for path in sorted((ROOT / "tests" / "plans").glob("*.json"))]
 ZONES, FLEET = ((ROOT / "examples" / name).read_bytes() for name in ("zones.geojson", "fleet.csv"))
 SHEETS = [s if isinstance(s, bytes) else s.encode() for s in (SPELLINGS | INSTANCES).values()]
+FILES = {p.name: p.read_bytes() for p in samples.INPUTS.iterdir() if p.stat().st_size < 3000}
+for kind, zones in (("circle", CIRCLES), ("square", SQUARES)):
+    for name, zone in zones.items():
+        text = json.dumps(zone) if isinstance(zone, dict | list) else zone
+        FILES[f"{kind} as {name}"] = text.encode() if isinstance(text, str) else text
 SPLINTERS = [*b'" , ; \t < > & [ { - . e nan 1e999 1e308 \0 \xff \xc2\xb2 null'.split(b" "), b"\n"]
 VALUES = st.recursive(
     st.none()
@@ -72,6 +81,11 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("damaged") / "file.csv"
 
 
+@pytest.fixture(scope="module")
+def package():
+    return samples.gis_files("a.gpkg", {"sites": shapely.points(samples.THREE)})["a.gpkg"]
+
+
 def outcome(path, data, read):
     path.write_bytes(data)
     try:
@@ -94,6 +108,28 @@ def test_zones(path, data):
         return dtop.read(ROOT / "examples" / "orchards.csv", **SETUP, keep_out=path)
 
     assert isinstance(outcome(path, data, read), dtop.Problem | dtop.InputError)
+
+
+@pytest.mark.parametrize("name", sorted(FILES))
+@given(st.data())
+def test_every_format_as_targets_and_as_zones(path, name, data):
+    damaged = spliced([FILES[name]])
+    if FILES[name].startswith((b"{", b"[")) and b"\n{" not in FILES[name]:
+        damaged |= with_a_wrong_value([FILES[name]])
+    content, path = data.draw(damaged), path.with_suffix(Path(name).suffix)
+    for read in (
+        lambda path: dtop.read(path, **samples.SETUP),
+        lambda path: dtop.read(samples.INPUTS / "three.csv", **samples.SETUP, keep_out=path),
+    ):
+        assert isinstance(outcome(path, content, read), dtop.Problem | dtop.InputError)
+
+
+@many
+@given(st.data())
+def test_geopackages(path, package, data):
+    at, byte = data.draw(st.integers(0, len(package) - 1)), data.draw(st.binary(max_size=1))
+    found = outcome(path, package[:at] + byte + package[at + 1 :], partial(dtop.read, **SETUP))
+    assert isinstance(found, dtop.Problem | dtop.InputError)
 
 
 @many
