@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.transforms import offset_copy
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from dtop.places import Point
@@ -52,4 +53,5 @@ def _draw_arrow(ax: Axes, centre: Point, direction: Point, text: str) -> None:
     box = {"boxstyle": "rarrow,pad=0.12", "facecolor": "0.25", "edgecolor": "none"}
     where: dict[str, Any] = {"transform": ax.transAxes, "ha": "center", "va": "center", "zorder": 5}
     ax.text(*centre, " " * 8, rotation=angle, fontsize=5, bbox=box, **where)
-    ax.text(centre[0], centre[1] + 0.05, text, fontsize=8, **where)
+    where["transform"] = offset_copy(ax.transAxes, ax.figure.figure, y=17, units="points")
+    ax.text(*centre, text, fontsize=8, **where)

@@ -1,58 +1,131 @@
-"""Names beside their targets, where they fit."""
+"""Texts beside their points, where they cover no track, no target and no other text."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.text import Annotation
-from matplotlib.transforms import Bbox
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from dtop.base.arrays import Floats
-from dtop.base.wording import printable
 
-MOST_TRIED = 200
-LONGEST_NAME = 28
-CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))
+# All lengths here are in points, of which an inch has 72.
+SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
+LEADS = (0, 7, 14)  # a label that stands off gets a line to its point
+TRACK_ROOM, TEXT_ROOM = 1.5, 1.5
+LARGEST_GRID = 4000
 
 
-def draw_names(ax: Axes, names: Sequence[str], points: Floats, sizes: Floats) -> None:
-    """Earlier names go first. One that would cover another, or a target, is left out.
+class Label(NamedTuple):
+    text: str
+    points: Floats  # it may stand by any of these, the first if it can
+    gap: float
+    font: dict[str, Any]  # `FontProperties`' keywords
+    style: dict[str, Any]  # `Text`'s
+    may_stand_off: bool = True
 
-    Each takes the side that the tracks cross least.
-    """
-    if not any(names):
-        return
-    ax.figure.figure.draw_without_rendering()
-    dots, frame = ax.transData.transform(points), ax.get_window_extent()
-    tracks = ax.transData.transform(np.vstack([line.get_xydata() for line in ax.lines]))
-    taken: list[Bbox] = []
-    for name, point, size in zip(names[:MOST_TRIED], points, sizes, strict=False):
-        text = printable(name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…")
-        offset = 1 + size**0.5 * 0.4
-        label = ax.annotate(
-            text,
-            tuple(point),
-            xytext=(0, 0),
-            textcoords="offset points",
-            fontsize=7,
-            color="0.2",
-            parse_math=False,
-            in_layout=False,
+
+class Room:
+    """Which squares of a drawing are taken."""
+
+    def __init__(self, ax: Axes) -> None:
+        ax.figure.figure.draw_without_rendering()
+        self._ax, self._scale = ax, 72 / ax.figure.dpi
+        frame = ax.get_window_extent()
+        self._corner, size = frame.min, (np.array(frame.size) * self._scale).clip(1, LARGEST_GRID)
+        self._taken = np.zeros(size.astype(int), bool)
+        for artist in (*ax.texts, *ax.artists):
+            low, high = (artist.get_window_extent().get_points() - self._corner) * self._scale
+            if np.isfinite([low, high]).all():
+                self._take(low - 4, high + 4)
+
+    def take_line(self, points: Floats) -> None:
+        corners = self._on_paper(points)
+        along = np.r_[0, np.hypot(*np.diff(corners, axis=0).T).cumsum()]
+        steps = np.linspace(0, along[-1], int(min(along[-1], 1e6)) + 2)
+        self._take_squares(
+            np.column_stack([np.interp(steps, along, v) for v in corners.T]), TRACK_ROOM
         )
-        fitting: list[tuple[int, int, tuple[int, int]]] = []
-        for corner in CORNERS:
-            box = _place(label, corner, offset)
-            inside = frame.contains(box.x0, box.y0) and frame.contains(box.x1, box.y1)
-            if inside and not box.count_overlaps(taken) and not box.count_contains(dots):
-                fitting.append((box.count_contains(tracks), len(fitting), corner))
-        if fitting:
-            taken.append(_place(label, min(fitting)[-1], offset).padded(1))
-        else:
-            label.remove()
+
+    def take_dots(self, points: Floats, radii: Floats | float) -> None:
+        radii = np.broadcast_to(np.round(radii), len(points))
+        for radius in np.unique(radii):
+            self._take_squares(self._on_paper(points[radii == radius]), radius)
+
+    def draw(self, label: Label) -> bool:
+        """Whether it fitted."""
+        font = FontProperties(**label.font)
+        with warnings.catch_warnings(action="ignore"):  # of missing glyphs
+            width = text_to_path.get_text_width_height_descent(label.text, font, ismath=False)[0]
+        size = np.array([1.06 * width, font.get_size_in_points()]) + 4 * ("bbox" in label.style)
+        for point, offset, lead in self._places(label, size):
+            centre = self._on_paper(point) + offset
+            low, high = centre - size / 2, centre + size / 2
+            if self._is_free(low, high):
+                self._take(low - TEXT_ROOM, high + TEXT_ROOM)
+                self._annotate(label, font, point, offset, size if lead else None)
+                return True
+        return False
+
+    def _places(self, label: Label, size: Floats) -> Iterator[tuple[Floats, Floats, float]]:
+        for lead in LEADS if label.may_stand_off else LEADS[:1]:
+            for point in label.points:
+                for side in np.array(SIDES):
+                    yield point, side * (size / 2 + (label.gap + lead) / np.hypot(*side) + 1), lead
+
+    def _annotate(
+        self, label: Label, font: FontProperties, point: Floats, offset: Floats, size: Floats | None
+    ) -> None:
+        where: dict[str, Any] = {"textcoords": "offset points", "in_layout": False}
+        text: dict[str, Any] = {
+            "ha": "center",
+            "va": "center_baseline",
+            "parse_math": False,
+            "zorder": 6,
+        }
+        self._ax.annotate(
+            label.text,
+            tuple(point),
+            tuple(offset),
+            fontproperties=font,
+            **where,
+            **text,
+            **label.style,
+        )
+        if size is not None:
+            end = offset - np.sign(offset) * size / 2
+            line = {
+                "arrowstyle": "-",
+                "color": "0.35",
+                "linewidth": 0.4,
+                "shrinkA": 0,
+                "shrinkB": 1,
+            }
+            self._ax.annotate("", tuple(point), tuple(end), arrowprops=line, zorder=2, **where)
+            for share in np.linspace(0, 1, 12):
+                at = self._on_paper(point) + share * end
+                self._take(at, at)
+
+    def _on_paper(self, points: Floats) -> Floats:
+        paper: Floats = (self._ax.transData.transform(points) - self._corner) * self._scale
+        return paper
+
+    def _is_free(self, low: Floats, high: Floats) -> bool:
+        is_inside = (low >= 0).all() and (high < self._taken.shape).all()
+        return bool(is_inside and not self._taken[_box(low, high)].any())
+
+    def _take(self, low: Floats, high: Floats) -> None:
+        self._taken[_box(low.clip(0), high.clip(0))] = True
+
+    def _take_squares(self, centres: Floats, radius: float) -> None:
+        steps = np.arange(-radius, radius + 0.1)
+        offsets = np.array([(x, y) for x in steps for y in steps if x * x + y * y <= radius**2 + 1])
+        cells = np.unique(centres.round(0), axis=0)[:, None] + offsets
+        cells = cells[((cells >= 0) & (cells < self._taken.shape)).all(axis=2)].astype(int)
+        self._taken[cells[:, 0], cells[:, 1]] = True
 
 
-def _place(label: Annotation, corner: tuple[int, int], offset: float) -> Bbox:
-    east, north = corner
-    label.set_position((east * offset, north * offset))
-    label.set(ha="left" if east > 0 else "right", va="bottom" if north > 0 else "top")
-    return label.get_window_extent()
+def _box(low: Floats, high: Floats) -> tuple[slice, slice]:
+    return slice(int(low[0]), int(high[0]) + 1), slice(int(low[1]), int(high[1]) + 1)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from dtop.base.files import write_atomically
 from dtop.errors import InputError
 from dtop.model.plan import Plan
-from dtop.writers.plotting.plans import FIGURE_INCHES, plot
+from dtop.writers.plotting.plans import figure_inches, plot
 
 
 def picture_format(path: Path) -> str:
@@ -23,9 +23,9 @@ def picture_format(path: Path) -> str:
 
 def save_picture(result: Plan, path: Path) -> None:
     """Needs no display, and leaves pyplot alone."""
-    figure, data = Figure(figsize=FIGURE_INCHES, layout="constrained"), io.BytesIO()
+    figure, data = Figure(figsize=figure_inches(result), layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():
-        # A letter that the font lacks shows as a box, which says enough.
+        # `plot` gives one warning for all of these.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         plot(result, figure.add_subplot())
         figure.savefig(data, format=picture_format(path), dpi=130)
