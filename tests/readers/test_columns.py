@@ -27,6 +27,8 @@ def read(tmp_path):
         "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n46.42,N,7.1,W",
         "LAT_DEG,LAT_MIN,LAT_SEC,LAT_DIR,LON_DEG,LON_MIN,LON_SEC,LON_DIR\n46,25,12,N,7,6,0,W",
         "lat_d,lat_m,lon_d,lon_m\n46,25.2,-7,6",
+        "lat_d,lat_m,lon_d,lon_m\n46,2.52E1,-7,6",
+        "WKT;name\nPOINT (-7.1 46.42);A",
         "lat,lon\n462512N,0070600W",
         'name,location\nA,"46.42, -7.1"',
         'name,"lon,lat"\nA,"-7.1,46.42"',
@@ -42,6 +44,14 @@ def read(tmp_path):
 )
 def test_positions(read, text):
     assert np.allclose(noticed(read, text)[0].targets, [A], 0)
+
+
+@pytest.mark.parametrize(
+    "text", ["lat,Minutes,lon\n46,25.2,7", "Minutes,lon,Minutes,lat\n6,7,25.2,46"]
+)
+def test_minutes_are_never_left_behind(read, text):
+    with pytest.raises(dtop.InputError, match="'Minutes' may be the minutes of a position"):
+        read(text)
 
 
 def test_a_number_is_no_title(read):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dtop.errors import InputError
 from dtop.readers import angles
-from dtop.readers.cells import normalised, text_of
+from dtop.readers.cells import PLAIN, normalised, text_of
 from dtop.readers.tables.synonyms import NAMES
 from dtop.readers.tables.table import Row, Table
 from dtop.readers.tables.titles import Title
@@ -43,6 +43,7 @@ def with_parts(
     parts = {name: _parts(table, axis.column, families[name], taken) for name, axis in axes.items()}
     count = min(map(len, parts.values()))
     axes = {name: Axis(axis.column, parts[name][:count]) for name, axis in axes.items()}
+    _check_no_stray_part(table, axes)
     sides = {name: _side(table, name, axis, families[name]) for name, axis in axes.items()}
     both = all(sides.values())
     return {
@@ -51,11 +52,31 @@ def with_parts(
     }
 
 
+def _check_no_stray_part(table: Table, axes: dict[str, Axis]) -> None:
+    """Whole degrees without their minutes would be up to 100 km off."""
+    titles, used = table.header.titles, {c for axis in axes.values() for c in axis.columns}
+    if not any(_mostly(table, [axis.column, *axis.parts][-1], _is_whole) for axis in axes.values()):
+        return
+    for column in sorted(set(range(len(titles))) - used):
+        title = titles[column]
+        is_of_angle = title.pieces & {"lat", "latitude", "lon", "long", "longitude"}
+        is_part = (is_of_angle or len(title.words) == 1) and not title.unit
+        part = "seconds" if any(axis.parts for axis in axes.values()) else "minutes"
+        if is_part and _is(title, part) and _mostly(table, column, SIXTIETHS.fullmatch):
+            raise InputError(
+                f"{table.header.place}: {table.label(column)} may be the {part} of a position. "
+                "Title such columns lat_min and lon_min, or lat_sec and lon_sec; or rename it"
+            )
+
+
 def angle_text(row: Row, axis: Axis) -> object:
     """The degrees with their minutes and seconds, as one cell."""
     if not axis.parts or not text_of(row.cell(axis.column)):
         return row.cell(axis.column)
     whole, *parts = (normalised(row.cell(column)) for column in (axis.column, *axis.parts))
+    parts = [
+        f"{float(p):.9f}".removesuffix(".000000000") if PLAIN.fullmatch(p) else p for p in parts
+    ]
     letters = re.sub("[^NSEW]", "", whole + "".join(parts))
     # An empty part stays a gap, so that it is refused.
     numbers = [re.sub("[NSEW°'\" ]", "", part) or "?" for part in (whole, *parts)]

@@ -58,7 +58,12 @@ def find_table(path: Path, grids: Sequence[Grid], rank: Rank) -> Table | None:
             break
     if not found:
         return None
-    best = max(found, key=lambda one: (not one.grid.hidden, one.rank))
+
+    def merit(one: _Found) -> tuple[bool, int, int]:
+        """A line that is cut at the wrong mark has fewer cells."""
+        return not one.grid.hidden, one.rank, 0 if one.grid.sheet else len(one.header.titles)
+
+    best = max(found, key=merit)
     if others := [one.grid.sheet for one in found if one.grid.sheet != best.grid.sheet]:
         notify(
             f"{path}: only the sheet {best.grid.sheet!r} is read, not "
