@@ -45,11 +45,11 @@ def normalised(cell: object) -> str:
 
 
 def _decimal_mark(text: str) -> str:
-    """The mark in a number, if it can only be decimal."""
+    """The decimal mark, if a number leaves no doubt of it."""
     if len(text) > LONGEST_NUMBER or DOUBTFUL.fullmatch(text):
         return ""
     if grouped := GROUPED.fullmatch(text):
-        return (grouped[3] or "")[:1]
+        return (grouped[3] or {".": ",", ",": "."}.get(grouped[1], ""))[:1]
     return match[1] if (match := ONE_MARK.fullmatch(text)) else ""
 
 

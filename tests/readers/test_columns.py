@@ -54,6 +54,13 @@ def test_minutes_are_never_left_behind(read, text):
         read(text)
 
 
+def test_millions_show_which_mark_groups_the_digits(read):
+    problem = read('x,y\n"353,997","5,142,468"', start=(0, 0))
+    assert problem.targets.tolist() == [[353997, 5142468]]
+    with pytest.raises(dtop.InputError, match="353997 or about 353"):
+        read("x;y\n353.997;5.142.468", start=(0, 0))
+
+
 def test_a_number_is_no_title(read):
     with pytest.raises(dtop.InputError, match="no row names the columns of a position"):
         read("1 1.4e+02 8.6e+02\n2 1.5e+02 8.7e+02\n")
