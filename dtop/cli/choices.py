@@ -7,9 +7,8 @@ from typing import Any
 from dtop.cli import values
 from dtop.errors import InputError
 from dtop.readers.choices import Choices
+from dtop.readers.fleet import SHORTEST_FLIGHT
 from dtop.readers.frame import Frame
-
-SHORTEST_FLIGHT = 500  # metres; a smaller budget was likely meant in another unit
 
 
 def choices_from(given: dict[str, Any]) -> Choices:

@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 
 from dtop.base import units
 from dtop.cli import values
-from dtop.cli.choices import SHORTEST_FLIGHT
 from dtop.errors import InputError, notify
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem, scene_of
 from dtop.readers.assembly import problem_from
-from dtop.readers.fleet import read_fleet
+from dtop.readers.fleet import SHORTEST_FLIGHT, read_fleet
 from dtop.readers.sheet import Sheet
 from dtop.readers.zones.keep_out import read_zones
 from dtop.scene.projection import Projection

@@ -27,6 +27,7 @@ ROLES = ("budget", "turn_radius", "bank_angle", "speed", "count", "vehicle", "st
 UNITS = {"budget": units.METRES | units.SECONDS, "turn_radius": units.METRES}
 UNITS |= {"bank_angle": units.DEGREES, "speed": units.SPEEDS, "count": {}}
 LIKELY_COUNT = 20  # of one kind of aircraft; a larger "number" is on its tail
+SHORTEST_FLIGHT = 500  # metres; a smaller budget was likely meant in another unit
 LONGEST_NAME = 3  # words; more, and nothing else in the row, are a note
 
 
@@ -97,7 +98,7 @@ def _without_notes(path: Path, table: Table, named: int | None) -> Table:
         )
         if is_described or not any(described):
             kept.append(row)
-        elif not name or is_prose or name.startswith(("*", "(")):
+        elif not any(map(str.isalnum, name)) or is_prose or name.startswith(("*", "(")):
             notes.append(row)
         else:
             kept.append(row)
@@ -186,6 +187,8 @@ class _Reader:
                 f"{name} is {value:g}, and needs a unit. Write {value:g} min, "
                 f"or title the column {title.text} (min)"
             )
+        if self._frame.geographic and not unit and value < SHORTEST_FLIGHT:
+            notify(f"{name} is read as {value:g} metres. For kilometres write {value:g} km.")
         return units.budget(name, value, unit, speed)
 
     def _place(self, row: Row, role: str) -> Point | Anywhere | None:

@@ -126,6 +126,7 @@ def test_the_summary_says_how_the_columns_were_read(tmp_path):
             "as notes and not vehicles: line 3",
         ),
         ("name,budget\nA,5km\nSpare\n", ["A", "Spare"], "only a name: line 3"),
+        ("name,range\nA,45\n---\n", ["A"], "range is read as 45 metres"),
         ("name,number\nA,4711\n", ["A"], "not used: number"),
         ("name,number\nA,2\n", ["A 1", "A 2"], "read as a count"),
         ("name,count\nA,1\nB,2\n", ["A", "B 1", "B 2"], ""),
