@@ -68,8 +68,8 @@ def sheet_of(
             if values["required"][i]:
                 notify(f"{table.rows[i].place}: this row is left out, though it is required.")
     settled = [*columns, *choices.columns, *roles.DEGREES * (system is not None)]
-    settled += ["system"] * (position is None or choices.crs is not None)
-    roles.notify_unused(table, [*placing, *columns.values()], settled)
+    settled += ["system"] * (position is None or system == WGS84)
+    roles.notify_unused(table, [*placing, *columns.values()], settled, has_system=bool(choices.crs))
     account = _account(table, position, columns, system)
     is_unitless = not any(table.header.titles[column].unit for column in placing)
     in_doubt = table.header.place if system is None and is_unitless else ""

@@ -78,6 +78,12 @@ def test_a_benchmarks_layout_may_be_on_a_grid(tmp_path):
     assert np.allclose(dtop.read(path, crs=UTM).targets, THREE[:1], 0, METRE)
 
 
+@pytest.mark.parametrize(("zone", "is_told"), [("32T", False), ("33T", True)])
+def test_rows_in_several_systems_are_noticed(tmp_path, zone, is_told):
+    path = written(tmp_path, f"zone,x,y\n32T,353997,5142468\n{zone},355507,5141320")
+    assert ("must be in one system" in noticed(dtop.read, path, crs=UTM, **SETUP)[1]) == is_told
+
+
 def test_swapped_axes_are_noticed(tmp_path):
     with pytest.warns(dtop.Notice, match="outside the area of .* Are x and y swapped"):
         dtop.read(written(tmp_path, "x,y\n5142468,353997"), crs=UTM, **SETUP)

@@ -73,20 +73,28 @@ def other_roles(table: Table, choices: Choices) -> dict[str, int]:
     return found
 
 
-def notify_unused(table: Table, used: Iterable[int], settled: Iterable[str]) -> None:
-    """Of the columns that look as if they should count. `settled` roles need no column."""
+def notify_unused(
+    table: Table, used: Iterable[int], settled: Iterable[str], *, has_system: bool
+) -> None:
+    """Of the columns that look as if they should count.
+
+    `settled` roles need no column. If the user named a system, one that all rows share is that.
+    """
     roles = [role for role in NAMES if role not in {*settled, "zone_radius"}]
     hinted = {
         column: role
         for column in sorted(set(range(len(table.header.titles))) - set(used))
         for role in roles
-        if _hints_at(table.header.titles[column], role) and table.filled(column, 1)
+        if _hints_at(table.header.titles[column], role)
+        and (filled := table.filled(column, None if role == "system" else 1))
+        and not (role == "system" and has_system and len(set(map(str, filled))) == 1)
     }
     if not hinted:
         return
     found = set(hinted.values())
     advice = [f"--column {role}=TITLE would take one." for role in OTHER_ROLES if role in found]
     advice += ["dtop does not solve problems with time windows."] * ("window" in found)
+    advice += ["All rows must be in one system, which --crs names."] * ("system" in found)
     unused = table.header.listed(list(hinted))
     notify(" ".join([f"{table.header.place}: these columns are not used: {unused}.", *advice]))
 

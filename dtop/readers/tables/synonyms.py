@@ -51,7 +51,7 @@ NAMES = {
     ),
     "choice": Names(hints="skip exclude excluded include included ignore enabled disabled done"),
     "flight": Names(hints="altitude alt heading radius"),
-    "system": Names(hints="crs srs srid epsg datum projection utmzone"),
+    "system": Names(hints="crs srs srid epsg datum projection utmzone zone"),
     # A zone's.
     "zone_radius": Names(
         "radius rad rayon radio raggio",
