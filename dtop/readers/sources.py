@@ -16,11 +16,13 @@ from dtop.readers.tables import ods, workbook
 from dtop.readers.tables.tabular import Records, Tabular
 from dtop.readers.xml_tree import parse_xml
 from dtop.readers.zones import openair
+from dtop.scene.arguments import MAX_TARGETS
 
 MAPS = (".kml", ".shp", ".gpkg", ".geojson", ".gpx")
 # In an archive, these could hold points or zones too.
 UNREAD = re.compile(r"(?i).*\.([ct]sv|xlsx|ods|kmz|zip|json|gml|tab|mif|dxf|plan|poly|fen|air)")
-JSON = re.compile(r"[\s\x1e]*(\[\s*)?\{|\s*\[\s*[\[\]]")
+# Also after a comment, so that the message names that as the fault.
+JSON = re.compile(r"[\s\x1e]*+((//|/\*|```).*+\s*+)?(\{|\[\s*+[{\[\]])")
 
 
 Source: TypeAlias = Features | Tabular
@@ -58,6 +60,8 @@ def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source
 
 
 def _from_xml(path: Path, text: str, beside: Collection[str]) -> Features:
+    if max(text.count("Point>") // 2, text.count("<wpt")) > MAX_TARGETS:
+        raise InputError(f"{path}: it has more points than the limit of {MAX_TARGETS:,}")
     root = parse_xml(path, text)
     if root.tag in kml.ROOTS:
         return kml.parse(path, root, beside)

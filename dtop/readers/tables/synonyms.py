@@ -58,6 +58,7 @@ NAMES = {
         "radius",
         "radius diameter buffer extent standoff restriction prohibited",
     ),
+    "radius_unit": Names("radiusunit radiusunits radiusuom uomradius unit units uom"),
     # A fleet's.
     "budget": Names(
         "budget range endurance flighttime maxflighttime maxrange flightrange maxendurance "

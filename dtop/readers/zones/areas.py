@@ -1,26 +1,16 @@
 """Which of a file's shapes are zones. Whatever may be one and cannot be used is an error."""
 
-import re
-from collections.abc import Iterator
-from pathlib import Path
-
 import numpy as np
 
-from dtop.base import units
 from dtop.base.wording import counted
 from dtop.errors import InputError, notify
-from dtop.readers import cells
 from dtop.readers.maps.features import CIRCLE, LINE, POINT, POLYGON, Features, Shape, tally
 from dtop.readers.maps.missions import NO_ZONES
 from dtop.readers.tables.gaps import MOST_EXPLAINED
-from dtop.readers.tables.synonyms import NAMES
-from dtop.readers.tables.table import table_of
-from dtop.readers.tables.titles import Header
+from dtop.readers.zones.radii import HINTING, sized
 
 CLOSING_GAP = 0.05  # of its length, which a path drawn by hand may leave open
-HINTING = "point with"
 HARMLESS = {"ground overlay", "model", *NO_ZONES}
-SIZE_IN_WORDS = re.compile(r"radius|diameter|rayon|umkreis", re.IGNORECASE)
 CAUSES = {
     LINE: "this line is not closed. Close it, or buffer it into a polygon",
     "network link": "this links to another file, which dtop does not open. Give that file",
@@ -34,7 +24,7 @@ def areas_of(features: Features, *, geographic: bool) -> list[Shape]:
     path = features.path
     shapes = [_closed(shape) for shape in features.shapes if shape.kind != POINT]
     points = [shape for shape in features.shapes if shape.kind == POINT]
-    shapes += _sized(path, points, geographic) if points else ()
+    shapes += sized(path, points, geographic) if points else ()
     areas = [shape for shape in shapes if shape.kind in (POLYGON, CIRCLE)]
     others = [shape for shape in shapes if shape.kind not in (POLYGON, CIRCLE)]
     others = _with_labels(others, areas)
@@ -68,45 +58,6 @@ def _closed(shape: Shape) -> Shape:
     if gap:
         notify(f"{shape.origin.place}: this path is nearly closed, and is taken as a zone.")
     return shape._replace(kind=POLYGON)
-
-
-def _sized(path: Path, points: list[Shape], geographic: bool) -> Iterator[Shape]:
-    """Each as a circle if it has a radius, and with a fault if it hints at a size."""
-    table = table_of(path, [(point.origin.place, point.origin.properties) for point in points])
-    header, hints = table.header, set(NAMES["zone_radius"].hints.split())
-    radii = {column: header.unit(column, units.METRES) for column in _radii(header)}
-    hinting = [c for c, title in enumerate(header.titles) if title.pieces & hints]
-    numbers, is_unitless = table.numbers(radii), False
-    for point, row in zip(points, table.rows, strict=True):
-        given = [c for c in radii if cells.text_of(row.cell(c)) and not point.fault]
-        sizes = [
-            (name := table.name(row, c), *numbers.quantity(name, row.cell(c), radii[c]))
-            for c in given
-        ]
-        is_unitless |= not all(unit for *_, unit in sizes)
-        if sizes:
-            radius = max(size * units.scale(name, unit, units.METRES) for name, size, unit in sizes)
-            yield point._replace(kind=CIRCLE, radius=radius)
-            continue
-        clues = [header.titles[c].text for c in hinting if c in radii or cells.text_of(row.cell(c))]
-        clues += [
-            word[0]
-            for cell in row.cells
-            if isinstance(cell, str) and (word := SIZE_IN_WORDS.search(cell))
-        ]
-        yield point._replace(kind=f"{HINTING} {clues[0][:40]!r}") if clues else point
-    if is_unitless and geographic:
-        notify(f"{path}: a radius with no unit is read in metres.")
-
-
-def _radii(header: Header) -> list[int]:
-    usual, loose = (set(names.split()) for names in NAMES["zone_radius"][:2])
-    titles = list(enumerate(header.titles))
-    return [c for c, title in titles if title.joined in usual] or [
-        c
-        for c, title in titles
-        if title.pieces & loose and not title.pieces & {"marker", "turn", "icon"}
-    ]
 
 
 def _with_labels(others: list[Shape], areas: list[Shape]) -> list[Shape]:
