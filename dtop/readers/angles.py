@@ -16,6 +16,7 @@ ANGLE = re.compile(
     \s* (?P<after>[NSEW])?""",
     re.IGNORECASE | re.VERBOSE,
 )
+DECIMAL = re.compile(r"-?[0-8]?[0-9]\.[0-9]{1,20}")  # under 90, so fit for either axis
 HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 DIRECTIONS = {"latitude": ("north", "south"), "longitude": ("east", "west")}
 LIMITS = {"latitude": 90, "longitude": 360}
@@ -25,6 +26,9 @@ PACKED = re.compile(r"(\d\d)(\d\d)(\d\d)?(\.\d+)? ?([NS])|(\d{3})(\d\d)(\d\d)?(\
 
 def degrees(name: str, cell: object, axis: str, sign: int = 1) -> float:
     """`axis` is "latitude" or "longitude". Any comma is decimal, as neither reaches a thousand."""
+    # The usual case first, for files of a million rows.
+    if sign > 0 and isinstance(cell, str) and DECIMAL.fullmatch(cell):
+        return float(cell)
     text = normalised(cell).replace(",", ".")
     if not text:
         raise InputError(f"{name} is empty")

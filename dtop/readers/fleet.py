@@ -9,6 +9,7 @@ from dtop.places import ANYWHERE, Anywhere, LatLon, Point
 from dtop.readers import cells
 from dtop.readers.choices import Choices
 from dtop.readers.frame import Frame
+from dtop.readers.lines import has_more_lines
 from dtop.readers.maps.features import Features
 from dtop.readers.sources import open_source
 from dtop.readers.tables.angle_parts import Axis
@@ -34,6 +35,8 @@ LONGEST_NAME = 3  # words; more, and nothing else in the row, are a note
 def read_fleet(path: Path, speed: float | None, frame: Frame) -> list[Vehicle]:
     """`speed` is for the rows that have none."""
     source = open_source(path)
+    if isinstance(source, str) and has_more_lines(source, 100 * MAX_LISTED_VEHICLES):
+        raise _too_many(path)
     table = None if isinstance(source, Features) else titled_table(path, source, _rank)
     if table is None or not table.rows or not _rank(table):
         raise InputError(

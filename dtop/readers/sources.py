@@ -60,7 +60,7 @@ def _from_bytes(path: Path, data: bytes, beside: Collection[str] = ()) -> Source
 
 
 def _from_xml(path: Path, text: str, beside: Collection[str]) -> Features:
-    if max(text.count("Point>") // 2, text.count("<wpt")) > MAX_TARGETS:
+    if max(text.count("Point>") // 2, text.count("<wpt"), text.count("<rtept")) > MAX_TARGETS:
         raise InputError(f"{path}: it has more points than the limit of {MAX_TARGETS:,}")
     root = parse_xml(path, text)
     if root.tag in kml.ROOTS:

@@ -296,3 +296,19 @@ def test_too_many_points_are_refused(read, monkeypatch):
         read(CIRCLES["a table"])
     with pytest.raises(dtop.InputError, match="limit"):
         read("AC P\nV X=0:00N 0:00E\n" + "DA 1000,0,359\n" * 10_000)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "AC R\n" + "DP 10:00N 80:00W\nDP 60:00N 70:00E\n" * 100,
+        "AC R\nV X=46:25N 7:06E\nDC 1\n" * 20_000,
+        "AC R\n" + "AH 1\n" * 1_000_000,
+        f"<kml>{PATH.replace(RING, '1,2,3 ' * 1_000_001)}</kml>",
+        "a," * 600_000,
+    ],
+    ids=["edges", "circles", "lines", "positions", "one line"],
+)
+def test_limits(read, content):
+    with pytest.raises(dtop.InputError, match="limit"):
+        read(content)

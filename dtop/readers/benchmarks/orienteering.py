@@ -16,11 +16,11 @@ from typing import Any, NamedTuple
 from dtop.base import checks
 from dtop.errors import InputError
 from dtop.readers.cells import PLAIN, plain_number
+from dtop.readers.lines import FILLED_LINE, has_more_lines
 from dtop.scene.arguments import MAX_SCORE, MAX_TARGETS, MAX_VEHICLES
 
 HEADER = ("n", "m", "tmax")
 MAX_POINTS = MAX_TARGETS + 2
-FILLED_LINE = re.compile(r"\S.*")
 # 1,250 may be a thousand and more, or one and a quarter. These commas can only be decimal.
 DECIMAL_COMMA = re.compile(r"\d,(\d{1,2}|\d{4,})(?!\d)|(?<!\d)0,\d")
 
@@ -126,8 +126,7 @@ def _keywords(
 
 
 def _lines(path: Path, text: str) -> Iterator[Line]:
-    filled = FILLED_LINE.finditer(text)
-    if text.count("\n") > MAX_POINTS and next(islice(filled, MAX_POINTS + len(HEADER), None), None):
+    if has_more_lines(text, MAX_POINTS + len(HEADER)):
         raise InputError(f"{path}: the file has more than the limit of {MAX_TARGETS:,} targets")
     decimal_commas = bool(DECIMAL_COMMA.search(text)) and not re.search(r"\d\.\d", text)
     commas_separate = None

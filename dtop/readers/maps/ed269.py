@@ -20,8 +20,9 @@ def zones_in(document: Any) -> list[Any] | None:
 
 def is_zone(part: Any) -> bool:
     given = part.get("geometry") if isinstance(part, dict) else None
-    volumes = given if isinstance(given, list) else [given]
-    return any(isinstance(volume, dict) and "horizontalProjection" in volume for volume in volumes)
+    if isinstance(given, list):
+        return any(isinstance(own, dict) and "horizontalProjection" in own for own in given)
+    return isinstance(given, dict) and "horizontalProjection" in given
 
 
 def as_feature(place: str, zone: dict[str, Any]) -> dict[str, Any]:

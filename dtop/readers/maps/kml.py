@@ -12,6 +12,7 @@ from dtop.readers import angles
 from dtop.readers.maps.features import LINE, POINT, POLYGON, Features, Origin, Shape, ring_of
 from dtop.readers.systems import WGS84
 from dtop.readers.xml_tree import place_of
+from dtop.scene.arguments import MAX_TARGETS
 
 ROOTS = ("kml", "Document", "Folder", "Placemark")
 UNUSED = {"Track": "track", "Model": "model", "GroundOverlay": "ground overlay"}
@@ -30,7 +31,7 @@ def parse(path: Path, root: Element, beside: Collection[str] = ()) -> Features:
 def _shapes(path: Path, part: Element, above: Origin, beside: Collection[str]) -> Iterator[Shape]:
     name = (part.findtext("name") or "").strip()
     is_hidden = (part.findtext("visibility") or "").strip() in ("0", "false")
-    origin = above._replace(place=place_of(path, part), hidden=above.hidden or is_hidden)
+    origin = Origin(place_of(path, part), {}, WGS84, above.layers, above.hidden or is_hidden)
     if part.tag == "Placemark" or part.tag in GEOMETRIES:
         origin = origin._replace(properties=_properties(part))
         shapes = [shape for geometry in _geometries(part) for shape in _read(geometry, origin)]
@@ -93,6 +94,8 @@ def _point(part: Element, origin: Origin) -> Shape:
 
 
 def _positions(origin: Origin, shape: Element) -> Floats:
+    if sum((part.text or "").count(",") for part in shape) > 2 * MAX_TARGETS:
+        raise InputError(f"{origin.place}: it has more positions than the limit of {MAX_TARGETS:,}")
     positions = []
     text = " ".join(
         word for part in shape.findall("coordinates") for word in (part.text or "").split()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dtop.errors import InputError
 from dtop.readers import angles
+from dtop.readers.lines import has_more_lines
 from dtop.readers.maps.features import POINT, POLYGON, Features, Origin, Shape, ring_of
 from dtop.readers.systems import WGS84
 from dtop.scene.arguments import MAX_TARGETS, MAX_ZONE_POINTS
@@ -76,7 +77,7 @@ def _osmosis_polygons(lines: list[tuple[str, str]]) -> list[Shape]:
 
 
 def _check_length(path: Path, text: str, limit: int) -> None:
-    if text.count("\n") > limit + 1 and len(re.findall(r"\S[^\S\n]*\n", text)) > limit + 1:
+    if has_more_lines(text, limit + 1):
         raise InputError(f"{path}: it has more points than the limit of {limit:,}")
 
 

@@ -27,8 +27,9 @@ def from_map(features: Features, choices: Choices, position: Position | None = N
     gaps, latlon = Gaps(table.rows), np.full((len(points), 2), np.nan)
     xy = np.array([(np.nan, np.nan) if point.fault else point.rings[0][0] for point in points])
     systems = _systems(path, points, xy, choices.crs)
-    for system in dict.fromkeys(systems):
-        own = np.array([other is system or other == system for other in systems])
+    codes = np.array([system.definition for system in systems], object)
+    for system in {system.definition: system for system in systems}.values():
+        own = codes == system.definition
         latlon[own] = on_the_globe(str(path), xy[own], system)
     for i in np.flatnonzero(~(np.abs(latlon) <= (90, 360)).all(axis=1)).tolist():
         gaps.add(i, points[i].fault or _misplacement(points[i], systems[i]))

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from dtop.errors import InputError
+from dtop.readers.lines import has_more_lines
 from dtop.readers.tables.grids import HEADER_WITHIN, Grid
 from dtop.readers.tables.table import MAX_COLUMNS, Row
 from dtop.scene.arguments import MAX_TARGETS
@@ -18,10 +19,7 @@ SPACED_CELLS = {"  ": re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'), " ": re.compile(r
 
 
 def marked_grids(path: Path, text: str) -> list[Grid]:
-    if text.count("\n") > 3 * MAX_TARGETS or (
-        text.count("\n") > MAX_TARGETS + HEADER_WITHIN
-        and len(re.findall(r"\S[^\S\n]*\n", text)) > MAX_TARGETS + HEADER_WITHIN
-    ):
+    if text.count("\n") > 3 * MAX_TARGETS or has_more_lines(text, MAX_TARGETS + HEADER_WITHIN):
         raise InputError(f"{path}: there are more rows than the limit of {MAX_TARGETS:,}")
     return [Grid(partial(_marked, path, text, mark), delimiter=mark) for mark in DELIMITERS]
 

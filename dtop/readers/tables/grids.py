@@ -17,6 +17,7 @@ from dtop.readers.tables.titles import Header
 from dtop.scene.arguments import MAX_TARGETS
 
 HEADER_WITHIN = 100  # lines from the top
+MOST_JUDGED = 5000  # words above the header
 SAMPLE = 30  # rows under a possible header, by which it is judged
 FAINT, SURE = 1, 3  # the lowest rank of a header, and the highest
 TOTALS = {"total", "totals", "grand total", "sum", "summe"}
@@ -95,10 +96,13 @@ def _header(row: Row) -> Header:
 
 
 def _headers(grid: Grid, rank: Rank) -> Iterator[_Found]:
-    head = _head(grid)
+    head, judged = _head(grid), 0
     for first, row in enumerate(head[:HEADER_WITHIN], 1):
+        if judged > MOST_JUDGED:
+            return
         if any(WORD.search(text_of(cell)[:200]) for cell in row.cells[:MAX_COLUMNS]):
             header = _header(row)
+            judged += sum(len(title.words) for title in header.titles)
             if own := rank(Table(header, head[first : first + SAMPLE])):
                 yield _Found(own, grid, header, first)
                 if own > FAINT:

@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from dtop.readers.lines import check_lines
 from dtop.readers.tables.delimited import marked_grids, spaced_grids
 from dtop.readers.tables.grids import (
     HEADER_WITHIN,
@@ -30,6 +31,7 @@ def titled_table(path: Path, source: Tabular, rank: Rank, layer: str | None = No
         return records_table(path, source.document, rank, layer)
     if not isinstance(source, str):
         return find_table(path, chosen_grids(path, source, layer), rank)
+    check_lines(path, source)
     marked = chosen_grids(path, marked_grids(path, source), layer)
     return find_table(path, marked, rank) or find_table(path, spaced_grids(path, source), rank)
 

@@ -38,10 +38,12 @@ def arc_between(place: str, centre: LatLon, start: LatLon, end: LatLon, clockwis
     return Arc(place, centre, radii, math.atan2(y0, x0), math.atan2(y1, x1), clockwise)
 
 
-def outline(boundary: Sequence[LatLon | Arc]) -> Floats:
+def outline(place: str, boundary: Sequence[LatLon | Arc]) -> Floats:
     """Rows of (lat, lon). An arc that turns as the boundary does bulges out, and others in."""
     clockwise = _is_clockwise(_ring(boundary, None))
     ring = _ring(boundary, clockwise)
+    if np.abs(np.diff(ring, axis=0)).max(axis=1).sum() > SHORT_EDGE * MAX_ZONE_POINTS:
+        raise InputError(f"{place}: its edges take over {MAX_ZONE_POINTS:,} points, the limit")
     edges = zip(ring, np.roll(ring, -1, axis=0), strict=True)
     return np.vstack([_outer_edge(start, end, clockwise) for start, end in edges])
 
@@ -55,7 +57,7 @@ def corridor(place: str, points: Sequence[LatLon], width: float) -> Iterator[Flo
             left = math.atan2(north, east) + math.pi / 2
             # The sides of a strip bow out a little beyond great circles.
             ends.append(Arc(place, here, (0.505 * width,) * 2, left, left + math.pi, False))
-        yield outline(ends)
+        yield outline(place, ends)
 
 
 def _ring(boundary: Sequence[LatLon | Arc], clockwise: bool | None) -> Floats:

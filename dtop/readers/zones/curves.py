@@ -13,7 +13,8 @@ from dtop.scene.projection import Projection
 LEAST_EXCESS, EXCESS_SHARE = 1.0, 0.001  # how far the corners may stray: metres, and of the radius
 LONGEST_EDGE = 1000  # metres
 PAD = 0.25  # metres; an edge is straight in degrees, and so bends by less, up to 84 degrees north
-WIDEST_STEP = math.pi / 8
+FEWEST_CORNERS = 16
+WIDEST_STEP = math.tau / FEWEST_CORNERS
 MAX_RADIUS = 2_000_000  # metres
 MAX_LATITUDE = 84
 

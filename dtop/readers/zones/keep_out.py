@@ -43,6 +43,7 @@ def read_zones(path: Path, frame: Frame) -> ZoneFile:
     features = source if isinstance(source, Features) else listed_zones(path, source, frame)
     _check_size(path, sum(len(ring) for shape in features.shapes for ring in shape.rings))
     areas, zones, points = areas_of(features, geographic=frame.geographic), [], 0
+    _check_size(path, curves.FEWEST_CORNERS * sum(area.kind == CIRCLE for area in areas))
     unstated = _unstated_system(path, areas, frame) if frame.geographic else None
     systems = [area.origin.system or unstated for area in areas]
     for area, system in zip(areas, systems, strict=True):

@@ -4,6 +4,7 @@ import io
 import math
 import re
 import reprlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from dtop.readers.cells import Numbers, normalised
 from dtop.readers.maps.features import CIRCLE, POLYGON, Features, Origin, Shape, ring_of
 from dtop.readers.systems import WGS84
 from dtop.readers.zones.boundaries import Arc, arc_between, corridor, outline
+from dtop.readers.zones.curves import FEWEST_CORNERS
 from dtop.scene.arguments import MAX_ZONE_POINTS
 
 MARK = re.compile(
@@ -27,7 +29,7 @@ POSITION = re.compile(
     r"([\d:. °'\"]+[NS])[ ,]*([\d:. °'\"]+[EW])|([NS][\d:. °'\"]+),? *([EW][\d:. °'\"]+)"
 )
 MILE = units.METRES["nmi"]
-LONGEST_LINE = 1000
+LONGEST_LINE, MAX_LINES = 1000, 1_000_000
 
 
 @dataclass
@@ -48,7 +50,9 @@ def is_one(text: str) -> bool:
 
 
 def parse(path: Path, text: str) -> Features:
-    if len(re.findall(r"^[ \t]*D", text, re.MULTILINE)) > MAX_ZONE_POINTS:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{path}: it has more lines than the limit of {MAX_LINES:,}")
+    if text.count("\nD") + FEWEST_CORNERS * text.count("\nDC") > MAX_ZONE_POINTS:
         raise _too_many(path)
     features, points = Features(path), 0
     for airspace in _airspaces(path, text):
@@ -148,16 +152,17 @@ def _carried(text: str) -> str:
     return text.strip()
 
 
-def _shapes(airspace: _Airspace) -> list[Shape]:
+def _shapes(airspace: _Airspace) -> Iterator[Shape]:
     place, origin = airspace.place, Origin(airspace.place, {"name": airspace.name}, WGS84)
-    shapes = [Shape(CIRCLE, origin, [ring_of([at[::-1]])], size) for at, size in airspace.circles]
+    is_drawn = airspace.circles or airspace.boundary or airspace.airway
+    if not is_drawn and (airspace.name or not airspace.is_style):
+        raise InputError(f"{place}: the airspace {airspace.name[:80]!r} has no boundary")
+    for centre, radius in airspace.circles:
+        yield Shape(CIRCLE, origin, [ring_of([centre[::-1]])], radius)
     if airspace.boundary:
-        shapes.append(Shape(POLYGON, origin, [outline(airspace.boundary)[:, ::-1]]))
+        yield Shape(POLYGON, origin, [outline(place, airspace.boundary)[:, ::-1]])
     if airspace.airway:
         if not airspace.width or len(airspace.airway) < 2:
             raise InputError(f"{place}: an airway needs two points, and a width from V W=")
-        strips = corridor(place, airspace.airway, airspace.width)
-        shapes += [Shape(POLYGON, origin, [strip[:, ::-1]]) for strip in strips]
-    if not shapes and (airspace.name or not airspace.is_style):
-        raise InputError(f"{place}: the airspace {airspace.name[:80]!r} has no boundary")
-    return shapes
+        for strip in corridor(place, airspace.airway, airspace.width):
+            yield Shape(POLYGON, origin, [strip[:, ::-1]])

@@ -1,0 +1,22 @@
+"""Quick looks at the size of a text, before any of it is parsed."""
+
+import re
+from itertools import islice
+from pathlib import Path
+
+from dtop.errors import InputError
+
+LONGEST_LINE = 1_000_000
+FILLED_LINE = re.compile(r"\S.*")
+
+
+def has_more_lines(text: str, limit: int) -> bool:
+    """Empty ones do not count."""
+    return text.count("\n") >= limit and any(islice(FILLED_LINE.finditer(text), limit, limit + 1))
+
+
+def check_lines(path: Path, text: str) -> None:
+    begin = 0
+    while begin + LONGEST_LINE < len(text):
+        if not (begin := text.rfind("\n", begin, begin + LONGEST_LINE + 1) + 1):
+            raise InputError(f"{path}: a line is over the limit of {LONGEST_LINE:,} characters")
