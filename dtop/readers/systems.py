@@ -49,7 +49,7 @@ class System:
             swap = " Are x and y swapped?" * self._covers(middle[:, ::-1])
             notify(f"{place}: the positions are outside the area of {self.name}.{swap}")
         elif np.isfinite(self.to_latlon(middle)).all():
-            used = _transformer(self.definition).get_last_used_operation()
+            used = _last_operation(_transformer(self.definition))
             if "ballpark" in used.description.lower():
                 notify(f"{place}: the datum of {self.name} is not known. It may be 100 m off.")
             elif used.accuracy > FAIR_ACCURACY:
@@ -128,6 +128,15 @@ def _transformer(definition: str) -> "Transformer":
     from pyproj import Transformer
 
     return Transformer.from_crs(definition, WGS84.definition, always_xy=True)
+
+
+def _last_operation(transformer: "Transformer") -> "Transformer":
+    from pyproj.exceptions import ProjError
+
+    try:
+        return transformer.get_last_used_operation()
+    except ProjError:  # it has only one, which changes no number and so was never run
+        return transformer
 
 
 def could_be_degrees(xy: Floats) -> bool:

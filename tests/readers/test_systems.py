@@ -103,3 +103,11 @@ def test_swapped_axes_are_noticed(tmp_path):
 def test_refusals(tmp_path, content, crs, message):
     with pytest.raises(dtop.InputError, match=message):
         noticed(dtop.read, written(tmp_path, content), crs=crs, **SETUP)
+
+
+@pytest.mark.parametrize(("crs", "is_told"), [(4258, False), (4171, False), (4019, True)])
+def test_a_datum_that_changes_no_number(tmp_path, crs, is_told):
+    path = written(tmp_path, collection(feature("Point", [7.1, 46.42]), crs=f"EPSG:{crs}"))
+    problem, told = noticed(dtop.read, path, **SETUP)
+    assert np.allclose(problem.targets, THREE[:1], 0, METRE)
+    assert ("100 m off" in told) == is_told
