@@ -312,3 +312,9 @@ def test_too_many_points_are_refused(read, monkeypatch):
 def test_limits(read, content):
     with pytest.raises(dtop.InputError, match="limit"):
         read(content)
+
+
+@pytest.mark.parametrize("titles", ["lat,lon,radius", "x,y,radius"])
+def test_a_table_with_no_rows(read, titles):
+    with pytest.raises(dtop.InputError, match="no rows follow the header"):
+        read(titles + "\n")

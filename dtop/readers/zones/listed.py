@@ -25,7 +25,10 @@ def listed_zones(path: Path, source: Tabular, frame: Frame) -> Features:
         Features(path),
     )
     rank = partial(rank_of, choices=choices)
-    for table in titled_tables(path, source, rank):
+    tables = titled_tables(path, source, rank)
+    if tables and not any(table.rows for table in tables):
+        raise InputError(f"{tables[0].header.place}: no rows follow the header")
+    for table in (table for table in tables if table.rows):
         position = position_in(table, choices)
         if "position" in position.axes and holds_wkt(table, position.columns[0]):
             from_wkt(features, table, position.columns[0])
