@@ -23,7 +23,11 @@ def test_python_examples(page, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/cli.md", "docs/guide.md", "docs/campaigns.md", "docs/headings.md"]
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("cli", "guide", "targets", "campaigns", "headings")),
+    ],
 )
 def test_commands(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -33,3 +37,15 @@ def test_commands(page, tmp_path, monkeypatch):
     # Other tests have a scheduler, and the outside data.
     lines = [line for line in lines if "--scheduler" not in line and "$DTOP_DATA" not in line]
     assert {CliRunner().invoke(main, shlex.split(line)).exit_code for line in lines} == {0}
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
+)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / (name or page.name)
+        assert linked.is_file()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
