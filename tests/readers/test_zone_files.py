@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 import dtop
-from dtop.readers.zones import curves, keep_out
+from dtop.readers.zones import curves
 from tests.readers.samples import (
     INPUTS,
     SETUP,
@@ -291,7 +291,7 @@ def test_a_plane_has_zones_of_its_own(read):
 
 
 def test_too_many_points_are_refused(read, monkeypatch):
-    monkeypatch.setattr(keep_out, "MAX_ZONE_POINTS", 20)
+    monkeypatch.setattr("dtop.readers.zones.size.MAX_ZONE_POINTS", 20)
     with pytest.raises(dtop.InputError, match="more points than the limit of 20"):
         read(CIRCLES["a table"])
     with pytest.raises(dtop.InputError, match="limit"):
@@ -306,8 +306,9 @@ def test_too_many_points_are_refused(read, monkeypatch):
         "AC R\n" + "AH 1\n" * 1_000_000,
         f"<kml>{PATH.replace(RING, '1,2,3 ' * 1_000_001)}</kml>",
         "a," * 600_000,
+        "lat,lon,radius\n" + "unread,7.1,50\n" * 20_000,
     ],
-    ids=["edges", "circles", "lines", "positions", "one line"],
+    ids=["edges", "circles", "lines", "positions", "one line", "rows"],
 )
 def test_limits(read, content):
     with pytest.raises(dtop.InputError, match="limit"):

@@ -18,12 +18,11 @@ from dtop.readers.zones import curves
 from dtop.readers.zones.areas import areas_of
 from dtop.readers.zones.holes import without_holes
 from dtop.readers.zones.listed import listed_zones
+from dtop.readers.zones.size import check_size
 from dtop.scene.arguments import MAX_ZONE_POINTS
 
 LONGEST_GRID_EDGE = 2000  # metres; straight on a grid and straight in degrees differ by under 0.2 m
-FENCE_SURROUNDS = (
-    1  # degrees beyond an inclusion fence that are closed, so that targets there say so
-)
+FENCE_SURROUNDS = 1  # degrees closed beyond an inclusion fence, so that targets there say so
 
 
 class Zone(NamedTuple):
@@ -41,15 +40,15 @@ class ZoneFile(NamedTuple):
 def read_zones(path: Path, frame: Frame) -> ZoneFile:
     source = open_source(path)
     features = source if isinstance(source, Features) else listed_zones(path, source, frame)
-    _check_size(path, sum(len(ring) for shape in features.shapes for ring in shape.rings))
+    check_size(path, sum(len(ring) for shape in features.shapes for ring in shape.rings))
     areas, zones, points = areas_of(features, geographic=frame.geographic), [], 0
-    _check_size(path, curves.FEWEST_CORNERS * sum(area.kind == CIRCLE for area in areas))
+    check_size(path, circles=sum(area.kind == CIRCLE for area in areas))
     unstated = _unstated_system(path, areas, frame) if frame.geographic else None
     systems = [area.origin.system or unstated for area in areas]
     for area, system in zip(areas, systems, strict=True):
         zones.append(_zone(area, system, frame))
         points += sum(map(len, zones[-1].outlines))
-        _check_size(path, points)
+        check_size(path, points)
     for system in filter(None, dict.fromkeys(systems)) if frame.geographic else ():
         own = [area.rings[0] for area, other in zip(areas, systems, strict=True) if other == system]
         system.review(str(path), np.vstack(own))
@@ -57,13 +56,6 @@ def read_zones(path: Path, frame: Frame) -> ZoneFile:
         notify(f"{path}: it has an inclusion fence, so all that is outside it is closed.")
     grids = [system.name for system in systems if system and not frame.geographic]
     return ZoneFile(path, zones, grids[0] if grids else "")
-
-
-def _check_size(path: Path, points: int) -> None:
-    if points > MAX_ZONE_POINTS:
-        raise InputError(
-            f"{path}: the zones have more points than the limit of {MAX_ZONE_POINTS:,}"
-        )
 
 
 def _unstated_system(path: Path, areas: list[Shape], frame: Frame) -> System:

@@ -12,6 +12,8 @@ from dtop.readers.tables.gaps import Gaps
 from dtop.readers.tables.positions import locate
 from dtop.readers.tables.roles import position_in, rank_of
 from dtop.readers.tables.tabular import Tabular, titled_tables
+from dtop.readers.zones.radii import count_sized
+from dtop.readers.zones.size import check_size
 
 FORMATS = (
     "GeoJSON, KML, KMZ, ED-269, ED-318, OpenAir, a fence, a shapefile, a GeoPackage, "
@@ -29,6 +31,7 @@ def listed_zones(path: Path, source: Tabular, frame: Frame) -> Features:
     if tables and not any(table.rows for table in tables):
         raise InputError(f"{tables[0].header.place}: no rows follow the header")
     for table in (table for table in tables if table.rows):
+        check_size(path, circles=count_sized(table))
         position = position_in(table, choices)
         if "position" in position.axes and holds_wkt(table, position.columns[0]):
             from_wkt(features, table, position.columns[0])

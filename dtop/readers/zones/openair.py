@@ -16,8 +16,7 @@ from dtop.readers.cells import Numbers, normalised
 from dtop.readers.maps.features import CIRCLE, POLYGON, Features, Origin, Shape, ring_of
 from dtop.readers.systems import WGS84
 from dtop.readers.zones.boundaries import Arc, arc_between, corridor, outline
-from dtop.readers.zones.curves import FEWEST_CORNERS
-from dtop.scene.arguments import MAX_ZONE_POINTS
+from dtop.readers.zones.size import check_size
 
 MARK = re.compile(
     r"^[ \t]*(AC[ \t]+\w+[ \t]*(\*.*)?$|DP[ \t]+\d.*[NS].*[EW]|V[ \t]+X *=)", re.M | re.I
@@ -52,19 +51,14 @@ def is_one(text: str) -> bool:
 def parse(path: Path, text: str) -> Features:
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{path}: it has more lines than the limit of {MAX_LINES:,}")
-    if text.count("\nD") + FEWEST_CORNERS * text.count("\nDC") > MAX_ZONE_POINTS:
-        raise _too_many(path)
+    check_size(path, text.count("\nD") - text.count("\nDC"), circles=text.count("\nDC"))
     features, points = Features(path), 0
     for airspace in _airspaces(path, text):
         for shape in _shapes(airspace):
             features.add(shape)
-            if (points := points + len(shape.rings[0])) > MAX_ZONE_POINTS:
-                raise _too_many(path)
+            points += len(shape.rings[0])
+            check_size(path, points)
     return features
-
-
-def _too_many(path: Path) -> InputError:
-    return InputError(f"{path}: the zones have more points than the limit of {MAX_ZONE_POINTS:,}")
 
 
 def _airspaces(path: Path, text: str) -> list[_Airspace]:

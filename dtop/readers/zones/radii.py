@@ -36,6 +36,11 @@ def sized(path: Path, points: list[Shape], geographic: bool) -> Iterator[Shape]:
         notify(f"{path}: a radius with no unit is read in metres.")
 
 
+def count_sized(table: Table) -> int:
+    """At least this many of its rows have a radius."""
+    return max((len(table.filled(column)) for column in _columns(table.header)), default=0)
+
+
 def _columns(header: Header) -> list[int]:
     usual, loose = (set(names.split()) for names in NAMES["zone_radius"][:2])
     titles = list(enumerate(header.titles))
