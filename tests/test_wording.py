@@ -4,7 +4,7 @@ import pytest
 
 import dtop
 from dtop.base import checks
-from dtop.base.wording import printable
+from dtop.base.wording import first_of, printable
 
 
 @pytest.mark.parametrize(
@@ -32,3 +32,8 @@ def test_degrees_given_for_radians_get_a_warning(name, result, tmp_path):
     }
     with pytest.warns(dtop.Notice, match=f"{name}: 90 is taken as radians"):
         uses.get(name, lambda: replace(result.problem, **{name: 90}))()
+
+
+@pytest.mark.parametrize(("count", "text"), [(0, ""), (2, "0, 1"), (1002, "0, 1 and 1,000 more")])
+def test_a_long_list_counts_the_rest(count, text):
+    assert first_of(range(count), 2) == text

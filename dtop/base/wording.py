@@ -1,10 +1,14 @@
 """Numbers and names as text for people."""
 
 import unicodedata
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 FORMULA_MARKS = ("=", "+", "-", "@")
 # The last nine turn the direction of all that follows them on the line.
 UNPRINTABLE = "\ufffe\uffff\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+
+Item = TypeVar("Item")
 
 
 def amount(value: float) -> str:
@@ -14,6 +18,12 @@ def amount(value: float) -> str:
 def exact(value: float) -> str:
     """Unrounded, so that a value just past a limit does not read as the limit."""
     return f"{value:,.0f}" if abs(value) < 1e15 and value == int(value) else repr(float(value))
+
+
+def first_of(items: Sequence[Item], most: int, shown: Callable[[Item], str] = str) -> str:
+    """Such as "A, B and 3 more"."""
+    more = len(items) - most
+    return ", ".join(map(shown, items[:most])) + f" and {more:,} more" * (more > 0)
 
 
 def counted(count: int, noun: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from dtop.base.wording import first_of
 from dtop.errors import InputError
 
 MOST_LISTED = 20
@@ -19,6 +20,4 @@ def chosen_layer(path: Path, wanted: str, names: Iterable[str]) -> str:
 
 
 def listed(texts: Iterable[str]) -> str:
-    texts = list(texts)
-    more = len(texts) - MOST_LISTED
-    return ", ".join(text[:80] for text in texts[:MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+    return first_of([text[:80] for text in texts], MOST_LISTED)

@@ -1,6 +1,6 @@
 """Targets, vehicles and lengths as people are told of them."""
 
-from dtop.base.wording import amount, distance, printable
+from dtop.base.wording import amount, distance, first_of, printable
 from dtop.problem import Problem, scene_of
 
 MAX_NAMED = 5
@@ -24,5 +24,4 @@ def vehicle_name(problem: Problem, vehicle: int) -> str:
 
 
 def named(problem: Problem, targets: list[int]) -> str:
-    names = ", ".join(printable(target_name(problem, t)) for t in targets[:MAX_NAMED])
-    return names + (f" and {len(targets) - MAX_NAMED:,} more" if len(targets) > MAX_NAMED else "")
+    return first_of(targets, MAX_NAMED, lambda target: printable(target_name(problem, target)))

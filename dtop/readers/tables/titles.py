@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dtop.base import units
+from dtop.base.wording import first_of
 from dtop.errors import InputError, notify
 from dtop.readers.tables.synonyms import NAMES
 
@@ -101,5 +102,4 @@ class Header:
 
     def listed(self, columns: Sequence[int] | None = None, most: int = MOST_LISTED) -> str:
         chosen = self.titles if columns is None else [self.titles[i] for i in columns]
-        texts = [title.text[:40] for title in chosen if title.text]
-        return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+        return first_of([title.text[:40] for title in chosen if title.text], most)

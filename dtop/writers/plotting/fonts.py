@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from matplotlib import font_manager, rcParams
 
+from dtop.base.wording import first_of
 from dtop.errors import notify
 
 MOST_NAMED = 3
@@ -26,10 +27,9 @@ def families_for(texts: Iterable[str]) -> list[str]:
             families.append(font.name)
             missing -= found
     if spoilt := [text for text in texts if missing & set(text)]:
-        more = f" and {len(spoilt) - MOST_NAMED:,} more" * (len(spoilt) > MOST_NAMED)
         notify(
-            f"No installed font has all the glyphs of {', '.join(map(repr, spoilt[:MOST_NAMED]))}"
-            f"{more}, so the picture shows boxes for them."
+            f"No installed font has all the glyphs of {first_of(spoilt, MOST_NAMED, repr)}, "
+            "so the picture shows boxes for them."
         )
     return families
 
