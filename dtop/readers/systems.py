@@ -4,6 +4,7 @@ import re
 import reprlib
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -137,6 +138,18 @@ def _last_operation(transformer: "Transformer") -> "Transformer":
         return transformer.get_last_used_operation()
     except ProjError:  # it has only one, which changes no number and so was never run
         return transformer
+
+
+def datum_of(crs: System | None) -> System:
+    """The system of degrees that state none."""
+    return crs if crs and crs.in_degrees else WGS84
+
+
+def not_degrees(path: Path) -> InputError:
+    return InputError(
+        f"{path}: its coordinates are not degrees, and it does not say what they are. "
+        "Give --crs, such as EPSG:32632"
+    )
 
 
 def could_be_degrees(xy: Floats) -> bool:

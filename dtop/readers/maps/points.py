@@ -11,7 +11,7 @@ from dtop.readers import angles, layers
 from dtop.readers.choices import Choices
 from dtop.readers.maps.features import CIRCLE, POINT, POLYGON, Features, Shape, tally
 from dtop.readers.sheet import Sheet
-from dtop.readers.systems import WGS84, System, could_be_degrees
+from dtop.readers.systems import System, could_be_degrees, datum_of, not_degrees
 from dtop.readers.tables.gaps import Gaps
 from dtop.readers.tables.roles import Position
 from dtop.readers.tables.table import Table, table_of
@@ -86,12 +86,9 @@ def _notify_layers(path: Path, points: list[Shape]) -> None:
 def _systems(path: Path, points: list[Shape], xy: np.ndarray, crs: System | None) -> list[System]:
     unstated = xy[[point.origin.system is None and not point.fault for point in points]]
     if could_be_degrees(unstated):
-        crs = crs if crs and crs.in_degrees else WGS84
+        crs = datum_of(crs)
     elif crs is None:
-        raise InputError(
-            f"{path}: its coordinates are not degrees, and it does not say what they are. "
-            "Give --crs, such as EPSG:32632"
-        )
+        raise not_degrees(path)
     return [point.origin.system or crs for point in points]
 
 

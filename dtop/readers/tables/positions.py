@@ -13,7 +13,7 @@ from dtop.places import Point
 from dtop.readers import angles, cells
 from dtop.readers.choices import Choices
 from dtop.readers.frame import is_near
-from dtop.readers.systems import WGS84, System, could_be_degrees
+from dtop.readers.systems import WGS84, System, could_be_degrees, datum_of
 from dtop.readers.tables.angle_parts import Axis, angle_text, on_its_side
 from dtop.readers.tables.gaps import Gaps
 from dtop.readers.tables.roles import DEGREES, Position
@@ -38,11 +38,7 @@ def locate(table: Table, position: Position, choices: Choices, gaps: Gaps) -> Lo
     first, second = (axes["y"], axes["x"]) if "x" in axes else axes.values()
     if crs is None and OTHER_DATUM.search(table.header.titles[first.column].text):
         notify(f"{table.header.place}: {table.label(first.column)} is read as WGS 84; see --crs.")
-    return Located(_degrees(table, (first, second), gaps), _datum(crs))
-
-
-def _datum(crs: System | None) -> System:
-    return crs if crs and crs.in_degrees else WGS84
+    return Located(_degrees(table, (first, second), gaps), datum_of(crs))
 
 
 def _degrees(table: Table, axes: tuple[Axis, Axis], gaps: Gaps) -> Floats:
@@ -138,11 +134,11 @@ def _from_one_cell(table: Table, column: int, choices: Choices, gaps: Gaps) -> L
 
     given = np.array(Gaps(table.rows).each(plain, NOWHERE))
     given = given[np.isfinite(given).all(axis=1)]
-    is_xy = bool(re.search(r"(?<![a-z])x\W*y", title)) and _datum(choices.crs) == WGS84
+    is_xy = bool(re.search(r"(?<![a-z])x\W*y", title)) and datum_of(choices.crs) == WGS84
     if (is_xy and not choices.geographic and choices.crs != WGS84) or not could_be_degrees(given):
         return Located(np.array(gaps.each(plain, NOWHERE)), choices.crs)
     east_first = _is_east_first(table, column, given, choices.start)
-    return Located(np.array(gaps.each(in_degrees, NOWHERE)), _datum(choices.crs))
+    return Located(np.array(gaps.each(in_degrees, NOWHERE)), datum_of(choices.crs))
 
 
 def _is_east_first(table: Table, column: int, given: Floats, start: Point | None) -> bool:

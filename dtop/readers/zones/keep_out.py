@@ -13,7 +13,7 @@ from dtop.readers.cells import text_of
 from dtop.readers.frame import Frame
 from dtop.readers.maps.features import CIRCLE, Features, Shape
 from dtop.readers.sources import open_source
-from dtop.readers.systems import WGS84, System, could_be_degrees
+from dtop.readers.systems import WGS84, System, could_be_degrees, not_degrees
 from dtop.readers.zones import curves
 from dtop.readers.zones.areas import areas_of
 from dtop.readers.zones.holes import without_holes
@@ -63,10 +63,7 @@ def _unstated_system(path: Path, areas: list[Shape], frame: Frame) -> System:
     if not rings or could_be_degrees(np.vstack(rings)):
         return WGS84
     if frame.system is None or frame.system.in_degrees:
-        raise InputError(
-            f"{path}: its coordinates are not degrees, and it does not say what they are. "
-            "Give --crs, such as EPSG:32632"
-        )
+        raise not_degrees(path)
     return frame.system
 
 
