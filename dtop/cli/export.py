@@ -28,15 +28,7 @@ UNITS = {
 @click.argument("plan", type=values.FILE)
 @section(
     "Output",
-    click.option(
-        "-o",
-        "--output",
-        "outputs",
-        type=values.FILE,
-        multiple=True,
-        required=True,
-        help="A .plan, .waypoints, .geojson, .kml or .csv file. It may be given again.",
-    ),
+    options.outputs("A .plan, .waypoints, .geojson, .kml or .csv file", required=True),
     options.FORCE,
 )
 @section(

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from dtop.cli import values
-from dtop.cli.sections import section
+from dtop.cli.sections import Decorator, section
 from dtop.solving.settings import LP_BACKENDS, METHODS
 
 TARGETS = section(
@@ -79,6 +79,18 @@ FORCE = click.option(
     "--force", is_flag=True, help="Replace even an input, or a file that dtop did not write."
 )
 SETTING_NAMES = ("time_limit", "gap", "threads", "memory_limit", "lp", "method", "seed")
+
+
+def outputs(formats: str, *, required: bool = False) -> Decorator:
+    return click.option(
+        "-o",
+        "--output",
+        "outputs",
+        type=values.FILE,
+        multiple=True,
+        required=required,
+        help=f"{formats}. It may be given again.",
+    )
 
 
 def input_files(given: dict[str, Any]) -> list[Path | None]:

@@ -52,14 +52,7 @@ from dtop.writers.summary import remarks
 @options.LIMITS
 @section(
     "Output",
-    click.option(
-        "-o",
-        "--output",
-        "outputs",
-        type=values.FILE,
-        multiple=True,
-        help="Save the plan as JSON, or as .geojson, .kml or .csv. It may be given again.",
-    ),
+    options.outputs("Save the plan as JSON, or as .geojson, .kml or .csv"),
     click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf."),
     click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table."),
     options.FORCE,
