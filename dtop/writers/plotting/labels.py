@@ -54,8 +54,8 @@ class Room:
         for radius in np.unique(radii):
             self._take_squares(self._on_paper(points[radii == radius]), radius)
 
-    def draw(self, label: Label) -> bool:
-        """Whether it fitted."""
+    def draw(self, label: Label) -> None:
+        """One that fits nowhere is left out."""
         font = FontProperties(**label.font)
         with warnings.catch_warnings(action="ignore"):  # of missing glyphs
             width = text_to_path.get_text_width_height_descent(label.text, font, ismath=False)[0]
@@ -66,8 +66,7 @@ class Room:
             if self._is_free(low, high):
                 self._take(low - TEXT_ROOM, high + TEXT_ROOM)
                 self._annotate(label, font, point, offset, size if lead else None)
-                return True
-        return False
+                return
 
     def _places(self, label: Label, size: Floats) -> Iterator[tuple[Floats, Floats, float]]:
         for lead in LEADS if label.may_stand_off else LEADS[:1]:
