@@ -11,8 +11,8 @@ import pytest
 import dtop
 from dtop.base._limits import Halted
 from tests.commands import run
+from tests.readers.samples import INPUTS
 
-INPUTS = Path(__file__).parents[1] / "inputs"
 FIELD = "--start 46.41,7.10 --budget 10km --turn-radius 50 --speed 18"
 UTM = "utm.csv --start 353976,5141365 --budget 10km --turn-radius 50"
 THREE = f"three.csv {FIELD}"

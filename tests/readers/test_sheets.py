@@ -14,6 +14,7 @@ import dtop
 from dtop.readers import angles, archives, json_text
 from dtop.readers.maps import features
 from dtop.readers.tables import grids
+from tests.readers import samples
 
 SETUP = {"start": (57.5, -3.1), "budget": 6000, "turn_radius": 80, "speed": 18}
 ROWS = [
@@ -60,11 +61,7 @@ def collection(features, **more):
 
 
 def zipped(**members):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name.replace("_", "."), content)
-    return data.getvalue()
+    return samples.archive({name.replace("_", "."): content for name, content in members.items()})
 
 
 def workbook(*sheets):
