@@ -1,0 +1,117 @@
+"""From a problem as it was stated to its scene. Arguments that contradict are refused here."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.errors import InputError
+from dtop.places import ANYWHERE, LatLon, Point
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.distances import Distances
+from dtop.scene.projection import Projection
+from dtop.scene.scene import Scene
+from dtop.scene.statement import Statement
+from dtop.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from dtop.scene.zones import Zones
+
+
+def build_scene(problem: Statement) -> Scene:
+    projection = Projection(problem.start) if isinstance(problem.start, LatLon) else None
+    if isinstance(problem.vehicles, int):
+        count, owners = problem.vehicles, {"": Vehicle()}
+    else:
+        count = len(problem.vehicles)
+        owners = {f"vehicles[{i}]: ": vehicle for i, vehicle in enumerate(problem.vehicles)}
+    fleet = {}
+    for owner, vehicle in owners.items():
+        try:
+            fleet[owner] = _aircraft(problem, vehicle, projection)
+        except InputError as error:
+            raise InputError(f"{owner}{error}") from None
+    zones = _zones(problem, fleet, projection) if problem.keep_out else None
+    points = projection.to_plane(problem.targets) if projection else problem.targets
+    seconds = np.zeros(len(points)) if problem.service_times is None else problem.service_times
+    table = None if problem.distances is None else _distances(problem, problem.distances, fleet)
+    return Scene(projection, points, seconds, tuple(fleet.values()), count, zones, table)
+
+
+def _distances(problem: Statement, matrix: Floats, fleet: dict[str, Aircraft]) -> Distances:
+    """`fleet` is by the name that an error gives each vehicle."""
+    if len(matrix) != len(problem.targets) + 2:
+        raise InputError(
+            f"distances has {len(matrix)} rows, but the start, {len(problem.targets)} targets "
+            f"and the end need {len(problem.targets) + 2}"
+        )
+    for name, is_given in (("wind", any(problem.wind or ())), ("keep_out", problem.keep_out)):
+        if is_given:
+            raise InputError(f"{name} cannot go with distances, which already say what legs cost")
+    for owner, aircraft in fleet.items():
+        if aircraft.turn_radius:
+            raise InputError(f"{owner}turn_radius must be 0, since distances know no headings")
+    starts = {aircraft.start for aircraft in fleet.values()}
+    if len(starts) > 1 or len({aircraft.end for aircraft in fleet.values()} - {None}) > 1:
+        raise InputError("distances have one start and one end, so the vehicles must share them")
+    return Distances(matrix)
+
+
+def _zones(
+    problem: Statement, fleet: dict[str, Aircraft], projection: Projection | None
+) -> "Zones":
+    """`fleet` is by the name that an error gives each vehicle."""
+    from dtop.scene.zones import Zones
+
+    radius = min(aircraft.turn_radius for aircraft in fleet.values())
+    start = next(iter(fleet.values())).start
+    zones = Zones(problem.keep_out, problem.clearance, start, radius, projection)
+    for owner, aircraft in fleet.items():
+        for name, point in (("start", aircraft.start), ("end", aircraft.end)):
+            if point and zones.covers(np.array([point]))[0]:
+                raise InputError(
+                    f"{owner}{name} is inside a keep-out zone, or within its clearance"
+                )
+    return zones
+
+
+def _aircraft(problem: Statement, vehicle: Vehicle, projection: Projection | None) -> Aircraft:
+    def setting(name: str) -> Any:
+        own = getattr(vehicle, name)
+        return getattr(problem, name) if own is None else own
+
+    def in_plane(point: Point) -> Point:
+        x, y = projection.to_plane(point).tolist() if projection else point
+        return x, y
+
+    for name in ("budget", "turn_radius"):
+        if setting(name) is None:
+            raise InputError(f"{name} is missing")
+    speed, end, (east, north) = setting("speed"), setting("end"), problem.wind or (0, 0)
+    if speed is None and problem.service_times is not None and problem.service_times.any():
+        raise InputError("service_times need a speed, to count against the budget")
+    if end is ANYWHERE and problem.end_heading is not None:
+        raise InputError("end_heading has no meaning for a route that ends anywhere")
+    drift = (0.0, 0.0)
+    if east or north:
+        if speed is None:
+            raise InputError("wind needs a speed: the aircraft's airspeed")
+        drift = (east / speed, north / speed)
+        if math.hypot(*drift) >= 1 - 1e-9:
+            raise InputError(
+                f"wind of {math.hypot(east, north):g} must be slower than the speed, {speed:g}: "
+                "the aircraft could not fly against it"
+            )
+    return Aircraft(
+        budget=setting("budget"),
+        turn_radius=setting("turn_radius"),
+        speed=speed,
+        start=in_plane(setting("start")),
+        end=None if end is ANYWHERE else in_plane(end),
+        start_heading=problem.start_heading,
+        end_heading=problem.end_heading,
+        drift=drift,
+        # A leg may miss by a snap along its track and another across it.
+        snaps=2 * (len(problem.targets) + 1),
+    )
