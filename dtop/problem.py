@@ -14,6 +14,7 @@ from dtop.errors import InputError
 from dtop.places import Anywhere, LatLon, place
 from dtop.scene import arguments
 from dtop.scene.building import build_scene
+from dtop.scene.reserves import checked_reserve
 from dtop.scene.scene import Scene
 from dtop.scene.statement import Statement
 from dtop.vehicle import Vehicle, performance
@@ -44,6 +45,7 @@ class Problem(Statement):
         clearance: How far routes stay from those polygons.
         distances: Leg lengths in place of geometry: from each of the start, the targets and the
             end, in that order, to each. Infinity bans a leg. Positions are then optional.
+        reserve: Kept back from each budget: a length, or such as "10%" or "2min".
     """
 
     def __init__(
@@ -66,6 +68,7 @@ class Problem(Statement):
         keep_out: Iterable[ArrayLike] | None = None,
         clearance: float = 0,
         distances: ArrayLike | None = None,
+        reserve: float | str | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
         matrix = None if distances is None else arguments.distances(distances)
@@ -109,6 +112,7 @@ class Problem(Statement):
             else arguments.polygons(keep_out, geographic=geographic),
             clearance=checks.number("clearance", clearance, 0, checks.LARGEST_LENGTH),
             distances=matrix,
+            reserve=checked_reserve(reserve),
         )
         vars(self)["_scene"] = build_scene(self)
 

@@ -12,7 +12,7 @@ from dtop.errors import notify
 PLACES = ("start", "end", "landing_point")
 NUMBER = re.compile(r"[+-]?[\d.]+")
 HEMISPHERE = re.compile(r"[NSEW](,|$)")
-UNIT_WORDS = {*units.METRES, *units.SECONDS, *units.SPEEDS, *units.DEGREES, "rad"}
+UNIT_WORDS = {*units.METRES, *units.SECONDS, *units.SPEEDS, *units.DEGREES, "rad", "%"}
 SIZE_WORD = re.compile(r"[kmgt]i?b", re.IGNORECASE)
 
 

@@ -49,7 +49,9 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
     for one, other in (("turn_radius", "bank_angle"), ("vehicles", "fleet")):
         if one in given and other in given:
             raise InputError(f"give --{one} or --{other}, not both".replace("_", "-"))
-    keywords = {name: given[name] for name in ("vehicles",) if name in given}
+    keywords: dict[str, Any] = {
+        name: given[name] for name in ("vehicles", "reserve") if name in given
+    }
     for name, known in (
         ("speed", units.SPEEDS),
         ("turn_radius", units.METRES),
@@ -130,8 +132,11 @@ def _wind(text: str) -> tuple[float, float]:
     return -speed * round(math.cos(upwind), 15) + 0.0, -speed * round(math.sin(upwind), 15) + 0.0
 
 
-def question_metres(budget: str | None, problem: Problem) -> None:
-    scene = scene_of(problem)
+def question_metres(given: dict[str, Any], problem: Problem) -> None:
+    scene, budget, reserve = scene_of(problem), given.get("budget"), given.get("reserve", "")
+    is_bare = isinstance(problem.reserve, float) and not units.split_unit(reserve)[1]
+    if scene.projection and is_bare and float(reserve) < 100:
+        notify(f"--reserve {reserve} is in metres. For a share write {reserve}%.")
     if budget and scene.projection and not scene.in_range.any():
         _, number, unit = values.quantity("budget", budget)
         if unit in ("", "m") and number < SHORTEST_FLIGHT:

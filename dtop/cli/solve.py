@@ -117,7 +117,7 @@ def solve_command(
             click.echo(f"Legs: {sheet.legs.rule}.", err=as_json)
     elif not sheet.account and not given.keys() & {"turn_radius", "bank_angle", "fleet"}:
         notify("With no --turn-radius, the routes are straight lines.")
-    question_metres(given.get("budget"), problem)
+    question_metres(given, problem)
     if picture:
         plotting.save_picture(result, picture)
 

@@ -76,7 +76,8 @@ def _check_route(problem: Problem, route: Route) -> None:
         raise InvalidPlan("the route flies a leg that the distances ban")
     if not _fits(aircraft, length + service):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
-        raise InvalidPlan(f"the route's {used} is over the budget, {aircraft.budget}")
+        kept = " after the reserve" * bool(aircraft.reserve)
+        raise InvalidPlan(f"the route's {used} is over the budget{kept}, {aircraft.budget}")
     if scene.zones is not None:
         track = track_of(problem, route)
         if not all(keeps_clear(scene.zones, track.flyer, *leg) for leg in pairwise(track.poses)):

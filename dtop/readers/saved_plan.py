@@ -17,17 +17,7 @@ from dtop.readers.json_text import parse_json
 from dtop.result import Result
 from dtop.route import Detour, Route
 from dtop.vehicle import Vehicle
-from dtop.writers.saved_plan import FORMAT, FORMAT_VERSION
-
-# To a problem, by each format.
-ADDED_KEYWORDS = (
-    ("targets", "scores", "start", "end", "vehicles", "budget", "turn_radius", "names"),
-    (
-        *("required", "speed", "service_times", "start_heading", "end_heading"),
-        *("wind", "keep_out", "clearance"),
-    ),
-    ("distances",),
-)
+from dtop.writers.saved_plan import FORMAT, FORMAT_VERSION, keywords_in
 
 
 def load(path: str | PathLike[str]) -> Result:
@@ -79,7 +69,7 @@ def result_from(document: Any) -> Result:
 
 
 def _problem(stated: "_Part", version: int) -> Problem:
-    keywords = stated.keywords([name for added in ADDED_KEYWORDS[:version] for name in added])
+    keywords = stated.keywords(keywords_in(version))
     if isinstance(rows := keywords.get("distances"), list):
         keywords["distances"] = [
             [math.inf if leg is None else leg for leg in row] if isinstance(row, list) else row

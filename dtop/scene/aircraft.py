@@ -13,7 +13,7 @@ from dtop.scene._flyer import Flyer
 
 @dataclass(frozen=True)
 class Aircraft:
-    budget: float
+    budget: float  # from `start` to `end`
     turn_radius: float
     speed: float | None
     start: Point
@@ -22,6 +22,12 @@ class Aircraft:
     end_heading: float | None
     drift: Point  # the wind's velocity over the airspeed
     snaps: float = 1  # the most by which the legs of one route may miss, all together
+    reserve: float = 0
+
+    @property
+    def whole_budget(self) -> float:
+        """As it was given."""
+        return self.budget + self.reserve
 
     @property
     def flyer(self) -> Flyer:

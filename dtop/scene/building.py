@@ -11,6 +11,7 @@ from dtop.places import ANYWHERE, LatLon, Point
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.distances import Distances
 from dtop.scene.projection import Projection
+from dtop.scene.reserves import kept_back
 from dtop.scene.scene import Scene
 from dtop.scene.statement import Statement
 from dtop.vehicle import Vehicle
@@ -103,8 +104,9 @@ def _aircraft(problem: Statement, vehicle: Vehicle, projection: Projection | Non
                 f"wind of {math.hypot(east, north):g} must be slower than the speed, {speed:g}: "
                 "the aircraft could not fly against it"
             )
+    reserve = kept_back(problem.reserve, setting("budget"), speed)
     return Aircraft(
-        budget=setting("budget"),
+        budget=setting("budget") - reserve,
         turn_radius=setting("turn_radius"),
         speed=speed,
         start=in_plane(setting("start")),
@@ -114,4 +116,5 @@ def _aircraft(problem: Statement, vehicle: Vehicle, projection: Projection | Non
         drift=drift,
         # A leg may miss by a snap along its track and another across it.
         snaps=2 * (len(problem.targets) + 1),
+        reserve=reserve,
     )

@@ -28,3 +28,4 @@ class Statement:
     keep_out: tuple[Floats, ...]
     clearance: float
     distances: Floats | None
+    reserve: float | str | None

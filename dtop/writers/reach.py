@@ -44,6 +44,10 @@ def out_of_range(problem: Problem) -> list[str]:
     return [_all_too_far(problem)] if far.all() else [set_aside]
 
 
+def _budget(problem: Problem, aircraft: Aircraft) -> str:
+    return length_in(problem, aircraft.budget) + " after the reserve" * bool(aircraft.reserve)
+
+
 def _direct(aircraft: Aircraft) -> float:
     return float(aircraft.homeward(np.array([aircraft.start]))[0])
 
@@ -54,7 +58,7 @@ def _end_too_far(problem: Problem) -> str:
     air = " through the air" if aircraft.wind_share else ""
     line = (
         f"The end is {length_in(problem, _direct(aircraft))} from the start{air}, "
-        f"which is over the budget of {length_in(problem, aircraft.budget)}."
+        f"which is over the budget of {_budget(problem, aircraft)}."
     )
     if scene.projection and aircraft.end:
         start, end = problem.to_latlon([aircraft.start, aircraft.end])
@@ -75,7 +79,7 @@ def _all_too_far(problem: Problem) -> str:
     line = (
         f"Every target is out of range: the nearest is {length_in(problem, nearest)} from the "
         f"start. A flight takes at least {length_in(problem, least(aircraft))}, "
-        f"and the budget is {length_in(problem, aircraft.budget)}."
+        f"and the budget is {_budget(problem, aircraft)}."
     )
     if scene.projection:
         start, targets = problem.to_latlon(aircraft.start), problem.targets

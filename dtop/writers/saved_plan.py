@@ -13,14 +13,37 @@ from dtop.problem import Problem, as_keywords
 from dtop.vehicle import Vehicle
 
 FORMAT = "dtop-plan"
-FORMAT_VERSION = 3
-WITHOUT_DISTANCES = 2  # all that format 3 adds, so other plans still open in older releases
+# To a problem, by each format from 1.
+ADDED_KEYWORDS = (
+    ("targets", "scores", "start", "end", "vehicles", "budget", "turn_radius", "names"),
+    (
+        *("required", "speed", "service_times", "start_heading", "end_heading"),
+        *("wind", "keep_out", "clearance"),
+    ),
+    ("distances",),
+    ("reserve",),
+)
+FORMAT_VERSION = len(ADDED_KEYWORDS)
+OLDEST_WRITTEN = 2
+
+
+def keywords_in(version: int) -> list[str]:
+    return [name for added in ADDED_KEYWORDS[:version] for name in added]
+
+
+def _version_for(problem: Problem) -> int:
+    """The oldest that holds it, so that the plan opens in as many releases as can be."""
+    for version in range(FORMAT_VERSION, OLDEST_WRITTEN, -1):
+        values = (getattr(problem, name) for name in ADDED_KEYWORDS[version - 1])
+        if any(len(value) if isinstance(value, tuple) else value is not None for value in values):
+            return version
+    return OLDEST_WRITTEN
 
 
 def document_of(result: Plan) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "format_version": WITHOUT_DISTANCES if result.problem.distances is None else FORMAT_VERSION,
+        "format_version": _version_for(result.problem),
         "status": result.status,
         "score": result.score,
         "bound": result.bound,
@@ -45,8 +68,8 @@ def document_of(result: Plan) -> dict[str, Any]:
 
 
 def problem_document(problem: Problem) -> dict[str, Any]:
-    document = {name: _plain(value) for name, value in as_keywords(problem).items()}
-    del document["distances"]
+    values = as_keywords(problem)
+    document = {name: _plain(values[name]) for name in keywords_in(_version_for(problem))}
     if problem.distances is not None:
         document["distances"] = [list(map(_leg, row)) for row in problem.distances.tolist()]
     return document

@@ -42,10 +42,11 @@ def setting(result: Plan) -> str:
         free = result.headings == CONTINUOUS
         grid = "free headings" if free else counted(len(result.headings), "heading")
         turns = f"turn radius {spread(radii)}, {grid}"
+    kept = f" less {spread([own.reserve for own in scene.fleet])}" if problem.reserve else ""
     return (
         f"{visited:,} of {counted(len(problem.targets), 'target')}, "
         f"{len(result.routes)} of {counted(scene.vehicles, 'vehicle')}, "
-        f"budget {spread([aircraft.budget for aircraft in scene.fleet])}, {turns}"
+        f"budget {spread([aircraft.whole_budget for aircraft in scene.fleet])}{kept}, {turns}"
     )
 
 
