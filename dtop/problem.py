@@ -46,6 +46,7 @@ class Problem(Statement):
         distances: Leg lengths in place of geometry: from each of the start, the targets and the
             end, in that order, to each. Infinity bans a leg. Positions are then optional.
         reserve: Kept back from each budget: a length, or such as "10%" or "2min".
+        keep_in: Polygons that no route may leave. All outside their union is a keep-out zone.
     """
 
     def __init__(
@@ -69,6 +70,7 @@ class Problem(Statement):
         clearance: float = 0,
         distances: ArrayLike | None = None,
         reserve: float | str | None = None,
+        keep_in: Iterable[ArrayLike] | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
         matrix = None if distances is None else arguments.distances(distances)
@@ -107,9 +109,8 @@ class Problem(Statement):
             start_heading=_heading("start_heading", start_heading),
             end_heading=_heading("end_heading", end_heading),
             wind=None if wind is None else checks.point("wind", wind),
-            keep_out=()
-            if keep_out is None
-            else arguments.polygons(keep_out, geographic=geographic),
+            keep_out=arguments.polygons("keep_out", keep_out, geographic=geographic),
+            keep_in=arguments.polygons("keep_in", keep_in, geographic=geographic),
             clearance=checks.number("clearance", clearance, 0, checks.LARGEST_LENGTH),
             distances=matrix,
             reserve=checked_reserve(reserve),
@@ -149,7 +150,8 @@ class Problem(Statement):
 def as_keywords(problem: Problem) -> dict[str, Any]:
     """Values without arrays, from which `Problem` builds an equal problem."""
     values = {field.name: getattr(problem, field.name) for field in fields(problem)}
-    values["keep_out"] = [polygon.tolist() for polygon in problem.keep_out]
+    for name in ("keep_out", "keep_in"):
+        values[name] = [polygon.tolist() for polygon in values[name]]
     return {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in values.items()}
 
 

@@ -88,12 +88,19 @@ def degenerate_problem(rng):
     if rng.random() < 0.2:
         keywords["vehicles"] = [dtop.Vehicle(), dtop.Vehicle(turn_radius=rng.choice([radius, 2]))]
     scores = rng.integers(1, 9, count) * (rng.random(count) < rng.choice([0.5, 1]))
+    if rng.random() < 0.15:
+        keywords |= {"budget": 2 * keywords["budget"], "reserve": "50%"}
     problem = dtop.Problem(targets, scores, **keywords)
     if rng.random() < 0.4:
         with suppress(dtop.InputError):  # a wall may cover the start
             clearance = rng.choice([0, 0, 0.05])
             zones = corridor(rng, poses, radius, clearance)
             return replace(problem, keep_out=zones, clearance=clearance), headings
+    if rng.random() < 0.15:
+        spare = rng.choice([1e-5, 0.1, 1])
+        (left, low), (right, high) = points.min(axis=0) - spare, points.max(axis=0) + spare
+        box = [(left, low), (right, low), (right, high), (left, high)]
+        return replace(problem, keep_in=[box]), headings
     return problem, headings
 
 
@@ -129,7 +136,7 @@ def accepted_flights(problem, headings, vehicle):
 
     def is_clear(targets, path):
         """All legs but the last are known to be."""
-        if problem.keep_out and path[-2:] not in clear:
+        if (problem.keep_out or problem.keep_in) and path[-2:] not in clear:
             clear[path[-2:]] = is_accepted(unfinished, [flight(targets, path)])
         return clear.get(path[-2:], True)
 

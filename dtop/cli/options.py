@@ -54,6 +54,7 @@ AIRSPACE = section(
     "Wind and zones",
     click.option("--wind", metavar="FROM,SPEED", help="270,6 is from the west, at 6 m/s."),
     click.option("--keep-out", type=values.FILE, multiple=True, help="A file of zones."),
+    click.option("--keep-in", type=values.FILE, multiple=True, help="Areas to stay inside."),
     click.option("--clearance", metavar="LENGTH", help="Kept from the zones.  [default: 0]"),
 )
 SEARCH = section(
@@ -95,7 +96,7 @@ def outputs(formats: str, *, required: bool = False) -> Decorator:
 
 
 def input_files(given: dict[str, Any]) -> list[Path | None]:
-    return [given.get("fleet"), *given.get("keep_out", ())]
+    return [given.get("fleet"), *given.get("keep_out", ()), *given.get("keep_in", ())]
 
 
 def split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

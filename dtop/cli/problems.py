@@ -13,7 +13,7 @@ from dtop.problem import Problem, scene_of
 from dtop.readers.assembly import problem_from
 from dtop.readers.fleet import SHORTEST_FLIGHT, read_fleet
 from dtop.readers.sheet import Sheet
-from dtop.readers.zones.keep_out import read_zones
+from dtop.readers.zones.keep_out import ZONE_READERS
 from dtop.scene.projection import Projection
 from dtop.vehicle import Vehicle
 
@@ -66,7 +66,11 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
         keywords["required"] = [i for text in given["required"] for i in _required(text, names)]
     if "wind" in given:
         keywords["wind"] = _wind(given["wind"])
-    zones = [files.read(read_zones, path, sheet.frame) for path in given.get("keep_out", ())]
+    zones = [
+        files.read(reader, path, sheet.frame)
+        for name, reader in ZONE_READERS.items()
+        for path in given.get(name, ())
+    ]
     try:
         return problem_from(sheet, keywords, zones)
     except InputError as error:

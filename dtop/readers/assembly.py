@@ -24,9 +24,13 @@ ENDS = ("start", "end")
 def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFile] = ()) -> Problem:
     if sheet.frame.system is not None:
         keywords = _converted(sheet.frame, keywords)
-    if zones:
-        outlines = [ring for file in zones for zone in file.zones for ring in zone.outlines]
-        keywords = keywords | {"keep_out": outlines}
+    for name, rings in (
+        ("keep_out", [ring for file in zones for zone in file.zones for ring in zone.outlines]),
+        ("keep_in", [ring for file in zones for ring in file.keep_in]),
+    ):
+        if rings:
+            given = arguments.polygons(name, keywords.get(name), geographic=sheet.geographic)
+            keywords = keywords | {name: [*given, *rings]}
     if sheet.legs is not None:
         keywords = keywords | {"distances": _distances(sheet.legs, keywords)}
     keywords = sheet.keywords | keywords
@@ -42,11 +46,12 @@ def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFil
     try:
         problem = Problem(**keywords)
     except InputError as error:
-        if not places or "is inside a keep-out zone" not in str(error):
+        is_named = places and any(file.zones for file in zones)
+        if not is_named or "is inside a keep-out zone" not in str(error):
             raise
         zone = review.nearest_zone(zones, [at for _, at in places], geographic=sheet.geographic)
         raise InputError(f"{error}: {zone.name}") from None
-    for file in zones:
+    for file in (file for file in zones if not file.keep_in):
         review.review(file, problem)
     if sheet.in_doubt and _looks_like_degrees(problem):
         notify(
@@ -85,9 +90,10 @@ def _converted(frame: Frame, keywords: dict[str, Any]) -> dict[str, Any]:
             replace(v, **ends(vars(v))) if isinstance(v, Vehicle) else v  # type: ignore[arg-type]
             for v in keywords["vehicles"]
         ]
-    if keywords.get("keep_out") is not None:
-        rings = enumerate(arguments.polygons(keywords["keep_out"], geographic=False))
-        converted["keep_out"] = [frame.points(f"keep_out[{i}]", ring) for i, ring in rings]
+    for name in ("keep_out", "keep_in"):
+        if keywords.get(name) is not None:
+            rings = enumerate(arguments.polygons(name, keywords[name], geographic=False))
+            converted[name] = [frame.points(f"{name}[{i}]", ring) for i, ring in rings]
     return converted
 
 
@@ -105,7 +111,7 @@ def _distances(legs: GivenLegs, keywords: dict[str, Any]) -> Any:
     geometric = [
         name
         for given in (keywords, *map(vars, _fleet(keywords)))
-        for name in ("turn_radius", "start", "end", "wind", "keep_out")
+        for name in ("turn_radius", "start", "end", "wind", "keep_out", "keep_in")
         if (value := given.get(name)) is not None
         and value is not ANYWHERE
         and (name != "turn_radius" or not np.array_equal(value, 0))

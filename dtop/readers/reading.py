@@ -29,7 +29,7 @@ from dtop.readers.tables.grids import SURE, chosen_grids, find_table
 from dtop.readers.tables.roles import position_in, rank_of
 from dtop.readers.tables.table import Table
 from dtop.readers.tables.tabular import any_table
-from dtop.readers.zones.keep_out import read_zones
+from dtop.readers.zones.keep_out import ZONE_READERS
 
 
 def read(
@@ -57,7 +57,7 @@ def read(
         layer: The one sheet, folder or layer to read.
         skip_bad_rows: Whether to go on without the rows that cannot be used.
         keywords: `Problem`'s, which override the file. `vehicles` may be a file, and `keep_out`
-            a file or a list of them.
+            or `keep_in` a file or a list of them.
 
     Raises:
         InputError: The file cannot be used. The message names the line and the column.
@@ -69,12 +69,13 @@ def read(
     if isinstance(start := keywords.get("start"), LatLon):
         choices = replace(choices, start=checks.point("start", start), geographic=True)
     sheet = read_sheet(as_path(path), choices)
-    zones = keywords.get("keep_out")
-    paths = zones if isinstance(zones, list | tuple) else [zones]
     files = []
-    if paths and all(isinstance(own, str | PathLike) for own in paths):
-        files = [read_zones(Path(own), sheet.frame) for own in paths]  # type: ignore[arg-type]
-        del keywords["keep_out"]
+    for name, reader in ZONE_READERS.items():
+        zones = keywords.get(name)
+        paths = zones if isinstance(zones, list | tuple) else [zones]
+        if paths and all(isinstance(own, str | PathLike) for own in paths):
+            files += [reader(Path(own), sheet.frame) for own in paths]  # type: ignore[arg-type]
+            del keywords[name]
     if isinstance(fleet := keywords.get("vehicles"), str | PathLike):
         keywords["vehicles"] = read_fleet(Path(fleet), keywords.get("speed"), sheet.frame)
     return problem_from(sheet, keywords, files)

@@ -84,15 +84,17 @@ def required(values: Iterable[int], count: int) -> tuple[int, ...]:
     return tuple(sorted(indices))
 
 
-def polygons(values: Iterable[ArrayLike], *, geographic: bool) -> tuple[Floats, ...]:
+def polygons(
+    name: str, values: Iterable[ArrayLike] | None, *, geographic: bool
+) -> tuple[Floats, ...]:
     rings, total = [], 0
-    for i, polygon in enumerate(_listed("keep_out", values, "polygons")):
-        ring = points(f"keep_out[{i}]", polygon, geographic=geographic)
+    for i, polygon in enumerate([] if values is None else _listed(name, values, "polygons")):
+        ring = points(f"{name}[{i}]", polygon, geographic=geographic)
         total += len(ring)
         if total > MAX_ZONE_POINTS:
-            raise InputError(f"keep_out has more than the limit of {MAX_ZONE_POINTS:,} points")
+            raise InputError(f"{name} has more than the limit of {MAX_ZONE_POINTS:,} points")
         if len(ring) < 3 or np.linalg.matrix_rank(ring - ring[0]) < 2:
-            raise InputError(f"keep_out[{i}] has no area: it needs 3 points that are not in line")
+            raise InputError(f"{name}[{i}] has no area: it needs 3 points that are not in line")
         rings.append(ring)
     return tuple(rings)
 

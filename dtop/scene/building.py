@@ -33,8 +33,9 @@ def build_scene(problem: Statement) -> Scene:
             fleet[owner] = _aircraft(problem, vehicle, projection)
         except InputError as error:
             raise InputError(f"{owner}{error}") from None
-    zones = _zones(problem, fleet, projection) if problem.keep_out else None
     points = projection.to_plane(problem.targets) if projection else problem.targets
+    has_zones = problem.keep_out or problem.keep_in
+    zones = _zones(problem, fleet, projection, points) if has_zones else None
     seconds = np.zeros(len(points)) if problem.service_times is None else problem.service_times
     table = None if problem.distances is None else _distances(problem, problem.distances, fleet)
     return Scene(projection, points, seconds, tuple(fleet.values()), count, zones, table)
@@ -47,7 +48,11 @@ def _distances(problem: Statement, matrix: Floats, fleet: dict[str, Aircraft]) -
             f"distances has {len(matrix)} rows, but the start, {len(problem.targets)} targets "
             f"and the end need {len(problem.targets) + 2}"
         )
-    for name, is_given in (("wind", any(problem.wind or ())), ("keep_out", problem.keep_out)):
+    for name, is_given in (
+        ("wind", any(problem.wind or ())),
+        ("keep_out", problem.keep_out),
+        ("keep_in", problem.keep_in),
+    ):
         if is_given:
             raise InputError(f"{name} cannot go with distances, which already say what legs cost")
     for owner, aircraft in fleet.items():
@@ -60,20 +65,22 @@ def _distances(problem: Statement, matrix: Floats, fleet: dict[str, Aircraft]) -
 
 
 def _zones(
-    problem: Statement, fleet: dict[str, Aircraft], projection: Projection | None
+    problem: Statement, fleet: dict[str, Aircraft], projection: Projection | None, targets: Floats
 ) -> "Zones":
     """`fleet` is by the name that an error gives each vehicle."""
-    from dtop.scene.zones import Zones
+    from dtop.scene.zones import Bounds, Zones
 
     radius = min(aircraft.turn_radius for aircraft in fleet.values())
     start = next(iter(fleet.values())).start
-    zones = Zones(problem.keep_out, problem.clearance, start, radius, projection)
+    ends = [point for own in fleet.values() for point in (own.start, own.end) if point]
+    bounds = Bounds(problem.keep_in, np.vstack([targets, ends])) if problem.keep_in else None
+    zones = Zones(problem.keep_out, problem.clearance, start, radius, projection, bounds)
     for owner, aircraft in fleet.items():
         for name, point in (("start", aircraft.start), ("end", aircraft.end)):
             if point and zones.covers(np.array([point]))[0]:
-                raise InputError(
-                    f"{owner}{name} is inside a keep-out zone, or within its clearance"
-                )
+                is_outside = zones.are_outside(np.array([point]))[0]
+                where = "outside the keep-in area" if is_outside else "inside a keep-out zone"
+                raise InputError(f"{owner}{name} is {where}, or within its clearance")
     return zones
 
 

@@ -29,3 +29,4 @@ class Statement:
     clearance: float
     distances: Floats | None
     reserve: float | str | None
+    keep_in: tuple[Floats, ...]

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Sequence
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
@@ -17,11 +17,17 @@ DEGREES_PER_EDGE = 0.004  # an edge this short is straight in the plane, to a fe
 MOST_EDGES_PER_SIDE = 2000
 QUARTER_GLOBE = 10_000_000  # metres; the projection turns a zone on the far side inside out
 MOST_CORNERS = 240
+SEAM = 0.25  # margins; half the widest gap between keep-in polygons that is taken for none
 ARC_STEPS = 2  # for each quarter of a rounded corner
 
 
+class Bounds(NamedTuple):
+    keep_in: Sequence[Floats]
+    site: Floats  # in the plane: every place of which it may be asked whether it is outside
+
+
 class Zones:
-    """The union of the polygons. Routes stay further than `distance` from it."""
+    """The polygons, and all outside the bounds. Routes stay further than `distance` from them."""
 
     def __init__(
         self,
@@ -30,22 +36,21 @@ class Zones:
         start: Point,
         radius: float,
         projection: Projection | None,
+        bounds: Bounds | None = None,
     ) -> None:
         """`radius` is that of the tightest turn."""
         self.clearance, self.margin = clearance, tolerances.ZONE_MARGIN
+        shapes = _shapes(polygons, projection)
+        open_shapes = _shapes(bounds.keep_in if bounds else (), projection)
         if projection is None:
-            shapes = [shapely.Polygon(polygon) for polygon in polygons]
-            self.margin = _plane_margin(shapes, start, clearance + radius)
-        else:
-            rings = [projection.to_plane(_along_edges(polygon)) for polygon in polygons]
-            near = [i for i, ring in enumerate(rings) if np.hypot(*ring.T).min() < QUARTER_GLOBE]
-            polygons = [polygons[i] for i in near]
-            shapes = [shapely.Polygon(_thinned(rings[i], self.margin / 20)) for i in near]
-        self._polygons = list(zip(polygons, shapely.to_wkb(shapes), strict=True))
+            self.margin = _plane_margin([*shapes, *open_shapes], start, clearance + radius)
         self.distance = clearance + self.margin
-        # A ring that crosses itself closes all that it goes round, however many times.
-        faces = (shapely.polygonize(shapely.get_parts(shapely.node(s.exterior))) for s in shapes)
-        area = shapely.union_all([face for group in faces for face in shapely.get_parts(group)])
+        area = enclosed(shapes)
+        outside: shapely.Geometry = shapely.Polygon()
+        if bounds:
+            outside = _outside(sealed(enclosed(open_shapes), SEAM * self.margin), bounds.site)
+            area = shapely.union(area, outside)
+        self._outside_bytes = shapely.to_wkb(outside)
         self._area_bytes, self._own = shapely.to_wkb(area), threading.local()
         furthest = np.abs(shapely.get_coordinates(area)).max(initial=0)
         self._box_rounding = tolerances.SNAP_PER_COORDINATE * float(furthest)
@@ -63,11 +68,11 @@ class Zones:
         """Whether each point, or a circle round it, is too near a zone for any route to pass."""
         return self.comes_within(points[:, None], self.distance + radius)
 
-    def near(self, point: Point, reach: float) -> list[Floats]:
-        """The polygons within reach, as they were given."""
-        centre = shapely.Point(point)
-        shapes = ((given, shapely.from_wkb(shape)) for given, shape in self._polygons)
-        return [given for given, shape in shapes if shape.distance(centre) <= reach]
+    def are_outside(self, points: Floats) -> Flags:
+        """Like `covers`, for the bounds alone."""
+        outside = shapely.from_wkb(self._outside_bytes)
+        shapely.prepare(outside)
+        return np.array(shapely.dwithin(outside, shapely.points(points), self.distance))
 
     def is_clear(self, line: Floats, margins: float) -> bool:
         """Whether straight lines through the points keep the clearance, and this many margins."""
@@ -114,6 +119,33 @@ class Zones:
             if len(corners) <= MOST_CORNERS:
                 return np.asarray(corners[~self.covers(corners[:, :2])])
             coarseness = max(2 * coarseness, distance / 4)
+
+
+def enclosed(shapes: Sequence[shapely.Polygon]) -> shapely.Geometry:
+    """Their union. A ring that crosses itself has all that it goes round, however many times."""
+    faces = (shapely.polygonize(shapely.get_parts(shapely.node(s.exterior))) for s in shapes)
+    return shapely.union_all([face for group in faces for face in shapely.get_parts(group)])
+
+
+def sealed(area: shapely.Geometry, seam: float) -> shapely.Geometry:
+    """Polygons that share an edge leave slivers between them, which would be walls."""
+    grown = shapely.buffer(area, seam, join_style="mitre")
+    return shapely.union(area, shapely.buffer(grown, -1.01 * seam, join_style="mitre"))
+
+
+def _shapes(polygons: Sequence[Floats], projection: Projection | None) -> list[shapely.Polygon]:
+    if projection is None:
+        return [shapely.Polygon(polygon) for polygon in polygons]
+    rings = (projection.to_plane(_along_edges(polygon)) for polygon in polygons)
+    near = (ring for ring in rings if np.hypot(*ring.T).min() < QUARTER_GLOBE)
+    return [shapely.Polygon(_thinned(ring, tolerances.ZONE_MARGIN / 20)) for ring in near]
+
+
+def _outside(area: shapely.Geometry, site: Floats) -> shapely.Geometry:
+    points = np.vstack([shapely.get_coordinates(area), site])
+    width = np.ptp(points, axis=0).max() or 1
+    (left, bottom), (right, top) = points.min(axis=0) - width, points.max(axis=0) + width
+    return shapely.box(float(left), float(bottom), float(right), float(top)).difference(area)
 
 
 def _plane_margin(shapes: Sequence[shapely.Polygon], start: Point, lengths: float) -> float:

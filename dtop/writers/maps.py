@@ -20,7 +20,7 @@ from dtop.writers.visits import visits_of
 ARC_STEP = math.radians(5)
 LINE_STEP = 1000  # metres; maps draw straight in degrees
 COLOURS = ("ffb4771f", "ff0e7fff", "ff2ca02c", "ff2827d6", "ffbd6794", "ffcfbe17")  # KML's aabbggrr
-ZONE_COLOUR = "552827d6"
+FILLS = {"keep-out": "552827d6", "keep-in": "222ca02c"}
 GEOJSON_OPENING = '{"type": "FeatureCollection", "features": ['
 KML_OPENING = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
@@ -54,9 +54,13 @@ def _shapes(result: Plan) -> Iterator[Shape]:
             known |= {} if visit.arrival is None else {"arrival_seconds": visit.arrival}
         name = target_name(problem, target)
         yield shape("Point", "target", name, latlon, visited=target in visits, **known)
-    for number, polygon in enumerate(problem.keep_out, 1):
-        closed = polygon if (polygon[0] == polygon[-1]).all() else np.vstack([polygon, polygon[0]])
-        yield shape("Polygon", "keep-out", f"zone {number}", closed)
+    for role, noun, rings in (
+        ("keep-out", "zone", problem.keep_out),
+        ("keep-in", "area", problem.keep_in),
+    ):
+        for number, ring in enumerate(rings, 1):
+            closed = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]])
+            yield shape("Polygon", role, f"{noun} {number}", closed)
 
 
 def geojson_file(result: Plan) -> str:
@@ -106,7 +110,7 @@ def kml_file(result: Plan) -> str:
         elif shape.kind == "Point":
             _add(mark, "Style/IconStyle/color", colour or "ff999999")
         else:
-            _add(mark, "Style/PolyStyle/color", ZONE_COLOUR)
+            _add(mark, "Style/PolyStyle/color", FILLS[properties["role"]])
         data = SubElement(mark, "ExtendedData")
         for name, value in properties.items():
             if value is not None:

@@ -21,7 +21,7 @@ ADDED_KEYWORDS = (
         *("wind", "keep_out", "clearance"),
     ),
     ("distances",),
-    ("reserve",),
+    ("reserve", "keep_in"),
 )
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2

@@ -92,13 +92,18 @@ def _stops(problem: Problem, route: Route) -> str:
 
 
 def _left_out(result: Plan) -> list[str]:
-    problem = result.problem
-    lines, inside = out_of_range(problem), np.flatnonzero(scene_of(problem).in_zones).tolist()
-    if inside:
-        lines.append(
-            f"Inside a keep-out zone, and left out: {counted(len(inside), 'target')} "
-            f"({named(problem, inside)})."
-        )
+    problem, scene = result.problem, scene_of(result.problem)
+    lines, closed = out_of_range(problem), np.flatnonzero(scene.in_zones)
+    if scene.zones is None:
+        return lines
+    outside = scene.zones.are_outside(scene.points[closed])
+    for where, targets in (
+        ("Inside a keep-out zone", closed[~outside].tolist()),
+        ("Outside the keep-in area", closed[outside].tolist()),
+    ):
+        if targets:
+            count = counted(len(targets), "target")
+            lines.append(f"{where}, and left out: {count} ({named(problem, targets)}).")
     return lines
 
 
@@ -135,7 +140,7 @@ def _scope(result: Plan) -> list[str]:
     if result.headings == CONTINUOUS:
         return ["The proof holds for every choice of headings."]
     open_scores = problem.scores[scene.in_range & ~scene.in_zones]
-    if problem.keep_out:
+    if scene.zones:
         grid = "this grid of headings and " if result.headings else ""
         return [
             "Each zone counts at every height and time.",

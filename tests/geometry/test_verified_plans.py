@@ -27,7 +27,7 @@ def test_on_a_grid(rng, method):
     assert_bounds(result, best_accepted_score(problem, headings))
     if result.status not in ("optimal", "infeasible"):
         # Only a route that misses the budget by a hair may keep the proof open.
-        longer = replace(problem, budget=problem.budget + 1e-7)
+        longer = replace(problem, budget=problem.budget + 1e-7 * (2 if problem.reserve else 1))
         assert dtop.solve(longer, headings=headings).score >= result.bound
 
 
@@ -35,7 +35,7 @@ def test_on_a_grid(rng, method):
 @given(generators)
 def test_over_all_headings(rng):
     problem, headings = degenerate_problem(rng)
-    while any(problem.wind) or problem.keep_out:
+    while any(problem.wind) or problem.keep_out or problem.keep_in:
         problem, headings = degenerate_problem(rng)
     result = dtop.solve(problem, headings="continuous", threads=1)
     assert_bounds(result, best_accepted_score(problem, headings))

@@ -91,9 +91,11 @@ def test_chords_stay_out_of_zones_which_become_fences(fenced, tmp_path):
             chords = shapely.LineString(in_plane(problem, loaded(path)))
             assert not chords.intersects(scene_of(problem).zones.area)
     fences = json.loads(fenced.export(tmp_path / "m.plan", altitude=60)[0].read_text())["geoFence"]
-    for fence, zone in zip(fences["polygons"], problem.keep_out, strict=True):
+    assert sorted(sorted(fence["polygon"]) for fence in fences["polygons"]) == sorted(
+        sorted(zone[:-1].tolist()) for zone in problem.keep_out
+    )
+    for fence in fences["polygons"]:
         assert not fence["inclusion"]
-        assert sorted(fence["polygon"]) == sorted(zone[:-1].tolist())
         assert not shapely.LinearRing(np.array(fence["polygon"])[:, ::-1]).is_ccw
     with pytest.raises(dtop.InputError, match="final approach"):
         fenced.export(tmp_path / "m.plan", altitude=120, landing_heading=math.radians(215))

@@ -52,9 +52,10 @@ def circle(place: str, centre: LatLon, radius: float, *, outside: bool = True) -
     return arc(place, centre, radius, 0, math.tau, outside=outside)[:-1]
 
 
-def plane_circle(centre: Floats, radius: float) -> Floats:
+def plane_circle(centre: Floats, radius: float, *, outside: bool) -> Floats:
     """A plane has no metre, so only the share of the radius counts."""
     count = math.ceil(math.pi / math.acos(1 / (1 + EXCESS_SHARE)))
-    angles, reach = np.linspace(0, math.tau, count, endpoint=False), radius * (1 + EXCESS_SHARE)
+    angles = np.linspace(0, math.tau, count, endpoint=False)
+    reach = radius * (1 + EXCESS_SHARE * outside)
     corners: Floats = centre + reach * np.column_stack([np.cos(angles), np.sin(angles)])
     return corners

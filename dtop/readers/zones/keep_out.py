@@ -1,5 +1,6 @@
-"""Keep-out zones from a file, in the coordinates of the targets."""
+"""Keep-out zones or keep-in areas from a file, in the coordinates of the targets."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,9 +36,27 @@ class ZoneFile(NamedTuple):
     path: Path
     zones: list[Zone]
     grid: str = ""  # its own system, if that is taken for the targets' plane
+    keep_in: Sequence[Floats] = ()
 
 
 def read_zones(path: Path, frame: Frame) -> ZoneFile:
+    file = _read(path, frame, keeping_in=False)
+    if file.keep_in or any(zone.fence is not None for zone in file.zones):
+        notify(f"{path}: it has an inclusion fence, so all that is outside it is closed.")
+    return file
+
+
+def read_keep_in(path: Path, frame: Frame) -> ZoneFile:
+    file = _read(path, frame, keeping_in=True)
+    if not file.keep_in:
+        raise InputError(f"{path}: all its areas are keep-out zones, so none is to stay inside")
+    return file
+
+
+ZONE_READERS = {"keep_out": read_zones, "keep_in": read_keep_in}
+
+
+def _read(path: Path, frame: Frame, *, keeping_in: bool) -> ZoneFile:
     source = open_source(path)
     features = source if isinstance(source, Features) else listed_zones(path, source, frame)
     check_size(path, sum(len(ring) for shape in features.shapes for ring in shape.rings))
@@ -45,17 +64,29 @@ def read_zones(path: Path, frame: Frame) -> ZoneFile:
     check_size(path, circles=sum(area.kind == CIRCLE for area in areas))
     unstated = _unstated_system(path, areas, frame) if frame.geographic else None
     systems = [area.origin.system or unstated for area in areas]
-    for area, system in zip(areas, systems, strict=True):
-        zones.append(_zone(area, system, frame))
-        points += sum(map(len, zones[-1].outlines))
+    keep_in: list[Floats] = []
+    for area, system, is_open in zip(areas, systems, _are_open(areas, keeping_in), strict=True):
+        zone = _zone(area, system, frame, is_open=is_open)
+        keep_in.extend(zone.outlines) if is_open else zones.append(zone)
+        points += sum(map(len, zone.outlines))
         check_size(path, points)
     for system in filter(None, dict.fromkeys(systems)) if frame.geographic else ():
         own = [area.rings[0] for area, other in zip(areas, systems, strict=True) if other == system]
         system.review(str(path), np.vstack(own))
-    if any(area.is_fence for area in areas):
-        notify(f"{path}: it has an inclusion fence, so all that is outside it is closed.")
     grids = [system.name for system in systems if system and not frame.geographic]
-    return ZoneFile(path, zones, grids[0] if grids else "")
+    return ZoneFile(path, zones, grids[0] if grids else "", keep_in)
+
+
+def _are_open(areas: Sequence[Shape], keeping_in: bool) -> list[bool]:
+    """Areas that say what they are keep their meaning: a map's of dtop, and an autopilot's.
+
+    An autopilot stays inside every inclusion fence, so all but the first close their outside.
+    """
+    fence = next((area for area in areas if area.is_fence), None)
+    if keeping_in and fence:
+        return [area is fence for area in areas]
+    roles = (area.origin.properties.get("role") for area in areas)
+    return [role != "keep-out" if keeping_in else role == "keep-in" for role in roles]
 
 
 def _unstated_system(path: Path, areas: list[Shape], frame: Frame) -> System:
@@ -67,19 +98,17 @@ def _unstated_system(path: Path, areas: list[Shape], frame: Frame) -> System:
     return frame.system
 
 
-def _zone(area: Shape, system: System | None, frame: Frame) -> Zone:
-    place = area.origin.place
+def _zone(area: Shape, system: System | None, frame: Frame, *, is_open: bool) -> Zone:
+    place, outside = area.origin.place, not (is_open or area.is_fence)
     if system is None or not frame.geographic:
-        rings = _in_the_plane(area, system)
+        rings = _in_the_plane(area, system, outside)
     else:
         rings = [_on_the_globe(place, ring, system) for ring in area.rings]
         if area.kind == CIRCLE:
-            rings = [
-                curves.circle(place, LatLon(*rings[0][0]), area.radius, outside=not area.is_fence)
-            ]
+            rings = [curves.circle(place, LatLon(*rings[0][0]), area.radius, outside=outside)]
     for ring in rings:
         _check_ring(place, ring, frame.geographic)
-    fence = rings[0] if area.is_fence else None
+    fence = rings[0] if area.is_fence and not is_open else None
     outlines = without_holes(
         rings if fence is None else [_round(fence), fence], geographic=frame.geographic
     )
@@ -88,13 +117,14 @@ def _zone(area: Shape, system: System | None, frame: Frame) -> Zone:
     return Zone(_name(area), outlines, fence)
 
 
-def _in_the_plane(area: Shape, system: System | None) -> list[Floats]:
+def _in_the_plane(area: Shape, system: System | None, outside: bool) -> list[Floats]:
     if system is not None and system.in_degrees:
         raise degrees_in_a_plane(area.origin.place)
     if area.kind != CIRCLE:
         return list(area.rings)
     curves.check_radius(area.origin.place, area.radius)
-    return [curves.plane_circle(area.rings[0][0], area.radius / (system.metres if system else 1))]
+    radius = area.radius / (system.metres if system else 1)
+    return [curves.plane_circle(area.rings[0][0], radius, outside=outside)]
 
 
 def degrees_in_a_plane(place: str) -> InputError:

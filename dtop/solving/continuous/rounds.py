@@ -29,7 +29,7 @@ class ContinuousSolve:
         self, stops: Stops, settings: Settings, initial: Sequence[Route], begun: float
     ) -> None:
         problem = stops.problem
-        if problem.keep_out or any(problem.wind or ()):
+        if problem.keep_out or problem.keep_in or any(problem.wind or ()):
             raise InputError(
                 'headings="continuous" cannot prove a bound in wind or round keep-out zones: '
                 "use a grid, such as headings=16"

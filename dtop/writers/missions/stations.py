@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from dtop.base.arrays import Floats
 from dtop.problem import Problem, scene_of
+from dtop.writers.missions.fences import Fence, fence_for
 from dtop.writers.missions.mission import Command, Item, Mission
 from dtop.writers.missions.profile import Profile
 
@@ -33,9 +33,20 @@ def plan_file(problem: Problem, mission: Mission, profile: Profile) -> str:
     """QGroundControl's JSON."""
     scene = scene_of(problem)
     aircraft = scene.aircraft(mission.route.vehicle)
+    fence = (
+        fence_for(
+            problem,
+            np.array([mission.home, *(i.position[:2] for i in mission.items if i.position)]),
+            20,
+            64,
+        )
+        if scene.zones
+        else Fence(None, [])
+    )
     fences = [
-        {"inclusion": False, "polygon": _clockwise(polygon).tolist(), "version": 1}
-        for polygon in (scene.zones.near(aircraft.start, 2 * mission.length) if scene.zones else ())
+        {"inclusion": ring is fence.inside, "polygon": ring.tolist(), "version": 1}
+        for ring in (fence.inside, *fence.outside)
+        if ring is not None
     ]
     document = {
         "fileType": "Plan",
@@ -77,10 +88,3 @@ def _plan_item(number: int, item: Item) -> dict[str, Any]:
         # A null leaves the yaw to the autopilot.
         "params": [*item.parameters, None, lat, lon, altitude],
     }
-
-
-def _clockwise(polygon: Floats) -> Floats:
-    ring = polygon[:-1] if (polygon[0] == polygon[-1]).all() else polygon
-    north, east = ring[:, 0] - ring[0, 0], np.unwrap(ring[:, 1] - ring[0, 1], period=360)
-    anticlockwise = (east * np.roll(north, -1) - north * np.roll(east, -1)).sum() > 0
-    return ring[::-1] if anticlockwise else ring
