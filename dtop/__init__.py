@@ -11,6 +11,7 @@ if _PathFinder.find_spec("_pricing", __path__) is None:
 
 from dtop.campaign.many import solve_many
 from dtop.errors import InputError, InvalidPlan, Notice
+from dtop.flight_profile import FlightProfile
 from dtop.model.verification import verify
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ANYWHERE",
+    "FlightProfile",
     "InputError",
     "InvalidPlan",
     "LatLon",

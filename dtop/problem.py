@@ -1,5 +1,6 @@
 """What is to be solved, validated once."""
 
+import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
+from dtop.flight_profile import FlightProfile
 from dtop.places import Anywhere, LatLon, place
 from dtop.scene import arguments
 from dtop.scene.building import build_scene
@@ -47,6 +49,8 @@ class Problem(Statement):
             end, in that order, to each. Infinity bans a leg. Positions are then optional.
         reserve: Kept back from each budget: a length, or such as "10%" or "2min".
         keep_in: Polygons that no route may leave. All outside their union is a keep-out zone.
+        flight: How routes are flown. The budget is then for all from take-off to landing, and
+            `start_heading` is the runway's direction.
     """
 
     def __init__(
@@ -71,6 +75,7 @@ class Problem(Statement):
         distances: ArrayLike | None = None,
         reserve: float | str | None = None,
         keep_in: Iterable[ArrayLike] | None = None,
+        flight: FlightProfile | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
         matrix = None if distances is None else arguments.distances(distances)
@@ -78,6 +83,8 @@ class Problem(Statement):
             turn_radius = 0 if turn_radius is None else turn_radius
             if targets is None:
                 targets, start = np.zeros((len(matrix) - 2, 2)), (0, 0) if start is None else start
+        if not isinstance(flight, FlightProfile | None):
+            raise InputError(f"flight must be a dtop.FlightProfile, not {reprlib.repr(flight)}")
         if targets is None:
             raise InputError("targets are missing")
         if start is None:
@@ -114,6 +121,7 @@ class Problem(Statement):
             clearance=checks.number("clearance", clearance, 0, checks.LARGEST_LENGTH),
             distances=matrix,
             reserve=checked_reserve(reserve),
+            flight=flight,
         )
         vars(self)["_scene"] = build_scene(self)
 

@@ -5,9 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dtop.errors import notify
 from dtop.model.plan import Plan, Progress, Stats, Status
 from dtop.writers.export import export
-from dtop.writers.missions.profile import Profile
 from dtop.writers.saved_plan import save
 from dtop.writers.summary import summary
 
@@ -50,13 +50,15 @@ class Result(Plan):
         path: str | PathLike[str],
         *,
         altitude: float | None = None,
-        autopilot: str = "px4",
+        autopilot: str | None = None,
         landing_heading: float | None = None,
         landing_point: tuple[float, float] | None = None,
         approach_altitude: float | None = None,
-        glide_slope: float = 5,
-        climb_angle: float = 15,
-        home_altitude: float = 0,
+        glide_slope: float | None = None,
+        climb_angle: float | None = None,
+        home_altitude: float | None = None,
+        vtol: bool | None = None,
+        camera: bool | None = None,
     ) -> list[Path]:
         """Write missions (.plan, .waypoints), a map (.geojson, .kml) or the visits (.csv).
 
@@ -65,30 +67,28 @@ class Result(Plan):
 
         Args:
             path: Its extension chooses the format.
-            altitude: Metres above the launch point. A mission needs it.
-            autopilot: "px4" or "ardupilot".
-            landing_heading: The direction of the final approach, in radians anticlockwise from
-                east. Without it a mission has no landing.
-            landing_point: (lat, lon). The default is the route's end.
-            approach_altitude: Where the final approach begins. The default is `altitude`.
-            glide_slope: The steepest final approach, in degrees.
-            climb_angle: Of the take-off, in degrees.
-            home_altitude: Of the launch point, in metres above sea level.
+            altitude: This and the others are the fields of `dtop.FlightProfile`, and replace those
+                of the problem's `flight`. If it has none, a mission needs at least this one.
 
         Returns:
             The paths written.
         """
-        profile = Profile(
-            altitude,
-            autopilot,
-            landing_heading,
-            landing_point,
-            approach_altitude,
-            glide_slope,
-            climb_angle,
-            home_altitude,
-        )
-        return list(export(self, path, profile))
+        options = {
+            "altitude": altitude,
+            "autopilot": autopilot,
+            "landing_heading": landing_heading,
+            "landing_point": landing_point,
+            "approach_altitude": approach_altitude,
+            "glide_slope": glide_slope,
+            "climb_angle": climb_angle,
+            "home_altitude": home_altitude,
+            "vtol": vtol,
+            "camera": camera,
+        }
+        reports = export(self, path, {k: v for k, v in options.items() if v is not None})
+        if any(reports.values()) and autopilot is None and self.problem.flight is None:
+            notify('The missions are for PX4, the default. ArduPlane needs autopilot="ardupilot".')
+        return list(reports)
 
     def __str__(self) -> str:
         return summary(self)

@@ -10,6 +10,7 @@ from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.problem import Problem, scene_of
+from dtop.scene.loiters import loiters_along
 from dtop.scene.track import Track
 
 MAX_SAMPLES = 50_000_000
@@ -25,7 +26,8 @@ class Route:
         vehicle: The vehicle's index, from 0.
         targets: Indices into `problem.targets`, in flying order.
         headings: At the start, each target and the end; radians, anticlockwise from +x.
-        length: The length of the path through the air, without the service at targets.
+        length: The length of the path through the air, without the service at targets. With a
+            `flight`, it runs from the take-off to the landing.
         score: The sum of its targets' scores.
         detours: For each leg, the poses that it passes, mostly to go round keep-out zones.
             Empty if no leg has any.
@@ -43,8 +45,11 @@ class Route:
     def duration(self) -> float | None:
         """Seconds in flight and in service; None without a speed."""
         scene = scene_of(self._problem)
-        speed = scene.aircraft(self.vehicle).speed
-        return speed and self.length / speed + math.fsum(scene.service_times[list(self.targets)])
+        aircraft = scene.aircraft(self.vehicle)
+        cruise = self.length - sum(terminal.length for terminal in aircraft.terminals)
+        ends = sum(terminal.seconds for terminal in aircraft.terminals)
+        stays = aircraft.stays(scene.service_times[list(self.targets)])
+        return aircraft.speed and cruise / aircraft.speed + ends + math.fsum(stays)
 
     def sample(self, step: float) -> Floats:
         """Rows of (x, y, heading) at most `step` apart, with both ends and every target exact."""
@@ -62,7 +67,8 @@ class Route:
 def target_positions(route: Route) -> list[int]:
     """Where each target stands among the poses of the route's track."""
     hops = [1 + len(detour) for detour in route.detours] or [1] * len(route.targets)
-    positions: list[int] = np.cumsum(hops)[: len(route.targets)].tolist()
+    climbs = bool(route._problem.flight)
+    positions: list[int] = (climbs + np.cumsum(hops)[: len(route.targets)]).tolist()
     return positions
 
 
@@ -77,6 +83,12 @@ def leg_lengths(problem: Problem, route: Route) -> list[float]:
 
 
 def track_of(problem: Problem, route: Route) -> Track:
+    aircraft = scene_of(problem).aircraft(route.vehicle)
+    return Track(aircraft.flyer, aircraft.from_the_ground(cruise_poses(problem, route)))
+
+
+def cruise_poses(problem: Problem, route: Route) -> Floats:
+    """Of all but the climb and the approach."""
     scene = scene_of(problem)
     aircraft = scene.aircraft(route.vehicle)
     ends = [aircraft.end] if aircraft.end else []
@@ -86,4 +98,16 @@ def track_of(problem: Problem, route: Route) -> Track:
     if inner:
         places, added = zip(*inner, strict=True)
         poses = np.insert(poses, places, added, axis=0)
-    return Track(aircraft.flyer, poses)
+    return poses
+
+
+def circles_of(problem: Problem, route: Route) -> list[Floats]:
+    """Its loiters as closed lines, if the problem's flight counts them."""
+    scene = scene_of(problem)
+    aircraft, stays = scene.aircraft(route.vehicle), scene.service_times[list(route.targets)]
+    if not aircraft.least_stay:
+        return []
+    track, visits = track_of(problem, route), target_positions(route)
+    return [
+        own.line() for own in loiters_along(aircraft, scene.zones, track, visits, stays).values()
+    ]

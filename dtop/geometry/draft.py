@@ -13,6 +13,7 @@ from dtop.geometry.flights import Flight
 from dtop.geometry.poses import depot_rows, on_grid
 from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
+from dtop.scene.loiters import have_room
 from dtop.search.graph import Column
 
 CANDIDATES = 12  # for the next stop; more get past more zones, and slow each step
@@ -49,7 +50,7 @@ class _Walker:
     def __init__(self, stops: Stops, kind: int, grid: Sequence[float], limits: Limits) -> None:
         self._stops, self._kind = stops, kind
         aircraft = self._aircraft = stops.kinds[kind].aircraft
-        zones = scene_of(stops.problem).zones
+        zones = self._zones = scene_of(stops.problem).zones
         assert zones is not None
         self._legs = ClearLegs(aircraft, zones, aircraft.budget, limits)
         stride = -(-len(grid) // MOST_HEADINGS)
@@ -85,8 +86,9 @@ class _Walker:
         cost = (onward + aircraft.turn_radius + 1e-9 * budget)[open_stops]
         order = np.lexsort((-stops.scores[open_stops] / cost, ~stops.required[open_stops]))
         for stop in open_stops[order[:CANDIDATES]].tolist():
-            block = self._between(poses, on_grid(stops.points[[stop]], self._grid))
-            block += self._service[stop]
+            goals = on_grid(stops.points[[stop]], self._grid)
+            room = have_room(aircraft, self._zones, goals, stops.service_times[[stop] * len(goals)])
+            block = self._between(poses, goals) + np.where(room, self._service[stop], np.inf)
             if (used[:, None] + block).min() <= spare[stop]:
                 return stop, block
         return None

@@ -18,6 +18,7 @@ from dtop.geometry.mirror import mirror_poses
 from dtop.geometry.poses import Poses, depot_rows, on_grid
 from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
+from dtop.scene.loiters import have_room
 from dtop.search._legs import Legs
 from dtop.search.fork_join import Both
 from dtop.search.graph import Column, Graph, Visits
@@ -53,6 +54,11 @@ class MeasuredLayer(Layer):
         self._shortcuts = Shortcuts(aircraft.flyer, places, grid)
         self.poses = np.column_stack([stops.points[poses.owner], poses.headings, poses.widths])
         self._owner = poses.owner
+        # A pose with no room for its loiter costs more than any budget, and may still be passed.
+        room = have_room(aircraft, zones, self.poses, stops.service_times[poses.owner])
+        self._half_stay = np.where(
+            room, self._half_service[poses.owner], self._in_grains(np.array(np.inf))
+        )
         self._depots = [depot_rows(aircraft.start, aircraft.start_heading, poses.grid)]
         if aircraft.end:
             self._depots.append(depot_rows(aircraft.end, aircraft.end_heading, poses.grid))
@@ -76,7 +82,7 @@ class MeasuredLayer(Layer):
         self.graph = self._graph()
 
     def _depot_lengths(self) -> Floats:
-        lengths: Floats = self._in_grains(self._depot_legs) + self._half_service[self._owner]
+        lengths: Floats = self._in_grains(self._depot_legs) + self._half_stay
         return lengths
 
     def _drop_unreachable_poses(self, *, passing: bool) -> None:
@@ -86,7 +92,7 @@ class MeasuredLayer(Layer):
         firsts = np.searchsorted(self._owner, np.arange(len(self._stops)))
         kept[firsts] |= ~np.logical_or.reduceat(kept, firsts)
         self.poses, self._owner = self.poses[kept], self._owner[kept]
-        self._depot_legs = self._depot_legs[:, kept]
+        self._half_stay, self._depot_legs = self._half_stay[kept], self._depot_legs[:, kept]
         self._depot_headings = self._depot_headings[:, kept]
 
     def _lead_depot_legs_round(self, detours: Detours) -> None:
@@ -106,7 +112,7 @@ class MeasuredLayer(Layer):
         if self._detours:
             legs = Legs(first_pose)
             known = self._in_grains(self._detours.lengths[: len(owner), : len(owner)])
-            known += np.add.outer(self._half_service[owner], self._half_service[owner])
+            known += np.add.outer(self._half_stay, self._half_stay)
             legs.tabulate(self._limits, None, known)
         else:
             legs = MeasuredLegs(

@@ -11,9 +11,10 @@ from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InputError, InvalidPlan
 from dtop.model.plan import Plan, Status
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, leg_lengths, track_of
+from dtop.route import Route, cruise_poses, leg_lengths, target_positions, track_of
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.clearance import keeps_clear
+from dtop.scene.loiters import have_room
 
 AGREEMENT = 1e-9  # share by which a stated length or score may differ from the true one
 
@@ -76,12 +77,20 @@ def _check_route(problem: Problem, route: Route) -> None:
         raise InvalidPlan("the route flies a leg that the distances ban")
     if not _fits(aircraft, length + service):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
-        kept = " after the reserve" * bool(aircraft.reserve)
-        raise InvalidPlan(f"the route's {used} is over the budget{kept}, {aircraft.budget}")
+        raise InvalidPlan(
+            f"the route's {used} is over the budget{aircraft.deductions}, {aircraft.budget}"
+        )
     if scene.zones is not None:
         track = track_of(problem, route)
         if not all(keeps_clear(scene.zones, track.flyer, *leg) for leg in pairwise(track.poses)):
             raise InvalidPlan("the route enters a keep-out zone, or its clearance")
+        visits, stays = (
+            track.poses[target_positions(route)],
+            scene.service_times[list(route.targets)],
+        )
+        if not have_room(aircraft, scene.zones, visits, stays).all():
+            raise InvalidPlan("a loiter enters a keep-out zone, or its clearance")
+    length += sum(terminal.length for terminal in aircraft.terminals)
     _check_stated("the route's length", route.length, length)
     _check_stated("the route's score", route.score, math.fsum(problem.scores[list(route.targets)]))
 
@@ -99,7 +108,7 @@ def _length_and_service(problem: Problem, route: Route) -> tuple[float, float]:
     scene = scene_of(problem)
     aircraft = scene.aircraft(route.vehicle)
     if scene.distances is None:
-        poses = track_of(problem, route).poses.tolist()
+        poses = cruise_poses(problem, route).tolist()
         length = math.fsum(_fly(aircraft, *leg) for leg in pairwise(poses))
     else:
         length = math.fsum(leg_lengths(problem, route))

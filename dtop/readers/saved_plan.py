@@ -10,6 +10,7 @@ from typing import Any
 from dtop.base import checks
 from dtop.base.files import as_path, read_text
 from dtop.errors import InputError
+from dtop.flight_profile import FlightProfile
 from dtop.model.plan import CONTINUOUS, Stats, Status
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem
@@ -79,6 +80,11 @@ def _problem(stated: "_Part", version: int) -> Problem:
         own = [field.name for field in fields(Vehicle)]
         parts = (_Part(vehicle, f"problem.vehicles[{i}]") for i, vehicle in enumerate(fleet))
         keywords["vehicles"] = [Vehicle(**part.keywords(own)) for part in parts]
+    if keywords.get("flight") is not None:
+        own = [field.name for field in fields(FlightProfile)]
+        keywords["flight"] = FlightProfile(
+            **_Part(stated["flight"], "problem.flight").keywords(own)
+        )
     return Problem(**keywords)
 
 
@@ -120,11 +126,11 @@ class _Part:
 
     def keywords(self, names: Sequence[str]) -> dict[str, Any]:
         values = {name: self[name] for name in names}
-        for name in ("start", "end"):
-            if isinstance(values[name], dict):
+        for name in ("start", "end", "landing_point"):
+            if isinstance(values.get(name), dict):
                 place = _Part(values[name], self.name(name))
                 values[name] = LatLon(place.number("lat"), place.number("lon"))
-        return values | ({"end": ANYWHERE} if values["end"] == ANYWHERE.value else {})
+        return values | ({"end": ANYWHERE} if values.get("end") == ANYWHERE.value else {})
 
     def number(self, key: str) -> float:
         return checks.number(self.name(key), self[key], -math.inf)

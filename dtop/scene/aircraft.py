@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,25 @@ from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.places import Point
 from dtop.scene._flyer import Flyer
+
+USUAL_SPEED = 18  # m/s
+
+
+class Terminal(NamedTuple):
+    """A climb or an approach. It is straight, and fixed before any route is."""
+
+    ground: Point
+    joint: Point  # with the route
+    heading: float  # of the nose
+    length: float  # through the air, as seen from above
+    seconds: float
+    cost: float  # of the budget
+    blown: Point | None = None  # as far aside as a crosswind may take it
+
+    @property
+    def bearing(self) -> float:
+        """From the ground to the joint."""
+        return math.atan2(self.joint[1] - self.ground[1], self.joint[0] - self.ground[0])
 
 
 @dataclass(frozen=True)
@@ -23,11 +43,41 @@ class Aircraft:
     drift: Point  # the wind's velocity over the airspeed
     snaps: float = 1  # the most by which the legs of one route may miss, all together
     reserve: float = 0
+    climb: Terminal | None = None  # up to `start`
+    approach: Terminal | None = None  # down from `end`
+    least_stay: float = 0  # the length of one circle, if stays are flown as circles
+
+    @property
+    def home(self) -> Point:
+        return self.climb.ground if self.climb else self.start
+
+    @property
+    def destination(self) -> Point | None:
+        return self.approach.ground if self.approach else self.end
+
+    @property
+    def terminals(self) -> list[Terminal]:
+        return [terminal for terminal in (self.climb, self.approach) if terminal]
+
+    @property
+    def cruise_speed(self) -> float:
+        return self.speed or USUAL_SPEED
 
     @property
     def whole_budget(self) -> float:
         """As it was given."""
-        return self.budget + self.reserve
+        return self.budget + self.reserve + sum(terminal.cost for terminal in self.terminals)
+
+    @property
+    def deductions(self) -> str:
+        """Words that say how `budget` comes from the whole one."""
+        parts = {
+            "the reserve": self.reserve,
+            "the climb": self.climb,
+            "the approach": self.approach,
+        }
+        taken = [name for name, part in parts.items() if part]
+        return f" after {' and '.join(taken)}" if taken else ""
 
     @property
     def flyer(self) -> Flyer:
@@ -36,6 +86,11 @@ class Aircraft:
     @property
     def wind_share(self) -> float:
         return math.hypot(*self.drift)
+
+    def from_the_ground(self, poses: Floats) -> Floats:
+        """With the launch before these poses of a route, and the touchdown after them."""
+        before, after = ([(*t.ground, t.heading)] if t else [] for t in (self.climb, self.approach))
+        return np.vstack([*before, poses, *after])
 
     def snap(self, points: Floats) -> Floats:
         """The length that a leg to or from each point may save by snapping."""
@@ -70,6 +125,14 @@ class Aircraft:
         headings: Floats = (courses - np.arcsin(across)) % math.tau
         return headings
 
+    def course(self, headings: Floats) -> Floats:
+        return np.arctan2(np.sin(headings) + self.drift[1], np.cos(headings) + self.drift[0])
+
     def service(self, seconds: Floats) -> Floats:
         """The budget that these stays use."""
-        return seconds * (self.speed or 0)
+        lengths = seconds * (self.speed or 0)
+        return np.maximum(lengths, self.least_stay * (seconds > 0)) if self.least_stay else lengths
+
+    def stays(self, seconds: Floats) -> Floats:
+        """The seconds that they really take."""
+        return self.service(seconds) / self.cruise_speed if self.least_stay else seconds

@@ -1,13 +1,17 @@
 """From a problem as it was stated to its scene. Arguments that contradict are refused here."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
+from dtop.flight_profile import FlightProfile, lands
 from dtop.places import ANYWHERE, LatLon, Point
+from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.distances import Distances
 from dtop.scene.projection import Projection
@@ -29,16 +33,58 @@ def build_scene(problem: Statement) -> Scene:
         owners = {f"vehicles[{i}]: ": vehicle for i, vehicle in enumerate(problem.vehicles)}
     fleet = {}
     for owner, vehicle in owners.items():
-        try:
+        with _owned_by(owner):
             fleet[owner] = _aircraft(problem, vehicle, projection)
-        except InputError as error:
-            raise InputError(f"{owner}{error}") from None
     points = projection.to_plane(problem.targets) if projection else problem.targets
     has_zones = problem.keep_out or problem.keep_in
     zones = _zones(problem, fleet, projection, points) if has_zones else None
     seconds = np.zeros(len(points)) if problem.service_times is None else problem.service_times
     table = None if problem.distances is None else _distances(problem, problem.distances, fleet)
-    return Scene(projection, points, seconds, tuple(fleet.values()), count, zones, table)
+    bare = tuple(fleet.values())
+    if problem.flight:
+        _check_flight(problem, problem.flight)
+        for owner, aircraft in fleet.items():
+            with _owned_by(owner):
+                fleet[owner] = _flown_whole(aircraft, problem.flight, projection, zones, points)
+    return Scene(projection, points, seconds, tuple(fleet.values()), count, zones, table, bare)
+
+
+@contextmanager
+def _owned_by(owner: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{owner}{error}") from None
+
+
+def _check_flight(problem: Statement, flight: FlightProfile) -> None:
+    if not isinstance(problem.start, LatLon):
+        raise InputError(
+            "a flight with an altitude needs targets in latitude and longitude. "
+            "If their x and y are on a map's grid, give its crs"
+        )
+    if problem.distances is not None:
+        raise InputError("flight cannot go with distances, which already say what legs cost")
+    if lands(flight) and problem.end_heading is not None:
+        raise InputError("end_heading cannot go with a landing, whose landing_heading says as much")
+
+
+def _flown_whole(
+    aircraft: Aircraft,
+    flight: FlightProfile,
+    projection: Projection | None,
+    zones: "Zones | None",
+    targets: Floats,
+) -> Aircraft:
+    assert projection is not None
+    if not aircraft.turn_radius:
+        raise InputError("a flight with an altitude needs a turn_radius above 0")
+    near = targets[aircraft.outward(targets) <= aircraft.budget / 2]
+    aim = near.mean(axis=0) if len(near) else np.array(aircraft.start)
+    whole = terminals.with_terminals(aircraft, flight, projection, zones, aim, aim)
+    if fault := terminals.climb_fault(whole, zones) or terminals.approach_fault(whole, zones):
+        raise InputError(fault)
+    return whole
 
 
 def _distances(problem: Statement, matrix: Floats, fleet: dict[str, Aircraft]) -> Distances:
@@ -73,6 +119,8 @@ def _zones(
     radius = min(aircraft.turn_radius for aircraft in fleet.values())
     start = next(iter(fleet.values())).start
     ends = [point for own in fleet.values() for point in (own.start, own.end) if point]
+    if problem.flight and problem.flight.landing_point and projection:
+        ends.append(tuple(projection.to_plane(problem.flight.landing_point)))
     bounds = Bounds(problem.keep_in, np.vstack([targets, ends])) if problem.keep_in else None
     zones = Zones(problem.keep_out, problem.clearance, start, radius, projection, bounds)
     for owner, aircraft in fleet.items():

@@ -44,6 +44,12 @@ class Projection:
         east, north = self.to_plane((ahead_lat, ahead_lon)) - self.to_plane(at)
         return float(np.arctan2(north, east) % (2 * np.pi))
 
+    def compass(self, heading: float, at: ArrayLike) -> float:
+        """The true bearing in degrees, for the plane's angle at a point of the plane."""
+        ahead = np.add(at, 100 * np.array([np.cos(heading), np.sin(heading)]))
+        (lat, lon), (ahead_lat, ahead_lon) = self.to_latlon(np.array([at, ahead]))
+        return float(_ellipsoid().inv(lon, lat, ahead_lon, ahead_lat)[0] % 360)
+
     def _origins(self, count: int) -> tuple[list[float], list[float]]:
         # Lists, since pyproj takes an array of one number for a scalar.
         return [self.origin.lon] * count, [self.origin.lat] * count

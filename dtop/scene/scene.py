@@ -32,6 +32,7 @@ class Scene:
     vehicles: int
     zones: "Zones | None"
     distances: Distances | None
+    bare_fleet: tuple[Aircraft, ...]  # as `fleet`, without their climbs and approaches
 
     @cached_property
     def is_placed(self) -> bool:
@@ -40,6 +41,9 @@ class Scene:
 
     def aircraft(self, vehicle: int) -> Aircraft:
         return self.fleet[vehicle if len(self.fleet) > 1 else 0]
+
+    def bare_aircraft(self, vehicle: int) -> Aircraft:
+        return self.bare_fleet[vehicle if len(self.fleet) > 1 else 0]
 
     @cached_property
     def kinds(self) -> list[Kind]:

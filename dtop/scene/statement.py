@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dtop.base.arrays import Floats
+from dtop.flight_profile import FlightProfile
 from dtop.places import Anywhere, Point
 from dtop.vehicle import Vehicle
 
@@ -30,3 +31,4 @@ class Statement:
     distances: Floats | None
     reserve: float | str | None
     keep_in: tuple[Floats, ...]
+    flight: FlightProfile | None

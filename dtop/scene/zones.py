@@ -74,6 +74,10 @@ class Zones:
         shapely.prepare(outside)
         return np.array(shapely.dwithin(outside, shapely.points(points), self.distance))
 
+    def gap(self, line: Floats) -> float:
+        """From straight lines through the points to the nearest zone."""
+        return float(shapely.distance(self.area, shapely.LineString(line)))
+
     def is_clear(self, line: Floats, margins: float) -> bool:
         """Whether straight lines through the points keep the clearance, and this many margins."""
         return not self.comes_within(line[None], self.clearance + margins * self.margin)[0]

@@ -1,27 +1,34 @@
 """Chooses a format by a file's extension, and writes it."""
 
 import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from dtop.base.files import as_path, write_atomically
 from dtop.errors import InputError, notify
+from dtop.flight_profile import HIGHEST, FlightProfile
 from dtop.model.plan import Plan
 from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.writers import maps, visits
 from dtop.writers.missions import review, stations
-from dtop.writers.missions.mission import build_mission
-from dtop.writers.missions.profile import Profile
+from dtop.writers.missions.autopilots import AUTOPILOTS
+from dtop.writers.missions.mission import Mission, build_mission
 
-MISSIONS = {".plan": stations.plan_file, ".waypoints": stations.waypoint_file}
+if TYPE_CHECKING:
+    from dtop.writers.missions.fences import Fence
+
+MISSIONS = (".plan", ".waypoints")
 OVERVIEWS = {".geojson": maps.geojson_file, ".kml": maps.kml_file, ".csv": visits.visits_table}
 
 
 def check_format(path: Path, problem: Problem) -> None:
     suffix = path.suffix.lower()
-    if suffix not in MISSIONS | OVERVIEWS:
-        raise InputError(f"{path}: the name must end in {', '.join(MISSIONS | OVERVIEWS)}")
+    if suffix not in (known := (*MISSIONS, *OVERVIEWS)):
+        raise InputError(f"{path}: the name must end in {', '.join(known)}")
     if suffix != ".csv" and scene_of(problem).projection is None:
         raise InputError(
             f"{path}: this format needs a plan in latitude and longitude. "
@@ -30,45 +37,86 @@ def check_format(path: Path, problem: Problem) -> None:
 
 
 def paths_for(result: Plan, path: Path) -> list[Path]:
-    """What `export` writes. A mission of one vehicle among several has its number."""
-    if path.suffix.lower() not in MISSIONS or scene_of(result.problem).vehicles == 1:
+    """What `export` writes."""
+    if path.suffix.lower() not in MISSIONS:
         return [path]
-    return [path.with_stem(f"{path.stem}-{route.vehicle + 1}") for route in result.routes]
+    return mission_paths(result.problem, path, [route.vehicle for route in result.routes])
 
 
-def export(result: Plan, path: str | PathLike[str], profile: Profile) -> dict[Path, str]:
-    """The paths written, each with a line on its mission."""
+def mission_paths(problem: Problem, path: Path, vehicles: Sequence[int]) -> list[Path]:
+    """A mission of one vehicle among several has its number."""
+    if scene_of(problem).vehicles == 1:
+        return [path]
+    return [path.with_stem(f"{path.stem}-{vehicle + 1}") for vehicle in vehicles]
+
+
+def possible_flyers(problem: Problem) -> Sequence[int]:
+    """Of identical vehicles the first fly, and each needs a target."""
+    count = scene_of(problem).vehicles
+    return range(min(count, len(problem.targets)) if isinstance(problem.vehicles, int) else count)
+
+
+def export(result: Plan, path: str | PathLike[str], options: Mapping[str, Any]) -> dict[Path, str]:
+    """The paths written, each with a line on its mission. `options` change the plan's flight."""
     path = as_path(path)
     check_format(path, result.problem)
     verify(result)
     if (suffix := path.suffix.lower()) in OVERVIEWS:
+        # They do not use the options, but a bad value is still named.
+        FlightProfile(**{"altitude": HIGHEST, "landing_heading": 0, **options})
         write_atomically(path, OVERVIEWS[suffix](result).encode())
         return {path: ""}
-    return _export_missions(result, path, profile)
+    return _export_missions(result, path, profile_for(result.problem, options))
 
 
-def _export_missions(result: Plan, path: Path, profile: Profile) -> dict[Path, str]:
-    problem = result.problem
-    if profile.altitude is None:
+def profile_for(problem: Problem, options: Mapping[str, Any]) -> FlightProfile:
+    if problem.flight:
+        return replace(problem.flight, **options)
+    if "altitude" not in options:
         raise InputError("altitude is missing: a mission needs its height above the launch point")
-    if profile.landing_heading is None and (profile.landing_point or profile.approach_altitude):
-        raise InputError("landing_heading is missing: a landing needs its direction")
+    return FlightProfile(**options)
+
+
+def _export_missions(result: Plan, path: Path, profile: FlightProfile) -> dict[Path, str]:
+    problem = result.problem
     if not result.routes:
         raise InputError("the plan has no routes, so there is no mission to write")
     missions = {
         own: build_mission(problem, route, profile)
         for own, route in zip(paths_for(result, path), result.routes, strict=True)
     }
+    fences = {own: _fence(problem, own, mission, profile) for own, mission in missions.items()}
     for own, mission in missions.items():
-        write_atomically(own, MISSIONS[path.suffix.lower()](problem, mission, profile).encode())
+        if path.suffix.lower() == ".plan":
+            write_atomically(own, stations.plan_file(mission, profile, fences[own]).encode())
+        else:
+            write_atomically(own, stations.waypoint_file(mission, profile).encode())
 
     for warning in review.profile_warnings(profile):
         notify(warning)
     for own, mission in missions.items():
-        for warning in review.mission_warnings(problem, mission, profile):
+        for warning in (
+            *review.mission_warnings(problem, mission, profile),
+            *review.fence_warnings(problem, fences[own], profile),
+        ):
             notify(f"{own}: {warning}")
     numbered = re.compile(rf"{re.escape(path.stem)}(-\d+)?{re.escape(path.suffix)}")
     for other in sorted(path.parent.iterdir()):
         if numbered.fullmatch(other.name) and other not in missions:
             notify(f"{other} is left from before, and is no part of this plan.")
-    return {own: review.report(problem, mission) for own, mission in missions.items()}
+    return {own: review.report(problem, missions[own], fences[own], profile) for own in missions}
+
+
+def _fence(
+    problem: Problem, path: Path, mission: Mission, profile: FlightProfile
+) -> "Fence | None":
+    if path.suffix.lower() != ".plan" or scene_of(problem).zones is None:
+        return None
+    from dtop.writers.missions.fences import fence_for  # Shapely is slow to load
+
+    room = AUTOPILOTS[profile.autopilot].room.fence_corners
+    error = review.tracking_error(mission.sortie.aircraft)
+    try:
+        return fence_for(problem, problem.to_latlon(mission.line), error, room)
+    except InputError as fault:
+        raise InputError(f"{path}: {fault}") from None

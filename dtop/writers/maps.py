@@ -12,7 +12,7 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.base.wording import printable
 from dtop.model.plan import Plan
-from dtop.route import track_of
+from dtop.route import circles_of, track_of
 from dtop.writers.names import target_name, vehicle_name
 from dtop.writers.summary import headline
 from dtop.writers.visits import visits_of
@@ -46,6 +46,8 @@ def _shapes(result: Plan) -> Iterator[Shape]:
         figures = {"score": route.score, "length": route.length, "duration": route.duration}
         name = f"vehicle {vehicle_name(problem, route.vehicle)}"
         yield shape("LineString", "track", name, latlon, vehicle=route.vehicle, **figures)
+        for circle in map(problem.to_latlon, circles_of(problem, route)):
+            yield shape("LineString", "loiter", f"loiter of {name}", circle, vehicle=route.vehicle)
     visits = {visit.target: visit for visit in visits_of(result)}
     for target, latlon in enumerate(problem.targets):
         known = {"target": target, "score": float(problem.scores[target])}

@@ -1,6 +1,7 @@
 """Targets, vehicles and lengths as people are told of them."""
 
 from dtop.base.wording import amount, distance, first_of, printable
+from dtop.places import Point
 from dtop.problem import Problem, scene_of
 
 MAX_NAMED = 5
@@ -25,3 +26,9 @@ def vehicle_name(problem: Problem, vehicle: int) -> str:
 
 def named(problem: Problem, targets: list[int]) -> str:
     return first_of(targets, MAX_NAMED, lambda target: printable(target_name(problem, target)))
+
+
+def compass(problem: Problem, heading: float, at: Point) -> str:
+    projection = scene_of(problem).projection
+    assert projection is not None
+    return f"{round(projection.compass(heading, at)) % 360:03}"

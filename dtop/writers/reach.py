@@ -30,6 +30,14 @@ def out_of_range(problem: Problem) -> list[str]:
     set_aside = f"Out of range, and set aside: {counted(int(far.sum()), 'target')}."
     if scene.distances:
         return [set_aside]
+    if problem.flight and all(_direct(aircraft) > aircraft.budget for aircraft in scene.fleet):
+        aircraft = max(scene.fleet, key=lambda own: own.budget - _direct(own))
+        used = aircraft.whole_budget - aircraft.budget + _direct(aircraft)
+        return [
+            f"With no target at all, the flight{' and its reserve' * bool(aircraft.reserve)} would "
+            f"take {length_in(problem, used)}, which is over the budget of "
+            f"{length_in(problem, aircraft.whole_budget)}."
+        ]
     if all(_direct(aircraft) > aircraft.budget for aircraft in scene.fleet):
         return [_end_too_far(problem)]
     if scene.service_times.any():
@@ -45,7 +53,7 @@ def out_of_range(problem: Problem) -> list[str]:
 
 
 def _budget(problem: Problem, aircraft: Aircraft) -> str:
-    return length_in(problem, aircraft.budget) + " after the reserve" * bool(aircraft.reserve)
+    return length_in(problem, aircraft.budget) + aircraft.deductions
 
 
 def _direct(aircraft: Aircraft) -> float:

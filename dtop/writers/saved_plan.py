@@ -7,6 +7,7 @@ from os import PathLike
 from typing import Any
 
 from dtop.base.files import as_path, write_atomically
+from dtop.flight_profile import FlightProfile
 from dtop.model.plan import Plan
 from dtop.places import Anywhere, LatLon
 from dtop.problem import Problem, as_keywords
@@ -21,7 +22,7 @@ ADDED_KEYWORDS = (
         *("wind", "keep_out", "clearance"),
     ),
     ("distances",),
-    ("reserve", "keep_in"),
+    ("reserve", "keep_in", "flight"),
 )
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2
@@ -87,8 +88,10 @@ def _plain(value: object) -> object:
         return value._asdict()
     if isinstance(value, Anywhere):
         return value.value
+    if isinstance(value, Vehicle | FlightProfile):
+        return {name: _plain(own) for name, own in vars(value).items()}
     if isinstance(value, tuple) and value and isinstance(value[0], Vehicle):
-        return [{name: _plain(own) for name, own in vars(vehicle).items()} for vehicle in value]
+        return list(map(_plain, value))
     return value
 
 

@@ -6,6 +6,7 @@ from dtop.base.wording import amount, clock, counted, distance, printable
 from dtop.model.plan import CONTINUOUS, Plan, Status
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
+from dtop.writers.flight_notes import whole_flight
 from dtop.writers.names import length_in, named, target_name, vehicle_name
 from dtop.writers.reach import out_of_range
 
@@ -61,7 +62,7 @@ def summary(result: Plan) -> str:
 
 
 def remarks(result: Plan) -> list[str]:
-    return [*_left_out(result), *_no_routes(result), *_scope(result)]
+    return [*_left_out(result), *_no_routes(result), *whole_flight(result), *_scope(result)]
 
 
 def _table(result: Plan) -> list[str]:

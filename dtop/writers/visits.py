@@ -19,17 +19,22 @@ class Visit(NamedTuple):
     target: int
     distance: float  # flown so far, through the air
     arrival: float | None  # seconds after the launch
+    stay: float  # seconds
 
 
 def visits_of(result: Plan) -> Iterator[Visit]:
     scene = scene_of(result.problem)
     for route in result.routes:
-        speed, served = scene.aircraft(route.vehicle).speed, 0.0
+        aircraft = scene.aircraft(route.vehicle)
+        speed, stays = aircraft.speed, aircraft.stays(scene.service_times[list(route.targets)])
+        climb = aircraft.climb
+        served = climb.seconds - climb.length / aircraft.cruise_speed if climb else 0.0
         to_poses = [0.0, *accumulate(leg_lengths(result.problem, route))]
         distances = [float(to_poses[position]) for position in target_positions(route)]
         for order, (target, flown) in enumerate(zip(route.targets, distances, strict=True), 1):
-            yield Visit(route.vehicle, order, target, flown, speed and flown / speed + served)
-            served += float(scene.service_times[target])
+            arrival, stay = speed and flown / speed + served, float(stays[order - 1])
+            yield Visit(route.vehicle, order, target, flown, arrival, stay)
+            served += stay
 
 
 def titles(*, geographic: bool) -> list[str]:
@@ -53,7 +58,7 @@ def visits_table(result: Plan) -> str:
                 amount(problem.scores[visit.target]),
                 amount(visit.distance),
                 "" if visit.arrival is None else amount(visit.arrival),
-                amount(scene.service_times[visit.target]),
+                amount(visit.stay),
             ]
         )
     return for_spreadsheets(text.getvalue())

@@ -133,6 +133,18 @@ def test_format_3_opens_whole(tmp_path):
     assert dtop.load(tmp_path / "again.json") == result
 
 
+@pytest.mark.parametrize("kind", ["runway", "vtol"])
+def test_format_4_opens_whole(kind):
+    """It also pins the climb, the loiters and the approach, against which plans are verified."""
+    path = PLANS / f"format-4-{kind}.json"
+    result, stated = dtop.load(path), json.loads(path.read_text())
+    dtop.verify(result)
+    again = json.loads(dumps(result))
+    durations = [[route.pop("duration") for route in own["routes"]] for own in (again, stated)]
+    assert again == stated
+    assert durations[0] == pytest.approx(durations[1])
+
+
 def test_a_plan_without_distances_is_saved_as_older_releases_read_it(result, tmp_path):
     result.save(tmp_path / "plan.json")
     document = json.loads((tmp_path / "plan.json").read_text())

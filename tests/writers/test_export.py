@@ -12,7 +12,6 @@ from pymavlink import mavwp
 
 import dtop
 from dtop.problem import scene_of
-from dtop.writers.missions import review
 from tests.scene.test_geography import GEOD
 
 pytestmark = pytest.mark.filterwarnings("ignore::dtop.Notice")
@@ -29,6 +28,12 @@ def orchards(**keywords):
 @pytest.fixture(scope="module")
 def plan():
     return orchards()
+
+
+@pytest.fixture(scope="module")
+def whole():
+    flight = dtop.FlightProfile(90)
+    return orchards(wind=(5, -2), budget=8000, start_heading=math.pi, flight=flight)
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +55,7 @@ def in_plane(problem, items):
     return scene_of(problem).projection.to_plane(placed)
 
 
-@pytest.mark.parametrize("which", ["plan", "fenced"])
+@pytest.mark.parametrize("which", ["plan", "fenced", "whole"])
 def test_pymavlink_loads_a_mission_that_follows_the_track(which, request, tmp_path):
     result = request.getfixturevalue(which)
     paths, problem = result.export(tmp_path / "m.waypoints", altitude=90), result.problem
@@ -58,16 +63,23 @@ def test_pymavlink_loads_a_mission_that_follows_the_track(which, request, tmp_pa
     for path, route in zip(paths, result.routes, strict=True):
         home, takeoff, speed, *rest = items = loaded(path)
         assert (home.frame, home.command, (home.x, home.y)) == (0, 16, pytest.approx(HOME))
-        assert (takeoff.command, takeoff.z, speed.command, speed.param2) == (22, 90, 178, 18)
+        assert (takeoff.command, takeoff.z, speed.command, speed.param2) == (22, 90, 178, 17.92)
         assert {(item.frame, item.z) for item in rest} == {(3, 90)}
         passed = iter(item for item in rest if item.command == 16)
         for target in problem.targets[list(route.targets)]:
             assert any(metres(target, (item.x, item.y)) < 0.05 for item in passed)
         stays = [seconds for seconds in problem.service_times[list(route.targets)] if seconds]
-        assert [item.param1 for item in rest if item.command == 19] == stays
-        points, track = in_plane(problem, items), shapely.LineString(route.sample(0.5)[:, :2])
+        lap = 24.4 if problem.wind is None else 44.3
+        assert [item.param1 for item in rest if item.command == 19] == pytest.approx(
+            [max(seconds, lap) for seconds in stays]
+        )
+        points = in_plane(problem, [item for item in items if item.command != 19])
+        if not problem.flight:  # the first leg is then laid anew, from the end of the climb
+            first = scene_of(problem).points[route.targets[0]]
+            points = points[np.hypot(*(points - first).T).argmin() :]
+        track = shapely.LineString(route.sample(0.5)[:, :2])
         assert shapely.distance(track, shapely.points(points)).max() < 0.05
-        chords = shapely.segmentize(shapely.LineString(points[1:]), 2)
+        chords = shapely.segmentize(shapely.LineString(points), 2)
         assert shapely.distance(track, shapely.points(chords.coords)).max() < 0.06 * 70
 
 
@@ -88,7 +100,9 @@ def test_chords_stay_out_of_zones_which_become_fences(fenced, tmp_path):
     problem = fenced.problem
     for heading in (None, SOUTH):
         for path in fenced.export(tmp_path / "m.waypoints", altitude=60, landing_heading=heading):
-            chords = shapely.LineString(in_plane(problem, loaded(path)))
+            chords = shapely.LineString(
+                in_plane(problem, [i for i in loaded(path) if i.command != 19])
+            )
             assert not chords.intersects(scene_of(problem).zones.area)
     fences = json.loads(fenced.export(tmp_path / "m.plan", altitude=60)[0].read_text())["geoFence"]
     assert sorted(sorted(fence["polygon"]) for fence in fences["polygons"]) == sorted(
@@ -108,12 +122,19 @@ def test_chords_are_split_where_a_zone_lies_just_inside_a_turn(tmp_path):
     target, zone = base.to_latlon([(0, 800.5)]), base.to_latlon(zone)
     problem = replace(base, targets=target, scores=None, keep_out=[zone], start_heading=0)
     (path,) = dtop.solve(problem, headings=4).export(tmp_path / "m.waypoints", altitude=50)
+    climb = 50 / math.tan(math.radians(15)) + 150
     assert path.name == "m.waypoints"
     chords = shapely.LineString(in_plane(problem, loaded(path)))
     assert not chords.intersects(scene_of(problem).zones.area)
-    assert chords.length < 2600
-    staying = dtop.solve(replace(problem, speed=20, service_times=5), headings=4)
-    with pytest.warns(dtop.Notice, match="loiter round 0 reaches into a keep-out zone"):
+    assert chords.length < 2600 + 2 * climb
+    walls = [base.to_latlon([(-9, y), (9, y), (0, y + 9)]) for y in (1596, -4)]
+    cramped = replace(
+        problem, start=dtop.LatLon(*base.to_latlon((-300, 0))), end=None, keep_out=walls
+    )
+    staying = dtop.solve(
+        replace(cramped, speed=20, service_times=5, budget=6000), headings=[math.pi]
+    )
+    with pytest.warns(dtop.Notice, match="loiter at 0 reaches into a keep-out zone"):
         staying.export(path, altitude=50)
 
 
@@ -150,23 +171,6 @@ def test_both_mission_formats_hold_the_same(plan, tmp_path):
         )
         numbers = [row.param1, row.param2, row.param3, row.param4, row.x, row.y, row.z]
         assert [p or 0 for p in item["params"]] == pytest.approx(numbers)
-
-
-def test_warnings(plan, tmp_path, monkeypatch):
-    def said(**keywords):
-        with pytest.warns(dtop.Notice) as caught:
-            plan.export(tmp_path / "m.plan", **keywords)
-        return " ".join(str(warning.message) for warning in caught)
-
-    assert "no landing" in said(altitude=20)
-    assert "over the budget" not in said(altitude=2)
-    assert "take-off and landing it is" in said(altitude=120, landing_heading=0)
-    assert "glide slope over 5" in said(altitude=20, landing_heading=0, glide_slope=8)
-    assert "climb may go straight on" in said(altitude=900)
-    monkeypatch.setitem(review.MOST_ITEMS, "px4", 5)
-    (tmp_path / "m-3.plan").touch()
-    assert "may refuse over 5" in said(altitude=20)
-    assert "m-3.plan is left from before" in said(altitude=20)
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,8 @@ def areas_of(features: Features, *, geographic: bool) -> list[Shape]:
 
 
 def _is_own_track(shape: Shape) -> bool:
-    return shape.origin.properties.get("role") == "track" and "vehicle" in shape.origin.properties
+    properties = shape.origin.properties
+    return properties.get("role") in ("track", "loiter") and "vehicle" in properties
 
 
 def _closed(shape: Shape) -> Shape:

@@ -45,9 +45,11 @@ def _distance(ring: Floats, place: Point, *, geographic: bool) -> float:
 def review(file: ZoneFile, problem: Problem) -> None:
     scene = scene_of(problem)
     rings = [ring for zone in file.zones for ring in zone.outlines]
-    site = np.vstack([scene.points[scene.in_range], [own.start for own in scene.fleet]])
+    site = np.vstack([scene.points[scene.in_range], [own.home for own in scene.fleet]])
     width = float(np.ptp(site, axis=0).max())
-    near = min(max(width, NEARBY if scene.projection else 0), max(a.budget for a in scene.fleet))
+    near = min(
+        max(width, NEARBY if scene.projection else 0), max(a.whole_budget for a in scene.fleet)
+    )
     gap = _gap(problem, rings, site)
     if scene.projection is None:
         _check_plane(file, rings, site, is_far=gap > 10 * width)

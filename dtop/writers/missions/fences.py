@@ -121,8 +121,9 @@ def _smoothed(ring: Floats, flown: Flown) -> Floats:
     shape = shapely.Polygon(ring)
     closes_inside = shape.exterior.is_ccw
     for step in (8, 2, 0.5):
-        moved = shape.buffer(step if closes_inside else -step, quad_segs=2)
-        smooth = shapely.Polygon(_round_home(moved).exterior).simplify(0.9 * step)
+        # To buffer a jagged outline takes minutes.
+        moved = shape.simplify(0.45 * step).buffer(step if closes_inside else -step, quad_segs=2)
+        smooth = shapely.Polygon(_round_home(moved).exterior).simplify(0.45 * step)
         outer, inner = (smooth, shape) if closes_inside else (shape, smooth)
         if outer.covers(inner) and flown.is_clear(outer.difference(inner)):
             return _rings(_round_home(smooth))[0][:: -1 if closes_inside else 1]

@@ -1,107 +1,106 @@
-"""A route as the commands of a fixed-wing mission."""
+"""A sortie as the items of a mission."""
 
-import math
+import cmath
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.flight_profile import FlightProfile, low_altitude
 from dtop.places import Point
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, target_positions, track_of
-from dtop.scene.track import Track
-from dtop.writers.missions.chords import MARGINS_KEPT, waypoint_distances
-from dtop.writers.missions.landing import plan_landing
-from dtop.writers.missions.profile import Profile
-
-STRAIGHT_ENOUGH = 0.3  # turn radii by which a straight climb may leave the track
-
-
-class Command(IntEnum):
-    """MAVLink's numbers."""
-
-    WAYPOINT = 16
-    LOITER_TIME = 19
-    LAND = 21
-    TAKEOFF = 22
-    CHANGE_SPEED = 178
-    LAND_START = 189
-
-
-class Item(NamedTuple):
-    command: Command
-    parameters: tuple[float, float, float] = (0, 0, 0)
-    position: tuple[float, float, float] | None = None  # latitude, longitude, metres above home
+from dtop.route import Route
+from dtop.scene import terminals
+from dtop.scene.loiters import ANGLES, Loiter
+from dtop.writers.missions import items
+from dtop.writers.missions.autopilots import AUTOPILOTS
+from dtop.writers.missions.items import Command, Item, Position
+from dtop.writers.missions.sortie import Sortie, sortie_of
+from dtop.writers.missions.waypoints import ARC_STEPS, Step, steps_for, with_ways_out
 
 
 @dataclass(frozen=True)
 class Mission:
-    route: Route
+    sortie: Sortie
     home: Point
+    steps: list[Step]  # between the take-off and the final approach
     items: list[Item]
-    length: float  # through the air, with take-off, service and landing
-    climb_overshoot: float  # how far past its take-off point the aircraft may still be climbing
+    rehearsed: list[
+        Floats
+    ]  # flights by models of the autopilot, if it has any; the likeliest first
+
+    @cached_property
+    def line(self) -> Floats:
+        """In the plane, from home: through the waypoints and round the loiters."""
+        aircraft = self.sortie.aircraft
+        points = [complex(*aircraft.home)]
+        for step in self.steps:
+            if isinstance(step, Loiter):
+                centre = complex(*step.centre)
+                points.extend(centre + (points[-1] - centre) * np.exp(1j * step.side * ANGLES))
+            elif not step.is_way_out:
+                points.append(step.point)
+        if aircraft.approach:
+            points.append(complex(*aircraft.approach.ground))
+        return np.column_stack([np.real(points), np.imag(points)])
 
 
-def build_mission(problem: Problem, route: Route, profile: Profile) -> Mission:
-    assert profile.altitude is not None
-    scene, altitude = scene_of(problem), profile.altitude
-    aircraft, track = scene.aircraft(route.vehicle), track_of(problem, route)
-    positions, landing = target_positions(route), None
-    if profile.landing_heading is not None:
-        landing = plan_landing(scene, aircraft, track.poses[positions[-1]], profile)
-        track = Track(track.flyer, np.vstack([track.poses[: positions[-1] + 1], landing.poses]))
-    arrivals = track.distances[positions]
-    distances = waypoint_distances(track, arrivals.tolist(), scene.zones)
-    climb = altitude / math.tan(math.radians(profile.climb_angle))
-    takeoff = _takeoff_distance(problem, track, distances, min(climb, 0.8 * arrivals[0]))
-    onward = (distances > takeoff) | np.isin(distances, arrivals)
-    distances = np.concatenate([[takeoff], distances[onward]])
-    points, heights = track.at(distances)[:, :2], np.full(len(distances), altitude)
-    if landing:
-        heights = np.interp(distances, [arrivals[-1], distances[-1]], [altitude, landing.height])
-        points, heights = np.vstack([points, landing.touchdown]), np.append(heights, 0)
-
-    places = np.column_stack([problem.to_latlon(points), heights]).tolist()
-    items = [Item(Command.TAKEOFF, (profile.climb_angle, 0, 0), tuple(places[0]))]
-    if aircraft.speed:
-        items.append(Item(Command.CHANGE_SPEED, (0, aircraft.speed, -1)))
-    stays = scene.service_times[list(route.targets)]
-    for distance, place in zip(distances[1:], places[1:], strict=False):
-        items.append(Item(Command.WAYPOINT, position=tuple(place)))
-        if seconds := float(stays[arrivals == distance].sum()):
-            loiter = (seconds, 0, round(aircraft.turn_radius, 1))
-            items.append(Item(Command.LOITER_TIME, loiter, tuple(place)))
-        # ArduPlane may refuse to arm with this item.
-        if landing and distance == arrivals[-1] and profile.autopilot == "px4":
-            items.append(Item(Command.LAND_START))
-    if landing:
-        items.append(Item(Command.LAND, position=tuple(places[-1])))
-
-    # An aircraft flies straight on until it has its height, and then has to come back.
-    overshoot = max(climb - takeoff, 0)
-    legs = np.diff([0, takeoff + overshoot, *(distances[1:] + 2 * overshoot)])
-    if landing:
-        legs = np.append(legs, aircraft.straight(points[-2], points[-1]))
-    length = np.hypot(legs, np.diff([0, *heights])).sum() + aircraft.service(stays).sum()
-    lat, lon = problem.to_latlon(aircraft.start).tolist()
-    return Mission(route, (lat, lon), items, float(length), overshoot)
+def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mission:
+    sortie, zones = sortie_of(problem, route, profile), scene_of(problem).zones
+    listing, is_steered = _Items(problem, sortie, profile), profile.autopilot == "ardupilot"
+    for arc_step in ARC_STEPS:
+        steps = steps_for(sortie, zones, arc_step)
+        steps = with_ways_out(steps, sortie.aircraft.cruise_speed) if is_steered else steps
+        if AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)]) >= 0:
+            break
+    rehearsed: list[Floats] = []
+    lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
+    return Mission(sortie, (lat, lon), steps, list(listing.of(steps)), rehearsed)
 
 
-def _takeoff_distance(problem: Problem, track: Track, distances: Floats, most: float) -> float:
-    """The furthest point of the track, up to `most`, to which the way is all but straight."""
-    zones, start = scene_of(problem).zones, track.poses[0, :2]
-    for distance in [most, *distances[(distances > 0) & (distances < most)][::-1].tolist()]:
-        passed = distances[(distances > 0) & (distances < distance)]
-        following = distances[distances > distance][:1]
-        points = track.at(np.concatenate([passed, [distance], following]))[:, :2]
-        east, north = (points[: len(passed) + 1] - start).T
-        aside = np.abs(east * north[-1] - north * east[-1]) / (math.hypot(east[-1], north[-1]) or 1)
-        chords = np.vstack([start, points[len(passed) :]])
-        if aside.max() <= STRAIGHT_ENOUGH * track.flyer.radius + 0.01 and (
-            zones is None or zones.is_clear(chords, MARGINS_KEPT)
-        ):
-            return distance
-    return float(distances[1]) if most else 0.0
+class _Items:
+    def __init__(self, problem: Problem, sortie: Sortie, profile: FlightProfile) -> None:
+        self._problem, self._aircraft, self._profile = problem, sortie.aircraft, profile
+
+    def of(self, steps: Sequence[Step]) -> Iterator[Item]:
+        profile, speed = self._profile, self._aircraft.cruise_speed
+        yield self._takeoff()
+        if self._aircraft.speed:
+            yield items.speed_item(speed, profile)
+        for index, step in enumerate(steps, 1):
+            # ArduPlane refuses to arm with this item, unless it is set to land by itself.
+            if index == len(steps) and self._aircraft.approach and profile.autopilot == "px4":
+                yield Item(Command.LAND_START)
+            if isinstance(step, Loiter):
+                centre = self._at(complex(*step.centre), profile.altitude)
+                yield from items.loiter_items(step, centre, speed, profile)
+                continue
+            yield Item(Command.WAYPOINT, (0, step.radius), self._at(step.point, profile.altitude))
+            if profile.camera and step.is_target:
+                yield items.photo_item(profile)
+        yield from self._landing()
+
+    def _takeoff(self) -> Item:
+        profile, joint = self._profile, complex(*self._aircraft.start)
+        if not profile.vtol:
+            return Item(Command.TAKEOFF, (profile.climb_angle,), self._at(joint, profile.altitude))
+        # PX4 makes its transition towards this point.
+        middle = (complex(*self._aircraft.home) + joint) / 2
+        return Item(Command.VTOL_TAKEOFF, (), self._at(middle, low_altitude(profile)))
+
+    def _landing(self) -> Iterator[Item]:
+        profile, approach = self._profile, self._aircraft.approach
+        if approach is None:
+            return
+        ground, joint = complex(*approach.ground), complex(*approach.joint)
+        if low_altitude(profile) < profile.altitude:
+            run = terminals.final_run(profile, self._aircraft.cruise_speed)
+            top = ground + cmath.rect(run, cmath.phase(joint - ground))
+            yield Item(Command.WAYPOINT, (0, 1), self._at(top, low_altitude(profile)))
+        yield Item(Command.VTOL_LAND if profile.vtol else Command.LAND, (), self._at(ground, 0))
+
+    def _at(self, point: complex, height: float) -> Position:
+        lat, lon = self._problem.to_latlon((point.real, point.imag)).tolist()
+        return lat, lon, height

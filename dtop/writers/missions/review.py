@@ -1,58 +1,179 @@
 """What an operator should know about a mission before loading it."""
 
+import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from dtop.base.wording import counted, distance
+import numpy as np
+
+from dtop.base.units import GRAVITY
+from dtop.base.wording import clock, counted, distance
+from dtop.flight_profile import FlightProfile, lands
 from dtop.problem import Problem, scene_of
+from dtop.scene import terminals
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.loiters import have_room
+from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission
-from dtop.writers.missions.profile import Profile
-from dtop.writers.names import target_name, vehicle_name
+from dtop.writers.missions.sortie import is_as_planned
+from dtop.writers.names import compass, named, target_name, vehicle_name
 
-MOST_ITEMS = {"px4": 500, "ardupilot": 720}
+if TYPE_CHECKING:
+    from dtop.writers.missions.fences import Fence
+
 PX4_STEEPEST_SLOPE = 5  # degrees, by default
+TAILWIND = 2  # m/s; less is within what a forecast is out by
+TRACKING_ERROR = 0.8  # seconds at the airspeed; about the most that a mission strays
+FAR_FROM_ZONES = 300  # metres, beyond which the clearance is of no matter
+MODEL_ERROR, NOTABLE_MISS = 3, 10  # metres
+ROUNDING = 1 + 1e-8
 
 
-def report(problem: Problem, mission: Mission) -> str:
-    budget = scene_of(problem).aircraft(mission.route.vehicle).budget
-    return (
-        f"vehicle {vehicle_name(problem, mission.route.vehicle)}, "
-        f"{counted(len(mission.items), 'item')}, "
-        f"{distance(mission.length)} in all, budget {distance(budget)}"
-    )
+def report(
+    problem: Problem, mission: Mission, fence: "Fence | None", profile: FlightProfile
+) -> str:
+    sortie, aircraft = mission.sortie, mission.sortie.aircraft
+    used, budget = distance(sortie.used), distance(aircraft.whole_budget)
+    parts = [
+        f"vehicle {vehicle_name(problem, sortie.route.vehicle)}",
+        f"for {AUTOPILOTS[profile.autopilot].title}",
+        f"launch heading {_launch_heading(problem, mission)}",
+        counted(len(mission.items), "item"),
+    ]
+    if fence and fence.corners:
+        parts.append(f"a fence of {fence.corners} corners" + ", grown to fit" * fence.is_simplified)
+    time = f" in {clock(sortie.seconds)}" if aircraft.speed else ""
+    return ", ".join([*parts, f"{used}{time}, budget {budget}"])
 
 
-def profile_warnings(profile: Profile) -> Iterator[str]:
-    if profile.landing_heading is None:
+def profile_warnings(profile: FlightProfile) -> Iterator[str]:
+    if not lands(profile):
         consequence = {
             "px4": "PX4 refuses such a mission by default",
-            "ardupilot": "ArduPlane accepts that",
+            "ardupilot": "ArduPlane then flies home and circles there, which no budget counts",
         }
         yield (
             f"There is no landing, since no landing heading was given. "
             f"{consequence[profile.autopilot]}."
         )
-    elif profile.autopilot == "px4" and profile.glide_slope > PX4_STEEPEST_SLOPE:
+    elif (
+        profile.autopilot == "px4" and not profile.vtol and profile.glide_slope > PX4_STEEPEST_SLOPE
+    ):
         yield f"PX4 refuses a glide slope over {PX4_STEEPEST_SLOPE} degrees by default."
 
 
-def mission_warnings(problem: Problem, mission: Mission, profile: Profile) -> Iterator[str]:
-    budget = scene_of(problem).aircraft(mission.route.vehicle).budget
-    if mission.length > budget:
-        cause = "take-off" if profile.landing_heading is None else "take-off and landing"
+def mission_warnings(problem: Problem, mission: Mission, profile: FlightProfile) -> Iterator[str]:
+    yield from _budget(problem, mission, profile)
+    yield from _runway(problem, mission, profile)
+    yield from _turns(mission, profile)
+    yield from _zones(problem, mission)
+    yield from _misses(problem, mission)
+    autopilot, count = AUTOPILOTS[profile.autopilot], len(mission.items)
+    if count > autopilot.room.items:
         yield (
-            f"with {cause} it is {distance(mission.length)}, which is over the budget of "
-            f"{distance(budget)}. Plan again with {distance(mission.length - budget)} less."
+            f"even with the fewest waypoints it has {count:,} items, and {autopilot.title} may "
+            f"refuse over {autopilot.room.items}. Share the targets among more flights."
         )
-    if len(mission.items) > (most := MOST_ITEMS[profile.autopilot]):
-        yield f"it has {len(mission.items):,} items, and the autopilot may refuse over {most}."
-    scene, route = scene_of(problem), mission.route
-    # An aircraft that cannot hover spends its service time in a circle round the target.
-    circle = scene.aircraft(route.vehicle).turn_radius
-    for target in (t for t in route.targets if scene.service_times[t]):
-        if scene.zones and scene.zones.covers(scene.points[[target]], circle)[0]:
-            yield f"the loiter round {target_name(problem, target)} reaches into a keep-out zone."
-    if mission.climb_overshoot > 1:
+    elif autopilot.small_boards and count > autopilot.small_boards.items:
+        yield f"it has {count} items, and small boards take {autopilot.small_boards.items}."
+
+
+def fence_warnings(
+    problem: Problem, fence: "Fence | None", profile: FlightProfile
+) -> Iterator[str]:
+    if fence is None:
+        if problem.keep_in:
+            yield "this format holds no fence, so nothing keeps the aircraft in. A .plan has one."
+        return
+    if fence.is_corridor:
+        yield "the zones are too many for a fence, so an inclusion fence closes all but the flight."
+    small = AUTOPILOTS[profile.autopilot].small_boards
+    if small and fence.corners > small.fence_corners:
+        yield f"its fence has {fence.corners} corners, and small boards take {small.fence_corners}."
+
+
+def _launch_heading(problem: Problem, mission: Mission) -> str:
+    aircraft = mission.sortie.aircraft
+    assert aircraft.climb is not None
+    return compass(problem, aircraft.climb.bearing, aircraft.home)
+
+
+def _budget(problem: Problem, mission: Mission, profile: FlightProfile) -> Iterator[str]:
+    aircraft, used = mission.sortie.aircraft, mission.sortie.used
+    allowed = aircraft.whole_budget - aircraft.reserve
+    if used > ROUNDING * allowed and not is_as_planned(problem, profile):
         yield (
-            f"the climb may go straight on for {distance(mission.climb_overshoot)} past the "
-            "take-off point. That stretch is off the route, and is not checked against zones."
+            f"from ground to ground it is {distance(used)}, which is over the budget of "
+            f"{distance(allowed)}{' after the reserve' * bool(aircraft.reserve)}. "
+            "Give these mission options to solve, which then counts the whole flight."
         )
+
+
+def _runway(problem: Problem, mission: Mission, profile: FlightProfile) -> Iterator[str]:
+    aircraft = mission.sortie.aircraft
+    if profile.vtol:
+        return
+    is_on_the_runway = problem.flight and problem.flight.landing_heading is not None
+    if problem.start_heading is None and not is_on_the_runway:
+        yield (
+            f"no start heading was given, so launch it heading {_launch_heading(problem, mission)}"
+            ". It climbs straight ahead, wherever its take-off item lies."
+        )
+    for name, terminal in (("take-off", aircraft.climb), ("landing", aircraft.approach)):
+        along = (math.cos(terminal.heading), math.sin(terminal.heading)) if terminal else (0, 0)
+        if (tailwind := aircraft.cruise_speed * np.dot(along, aircraft.drift)) > TAILWIND:
+            yield f"the {name} has a tailwind of {tailwind:.2g} m/s."
+
+
+def _turns(mission: Mission, profile: FlightProfile) -> Iterator[str]:
+    aircraft, autopilot = mission.sortie.aircraft, AUTOPILOTS[profile.autopilot]
+    if not aircraft.turn_radius:
+        yield "the plan has corners, round which the aircraft swings wide. Give a turn radius."
+    elif aircraft.speed:
+        bank = math.degrees(math.atan(aircraft.speed**2 / GRAVITY / aircraft.turn_radius))
+        if bank > ROUNDING * autopilot.steepest_bank:
+            yield (
+                f"its turns need {bank:.0f} degrees of bank, and {autopilot.title} allows "
+                f"{autopilot.steepest_bank:g} by default. It would swing wide, and take longer."
+            )
+
+
+def _zones(problem: Problem, mission: Mission) -> Iterator[str]:
+    zones, sortie = scene_of(problem).zones, mission.sortie
+    if zones is None:
+        return
+    room = have_room(sortie.aircraft, zones, sortie.track.poses[sortie.visits], sortie.stays)
+    for target in np.array(sortie.route.targets)[~room].tolist():
+        yield f"the loiter at {target_name(problem, target)} reaches into a keep-out zone."
+    if fault := terminals.climb_fault(sortie.aircraft, zones):
+        yield f"{fault}."
+    gap, error = zones.gap(mission.line), tracking_error(sortie.aircraft)
+    nearest = min(map(zones.gap, mission.rehearsed), default=math.inf)
+    if gap == 0:
+        yield "it enters a keep-out zone. Solve with these mission options, for a way round."
+    elif zones.clearance < error and gap < FAR_FROM_ZONES:
+        yield (
+            f"the clearance, {distance(zones.clearance)}, is less than the {distance(error)} by "
+            f"which the aircraft may leave its track. It passes {distance(gap)} from a zone."
+        )
+    elif nearest < MODEL_ERROR:
+        yield "the aircraft may stray into a zone as it turns. Give more clearance, or wider turns."
+
+
+def _misses(problem: Problem, mission: Mission) -> Iterator[str]:
+    if not mission.rehearsed:
+        return
+    import shapely
+
+    targets = list(mission.sortie.route.targets)
+    flown, points = shapely.LineString(mission.rehearsed[0]), scene_of(problem).points[targets]
+    misses = np.asarray(shapely.distance(flown, shapely.points(points)))
+    if missed := np.array(targets)[misses > NOTABLE_MISS].tolist():
+        yield (
+            f"the aircraft may miss {named(problem, missed)} by up to {distance(misses.max())}. "
+            "Plan with wider turns."
+        )
+
+
+def tracking_error(aircraft: Aircraft) -> float:
+    return round(TRACKING_ERROR * aircraft.cruise_speed)

@@ -1,65 +1,61 @@
 """The two mission formats of ground stations."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
+from dtop.flight_profile import FlightProfile
+from dtop.writers.missions.autopilots import AUTOPILOTS
+from dtop.writers.missions.items import Command, Item
+from dtop.writers.missions.mission import Mission
 
-from dtop.problem import Problem, scene_of
-from dtop.writers.missions.fences import Fence, fence_for
-from dtop.writers.missions.mission import Command, Item, Mission
-from dtop.writers.missions.profile import Profile
+if TYPE_CHECKING:
+    from dtop.writers.missions.fences import Fence
 
 ABOVE_SEA, NO_POSITION, ABOVE_HOME = 0, 2, 3  # frames
-FIRMWARE = {"px4": 12, "ardupilot": 3}
-FIXED_WING = 1
-USUAL_SPEED = 15  # QGroundControl's own, for its estimates of time
+FIXED_WING, QUADPLANE = 1, 22  # MAVLink's types of vehicle
+# A null, sent as NaN, leaves their yaw to the autopilot. ArduPlane refuses it in any other item.
+WITH_YAW = (
+    Command.WAYPOINT,
+    Command.TAKEOFF,
+    Command.LAND,
+    Command.VTOL_TAKEOFF,
+    Command.VTOL_LAND,
+)
 
 
-def waypoint_file(problem: Problem, mission: Mission, profile: Profile) -> str:
+def waypoint_file(mission: Mission, profile: FlightProfile) -> str:
     """QGC WPL 110, where row 0 is home."""
     home = Item(Command.WAYPOINT, position=(*mission.home, profile.home_altitude))
     lines = ["QGC WPL 110"]
-    for index, (command, parameters, position) in enumerate([home, *mission.items]):
-        frame = (ABOVE_HOME if position else NO_POSITION) if index else ABOVE_SEA
-        lat, lon, altitude = position or (0, 0, 0)
-        numbers = [*(f"{p:.6f}" for p in (*parameters, 0)), f"{lat:.8f}", f"{lon:.8f}"]
-        fields = [index, int(index == 0), frame, command.value, *numbers, f"{altitude:.6f}", 1]
+    for index, item in enumerate([home, *mission.items]):
+        frame = (ABOVE_HOME if item.position else NO_POSITION) if index else ABOVE_SEA
+        numbers = map("{:.{}f}".format, _parameters(item), (6, 6, 6, 6, 8, 8, 6))
+        fields = [index, int(index == 0), frame, item.command.value, *numbers, 1]
         lines.append("\t".join(map(str, fields)))
     return "\n".join(lines) + "\n"
 
 
-def plan_file(problem: Problem, mission: Mission, profile: Profile) -> str:
+def plan_file(mission: Mission, profile: FlightProfile, fence: "Fence | None") -> str:
     """QGroundControl's JSON."""
-    scene = scene_of(problem)
-    aircraft = scene.aircraft(mission.route.vehicle)
-    fence = (
-        fence_for(
-            problem,
-            np.array([mission.home, *(i.position[:2] for i in mission.items if i.position)]),
-            20,
-            64,
-        )
-        if scene.zones
-        else Fence(None, [])
-    )
-    fences = [
-        {"inclusion": ring is fence.inside, "polygon": ring.tolist(), "version": 1}
-        for ring in (fence.inside, *fence.outside)
+    inside, outside = fence[:2] if fence else (None, [])
+    polygons = [
+        {"inclusion": ring is inside, "polygon": ring.tolist(), "version": 1}
+        for ring in (inside, *outside)
         if ring is not None
     ]
     document = {
         "fileType": "Plan",
-        "geoFence": {"circles": [], "polygons": fences, "version": 2},
+        "geoFence": {"circles": [], "polygons": polygons, "version": 2},
         "groundStation": "dtop",
         "mission": {
-            "cruiseSpeed": aircraft.speed or USUAL_SPEED,
-            "firmwareType": FIRMWARE[profile.autopilot],
+            # Only for a ground station's estimates. Mission Planner reads no fraction here.
+            "cruiseSpeed": max(round(mission.sortie.aircraft.cruise_speed), 1),
+            "firmwareType": AUTOPILOTS[profile.autopilot].firmware,
             "globalPlanAltitudeMode": 1,
             "hoverSpeed": 5,
             "items": [_plan_item(i, item) for i, item in enumerate(mission.items, 1)],
-            "plannedHomePosition": [*np.round(mission.home, 8).tolist(), profile.home_altitude],
-            "vehicleType": FIXED_WING,
+            "plannedHomePosition": [*(round(v, 8) for v in mission.home), profile.home_altitude],
+            "vehicleType": QUADPLANE if profile.vtol else FIXED_WING,
             "version": 2,
         },
         "rallyPoints": {"points": [], "version": 2},
@@ -68,23 +64,29 @@ def plan_file(problem: Problem, mission: Mission, profile: Profile) -> str:
     return json.dumps(document, indent=4, allow_nan=False) + "\n"
 
 
+def _parameters(item: Item) -> list[float]:
+    """All seven."""
+    position = [round(value, 8) for value in item.position or ()]
+    return [*item.parameters, *[0] * (7 - len(item.parameters) - len(position)), *position]
+
+
 def _plan_item(number: int, item: Item) -> dict[str, Any]:
+    parameters: list[float | None] = [*_parameters(item)]
+    if item.command in WITH_YAW:
+        parameters[3] = None
     entry = {
         "autoContinue": True,
         "command": item.command.value,
         "doJumpId": number,
         "frame": NO_POSITION,
-        "params": [*item.parameters, 0, 0, 0, 0],
+        "params": parameters,
         "type": "SimpleItem",
     }
     if item.position is None:
         return entry
-    lat, lon, altitude = (round(value, 8) for value in item.position)
     return entry | {
         "AMSLAltAboveTerrain": None,
-        "Altitude": altitude,
+        "Altitude": parameters[-1],
         "AltitudeMode": 1,
         "frame": ABOVE_HOME,
-        # A null leaves the yaw to the autopilot.
-        "params": [*item.parameters, None, lat, lon, altitude],
     }

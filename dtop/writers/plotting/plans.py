@@ -166,8 +166,8 @@ def _draw_targets(ax: Axes, points: Floats, sizes: Floats, colour: ColorType, zo
 
 
 def _draw_depots(ax: Axes, scene: Scene) -> Floats:
-    starts = {aircraft.start for aircraft in scene.fleet}
-    ends = {aircraft.end for aircraft in scene.fleet if aircraft.end}
+    starts = {aircraft.home for aircraft in scene.fleet}
+    ends = {aircraft.destination for aircraft in scene.fleet if aircraft.destination}
     depots = [(starts, "^", "start"), (ends, "s", "end")]
     for points, marker, label in [(starts, "^", "start and end")] if starts == ends else depots:
         if points:

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from dtop.base.arrays import Floats
 from dtop.base.wording import amount, distance, printable
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, track_of
+from dtop.route import Route, circles_of, track_of
 from dtop.writers.names import vehicle_name
 
 # None is grey, which would read as "not visited", or so pale that a thin line of it is lost.
@@ -45,6 +45,9 @@ def draw_track(ax: Axes, problem: Problem, route: Route, index: int) -> Floats:
     style: dict[str, Any] = {"linestyle": DASHES[index // len(COLOURS) % len(DASHES)]}
     style |= {"label": label} if index < MAX_LEGEND_ROUTES else {}
     ax.plot(*track.T, color=colour_of(index), linewidth=1.4, zorder=2, **style)
+    style.pop("label", None)
+    for circle in circles_of(problem, route):
+        ax.plot(*circle.T, color=colour_of(index), linewidth=0.8, zorder=2, **style)
     return track
 
 

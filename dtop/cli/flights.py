@@ -1,0 +1,60 @@
+"""The options of a flight, which `solve`, `batch` and `export` share."""
+
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from dtop.base import units
+from dtop.cli import values
+from dtop.cli.sections import section
+from dtop.errors import InputError
+from dtop.flight_profile import AUTOPILOTS, FlightProfile
+from dtop.readers.frame import Frame
+
+UNITS = {
+    "altitude": units.METRES,
+    "approach_altitude": units.METRES,
+    "home_altitude": units.METRES,
+    "glide_slope": units.DEGREES,
+    "climb_angle": units.DEGREES,
+}
+FLIGHT = section(
+    "Flight",
+    click.option("--altitude", metavar="HEIGHT", help="Above the launch point: 120, or 400ft."),
+    click.option(
+        "--autopilot", type=click.Choice(AUTOPILOTS, case_sensitive=False), help="[default: px4]"
+    ),
+    click.option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
+    click.option("--climb-angle", metavar="DEGREES", help="Of the take-off.  [default: 15]"),
+    click.option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
+    click.option("--camera", is_flag=True, default=None, help="Take a photo at each target."),
+)
+LANDING = section(
+    "Landing",
+    click.option("--landing-heading", metavar="DEGREES", help="Land in this compass direction."),
+    click.option("--landing-point", metavar="LAT,LON", help="[default: the route's end]"),
+    click.option("--approach-altitude", metavar="HEIGHT", help="Of the final approach's top."),
+    click.option("--glide-slope", metavar="DEGREES", help="The steepest approach.  [default: 5]"),
+)
+
+
+def keywords_from(given: dict[str, Any], frame: Frame) -> dict[str, Any]:
+    """Those of a `FlightProfile` that were given."""
+    names = (field.name for field in fields(FlightProfile))
+    keywords = {name: given[name] for name in names if given.get(name) is not None}
+    for name in UNITS.keys() & keywords.keys():
+        keywords[name] = values.measured(name, keywords[name], UNITS[name])
+    if (name := "landing_heading") in keywords:
+        keywords[name] = values.direction(name, keywords[name], geographic=True)
+    if (name := "landing_point") in keywords:
+        keywords[name] = frame.place(name, keywords[name])
+    return keywords
+
+
+def profile_from(given: dict[str, Any], frame: Frame) -> FlightProfile | None:
+    keywords = keywords_from(given, frame)
+    if keywords and "altitude" not in keywords:
+        option = next(iter(keywords)).replace("_", "-")
+        raise InputError(f"--{option} is for a whole flight, which needs --altitude")
+    return FlightProfile(**keywords) if keywords else None

@@ -1,0 +1,200 @@
+"""The climb and the approach: straight stretches between the ground and the route.
+
+Saved plans are verified against these figures, so changing one changes their format.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.base.wording import distance
+from dtop.errors import InputError
+from dtop.flight_profile import FlightProfile, lands, low_altitude
+from dtop.places import Point
+from dtop.scene.aircraft import Aircraft, Terminal
+from dtop.scene.loiters import least_lap
+from dtop.scene.projection import Projection
+
+if TYPE_CHECKING:
+    from dtop.scene.zones import Zones
+
+SLOPE_MARGIN = 1.02  # the final approach is longer by this, so that no rounding makes it too steep
+DESCENT_ANGLE = 8  # degrees, down to the final approach; a clean airframe gains speed if steeper
+FAN_LINES = 32  # that stand for the ways of a climb in a crosswind
+TURNING_STEP = math.radians(10)  # between the directions that are tried, where dtop chooses
+
+# As the aircraft of ArduPlane's simulator fly. Lengths are metres, and speeds m/s.
+LEVELLING_RUN, TRANSITION_RUN = 150, 300  # beyond the climb itself, to settle at the airspeed
+CLIMB_SPEED, LANDING_SPEED = 24, 17  # at full power; and over the ground, whatever the headwind
+FLARE_RUN = 35  # by which the touchdown is short
+HOVER_CLIMB, HOVER_SINK = 2.5, 1.5
+DESCENT_LAG = 10  # by which the hovering begins too high, after a descent
+# Seconds.
+LAUNCH_DELAY, TRANSITION_DELAY = 1, 2.5
+BRAKING, BRAKING_DELAY = 15, 20  # at the airspeed, and what slowing and settling add to that
+
+
+def with_terminals(
+    aircraft: Aircraft,
+    profile: FlightProfile,
+    projection: Projection,
+    zones: "Zones | None",
+    first: Floats,
+    last: Floats,
+) -> Aircraft:
+    """It starts where its climb ends, ends where its approach begins, and has what is left.
+
+    Where a direction is open, it is the first that is clear of the zones. With no better reason,
+    that leads from the start towards the point `first`, and from `last` to the landing.
+    """
+    if profile.vtol and aircraft.speed is None:
+        raise InputError("vtol needs a speed, to count the hovering against the budget")
+    fixed, landing_course = aircraft.start_heading, None
+    if lands(profile):
+        touchdown = _touchdown(aircraft, profile, projection)
+        landing_course = _landing_course(profile, projection, touchdown)
+        courses = _directions(aircraft, landing_course, touchdown - last)
+        options = (_approach(aircraft, profile, touchdown, course) for course in courses)
+        approach = _first_clear(options, zones)
+        aircraft = replace(aircraft, end=approach.joint, end_heading=approach.heading)
+        aircraft = replace(aircraft, approach=approach, budget=aircraft.budget - approach.cost)
+    courses = _directions(aircraft, fixed, first - aircraft.start, landing_course)
+    climb = _first_clear((_climb(aircraft, profile, course) for course in courses), zones)
+    return replace(
+        aircraft,
+        start=climb.joint,
+        start_heading=climb.heading,
+        climb=climb,
+        budget=aircraft.budget - climb.cost,
+        least_stay=least_lap(aircraft),
+    )
+
+
+def climb_fault(aircraft: Aircraft, zones: "Zones | None") -> str:
+    if aircraft.climb is None or _is_clear(aircraft.climb, zones):
+        return ""
+    return (
+        f"the climb, {_run(aircraft.climb)} straight ahead, cannot be flown clear of the zones. "
+        "Choose another start_heading, a steeper climb_angle or a lower altitude"
+    )
+
+
+def approach_fault(aircraft: Aircraft, zones: "Zones | None") -> str:
+    if aircraft.approach is None or _is_clear(aircraft.approach, zones):
+        return ""
+    return (
+        f"the final approach, {_run(aircraft.approach)} long, cannot be flown clear of the zones. "
+        "Choose another landing_heading, or a lower approach_altitude"
+    )
+
+
+def _run(terminal: Terminal) -> str:
+    return distance(math.dist(terminal.ground, terminal.joint))
+
+
+def _is_clear(terminal: Terminal, zones: "Zones | None") -> bool:
+    if zones is None:
+        return True
+    ends = np.array([terminal.ground, terminal.joint])
+    middles = np.linspace(ends.mean(axis=0), terminal.blown or ends.mean(axis=0), FAN_LINES)
+    lines = np.stack(np.broadcast_arrays(ends[0], middles, ends[1]), axis=1)
+    return not zones.comes_within(lines, zones.distance).any()
+
+
+def final_run(profile: FlightProfile, speed: float) -> float:
+    """Over the ground, from the top of the final approach to the touchdown."""
+    if profile.vtol:
+        return speed * BRAKING
+    return SLOPE_MARGIN * low_altitude(profile) / _slope(profile.glide_slope)
+
+
+def _climb(aircraft: Aircraft, profile: FlightProfile, course: float) -> Terminal:
+    """ArduPlane flies straight on until it has its height, wherever the take-off item lies."""
+    speed, hovered = aircraft.cruise_speed, low_altitude(profile) if profile.vtol else 0
+    rise, ahead = profile.altitude - hovered, cmath.rect(1, course)
+    stretch = max(
+        1 / float(aircraft.straight((0, 0), (ahead.real, ahead.imag))), 1
+    )  # by a tailwind
+    run = stretch * (
+        rise / _slope(profile.climb_angle) + (TRANSITION_RUN if profile.vtol else LEVELLING_RUN)
+    )
+    joint = complex(*aircraft.start) + run * ahead
+    ends = aircraft.start, (joint.real, joint.imag)
+    length, blown = float(aircraft.straight(*ends)), None
+    if profile.vtol:
+        seconds = hovered / HOVER_CLIMB + TRANSITION_DELAY + length / speed
+    else:
+        headwind = speed * (1 - run / length)
+        seconds = run / (max(speed, CLIMB_SPEED) - headwind) + LAUNCH_DELAY
+        # Only the nose is held until the aircraft has its height.
+        climbed = rise / _slope(profile.climb_angle)
+        crosswind = (complex(*aircraft.drift) / ahead).imag * speed
+        aside = complex(*aircraft.start) + ahead * complex(
+            climbed, crosswind * seconds * climbed / run
+        )
+        blown = aside.real, aside.imag
+    cost = max(math.hypot(length, rise), speed * seconds)
+    return Terminal(*ends, float(aircraft.nose(np.array(course))), length, seconds, cost, blown)
+
+
+def _approach(
+    aircraft: Aircraft, profile: FlightProfile, touchdown: Floats, course: float
+) -> Terminal:
+    speed, low = aircraft.cruise_speed, low_altitude(profile)
+    descent = (profile.altitude - low) / _slope(max(DESCENT_ANGLE, profile.glide_slope))
+    final, ground = final_run(profile, speed), complex(*touchdown)
+    joint = ground - cmath.rect(descent + final, course)
+    ends = (ground.real, ground.imag), (joint.real, joint.imag)
+    length = float(aircraft.straight(*ends[::-1]))
+    if profile.vtol:
+        hovered = min(low + DESCENT_LAG, profile.altitude)
+        seconds = length / speed + BRAKING_DELAY + hovered / HOVER_SINK
+    else:
+        seconds = length / speed * descent / (descent + final)
+        seconds += max(final - FLARE_RUN, 0) / LANDING_SPEED
+    cost = max(length, speed * seconds)
+    return Terminal(*ends, float(aircraft.nose(np.array(course))), length, seconds, cost)
+
+
+def _touchdown(aircraft: Aircraft, profile: FlightProfile, projection: Projection) -> Floats:
+    if profile.landing_point is not None:
+        return projection.to_plane(profile.landing_point)
+    if aircraft.end is None:
+        raise InputError(
+            "landing_point is missing: a route that ends anywhere has no place to land"
+        )
+    return np.array(aircraft.end)
+
+
+def _landing_course(profile: FlightProfile, projection: Projection, at: Floats) -> float | None:
+    if profile.landing_heading is None:
+        return None
+    return projection.heading(90 - math.degrees(profile.landing_heading), projection.to_latlon(at))
+
+
+def _directions(
+    aircraft: Aircraft, fixed: float | None, toward: Floats | Point, runway: float | None = None
+) -> list[float]:
+    """The best first: along the runway, or else into the wind, or else toward the work."""
+    if fixed is not None:
+        return [fixed]
+    east, north = np.negative(aircraft.drift) if aircraft.wind_share else toward
+    best = math.radians(round(math.degrees(math.atan2(north, east)))) if runway is None else runway
+    steps = sorted(range(1 - (half := round(math.pi / TURNING_STEP)), half + 1), key=abs)
+    return [(best + step * TURNING_STEP) % math.tau for step in steps]
+
+
+def _first_clear(options: Iterator[Terminal], zones: "Zones | None") -> Terminal:
+    """Or the very first, if none is."""
+    first = next(options)
+    return next((own for own in chain([first], options) if _is_clear(own, zones)), first)
+
+
+def _slope(degrees: float) -> float:
+    return math.tan(math.radians(degrees))

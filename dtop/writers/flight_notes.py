@@ -1,0 +1,57 @@
+"""What a summary says of a plan that counts the whole flight."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from dtop.base.wording import counted, distance
+from dtop.flight_profile import lands
+from dtop.model.plan import CONTINUOUS, Plan
+from dtop.problem import scene_of
+from dtop.scene.loiters import have_room
+from dtop.writers.missions.autopilots import AUTOPILOTS
+from dtop.writers.names import compass, named
+
+
+def whole_flight(result: Plan) -> Iterator[str]:
+    problem, scene = result.problem, scene_of(result.problem)
+    if problem.flight is None:
+        return
+    if cramped := _without_room(result):
+        yield (
+            f"No room for a loiter beside a zone, and left out: {counted(len(cramped), 'target')} "
+            f"({named(problem, cramped)})."
+        )
+    if not (flying := [scene.aircraft(route.vehicle) for route in result.routes]):
+        return
+    launches = (compass(problem, a.climb.bearing, a.home) for a in flying if a.climb)
+    parts = [f"the climb to {distance(problem.flight.altitude)} heading {_either(launches)}"]
+    if any(scene.service_times[list(route.targets)].any() for route in result.routes):
+        parts.append("loiters in whole circles")
+    landings = [(a.approach.bearing + np.pi, a.approach.ground) for a in flying if a.approach]
+    headings = _either(compass(problem, *landing) for landing in landings)
+    last = f"the landing heading {headings}" if lands(problem.flight) else "no landing"
+    kept = "" if problem.reserve else " No reserve is kept."
+    yield f"The budgets cover {', '.join(parts)} and {last}.{kept}"
+    yield f"Missions are written for {AUTOPILOTS[problem.flight.autopilot].title}."
+    if problem.flight.vtol:
+        yield "Hovering counts by its time alone. Keep a reserve for its greater power."
+
+
+def _either(texts: Iterable[str]) -> str:
+    return " or ".join(dict.fromkeys(texts))
+
+
+def _without_room(result: Plan) -> list[int]:
+    """The targets in range at which no vehicle can stay, with any heading of the grid."""
+    scene = scene_of(result.problem)
+    if scene.zones is None or result.headings == CONTINUOUS:
+        return []
+    targets = np.flatnonzero(scene.in_range & ~scene.in_zones & (scene.service_times > 0))
+    for aircraft, _ in scene.flying_kinds:
+        for heading in result.headings:
+            poses = np.column_stack([scene.points[targets], np.full(len(targets), heading)])
+            targets = targets[
+                ~have_room(aircraft, scene.zones, poses, scene.service_times[targets])
+            ]
+    return list(targets.tolist())

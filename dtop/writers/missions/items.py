@@ -1,0 +1,71 @@
+"""The commands of a mission, as each autopilot takes them."""
+
+import math
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from dtop.flight_profile import FlightProfile
+from dtop.scene.loiters import Loiter
+
+MOST_TURNS = 255  # in one item of ArduPlane's
+FINE_RADIUS = 255  # metres; ArduPlane keeps a larger one in tens
+
+Position = tuple[float, float, float]  # latitude, longitude, metres above home
+
+
+class Command(IntEnum):
+    """MAVLink's numbers."""
+
+    WAYPOINT = 16
+    LOITER_TURNS = 18
+    LOITER_TIME = 19
+    LAND = 21
+    TAKEOFF = 22
+    VTOL_TAKEOFF = 84
+    VTOL_LAND = 85
+    CHANGE_SPEED = 178
+    LAND_START = 189
+    CAMERA_CONTROL = 203
+    TAKE_PHOTO = 2000
+
+
+class Item(NamedTuple):
+    command: Command
+    parameters: tuple[float, ...] = ()  # the rest are 0
+    position: Position | None = None
+
+
+def air_density(profile: FlightProfile) -> float:
+    """At the flight's height in the standard atmosphere, as a share of that at sea level."""
+    height = profile.home_altitude + profile.altitude
+    thinning = math.exp(-max(height - 11_000, 0) / 6342)  # above the tropopause
+    return math.pow(1 - min(height, 11_000) / 44_330.8, 4.2559) * thinning
+
+
+def speed_item(true_speed: float, profile: FlightProfile) -> Item:
+    """Autopilots take the airspeed that their sensor shows, which is less in thin air."""
+    return Item(Command.CHANGE_SPEED, (0, round(true_speed * air_density(profile) ** 0.5, 2), -1))
+
+
+def photo_item(profile: FlightProfile) -> Item:
+    if profile.autopilot == "px4":
+        return Item(Command.TAKE_PHOTO, (0, 0, 1))
+    return Item(Command.CAMERA_CONTROL, (0, 0, 0, 0, 1))  # older firmware knows no other
+
+
+def loiter_items(
+    loiter: Loiter, centre: Position, speed: float, profile: FlightProfile
+) -> Iterator[Item]:
+    """A radius is negative for an anticlockwise circle."""
+    if profile.autopilot == "px4":
+        seconds, radius = round(loiter.length / speed, 1), round(loiter.radius, 1)
+        yield Item(Command.LOITER_TIME, (seconds, 0, -loiter.side * radius, 1), centre)
+        return
+    # ArduPlane ignores the radius of a timed loiter, and widens that of this one in thin air.
+    radius = loiter.radius * air_density(profile)
+    radius = max(round(radius, 0 if radius <= FINE_RADIUS else -1), 2)
+    # It flies on until it points at the next waypoint, which makes up the last lap.
+    parts: list[float] = [min(left, MOST_TURNS) for left in range(loiter.laps - 1, 0, -MOST_TURNS)]
+    for part in parts or [0.5]:
+        yield Item(Command.LOITER_TURNS, (part, 0, -loiter.side * radius, 0), centre)

@@ -1,0 +1,40 @@
+"""What the tests of whole flights and of missions share. Places are metres from HOME."""
+
+import warnings
+
+import numpy as np
+
+import dtop
+from benchmarks.flights.uploads import read_upload
+from dtop.scene.projection import Projection
+
+HOME = dtop.LatLon(46.4105, 7.1035)
+PLANE = Projection(HOME)
+EAST = 0.0
+
+
+def placed(targets, keep_out=(), keep_in=(), **keywords):
+    setup = {"start": HOME, "budget": 9000, "turn_radius": 70, "speed": 18, "start_heading": EAST}
+    zones = {"keep_out": keep_out, "keep_in": keep_in}
+    zones = {name: [PLANE.to_latlon(ring) for ring in rings] for name, rings in zones.items()}
+    return dtop.Problem(PLANE.to_latlon(targets), **setup | zones | keywords)
+
+
+def profile(altitude=50, **keywords):
+    return dtop.FlightProfile(altitude, **{"landing_heading": EAST} | keywords)
+
+
+def disc(centre, radius, corners):
+    angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
+    return centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def exported(result, path, **keywords):
+    """The first mission as a ground station would send it, and all that was said."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        paths = result.export(path, **keywords)
+    return read_upload(paths[0]), " ".join(str(warning.message) for warning in caught)
+
+
+def points_of(rows, commands=(16,)):
+    return PLANE.to_plane([row.parameters[4:6] for row in rows if row.command in commands])
