@@ -17,7 +17,9 @@ from dtop.scene.loiters import ANGLES, Loiter
 from dtop.writers.missions import items
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.items import Command, Item, Position
+from dtop.writers.missions.rehearsal import Rehearsal, can_rehearse, tunings_for
 from dtop.writers.missions.sortie import Sortie, sortie_of
+from dtop.writers.missions.steering import Steering
 from dtop.writers.missions.waypoints import ARC_STEPS, Step, steps_for, with_ways_out
 
 
@@ -53,9 +55,14 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
     for arc_step in ARC_STEPS:
         steps = steps_for(sortie, zones, arc_step)
         steps = with_ways_out(steps, sortie.aircraft.cruise_speed) if is_steered else steps
-        if AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)]) >= 0:
+        if (spare := AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)])) >= 0:
             break
-    rehearsed: list[Floats] = []
+    rehearsed = []
+    # One with too many items would only take long to steer, and still be refused.
+    if is_steered and spare >= 0 and can_rehearse(sortie):
+        rehearsal = Rehearsal(sortie, zones, steps, tunings_for(profile))
+        steps = Steering(rehearsal, zones, steps, spare).improved()
+        rehearsed = rehearsal.flights()
     lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
     return Mission(sortie, (lat, lon), steps, list(listing.of(steps)), rehearsed)
 
