@@ -13,7 +13,7 @@ from dtop.base.files import write_atomically
 from dtop.campaign import venues
 from dtop.campaign.journal import FAILED, Journal
 from dtop.campaign.runs import Run, complete, missing
-from dtop.cli import exits, options, tables, values
+from dtop.cli import exits, flights, options, tables, values
 from dtop.cli.choices import choices_from
 from dtop.cli.outputs import Outputs
 from dtop.cli.problems import SharedFiles, build_problem
@@ -41,8 +41,11 @@ MAX_RUNS = 200_000
 @options.TARGETS
 @options.READING
 @options.AIRCRAFT
+@options.BATTERY
 @options.ENDS
 @options.AIRSPACE
+@flights.FLIGHT
+@flights.LANDING
 @options.SEARCH
 @options.LIMITS
 @section(

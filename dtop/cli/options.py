@@ -41,6 +41,9 @@ AIRCRAFT = section(
     click.option("--speed", metavar="SPEED", help="Airspeed: m/s, or such as 65km/h or 35kn."),
     click.option("--bank-angle", metavar="DEGREES", help="With --speed, gives the turn radius."),
     click.option("--fleet", type=values.FILE, help="A table with a row for each vehicle."),
+)
+BATTERY = section(
+    "Battery",
     click.option("--reserve", metavar="SHARE|TIME|LENGTH", help="Kept back, such as 10% or 2min."),
 )
 ENDS = section(

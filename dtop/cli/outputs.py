@@ -69,11 +69,11 @@ def _may_be_somebodys_input(path: Path) -> bool:
 
 def check_name(output: Path) -> None:
     """For `solve`: a name must not promise what the file will not hold."""
-    suffix, export = output.suffix.lower(), "dtop export writes one from a saved plan"
+    suffix, export = output.suffix.lower(), "give --altitude, or use dtop export on a saved plan"
     if suffix == ".waypoints":
         raise InputError(f"{output}: a mission needs an altitude; {export}")
     if suffix == ".plan":
-        notify(f"{output} gets the saved plan, and is no mission; {export}.")
+        notify(f"{output} gets the saved plan, and is no mission; for one, {export}.")
     elif suffix in PICTURES:
         notify(f"{output} gets the saved plan, and is no picture; --plot draws one.")
     elif suffix in (".kmz", ".gpx", ".xlsx", ".shp", ".gpkg"):

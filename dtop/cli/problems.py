@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from dtop.base import units
-from dtop.cli import values
+from dtop.cli import flights, values
 from dtop.errors import InputError, notify
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem, scene_of
@@ -66,6 +66,8 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
         keywords["required"] = [i for text in given["required"] for i in _required(text, names)]
     if "wind" in given:
         keywords["wind"] = _wind(given["wind"])
+    if flight := flights.profile_from(given, sheet.frame):
+        keywords["flight"] = flight
     zones = [
         files.read(reader, path, sheet.frame)
         for name, reader in ZONE_READERS.items()

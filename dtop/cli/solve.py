@@ -2,24 +2,26 @@
 
 import math
 from contextlib import nullcontext
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import click
 
 from dtop.base.wording import printable
-from dtop.cli import exits, options, values
+from dtop.cli import exits, flights, options, values
 from dtop.cli.choices import choices_from
+from dtop.cli.export import written
 from dtop.cli.outputs import Outputs, check_name
 from dtop.cli.problems import SharedFiles, build_problem, question_metres
 from dtop.cli.progress import reporter
 from dtop.cli.sections import SectionedCommand, section
-from dtop.errors import notify
+from dtop.errors import InputError, notify
 from dtop.readers.reading import read_sheet
 from dtop.readers.saved_plan import load
-from dtop.result import Status
+from dtop.result import Result, Status
 from dtop.solver import solve
-from dtop.writers.export import OVERVIEWS, check_format
+from dtop.writers.export import MISSIONS, OVERVIEWS, check_format, mission_paths, possible_flyers
 from dtop.writers.saved_plan import dumps
 from dtop.writers.summary import remarks
 
@@ -31,14 +33,20 @@ from dtop.writers.summary import remarks
 @section(
     "Aircraft",
     click.option("--vehicles", type=int, help="How many.  [default: the file's, or 1]"),
-    click.option("--budget", metavar="LENGTH|TIME", help="Of one vehicle, such as 6km or 25min."),
     click.option(
         "--turn-radius", metavar="LENGTH", help="The tightest turn; 0 flies straight lines."
     ),
 )
 @options.AIRCRAFT
+@section(
+    "Battery",
+    click.option("--budget", metavar="LENGTH|TIME", help="Of one vehicle, such as 6km or 25min."),
+)
+@options.BATTERY
 @options.ENDS
 @options.AIRSPACE
+@flights.FLIGHT
+@flights.LANDING
 @section(
     "Search",
     click.option(
@@ -52,7 +60,7 @@ from dtop.writers.summary import remarks
 @options.LIMITS
 @section(
     "Output",
-    options.outputs("Save the plan as JSON, or as .geojson, .kml or .csv"),
+    options.outputs("Save the plan as JSON, or as .plan, .waypoints, .geojson, .kml or .csv"),
     click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf."),
     click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table."),
     options.FORCE,
@@ -75,11 +83,15 @@ def solve_command(
     mission or a benchmark instance. Options override it. Directions are compass degrees on the
     globe, and in a plane radians from +x.
 
+    With --altitude the budget covers the whole flight, and -o writes missions too.
+
     Ctrl-C stops the search; the best plan so far is still printed and saved.
     """
     given, settings = options.split(others)
     files = Outputs([file, *options.input_files(given)], force=force)
-    for output in outputs:
+    is_flown = "altitude" in given
+    missions = [output for output in outputs if is_flown and output.suffix.lower() in MISSIONS]
+    for output in (output for output in outputs if output not in missions):
         check_name(output)
         files.claim(output)
     if picture:
@@ -92,6 +104,9 @@ def solve_command(
     exports = [output for output in outputs if output.suffix.lower() in OVERVIEWS]
     for output in exports:
         check_format(output, problem)
+    for output in missions:
+        for path in mission_paths(problem, output, possible_flyers(problem)):
+            files.claim(path)
     if picture:
         plotting.check_placed(problem)
     if headings is not None:
@@ -105,7 +120,8 @@ def solve_command(
     # Whichever of the two fails, the other keeps the plan.
     try:
         for output in sorted(outputs, key=exports.__contains__):
-            result.export(output) if output in exports else result.save(output)
+            if output not in missions:
+                result.export(output) if output in exports else result.save(output)
     finally:
         click.echo(dumps(result) if as_json else str(result), nl=not as_json)
     for remark in remarks(result) if as_json and not quiet else ():
@@ -120,6 +136,11 @@ def solve_command(
     question_metres(given, problem)
     if picture:
         plotting.save_picture(result, picture)
+    if missions and not result.routes:
+        notify("No vehicle flies, so no mission is written.")
+    elif missions:
+        is_saved = as_json or len(exports) + len(missions) < len(outputs)
+        _write_missions(result, missions, is_saved=is_saved, to_stderr=as_json)
 
     if result.status is Status.INTERRUPTED:
         raise click.exceptions.Exit(exits.INTERRUPTED)
@@ -127,3 +148,15 @@ def solve_command(
         if result.status is not Status.INFEASIBLE:
             click.echo("The search stopped before it found a plan.", err=True)
         raise click.exceptions.Exit(exits.FAILED)
+
+
+def _write_missions(result: Result, paths: list[Path], *, is_saved: bool, to_stderr: bool) -> None:
+    try:
+        for line in written(result, paths, {}):
+            click.echo(line, err=to_stderr)
+    except InputError:
+        if not is_saved:
+            names = (paths[0].with_name(f"{paths[0].name}{'~' * n}.json") for n in count())
+            result.save(kept := next(name for name in names if not name.exists()))
+            notify(f"The plan is kept as {kept}, for dtop export.")
+        raise

@@ -1,0 +1,65 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import dtop
+from tests.commands import run
+
+pytestmark = pytest.mark.usefixtures("folder")
+PLAIN = "orchards.csv --start 46.4105,7.1035 --vehicles 2 --budget 8min --speed 18 --bank-angle 25"
+WHOLE = f"{PLAIN} --altitude 200ft --start-heading 250 --landing-heading 250 --reserve 5%"
+
+
+def test_one_command_writes_missions_and_a_plan_that_keeps_the_flight():
+    solved = run(f"solve {WHOLE} --camera -q -o m.plan -o m.waypoints -o plan.json")
+    assert (solved.exit_code, solved.stderr) == (0, "")
+    assert solved.stdout.count("for PX4, launch heading 250") == 4
+    assert dtop.load("plan.json").problem.flight.altitude == pytest.approx(60.96)
+    again = run("export plan.json -o again.plan")
+    assert (again.exit_code, again.stderr) == (0, "")
+    assert Path("again-2.plan").read_text() == Path("m-2.plan").read_text()
+    other = run("export plan.json -o m.plan --autopilot ardupilot")
+    assert ("for ArduPlane" in other.stdout, other.stderr) == (True, "")
+
+
+def test_json_stays_alone_on_standard_output():
+    solved = run(f"solve {WHOLE} -q --json -o m.plan")
+    assert json.loads(solved.stdout)["format_version"] == 4
+    assert "Wrote m-1.plan" in solved.stderr
+
+
+def test_a_mission_replaces_no_other_programs_file():
+    Path("m-2.plan").write_text('{"fileType": "Plan", "home": [46.4, 7.1]}')
+    refused = run(f"solve {WHOLE} -o m.plan")
+    assert (refused.exit_code, refused.stdout) == (2, "")
+    assert "m-2.plan: this would overwrite" in refused.stderr
+    for _ in range(2):
+        assert run(f"solve {WHOLE} --camera -o own.waypoints").exit_code == 0
+
+
+def test_with_no_route_there_is_no_mission():
+    solved = run(f"solve {WHOLE} --budget 1min --required '' -o m.plan")
+    assert "No vehicle flies, so no mission is written" in solved.stderr
+    assert not list(Path().glob("m*.plan"))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"solve {PLAIN} --vtol", "--vtol is for a whole flight, which needs --altitude"),
+        (f"solve {PLAIN} --altitude 60 --approach-altitude 30", "landing_heading is missing"),
+        (f"solve {PLAIN} --altitude 60kg", "altitude has the unit"),
+        ("solve valley.txt --altitude 60 -o m.plan", "needs targets in latitude and longitude"),
+    ],
+)
+def test_bad_flights_are_refused(line, message):
+    refused = run(line)
+    assert (refused.exit_code, message in refused.stderr) == (2, True)
+
+
+def test_a_campaign_tells_flights_apart():
+    for options in (PLAIN, WHOLE, WHOLE, f"{WHOLE} --vtol"):
+        assert run(f"batch {options} --jobs 1 -q -o runs.jsonl").exit_code == 0
+    lines = Path("runs.jsonl").read_text().splitlines()
+    assert [json.loads(line)["format_version"] for line in lines] == [2, 4, 4]
