@@ -1,0 +1,141 @@
+"""Flies dtop's missions in ArduPlane's simulator, and compares each flight with its plan.
+
+    python -m benchmarks.flights path/to/arduplane [--cases held-out] [--plan plan.json]
+
+It fails if a mission is refused, does not land, passes its budget or enters a zone.
+"""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+import dtop
+from benchmarks.flights.cases import HELD_OUT, NEEDING_DATA, TUNING
+from benchmarks.flights.flying import fly
+from benchmarks.flights.measures import Measures, least_separation, measure
+from benchmarks.flights.pilot import Refused
+from benchmarks.flights.simulator import Simulator
+
+CASES = {"all": TUNING | HELD_OUT, "tuning": TUNING, "held-out": HELD_OUT}
+SOLVE_SECONDS = 20
+APART_AFTER = 10  # seconds; all stand at one point before that
+TITLES = (
+    "mission",
+    "seconds",
+    "over plan",
+    "air km",
+    "of budget",
+    "median miss",
+    "worst miss",
+    "worst photo",
+    "strayed",
+    "zone gap",
+    "entries",
+    "touchdown",
+)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
+    parser.add_argument("simulator", type=Path, help="the arduplane program, where it was built")
+    parser.add_argument("--cases", default="all", choices=[*CASES, *CASES["all"]])
+    parser.add_argument("--plan", type=Path, help="fly this saved plan instead")
+    parser.add_argument("--reserve", default="2%")
+    parser.add_argument("--formats", nargs="+", default=[".plan", ".waypoints"])
+    parser.add_argument("--set", nargs="+", default=[], metavar="PARAMETER=VALUE")
+    parser.add_argument("--jobs", type=int, default=2)
+    given = parser.parse_args()
+    parameters = {name: float(value) for name, value in (own.split("=") for own in given.set)}
+    plans = dict(_plans(given.cases, given.reserve, given.plan))
+    runs = list(product(plans, given.formats))
+    flown, failed = [], False
+    print(_row(*TITLES))
+    with ProcessPoolExecutor(given.jobs) as pool:
+        job = partial(fly, Simulator(given.simulator), parameters=parameters)
+        futures = [pool.submit(job, plans[name], suffix) for name, suffix in runs]
+        for (name, suffix), future in zip(runs, futures, strict=True):
+            try:
+                logs, plan = future.result(), plans[name]
+            except Refused as refusal:
+                failed = True
+                print(f"{name}{suffix}: {refusal}")
+                continue
+            for route, log in zip(plan.routes, logs, strict=True):
+                flown.append(measure(plan.problem, route, log))
+                print(_line(f"{name}-{route.vehicle + 1}{suffix}", flown[-1]), flush=True)
+            if len(logs) > 1:
+                apart = least_separation(plan.problem, logs, APART_AFTER)
+                print(f"    launched together, they come within {apart:.1f} m")
+    if flown:
+        print(_totals(flown))
+    return int(failed or not all(map(_is_sound, flown)))
+
+
+def _plans(cases: str, reserve: str, saved: Path | None) -> Iterator[tuple[str, dtop.Result]]:
+    if saved:
+        plan = dtop.load(saved)
+        flight, fleet = plan.problem.flight, plan.routes
+        if not flight or not (flight.vtol or flight.landing_heading is not None):
+            sys.exit(f"{saved} was not solved with an altitude and a landing")
+        if not all(route.duration for route in fleet):
+            sys.exit(f"{saved} was not solved with a speed")
+        yield saved.stem, plan
+        return
+    for name in CASES.get(cases, [cases]):
+        if name in NEEDING_DATA and not os.environ.get("DTOP_DATA"):
+            warnings.warn(f"{name} is left out, since DTOP_DATA is not set", stacklevel=1)
+            continue
+        problem = replace(CASES["all"][name](), reserve=reserve)
+        yield name, dtop.solve(problem, time_limit=SOLVE_SECONDS, threads=1)
+
+
+def _is_sound(own: Measures) -> bool:
+    return own.landed and own.budget_used <= 1 and not own.zone_entries
+
+
+def _row(name: str, *cells: object) -> str:
+    widths = (len(title) for title in TITLES[1:])
+    return "  ".join([name.ljust(28), *map(str.rjust, map(str, cells), widths)])
+
+
+def _line(name: str, own: Measures) -> str:
+    return _row(
+        name,
+        f"{own.seconds:.0f}",
+        f"{own.seconds / own.planned_seconds - 1:+.1%}",
+        f"{own.distance / 1000:.2f}",
+        f"{own.budget_used:.1%}",
+        f"{np.median(own.misses):.1f}",
+        f"{max(own.misses):.1f}",
+        f"{max(own.photo_misses):.1f}" if own.photo_misses else "",
+        f"{own.straying:.0f}",
+        f"{own.zone_gap:.0f}" if own.zone_gap < np.inf else "",
+        own.zone_entries,
+        f"{own.touchdown_miss:.0f}" if own.landed else "none",
+    )
+
+
+def _totals(flown: list[Measures]) -> str:
+    misses = np.concatenate([own.misses for own in flown])
+    overs = [own.seconds / own.planned_seconds - 1 for own in flown]
+    median, high, worst = np.percentile(misses, [50, 90, 100])
+    return (
+        f"{sum(own.landed for own in flown)} of {len(flown)} landed, with at most "
+        f"{max(own.budget_used for own in flown):.1%} of the budget and {min(overs):+.1%} to "
+        f"{max(overs):+.1%} of the planned time. Misses of {len(misses)} targets: median "
+        f"{median:.1f} m, 90th percentile {high:.1f} m, worst {worst:.1f} m. "
+        f"Zones entered: {sum(own.zone_entries for own in flown)}."
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,136 @@
+"""The problems whose missions are flown. Those held out had no part in choosing any constant."""
+
+import math
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import dtop
+from dtop.base.units import turn_radius
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+ORCHARDS = dtop.LatLon(46.4105, 7.1035)
+PLAIN = dtop.LatLon(-35.3632, 149.1652)
+
+
+def compass(degrees: float) -> float:
+    return math.radians(90 - degrees)
+
+
+def wind_from(degrees: float, speed: float) -> tuple[float, float]:
+    return -speed * math.cos(compass(degrees)), -speed * math.sin(compass(degrees))
+
+
+def aircraft(minutes: float, speed: float, bank: float) -> dict[str, float]:
+    radius = turn_radius("bank", speed, bank)
+    return {"budget": 60 * minutes * speed, "speed": speed, "turn_radius": radius}
+
+
+def runway(heading: float, altitude: float, **profile: Any) -> dict[str, Any]:
+    flight = dtop.FlightProfile(altitude, "ardupilot", compass(heading), **profile)
+    return {"start_heading": compass(heading), "flight": flight}
+
+
+def on_the_plain(points: np.ndarray) -> np.ndarray:
+    return dtop.Problem([], start=PLAIN, budget=0, turn_radius=0).to_latlon(points)
+
+
+def disc(east: float, north: float, radius: float, corners: int) -> np.ndarray:
+    angles = np.linspace(0, math.tau, corners, endpoint=False)
+    return on_the_plain((east, north) + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+
+def scattered(
+    seed: int, count: int, reach: float, stays: tuple[float, ...] = (), **keywords: Any
+) -> dtop.Problem:
+    """The first targets have the stays, and are worth them."""
+    rng = np.random.default_rng(seed)
+    targets = on_the_plain(rng.uniform(-reach, reach, (count, 2)))
+    seconds = np.pad(np.array(stays, float), (0, count - len(stays)))
+    scores = rng.integers(1, 10, count) + seconds // 2
+    return dtop.Problem(targets, scores, start=PLAIN, service_times=seconds, **keywords)
+
+
+def orchards(**keywords: Any) -> dtop.Problem:
+    flight = runway(250, 60, approach_altitude=30, home_altitude=1000)
+    return dtop.read(EXAMPLES / "orchards.csv", start=ORCHARDS, **flight | keywords)
+
+
+def wind_farm() -> dtop.Problem:
+    return dtop.read(
+        Path(os.environ["DTOP_DATA"]) / "field" / "hill_of_towie_turbines.csv",
+        start=(57.497, -3.09),
+        vehicles=EXAMPLES / "wind-farm" / "fleet.csv",
+        keep_out=EXAMPLES / "wind-farm" / "zones.geojson",
+        clearance=20,
+        wind=wind_from(270, 6),
+        **runway(270, 60, approach_altitude=20, home_altitude=300),
+    )
+
+
+TUNING: dict[str, Callable[[], dtop.Problem]] = {
+    "orchards": lambda: orchards(vehicles=2, **aircraft(7, 18, 25)),
+    "orchards-fleet": lambda: orchards(
+        vehicles=EXAMPLES / "fleet.csv",
+        wind=wind_from(270, 6),
+        keep_out=EXAMPLES / "zones.geojson",
+        clearance=20,
+    ),
+    "tight": lambda: scattered(1, 30, 600, **aircraft(5, 18, 36), **runway(0, 40, camera=True)),
+    "fast-crosswind": lambda: scattered(
+        2,
+        25,
+        2000,
+        (90, 45),
+        wind=wind_from(150, 7),
+        **aircraft(9, 25, 30),
+        **runway(90, 100, approach_altitude=50),
+    ),
+    "vtol": lambda: scattered(
+        3, 20, 1500, (40,), **aircraft(7, 23, 30), **runway(45, 70, approach_altitude=30, vtol=True)
+    ),
+}
+HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
+    "wind-farm": wind_farm,
+    "fenced-fleet": lambda: scattered(
+        11,
+        40,
+        1300,
+        (15, 30, 75),
+        vehicles=[dtop.Vehicle(**aircraft(7, 16, 28)), dtop.Vehicle(**aircraft(6, 21, 33))],
+        wind=wind_from(20, 4),
+        keep_in=[disc(0, 0, 1400, 90)],
+        keep_out=[disc(600, 100, 260, 60), disc(-550, 450, 220, 60), disc(-400, -800, 200, 5)],
+        clearance=20,
+        **runway(0, 80, approach_altitude=35, home_altitude=580),
+    ),
+    "tight-windy": lambda: scattered(
+        12,
+        35,
+        650,
+        vehicles=2,
+        wind=wind_from(200, 5),
+        **aircraft(4, 17, 35),
+        **runway(180, 50, approach_altitude=25, camera=True),
+    ),
+    "long-high": lambda: scattered(
+        13,
+        45,
+        3500,
+        (200, 20),
+        **aircraft(22, 20, 22),
+        **runway(310, 120, approach_altitude=60, home_altitude=2200),
+    ),
+    "vtol-windy": lambda: scattered(
+        14,
+        25,
+        1600,
+        wind=wind_from(300, 5),
+        **aircraft(8, 24, 28),
+        flight=dtop.FlightProfile(60, "ardupilot", approach_altitude=40, vtol=True),
+    ),
+}
+NEEDING_DATA = {"wind-farm"}

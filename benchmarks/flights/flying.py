@@ -1,0 +1,54 @@
+"""Flies each mission of a plan, in the conditions that the plan assumes."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import dtop
+from benchmarks.flights.pilot import Log, Pilot
+from benchmarks.flights.simulator import Setup, Simulator
+from benchmarks.flights.uploads import read_upload
+from dtop.problem import scene_of
+
+MOST_TIME = 2  # budgets, after which a flight counts as not landed
+STOCK_PITOT_RATIO = 1.99
+CAMERA = {
+    "CAM1_TYPE": 1,
+    "SERVO9_FUNCTION": 10,
+}  # on a servo, so that the autopilot reports each photo
+
+
+def fly(
+    simulator: Simulator, result: dtop.Result, suffix: str, parameters: Mapping[str, float]
+) -> list[Log]:
+    """By route."""
+    with TemporaryDirectory() as folder:
+        paths = result.export(Path(folder) / f"mission{suffix}", autopilot="ardupilot")
+        uploads = [read_upload(path) for path in paths]
+    logs = []
+    for route, upload in zip(result.routes, uploads, strict=True):
+        setup = setup_for(result.problem, route, parameters)
+        aircraft = scene_of(result.problem).aircraft(route.vehicle)
+        with simulator.running(setup) as link:
+            most_seconds = MOST_TIME * aircraft.whole_budget / aircraft.cruise_speed
+            logs.append(Pilot(link, setup.home[2]).fly(upload, most_seconds))
+    return logs
+
+
+def setup_for(problem: dtop.Problem, route: dtop.Route, parameters: Mapping[str, float]) -> Setup:
+    scene, flight = scene_of(problem), problem.flight
+    aircraft, (east, north) = scene.aircraft(route.vehicle), problem.wind or (0, 0)
+    wind = {
+        "SIM_WIND_SPD": math.hypot(east, north),
+        "SIM_WIND_DIR": math.degrees(math.atan2(-east, -north)) % 360,
+    }
+    # Version 4.7 allows for thin air twice in its pitot tube, which then reads low by as much.
+    density = (1 - 2.25577e-5 * (flight.home_altitude + flight.altitude)) ** 4.25588
+    pitot = {"SIM_ARSPD_RATIO": STOCK_PITOT_RATIO * density}
+    return Setup(
+        home=(*problem.to_latlon(aircraft.home).tolist(), flight.home_altitude),
+        heading=scene.projection.compass(aircraft.climb.bearing, aircraft.home),
+        model="quadplane" if flight.vtol else "plane",
+        parameters=wind | pitot | (CAMERA if flight.camera else {}) | dict(parameters),
+    )

@@ -1,0 +1,76 @@
+"""Missions in ArduPlane's simulator, and the measures that are taken of them."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import dtop
+from benchmarks.flights import cases
+from benchmarks.flights.flying import fly, setup_for
+from benchmarks.flights.measures import least_separation, measure
+from benchmarks.flights.pilot import Log, Pilot, Refused
+from benchmarks.flights.simulator import Simulator
+from tests.missions import PLANE, disc, exported, placed, profile
+
+
+@pytest.fixture
+def simulator():
+    if not os.environ.get("DTOP_ARDUPLANE"):
+        pytest.skip("DTOP_ARDUPLANE does not name an ArduPlane simulator")
+    return Simulator(Path(os.environ["DTOP_ARDUPLANE"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "suffix"), [("orchards-fleet", ".plan"), ("tight", ".waypoints"), ("vtol", ".plan")]
+)
+def test_missions_are_flown_as_planned(simulator, name, suffix):
+    plan = dtop.solve(replace(cases.TUNING[name](), reserve="5%"), threads=1)
+    for route, log in zip(plan.routes, fly(simulator, plan, suffix, {}), strict=True):
+        flown = measure(plan.problem, route, log)
+        assert (flown.landed, flown.zone_entries) == (True, 0)
+        assert flown.budget_used <= 1
+        assert flown.seconds == pytest.approx(route.duration, rel=0.05)
+        assert np.median(flown.misses) <= 3
+        assert max(flown.misses + flown.photo_misses) <= 15
+        assert len(log.photos) == len(route.targets) * plan.problem.flight.camera
+
+
+@pytest.mark.parametrize(
+    ("autopilot", "message"),
+    [("px4", "it did not arm"), ("ardupilot", "mission was refused: MAV_MISSION_INVALID_PARAM4")],
+)
+def test_what_the_writer_avoids_is_still_refused(simulator, autopilot, message, tmp_path):
+    """A land start, and a loiter with a NaN."""
+    plan = dtop.solve(placed([(900, 300)], service_times=30, flight=profile(autopilot=autopilot)))
+    upload, _ = exported(plan, tmp_path / "m.plan")
+    for index, row in enumerate(upload.mission):
+        if row.command == 18:
+            parameters = (*row.parameters[:3], np.nan, *row.parameters[4:])
+            upload.mission[index] = row._replace(parameters=parameters)
+    with (
+        simulator.running(setup_for(plan.problem, plan.routes[0], {})) as link,
+        pytest.raises(Refused, match=message),
+    ):
+        Pilot(link, 0).fly(upload, 60)
+
+
+def straight_log(north, height):
+    """East at 20 m/s over the ground, for 100 s."""
+    seconds = np.arange(1001) / 10
+    latlon = PLANE.to_latlon(np.column_stack([20 * seconds, np.full(1001, north)]))
+    return Log(np.column_stack([seconds, latlon, np.tile((height, 0, 20, 0), (1001, 1))]), True)
+
+
+def test_the_measures_of_a_flight_that_is_known():
+    zones = [disc((x, 40), 15, 4) for x in (700, 1200)]
+    end = PLANE.to_latlon((2000, 0))
+    problem = placed([(900, 0)], zones, end=end, wind=(2, 0), budget=3600, flight=profile())
+    flown = measure(problem, dtop.solve(problem).routes[0], straight_log(30, 50))
+    assert (flown.seconds, flown.zone_entries, flown.zone_gap) == (100, 2, 0)
+    assert (flown.distance, flown.budget_used) == pytest.approx((1800, 0.5))
+    assert (*flown.misses, flown.straying, flown.touchdown_miss) == pytest.approx([30] * 3, abs=0.2)
+    logs = [straight_log(0, 50), straight_log(30, 90), straight_log(500, 50)]
+    assert least_separation(problem, logs, 10) == pytest.approx(50)
