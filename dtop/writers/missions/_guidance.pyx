@@ -18,8 +18,9 @@ cdef double LINED_UP = 10 * M_PI / 180  # with the next waypoint, to leave a loi
 cdef double QUIET = 8  # seconds before a waypoint counts, up to which level flight takes long ticks
 cdef double PATIENCE = 120  # seconds without progress, after which the aircraft counts as lost
 cdef double LOST = 1e9
-cdef double FAR_ASTRAY = 20  # metres; beyond this the cost rises faster, so that no model is given up
+cdef double FAR_ASTRAY = 20  # metres, past which the cost rises faster, so no model is given up
 cdef double MOST_GAINED = 0.3  # of the later models' cost; a change that needs more is given up
+cdef double ABEAM_COST = 100, ABEAM_WIDTH = 0.2  # as much as a miss of 5 m; a cosine
 cdef int MOST_AT_ONCE = 8
 
 
@@ -179,6 +180,8 @@ cdef class Guided:
         cdef Py_ssize_t sample
         cdef Vector velocity
         cdef bint is_done = False
+        if not step.side and length(minus(step.at, state.at)) > step.radius:
+            cost += model.weight * ABEAM_COST * abeam(state, step)
         if has_passed(state, step):
             state.origin = state.at
         state.swept = 0
@@ -285,6 +288,14 @@ cdef inline double pursuit(const Model* model, Vector velocity, Vector aim) noex
 
 cdef inline bint has_passed(const State* state, const Step* step) noexcept:
     return dot(minus(state.at, step.at), minus(step.at, state.origin)) >= 0
+
+
+cdef inline double abeam(const State* state, const Step* step) noexcept:
+    """1 where a new waypoint only just counts as passed, or just not. That is no place to be:
+    its line is then replaced or kept by a metre's chance, and the turns differ widely.
+    """
+    cdef double cosine = dot(unit(minus(state.at, step.at)), unit(minus(step.at, state.origin)))
+    return max(1 - fabs(cosine) / ABEAM_WIDTH, 0)
 
 
 cdef inline bint leaves_loiter(const State* state, const Step* step, const Step* onward) noexcept:

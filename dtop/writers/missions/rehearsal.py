@@ -41,7 +41,7 @@ class Tuning(NamedTuple):
 
 
 # With the firmware's defaults, and fitted to the flights of its simulator.
-PLANE = Tuning(period=17, lag=0.17, grip=0.78, bank=45, weight=1, fade=0.1)
+PLANE = Tuning(period=17, lag=0.16, grip=0.76, bank=45, weight=1, fade=0.05, haste=1.02)
 QUADPLANE = Tuning(period=17, lag=0.3, grip=0.84, bank=45, weight=1)
 # These keep the waypoints from relying on one airframe, tuning, airspeed or forecast.
 OTHERS = (
