@@ -20,7 +20,7 @@ cdef double PATIENCE = 120  # seconds without progress, after which the aircraft
 cdef double LOST = 1e9
 cdef double FAR_ASTRAY = 20  # metres, past which the cost rises faster, so no model is given up
 cdef double MOST_GAINED = 0.3  # of the later models' cost; a change that needs more is given up
-cdef double ABEAM_COST = 100, ABEAM_WIDTH = 0.2  # as much as a miss of 5 m; a cosine
+cdef double ABEAM_COST = 1000, ABEAM_WIDTH = 0.2  # about as much as the miss it risks; a cosine
 cdef int MOST_AT_ONCE = 8
 
 
