@@ -37,10 +37,11 @@ lint: build
 demo: $(VENV)/.installed
 	mkdir -p out
 	$(BIN)/dtop solve examples/valley.txt --turn-radius 1.5 -o out/valley.json --plot out/valley.png
-	$(BIN)/dtop solve examples/orchards.csv --start 46.4105,7.1035 --vehicles 2 --budget 6min \
-		--speed 18 --bank-angle 25 -o out/orchards.json --plot out/orchards.png
-	$(BIN)/dtop export out/orchards.json -o out/mission.plan -o out/mission.waypoints \
-		--altitude 60 --landing-heading 250 --approach-altitude 30
+	$(BIN)/dtop solve examples/orchards.csv --start 46.4105,7.1035 --vehicles 2 \
+		--budget 8min --reserve 10% --speed 18 --bank-angle 25 \
+		--altitude 60 --home-altitude 1000 --start-heading 250 --landing-heading 250 \
+		--autopilot ardupilot -o out/mission.plan -o out/mission.waypoints \
+		-o out/orchards.json --plot out/orchards.png
 	@echo "The pictures and the missions are in out/"
 
 soak: build

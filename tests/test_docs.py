@@ -36,7 +36,10 @@ def test_commands(page, tmp_path, monkeypatch):
     lines = re.findall(r"^dtop (.*)", script.replace("\\\n", ""), re.MULTILINE)
     # Other tests have a scheduler, and the outside data.
     lines = [line for line in lines if "--scheduler" not in line and "$DTOP_DATA" not in line]
-    assert {CliRunner().invoke(main, shlex.split(line)).exit_code for line in lines} == {0}
+    outcomes = [CliRunner().invoke(main, shlex.split(line)) for line in lines]
+    assert {outcome.exit_code for outcome in outcomes} == {0}
+    if page in ("README.md", "docs/guide.md"):
+        assert not [outcome.stderr for outcome in outcomes if "Warning" in outcome.stderr]
 
 
 @pytest.mark.parametrize(
