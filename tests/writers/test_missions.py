@@ -174,7 +174,11 @@ def test_steering_makes_every_model_stray_less_and_the_likeliest_hit(monkeypatch
         ({}, {"altitude": 900}, "which is over the budget of 5.00 km. Give these mission options"),
         ({"flight": None}, {"altitude": 50}, "There is no landing"),
         ({"flight": None}, {"altitude": 50}, "The missions are for PX4, the default"),
-        ({"flight": None, "start_heading": None}, {"altitude": 50}, "so launch it heading 0"),
+        (
+            {"flight": None, "start_heading": None, "scores": [1, 0, 0]},
+            {"altitude": 50},
+            "so launch it heading 072",
+        ),
         ({"flight": None, "turn_radius": 0}, {"altitude": 50, "autopilot": "ardupilot"}, "corners"),
         ({}, {"glide_slope": 8}, "PX4 refuses a glide slope over 5"),
         ({"wind": (4, 0)}, {}, "the landing has a tailwind of 4 m/s"),
