@@ -24,7 +24,8 @@ def simulator():
 
 
 @pytest.mark.parametrize(
-    ("name", "suffix"), [("orchards-fleet", ".plan"), ("tight", ".waypoints"), ("vtol", ".plan")]
+    ("name", "suffix"),
+    [("orchards-fleet", ".plan"), ("tight", ".waypoints"), ("stays", ".plan"), ("vtol", ".plan")],
 )
 def test_missions_are_flown_as_planned(simulator, name, suffix):
     plan = dtop.solve(replace(cases.TUNING[name](), reserve="5%"), threads=1)

@@ -89,6 +89,9 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
         **aircraft(9, 25, 30),
         **runway(90, 100, approach_altitude=50),
     ),
+    "stays": lambda: scattered(
+        4, 12, 700, (130, *[10] * 11), **aircraft(8, 16, 33), **runway(20, 50, approach_altitude=30)
+    ),
     "vtol": lambda: scattered(
         3, 20, 1500, (40,), **aircraft(7, 23, 30), **runway(45, 70, approach_altitude=30, vtol=True)
     ),
@@ -123,6 +126,17 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         (200, 20),
         **aircraft(22, 20, 22),
         **runway(310, 120, approach_altitude=60, home_altitude=2200),
+    ),
+    "stays-windy": lambda: scattered(
+        15,
+        14,
+        900,
+        (*[8] * 9, *[60] * 5),
+        wind=wind_from(110, 3),
+        keep_out=[disc(-100, 500, 150, 6), disc(200, -550, 180, 20)],
+        clearance=20,
+        **aircraft(11, 19, 32),
+        **runway(100, 70, approach_altitude=35, home_altitude=400),
     ),
     "vtol-windy": lambda: scattered(
         14,

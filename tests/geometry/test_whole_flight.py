@@ -146,7 +146,7 @@ def test_the_budget_holds_the_climb_and_the_approach_to_the_metre():
 
 
 @pytest.mark.parametrize(
-    ("asked", "taken", "radius"), [(5, 24.43, 70), (40, 40, 114.6), (100, 100, 71.6)]
+    ("asked", "taken", "radius"), [(5, 27.84, 79.75), (40, 40, 114.6), (100, 100, 95.5)]
 )
 def test_a_stay_is_whole_circles_over_the_target(asked, taken, radius, tmp_path):
     problem = placed([(900, 0), (1500, 0)], flight=profile(), service_times=[asked, 0])
@@ -162,13 +162,13 @@ def test_a_stay_is_whole_circles_over_the_target(asked, taken, radius, tmp_path)
 
 
 def test_a_loiter_takes_the_heading_and_the_side_that_have_room():
-    posts = [disc((1000 + x, y), 12, 3) for x, y in ((0, 140), (0, -140), (140, 0))]
+    posts = [disc((1000 + x, y), 12, 3) for x, y in ((0, 160), (0, -160), (160, 0))]
     problem = placed([(1000, 0)], posts, flight=profile(), service_times=5)
     result = dtop.solve(problem, headings=4)
     (circle,) = circles_of(problem, result.routes[0])
-    assert circle[:-1].mean(axis=0) == pytest.approx((930, 0), abs=1e-6)
+    assert circle[:-1].mean(axis=0) == pytest.approx((1000 - 79.750419, 0), abs=1e-6)
     closed = placed(
-        [(1000, 0)], [*posts, disc((870, 30), 25, 3)], flight=profile(), service_times=5
+        [(1000, 0)], [*posts, disc((850, 30), 25, 3)], flight=profile(), service_times=5
     )
     for limit in (None, 60):
         none = dtop.solve(closed, headings=4, time_limit=limit)

@@ -69,7 +69,7 @@ def test_pymavlink_loads_a_mission_that_follows_the_track(which, request, tmp_pa
         for target in problem.targets[list(route.targets)]:
             assert any(metres(target, (item.x, item.y)) < 0.05 for item in passed)
         stays = [seconds for seconds in problem.service_times[list(route.targets)] if seconds]
-        lap = 24.4 if problem.wind is None else 44.3
+        lap = 27.8 if problem.wind is None else 46.6
         assert [item.param1 for item in rest if item.command == 19] == pytest.approx(
             [max(seconds, lap) for seconds in stays]
         )

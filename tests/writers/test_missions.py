@@ -67,14 +67,14 @@ def test_thin_air_lowers_the_commanded_speed_and_ardupilots_radius(plan, tmp_pat
         (loiter,) = (row.parameters[:4] for row in rows if row.command in (18, 19))
         return rows[2].parameters[1], loiter
 
-    # The standard atmosphere has 1.0581 of 1.225 kg/m3 at 1,500 m. Three laps take the 80 s.
-    speed, radius = 18 * math.sqrt(1.0581 / 1.225), 80 * 18 / 3 / math.tau
+    # The standard atmosphere has 1.0581 of 1.225 kg/m3 at 1,500 m. Two laps take the 80 s.
+    speed, radius = 18 * math.sqrt(1.0581 / 1.225), 80 * 18 / 2 / math.tau
     assert speed_and_loiter(home_altitude=1450) == (
         pytest.approx(speed, abs=0.01),
         pytest.approx((80, 0, -radius, 1), abs=0.05),
     )
     _, loiter = speed_and_loiter(home_altitude=1450, autopilot="ardupilot")
-    assert loiter == (2, 0, -round(radius * 1.0581 / 1.225), 0)
+    assert loiter == (1, 0, -round((radius - 6.8) * 1.0581 / 1.225), 0)  # it skids by 6.8 m
     cruise = json.loads((tmp_path / "m.plan").read_text())["mission"]["cruiseSpeed"]
     assert (cruise, type(cruise)) == (18, int)
 
@@ -83,10 +83,21 @@ def test_thin_air_lowers_the_commanded_speed_and_ardupilots_radius(plan, tmp_pat
     ("laps", "turns"), [(1, [0.5]), (256, [255]), (257, [255, 1]), (600, [255, 255, 89])]
 )
 def test_ardupilot_gets_all_laps_but_the_last_in_bytes(laps, turns, tmp_path):
-    stay = (laps + 0.01) * math.tau * 70 / 18
+    stay = (laps + 0.01) * math.tau * 79.7504 / 18
     result = dtop.solve(placed(TARGETS[:1], service_times=stay, budget=1e6, flight=profile()))
     rows = exported(result, tmp_path / "m.plan", autopilot="ardupilot")[0].mission
     assert [row.parameters[0] for row in rows if row.command == 18] == turns
+
+
+@pytest.mark.parametrize(
+    ("autopilot", "vtol", "given"),
+    [("px4", False, 79.8), ("ardupilot", False, 70), ("ardupilot", True, 75)],
+)
+def test_a_loiter_allows_for_the_skid_within_the_turn_radius(autopilot, vtol, given, tmp_path):
+    flight = profile(autopilot=autopilot, vtol=vtol)
+    result = dtop.solve(placed(TARGETS[:1], service_times=5, flight=flight))
+    rows = exported(result, tmp_path / "m.plan")[0].mission
+    assert [abs(row.parameters[2]) for row in rows if row.command in (18, 19)] == [given]
 
 
 @pytest.mark.parametrize("autopilot", BOTH)

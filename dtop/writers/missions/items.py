@@ -63,7 +63,7 @@ def loiter_items(
         yield Item(Command.LOITER_TIME, (seconds, 0, -loiter.side * radius, 1), centre)
         return
     # ArduPlane ignores the radius of a timed loiter, and widens that of this one in thin air.
-    radius = loiter.radius * air_density(profile)
+    radius = loiter.given_radius * air_density(profile)
     radius = max(round(radius, 0 if radius <= FINE_RADIUS else -1), 2)
     # It flies on until it points at the next waypoint, which makes up the last lap.
     parts: list[float] = [min(left, MOST_TURNS) for left in range(loiter.laps - 1, 0, -MOST_TURNS)]

@@ -20,7 +20,7 @@ from dtop.writers.missions.items import Command, Item, Position
 from dtop.writers.missions.rehearsal import Rehearsal, can_rehearse, tunings_for
 from dtop.writers.missions.sortie import Sortie, sortie_of
 from dtop.writers.missions.steering import Steering
-from dtop.writers.missions.waypoints import ARC_STEPS, Step, steps_for, with_ways_out
+from dtop.writers.missions.waypoints import ARC_STEPS, Step, steps_for, with_ardupilots_loiters
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,8 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
     listing, is_steered = _Items(problem, sortie, profile), profile.autopilot == "ardupilot"
     for arc_step in ARC_STEPS:
         steps = steps_for(sortie, zones, arc_step)
-        steps = with_ways_out(steps, sortie.aircraft.cruise_speed) if is_steered else steps
+        if is_steered:
+            steps = with_ardupilots_loiters(steps, sortie.aircraft.cruise_speed, profile.vtol)
         if (spare := AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)])) >= 0:
             break
     rehearsed = []

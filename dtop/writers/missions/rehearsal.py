@@ -140,7 +140,7 @@ class Rehearsal:
 
     def _row(self, step: Step) -> tuple[float, float, float, float, float, int]:
         if isinstance(step, Loiter):
-            return step.centre[0], step.centre[1], step.radius, step.side, 0, 0
+            return step.centre[0], step.centre[1], step.given_radius, step.side, 0, 0
         sample = bisect_left(self._distances_with_laps, step.distance)
         return step.point.real, step.point.imag, step.radius, 0, MISS_COST * step.is_target, sample
 

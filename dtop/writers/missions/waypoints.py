@@ -61,14 +61,14 @@ def steps_for(sortie: Sortie, zones: "Zones | None", arc_step: float) -> list[St
     return steps
 
 
-def with_ways_out(steps: Sequence[Step], speed: float) -> list[Step]:
+def with_ardupilots_loiters(steps: Sequence[Step], speed: float, vtol: bool) -> list[Step]:
     """ArduPlane leaves a loiter when it points at the next waypoint, so one leads it to the end."""
     led: list[Step] = []
     for step in steps:
-        led.append(step)
         if isinstance(step, Waypoint):
-            target = step
+            led.append(target := step)
             continue
+        led.append(step.allowing_for_skid(speed, vtol))
         ahead = 1j * step.side * (target.point - complex(*step.centre))
         again = Waypoint(
             target.point, whole_radius(LOOK_AHEAD * speed), target.distance, is_fixed=True
