@@ -12,6 +12,7 @@ import dtop
 from dtop.problem import scene_of
 from dtop.writers.missions import autopilots, steering
 from dtop.writers.missions.mission import build_mission
+from dtop.writers.missions.sortie import sortie_of
 from tests.missions import EAST, disc, exported, placed, points_of, profile
 
 BOTH = ["px4", "ardupilot"]
@@ -212,6 +213,23 @@ def test_turns_that_the_autopilot_cannot_fly_are_named(tmp_path):
     walls = [disc(centre, 100, 4) for centre in ((1030, 0), (900, 140), (900, -140))]
     walled = placed([(900, 0)], walls, turn_radius=10, clearance=15, flight=flight)
     assert "may stray into a zone" in exported(dtop.solve(walled), tmp_path / "m.plan")[1]
+
+
+def test_swinging_wide_is_a_warning_only_where_the_budget_has_no_room(tmp_path):
+    flight = profile(autopilot="ardupilot", approach_altitude=20)
+    problem = placed([(500, 0), (400, 0), (500, 150), (400, 150)], turn_radius=15, flight=flight)
+    roomy = dtop.solve(problem)
+    used = sortie_of(problem, roomy.routes[0], flight).used
+    full = replace(roomy, problem=replace(problem, budget=used + 1))
+    assert "further than planned" not in exported(roomy, tmp_path / "m.plan")[1]
+    assert "further than planned" in exported(full, tmp_path / "m.plan")[1]
+
+
+@pytest.mark.parametrize("wind", [None, (-4, 3)])
+def test_gentle_turns_and_loiters_make_no_detour(wind):
+    flight = profile(autopilot="ardupilot")
+    problem = placed(TARGETS, turn_radius=120, service_times=[0, 200, 5], wind=wind, flight=flight)
+    assert abs(build_mission(problem, dtop.solve(problem).routes[0], flight).detour) < 25
 
 
 def test_another_altitude_gets_its_own_climb_and_approach(plan, tmp_path):

@@ -29,9 +29,8 @@ class Mission:
     home: Point
     steps: list[Step]  # between the take-off and the final approach
     items: list[Item]
-    rehearsed: list[
-        Floats
-    ]  # flights by models of the autopilot, if it has any; the likeliest first
+    rehearsed: list[Floats]  # flights by any models of the autopilot, the likeliest first
+    detour: float  # what that one adds to the planned length
 
     @cached_property
     def line(self) -> Floats:
@@ -58,14 +57,14 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
             steps = with_ardupilots_loiters(steps, sortie.aircraft.cruise_speed, profile.vtol)
         if (spare := AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)])) >= 0:
             break
-    rehearsed = []
+    rehearsed, detour = [], 0.0
     # One with too many items would only take long to steer, and still be refused.
     if is_steered and spare >= 0 and can_rehearse(sortie):
         rehearsal = Rehearsal(sortie, zones, steps, tunings_for(profile))
         steps = Steering(rehearsal, zones, steps, spare).improved()
-        rehearsed = rehearsal.flights()
+        rehearsed, detour = rehearsal.flights(), rehearsal.detour()
     lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
-    return Mission(sortie, (lat, lon), steps, list(listing.of(steps)), rehearsed)
+    return Mission(sortie, (lat, lon), steps, list(listing.of(steps)), rehearsed, detour)
 
 
 class _Items:

@@ -95,6 +95,7 @@ class Rehearsal:
         is_near = zones.covers(line, NEAR_ZONE) if zones else np.zeros(len(line), bool)
         costs = STRAYING_COST * np.where(is_near, NEAR_ZONE_FACTOR, 1)
         start, heading = self._points[0] - RUN_UP * self.speed * self._courses[0], poses[0, 2]
+        self._aircraft, self._line = aircraft, np.vstack([(start.real, start.imag), line])
         self._guided = Guided(
             np.column_stack([line, costs]),
             (start.real, start.imag, math.cos(heading), math.sin(heading)),
@@ -134,6 +135,14 @@ class Rehearsal:
     def flights(self) -> list[Floats]:
         """By tuning, rows of (x, y). Each loiter has one lap."""
         return [self._guided.trace(model) for model in range(self._count)]
+
+    def detour(self) -> float:
+        """By how much the likeliest model flies further through the air than the track is long."""
+        flown, planned = (
+            self._aircraft.straight(line[:-1], line[1:]).sum()
+            for line in (self._guided.trace(0), self._line)
+        )
+        return float(flown - planned)
 
     def _sample(self, distance: float) -> int:
         return min(bisect_left(self._distances, distance), len(self._distances) - 1)
