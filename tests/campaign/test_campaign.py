@@ -188,8 +188,9 @@ def test_the_fleet_and_the_zones_are_read_once(zones, status, monkeypatch):
         opened.append(path.name)
         return reader(path, *arguments, **keywords)
 
-    for name in ("read_fleet", "read_zones"):
-        monkeypatch.setattr(problems, name, partial(counted, getattr(problems, name)))
+    monkeypatch.setattr(problems, "read_fleet", partial(counted, problems.read_fleet))
+    for name, reader in problems.ZONE_READERS.items():
+        monkeypatch.setitem(problems.ZONE_READERS, name, partial(counted, reader))
     run(
         f"batch orchards.csv --start 46.4105,7.1035 --fleet fleet.csv --keep-out {zones} "
         "--budget 3km,4km,5km --headings 2 --jobs 1 -o runs.jsonl"
