@@ -226,10 +226,10 @@ def test_swinging_wide_is_a_warning_only_where_the_budget_has_no_room(tmp_path):
 
 
 @pytest.mark.parametrize("wind", [None, (-4, 3)])
-def test_gentle_turns_and_loiters_make_no_detour(wind):
+def test_gentle_turns_and_loiters_add_no_length(wind):
     flight = profile(autopilot="ardupilot")
     problem = placed(TARGETS, turn_radius=120, service_times=[0, 200, 5], wind=wind, flight=flight)
-    assert abs(build_mission(problem, dtop.solve(problem).routes[0], flight).detour) < 25
+    assert abs(build_mission(problem, dtop.solve(problem).routes[0], flight).extra_length) < 25
 
 
 def test_another_altitude_gets_its_own_climb_and_approach(plan, tmp_path):

@@ -30,7 +30,7 @@ class Mission:
     steps: list[Step]  # between the take-off and the final approach
     items: list[Item]
     rehearsed: list[Floats]  # flights by any models of the autopilot, the likeliest first
-    detour: float  # what that one adds to the planned length
+    extra_length: float  # what that one adds to the planned length
 
     @cached_property
     def line(self) -> Floats:
@@ -57,14 +57,15 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
             steps = with_ardupilots_loiters(steps, sortie.aircraft.cruise_speed, profile.vtol)
         if (spare := AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)])) >= 0:
             break
-    rehearsed, detour = [], 0.0
+    rehearsed, extra_length = [], 0.0
     # One with too many items would only take long to steer, and still be refused.
     if is_steered and spare >= 0 and can_rehearse(sortie):
         rehearsal = Rehearsal(sortie, zones, steps, tunings_for(profile))
         steps = Steering(rehearsal, zones, steps, spare).improved()
-        rehearsed, detour = rehearsal.flights(), rehearsal.detour()
+        rehearsed = rehearsal.flights()
+        extra_length = rehearsal.extra_length(rehearsed[0])
     lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
-    return Mission(sortie, (lat, lon), steps, list(listing.of(steps)), rehearsed, detour)
+    return Mission(sortie, (lat, lon), steps, list(listing.of(steps)), rehearsed, extra_length)
 
 
 class _Items:

@@ -136,11 +136,10 @@ class Rehearsal:
         """By tuning, rows of (x, y). Each loiter has one lap."""
         return [self._guided.trace(model) for model in range(self._count)]
 
-    def detour(self) -> float:
-        """By how much the likeliest model flies further through the air than the track is long."""
+    def extra_length(self, flight: Floats) -> float:
+        """By how much one of the `flights` is longer through the air than the track."""
         flown, planned = (
-            self._aircraft.straight(line[:-1], line[1:]).sum()
-            for line in (self._guided.trace(0), self._line)
+            self._aircraft.straight(line[:-1], line[1:]).sum() for line in (flight, self._line)
         )
         return float(flown - planned)
 

@@ -26,7 +26,7 @@ TAILWIND = 2  # m/s; less is within what a forecast is out by
 TRACKING_ERROR = 0.8  # seconds at the airspeed; about the most that a mission strays
 FAR_FROM_ZONES = 300  # metres, beyond which the clearance is of no matter
 MODEL_ERROR, NOTABLE_MISS = 3, 10  # metres
-NOTABLE_DETOUR = 0.015  # of a flight; the models are no more exact than that
+NOTABLE_EXTRA = 0.015  # of a flight; the models are no more exact than that
 ROUNDING = 1 + 1e-8
 
 
@@ -108,9 +108,9 @@ def _budget(problem: Problem, mission: Mission, profile: FlightProfile) -> Itera
             f"{distance(allowed)}{' after the reserve' * bool(aircraft.reserve)}. "
             "Give these mission options to solve, which then counts the whole flight."
         )
-    elif mission.detour > max(allowed - used, NOTABLE_DETOUR * used):
+    elif mission.extra_length > max(allowed - used, NOTABLE_EXTRA * used):
         yield (
-            f"the aircraft may swing wide, and fly {distance(mission.detour)} further than "
+            f"the aircraft may swing wide, and fly {distance(mission.extra_length)} further than "
             "planned, which the budget has no room for. Plan with wider turns."
         )
 
