@@ -1,0 +1,52 @@
+"""The part of the user's rasters that a problem needs, as a grid in its plane."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dtop.base.arrays import Floats
+from dtop.places import LatLon, Point
+
+FINEST_CELL = 10  # metres
+MOST_CELLS = 4_000_000  # a wider window gets coarser cells
+LOWEST, HIGHEST = -500, 9000  # metres; no ground lies outside these
+# Above all ground, so that the highest of some cells is unknown if any of them is.
+MISSING, OUTSIDE = 32766, 32767  # a raster has no value there; no raster is there
+
+
+class Window(NamedTuple):
+    """In the plane."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Terrain:
+    origin: LatLon  # of the plane
+    corner: Point  # to the south-west
+    cell: float
+    # In rows from the south: the highest ground that touches each cell, rounded up.
+    heights: NDArray[np.int16]
+    # Rows of (x, y, height) for launch and landing points, where too high would not be safe.
+    sites: Floats
+    sources: tuple[Path, ...] = field(default=())
+    window: Window | None = None  # that was asked of the sources
+
+    def look_up(self, points: Floats, values: NDArray[np.int16] | None = None) -> Floats:
+        """The height of each point's cell, or its entry among `values` of the same shape."""
+        values = self.heights if values is None else values
+        columns, rows = np.moveaxis(np.floor((points - self.corner) / self.cell), -1, 0)
+        inside = (rows >= 0) & (rows < len(values)) & (columns >= 0) & (columns < values.shape[1])
+        found = np.full(inside.shape, float(OUTSIDE))
+        found[inside] = values[rows[inside].astype(int), columns[inside].astype(int)]
+        return found
+
+    def __repr__(self) -> str:
+        rows, columns = self.heights.shape
+        return f"Terrain({columns} by {rows} cells of {self.cell:g} m)"
