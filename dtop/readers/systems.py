@@ -10,20 +10,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.base.crs import check_definition, review_datum
 from dtop.errors import InputError, notify
 
 if TYPE_CHECKING:
     from pyproj import Transformer
 
 AREA_MARGIN = 3  # degrees; grids are used a little beyond the area that they were made for
-FAIR_ACCURACY = 5  # metres, of a change of datum
 LONGEST_DEFINITION = 20_000
 CODE = re.compile(r"(urn:ogc:def:crs:|epsg:|esri:|ogc:)[\w:.,]+", re.IGNORECASE)
 WELL_KNOWN_TEXT = re.compile(r"\s*[A-Z_]+\s*\[", re.IGNORECASE)
-# Each has PROJ open a file, or a web address. Only the null grid of web maps is none.
-NAMES_A_FILE = re.compile(
-    r"grids(?!=@null[\s\"])|file\s*[\[(=]|init\s*=|model\s*=|PROJ-based|PROJ [a-z_]+\"", re.I
-)
 
 
 @dataclass(frozen=True)
@@ -50,11 +46,7 @@ class System:
             swap = " Are x and y swapped?" * self._covers(middle[:, ::-1])
             notify(f"{place}: the positions are outside the area of {self.name}.{swap}")
         elif np.isfinite(self.to_latlon(middle)).all():
-            used = _last_operation(_transformer(self.definition))
-            if "ballpark" in used.description.lower():
-                notify(f"{place}: the datum of {self.name} is not known. It may be 100 m off.")
-            elif used.accuracy > FAIR_ACCURACY:
-                notify(f"{place}: {self.name} is converted to within {used.accuracy:g} m only.")
+            review_datum(place, self.name, _transformer(self.definition))
 
     def _covers(self, xy: Floats) -> bool:
         from pyproj import CRS
@@ -85,11 +77,6 @@ def own_system(place: str, text: str) -> System:
     if not (CODE.fullmatch(text) or WELL_KNOWN_TEXT.match(text)):
         raise _unknown(name, text)
     return _system(name, text)
-
-
-def check_definition(place: str, text: str) -> None:
-    if NAMES_A_FILE.search(text):
-        raise InputError(f"{place}: its crs names another file, which dtop will not open")
 
 
 def _system(name: str, text: str) -> System:
@@ -129,15 +116,6 @@ def _transformer(definition: str) -> "Transformer":
     from pyproj import Transformer
 
     return Transformer.from_crs(definition, WGS84.definition, always_xy=True)
-
-
-def _last_operation(transformer: "Transformer") -> "Transformer":
-    from pyproj.exceptions import ProjError
-
-    try:
-        return transformer.get_last_used_operation()
-    except ProjError:  # it has only one, which changes no number and so was never run
-        return transformer
 
 
 def datum_of(crs: System | None) -> System:

@@ -18,11 +18,12 @@ from typing import Any
 
 import numpy as np
 
+from dtop.base.crs import check_definition
 from dtop.base.files import as_text, read_bytes
 from dtop.errors import InputError, notify
 from dtop.readers.maps.features import POINT, POLYGON, Features, Origin, Shape
 from dtop.readers.maps.geometries import shapes_of
-from dtop.readers.systems import System, check_definition, own_system
+from dtop.readers.systems import System, own_system
 from dtop.scene.arguments import MAX_TARGETS
 
 SHAPEFILE, SQLITE = b"\0\0\x27\x0a", b"SQLite format 3\0"
