@@ -4,6 +4,7 @@ import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from dtop.scene.building import build_scene
 from dtop.scene.reserves import checked_reserve
 from dtop.scene.scene import Scene
 from dtop.scene.statement import Statement
+from dtop.scene.terrain.grid import Terrain
+from dtop.scene.terrain.packing import packed
 from dtop.vehicle import Vehicle, performance
 
 
@@ -51,6 +54,7 @@ class Problem(Statement):
         keep_in: Polygons that no route may leave. All outside their union is a keep-out zone.
         flight: How routes are flown. The budget is then for all from take-off to landing, and
             `start_heading` is the runway's direction.
+        terrain: A file of elevations, or a list of them. The flight then follows the ground.
     """
 
     def __init__(
@@ -76,6 +80,7 @@ class Problem(Statement):
         reserve: float | str | None = None,
         keep_in: Iterable[ArrayLike] | None = None,
         flight: FlightProfile | None = None,
+        terrain: str | PathLike[str] | Sequence[str | PathLike[str]] | Terrain | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
         matrix = None if distances is None else arguments.distances(distances)
@@ -123,7 +128,8 @@ class Problem(Statement):
             reserve=checked_reserve(reserve),
             flight=flight,
         )
-        vars(self)["_scene"] = build_scene(self)
+        scene = build_scene(self, terrain)
+        vars(self).update(_scene=scene, terrain=scene.ground and scene.ground.terrain)
 
     def to_latlon(self, xy: ArrayLike) -> Floats:
         """Rows of (lat, lon), for points of a geographic problem's plane or a route's samples."""
@@ -160,6 +166,7 @@ def as_keywords(problem: Problem) -> dict[str, Any]:
     values = {field.name: getattr(problem, field.name) for field in fields(problem)}
     for name in ("keep_out", "keep_in"):
         values[name] = [polygon.tolist() for polygon in values[name]]
+    values["terrain"] = problem.terrain and packed(problem.terrain)
     return {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in values.items()}
 
 

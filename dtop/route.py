@@ -10,6 +10,7 @@ from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.problem import Problem, scene_of
+from dtop.scene.heights import Heights, Knots, Stations
 from dtop.scene.loiters import loiters_along
 from dtop.scene.track import Track
 
@@ -30,7 +31,10 @@ class Route:
             `flight`, it runs from the take-off to the landing.
         score: The sum of its targets' scores.
         detours: For each leg, the poses that it passes, mostly to go round keep-out zones.
-            Empty if no leg has any.
+            Empty if no leg has any. The laps that gain or lose height are among them.
+        heights: Pairs of a distance from the launch and the height above sea level there, from the
+            end of the climb to the approach. Empty if it is level at the flight's altitude.
+        launch: Seconds after the team's first launch.
     """
 
     vehicle: int
@@ -40,6 +44,8 @@ class Route:
     score: float
     _problem: Problem = field(repr=False, compare=False)
     detours: tuple[Detour, ...] = field(default=(), repr=False)
+    heights: Knots = field(default=(), repr=False)
+    launch: float = field(default=0.0, repr=False)
 
     @property
     def duration(self) -> float | None:
@@ -47,6 +53,7 @@ class Route:
         scene = scene_of(self._problem)
         aircraft = scene.aircraft(self.vehicle)
         cruise = self.length - sum(terminal.length for terminal in aircraft.terminals)
+        cruise += slant_of(self._problem, self)
         ends = sum(terminal.seconds for terminal in aircraft.terminals)
         stays = aircraft.stays(scene.service_times[list(self.targets)])
         return aircraft.speed and cruise / aircraft.speed + ends + math.fsum(stays)
@@ -87,6 +94,25 @@ def track_of(problem: Problem, route: Route) -> Track:
     return Track(aircraft.flyer, aircraft.from_the_ground(cruise_poses(problem, route)))
 
 
+def cruise_of(problem: Problem, route: Route) -> Track:
+    return Track(scene_of(problem).aircraft(route.vehicle).flyer, cruise_poses(problem, route))
+
+
+def heights_of(problem: Problem, route: Route, cruise: Track) -> Heights:
+    climb = scene_of(problem).aircraft(route.vehicle).climb
+    if climb is None or not route.heights:
+        return Heights.level(cruise.length, climb.top if climb else 0)
+    distances, values = np.transpose(route.heights)
+    return Heights.through(Stations.along(cruise), distances - climb.length, values)
+
+
+def slant_of(problem: Problem, route: Route) -> float:
+    """By how much its climbs and descents make it longer than it looks from above."""
+    if not route.heights:
+        return 0
+    return float(heights_of(problem, route, cruise_of(problem, route)).slant())
+
+
 def cruise_poses(problem: Problem, route: Route) -> Floats:
     """Of all but the climb and the approach."""
     scene = scene_of(problem)
@@ -107,7 +133,7 @@ def circles_of(problem: Problem, route: Route) -> list[Floats]:
     aircraft, stays = scene.aircraft(route.vehicle), scene.service_times[list(route.targets)]
     if not aircraft.least_stay:
         return []
-    track, visits = track_of(problem, route), target_positions(route)
+    track, visits = cruise_of(problem, route), [at - 1 for at in target_positions(route)]
     return [
         own.line() for own in loiters_along(aircraft, scene.zones, track, visits, stays).values()
     ]

@@ -24,6 +24,10 @@ ZONE_PRECISION = 2.0**-10  # share of the margin; a leg may come nearer by three
 # route that `verify` accepts. Local search allows half, so that `verify` accepts all its routes.
 BUDGET_SLACK = 1e-9
 
+# Metres by which a height may pass a limit, and metres of flight that this could save at most.
+HEIGHT_SLACK = 1e-6
+HEIGHT_SLACK_LENGTH = 0.01
+
 # Lengths and profits are rounded to these shares of their range. Their sums are then exact in
 # any order, so ties stay ties and every kernel agrees on which routes fit.
 LENGTH_GRAIN = 2.0**-44

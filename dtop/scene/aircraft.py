@@ -14,6 +14,14 @@ from dtop.scene._flyer import Flyer
 USUAL_SPEED = 18  # m/s
 
 
+class Stage(NamedTuple):
+    """A corner of a climb or an approach. All but its height count from the runway."""
+
+    run: float  # over the ground
+    height: float  # above sea level
+    seconds: float
+
+
 class Terminal(NamedTuple):
     """A climb or an approach. It is straight, and fixed before any route is."""
 
@@ -21,9 +29,17 @@ class Terminal(NamedTuple):
     joint: Point  # with the route
     heading: float  # of the nose
     length: float  # through the air, as seen from above
-    seconds: float
     cost: float  # of the budget
+    stages: tuple[Stage, ...]  # from the ground to the joint
     blown: Point | None = None  # as far aside as a crosswind may take it
+
+    @property
+    def seconds(self) -> float:
+        return self.stages[-1].seconds
+
+    @property
+    def top(self) -> float:
+        return self.stages[-1].height
 
     @property
     def bearing(self) -> float:

@@ -1,13 +1,14 @@
 """From a problem as it was stated to its scene. Arguments that contradict are refused here."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.base.wording import first_of, printable
 from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile, lands
 from dtop.places import ANYWHERE, LatLon, Point
@@ -18,13 +19,17 @@ from dtop.scene.projection import Projection
 from dtop.scene.reserves import kept_back
 from dtop.scene.scene import Scene
 from dtop.scene.statement import Statement
+from dtop.scene.terrain.ground import Ground
+from dtop.scene.terrain.windows import terrain_for
 from dtop.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones
 
+MOST_SEPARATED = 60  # aircraft; each is compared with every other
 
-def build_scene(problem: Statement) -> Scene:
+
+def build_scene(problem: Statement, terrain: object) -> Scene:
     projection = Projection(problem.start) if isinstance(problem.start, LatLon) else None
     if isinstance(problem.vehicles, int):
         count, owners = problem.vehicles, {"": Vehicle()}
@@ -36,17 +41,30 @@ def build_scene(problem: Statement) -> Scene:
         with _owned_by(owner):
             fleet[owner] = _aircraft(problem, vehicle, projection)
     points = projection.to_plane(problem.targets) if projection else problem.targets
-    has_zones = problem.keep_out or problem.keep_in
-    zones = _zones(problem, fleet, projection, points) if has_zones else None
+    bare, ground = tuple(fleet.values()), None
+    if problem.flight:
+        _check_flight(problem, problem.flight, bare, count)
+    if terrain is not None:
+        if problem.flight is None or projection is None:
+            raise InputError("terrain needs a flight with an altitude, to keep above the ground")
+        ground = Ground(
+            terrain_for(terrain, problem, bare, projection, points), problem.flight, bare
+        )
+    has_zones = problem.keep_out or problem.keep_in or _has_high_ground(ground)
+    zones = _zones(problem, fleet, projection, points, ground) if has_zones else None
     seconds = np.zeros(len(points)) if problem.service_times is None else problem.service_times
     table = None if problem.distances is None else _distances(problem, problem.distances, fleet)
-    bare = tuple(fleet.values())
     if problem.flight:
-        _check_flight(problem, problem.flight)
+        assert projection is not None
+        site = terminals.Site(problem.flight, projection, zones, ground)
         for owner, aircraft in fleet.items():
             with _owned_by(owner):
-                fleet[owner] = _flown_whole(aircraft, problem.flight, projection, zones, points)
-    return Scene(projection, points, seconds, tuple(fleet.values()), count, zones, table, bare)
+                fleet[owner] = _flown_whole(aircraft, site, points)
+    whole = tuple(fleet.values())
+    scene = Scene(projection, points, seconds, whole, count, zones, table, bare, ground)
+    if ground:
+        _check_cover(problem, scene, ground)
+    return scene
 
 
 @contextmanager
@@ -57,7 +75,9 @@ def _owned_by(owner: str) -> Iterator[None]:
         raise InputError(f"{owner}{error}") from None
 
 
-def _check_flight(problem: Statement, flight: FlightProfile) -> None:
+def _check_flight(
+    problem: Statement, flight: FlightProfile, fleet: Sequence[Aircraft], count: int
+) -> None:
     if not isinstance(problem.start, LatLon):
         raise InputError(
             "a flight with an altitude needs targets in latitude and longitude. "
@@ -67,22 +87,36 @@ def _check_flight(problem: Statement, flight: FlightProfile) -> None:
         raise InputError("flight cannot go with distances, which already say what legs cost")
     if lands(flight) and problem.end_heading is not None:
         raise InputError("end_heading cannot go with a landing, whose landing_heading says as much")
+    if flight.separation and not all(aircraft.speed for aircraft in fleet):
+        raise InputError("separation needs a speed, to know where each aircraft is when")
+    if flight.separation and min(count, len(problem.targets)) > MOST_SEPARATED:
+        raise InputError(f"separation is for at most {MOST_SEPARATED} aircraft, not {count:,}")
 
 
-def _flown_whole(
-    aircraft: Aircraft,
-    flight: FlightProfile,
-    projection: Projection | None,
-    zones: "Zones | None",
-    targets: Floats,
-) -> Aircraft:
-    assert projection is not None
+def _has_high_ground(ground: Ground | None) -> bool:
+    return ground is not None and ground.ceiling < math.inf and bool(ground.too_high().any())
+
+
+def _check_cover(problem: Statement, scene: Scene, ground: Ground) -> None:
+    wanted = problem.scores > 0
+    wanted[list(problem.required)] = True
+    (targets,) = np.nonzero(wanted & scene.in_range & ~scene.in_zones)
+    if len(unknown := targets[np.isinf(ground.least_heights(scene.points[targets]))]):
+        names = problem.names or ()
+        listed = first_of(unknown.tolist(), 5, lambda t: printable((names and names[t]) or str(t)))
+        raise InputError(
+            f"{ground.unknown_near(scene.points[unknown])}. The ground is needed for "
+            f"{ground.corridor:.0f} m round each target in range, and is unknown at {listed}"
+        )
+
+
+def _flown_whole(aircraft: Aircraft, site: terminals.Site, targets: Floats) -> Aircraft:
     if not aircraft.turn_radius:
         raise InputError("a flight with an altitude needs a turn_radius above 0")
     near = targets[aircraft.outward(targets) <= aircraft.budget / 2]
     aim = near.mean(axis=0) if len(near) else np.array(aircraft.start)
-    whole = terminals.with_terminals(aircraft, flight, projection, zones, aim, aim)
-    if fault := terminals.climb_fault(whole, zones) or terminals.approach_fault(whole, zones):
+    whole = terminals.with_terminals(aircraft, site, aim, aim)
+    if fault := terminals.climb_fault(whole, site) or terminals.approach_fault(whole, site):
         raise InputError(fault)
     return whole
 
@@ -111,9 +145,14 @@ def _distances(problem: Statement, matrix: Floats, fleet: dict[str, Aircraft]) -
 
 
 def _zones(
-    problem: Statement, fleet: dict[str, Aircraft], projection: Projection | None, targets: Floats
+    problem: Statement,
+    fleet: dict[str, Aircraft],
+    projection: Projection | None,
+    targets: Floats,
+    ground: Ground | None,
 ) -> "Zones":
     """`fleet` is by the name that an error gives each vehicle."""
+    from dtop.scene.terrain.high_ground import high_ground
     from dtop.scene.zones import Bounds, Zones
 
     radius = min(aircraft.turn_radius for aircraft in fleet.values())
@@ -122,9 +161,15 @@ def _zones(
     if problem.flight and problem.flight.landing_point and projection:
         ends.append(tuple(projection.to_plane(problem.flight.landing_point)))
     bounds = Bounds(problem.keep_in, np.vstack([targets, ends])) if problem.keep_in else None
-    zones = Zones(problem.keep_out, problem.clearance, start, radius, projection, bounds)
+    high = high_ground(ground) if ground and _has_high_ground(ground) else None
+    zones = Zones(problem.keep_out, problem.clearance, start, radius, projection, bounds, high)
     for owner, aircraft in fleet.items():
         for name, point in (("start", aircraft.start), ("end", aircraft.end)):
+            if point and zones.are_too_high(np.array([point]))[0]:
+                raise InputError(
+                    f"{owner}max_altitude leaves no room for the altitude at the {name}. "
+                    "It is above sea level"
+                )
             if point and zones.covers(np.array([point]))[0]:
                 is_outside = zones.are_outside(np.array([point]))[0]
                 where = "outside the keep-in area" if is_outside else "inside a keep-out zone"

@@ -11,6 +11,7 @@ from dtop.base.arrays import Flags, Floats
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.distances import Distances
 from dtop.scene.projection import Projection
+from dtop.scene.terrain.ground import Ground
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones
@@ -33,6 +34,7 @@ class Scene:
     zones: "Zones | None"
     distances: Distances | None
     bare_fleet: tuple[Aircraft, ...]  # as `fleet`, without their climbs and approaches
+    ground: Ground | None
 
     @cached_property
     def is_placed(self) -> bool:
@@ -59,7 +61,9 @@ class Scene:
 
     def _in_range_of(self, aircraft: Aircraft) -> Flags:
         """The targets that straight lines could reach, or the shortest ways in the distances."""
-        if (table := self.distances) is None:
+        if self.ground is not None:
+            least = _least_over_hills(aircraft, self.points, self.ground)
+        elif (table := self.distances) is None:
             least = aircraft.outward(self.points) + aircraft.homeward(self.points)
         else:
             least = table.least_from_start + (table.least_to_end if aircraft.end else 0)
@@ -92,3 +96,14 @@ class Scene:
         if self.zones is not None:
             inside[self.in_range] = self.zones.covers(self.points[self.in_range])
         return inside
+
+
+def _least_over_hills(aircraft: Aircraft, points: Floats, ground: Ground) -> Floats:
+    """No flight is lower at a point than its least height, or steeper than its slopes."""
+    assert aircraft.climb is not None
+    heights = np.nan_to_num(ground.least_heights(points), posinf=-np.inf)
+    rise = np.maximum(heights - aircraft.climb.top, 0)
+    fall = np.maximum(heights - aircraft.approach.top, 0) if aircraft.approach else 0 * rise
+    out = np.maximum(aircraft.outward(points), rise / ground.slopes.up)
+    home = np.maximum(aircraft.homeward(points), fall / ground.slopes.down)
+    return np.asarray(np.hypot(out, rise) + np.hypot(home, fall) - tolerances.HEIGHT_SLACK_LENGTH)

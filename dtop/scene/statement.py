@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from dtop.base.arrays import Floats
 from dtop.flight_profile import FlightProfile
 from dtop.places import Anywhere, Point
+from dtop.scene.terrain.grid import Terrain
 from dtop.vehicle import Vehicle
 
 
@@ -32,3 +33,4 @@ class Statement:
     reserve: float | str | None
     keep_in: tuple[Floats, ...]
     flight: FlightProfile | None
+    terrain: Terrain | None

@@ -5,27 +5,29 @@ Saved plans are verified against these figures, so changing one changes their fo
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import chain
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import distance
 from dtop.errors import InputError
-from dtop.flight_profile import FlightProfile, lands, low_altitude
+from dtop.flight_profile import FlightProfile, ceiling_of, lands, low_altitude, steepest_descent
 from dtop.places import Point
-from dtop.scene.aircraft import Aircraft, Terminal
+from dtop.scene.aircraft import Aircraft, Stage, Terminal
 from dtop.scene.loiters import least_lap
 from dtop.scene.projection import Projection
+from dtop.scene.terrain.ground import Ground
+from dtop.scene.terrain.sites import nearest_pass, raised, terrain_fault
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones
 
 SLOPE_MARGIN = 1.02  # the final approach is longer by this, so that no rounding makes it too steep
-DESCENT_ANGLE = 8  # degrees, down to the final approach; a clean airframe gains speed if steeper
+EASY_RAISE = 40  # metres
 FAN_LINES = 32  # that stand for the ways of a climb in a crosswind
 TURNING_STEP = math.radians(10)  # between the directions that are tried, where dtop chooses
 
@@ -40,32 +42,40 @@ LAUNCH_DELAY, TRANSITION_DELAY = 1, 2.5
 BRAKING, BRAKING_DELAY = 15, 20  # at the airspeed, and what slowing and settling add to that
 
 
-def with_terminals(
-    aircraft: Aircraft,
-    profile: FlightProfile,
-    projection: Projection,
-    zones: "Zones | None",
-    first: Floats,
-    last: Floats,
-) -> Aircraft:
+class Site(NamedTuple):
+    """All that a climb or an approach depends on, beside the aircraft."""
+
+    profile: FlightProfile
+    projection: Projection
+    zones: "Zones | None"
+    ground: Ground | None
+
+    def height_at(self, point: Point) -> float:
+        return self.ground.site_height(point) if self.ground else self.profile.home_altitude
+
+
+def with_terminals(aircraft: Aircraft, site: Site, first: Floats, last: Floats) -> Aircraft:
     """It starts where its climb ends, ends where its approach begins, and has what is left.
 
-    Where a direction is open, it is the first that is clear of the zones. With no better reason,
-    that leads from the start towards the point `first`, and from `last` to the landing.
+    Where a direction is open, it is the first that is clear of the zones and the ground. With no
+    better reason, that leads from the start towards the point `first`, and from `last` to the
+    landing.
     """
+    profile = site.profile
     if profile.vtol and aircraft.speed is None:
         raise InputError("vtol needs a speed, to count the hovering against the budget")
     fixed, landing_course = aircraft.start_heading, None
     if lands(profile):
-        touchdown = _touchdown(aircraft, profile, projection)
-        landing_course = _landing_course(profile, projection, touchdown)
+        x, y = touchdown = _touchdown(aircraft, profile, site.projection)
+        landing_course = _landing_course(profile, site.projection, touchdown)
         courses = _directions(aircraft, landing_course, touchdown - last)
-        options = (_approach(aircraft, profile, touchdown, course) for course in courses)
-        approach = _first_clear(options, zones)
+        make = partial(_approach, aircraft, profile, touchdown, site.height_at((x, y)))
+        approach = _first_clear(aircraft, site, make, courses)
         aircraft = replace(aircraft, end=approach.joint, end_heading=approach.heading)
         aircraft = replace(aircraft, approach=approach, budget=aircraft.budget - approach.cost)
     courses = _directions(aircraft, fixed, first - aircraft.start, landing_course)
-    climb = _first_clear((_climb(aircraft, profile, course) for course in courses), zones)
+    make = partial(_climb, aircraft, profile, site.height_at(aircraft.start))
+    climb = _first_clear(aircraft, site, make, courses)
     return replace(
         aircraft,
         start=climb.joint,
@@ -76,26 +86,34 @@ def with_terminals(
     )
 
 
-def climb_fault(aircraft: Aircraft, zones: "Zones | None") -> str:
-    if aircraft.climb is None or _is_clear(aircraft.climb, zones):
+def climb_fault(aircraft: Aircraft, site: Site) -> str:
+    if aircraft.climb is None or not (fault := _fault(aircraft.climb, site)):
         return ""
     return (
-        f"the climb, {_run(aircraft.climb)} straight ahead, cannot be flown clear of the zones. "
+        f"the climb, {_run(aircraft.climb)} straight ahead, {fault}. "
         "Choose another start_heading, a steeper climb_angle or a lower altitude"
     )
 
 
-def approach_fault(aircraft: Aircraft, zones: "Zones | None") -> str:
-    if aircraft.approach is None or _is_clear(aircraft.approach, zones):
+def approach_fault(aircraft: Aircraft, site: Site) -> str:
+    if aircraft.approach is None or not (fault := _fault(aircraft.approach, site)):
         return ""
     return (
-        f"the final approach, {_run(aircraft.approach)} long, cannot be flown clear of the zones. "
+        f"the final approach, {_run(aircraft.approach)} long, {fault}. "
         "Choose another landing_heading, or a lower approach_altitude"
     )
 
 
 def _run(terminal: Terminal) -> str:
     return distance(math.dist(terminal.ground, terminal.joint))
+
+
+def _fault(terminal: Terminal, site: Site) -> str:
+    if terminal.top > ceiling_of(site.profile):
+        return f"reaches {terminal.top:,.0f} m above sea level, which is over the max_altitude"
+    if site.ground and (fault := terrain_fault(terminal, site.ground)):
+        return fault
+    return "" if _is_clear(terminal, site.zones) else "cannot be flown clear of the zones"
 
 
 def _is_clear(terminal: Terminal, zones: "Zones | None") -> bool:
@@ -114,10 +132,12 @@ def final_run(profile: FlightProfile, speed: float) -> float:
     return SLOPE_MARGIN * low_altitude(profile) / _slope(profile.glide_slope)
 
 
-def _climb(aircraft: Aircraft, profile: FlightProfile, course: float) -> Terminal:
+def _climb(
+    aircraft: Aircraft, profile: FlightProfile, base: float, course: float, lift: float
+) -> Terminal:
     """ArduPlane flies straight on until it has its height, wherever the take-off item lies."""
     speed, hovered = aircraft.cruise_speed, low_altitude(profile) if profile.vtol else 0
-    rise, ahead = profile.altitude - hovered, cmath.rect(1, course)
+    rise, ahead = profile.altitude + lift - hovered, cmath.rect(1, course)
     stretch = max(
         1 / float(aircraft.straight((0, 0), (ahead.real, ahead.imag))), 1
     )  # by a tailwind
@@ -126,9 +146,10 @@ def _climb(aircraft: Aircraft, profile: FlightProfile, course: float) -> Termina
     )
     joint = complex(*aircraft.start) + run * ahead
     ends = aircraft.start, (joint.real, joint.imag)
-    length, blown = float(aircraft.straight(*ends)), None
+    length, blown, stages = float(aircraft.straight(*ends)), None, [Stage(0, base, 0)]
     if profile.vtol:
         seconds = hovered / HOVER_CLIMB + TRANSITION_DELAY + length / speed
+        stages.append(Stage(0, base + hovered, hovered / HOVER_CLIMB))
     else:
         headwind = speed * (1 - run / length)
         seconds = run / (max(speed, CLIMB_SPEED) - headwind) + LAUNCH_DELAY
@@ -139,27 +160,38 @@ def _climb(aircraft: Aircraft, profile: FlightProfile, course: float) -> Termina
             climbed, crosswind * seconds * climbed / run
         )
         blown = aside.real, aside.imag
-    cost = max(math.hypot(length, rise), speed * seconds)
-    return Terminal(*ends, float(aircraft.nose(np.array(course))), length, seconds, cost, blown)
+    stages.append(Stage(run, base + profile.altitude + lift, seconds))
+    cost, nose = max(math.hypot(length, rise), speed * seconds), aircraft.nose(np.array(course))
+    return Terminal(*ends, float(nose), length, cost, tuple(stages), blown)
 
 
 def _approach(
-    aircraft: Aircraft, profile: FlightProfile, touchdown: Floats, course: float
+    aircraft: Aircraft,
+    profile: FlightProfile,
+    touchdown: Floats,
+    base: float,
+    course: float,
+    lift: float,
 ) -> Terminal:
-    speed, low = aircraft.cruise_speed, low_altitude(profile)
-    descent = (profile.altitude - low) / _slope(max(DESCENT_ANGLE, profile.glide_slope))
+    speed, low, angle = aircraft.cruise_speed, low_altitude(profile), steepest_descent(profile)
+    descent = (profile.altitude + lift - low) / _slope(angle)
     final, ground = final_run(profile, speed), complex(*touchdown)
     joint = ground - cmath.rect(descent + final, course)
     ends = (ground.real, ground.imag), (joint.real, joint.imag)
-    length = float(aircraft.straight(*ends[::-1]))
+    length, stages = float(aircraft.straight(*ends[::-1])), [Stage(0, base, 0)]
+    slant = lift * _slope(angle / 2)
+    descending = (length * descent / (descent + final) + slant) / speed
     if profile.vtol:
-        hovered = min(low + DESCENT_LAG, profile.altitude)
-        seconds = length / speed + BRAKING_DELAY + hovered / HOVER_SINK
+        sinking = min(low + DESCENT_LAG, profile.altitude + lift) / HOVER_SINK
+        seconds = (length + slant) / speed + BRAKING_DELAY + sinking
+        stages.append(Stage(0, base + low, sinking))
     else:
-        seconds = length / speed * descent / (descent + final)
-        seconds += max(final - FLARE_RUN, 0) / LANDING_SPEED
-    cost = max(length, speed * seconds)
-    return Terminal(*ends, float(aircraft.nose(np.array(course))), length, seconds, cost)
+        seconds = descending + max(final - FLARE_RUN, 0) / LANDING_SPEED
+    if descent:
+        stages.append(Stage(final, base + low, seconds - descending))
+    stages.append(Stage(descent + final, base + profile.altitude + lift, seconds))
+    cost, nose = max(length + slant, speed * seconds), aircraft.nose(np.array(course))
+    return Terminal(*ends, float(nose), length, cost, tuple(stages))
 
 
 def _touchdown(aircraft: Aircraft, profile: FlightProfile, projection: Projection) -> Floats:
@@ -190,10 +222,22 @@ def _directions(
     return [(best + step * TURNING_STEP) % math.tau for step in steps]
 
 
-def _first_clear(options: Iterator[Terminal], zones: "Zones | None") -> Terminal:
-    """Or the very first, if none is."""
-    first = next(options)
-    return next((own for own in chain([first], options) if _is_clear(own, zones)), first)
+def _first_clear(
+    aircraft: Aircraft, site: Site, make: Callable[[float, float], Terminal], courses: list[float]
+) -> Terminal:
+    """Or the very first, if none is. One that hills make much higher is a last resort."""
+    tried: list[Terminal] = []
+    for course in courses:
+        level = make(course, 0)
+        own = raised(partial(make, course), aircraft, site.ground) if site.ground else level
+        is_easy = site.ground is None or (
+            own.top <= level.top + EASY_RAISE and nearest_pass(own, site.ground).is_ample
+        )
+        if is_easy and not _fault(own, site):
+            return own
+        tried.append(own)
+    clear = (own for own in tried if not _fault(own, site))
+    return min(clear, key=lambda own: own.top, default=tried[0])
 
 
 def _slope(degrees: float) -> float:

@@ -37,8 +37,9 @@ class Zones:
         radius: float,
         projection: Projection | None,
         bounds: Bounds | None = None,
+        high_ground: shapely.Geometry | None = None,
     ) -> None:
-        """`radius` is that of the tightest turn."""
+        """`radius` is that of the tightest turn. The `high_ground` is in the plane already."""
         self.clearance, self.margin = clearance, tolerances.ZONE_MARGIN
         shapes = _shapes(polygons, projection)
         open_shapes = _shapes(bounds.keep_in if bounds else (), projection)
@@ -46,11 +47,13 @@ class Zones:
             self.margin = _plane_margin([*shapes, *open_shapes], start, clearance + radius)
         self.distance = clearance + self.margin
         area = enclosed(shapes)
+        area = area if high_ground is None else shapely.union(area, high_ground)
         outside: shapely.Geometry = shapely.Polygon()
         if bounds:
             outside = _outside(sealed(enclosed(open_shapes), SEAM * self.margin), bounds.site)
             area = shapely.union(area, outside)
         self._outside_bytes = shapely.to_wkb(outside)
+        self._high_bytes = shapely.to_wkb(high_ground or shapely.Polygon())
         self._area_bytes, self._own = shapely.to_wkb(area), threading.local()
         furthest = np.abs(shapely.get_coordinates(area)).max(initial=0)
         self._box_rounding = tolerances.SNAP_PER_COORDINATE * float(furthest)
@@ -70,9 +73,16 @@ class Zones:
 
     def are_outside(self, points: Floats) -> Flags:
         """Like `covers`, for the bounds alone."""
-        outside = shapely.from_wkb(self._outside_bytes)
-        shapely.prepare(outside)
-        return np.array(shapely.dwithin(outside, shapely.points(points), self.distance))
+        return self._are_near(self._outside_bytes, points)
+
+    def are_too_high(self, points: Floats) -> Flags:
+        """Like `covers`, for the high ground alone."""
+        return self._are_near(self._high_bytes, points)
+
+    def _are_near(self, part: bytes, points: Floats) -> Flags:
+        shape = shapely.from_wkb(part)
+        shapely.prepare(shape)
+        return np.array(shapely.dwithin(shape, shapely.points(points), self.distance))
 
     def gap(self, line: Floats) -> float:
         """From straight lines through the points to the nearest zone."""

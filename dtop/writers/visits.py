@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from dtop.base.wording import amount, as_cell, for_spreadsheets
 from dtop.model.plan import Plan
+from dtop.model.sortie import planned_sortie
 from dtop.problem import scene_of
 from dtop.route import leg_lengths, target_positions
 from dtop.writers.names import target_name, vehicle_name
@@ -18,8 +19,10 @@ class Visit(NamedTuple):
     order: int  # from 1
     target: int
     distance: float  # flown so far, through the air
-    arrival: float | None  # seconds after the launch
+    arrival: float | None  # seconds after the team's first launch
     stay: float  # seconds
+    launch: float
+    altitude: float | None  # above sea level, in a plan with a flight
 
 
 def visits_of(result: Plan) -> Iterator[Visit]:
@@ -31,9 +34,14 @@ def visits_of(result: Plan) -> Iterator[Visit]:
         served = climb.seconds - climb.length / aircraft.cruise_speed if climb else 0.0
         to_poses = [0.0, *accumulate(leg_lengths(result.problem, route))]
         distances = [float(to_poses[position]) for position in target_positions(route)]
+        heights = planned_sortie(result.problem, route).heights if climb else None
         for order, (target, flown) in enumerate(zip(route.targets, distances, strict=True), 1):
-            arrival, stay = speed and flown / speed + served, float(stays[order - 1])
-            yield Visit(route.vehicle, order, target, flown, arrival, stay)
+            slant, altitude, stay = 0.0, None, float(stays[order - 1])
+            if climb and heights:
+                along = flown - climb.length
+                slant, altitude = float(heights.slant(along)), float(heights.at(along))
+            arrival = speed and route.launch + (flown + slant) / speed + served
+            yield Visit(route.vehicle, order, target, flown, arrival, stay, route.launch, altitude)
             served += stay
 
 

@@ -12,7 +12,7 @@ import dtop
 from dtop.problem import scene_of
 from dtop.writers.missions import autopilots, steering
 from dtop.writers.missions.mission import build_mission
-from dtop.writers.missions.sortie import sortie_of
+from dtop.writers.missions.refitting import sortie_of
 from tests.missions import EAST, disc, exported, placed, points_of, profile
 
 BOTH = ["px4", "ardupilot"]

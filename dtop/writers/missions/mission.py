@@ -9,6 +9,7 @@ import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.flight_profile import FlightProfile, low_altitude
+from dtop.model.sortie import Sortie
 from dtop.places import Point
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
@@ -17,8 +18,8 @@ from dtop.scene.loiters import ANGLES, Loiter
 from dtop.writers.missions import items
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.items import Command, Item, Position
+from dtop.writers.missions.refitting import sortie_of
 from dtop.writers.missions.rehearsal import Rehearsal, can_rehearse, tunings_for
-from dtop.writers.missions.sortie import Sortie, sortie_of
 from dtop.writers.missions.steering import Steering
 from dtop.writers.missions.waypoints import ARC_STEPS, Step, steps_for, with_ardupilots_loiters
 

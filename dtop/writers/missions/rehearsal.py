@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from dtop.base.arrays import Floats
 from dtop.base.units import GRAVITY
 from dtop.flight_profile import FlightProfile
+from dtop.model.sortie import Sortie
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.loiters import Loiter
 from dtop.scene.track import Track
 from dtop.writers.missions._guidance import Guided
-from dtop.writers.missions.sortie import Sortie
 from dtop.writers.missions.waypoints import Step, Waypoint
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from dtop.scene.aircraft import Aircraft
 from dtop.scene.loiters import have_room
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission
-from dtop.writers.missions.sortie import is_as_planned
+from dtop.writers.missions.refitting import is_as_planned
 from dtop.writers.names import compass, named, target_name, vehicle_name
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def mission_warnings(problem: Problem, mission: Mission, profile: FlightProfile)
     yield from _budget(problem, mission, profile)
     yield from _runway(problem, mission, profile)
     yield from _turns(mission, profile)
-    yield from _zones(problem, mission)
+    yield from _zones(problem, mission, profile)
     yield from _misses(problem, mission)
     autopilot, count = AUTOPILOTS[profile.autopilot], len(mission.items)
     if count > autopilot.room.items:
@@ -144,14 +144,16 @@ def _turns(mission: Mission, profile: FlightProfile) -> Iterator[str]:
             )
 
 
-def _zones(problem: Problem, mission: Mission) -> Iterator[str]:
+def _zones(problem: Problem, mission: Mission, profile: FlightProfile) -> Iterator[str]:
     zones, sortie = scene_of(problem).zones, mission.sortie
     if zones is None:
         return
     room = have_room(sortie.aircraft, zones, sortie.track.poses[sortie.visits], sortie.stays)
     for target in np.array(sortie.route.targets)[~room].tolist():
         yield f"the loiter at {target_name(problem, target)} reaches into a keep-out zone."
-    if fault := terminals.climb_fault(sortie.aircraft, zones):
+    assert sortie.scene.projection is not None
+    site = terminals.Site(profile, sortie.scene.projection, zones, None)
+    if fault := terminals.climb_fault(sortie.aircraft, site):
         yield f"{fault}."
     gap, error = zones.gap(mission.line), tracking_error(sortie.aircraft)
     nearest = min(map(zones.gap, mission.rehearsed), default=math.inf)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.model.sortie import Sortie
 from dtop.scene.loiters import Loiter, loiters_along
 from dtop.scene.track import Track
-from dtop.writers.missions.sortie import Sortie
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones

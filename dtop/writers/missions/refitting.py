@@ -1,7 +1,7 @@
-"""A route from ground to ground, as a profile has it flown."""
+"""A route as another profile than its plan's has it flown."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,36 +12,18 @@ from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.detours import Detours, helper_poses
-from dtop.problem import Problem, scene_of
-from dtop.route import Route, cruise_poses, target_positions
+from dtop.model.sortie import Sortie, planned_sortie
+from dtop.problem import Problem
+from dtop.route import Route
 from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.clearance import keeps_clear
+from dtop.scene.heights import Heights
 from dtop.scene.scene import Scene
 from dtop.scene.track import Track
 
 DETOUR_RANGE = 3  # budgets
 EQUATOR = 4e7  # metres
-
-
-@dataclass(frozen=True)
-class Sortie:
-    route: Route
-    aircraft: Aircraft  # with its climb and its approach
-    track: Track  # from the one to the other
-    visits: list[int]  # where each target stands among the track's poses
-    stays: Floats  # the seconds asked for at each
-
-    @property
-    def used(self) -> float:
-        """Of the budget."""
-        ends = sum(terminal.cost for terminal in self.aircraft.terminals)
-        return self.track.length + ends + float(self.aircraft.service(self.stays).sum())
-
-    @property
-    def seconds(self) -> float:
-        cruise = self.track.length + float(self.aircraft.service(self.stays).sum())
-        return cruise / self.aircraft.cruise_speed + sum(t.seconds for t in self.aircraft.terminals)
 
 
 def is_as_planned(problem: Problem, profile: FlightProfile) -> bool:
@@ -52,30 +34,31 @@ def is_as_planned(problem: Problem, profile: FlightProfile) -> bool:
 
 def sortie_of(problem: Problem, route: Route, profile: FlightProfile) -> Sortie:
     """If the plan was not made for this profile, its first and last legs are laid anew."""
-    scene, poses = scene_of(problem), cruise_poses(problem, route)
-    aircraft = scene.aircraft(route.vehicle)
-    visits = np.array(target_positions(route)) - bool(aircraft.climb)
-    if not is_as_planned(problem, profile):
-        aircraft = _refitted(scene, route, profile)
-        first, last = poses[visits[0]], poses[visits[-1]]
-        out = _way(scene, aircraft, np.array([*aircraft.start, aircraft.start_heading]), first)
-        home = poses[visits[-1] :]
-        if aircraft.end and (aircraft.approach or tuple(home[-1, :2]) != aircraft.end):
-            heading = home[-1, 2] if aircraft.end_heading is None else aircraft.end_heading
-            home = _way(scene, aircraft, last, np.array([*aircraft.end, heading]))
-        poses = np.vstack([out[:-1], poses[visits[0] : visits[-1]], home])
-        visits += len(out) - 1 - visits[0]
-    stays = scene.service_times[list(route.targets)]
-    return Sortie(route, aircraft, Track(aircraft.flyer, poses), visits.tolist(), stays)
+    planned = planned_sortie(problem, route)
+    if is_as_planned(problem, profile):
+        return planned
+    scene, poses, visits = planned.scene, planned.track.poses, np.array(planned.visits)
+    aircraft = _refitted(scene, route, profile)
+    first, last = poses[visits[0]], poses[visits[-1]]
+    out = _way(scene, aircraft, np.array([*aircraft.start, aircraft.start_heading]), first)
+    home = poses[visits[-1] :]
+    if aircraft.end and (aircraft.approach or tuple(home[-1, :2]) != aircraft.end):
+        heading = home[-1, 2] if aircraft.end_heading is None else aircraft.end_heading
+        home = _way(scene, aircraft, last, np.array([*aircraft.end, heading]))
+    track = Track(aircraft.flyer, np.vstack([out[:-1], poses[visits[0] : visits[-1]], home]))
+    visits += len(out) - 1 - visits[0]
+    heights = Heights.level(track.length, profile.home_altitude + profile.altitude)
+    return Sortie(scene, route, aircraft, track, visits.tolist(), heights)
 
 
 def _refitted(scene: Scene, route: Route, profile: FlightProfile) -> Aircraft:
     assert scene.projection is not None
     bare, planned = scene.bare_aircraft(route.vehicle), scene.aircraft(route.vehicle).climb
     bare = replace(bare, start_heading=planned.bearing) if planned else bare
+    site = terminals.Site(profile, scene.projection, scene.zones, None)
     aims = scene.points[[route.targets[0], route.targets[-1]]]
-    aircraft = terminals.with_terminals(bare, profile, scene.projection, scene.zones, *aims)
-    if fault := terminals.approach_fault(aircraft, scene.zones):
+    aircraft = terminals.with_terminals(bare, site, *aims)
+    if fault := terminals.approach_fault(aircraft, site):
         raise InputError(fault)
     return aircraft
 

@@ -1,0 +1,64 @@
+"""A route from ground to ground, with its climb, its heights, its stays and its approach."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.problem import Problem, scene_of
+from dtop.route import Route, cruise_of, heights_of, target_positions
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.heights import Heights
+from dtop.scene.loiters import Loiter, loiters_along
+from dtop.scene.scene import Scene
+from dtop.scene.track import Track
+
+
+@dataclass(frozen=True)
+class Sortie:
+    scene: Scene
+    route: Route
+    aircraft: Aircraft  # with its climb and its approach
+    track: Track  # from the one to the other
+    visits: list[int]  # where each target stands among the track's poses
+    heights: Heights
+
+    @property
+    def stays(self) -> Floats:
+        """The seconds asked for at each target."""
+        return np.asarray(self.scene.service_times[list(self.route.targets)])
+
+    @property
+    def loiters(self) -> dict[int, Loiter]:
+        """By visit, if stays are flown as circles."""
+        if not self.aircraft.least_stay:
+            return {}
+        return loiters_along(self.aircraft, self.scene.zones, self.track, self.visits, self.stays)
+
+    @property
+    def home_height(self) -> float:
+        """Above sea level."""
+        return self.aircraft.climb.stages[0].height if self.aircraft.climb else 0
+
+    @property
+    def cruise_length(self) -> float:
+        """With the stays, and the slant of climbs and descents."""
+        stays = self.aircraft.service(self.stays).sum()
+        return float(self.track.length + self.heights.slant() + stays)
+
+    @property
+    def used(self) -> float:
+        """Of the budget."""
+        return self.cruise_length + sum(terminal.cost for terminal in self.aircraft.terminals)
+
+    @property
+    def seconds(self) -> float:
+        ends = sum(terminal.seconds for terminal in self.aircraft.terminals)
+        return self.cruise_length / self.aircraft.cruise_speed + ends
+
+
+def planned_sortie(problem: Problem, route: Route) -> Sortie:
+    scene = scene_of(problem)
+    aircraft, track = scene.aircraft(route.vehicle), cruise_of(problem, route)
+    visits = [position - bool(aircraft.climb) for position in target_positions(route)]
+    return Sortie(scene, route, aircraft, track, visits, heights_of(problem, route, track))

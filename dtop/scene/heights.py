@@ -1,0 +1,80 @@
+"""How high an aircraft is along its track.
+
+Saved plans are verified against these figures, so changing one changes their format.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Self, TypeAlias
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.flight_profile import FlightProfile, steepest_descent
+from dtop.scene.track import Track
+
+STATION_STEP = 5  # metres through the air
+SLOPE_SHARE = 0.95  # of the aircraft's; a mission's legs cut the turns, and so are steeper
+LEG_ERROR = 3  # metres by which a mission's legs may be above or below the plan's heights
+
+Knots: TypeAlias = tuple[tuple[float, float], ...]  # (distance from the launch, height)
+
+
+class Slopes(NamedTuple):
+    up: float
+    down: float
+
+    @classmethod
+    def of(cls, profile: FlightProfile, share: float = SLOPE_SHARE) -> Self:
+        angles = profile.climb_angle, steepest_descent(profile)
+        return cls(*(share * math.tan(math.radians(angle)) for angle in angles))
+
+
+class Stations(NamedTuple):
+    """Close samples of a track. They stay where they are if a leg is cut at one of them."""
+
+    distances: Floats  # through the air
+    poses: Floats
+    # Through the air or over the ground, whichever is shorter at each step. A slope that is
+    # measured so holds in the planned wind and in a calm.
+    runs: Floats
+
+    @classmethod
+    def along(cls, track: Track) -> Self:
+        offsets = [np.arange(0, leg - 1e-6, STATION_STEP) for leg in track.legs]
+        legs = zip(track.poses, track.poses[1:], offsets, strict=False)
+        poses = np.vstack([*(track.flyer.sample(*leg) for leg in legs), track.poses[-1]])
+        starts = track.distances[:-1].repeat([len(own) for own in offsets])
+        distances = np.append(starts + np.concatenate(offsets), track.distances[-1])
+        steps = np.minimum(np.diff(distances), np.hypot(*np.diff(poses[:, :2], axis=0).T))
+        return cls(distances, poses, np.append(0, steps.cumsum()))
+
+    def index_of(self, distances: Floats | Sequence[float]) -> list[int]:
+        """Of the stations at these distances."""
+        return list(np.searchsorted(self.distances, np.subtract(distances, 1e-5)).tolist())
+
+
+class Heights(NamedTuple):
+    """Above sea level, at rising distances along a track."""
+
+    distances: Floats
+    values: Floats
+
+    @classmethod
+    def level(cls, length: float, height: float) -> Self:
+        return cls(np.array([0, length]), np.array([height, height]))
+
+    @classmethod
+    def through(cls, stations: Stations, distances: Floats, values: Floats) -> Self:
+        """With an even slope from each of these to the next."""
+        runs = np.interp(distances, stations.distances, stations.runs)
+        return cls(stations.distances, np.interp(stations.runs, runs, values))
+
+    def at(self, distances: Floats | float) -> Floats:
+        return np.asarray(np.interp(distances, self.distances, self.values))
+
+    def slant(self, distances: Floats | float = math.inf) -> Floats:
+        """What climbs and descents have added to the length, up to these distances."""
+        steps = np.diff(self.distances)
+        added = np.hypot(steps, np.diff(self.values)) - steps
+        return np.asarray(np.interp(distances, self.distances, np.append(0, added.cumsum())))

@@ -1,0 +1,101 @@
+"""A climb or an approach among hills: how high it joins the route, and what it passes over."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.scene.aircraft import Aircraft, Terminal
+from dtop.scene.heights import STATION_STEP, Stations
+from dtop.scene.laps import lap_from
+from dtop.scene.loiters import SIDES
+from dtop.scene.terrain.ground import Ground
+
+MOST_RAISE = 300  # metres, by which a joint may be higher than the altitude
+ROOMY_RAISE = 60  # metres more that are spent on room for a lap at the joint
+SPREAD = 0.1  # of the distance from the runway, by which the aircraft may be beside its line
+RASTER_ERROR = 2  # metres; next to a runway, no raster tells a bump from its own noise
+AMPLE_SHARE, AMPLE = 1 / 3, 15  # of the height above the runway, and metres
+
+
+class Pass(NamedTuple):
+    """Of a terminal over the ground, where it has the least to spare."""
+
+    point: Floats
+    clearance: float
+    is_ample: bool
+
+
+def raised(make: Callable[[float], Terminal], aircraft: Aircraft, ground: Ground) -> Terminal:
+    """The lowest whose joint is over the floor, with room for a lap if that costs little more.
+
+    `make` gives it for a number of metres above the altitude. If none will do, it is not raised.
+    """
+    lowest, lift = None, 0.0
+    while lift <= MOST_RAISE and (terminal := make(lift)).top <= ground.ceiling:
+        if lowest and terminal.top > lowest.top + ROOMY_RAISE:
+            break
+        short = float(ground.floors(np.array(terminal.joint))) - terminal.top
+        if short <= 0:
+            lowest, short = (
+                lowest or terminal,
+                _lap_floor(terminal, aircraft, ground) - terminal.top,
+            )
+        if short <= 0:
+            return terminal
+        lift += min(math.ceil(short), 5)
+    return lowest or make(0)
+
+
+def terrain_fault(terminal: Terminal, ground: Ground) -> str:
+    """It follows the terminal's name."""
+    points, _, _ = _fan(terminal, ground)
+    unknown = np.vstack([points[np.isinf(ground.under(points))], terminal.joint])
+    if words := ground.unknown_near(unknown):
+        return f"cannot be checked: {words}"
+    if (nearest := nearest_pass(terminal, ground)).clearance < 0:
+        return f"meets the ground at {ground.place(nearest.point)}"
+    if terminal.top < ground.floors(np.array(terminal.joint)):
+        limit = " below the max_altitude" * (ground.ceiling < terminal.top + MOST_RAISE)
+        return (
+            f"never has its altitude above the ground{limit}, "
+            f"which rises beyond {ground.place(terminal.joint)}"
+        )
+    return ""
+
+
+def nearest_pass(terminal: Terminal, ground: Ground) -> Pass:
+    points, heights, runs = _fan(terminal, ground)
+    site = terminal.stages[0].height
+    # On a slope, the highest of a cell is above the runway itself.
+    error = RASTER_ERROR + max(float(ground.under(np.array(terminal.ground))) - site, 0)
+    clearances = heights - ground.under(points)
+    doubt = error * np.clip(2 - runs / (10 * ground.terrain.cell), 0, 1)
+    spare = clearances + doubt
+    wanted = np.minimum(AMPLE_SHARE * (heights - site), AMPLE)
+    at = int(np.argmin(spare if spare.min() < 0 else spare - wanted))
+    return Pass(points[at], float(spare[at]), bool(spare[at] >= wanted[at]))
+
+
+def _fan(terminal: Terminal, ground: Ground) -> tuple[Floats, Floats, Floats]:
+    """The points that the aircraft may pass, its height there, and their runs from the runway."""
+    corners, tops, _ = np.transpose(terminal.stages)
+    runs = np.linspace(0, corners[-1], math.ceil(corners[-1] / STATION_STEP) + 1)[1:]
+    home, ahead = complex(*terminal.ground), np.exp(1j * terminal.bearing)
+    left = right = np.minimum(SPREAD * runs, ground.corridor)
+    if terminal.blown:
+        blown = (complex(*terminal.blown) - home) / ahead
+        drift = blown.imag * np.minimum(runs / blown.real, 1)
+        left, right = left + drift.clip(0), right - drift.clip(None, 0)
+    lines = math.ceil((left + right).max() / STATION_STEP) + 1
+    places = (home + ahead * (runs + 1j * np.linspace(-right, left, lines))).ravel()
+    runs = np.tile(runs, lines)
+    return np.column_stack([places.real, places.imag]), np.interp(runs, corners, tops), runs
+
+
+def _lap_floor(terminal: Terminal, aircraft: Aircraft, ground: Ground) -> float:
+    pose = np.array([*terminal.joint, terminal.heading])
+    laps = (Stations.along(lap_from(aircraft, pose, side)) for side in SIDES)
+    return min(min(float(ground.floors(lap.poses[:, :2]).max()) for lap in laps), 1e9)

@@ -1,0 +1,89 @@
+"""Which part of the rasters a problem needs."""
+
+import reprlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.errors import InputError
+from dtop.flight_profile import lands
+from dtop.scene import terminals
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.heights import Slopes
+from dtop.scene.loiters import least_lap
+from dtop.scene.projection import TRUE_TO_SCALE, Projection
+from dtop.scene.statement import Statement
+from dtop.scene.terrain.grid import Terrain, Window
+from dtop.scene.terrain.ground import corridor_for
+from dtop.scene.terrain.packing import unpacked
+from dtop.scene.terrain.sites import MOST_RAISE
+
+MOST_FILES = 1000
+
+
+def terrain_for(
+    given: object,
+    problem: Statement,
+    fleet: Sequence[Aircraft],
+    projection: Projection,
+    targets: Floats,
+) -> Terrain:
+    """From files, a saved plan, or another problem, whose files are read again if need be."""
+    given = unpacked(given) if isinstance(given, Mapping) else given
+    if isinstance(given, Terrain) and not given.sources:
+        if given.origin != projection.origin:
+            raise InputError("the terrain was read for another start. Give its files again")
+        return given
+    assert problem.flight is not None
+    if problem.flight.landing_point is not None:
+        x, y = projection.to_plane(problem.flight.landing_point).tolist()
+        fleet = [replace(aircraft, end=(x, y)) for aircraft in fleet]
+    ends = [own.end for own in fleet if own.end and lands(problem.flight)]
+    sites = np.unique([*(own.start for own in fleet), *ends], axis=0)
+    window = _window(problem, fleet, projection, targets)
+    if isinstance(given, Terrain):
+        is_same = (given.origin, given.window) == (projection.origin, window)
+        if is_same and np.array_equal(given.sites[:, :2], sites):
+            return given
+        given = given.sources
+    from dtop.scene.terrain.rasters import read_terrain
+
+    return read_terrain(_paths(given), projection, window, sites)
+
+
+def _paths(given: object) -> list[Path]:
+    paths: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(path, str | PathLike) for path in paths):
+        raise InputError(f"terrain must be a path or a list of them, not {reprlib.repr(given)}")
+    if not 1 <= len(paths) <= MOST_FILES:
+        raise InputError(f"terrain must list 1 to {MOST_FILES:,} files, not {len(paths):,}")
+    return list(map(Path, paths))
+
+
+def _window(
+    problem: Statement, fleet: Sequence[Aircraft], projection: Projection, targets: Floats
+) -> Window:
+    flight, rings = problem.flight, (*problem.keep_out, *problem.keep_in)
+    assert flight is not None
+    places = np.vstack([targets, *map(projection.to_plane, rings)])
+    slopes = Slopes.of(flight, 1)
+    corners = []
+    for own in dict.fromkeys(fleet):
+        # For turns, loiters and laps, and for the way round a zone's corner.
+        margin = 2 * least_lap(own) + 2 * (corridor_for(fleet) + problem.clearance)
+        reach = min(own.budget * (1 + own.wind_share), TRUE_TO_SCALE)
+        climb = (flight.altitude + MOST_RAISE) / min(slopes) + terminals.TRANSITION_RUN
+        terminal = (1 + own.wind_share) * climb + terminals.final_run(flight, own.cruise_speed)
+        ends = np.array([own.start, own.end or own.start])
+        near = places[own.outward(places) + own.homeward(places) <= own.budget]
+        around = [(ends, min(terminal, reach) + margin), (near, margin)]
+        if flight.max_altitude is not None:  # a way round high ground may lead anywhere in range
+            around.append((ends.mean(axis=0), margin + (reach / 2 if own.end else reach)))
+        corners += [points + side * width for points, width in around for side in (-1, 1)]
+    points = np.vstack(corners)
+    return Window(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
