@@ -9,9 +9,10 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InputError, InvalidPlan
+from dtop.model.height_checks import check_heights, check_separation
 from dtop.model.plan import Plan, Status
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, cruise_poses, leg_lengths, target_positions, track_of
+from dtop.route import Route, cruise_poses, leg_lengths, slant_of, target_positions, track_of
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.clearance import keeps_clear
 from dtop.scene.loiters import have_room
@@ -41,6 +42,7 @@ def verify(result: Plan) -> None:
             _check_route(problem, route)
         except InvalidPlan as fault:
             raise InvalidPlan(f"vehicle {route.vehicle}: {fault}") from None
+    check_separation(result)
     if result.routes and result.status == Status.INFEASIBLE:
         raise InvalidPlan("the status is infeasible, but there are routes")
     # A search that was stopped may have no plan yet.
@@ -75,8 +77,10 @@ def _check_route(problem: Problem, route: Route) -> None:
         raise InvalidPlan("the route has detours, but the problem's legs are given as distances")
     if length == math.inf:
         raise InvalidPlan("the route flies a leg that the distances ban")
-    if not _fits(aircraft, length + service):
+    check_heights(problem, route)
+    if not _fits(aircraft, length + service + (slant := slant_of(problem, route))):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
+        used += f" with {slant} for its slopes," if slant else ""
         raise InvalidPlan(
             f"the route's {used} is over the budget{aircraft.deductions}, {aircraft.budget}"
         )
@@ -97,7 +101,7 @@ def _check_route(problem: Problem, route: Route) -> None:
 
 def is_within_budget(problem: Problem, route: Route) -> bool:
     aircraft = scene_of(problem).aircraft(route.vehicle)
-    return _fits(aircraft, sum(_length_and_service(problem, route)))
+    return _fits(aircraft, sum(_length_and_service(problem, route)) + slant_of(problem, route))
 
 
 def _fits(aircraft: Aircraft, used: float) -> bool:
