@@ -32,6 +32,9 @@ class Run:
             content: object = [self.label, str(self.problem)]
         else:
             document = problem_document(self.problem)
+            if terrain := self.problem.terrain:  # its packed text may differ between machines
+                cells = terrain.heights.astype("<i2").tobytes()
+                document["terrain"]["heights"] = hashlib.sha256(cells).hexdigest()
             content = {
                 name: value for name, value in document.items() if value not in (None, [], ())
             }

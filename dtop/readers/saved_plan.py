@@ -17,8 +17,15 @@ from dtop.problem import Problem
 from dtop.readers.json_text import parse_json
 from dtop.result import Result
 from dtop.route import Detour, Route
+from dtop.scene.heights import Knots
 from dtop.vehicle import Vehicle
-from dtop.writers.saved_plan import FORMAT, FORMAT_VERSION, keywords_in
+from dtop.writers.saved_plan import (
+    FORMAT,
+    FORMAT_VERSION,
+    WITH_HEIGHTS,
+    flight_fields_in,
+    keywords_in,
+)
 
 
 def load(path: str | PathLike[str]) -> Result:
@@ -81,10 +88,10 @@ def _problem(stated: "_Part", version: int) -> Problem:
         parts = (_Part(vehicle, f"problem.vehicles[{i}]") for i, vehicle in enumerate(fleet))
         keywords["vehicles"] = [Vehicle(**part.keywords(own)) for part in parts]
     if keywords.get("flight") is not None:
-        own = [field.name for field in fields(FlightProfile)]
-        keywords["flight"] = FlightProfile(
-            **_Part(stated["flight"], "problem.flight").keywords(own)
-        )
+        flight = _Part(stated["flight"], "problem.flight")
+        keywords["flight"] = FlightProfile(**flight.keywords(flight_fields_in(version)))
+    if keywords.get("terrain") is not None:
+        _Part(keywords["terrain"], "problem.terrain")  # never a path, which would be opened
     return Problem(**keywords)
 
 
@@ -97,7 +104,16 @@ def _route(route: "_Part", problem: Problem, version: int) -> Route:
         route.number("score"),
         problem,
         _detours(route) if version > 1 else (),
+        _heights(route) if version >= WITH_HEIGHTS else (),
+        route.number("launch") if version >= WITH_HEIGHTS else 0.0,
     )
+
+
+def _heights(route: "_Part") -> Knots:
+    knots = checks.array(name := route.name("heights"), route.items("heights"))
+    if knots.shape != (0,) and knots.shape[1:] != (2,):
+        raise InputError(f"{name} must hold pairs of a distance and a height")
+    return tuple((distance, height) for distance, height in knots.tolist())
 
 
 def _detours(route: "_Part") -> tuple[Detour, ...]:

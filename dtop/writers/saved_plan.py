@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from os import PathLike
 from typing import Any
 
@@ -23,7 +23,10 @@ ADDED_KEYWORDS = (
     ),
     ("distances",),
     ("reserve", "keep_in", "flight"),
+    ("terrain",),
 )
+WITH_HEIGHTS = 5  # from this format on, a flight has these fields, and a route its heights
+HEIGHT_FIELDS = ("descent_angle", "max_altitude", "separation")
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2
 
@@ -32,8 +35,16 @@ def keywords_in(version: int) -> list[str]:
     return [name for added in ADDED_KEYWORDS[:version] for name in added]
 
 
+def flight_fields_in(version: int) -> list[str]:
+    names = (field.name for field in fields(FlightProfile))
+    return [name for name in names if version >= WITH_HEIGHTS or name not in HEIGHT_FIELDS]
+
+
 def _version_for(problem: Problem) -> int:
     """The oldest that holds it, so that the plan opens in as many releases as can be."""
+    flight, plain = problem.flight, FlightProfile(altitude=1)
+    if flight and any(getattr(flight, name) != getattr(plain, name) for name in HEIGHT_FIELDS):
+        return WITH_HEIGHTS
     for version in range(FORMAT_VERSION, OLDEST_WRITTEN, -1):
         values = (getattr(problem, name) for name in ADDED_KEYWORDS[version - 1])
         if any(len(value) if isinstance(value, tuple) else value is not None for value in values):
@@ -42,9 +53,10 @@ def _version_for(problem: Problem) -> int:
 
 
 def document_of(result: Plan) -> dict[str, Any]:
+    version = _version_for(result.problem)
     return {
         "format": FORMAT,
-        "format_version": _version_for(result.problem),
+        "format_version": version,
         "status": result.status,
         "score": result.score,
         "bound": result.bound,
@@ -60,6 +72,11 @@ def document_of(result: Plan) -> dict[str, Any]:
                 "duration": route.duration,
                 "detours": route.detours,
             }
+            | (
+                {"heights": route.heights, "launch": route.launch}
+                if version >= WITH_HEIGHTS
+                else {}
+            )
             for route in result.routes
         ],
         "unreachable": result.unreachable,
@@ -69,8 +86,12 @@ def document_of(result: Plan) -> dict[str, Any]:
 
 
 def problem_document(problem: Problem) -> dict[str, Any]:
-    values = as_keywords(problem)
-    document = {name: _plain(values[name]) for name in keywords_in(_version_for(problem))}
+    values, version = as_keywords(problem), _version_for(problem)
+    document = {name: _plain(values[name]) for name in keywords_in(version)}
+    if flight := problem.flight:
+        document["flight"] = {
+            name: _plain(vars(flight)[name]) for name in flight_fields_in(version)
+        }
     if problem.distances is not None:
         document["distances"] = [list(map(_leg, row)) for row in problem.distances.tolist()]
     return document
@@ -88,7 +109,7 @@ def _plain(value: object) -> object:
         return value._asdict()
     if isinstance(value, Anywhere):
         return value.value
-    if isinstance(value, Vehicle | FlightProfile):
+    if isinstance(value, Vehicle):
         return {name: _plain(own) for name, own in vars(value).items()}
     if isinstance(value, tuple) and value and isinstance(value[0], Vehicle):
         return list(map(_plain, value))
