@@ -1,0 +1,1 @@
+"""From routes over the ground to flights: their heights, their laps and their launches."""

@@ -1,0 +1,63 @@
+"""The lowest heights that keep a route over the ground, within the aircraft's slopes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.flight_profile import ceiling_of
+from dtop.model.height_checks import least_heights
+from dtop.model.sortie import Sortie, planned_sortie
+from dtop.problem import Problem
+from dtop.route import Route
+from dtop.scene.heights import Slopes, Stations
+from dtop.scene.terrain.ground import SMOOTHING
+
+DEEPEST_DIP = 20  # metres; the aircraft does not follow the ground into a shallower one
+
+
+def floors_of(sortie: Sortie, stations: Stations) -> Floats:
+    return least_heights(sortie, stations) + (SMOOTHING if sortie.scene.ground else 0)
+
+
+def with_heights(problem: Problem, route: Route, layer: float = 0) -> Route:
+    """The route must be long enough for its floors. It is `layer` higher wherever it can be."""
+    sortie, flight = planned_sortie(problem, replace(route, heights=())), problem.flight
+    climb, approach = sortie.aircraft.climb, sortie.aircraft.approach
+    assert flight is not None
+    assert climb is not None
+    stations, slopes = Stations.along(sortie.track), Slopes.of(flight)
+    runs, floors = stations.runs, floors_of(sortie, stations)
+    highest = np.minimum(climb.top + slopes.up * runs, ceiling_of(flight))
+    if approach:
+        highest = np.minimum(highest, approach.top + slopes.down * (runs[-1] - runs))
+    wanted = np.minimum(floors + layer, highest)
+    wanted[0], wanted[-1] = climb.top, approach.top if approach else wanted[-1]
+    heights = envelope(runs, wanted, slopes)
+    kept = _corners(runs, heights)
+    knots = zip(
+        (stations.distances[kept] + climb.length).tolist(), heights[kept].tolist(), strict=True
+    )
+    return replace(route, heights=tuple(knots))
+
+
+def envelope(runs: Floats, floors: Floats, slopes: Slopes) -> Floats:
+    """Two sweeps: down from each height as steeply as may be, and likewise up to it."""
+    after = np.maximum.accumulate(floors + slopes.down * runs) - slopes.down * runs
+    before = np.maximum.accumulate((floors - slopes.up * runs)[::-1])[::-1] + slopes.up * runs
+    return np.asarray(np.maximum(after, before))
+
+
+def _corners(runs: Floats, heights: Floats) -> list[int]:
+    """Few stations, between which even slopes stay near these heights. None is any steeper."""
+    kept, spans = [0, len(runs) - 1], [(0, len(runs) - 1)]
+    while spans:
+        first, last = spans.pop()
+        own, ends = slice(first, last + 1), [first, last]
+        above = heights[own] - np.interp(runs[own], runs[ends], heights[ends])
+        if above.max() > SMOOTHING or -above.min() > DEEPEST_DIP:
+            cut = first + int(above.argmax() if above.max() > SMOOTHING else above.argmin())
+            if first < cut < last:
+                kept.append(cut)
+                spans += [(first, cut), (cut, last)]
+    return sorted(kept)
