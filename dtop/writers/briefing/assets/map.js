@@ -1,0 +1,118 @@
+// All on the map that stands still: terrain, zones, routes, targets and the scale.
+
+const ZONE_COLOUR = "#c62828";
+const DART = [[1, 0], [-1, 0.75], [-0.5, 0], [-1, -0.75]];
+const DART_SPACING = 170; // pixels along a route
+const FEW_TARGETS = 100; // in sight; with more, those that are not visited go unnamed
+
+const targets = (() => {
+  const { x, y, name, score, flight } = plan.targets;
+  const best = score.reduce((most, own) => Math.max(most, own), 0) || 1;
+  const largest = clamp(160 / Math.sqrt(x.length), 6, 13);
+  return x.map((_, index) => ({
+    index,
+    x: x[index],
+    y: y[index],
+    name: name[index],
+    score: score[index],
+    flight: flight[index],
+    isMinor: flight[index] === null,
+    size: largest * (0.55 + 0.45 * Math.sqrt(score[index] / best)),
+  }));
+})();
+
+async function drawMap() {
+  const bare = { x_axis_type: null, y_axis_type: null, min_border: 0 };
+  const figure = newFigure(plan.isGeographic ? bare : { min_border: 0, min_border_left: 44 });
+  if (plan.relief) addRelief(figure, plan.relief);
+  addZones(figure);
+  const showRoutes = addRoutes(figure);
+  const showDarts = addDarts(figure);
+  const showPlaces = addPlaces(figure);
+  const showAircraft = addAircraft(figure);
+
+  const camera = new Camera(figure, await Bokeh.Plotting.show(figure, byId("drawing")));
+  chosenFlight.follow(showRoutes);
+  for (const show of [showDarts, showPlaces, showAircraft]) {
+    for (const setting of [camera.changes, chosenFlight]) setting.follow(() => show(camera));
+  }
+  moment.follow(() => showAircraft(camera));
+  if (plan.isGeographic) camera.changes.follow(showScale);
+  return camera;
+}
+
+function addRelief(figure, { picture, window: [west, south, east, north] }) {
+  const place = { x: west, y: north, w: east - west, h: north - south };
+  const renderer = figure.image_url({ url: [picture], ...place });
+  baseMap.follow((chosen) => (renderer.glyph.global_alpha = chosen ? 0.25 : 1));
+}
+
+function addZones(figure) {
+  const show = addLayer(figure, Bokeh.MultiPolygons, ["xs", "ys"], {
+    fill_color: ZONE_COLOUR,
+    fill_alpha: 0.1,
+    line_color: ZONE_COLOUR,
+    hatch_pattern: { value: "/" },
+    hatch_color: ZONE_COLOUR,
+    hatch_alpha: 0.35,
+    hatch_scale: 9,
+  });
+  show(plan.zones.map((rings) => ({ xs: [rings.map(({ x }) => x)], ys: [rings.map(({ y }) => y)] })));
+}
+
+function addRoutes(figure) {
+  const width = plan.flights.length > 8 ? 1.6 : 2.4;
+  const showCasings = addFlightLines(figure, { line_width: width + 2 });
+  const showLines = addFlightLines(figure, { line_width: width });
+  const lineOf = ({ track }) => ({ xs: track.x, ys: track.y });
+  return () => {
+    showCasings((flight) => ({ ...lineOf(flight), line_color: "#ffffffaa", line_dash: [] }));
+    showLines(lineOf);
+  };
+}
+
+// They show the direction of flight.
+function addDarts(figure) {
+  const show = addLayer(figure, Bokeh.Patches, ["xs", "ys", "fill_color"], { line_color: null });
+  const dartsOf = (flight, camera) =>
+    spacedAlong(flight, DART_SPACING * camera.scale)
+      .filter(({ x, y }) => camera.sees(x, y))
+      .map((pose) => ({ ...outlineAt(DART, pose, 6 * camera.scale), fill_color: flight.colour }));
+  return (camera) => show(plan.flights.flatMap((flight, i) => (isInFocus(i) ? dartsOf(flight, camera) : [])));
+}
+
+function addPlaces(figure) {
+  const columns = ["x", "y", "size", "marker", "fill_color", "line_color", "fill_alpha"];
+  const showMarkers = addLayer(figure, Bokeh.Scatter, columns);
+  const showLabels = addLabels(figure);
+  const { x, y, name, marker } = plan.depots;
+  const depots = x.map((_, i) => ({ x: x[i], y: y[i], name: name[i], marker: marker[i], size: 14 }));
+  const ranked = [...targets].sort((a, b) => a.isMinor - b.isMinor || b.score - a.score);
+
+  const markerOf = (target) => ({
+    ...target,
+    marker: "circle",
+    ...(target.isMinor
+      ? { size: 0.75 * target.size, fill_color: "white", line_color: "#707780" }
+      : { fill_color: plan.flights[target.flight].colour, line_color: "white" }),
+    fill_alpha: target.isMinor || isInFocus(target.flight) ? 1 : FADED,
+  });
+  const solid = { fill_color: INK, line_color: "white", fill_alpha: 1 };
+  chosenFlight.follow(() =>
+    showMarkers([...ranked.map(markerOf).reverse(), ...depots.map((depot) => ({ ...depot, ...solid }))]),
+  );
+  return (camera) => {
+    const seen = ranked.filter((target) => camera.sees(target.x, target.y));
+    const isNamed = (target) => (target.isMinor ? seen.length <= FEW_TARGETS : isInFocus(target.flight));
+    showLabels(camera, [...depots, ...seen.filter(isNamed)]);
+  };
+}
+
+function showScale(camera) {
+  // Mercator's scale changes with the latitude, and is true at y = 0.
+  const stretch = (y) => Math.cosh(2 * Math.PI * (0.5 - (plan.world.north - y) / plan.world.size));
+  const metresPerPixel = camera.scale * (plan.world ? stretch(0) / stretch(camera.y) : 1);
+  const metres = roundBelow(120 * metresPerPixel);
+  Object.assign(byId("scale"), { hidden: false, textContent: lengthText(metres) });
+  byId("scale").style.width = `${metres / metresPerPixel}px`;
+}

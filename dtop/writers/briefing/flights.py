@@ -1,0 +1,88 @@
+"""Where each aircraft is, and how high, at each moment of the page's slider."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.base.wording import printable
+from dtop.model.plan import Plan
+from dtop.model.sortie import planned_sortie
+from dtop.model.timeline import timeline_of
+from dtop.problem import Problem, scene_of
+from dtop.route import Route, cruise_poses
+from dtop.writers.names import vehicle_name
+from dtop.writers.plotting.routes import colour_of
+from dtop.writers.visits import Visit, visits_of
+
+MOST_SAMPLES = 400_000  # of the whole team
+ARC_STEP = 0.1  # radians
+
+Arrivals: TypeAlias = list[tuple[float, Visit]]  # each visit with its moment
+
+
+class Samples(NamedTuple):
+    moments: Floats
+    points: Floats
+    altitudes: Floats
+
+
+@dataclass(frozen=True)
+class Flight:
+    """A moment is in seconds after the first launch, or with no speed is the distance flown."""
+
+    route: Route
+    name: str
+    index: int  # among the routes
+    moments: Floats  # rising strictly
+    points: Floats
+    altitudes: Floats
+    arrivals: Arrivals
+
+    @property
+    def colour(self) -> str:
+        return colour_of(self.index)
+
+
+def is_timed(result: Plan) -> bool:
+    return all(route.duration is not None for route in result.routes)
+
+
+def flights_of(result: Plan) -> list[Flight]:
+    problem, timed, flights = result.problem, is_timed(result), []
+    visits: dict[int, list[Visit]] = {route.vehicle: [] for route in result.routes}
+    for visit in visits_of(result):
+        visits[visit.vehicle].append(visit)
+    for index, route in enumerate(result.routes):
+        arrivals = [((v.arrival or 0) if timed else v.distance, v) for v in visits[route.vehicle]]
+        if scene_of(problem).distances is None:
+            samples = _sampled(problem, route, MOST_SAMPLES // len(result.routes), timed=timed)
+        else:
+            samples = _straight(problem, route, arrivals, timed=timed)
+        rises = np.diff(np.maximum.accumulate(samples.moments), prepend=-np.inf) > 0
+        name = printable(vehicle_name(problem, route.vehicle))
+        moments, points, altitudes = (column[rises] for column in samples)
+        flights.append(Flight(route, name, index, moments, points, altitudes, arrivals))
+    return flights
+
+
+def _sampled(problem: Problem, route: Route, most: int, *, timed: bool) -> Samples:
+    """Closely enough for round turns, and to meet each cell of the terrain."""
+    sortie = planned_sortie(problem, route)
+    steps = [route.length / 200, ARC_STEP * sortie.aircraft.turn_radius]
+    steps += [problem.terrain.cell / 2] if problem.terrain else []
+    timeline = timeline_of(sortie, max(min(filter(None, steps), default=1), sortie.used / most))
+    if timed:
+        return Samples(timeline.seconds, timeline.points, timeline.heights)
+    flown = np.r_[0, np.hypot(*np.diff(timeline.points, axis=0).T).cumsum()]
+    return Samples(flown * route.length / (flown[-1] or 1), timeline.points, timeline.heights)
+
+
+def _straight(problem: Problem, route: Route, arrivals: Arrivals, *, timed: bool) -> Samples:
+    """With given distances, a leg takes what they say, however long it looks."""
+    stays = [(arrival, arrival + visit.stay * timed) for arrival, visit in arrivals]
+    moments = np.r_[0, np.ravel(stays), (route.duration or 0) if timed else route.length]
+    corners = cruise_poses(problem, route)[:, :2]
+    points = np.vstack([corners[0], corners[1 : len(stays) + 1].repeat(2, axis=0), corners[-1]])
+    return Samples(moments, points, np.zeros(len(moments)))

@@ -1,0 +1,96 @@
+"""Puts the texts, the data and the scripts into one file."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterable
+from html import escape
+from importlib import metadata, resources
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from dtop.model.plan import Plan
+from dtop.writers.briefing import features, panels
+from dtop.writers.briefing.base_maps import BASE_MAPS, BaseMap
+from dtop.writers.briefing.flights import flights_of, is_timed
+from dtop.writers.briefing.map_frame import frame_for
+from dtop.writers.briefing.relief import relief_of
+from dtop.writers.briefing.tracks import flight_data, height_limits
+from dtop.writers.plotting import check_placed
+from dtop.writers.summary import headline, setting
+
+# Each begins with its licence.
+LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
+SCRIPTS = (
+    *("wording", "flights", "drawing", "camera", "gestures", "tiles", "labels"),
+    *("map", "aircraft", "tooltip", "heights", "player", "tables", "main"),
+)
+
+
+def head_and_body(result: Plan) -> str:
+    problem = result.problem
+    check_placed(problem)
+    flights = flights_of(result)
+    frame = frame_for(problem, [flight.points for flight in flights])
+    base_maps = BASE_MAPS if frame.is_mercator else ()
+    relief = relief_of(problem.terrain, frame) if problem.terrain else None
+    data = {
+        "view": frame.view,
+        "isGeographic": frame.projection is not None,
+        "world": frame.world,
+        "baseMaps": [base_map._asdict() for base_map in base_maps],
+        "relief": relief and relief._asdict(),
+        "zones": features.zones(problem, frame),
+        "depots": features.depots(problem, frame),
+        "targets": features.targets(result, frame),
+        "flights": [flight_data(problem, flight, frame, len(flights)) for flight in flights],
+        "isTimed": is_timed(result),
+        "limits": height_limits(problem),
+    }
+    library, script = _library(), "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
+    return Template(_asset("page.html")).substitute(
+        policy=_policy([library, script], base_maps),
+        style=_asset("page.css"),
+        title=escape(headline(result)),
+        score=panels.score(result),
+        setting=escape(setting(result)),
+        key=panels.key(result, relief, has_zones=bool(data["zones"])),
+        vehicles=panels.vehicles(result, flights),
+        notes=panels.notes(result),
+        visits=panels.visits(result, flights),
+        ground=panels.ground(problem),
+        data=_inert_json(data),
+        library=library,
+        script=script,
+    )
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__package__) / "assets" / name).read_text("utf-8")
+
+
+def _library() -> str:
+    """BokehJS, from the files of Bokeh's wheel. None of its Python runs."""
+    wheel = metadata.distribution("bokeh")
+    files = (wheel.locate_file(f"bokeh/server/static/js/{name}") for name in LIBRARY)
+    return "\n".join(Path(str(file)).read_text("utf-8") for file in files)
+
+
+def _inert_json(data: dict[str, Any]) -> str:
+    """With no "<", nothing in a name can end the element that holds this."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _policy(scripts: Iterable[str], base_maps: Iterable[BaseMap]) -> str:
+    """The browser runs only these scripts, and fetches only tiles."""
+    digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
+    sources = {
+        "default-src": ["'none'"],
+        "script-src": [f"'sha256-{digest.decode()}'" for digest in digests],
+        "style-src": ["'unsafe-inline'"],  # Bokeh writes its styles as it draws
+        "img-src": ["data:", *(base_map.server for base_map in base_maps)],
+        "base-uri": ["'none'"],
+        "form-action": ["'none'"],
+    }
+    return "; ".join(" ".join([kind, *allowed]) for kind, allowed in sources.items())
