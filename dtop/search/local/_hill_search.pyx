@@ -1,0 +1,232 @@
+"""Ruin and recreate under simulated annealing, for routes that pay for their heights."""
+
+cimport cython
+from cpython.ref cimport PyObject
+from libc.math cimport INFINITY, log, pow
+from libc.stdint cimport uint64_t
+from libcpp.algorithm cimport find, reverse, sort
+from libcpp.pair cimport pair
+from libcpp.vector cimport vector
+
+from dtop.base._limits cimport Limits
+from dtop.search.local._hill_tours cimport HillCosts, Insertion, Tour, weighed
+from dtop.search.local._random cimport below, uniform
+
+cdef int LONGEST_STRING = 8  # of visits that are taken out together
+cdef int MOST_STRINGS = 3
+cdef int MOST_NEW = 14  # targets near the ruin that are offered, beside those taken out
+cdef double COOLING = 0.02  # the last temperature, as a share of the first
+cdef double BUDGET_WORTH = 4  # of a whole budget, in first temperatures; it leads to spare room
+# A route's top is paid for once, so only a new route can move to another hill.
+cdef double CLEARING_CHANCE = 0.02
+cdef double REVERSAL_CHANCE = 0.15  # the way up is shorter than the way down
+cdef double POSE_GAIN = 0.15  # laps by which an insertion may shrink when the other poses adapt
+
+
+@cython.final
+cdef class HillSearch:
+    cdef list kept
+    cdef vector[PyObject*] costs
+    cdef const double[::1] worths
+    cdef const int[:, ::1] neighbours
+    cdef double heat
+    cdef uint64_t random
+    cdef vector[Tour] tours, accepted
+    cdef vector[int] vehicle_of, touched, waiting
+    cdef vector[pair[double, int]] ranked
+    cdef Tour trial
+
+    def __init__(self, costs, kinds, worths, neighbours, double heat, uint64_t seed):
+        """`costs` is by kind, and `kinds` by vehicle. `heat` is the first temperature."""
+        self.kept, self.worths, self.neighbours = list(costs), worths, neighbours
+        self.heat, self.random = heat, seed
+        for own in self.kept:
+            self.costs.push_back(<PyObject*> own)
+        self.tours.resize(len(kinds))
+        for vehicle, kind in enumerate(kinds):
+            self.tours[vehicle].kind = kind
+
+    def anneal(self, plan, int steps, double goal, Limits limits):
+        """The best plan that it meets, by vehicle. It ends early with one worth the `goal`."""
+        cdef vector[vector[int]] best = plan
+        cdef double value, best_value, tried, worth = 0, best_worth
+        cdef int step, vehicle
+        with nogil:
+            self.start_from(best)
+            value, best_worth, best_value = self.value(&worth), -1, -INFINITY
+            for step in range(steps + 1):
+                if limits._halted.load() and step:
+                    break
+                if step:
+                    self.ruin()
+                    self.recreate()
+                tried = self.value(&worth)
+                if tried > -INFINITY and (
+                    worth > best_worth or (worth == best_worth and tried > best_value)
+                ):
+                    best_worth, best_value = worth, tried
+                    for vehicle in range(<int> best.size()):
+                        best[vehicle] = self.tours[vehicle].visits
+                if best_worth >= goal:
+                    break
+                if tried > value + self.temperature(step, steps) * log(1 - uniform(&self.random)):
+                    value = tried
+                    self.settle(True)
+                else:
+                    self.settle(False)
+        return [tuple(visits) for visits in best]
+
+    cdef double temperature(self, int step, int steps) noexcept nogil:
+        return self.heat * pow(COOLING, step / (steps + 1.0))
+
+    cdef void start_from(self, const vector[vector[int]]& plan) noexcept nogil:
+        """A route that is too long loses the targets that free the most for their worth."""
+        cdef Tour* tour
+        cdef int vehicle, visit, worst, target
+        cdef double freed, most
+        self.vehicle_of.assign(self.worths.shape[0], -1)
+        for vehicle in range(<int> plan.size()):
+            tour = &self.tours[vehicle]
+            tour.visits = plan[vehicle]
+            while not self.fits(tour):
+                worst, most = 0, -INFINITY
+                for visit in range(<int> tour.visits.size()):
+                    self.trial.kind, self.trial.visits = tour.kind, tour.visits
+                    self.trial.visits.erase(self.trial.visits.begin() + visit)
+                    self.fits(&self.trial)
+                    freed = (tour.used - self.trial.used) / (self.worths[tour.visits[visit]] + 1e-9)
+                    if freed > most:
+                        worst, most = visit, freed
+                tour.visits.erase(tour.visits.begin() + worst)
+            for target in tour.visits:
+                self.vehicle_of[target] = vehicle
+        self.accepted = self.tours
+        self.touched.clear()
+
+    cdef bint fits(self, Tour* tour) noexcept nogil:
+        """Measures it."""
+        (<HillCosts> self.costs[tour.kind]).measure(tour)
+        return tour.visits.empty() or tour.used <= self.budget_of(tour)
+
+    cdef inline double budget_of(self, const Tour* tour) noexcept nogil:
+        return (<HillCosts> self.costs[tour.kind]).budget
+
+    cdef double value(self, double* worth) noexcept nogil:
+        cdef double spent = 0
+        cdef int vehicle, target
+        cdef Tour* tour
+        worth[0] = 0
+        for vehicle in range(<int> self.tours.size()):
+            tour = &self.tours[vehicle]
+            if not tour.visits.empty():
+                if tour.used > self.budget_of(tour):
+                    return -INFINITY
+                spent += weighed(tour.used, tour.length) / self.budget_of(tour)
+        for target in range(self.worths.shape[0]):
+            worth[0] += self.worths[target] if self.vehicle_of[target] >= 0 else 0
+        return worth[0] - BUDGET_WORTH * self.heat * spent
+
+    cdef void settle(self, bint is_accepted) noexcept nogil:
+        cdef int vehicle, target
+        for vehicle in self.touched:
+            for target in self.tours[vehicle].visits:
+                self.vehicle_of[target] = -1
+        for vehicle in self.touched:
+            if is_accepted:
+                self.accepted[vehicle] = self.tours[vehicle]
+            else:
+                self.tours[vehicle] = self.accepted[vehicle]
+            for target in self.tours[vehicle].visits:
+                self.vehicle_of[target] = vehicle
+        self.touched.clear()
+
+    cdef bint touch(self, int vehicle) noexcept nogil:
+        """Says whether it is the first time in this step."""
+        if find(self.touched.begin(), self.touched.end(), vehicle) != self.touched.end():
+            return False
+        self.touched.push_back(vehicle)
+        return True
+
+    cdef void ruin(self) noexcept nogil:
+        cdef int seed = below(&self.random, self.worths.shape[0]), rank, target, vehicle
+        cdef int strings = 1 + below(&self.random, MOST_STRINGS)
+        self.waiting.clear()
+        for rank in range(self.neighbours.shape[1]):
+            target = self.neighbours[seed, rank]
+            if self.vehicle_of[target] < 0 and <int> self.waiting.size() < MOST_NEW:
+                self.waiting.push_back(target)
+        for rank in range(self.neighbours.shape[1]):
+            target = self.neighbours[seed, rank]
+            vehicle = self.vehicle_of[target]
+            if vehicle >= 0 and <int> self.touched.size() < strings and self.touch(vehicle):
+                self.cut(&self.tours[vehicle], target)
+
+    cdef void cut(self, Tour* tour, int target) noexcept nogil:
+        """Takes out a string of visits with this one, and may turn a part of the rest round."""
+        cdef int count = tour.visits.size(), visit, other
+        cdef int size = 1 + below(&self.random, min(count, LONGEST_STRING))
+        cdef int at = find(tour.visits.begin(), tour.visits.end(), target) - tour.visits.begin()
+        if uniform(&self.random) < CLEARING_CHANCE and count <= 4 * LONGEST_STRING:
+            size = count
+        at = max(min(at - below(&self.random, size), count - size), 0)
+        for visit in range(at, at + size):
+            self.vehicle_of[tour.visits[visit]] = -1
+            self.waiting.push_back(tour.visits[visit])
+        tour.visits.erase(tour.visits.begin() + at, tour.visits.begin() + at + size)
+        if uniform(&self.random) < REVERSAL_CHANCE:
+            other = below(&self.random, count - size + 1)
+            if below(&self.random, 3) == 0:
+                at, other = 0, count - size
+            reverse(tour.visits.begin() + min(at, other), tour.visits.begin() + max(at, other))
+        self.fits(tour)
+
+    cdef void recreate(self) noexcept nogil:
+        """In a noisy order of worth, or of worth for what each would add."""
+        cdef bint by_cost = below(&self.random, 2)
+        cdef double noise = 3 * uniform(&self.random), key, added = 0
+        cdef int target, vehicle, rank
+        self.ranked.clear()
+        for target in self.waiting:
+            key = self.worths[target] * pow(uniform(&self.random), noise)
+            if by_cost:
+                self.cheapest(target, &vehicle, &added)
+                key /= max(added, 1.0)
+            if self.worths[target] > 0:
+                self.ranked.push_back(pair[double, int](-key, target))
+        sort(self.ranked.begin(), self.ranked.end())
+        for rank in range(<int> self.ranked.size()):
+            self.insert(self.ranked[rank].second)
+
+    cdef int cheapest(self, int target, int* chosen, double* added) noexcept nogil:
+        """The leg of the `chosen` vehicle, or -1 if the target is likely to fit nowhere."""
+        cdef int vehicle, leg = -1, idle_kind = -1
+        cdef Tour* tour
+        cdef Insertion best
+        cdef double cost, spare
+        added[0] = INFINITY
+        for vehicle in range(<int> self.tours.size()):
+            tour = &self.tours[vehicle]
+            if tour.visits.empty():
+                if tour.kind == idle_kind:
+                    continue
+                idle_kind = tour.kind
+            best = (<HillCosts> self.costs[tour.kind]).best_insertion(tour, target)
+            cost = weighed(best.used, best.length) - weighed(tour.used, tour.length)
+            spare = self.budget_of(tour) - best.used
+            if spare + POSE_GAIN * (<HillCosts> self.costs[tour.kind]).lap >= 0:
+                cost += self.budget_of(tour) if spare < 0 else 0
+                if cost < added[0]:
+                    leg, chosen[0], added[0] = best.leg, vehicle, cost
+        return leg
+
+    cdef void insert(self, int target) noexcept nogil:
+        cdef int vehicle = 0
+        cdef double added
+        cdef int leg = self.cheapest(target, &vehicle, &added)
+        if leg < 0:
+            return
+        self.trial.kind, self.trial.visits = self.tours[vehicle].kind, self.tours[vehicle].visits
+        self.trial.visits.insert(self.trial.visits.begin() + leg, target)
+        if self.fits(&self.trial):
+            self.touch(vehicle)
+            self.tours[vehicle], self.vehicle_of[target] = self.trial, vehicle

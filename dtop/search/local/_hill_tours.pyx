@@ -1,0 +1,194 @@
+"""What a route costs if it must be long enough to climb to its heights and to come down again.
+
+It is an estimate for local search: no proof rests on it, and each plan is measured anew.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, atan, tan
+
+import numpy as np
+
+cdef size_t MOST_KEPT = 1 << 24  # lengths of legs; past that, all are forgotten
+
+
+@cython.final
+cdef class HillCosts:
+    """Of one kind of vehicle. The last row of `figures` is the start, its last column the end."""
+
+    def __init__(self, graph, service, figures, slopes, ends, double lap, double lap_share):
+        """`ends` are the heights of the start and the end. The second may be infinite."""
+        self.legs, self.first_pose, self.budget = graph.legs, graph.first_pose, graph.safe_budget
+        self.from_start, self.to_end = graph.from_start, graph.to_end
+        self.least_legs, self.service, self.figures = graph.least_legs, service, figures
+        self.depot = graph.targets
+        self.block_at = np.zeros((self.depot, self.depot), np.intc)
+        self.up, self.down = slopes
+        self.up_slant, self.down_slant = tan(atan(self.up) / 2), tan(atan(self.down) / 2)
+        self.start_height, self.end_height = ends
+        self.lap, self.lap_share = lap, lap_share
+
+    def used(self, visits):
+        cdef Tour tour
+        tour.visits = visits
+        self.measure(&tour)
+        return tour.used
+
+    cdef const double* block(self, int origin, int goal) noexcept nogil:
+        """The lengths between the poses of two targets. They hold until the next call."""
+        cdef size_t size = (self.first_pose[origin + 1] - self.first_pose[origin]) * (
+            self.first_pose[goal + 1] - self.first_pose[goal]
+        )
+        if not self.block_at[origin, goal]:
+            if self.blocks.size() > MOST_KEPT:
+                self.block_at[:, :] = 0
+                self.blocks.clear()
+            self.block_at[origin, goal] = self.blocks.size() + 1
+            self.blocks.resize(self.blocks.size() + size)
+            self.legs.fill(origin, goal, &self.blocks[self.blocks.size() - size])
+        return &self.blocks[self.block_at[origin, goal] - 1]
+
+    cdef void measure(self, Tour* tour) noexcept nogil:
+        """From its visits, with the poses that make it shortest."""
+        cdef int count = tour.visits.size(), leg, origin, goal
+        cdef const float* own
+        tour.legs.assign(count + 1, 0)
+        tour.runs.assign(count + 2, 0)
+        tour.before.assign(count + 2, Demand(-INFINITY, -INFINITY))
+        tour.after = tour.before
+        tour.peak, tour.length, tour.used = -INFINITY, 0, 0
+        if not count:
+            return
+        choose_poses(self, tour)
+        if tour.length == INFINITY:
+            tour.used = INFINITY
+            return
+        for leg in range(count + 1):
+            origin, goal = stop_at(self, tour, leg - 1), stop_at(self, tour, leg)
+            own = &self.figures[origin, goal, 0]
+            tour.runs[leg + 1] = tour.runs[leg] + run_of(self, origin, goal, tour.legs[leg])
+            tour.after[leg] = demand_of(self, own, tour.runs[leg], tour.runs[leg + 1])
+            tour.before[leg + 1] = greater(tour.before[leg], tour.after[leg])
+            tour.peak = max(tour.peak, <double> own[<int> PEAK])
+        for leg in range(count, -1, -1):
+            tour.after[leg] = greater(tour.after[leg], tour.after[leg + 1])
+        tour.used = self.total(tour.length, tour.runs[count + 1], tour.after[0], tour.peak)
+
+    cdef double total(self, double length, double run, Demand demand, double peak) noexcept nogil:
+        if peak == INFINITY:
+            return INFINITY
+        cdef double climb = (demand.rise - self.start_height) / self.up
+        cdef double descent = (demand.fall - self.end_height) / self.down - run
+        length += max(climb / self.lap_share, self.lap) if climb > 0 else 0
+        length += max(descent / self.lap_share, self.lap) if descent > 0 else 0
+        length += max(peak - self.start_height, 0.0) * self.up_slant
+        return length + max(peak - self.end_height, 0.0) * self.down_slant
+
+    cdef Insertion best_insertion(self, const Tour* tour, int target) noexcept nogil:
+        """With the other poses as they are, and whatever the budget."""
+        cdef Insertion best = Insertion(-1, INFINITY, INFINITY)
+        cdef int count = tour.visits.size(), leg, origin, goal
+        cdef double length, used, into = 0, out_of = 0, middle, last, shift, peak
+        cdef const float *first_leg
+        cdef const float *second_leg
+        cdef Demand demand
+        for leg in range(count + 1):
+            origin, goal = stop_at(self, tour, leg - 1), stop_at(self, tour, leg)
+            length = tour.length - tour.legs[leg]
+            if 0 < leg < count:
+                used = length + self.least_legs[origin, target] + self.least_legs[target, goal]
+                if weighed(used, used) >= weighed(best.used, best.length):
+                    continue
+            legs_through(self, tour, leg, target, &into, &out_of)
+            length += into + out_of
+            if weighed(length, length) >= weighed(best.used, best.length):
+                continue
+            middle = tour.runs[leg] + run_of(self, origin, target, into)
+            last = middle + run_of(self, target, goal, out_of)
+            shift = last - tour.runs[leg + 1]
+            first_leg, second_leg = &self.figures[origin, target, 0], &self.figures[target, goal, 0]
+            demand.rise = tour.after[leg + 1].rise - self.up * shift
+            demand.fall = tour.after[leg + 1].fall + self.down * shift
+            demand = greater(demand, tour.before[leg])
+            demand = greater(demand, demand_of(self, first_leg, tour.runs[leg], middle))
+            demand = greater(demand, demand_of(self, second_leg, middle, last))
+            peak = max(tour.peak, <double> max(first_leg[<int> PEAK], second_leg[<int> PEAK]))
+            used = self.total(length, tour.runs[count + 1] + shift, demand, peak)
+            if weighed(used, length) < weighed(best.used, best.length):
+                best = Insertion(leg, used, length)
+        return best
+
+
+cdef inline int stop_at(HillCosts costs, const Tour* tour, int visit) noexcept nogil:
+    return tour.visits[visit] if 0 <= visit < <int> tour.visits.size() else costs.depot
+
+
+cdef inline int poses_at(HillCosts costs, int target) noexcept nogil:
+    return costs.first_pose[target + 1] - costs.first_pose[target]
+
+
+cdef inline double run_of(HillCosts costs, int origin, int goal, double length) noexcept nogil:
+    """A leg bears half of the service at both ends, and a stay is level."""
+    length -= (costs.service[origin] + costs.service[goal]) / 2
+    return length * costs.figures[origin, goal, <int> SHARE]
+
+
+cdef inline Demand demand_of(
+    HillCosts costs, const float* leg, double first, double last
+) noexcept nogil:
+    return Demand(leg[<int> RISE] - costs.up * first, leg[<int> FALL] + costs.down * last)
+
+
+cdef inline Demand greater(Demand one, Demand other) noexcept nogil:
+    return Demand(max(one.rise, other.rise), max(one.fall, other.fall))
+
+
+cdef void legs_through(
+    HillCosts costs, const Tour* tour, int leg, int target, double* into, double* out_of
+) noexcept nogil:
+    """With the target's best pose."""
+    cdef int poses = poses_at(costs, target), first = costs.first_pose[target], pose, stride = 1
+    cdef const double* lengths = &costs.from_start[first]
+    if leg:
+        lengths = costs.block(tour.visits[leg - 1], target) + tour.poses[leg - 1] * poses
+    costs.ways.assign(lengths, lengths + poses)
+    lengths = &costs.to_end[first]
+    if leg < <int> tour.visits.size():
+        lengths = costs.block(target, tour.visits[leg]) + tour.poses[leg]
+        stride = poses_at(costs, tour.visits[leg])
+    into[0] = out_of[0] = INFINITY
+    for pose in range(poses):
+        if costs.ways[pose] + lengths[pose * stride] < into[0] + out_of[0]:
+            into[0], out_of[0] = costs.ways[pose], lengths[pose * stride]
+
+
+cdef void choose_poses(HillCosts costs, Tour* tour) noexcept nogil:
+    """Sets its poses, its legs and its length."""
+    cdef int count = tour.visits.size(), visit, rows, columns, i, j, base = 0
+    cdef const double* lengths = &costs.from_start[costs.first_pose[tour.visits[0]]]
+    costs.ways.assign(lengths, lengths + poses_at(costs, tour.visits[0]))
+    costs.came_from.clear()
+    for visit in range(1, count):
+        rows, columns = costs.ways.size(), poses_at(costs, tour.visits[visit])
+        base = costs.came_from.size()
+        lengths = costs.block(tour.visits[visit - 1], tour.visits[visit])
+        costs.onward.assign(columns, INFINITY)
+        costs.came_from.resize(base + columns, 0)
+        for i in range(rows):
+            for j in range(columns):
+                if costs.ways[i] + lengths[i * columns + j] < costs.onward[j]:
+                    costs.onward[j] = costs.ways[i] + lengths[i * columns + j]
+                    costs.came_from[base + j] = i
+        costs.ways.swap(costs.onward)
+    lengths, j = &costs.to_end[costs.first_pose[tour.visits[count - 1]]], 0
+    for i in range(<int> costs.ways.size()):
+        j = i if costs.ways[i] + lengths[i] < costs.ways[j] + lengths[j] else j
+    tour.length, tour.legs[count] = costs.ways[j] + lengths[j], lengths[j]
+    base = costs.came_from.size()
+    tour.poses.resize(count)
+    for visit in range(count - 1, 0, -1):
+        columns = poses_at(costs, tour.visits[visit])
+        base -= columns
+        i, tour.poses[visit] = costs.came_from[base + j], j
+        tour.legs[visit] = costs.block(tour.visits[visit - 1], tour.visits[visit])[i * columns + j]
+        j = i
+    tour.poses[0], tour.legs[0] = j, costs.from_start[costs.first_pose[tour.visits[0]] + j]
