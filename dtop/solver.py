@@ -3,21 +3,19 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from dtop.errors import InputError
-from dtop.geometry.flights import routes_of
+from dtop.geometry.heights.schedule import scheduled
 from dtop.geometry.stops import Stops
-from dtop.model.plan import CONTINUOUS
 from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.result import Progress, Result, Stats, Status
-from dtop.solving.continuous.rounds import ContinuousSolve
-from dtop.solving.grid import GridSolve
-from dtop.solving.outcome import Outcome
+from dtop.solving.hills.stages import HillSolve
+from dtop.solving.level import solve_level
 from dtop.solving.settings import Settings
 
 
@@ -107,29 +105,18 @@ def _solve(stops: Stops, settings: Settings, initial: Result | None, begun: floa
     problem, earlier = stops.problem, initial.routes if initial else ()
     turning = any(aircraft.turn_radius for aircraft in scene_of(problem).fleet)
     headings = settings.headings if turning else ()
-    way: GridSolve | ContinuousSolve
-    if headings == CONTINUOUS:
-        way = ContinuousSolve(stops, settings, earlier, begun)
+    settings = replace(settings, headings=headings)
+    if problem.terrain is None:
+        status, outcome, routes, effort = solve_level(stops, settings, earlier, begun)
     else:
-        way = GridSolve(stops, headings or [0.0], settings, earlier, begun)
-    status = Status.GAP_LIMIT
-    if len(stops):
-        status = way.supervisor.run(way.stages)
-        outcome = way.outcome()
-    else:
-        outcome = Outcome(0, proven=True)
-    if stops.stranded:
-        stranded = outcome.stranded or stops.stranded
-        outcome = Outcome(0, proven=True, flights=None, stranded=stranded)
-
-    routes = () if outcome.flights is None else routes_of(stops, outcome.flights)
+        status, outcome, routes, effort = HillSolve(stops, settings, begun).attempt(earlier)
+    routes = scheduled(problem, routes)
     score = math.fsum(problem.scores[[target for route in routes for target in route.targets]])
     outcome = outcome.plus(stops.free_score).checked_against(
         score, math.fsum(stops.scores) + stops.free_score
     )
     if outcome.proven:
         status = Status.INFEASIBLE if outcome.flights is None else Status.OPTIMAL
-    effort = asdict(way.supervisor.effort)
-    stats = Stats(seconds=time.monotonic() - begun, root_bound=outcome.root_bound, **effort)
+    stats = Stats(seconds=time.monotonic() - begun, root_bound=outcome.root_bound, **asdict(effort))
     stranded = tuple(outcome.stranded)
     return Result(status, score, outcome.bound, routes, problem, stats, headings, stranded)

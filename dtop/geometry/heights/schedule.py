@@ -23,6 +23,7 @@ WAITING_COST = 0.1  # for each aircraft and second
 # Kept on top of the separation, for each aircraft, since none flies just as planned.
 STRAYING, HEIGHT_ERROR = 25, 5  # metres
 HEIGHT_LAG, LAUNCH_ERROR = 3, 2  # seconds by which a climb may lead or lag, and a launch
+TIME_ERROR = 0.01  # of the time flown, since a mission cuts its turns
 OVERSHOOT = 15  # metres above the end of the climb, at any time before it
 BEAM_WORK, WIDEST_BEAM = 1_000_000, 2000  # enough to try every schedule of four aircraft
 
@@ -68,8 +69,8 @@ def _widened(problem: Problem, route: Route, across: float) -> Passage:
         exact.slack + STRAYING,
         np.minimum.reduce([exact.lowest, *shifted]) - HEIGHT_ERROR,
         highest + HEIGHT_ERROR,
-        exact.earliest - LAUNCH_ERROR,
-        exact.latest + LAUNCH_ERROR,
+        exact.earliest * (1 - TIME_ERROR) - LAUNCH_ERROR,
+        exact.latest * (1 + TIME_ERROR) + LAUNCH_ERROR,
     )
 
 

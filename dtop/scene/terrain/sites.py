@@ -38,6 +38,8 @@ def raised(make: Callable[[float], Terminal], aircraft: Aircraft, ground: Ground
         if lowest and terminal.top > lowest.top + ROOMY_RAISE:
             break
         short = float(ground.floors(np.array(terminal.joint))) - terminal.top
+        if short == math.inf:
+            return lowest or terminal
         if short <= 0:
             lowest, short = (
                 lowest or terminal,
@@ -45,7 +47,7 @@ def raised(make: Callable[[float], Terminal], aircraft: Aircraft, ground: Ground
             )
         if short <= 0:
             return terminal
-        lift += min(math.ceil(short), 5)
+        lift += math.ceil(min(short, 5))
     return lowest or make(0)
 
 
@@ -98,4 +100,4 @@ def _fan(terminal: Terminal, ground: Ground) -> tuple[Floats, Floats, Floats]:
 def _lap_floor(terminal: Terminal, aircraft: Aircraft, ground: Ground) -> float:
     pose = np.array([*terminal.joint, terminal.heading])
     laps = (Stations.along(lap_from(aircraft, pose, side)) for side in SIDES)
-    return min(min(float(ground.floors(lap.poses[:, :2]).max()) for lap in laps), 1e9)
+    return min(float(ground.floors(lap.poses[:, :2]).max()) for lap in laps)

@@ -1,0 +1,88 @@
+"""Local search among hills. It anneals on estimates, and corrects them by each plan it finds."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dtop.base._limits import Limits
+from dtop.geometry.flights import routes_of
+from dtop.geometry.heights.estimates import Estimates
+from dtop.geometry.layout import Layout
+from dtop.geometry.stops import Stops
+from dtop.search.graph import Column, Visits
+from dtop.search.local._hill_search import HillSearch
+from dtop.solving.hills.flyable import Flyable, Lifted, lifted
+
+HEAT = 0.5  # the first temperature, in mean scores
+FIRST_STEPS = 8  # for each target; few, so that there soon is a plan
+STEPS, MOST_STEPS = 200, 40_000  # for each target, and in all, in the later rounds
+SAFETY = 1  # metres more that are kept back, after a route was too long
+
+
+class Climber:
+    def __init__(
+        self, stops: Stops, layout: Layout, best: Flyable, seed: int, limits: Limits
+    ) -> None:
+        instance = layout.instance
+        assert instance is not None
+        self._stops, self._layout, self._instance, self._best = stops, layout, instance, best
+        self._estimates = [Estimates(stops, *own, limits) for own in enumerate(instance.graphs)]
+        self._known: dict[Column, Lifted] = {}
+        scores = stops.scores * instance.reachable
+        mean = float(scores[scores > 0].mean()) if scores.any() else 1.0
+        self._bonus = math.fsum(scores) + mean  # of a required target: more than all the rest
+        self._worths = scores + self._bonus * stops.required
+        costs, neighbours = [own.costs for own in self._estimates], instance.graphs[0].neighbours
+        self._search = HillSearch(
+            costs, instance.kinds, self._worths, neighbours, HEAT * mean, seed
+        )
+
+    def improve(self, start: Sequence[Column], rounds: int, goal: float, limits: Limits) -> None:
+        """Until the score is the `goal`, or that many rounds in a row have gained nothing."""
+        best, count = self._best, len(self._stops)
+        plan, steps, idle = self._instance.by_vehicle(start), FIRST_STEPS * count, -1
+        worth = goal + self._bonus * float(self._stops.required.sum())
+        while idle < rounds and best.score < goal:
+            before = best.score
+            plan = self._search.anneal(plan, min(steps, MOST_STEPS), worth, limits)
+            self._try(self._instance.plan_of(plan))
+            limits.check()
+            steps, idle = STEPS * count, 0 if best.score > before else idle + 1
+
+    def _try(self, plan: Sequence[Column]) -> None:
+        flown = [self._lifted(column) for column in plan]
+        for kind, estimates in enumerate(self._estimates):
+            errors = [
+                own.used - estimates.costs.used(column.visits)
+                for column, own in zip(plan, flown, strict=True)
+                if column.kind == kind and own.route
+            ]
+            if errors:
+                estimates.costs.budget = (
+                    self._instance.graphs[kind].safe_budget - max(errors) - SAFETY
+                )
+        self._best.offer([own for column in plan if (own := self._cut_to_fit(column))])
+
+    def _lifted(self, column: Column) -> Lifted:
+        if column not in self._known:
+            self._known[column] = lifted(self._stops, *self._layout.fly([column]))
+        flight = self._known[column].flight
+        self._estimates[column.kind].learn(column.visits, *routes_of(self._stops, [flight]))
+        return self._known[column]
+
+    def _cut_to_fit(self, column: Column) -> Lifted | None:
+        kind, visits = column
+        while visits and not (own := self._lifted(Column(kind, visits))).fits:
+            visits = self._without_worst(kind, visits, own)
+        return own if visits else None
+
+    def _without_worst(self, kind: int, visits: Visits, own: Lifted) -> Visits:
+        """The least worth that mends it by the estimates, or else what frees most for its worth."""
+        costs, excess = self._estimates[kind].costs, own.used - self._instance.graphs[kind].budget
+        shorter = [visits[:i] + visits[i + 1 :] for i in range(len(visits))]
+        used, worths = np.array([costs.used(some) for some in shorter]), self._worths[list(visits)]
+        freed = min(costs.used(visits), 1e12) - np.minimum(used, 1e12)
+        mending = np.where((freed >= excess) & (worths < self._bonus), worths, math.inf)
+        worst = mending.argmin() if mending.min() < math.inf else (freed / worths).argmax()
+        return shorter[int(worst)]

@@ -1,0 +1,59 @@
+"""The best plan so far that clears the ground within its budgets."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dtop.geometry.flights import Flight, routes_of
+from dtop.geometry.heights.circling import over_the_ground
+from dtop.geometry.stops import Stops
+from dtop.model.sortie import planned_sortie
+from dtop.model.verification import is_within_budget
+from dtop.route import Route
+from dtop.search.graph import score_if_whole
+
+
+class Lifted(NamedTuple):
+    flight: Flight
+    route: Route | None  # with its laps and heights, if it can have them
+    used: float  # of the budget that is left after the climb and the approach
+    fits: bool
+
+
+def lifted(stops: Stops, flight: Flight) -> Lifted:
+    problem = stops.problem
+    if (route := over_the_ground(problem, *routes_of(stops, [flight]))) is None:
+        return Lifted(flight, None, math.inf, False)
+    used = planned_sortie(problem, route).cruise_length
+    return Lifted(flight, route, used, is_within_budget(problem, route))
+
+
+class Flyable:
+    """Another thread may read it while it is offered plans."""
+
+    def __init__(self, stops: Stops) -> None:
+        self._stops = stops
+        self.plan: Sequence[Lifted] = ()
+
+    @property
+    def score(self) -> float:
+        """Negative while some required target is left out."""
+        return self._rank(self.plan)[0]
+
+    def offer(self, plan: Sequence[Lifted]) -> None:
+        """Only the routes that fit count."""
+        fitting = [own for own in plan if own.fits]
+        if self._rank(fitting) > self._rank(self.plan):
+            self.plan = fitting
+
+    def routes(self, plan: Sequence[Lifted]) -> tuple[Route, ...]:
+        vehicles = {
+            own.targets: own.vehicle for own in routes_of(self._stops, [p.flight for p in plan])
+        }
+        routes = (replace(p.route, vehicle=vehicles[p.route.targets]) for p in plan if p.route)
+        return tuple(sorted(routes, key=lambda route: route.vehicle))
+
+    def _rank(self, plan: Sequence[Lifted]) -> tuple[float, float]:
+        stops, columns = self._stops, [own.flight.column for own in plan]
+        return score_if_whole(stops.scores, stops.required, columns), -sum(own.used for own in plan)

@@ -1,0 +1,41 @@
+"""A solve in which heights cost nothing, on a grid or over all headings."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dtop.geometry.flights import routes_of
+from dtop.geometry.stops import Stops
+from dtop.model.plan import CONTINUOUS, Status
+from dtop.route import Route
+from dtop.solving.continuous.rounds import ContinuousSolve
+from dtop.solving.grid import GridSolve
+from dtop.solving.outcome import Effort, Outcome
+from dtop.solving.settings import Settings
+
+
+class Attempt(NamedTuple):
+    status: Status  # why it ended, in case it did so without a proof
+    outcome: Outcome
+    routes: tuple[Route, ...]
+    effort: Effort
+
+
+def solve_level(
+    stops: Stops, settings: Settings, earlier: Sequence[Route], begun: float
+) -> Attempt:
+    way: GridSolve | ContinuousSolve
+    if settings.headings == CONTINUOUS:
+        way = ContinuousSolve(stops, settings, earlier, begun)
+    else:
+        way = GridSolve(stops, settings.headings or [0.0], settings, earlier, begun)
+    status = Status.GAP_LIMIT
+    if len(stops):
+        status = way.supervisor.run(way.stages)
+        outcome = way.outcome()
+    else:
+        outcome = Outcome(0, proven=True)
+    if stops.stranded:
+        stranded = outcome.stranded or stops.stranded
+        outcome = Outcome(0, proven=True, flights=None, stranded=stranded)
+    routes = () if outcome.flights is None else routes_of(stops, outcome.flights)
+    return Attempt(status, outcome, routes, way.supervisor.effort)
