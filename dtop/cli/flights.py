@@ -18,15 +18,24 @@ UNITS = {
     "home_altitude": units.METRES,
     "glide_slope": units.DEGREES,
     "climb_angle": units.DEGREES,
+    "descent_angle": units.DEGREES,
+    "max_altitude": units.METRES,
 }
 FLIGHT = section(
     "Flight",
-    click.option("--altitude", metavar="HEIGHT", help="Above the launch point: 120, or 400ft."),
+    click.option(
+        "--altitude", metavar="HEIGHT", help="Above the launch point or the terrain: 120, or 400ft."
+    ),
     click.option(
         "--autopilot", type=click.Choice(AUTOPILOTS, case_sensitive=False), help="[default: px4]"
     ),
     click.option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
-    click.option("--climb-angle", metavar="DEGREES", help="Of the take-off.  [default: 15]"),
+    click.option("--climb-angle", metavar="DEGREES", help="The steepest climb.  [default: 15]"),
+    click.option("--descent-angle", metavar="DEGREES", help="The steepest descent.  [default: 8]"),
+    click.option("--max-altitude", metavar="HEIGHT", help="The ceiling, above sea level."),
+    click.option(
+        "--separation", metavar="H,V", help="Kept over the ground or in height, such as 50,15."
+    ),
     click.option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
     click.option("--camera", is_flag=True, default=None, help="Take a photo at each target."),
 )
@@ -49,12 +58,19 @@ def keywords_from(given: dict[str, Any], frame: Frame) -> dict[str, Any]:
         keywords[name] = values.direction(name, keywords[name], geographic=True)
     if (name := "landing_point") in keywords:
         keywords[name] = frame.place(name, keywords[name])
+    if (name := "separation") in keywords:
+        if len(parts := keywords[name].split(",")) != 2:
+            raise InputError(
+                f"separation is {keywords[name]!r}; give the metres over the ground and in "
+                "height, such as 50,15"
+            )
+        keywords[name] = tuple(values.measured(name, part.strip(), units.METRES) for part in parts)
     return keywords
 
 
 def profile_from(given: dict[str, Any], frame: Frame) -> FlightProfile | None:
     keywords = keywords_from(given, frame)
-    if keywords and "altitude" not in keywords:
-        option = next(iter(keywords)).replace("_", "-")
+    if (keywords or "terrain" in given) and "altitude" not in keywords:
+        option = next(iter(keywords), "terrain").replace("_", "-")
         raise InputError(f"--{option} is for a whole flight, which needs --altitude")
     return FlightProfile(**keywords) if keywords else None

@@ -54,11 +54,12 @@ ENDS = section(
     click.option("--end-heading", metavar="DIRECTION", help="A fixed arrival direction."),
 )
 AIRSPACE = section(
-    "Wind and zones",
+    "Wind, zones and ground",
     click.option("--wind", metavar="FROM,SPEED", help="270,6 is from the west, at 6 m/s."),
     click.option("--keep-out", type=values.FILE, multiple=True, help="A file of zones."),
     click.option("--keep-in", type=values.FILE, multiple=True, help="Areas to stay inside."),
     click.option("--clearance", metavar="LENGTH", help="Kept from the zones.  [default: 0]"),
+    click.option("--terrain", type=values.FILE, multiple=True, help="Elevations: GeoTIFF or .hgt."),
 )
 SEARCH = section(
     "Search",
@@ -99,7 +100,8 @@ def outputs(formats: str, *, required: bool = False) -> Decorator:
 
 
 def input_files(given: dict[str, Any]) -> list[Path | None]:
-    return [given.get("fleet"), *given.get("keep_out", ()), *given.get("keep_in", ())]
+    repeated = (path for name in ("keep_out", "keep_in", "terrain") for path in given.get(name, ()))
+    return [given.get("fleet"), *repeated]
 
 
 def split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -50,7 +50,7 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
         if one in given and other in given:
             raise InputError(f"give --{one} or --{other}, not both".replace("_", "-"))
     keywords: dict[str, Any] = {
-        name: given[name] for name in ("vehicles", "reserve") if name in given
+        name: given[name] for name in ("vehicles", "reserve", "terrain") if name in given
     }
     for name, known in (
         ("speed", units.SPEEDS),
