@@ -59,8 +59,11 @@ class Result(Plan):
         home_altitude: float | None = None,
         vtol: bool | None = None,
         camera: bool | None = None,
+        descent_angle: float | None = None,
+        max_altitude: float | None = None,
+        separation: tuple[float, float] | None = None,
     ) -> list[Path]:
-        """Write missions (.plan, .waypoints), a map (.geojson, .kml) or the visits (.csv).
+        """Write missions (.plan, .waypoints), a map (.geojson, .kml), visits (.csv) or .html.
 
         With several vehicles, each mission has a number: mission-1.plan is vehicle 0's. What an
         autopilot would refuse, or a battery could not fly, gives a `dtop.Notice` warning.
@@ -84,6 +87,9 @@ class Result(Plan):
             "home_altitude": home_altitude,
             "vtol": vtol,
             "camera": camera,
+            "descent_angle": descent_angle,
+            "max_altitude": max_altitude,
+            "separation": separation,
         }
         reports = export(self, path, {k: v for k, v in options.items() if v is not None})
         if any(reports.values()) and autopilot is None and self.problem.flight is None:

@@ -20,13 +20,13 @@ from dtop.writers.export import check_format, export, paths_for
 @click.argument("plan", type=values.FILE)
 @section(
     "Output",
-    options.outputs("A .plan, .waypoints, .geojson, .kml or .csv file", required=True),
+    options.outputs("A .plan, .waypoints, .geojson, .kml, .csv or .html file", required=True),
     options.FORCE,
 )
 @flights.FLIGHT
 @flights.LANDING
 def export_command(plan: Path, outputs: tuple[Path, ...], force: bool, **given: Any) -> None:
-    """Write a saved PLAN as missions, as a map, or as a table of visits.
+    """Write a saved PLAN as missions, a map, a table of visits or a briefing page.
 
     With several vehicles, -o mission.plan writes mission-1.plan, mission-2.plan and so on. A plan
     that was solved with --altitude needs no options; any that are given replace its own.

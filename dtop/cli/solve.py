@@ -60,7 +60,9 @@ from dtop.writers.summary import remarks
 @options.LIMITS
 @section(
     "Output",
-    options.outputs("Save the plan as JSON, or as .plan, .waypoints, .geojson, .kml or .csv"),
+    options.outputs(
+        "Save the plan as JSON, or as .plan, .waypoints, .geojson, .kml, .csv or .html"
+    ),
     click.option("--plot", "picture", type=values.FILE, help="Draw the plan: .png, .svg or .pdf."),
     click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON, not as a table."),
     options.FORCE,

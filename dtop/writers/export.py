@@ -14,22 +14,32 @@ from dtop.model.plan import Plan
 from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.writers import maps, visits
+from dtop.writers.briefing import briefing_page
 from dtop.writers.missions import review, stations
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission, build_mission
+from dtop.writers.missions.refitting import with_separation
+from dtop.writers.missions.team import Team
 
 if TYPE_CHECKING:
     from dtop.writers.missions.fences import Fence
 
 MISSIONS = (".plan", ".waypoints")
-OVERVIEWS = {".geojson": maps.geojson_file, ".kml": maps.kml_file, ".csv": visits.visits_table}
+OVERVIEWS = {
+    ".geojson": maps.geojson_file,
+    ".kml": maps.kml_file,
+    ".csv": visits.visits_table,
+    ".html": briefing_page,
+}
 
 
 def check_format(path: Path, problem: Problem) -> None:
     suffix = path.suffix.lower()
     if suffix not in (known := (*MISSIONS, *OVERVIEWS)):
         raise InputError(f"{path}: the name must end in {', '.join(known)}")
-    if suffix != ".csv" and scene_of(problem).projection is None:
+    if suffix == ".html" and not scene_of(problem).is_placed:
+        raise InputError(f"{path}: the problem has no positions, so there is no map to draw")
+    if suffix not in (".csv", ".html") and scene_of(problem).projection is None:
         raise InputError(
             f"{path}: this format needs a plan in latitude and longitude. "
             "If its x and y are on a map's grid, solve with --crs"
@@ -61,6 +71,8 @@ def export(result: Plan, path: str | PathLike[str], options: Mapping[str, Any]) 
     path = as_path(path)
     check_format(path, result.problem)
     verify(result)
+    if "separation" in options:
+        verify(result := with_separation(result, options["separation"]))
     if (suffix := path.suffix.lower()) in OVERVIEWS:
         # They do not use the options, but a bad value is still named.
         FlightProfile(**{"altitude": HIGHEST, "landing_heading": 0, **options})
@@ -90,9 +102,10 @@ def _export_missions(result: Plan, path: Path, profile: FlightProfile) -> dict[P
         if path.suffix.lower() == ".plan":
             write_atomically(own, stations.plan_file(mission, profile, fences[own]).encode())
         else:
-            write_atomically(own, stations.waypoint_file(mission, profile).encode())
+            write_atomically(own, stations.waypoint_file(mission).encode())
 
-    for warning in review.profile_warnings(profile):
+    team = Team(problem, [mission.sortie for mission in missions.values()], profile)
+    for warning in (*review.profile_warnings(profile), *team.warnings()):
         notify(warning)
     for own, mission in missions.items():
         for warning in (
@@ -104,7 +117,10 @@ def _export_missions(result: Plan, path: Path, profile: FlightProfile) -> dict[P
     for other in sorted(path.parent.iterdir()):
         if numbered.fullmatch(other.name) and other not in missions:
             notify(f"{other} is left from before, and is no part of this plan.")
-    return {own: review.report(problem, missions[own], fences[own], profile) for own in missions}
+    return {
+        own: review.report(problem, missions[own], fences[own], profile) + team.report(index)
+        for index, own in enumerate(missions)
+    }
 
 
 def _fence(

@@ -5,6 +5,7 @@ Another program that saves one again changes the layout, and may have added some
 
 import re
 
+from dtop.writers.briefing import PAGE_OPENING
 from dtop.writers.maps import GEOJSON_OPENING, KML_OPENING
 from dtop.writers.saved_plan import FORMAT
 from dtop.writers.visits import titles
@@ -16,6 +17,8 @@ WAYPOINT = re.compile(r"\d+\t[01]\t\d\t\d+(\t-?\d+\.\d{6}){4}(\t-?\d+\.\d{8}){2}
 
 
 def is_own(text: str) -> bool:
+    if text.startswith(PAGE_OPENING):
+        return True
     first, *lines = text.rstrip().split("\n")
     if first == "QGC WPL 110":
         return all(map(WAYPOINT.fullmatch, lines))
@@ -23,6 +26,7 @@ def is_own(text: str) -> bool:
         return all(line.startswith(OWN_FEATURE) for line in lines[:-1] if line)
     if text.startswith(KML_OPENING):
         return text.count("<Placemark") == text.count('<Data name="role">') > 0
-    if first in (",".join(titles(geographic=either)) for either in (True, False)):
+    kinds = ((False, False), (True, False), (True, True))
+    if first in (",".join(titles(geographic=one, flown=other)) for one, other in kinds):
         return True
     return bool(SAVED_PLAN.match(text)) or '    "groundStation": "dtop",' in lines

@@ -13,11 +13,16 @@ class Autopilot(NamedTuple):
     firmware: int  # MAVLink's number
     room: Room
     steepest_bank: float  # degrees
+    climb_rate: float  # m/s, at most
+    sink_rate: float
+    rate_settings: str
     small_boards: Room | None = None
 
 
 # ArduPlane stores home as an item. A corner takes 8 bytes of 672 or of 416, and a polygon 2 more.
 AUTOPILOTS = {
-    "px4": Autopilot("PX4", 12, Room(500, 64), 50),
-    "ardupilot": Autopilot("ArduPlane", 3, Room(654, 76), 45, Room(307, 47)),
+    "px4": Autopilot("PX4", 12, Room(500, 64), 50, 3, 2, "FW_T_CLMB_R_SP and FW_T_SINK_R_SP"),
+    "ardupilot": Autopilot(
+        "ArduPlane", 3, Room(654, 76), 45, 5, 5, "TECS_CLMB_MAX and TECS_SINK_MAX", Room(307, 47)
+    ),
 }

@@ -36,16 +36,15 @@ class Item(NamedTuple):
     position: Position | None = None
 
 
-def air_density(profile: FlightProfile) -> float:
-    """At the flight's height in the standard atmosphere, as a share of that at sea level."""
-    height = profile.home_altitude + profile.altitude
+def air_density(height: float) -> float:
+    """At this height in the standard atmosphere, as a share of that at sea level."""
     thinning = math.exp(-max(height - 11_000, 0) / 6342)  # above the tropopause
     return math.pow(1 - min(height, 11_000) / 44_330.8, 4.2559) * thinning
 
 
-def speed_item(true_speed: float, profile: FlightProfile) -> Item:
+def speed_item(true_speed: float, height: float) -> Item:
     """Autopilots take the airspeed that their sensor shows, which is less in thin air."""
-    return Item(Command.CHANGE_SPEED, (0, round(true_speed * air_density(profile) ** 0.5, 2), -1))
+    return Item(Command.CHANGE_SPEED, (0, round(true_speed * air_density(height) ** 0.5, 2), -1))
 
 
 def photo_item(profile: FlightProfile) -> Item:
@@ -55,15 +54,15 @@ def photo_item(profile: FlightProfile) -> Item:
 
 
 def loiter_items(
-    loiter: Loiter, centre: Position, speed: float, profile: FlightProfile
+    loiter: Loiter, centre: Position, speed: float, height: float, profile: FlightProfile
 ) -> Iterator[Item]:
-    """A radius is negative for an anticlockwise circle."""
+    """A radius is negative for an anticlockwise circle. `height` is above sea level."""
     if profile.autopilot == "px4":
         seconds, radius = round(loiter.length / speed, 1), round(loiter.radius, 1)
         yield Item(Command.LOITER_TIME, (seconds, 0, -loiter.side * radius, 1), centre)
         return
     # ArduPlane ignores the radius of a timed loiter, and widens that of this one in thin air.
-    radius = loiter.given_radius * air_density(profile)
+    radius = loiter.given_radius * air_density(height)
     radius = max(round(radius, 0 if radius <= FINE_RADIUS else -1), 2)
     # It flies on until it points at the next waypoint, which makes up the last lap.
     parts: list[float] = [min(left, MOST_TURNS) for left in range(loiter.laps - 1, 0, -MOST_TURNS)]

@@ -1,6 +1,7 @@
 """A sortie as the items of a mission."""
 
 import cmath
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,17 +18,21 @@ from dtop.scene import terminals
 from dtop.scene.loiters import ANGLES, Loiter
 from dtop.writers.missions import items
 from dtop.writers.missions.autopilots import AUTOPILOTS
+from dtop.writers.missions.corridor import Corridor
 from dtop.writers.missions.items import Command, Item, Position
 from dtop.writers.missions.refitting import sortie_of
 from dtop.writers.missions.rehearsal import Rehearsal, can_rehearse, tunings_for
 from dtop.writers.missions.steering import Steering
 from dtop.writers.missions.waypoints import ARC_STEPS, Step, steps_for, with_ardupilots_loiters
 
+SPEED_BAND = 100  # metres of height; over it, the thinning air changes the true speed by 0.5%
+
 
 @dataclass(frozen=True)
 class Mission:
     sortie: Sortie
     home: Point
+    home_altitude: float
     steps: list[Step]  # between the take-off and the final approach
     items: list[Item]
     rehearsed: list[Floats]  # flights by any models of the autopilot, the likeliest first
@@ -52,8 +57,9 @@ class Mission:
 def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mission:
     sortie, zones = sortie_of(problem, route, profile), scene_of(problem).zones
     listing, is_steered = _Items(problem, sortie, profile), profile.autopilot == "ardupilot"
+    corridor = Corridor(sortie, profile) if problem.terrain or profile.separation else None
     for arc_step in ARC_STEPS:
-        steps = steps_for(sortie, zones, arc_step)
+        steps = steps_for(sortie, corridor, arc_step)
         if is_steered:
             steps = with_ardupilots_loiters(steps, sortie.aircraft.cruise_speed, profile.vtol)
         if (spare := AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)])) >= 0:
@@ -62,39 +68,51 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
     # One with too many items would only take long to steer, and still be refused.
     if is_steered and spare >= 0 and can_rehearse(sortie):
         rehearsal = Rehearsal(sortie, zones, steps, tunings_for(profile))
-        steps = Steering(rehearsal, zones, steps, spare).improved()
+        steps = Steering(rehearsal, zones, corridor, steps, spare).improved()
         rehearsed = rehearsal.flights()
         extra_length = rehearsal.extra_length(rehearsed[0])
     lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
-    return Mission(sortie, (lat, lon), steps, list(listing.of(steps)), rehearsed, extra_length)
+    listed = list(listing.of(steps))
+    return Mission(
+        sortie, (lat, lon), listing.home_altitude, steps, listed, rehearsed, extra_length
+    )
 
 
 class _Items:
     def __init__(self, problem: Problem, sortie: Sortie, profile: FlightProfile) -> None:
         self._problem, self._aircraft, self._profile = problem, sortie.aircraft, profile
+        self._heights, self._home = sortie.heights, sortie.home_height
+        self.home_altitude = self._home if problem.terrain else profile.home_altitude
 
     def of(self, steps: Sequence[Step]) -> Iterator[Item]:
         profile, speed = self._profile, self._aircraft.cruise_speed
-        yield self._takeoff()
-        if self._aircraft.speed:
-            yield items.speed_item(speed, profile)
+        height, speed_set_at = self._above_home(0), -math.inf
+        yield self._takeoff(height)
         for index, step in enumerate(steps, 1):
+            height = height if isinstance(step, Loiter) else self._above_home(step.distance)
+            if self._aircraft.speed and abs(height - speed_set_at) > SPEED_BAND:
+                yield items.speed_item(speed, self.home_altitude + (speed_set_at := height))
             # ArduPlane refuses to arm with this item, unless it is set to land by itself.
             if index == len(steps) and self._aircraft.approach and profile.autopilot == "px4":
                 yield Item(Command.LAND_START)
             if isinstance(step, Loiter):
-                centre = self._at(complex(*step.centre), profile.altitude)
-                yield from items.loiter_items(step, centre, speed, profile)
+                centre = self._at(complex(*step.centre), height)
+                yield from items.loiter_items(
+                    step, centre, speed, self.home_altitude + height, profile
+                )
                 continue
-            yield Item(Command.WAYPOINT, (0, step.radius), self._at(step.point, profile.altitude))
+            yield Item(Command.WAYPOINT, (0, step.radius), self._at(step.point, height))
             if profile.camera and step.is_target:
                 yield items.photo_item(profile)
         yield from self._landing()
 
-    def _takeoff(self) -> Item:
+    def _above_home(self, distance: float) -> float:
+        return round(float(self._heights.at(distance)) - self._home, 8)
+
+    def _takeoff(self, height: float) -> Item:
         profile, joint = self._profile, complex(*self._aircraft.start)
         if not profile.vtol:
-            return Item(Command.TAKEOFF, (profile.climb_angle,), self._at(joint, profile.altitude))
+            return Item(Command.TAKEOFF, (profile.climb_angle,), self._at(joint, height))
         # PX4 makes its transition towards this point.
         middle = (complex(*self._aircraft.home) + joint) / 2
         return Item(Command.VTOL_TAKEOFF, (), self._at(middle, low_altitude(profile)))
@@ -104,11 +122,15 @@ class _Items:
         if approach is None:
             return
         ground, joint = complex(*approach.ground), complex(*approach.joint)
-        if low_altitude(profile) < profile.altitude:
+        base = approach.stages[0].height
+        if approach.top > base + low_altitude(profile):
             run = terminals.final_run(profile, self._aircraft.cruise_speed)
             top = ground + cmath.rect(run, cmath.phase(joint - ground))
-            yield Item(Command.WAYPOINT, (0, 1), self._at(top, low_altitude(profile)))
-        yield Item(Command.VTOL_LAND if profile.vtol else Command.LAND, (), self._at(ground, 0))
+            yield Item(
+                Command.WAYPOINT, (0, 1), self._at(top, base - self._home + low_altitude(profile))
+            )
+        command = Command.VTOL_LAND if profile.vtol else Command.LAND
+        yield Item(command, (), self._at(ground, base - self._home))
 
     def _at(self, point: complex, height: float) -> Position:
         lat, lon = self._problem.to_latlon((point.real, point.imag)).tolist()

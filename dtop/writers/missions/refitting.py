@@ -9,9 +9,11 @@ from dtop.base import machine
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
-from dtop.flight_profile import FlightProfile
+from dtop.flight_profile import FlightProfile, ceiling_of
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.detours import Detours, helper_poses
+from dtop.geometry.heights.schedule import scheduled
+from dtop.model.plan import Plan
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route
@@ -22,14 +24,24 @@ from dtop.scene.heights import Heights
 from dtop.scene.scene import Scene
 from dtop.scene.track import Track
 
+FREE_FIELDS = ("autopilot", "home_altitude", "camera")  # only the missions depend on them
 DETOUR_RANGE = 3  # budgets
 EQUATOR = 4e7  # metres
 
 
 def is_as_planned(problem: Problem, profile: FlightProfile) -> bool:
-    """Whether the plan counted this flight. Only the missions depend on the rest of a profile."""
-    rest = {name: getattr(profile, name) for name in ("autopilot", "home_altitude", "camera")}
+    """Whether the plan counted this flight."""
+    rest = {name: getattr(profile, name) for name in FREE_FIELDS}
     return problem.flight is not None and replace(problem.flight, **rest) == profile
+
+
+def with_separation(result: Plan, separation: tuple[float, float]) -> Plan:
+    """The same routes, with new launches and layers."""
+    if result.problem.flight is None:
+        raise InputError("separation needs a plan that was solved with an altitude")
+    problem = replace(result.problem, flight=replace(result.problem.flight, separation=separation))
+    routes = scheduled(problem, [replace(route, _problem=problem) for route in result.routes])
+    return replace(result, problem=problem, routes=routes)
 
 
 def sortie_of(problem: Problem, route: Route, profile: FlightProfile) -> Sortie:
@@ -37,6 +49,16 @@ def sortie_of(problem: Problem, route: Route, profile: FlightProfile) -> Sortie:
     planned = planned_sortie(problem, route)
     if is_as_planned(problem, profile):
         return planned
+    if problem.terrain or profile.separation:
+        names = (
+            name
+            for name, value in vars(profile).items()
+            if name not in FREE_FIELDS and value != getattr(problem.flight, name)
+        )
+        raise InputError(
+            f"the plan's {'clearance' if problem.terrain else 'separation'} would not hold with "
+            f"another {next(names)}. Give that to solve"
+        )
     scene, poses, visits = planned.scene, planned.track.poses, np.array(planned.visits)
     aircraft = _refitted(scene, route, profile)
     first, last = poses[visits[0]], poses[visits[-1]]
@@ -58,6 +80,8 @@ def _refitted(scene: Scene, route: Route, profile: FlightProfile) -> Aircraft:
     site = terminals.Site(profile, scene.projection, scene.zones, None)
     aims = scene.points[[route.targets[0], route.targets[-1]]]
     aircraft = terminals.with_terminals(bare, site, *aims)
+    if profile.home_altitude + profile.altitude > ceiling_of(profile):
+        raise InputError("the altitude is over the max_altitude, which is above sea level")
     if fault := terminals.approach_fault(aircraft, site):
         raise InputError(fault)
     return aircraft

@@ -13,6 +13,7 @@ from dtop.problem import Problem, scene_of
 from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.loiters import have_room
+from dtop.writers.height_notes import low_passes
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.refitting import is_as_planned
@@ -68,6 +69,8 @@ def mission_warnings(problem: Problem, mission: Mission, profile: FlightProfile)
     yield from _runway(problem, mission, profile)
     yield from _turns(mission, profile)
     yield from _zones(problem, mission, profile)
+    yield from _rates(mission, profile)
+    yield from low_passes(mission.sortie)
     yield from _misses(problem, mission)
     autopilot, count = AUTOPILOTS[profile.autopilot], len(mission.items)
     if count > autopilot.room.items:
@@ -142,6 +145,19 @@ def _turns(mission: Mission, profile: FlightProfile) -> Iterator[str]:
                 f"its turns need {bank:.0f} degrees of bank, and {autopilot.title} allows "
                 f"{autopilot.steepest_bank:g} by default. It would swing wide, and take longer."
             )
+
+
+def _rates(mission: Mission, profile: FlightProfile) -> Iterator[str]:
+    autopilot, heights = AUTOPILOTS[profile.autopilot], mission.sortie.heights
+    rises, steps = np.diff(heights.values), np.diff(heights.distances)
+    rates = mission.sortie.aircraft.cruise_speed * rises / np.hypot(rises, steps).clip(1e-3)
+    if rates.max() > autopilot.climb_rate or -rates.min() > autopilot.sink_rate:
+        yield (
+            f"it climbs at {rates.max():.1f} m/s and sinks at {abs(rates.min()):.1f}, where "
+            f"{autopilot.title} allows {autopilot.climb_rate:g} and {autopilot.sink_rate:g} by "
+            f"default. It would not keep its heights. Raise {autopilot.rate_settings}, or plan "
+            "with a lower climb_angle and descent_angle."
+        )
 
 
 def _zones(problem: Problem, mission: Mission, profile: FlightProfile) -> Iterator[str]:

@@ -23,9 +23,9 @@ WITH_YAW = (
 )
 
 
-def waypoint_file(mission: Mission, profile: FlightProfile) -> str:
+def waypoint_file(mission: Mission) -> str:
     """QGC WPL 110, where row 0 is home."""
-    home = Item(Command.WAYPOINT, position=(*mission.home, profile.home_altitude))
+    home = Item(Command.WAYPOINT, position=(*mission.home, mission.home_altitude))
     lines = ["QGC WPL 110"]
     for index, item in enumerate([home, *mission.items]):
         frame = (ABOVE_HOME if item.position else NO_POSITION) if index else ABOVE_SEA
@@ -54,7 +54,7 @@ def plan_file(mission: Mission, profile: FlightProfile, fence: "Fence | None") -
             "globalPlanAltitudeMode": 1,
             "hoverSpeed": 5,
             "items": [_plan_item(i, item) for i, item in enumerate(mission.items, 1)],
-            "plannedHomePosition": [*(round(v, 8) for v in mission.home), profile.home_altitude],
+            "plannedHomePosition": [*(round(v, 8) for v in mission.home), mission.home_altitude],
             "vehicleType": QUADPLANE if profile.vtol else FIXED_WING,
             "version": 2,
         },

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dtop.scene.loiters import Loiter
+from dtop.writers.missions.corridor import Corridor
 from dtop.writers.missions.rehearsal import Rehearsal
 from dtop.writers.missions.waypoints import MARGINS_KEPT, Step, Waypoint, whole_radius
 
@@ -39,9 +40,15 @@ LEAST_SPACING = 3  # metres; nearer waypoints give a line whose direction is lef
 
 class Steering:
     def __init__(
-        self, rehearsal: Rehearsal, zones: "Zones | None", steps: Sequence[Step], spare_items: int
+        self,
+        rehearsal: Rehearsal,
+        zones: "Zones | None",
+        corridor: Corridor | None,
+        steps: Sequence[Step],
+        spare_items: int,
     ) -> None:
         self._rehearsal, self._zones, self._speed = rehearsal, zones, rehearsal.speed
+        self._corridor = corridor
         self._steps, self._most = list(steps), len(steps) + spare_items
         self._least_radius = whole_radius(LEAST_RADIUS * self._speed)
 
@@ -153,4 +160,7 @@ class Steering:
         along = (track - one.point) / chord
         cut = np.abs(along - along.real.clip(0, 1)).max() * abs(chord)
         slant = cmath.phase(chord / (track[-1] - track[0]))
-        return bool(cut <= DEEPEST_CUT and abs(slant) <= STEEPEST_SLANT)
+        if cut > DEEPEST_CUT or abs(slant) > STEEPEST_SLANT:
+            return False
+        leg = one.distance, other.distance, one.point, other.point
+        return self._corridor is None or self._corridor.cut(*leg) is None

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.model.sortie import Sortie
-from dtop.scene.loiters import Loiter, loiters_along
+from dtop.scene.loiters import Loiter
 from dtop.scene.track import Track
+from dtop.writers.missions.corridor import Corridor
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 # The first chord cuts inside its arc by 3.4% of the radius. The others are for a long mission.
 ARC_STEPS = tuple(map(math.radians, (30, 45, 60, 90, 120)))
 LEAST_SPACING = 0.25  # of such a step's length
-MOST_HALVINGS = 20
+MOST_HALVINGS = 40
 MARGINS_KEPT = 0.5  # of the track's, beyond the clearance
 ON_TARGET = 1  # metres; ArduPlane takes 0 for its default
 LOOK_AHEAD = 4  # seconds; this far from a turn's waypoint, the next one should lead
@@ -39,11 +41,10 @@ class Waypoint(NamedTuple):
 Step: TypeAlias = Waypoint | Loiter
 
 
-def steps_for(sortie: Sortie, zones: "Zones | None", arc_step: float) -> list[Step]:
-    track, speed = sortie.track, sortie.aircraft.cruise_speed
+def steps_for(sortie: Sortie, corridor: Corridor | None, arc_step: float) -> list[Step]:
+    track, speed, loiters = sortie.track, sortie.aircraft.cruise_speed, sortie.loiters
     arrivals = track.distances[sortie.visits]
-    loiters = loiters_along(sortie.aircraft, zones, track, sortie.visits, sortie.stays)
-    distances = _distances(track, arrivals.tolist(), zones, arc_step)
+    distances = _distances(track, arrivals.tolist(), sortie.scene.zones, corridor, arc_step)
     radius = whole_radius(LOOK_AHEAD * speed)
     steps: list[Step] = []
     for distance, (x, y, _) in zip(distances.tolist(), track.at(distances).tolist(), strict=True):
@@ -83,7 +84,11 @@ def whole_radius(metres: float) -> int:
 
 
 def _distances(
-    track: Track, fixed: Sequence[float], zones: "Zones | None", arc_step: float
+    track: Track,
+    fixed: Sequence[float],
+    zones: "Zones | None",
+    corridor: Corridor | None,
+    arc_step: float,
 ) -> Floats:
     """How far along the track each waypoint is. Its ends and the `fixed` ones are all there."""
     share = LEAST_SPACING if arc_step == ARC_STEPS[0] else 1 - LEAST_SPACING
@@ -94,14 +99,21 @@ def _distances(
         if min(np.abs(kept - mark).min(), mark - previous) >= spacing:
             chosen.append(previous := mark)
     distances = np.sort(chosen)
-    for _ in range(MOST_HALVINGS if zones else 0):
-        assert zones is not None
+    for _ in range(MOST_HALVINGS if zones or corridor else 0):
         points = track.at(distances)[:, :2]
-        chords = np.stack([points[:-1], points[1:]], axis=1)
-        # No halving mends a chord whose ends are too near already.
-        ends_clear = ~zones.covers(points, (MARGINS_KEPT - 1) * zones.margin)
-        cutting = zones.comes_within(chords, zones.clearance + MARGINS_KEPT * zones.margin)
-        if not (cutting := cutting & ends_clear[:-1] & ends_clear[1:]).any():
+        cuts = _cuts_for_zones(zones, distances, points) if zones else []
+        if corridor:
+            legs = zip(pairwise(distances), pairwise(points @ (1, 1j)), strict=True)
+            cuts += filter(None, (corridor.cut(*span, *ends) for span, ends in legs))
+        if not cuts:
             break
-        distances = np.union1d(distances, ((distances[:-1] + distances[1:]) / 2)[cutting])
+        distances = np.union1d(distances, cuts)
     return distances
+
+
+def _cuts_for_zones(zones: "Zones", distances: Floats, points: Floats) -> list[float]:
+    chords = np.stack([points[:-1], points[1:]], axis=1)
+    # No halving mends a chord whose ends are too near already.
+    ends_clear = ~zones.covers(points, (MARGINS_KEPT - 1) * zones.margin)
+    cutting = zones.comes_within(chords, zones.clearance + MARGINS_KEPT * zones.margin)
+    return list(((distances[:-1] + distances[1:]) / 2)[cutting & ends_clear[:-1] & ends_clear[1:]])

@@ -1,0 +1,83 @@
+"""What a summary says of the ground under a plan, and of the room between its aircraft."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dtop.base.wording import distance, printable
+from dtop.flight_profile import lands
+from dtop.model.plan import Plan, Status
+from dtop.model.sortie import Sortie, planned_sortie
+from dtop.model.timeline import timeline_of
+from dtop.problem import scene_of
+from dtop.scene.heights import STATION_STEP
+from dtop.scene.terrain.sites import nearest_pass
+from dtop.writers.missions.team import OPEN_END
+from dtop.writers.names import vehicle_name
+
+OTHER_HOME = 10  # metres by which a home_altitude may differ from the terrain's, and go unremarked
+
+
+def height_notes(result: Plan) -> Iterator[str]:
+    flight = result.problem.flight
+    if flight is None or not result.routes:
+        return
+    if result.problem.terrain:
+        yield from _terrain(result)
+    if len(result.routes) < 2:
+        return
+    if flight.separation is None:
+        yield "The aircraft are not kept apart; --separation does that."
+        return
+    across, up = map(distance, flight.separation)
+    yield (
+        f"Launched at these times, the aircraft stay {across} apart, or {up} in height, "
+        "even if any runs 5% early or late."
+    )
+    if not result.problem.terrain:
+        for route in (route for route in result.routes if route.heights):
+            top = max(height for _, height in route.heights) - flight.home_altitude
+            name = printable(vehicle_name(result.problem, route.vehicle))
+            yield f"For that, vehicle {name} flies up to {distance(top)} above the launch point."
+    if not lands(flight):
+        yield OPEN_END
+
+
+def low_passes(sortie: Sortie) -> Iterator[str]:
+    if (ground := sortie.scene.ground) is None:
+        return
+    for name, terminal in (
+        ("climb", sortie.aircraft.climb),
+        ("approach", sortie.aircraft.approach),
+    ):
+        if terminal and not (nearest := nearest_pass(terminal, ground)).is_ample:
+            yield (
+                f"the {name} passes only {nearest.clearance:.0f} m above the ground at "
+                f"{ground.place(nearest.point)}."
+            )
+
+
+def _terrain(result: Plan) -> Iterator[str]:
+    problem, ground = result.problem, scene_of(result.problem).ground
+    assert ground is not None
+    assert problem.flight is not None
+    sorties = [planned_sortie(problem, route) for route in result.routes]
+    timelines = [timeline_of(sortie, STATION_STEP) for sortie in sorties]
+    above = np.concatenate([(t.heights - ground.under(t.points))[t.cruise] for t in timelines])
+    highest = max(own.heights.max() for own in timelines)
+    yield (
+        f"Height above the ground: least {above.min():,.0f} m, greatest {above.max():,.0f} m, "
+        f"between the climb and the approach. The top is {highest:,.0f} m above sea level."
+    )
+    homes = dict.fromkeys(f"{sortie.home_height:,.0f} m" for sortie in sorties)
+    stated = problem.flight.home_altitude
+    differs = stated and any(abs(own.home_height - stated) > OTHER_HOME for own in sorties)
+    yield (
+        f"The terrain has the launch point at {' or '.join(homes)}"
+        + (f", so the home altitude of {stated:,.0f} m is not used" if differs else "")
+        + ". It may show no trees, masts or wires."
+    )
+    for words in dict.fromkeys(words for sortie in sorties for words in low_passes(sortie)):
+        yield f"Take care: {words}"
+    if result.status is not Status.OPTIMAL:
+        yield "The bound is that of level flight, so some of the gap may be the cost of the hills."

@@ -1,0 +1,40 @@
+"""Whether a mission's straight legs keep what the plan's curves do: clearance and separation."""
+
+import numpy as np
+
+from dtop.flight_profile import FlightProfile
+from dtop.geometry.heights.schedule import STRAYING
+from dtop.model.sortie import Sortie
+from dtop.scene.heights import LEG_ERROR, Slopes, Stations
+
+ROUNDING = 0.05  # metres; of a mission's positions and heights, and between stations
+
+
+class Corridor:
+    """The aircraft flies each leg at an even slope, between the plan's heights at its ends."""
+
+    def __init__(self, sortie: Sortie, profile: FlightProfile) -> None:
+        stations = Stations.along(sortie.track)
+        self._sortie, self._slopes = sortie, Slopes.of(profile, share=0.995)
+        self._distances, self._heights = stations.distances, sortie.heights.at(stations.distances)
+        self._points = stations.poses[:, 0] + 1j * stations.poses[:, 1]
+        self._flown = np.append(0, np.abs(np.diff(self._points)).cumsum())  # over the ground
+
+    def cut(self, first: float, last: float, start: complex, goal: complex) -> float | None:
+        """Where the leg for this part of the track needs another waypoint, if anywhere."""
+        inside = slice(*np.searchsorted(self._distances, (first + 1e-6, last - 1e-6)))
+        low, high = np.interp((first, last), self._distances, self._heights)
+        if inside.stop > inside.start:
+            begin, end = np.interp((first, last), self._distances, self._flown)
+            shares = (self._flown[inside] - begin) / (end - begin)
+            errors = np.abs(low + shares * (high - low) - self._heights[inside])
+            if errors.max() > LEG_ERROR - ROUNDING:
+                return float(self._distances[inside][errors.argmax()])
+            if np.abs(start + shares * (goal - start) - self._points[inside]).max() > STRAYING:
+                return (first + last) / 2
+        run = abs(goal - start)
+        if self._sortie.aircraft.wind_share:
+            ends = (start.real, start.imag), (goal.real, goal.imag)
+            run = min(run, float(self._sortie.aircraft.straight(*ends)))
+        is_flyable = -self._slopes.down * run <= high - low <= self._slopes.up * run
+        return None if is_flyable else (first + last) / 2
