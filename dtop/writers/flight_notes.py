@@ -25,7 +25,9 @@ def whole_flight(result: Plan) -> Iterator[str]:
     if not (flying := [scene.aircraft(route.vehicle) for route in result.routes]):
         return
     launches = (compass(problem, a.climb.bearing, a.home) for a in flying if a.climb)
-    parts = [f"the climb to {distance(problem.flight.altitude)} heading {_either(launches)}"]
+    tops = (distance(a.climb.top - a.climb.stages[0].height) for a in flying if a.climb)
+    parts = [f"the climb to {_either(tops)} heading {_either(launches)}"]
+    parts += ["every climb and descent on the way"] * bool(scene.ground)
     if any(scene.service_times[list(route.targets)].any() for route in result.routes):
         parts.append("loiters in whole circles")
     landings = [(a.approach.bearing + np.pi, a.approach.ground) for a in flying if a.approach]

@@ -12,12 +12,16 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.base.wording import printable
 from dtop.model.plan import Plan
-from dtop.route import circles_of, track_of
+from dtop.model.sortie import Sortie, planned_sortie
+from dtop.model.timeline import timeline_of
+from dtop.problem import Problem
+from dtop.route import Route, track_of
 from dtop.writers.names import target_name, vehicle_name
 from dtop.writers.summary import headline
 from dtop.writers.visits import visits_of
 
 ARC_STEP = math.radians(5)
+FLIGHT_STEP = 100  # metres, at most, between the positions of a flight
 LINE_STEP = 1000  # metres; maps draw straight in degrees
 COLOURS = ("ffb4771f", "ff0e7fff", "ff2ca02c", "ff2827d6", "ffbd6794", "ffcfbe17")  # KML's aabbggrr
 FILLS = {"keep-out": "552827d6", "keep-in": "222ca02c"}
@@ -27,26 +31,51 @@ KML_OPENING = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 class Shape(NamedTuple):
     kind: str  # as GeoJSON names it
-    points: Floats  # rows of (lon, lat)
+    points: Floats  # rows of (lon, lat), in a flight with the height, and perhaps the seconds
     properties: dict[str, Any]
+
+
+def _track(problem: Problem, route: Route) -> Floats:
+    """Rows of (lat, lon). A flight's have their height, and with a speed their seconds."""
+    if problem.flight is None:
+        track = track_of(problem, route)
+        marks = np.union1d(track.marks(ARC_STEP), np.arange(0, track.length, LINE_STEP))
+        return problem.to_latlon(track.at(marks if len(marks) > 1 else np.zeros(2)))
+    sortie = planned_sortie(problem, route)
+    marks = np.union1d(sortie.track.marks(ARC_STEP), _bends(sortie))
+    timeline = timeline_of(sortie, FLIGHT_STEP, marks)
+    columns = [
+        timeline.heights.round(2),
+        *[timeline.seconds.round(3)] * bool(sortie.aircraft.speed),
+    ]
+    return np.column_stack([problem.to_latlon(timeline.points), *columns])
+
+
+def _bends(sortie: Sortie) -> Floats:
+    """The distances along its cruise at which its slope changes."""
+    assert sortie.aircraft.climb is not None
+    inner = [distance for distance, _ in sortie.route.heights[1:-1]]
+    return np.subtract(inner, sortie.aircraft.climb.length)
 
 
 def _shapes(result: Plan) -> Iterator[Shape]:
     problem = result.problem
 
     def shape(kind: str, role: str, name: str, latlon: Floats, **more: Any) -> Shape:
-        points = np.atleast_2d(latlon)[:, ::-1].copy()
+        points = np.atleast_2d(latlon).copy()
+        points[:, :2] = points[:, 1::-1]
         points[:, 0] -= 360 * np.round(points[:, 0] / 360)
         return Shape(kind, points.round(8), {"role": role, "name": name, **more})
 
     for route in result.routes:
-        track = track_of(problem, route)
-        marks = np.union1d(track.marks(ARC_STEP), np.arange(0, track.length, LINE_STEP))
-        latlon = problem.to_latlon(track.at(marks if len(marks) > 1 else np.zeros(2)))
+        latlon, sortie = _track(problem, route), planned_sortie(problem, route)
         figures = {"score": route.score, "length": route.length, "duration": route.duration}
+        figures |= {"launch_seconds": route.launch} if problem.flight else {}
         name = f"vehicle {vehicle_name(problem, route.vehicle)}"
         yield shape("LineString", "track", name, latlon, vehicle=route.vehicle, **figures)
-        for circle in map(problem.to_latlon, circles_of(problem, route)):
+        for stay, loiter in sortie.loiters.items():
+            height = sortie.heights.at(sortie.track.distances[sortie.visits[stay]]).round(2)
+            circle = np.insert(problem.to_latlon(loiter.line()), 2, height, axis=1)
             yield shape("LineString", "loiter", f"loiter of {name}", circle, vehicle=route.vehicle)
     visits = {visit.target: visit for visit in visits_of(result)}
     for target, latlon in enumerate(problem.targets):
@@ -66,35 +95,37 @@ def _shapes(result: Plan) -> Iterator[Shape]:
 
 
 def geojson_file(result: Plan) -> str:
-    features = (
-        {"type": "Feature", "properties": shape.properties, "geometry": _geometry(shape)}
-        for shape in _shapes(result)
-    )
+    features = map(_feature, _shapes(result))
     lines = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
     return f"{GEOJSON_OPENING}\n{lines}\n]}}\n"
 
 
-def _geometry(shape: Shape) -> dict[str, Any]:
-    if shape.kind == "LineString" and len(parts := _cut_at_date_line(shape.points)) > 1:
-        return {"type": "MultiLineString", "coordinates": parts}
-    points = shape.points.copy()
-    points[:, 0] = np.unwrap(points[:, 0], period=360)
-    rows = points.tolist()
-    coordinates = {"Point": rows[0], "LineString": rows, "Polygon": [rows]}[shape.kind]
-    return {"type": shape.kind, "coordinates": coordinates}
+def _feature(shape: Shape) -> dict[str, Any]:
+    kind, points, properties = shape.kind, shape.points.copy(), shape.properties
+    if kind == "LineString" and len(parts := _cut_at_date_line(points)) > 1:
+        kind = "MultiLineString"
+    else:
+        points[:, 0] = np.unwrap(points[:, 0], period=360)
+        parts = [points.tolist()]
+    if points.shape[1] > 3:
+        seconds = [[row.pop() for row in part] for part in parts]
+        properties = properties | {"seconds": seconds if len(parts) > 1 else seconds[0]}
+    coordinates = {"Point": parts[0][0], "LineString": parts[0]}.get(kind, parts)
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
 def _cut_at_date_line(points: Floats) -> list[list[list[float]]]:
     parts = [[points[0].tolist()]]
-    for lon, lat in points[1:].tolist():
-        last_lon, last_lat = parts[-1][-1]
+    for lon, *rest in points[1:].tolist():
+        last_lon, *last = parts[-1][-1]
         if abs(lon - last_lon) > 180:
             edge = math.copysign(180, last_lon)
             share = (edge - last_lon) / (lon + 2 * edge - last_lon or 1)
-            crossing = last_lat + share * (lat - last_lat)
-            parts[-1].append([edge, crossing])
-            parts.append([[-edge, crossing]])
-        parts[-1].append([lon, lat])
+            crossing = [a + share * (b - a) for a, b in zip(last, rest, strict=True)]
+            parts[-1].append([edge, *crossing])
+            parts.append([[-edge, *crossing]])
+        parts[-1].append([lon, *rest])
     return parts
 
 
@@ -118,10 +149,15 @@ def kml_file(result: Plan) -> str:
             if value is not None:
                 _add(SubElement(data, "Data", name=name), "value", str(value).lower())
         geometry = _add(mark, shape.kind)
-        if shape.kind != "Point":
+        # Without terrain the ground's own height is a guess, and a line might be drawn under it.
+        is_aloft = shape.kind == "LineString" and result.problem.terrain is not None
+        if is_aloft:
+            _add(geometry, "altitudeMode", "absolute")
+        elif shape.kind != "Point":
             _add(geometry, "tessellate", "1")
         inner = "outerBoundaryIs/LinearRing/" if shape.kind == "Polygon" else ""
-        positions = " ".join(f"{lon:.8f},{lat:.8f}" for lon, lat in shape.points)
+        layout = "{:.8f},{:.8f}" + ",{:.2f}" * is_aloft
+        positions = " ".join(layout.format(*row) for row in shape.points)
         _add(geometry, f"{inner}coordinates", positions)
     ElementTree.indent(root)
     return f"{KML_OPENING}{ElementTree.tostring(root, 'unicode')}\n"

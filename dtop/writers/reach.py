@@ -40,6 +40,10 @@ def out_of_range(problem: Problem) -> list[str]:
         ]
     if all(_direct(aircraft) > aircraft.budget for aircraft in scene.fleet):
         return [_end_too_far(problem)]
+    if scene.ground and (
+        high := np.flatnonzero(far & replace(scene, ground=None).in_range).tolist()
+    ):
+        return [set_aside, f"No budget is enough for the climb to {named(problem, high)}."]
     if scene.service_times.any():
         unserved = replace(scene, service_times=np.zeros(len(far)))
         if too_long := np.flatnonzero(far & unserved.in_range).tolist():

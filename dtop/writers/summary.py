@@ -7,6 +7,7 @@ from dtop.model.plan import CONTINUOUS, Plan, Status
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.writers.flight_notes import whole_flight
+from dtop.writers.height_notes import height_notes
 from dtop.writers.names import length_in, named, target_name, vehicle_name
 from dtop.writers.reach import out_of_range
 
@@ -23,7 +24,8 @@ VERDICTS = {
 def headline(result: Plan) -> str:
     if result.status is Status.INFEASIBLE:
         return "No plan: infeasible"
-    line = f"Score {amount(result.score)}: {VERDICTS[result.status]}"
+    is_hilly = result.status is Status.GAP_LIMIT and result.problem.terrain
+    line = f"Score {amount(result.score)}: {'not proven' if is_hilly else VERDICTS[result.status]}"
     if result.status is Status.OPTIMAL:
         return line
     return f"{line}, bound {amount(result.bound)}, gap {result.gap:.2%}"
@@ -62,17 +64,24 @@ def summary(result: Plan) -> str:
 
 
 def remarks(result: Plan) -> list[str]:
-    return [*_left_out(result), *_no_routes(result), *whole_flight(result), *_scope(result)]
+    return [
+        *_left_out(result),
+        *_no_routes(result),
+        *whole_flight(result),
+        *height_notes(result),
+        *_scope(result),
+    ]
 
 
 def _table(result: Plan) -> list[str]:
     problem, scene = result.problem, scene_of(result.problem)
     timed = all(aircraft.speed for aircraft in scene.fleet)
-    rows = [("vehicle", "score", "length", *["time"] * timed, "targets")]
+    staggered = bool(problem.flight and problem.flight.separation)
+    rows = [("vehicle", "score", "length", *["time"] * timed, *["launch"] * staggered, "targets")]
     for route in result.routes:
         length = distance(route.length) if scene.projection else f"{route.length:.6g}"
         name = printable(vehicle_name(problem, route.vehicle))
-        time = [_time(route)] if timed else []
+        time = [_time(route)] * timed + [clock(route.launch)] * staggered
         rows.append((name, amount(route.score), length, *time, _stops(problem, route)))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
     return ["  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows]
@@ -98,8 +107,10 @@ def _left_out(result: Plan) -> list[str]:
     if scene.zones is None:
         return lines
     outside = scene.zones.are_outside(scene.points[closed])
+    too_high = scene.zones.are_too_high(scene.points[closed]) & ~outside
     for where, targets in (
-        ("Inside a keep-out zone", closed[~outside].tolist()),
+        ("Inside a keep-out zone", closed[~outside & ~too_high].tolist()),
+        ("Too high to clear under the max_altitude", closed[too_high].tolist()),
         ("Outside the keep-in area", closed[outside].tolist()),
     ):
         if targets:
@@ -118,6 +129,8 @@ def _no_routes(result: Plan) -> list[str]:
         return ["Each required target is in reach, but the fleet cannot visit them all."]
     if result.routes:
         return []
+    if problem.required and problem.terrain:
+        return ["No plan was found that visits every required target and has time for its climbs."]
     if problem.required:
         return ["No plan was found yet that visits every required target."]
     if result.status is Status.OPTIMAL and problem.scores.any():
@@ -132,6 +145,7 @@ def _hindrance(problem: Problem) -> str:
         return ""
     turning = any(aircraft.turn_radius for aircraft in scene.fleet)
     causes = ["the turns"] * turning + ["the ways round the zones"] * bool(scene.zones)
+    causes += ["the climbs"] * bool(scene.ground)
     return f" With {' and '.join(causes)}, each is over the budget." if causes else ""
 
 

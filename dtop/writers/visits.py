@@ -45,16 +45,16 @@ def visits_of(result: Plan) -> Iterator[Visit]:
             served += stay
 
 
-def titles(*, geographic: bool) -> list[str]:
+def titles(*, geographic: bool, flown: bool) -> list[str]:
     position = ("latitude", "longitude") if geographic else ("x", "y")
-    times = ("arrival_seconds", "service_seconds")
+    times = ("arrival_seconds", "service_seconds", *("launch_seconds", "altitude") * flown)
     return ["vehicle", "order", "target", "name", *position, "score", "distance", *times]
 
 
 def visits_table(result: Plan) -> str:
     problem, scene, text = result.problem, scene_of(result.problem), io.StringIO()
     table = csv.writer(text)
-    table.writerow(titles(geographic=scene.projection is not None))
+    table.writerow(titles(geographic=scene.projection is not None, flown=bool(problem.flight)))
     for visit in visits_of(result):
         table.writerow(
             [
@@ -67,6 +67,11 @@ def visits_table(result: Plan) -> str:
                 amount(visit.distance),
                 "" if visit.arrival is None else amount(visit.arrival),
                 amount(visit.stay),
+                *(
+                    ()
+                    if visit.altitude is None
+                    else (amount(visit.launch), f"{visit.altitude:.1f}")
+                ),
             ]
         )
     return for_spreadsheets(text.getvalue())
