@@ -16,6 +16,7 @@ from dtop.scene.scene import Scene
 from dtop.writers.plotting import furniture, routes
 from dtop.writers.plotting.fonts import families_for
 from dtop.writers.plotting.labels import Label, Room
+from dtop.writers.plotting.relief import draw_terrain
 from dtop.writers.summary import headline, setting
 
 FIGURE_INCHES = (8, 6.5)
@@ -142,6 +143,8 @@ def _draw_surroundings(ax: Axes, problem: Problem) -> None:
     scene, windy = scene_of(problem), problem.wind and any(problem.wind)
     if scene.projection or windy:
         ax.margins(0.1 if scene.in_range.sum() <= ROOMY else 0.05)  # for the arrows and the scale
+    if problem.terrain:
+        draw_terrain(ax, problem.terrain)
     if scene.zones:
         furniture.draw_zones(ax, scene.zones)
     if problem.wind and windy:

@@ -1,0 +1,36 @@
+"""The terrain under a drawing."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LightSource
+
+from dtop.scene.terrain.grid import MISSING, Terrain
+
+MOST_CELLS_ACROSS = 800
+PALENESS = 0.55  # of the deepest shade, so that routes and names stand out
+
+
+def draw_terrain(ax: Axes, terrain: Terrain) -> None:
+    """Shaded from the north-west, with contours. It does not widen the view."""
+    ax.apply_aspect()
+    view, limits = (ax.get_xlim(), ax.get_ylim()), ax.dataLim.frozen()
+    step = max(terrain.cell, max(map(np.ptp, view)) / MOST_CELLS_ACROSS)
+    # Beyond the view, which the layout may still change.
+    x, y = (np.arange(low - (high - low) / 5, high + (high - low) / 5, step) for low, high in view)
+    heights = np.ma.masked_greater_equal(terrain.look_up(np.dstack(np.meshgrid(x, y))), MISSING)
+    if heights.count() < 4 or not np.ptp(heights):
+        return
+    north, east = np.gradient(heights.filled(math.nan), step)
+    normals = np.dstack([-east, -north, np.ones(heights.shape)])
+    light = normals @ LightSource(315, 45).direction / np.linalg.norm(normals, axis=2)
+    extent = x[0] - step / 2, x[-1] + step / 2, y[0] - step / 2, y[-1] + step / 2
+    darkest = -PALENESS / (1 - PALENESS)
+    ax.imshow(light.clip(0), "gray", vmin=darkest, vmax=1, origin="lower", extent=extent, zorder=-2)
+    lines = ax.contour(x, y, heights, 7, colors="#8a6d4b", linewidths=0.4, zorder=-1)
+    ax.clabel(lines, fontsize=5, fmt="%g m", zorder=-1)
+    ax.dataLim.set(limits)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.use_sticky_edges = False
+    ax.autoscale_view()
