@@ -1,16 +1,38 @@
 """Rasters of made-up ground."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from pyproj import Transformer
 
+from dtop.places import LatLon
 from dtop.scene.projection import Projection
+from dtop.scene.terrain.grid import Window
+from dtop.scene.terrain.rasters import read_terrain
 
 rasterio = pytest.importorskip("rasterio")
+
+ALPS = LatLon(46.81, 9.83)
+
+
+def read(paths, origin=ALPS, half_width=100, sites=()):
+    paths = paths if isinstance(paths, list | tuple) else [paths]
+    window = Window(-half_width, -half_width, half_width, half_width)
+    return read_terrain(paths, Projection(origin), window, np.array(sites, float))
+
+
+def level(height):
+    return lambda x, y: height
 
 
 def plane_of(origin):
     return f"+proj=aeqd +lat_0={origin.lat} +lon_0={origin.lon} +datum=WGS84"
+
+
+@cache
+def from_degrees(crs):
+    return Transformer.from_crs("OGC:CRS84", crs, always_xy=True)
 
 
 def write_raster(
@@ -22,7 +44,7 @@ def write_raster(
     With no `crs` it is in the plane of the origin, so that its pixels can be a terrain's cells.
     """
     crs, projection = crs or plane_of(origin), Projection(origin)
-    to_map = Transformer.from_crs("OGC:CRS84", crs, always_xy=True)
+    to_map = from_degrees(crs)
     lat, lon = projection.to_latlon(np.add(centre, [(0, 0), (1, 0), (0, 1)])).T
     middle, east, north = np.transpose(to_map.transform(lon, lat))
     if to_map.target_crs.is_geographic:

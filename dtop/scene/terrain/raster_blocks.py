@@ -49,6 +49,15 @@ class Block:
         columns, rows = map(range, np.maximum(first, 0), np.minimum(last + 1, self.size))
         return columns, rows
 
+    def pixels_near(self, cells: Flags) -> Flags:
+        """Which of `pixels` are within one pixel of the bounds of these cells."""
+        columns, rows = self.pixels
+        is_near = np.zeros((len(rows), len(columns)), bool)
+        first, last = np.moveaxis(self.reach[:, :, cells], 1, 2) - (columns.start, rows.start)
+        for left, top, right, bottom in np.maximum(np.hstack([first - 1, last + 2]), 0).tolist():
+            is_near[top:bottom, left:right] = True
+        return is_near
+
     def is_inside(self) -> Flags:
         first, last = self.reach
         inside = (first >= 0) & (last < np.reshape(self.size, (2, 1, 1)))

@@ -18,8 +18,8 @@ from typing import Any
 from dtop.base.files import read_bytes, reason
 from dtop.base.wording import printable
 from dtop.errors import InputError, Notice
+from dtop.scene.terrain.raster_tags import TIFF_MARKS, check_tags
 
-TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 ZIP_MARKS = (b"PK\3\4", b"PK\5\6")
 TILE_BYTES = {2 * 1201 * 1201, 2 * 1801 * 3601, 2 * 3601 * 3601}
 TILE_NAME = re.compile(r"([NS][0-8]\d|S90)([EW](0\d\d|1[0-7]\d)|W180)(?!\d)", re.I | re.ASCII)
@@ -67,6 +67,7 @@ def opened(path: Path) -> Iterator[Any]:
                 copy = stack.enter_context(rasterio.MemoryFile(data, filename=name))
                 dataset = stack.enter_context(copy.open(driver="SRTMHGT"))
             else:
+                check_tags(path)
                 dataset = stack.enter_context(rasterio.open(_plain_name(path), driver="GTiff"))
         # GDAL would open it on being asked for the mask.
         if dataset.tags(ns="OVERVIEWS"):

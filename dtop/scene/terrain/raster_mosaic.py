@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from dtop.base.arrays import Flags
 from dtop.scene.terrain.grid import MISSING, OUTSIDE
@@ -49,48 +50,39 @@ def mosaic(parts: Sequence[Part], layout: Layout) -> NDArray[np.int16]:
                 near_void[cells] |= has_void
                 touching.add(cells, block.is_touched())
                 valued.add(cells, highest > NOTHING)
+    # Too little to close a void of one pixel.
+    seam = min([SEAM, *(part.pixel_sides.min() / 4 for part in parts)])
     if (seams := touching.several & ~covered).any():
-        covered[seams] = _within([_grown(part, part.outline) for part in parts], layout, seams)
+        covered[seams] = _within([part.outline for part in parts], layout, seams, seam)
     known |= covered & ~near_void
     if (patched := valued.several & covered & ~known).any():
         areas = [area for part in parts for area in _areas_with_values(part, layout, patched)]
-        known[patched] = _within(areas, layout, patched)
+        known[patched] = _within(areas, layout, patched, seam)
     heights[~known] = MISSING
     heights[~covered] = OUTSIDE
     return heights
 
 
-def _areas_with_values(part: Part, layout: Layout, wanted: Flags) -> Iterator[shapely.Geometry]:
+def _areas_with_values(part: Part, layout: Layout, wanted: Flags) -> Iterator[BaseGeometry]:
     """In the plane, and only round the wanted cells."""
     from rasterio.features import shapes
 
-    raster = part.sheet.raster
-    for block in blocks(part, layout, wanted):
-        columns, rows = block.pixels
-        start = np.array([columns.start, rows.start])
-        is_near = np.zeros((len(rows), len(columns)), bool)
-        first, last = np.moveaxis(block.reach[:, :, wanted[block.cells]], 1, 2) - start
-        for (left, top), (right, bottom) in np.maximum(np.stack([first, last + 1], 1), 0).tolist():
-            is_near[top:bottom, left:right] = True
-        with opened(raster.path) as dataset:
-            is_near &= ~np.isnan(raster.read(dataset, columns, rows))
-        found = [
-            shapely.Polygon(outer + start, [hole + start for hole in holes])
-            for shape, _ in shapes(is_near.view(np.uint8), is_near)
-            for outer, *holes in [shape["coordinates"]]
-        ]
-        if found:
-            area = part.sheet.shapes_in_plane(shapely.MultiPolygon(found), part.pixel_sides.max())
-            yield _grown(part, area)
+    sheet, side = part.sheet, part.pixel_sides.max()
+    with opened(sheet.raster.path) as dataset:
+        for block in blocks(part, layout, wanted):
+            start = np.array([own.start for own in block.pixels])
+            is_kept = ~np.isnan(sheet.raster.read(dataset, *block.pixels))
+            is_kept &= block.pixels_near(wanted[block.cells])
+            for shape, _ in shapes(is_kept.view(np.uint8), is_kept):
+                outer, *holes = (ring + start for ring in shape["coordinates"])
+                yield sheet.shape_in_plane(shapely.Polygon(outer, holes), side)
 
 
-def _grown(part: Part, area: shapely.Geometry) -> shapely.Geometry:
-    """By too little to close a void of one pixel."""
-    return area.buffer(min(SEAM, part.pixel_sides.min() / 4), join_style="mitre")
-
-
-def _within(areas: Sequence[shapely.Geometry], layout: Layout, cells: Flags) -> Flags:
-    union = shapely.union_all(areas)
+def _within(areas: Sequence[BaseGeometry], layout: Layout, cells: Flags, seam: float) -> Flags:
+    """The cells are grown with the areas, so that only the gaps between these are closed."""
+    union = shapely.union_all([area.buffer(seam, join_style="mitre") for area in areas])
     shapely.prepare(union)
-    west, south = (layout.corner + layout.cell * np.argwhere(cells)[:, ::-1]).T
-    return shapely.covers(union, shapely.box(west, south, west + layout.cell, south + layout.cell))
+    corners = layout.corner + layout.cell * np.argwhere(cells)[:, ::-1]
+    growth = 0.99 * seam  # so that an edge may lie on an edge
+    (west, south), (east, north) = (corners - growth).T, (corners + layout.cell + growth).T
+    return np.asarray(shapely.covers(union, shapely.box(west, south, east, north)))

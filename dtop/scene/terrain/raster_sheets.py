@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from dtop.base.arrays import Floats
 from dtop.base.crs import review_datum
@@ -53,7 +54,7 @@ class Sheet:
         sides: Floats = np.hypot(*np.linalg.inv(np.subtract(steps, here)).T)
         return sides
 
-    def shapes_in_plane(self, shape: shapely.Geometry, pixel_side: float) -> shapely.Geometry:
+    def shape_in_plane(self, shape: BaseGeometry, pixel_side: float) -> BaseGeometry:
         return shapely.transform(shapely.segmentize(shape, STRAIGHT / pixel_side), self.to_plane)
 
     def review(self, xy: Floats) -> None:
@@ -66,11 +67,8 @@ class Sheet:
         period, ((x,), _) = _period(self.raster.crs), self._to_map(xy)
         if not period or np.isnan(x):
             return [self]
-        ends = self.raster.affine[0] @ [
-            *_lattice(0, 0, *self.raster.size, 2).reshape(-1, 2).T,
-            [1] * 4,
-        ]
-        nearest = x + period * round((ends.mean() - x) / period)
+        centre = self.raster.affine[0] @ [*np.divide(self.raster.size, 2), 1]
+        nearest = x + period * round((centre - x) / period)
         return [replace(self, middle=nearest + turn * period) for turn in (0, -1, 1)]
 
     def _to_map(self, xy: Floats) -> Floats:
@@ -91,7 +89,7 @@ class Part:
     """Of a sheet: all that lies in a window."""
 
     sheet: Sheet
-    outline: shapely.Geometry  # in the plane
+    outline: BaseGeometry  # in the plane
     pixel_sides: Floats  # metres
 
 
@@ -103,7 +101,7 @@ def parts_within(raster: Raster, projection: Projection, window: Window) -> list
     poles = shapely.points(projection.to_plane([(90, 0), (-90, 0)]))
     if _period(raster.crs) and shapely.intersects(box, poles).any():
         raise misplaced(raster)
-    samples, parts = _lattice(*box.bounds, SAMPLES), []
+    samples, parts = _lattice(box.bounds), []
     for sheet in whole.turns(samples[SAMPLES // 2, SAMPLES // 2]):
         pixels = _around(sheet.to_pixels(samples)) & shapely.box(0, 0, *raster.size)
         if not pixels.area:
@@ -111,7 +109,7 @@ def parts_within(raster: Raster, projection: Projection, window: Window) -> list
         sides = sheet.pixel_sides(sheet.to_plane(shapely.get_coordinates(pixels.centroid)))
         if not np.isfinite(sides).all():
             raise misplaced(raster)
-        outline = sheet.shapes_in_plane(pixels, sides.max())
+        outline = sheet.shape_in_plane(pixels, sides.max())
         if not outline.is_valid:
             raise misplaced(raster)
         if (within := outline & shapely.box(*window)).area:
@@ -120,7 +118,7 @@ def parts_within(raster: Raster, projection: Projection, window: Window) -> list
 
 
 def extent_in_degrees(raster: Raster, projection: Projection) -> str:
-    latlon = Sheet(raster, projection).to_latlon(_lattice(0, 0, *raster.size, SAMPLES))
+    latlon = Sheet(raster, projection).to_latlon(_lattice((0, 0, *raster.size)))
     lat, lon = latlon[np.isfinite(latlon).all(axis=-1)].T
     if not len(lat):
         return "no place on the globe"
@@ -137,25 +135,26 @@ def misplaced(raster: Raster) -> InputError:
     )
 
 
-def _roughly_covered(sheet: Sheet, window: Window) -> shapely.Geometry:
+def _roughly_covered(sheet: Sheet, window: Window) -> BaseGeometry:
     """A rectangle that holds all of the raster that is in the window."""
-    samples = sheet.to_plane(_lattice(0, 0, *sheet.raster.size, SAMPLES))
+    samples = sheet.to_plane(_lattice((0, 0, *sheet.raster.size)))
     box = shapely.box(*window)
-    return box & _around(samples) if np.isfinite(samples).all() else box
+    return shapely.intersection(box, _around(samples)) if np.isfinite(samples).all() else box
 
 
-def _around(lattice: Floats) -> shapely.Geometry:
+def _around(lattice: Floats) -> BaseGeometry:
     """A rectangle that also holds what lies between the samples."""
     steps = np.abs(np.vstack([np.diff(lattice, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
     if not np.isfinite(steps).all(axis=1).any():
         return shapely.Polygon()
     margin, points = np.nanmax(steps, axis=0), lattice.reshape(-1, 2)
-    (west, south), (east, north) = np.nanmin(points, 0) - margin, np.nanmax(points, 0) + margin
-    return shapely.box(west, south, east, north)
+    ends = [np.nanmin(points, 0) - margin, np.nanmax(points, 0) + margin]
+    return shapely.MultiPoint(ends).envelope
 
 
-def _lattice(west: float, south: float, east: float, north: float, count: int) -> Floats:
-    sides = np.linspace(west, east, count), np.linspace(south, north, count)
+def _lattice(bounds: tuple[float, float, float, float]) -> Floats:
+    west, south, east, north = bounds
+    sides = np.linspace(west, east, SAMPLES), np.linspace(south, north, SAMPLES)
     return np.stack(np.meshgrid(*sides), axis=-1)
 
 

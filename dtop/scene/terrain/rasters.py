@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from dtop.base.arrays import Floats
 from dtop.base.crs import offline
@@ -70,11 +71,11 @@ def _parts(rasters: Sequence[Raster], projection: Projection, window: Window) ->
     return list(parts)
 
 
-def _check_size(parts: Sequence[Part], areas: Sequence[shapely.Geometry]) -> None:
+def _check_size(parts: Sequence[Part], areas: Sequence[BaseGeometry]) -> None:
     counts = [area.area / part.pixel_sides.prod() for part, area in zip(parts, areas, strict=True)]
     if sum(counts) > MOST_PIXELS:
         raise InputError(
-            f"{parts[np.argmax(counts)].sheet.raster.path}: the terrain has about "
+            f"{parts[counts.index(max(counts))].sheet.raster.path}: the terrain has about "
             f"{float(f'{sum(counts):.3g}'):,.0f} cells within reach, over the limit of "
             f"{MOST_PIXELS:,}. Make it coarser, as with: gdalwarp -r max -tr X Y IN OUT.tif"
         )
