@@ -60,7 +60,7 @@ def sampled(path, origin, points):
 
 def samples_of_cells(terrain, paths, beyond):
     """By raster, row, column and sample: across each cell, and closely along its edges."""
-    across, along = (np.linspace(-beyond, terrain.cell + beyond, count) for count in (15, 90))
+    across, along = (np.linspace(-beyond, terrain.cell + beyond, count) for count in (17, 90))
     ends = across[[0, -1]]
     pairs = [(across, across), (along, ends), (ends, along)]
     offsets = np.hstack([np.reshape(np.meshgrid(*pair), (2, -1)) for pair in pairs])
