@@ -113,7 +113,7 @@ class Tab:
 
     def painted(self):
         self.settle()
-        return set(self.page.evaluate("[...painted]"))
+        return {text.strip("\u2068\u2069") for text in self.page.evaluate("[...painted]")}
 
     def spills_sideways(self):
         page, aside = (self.page.locator(part) for part in ("html", "aside"))

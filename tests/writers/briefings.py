@@ -3,6 +3,8 @@
 import json
 import re
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from pyproj import Transformer
@@ -75,3 +77,20 @@ def on_the_map(latlon, origin=HOME):
 
 def data_of(result):
     return json.loads(re.search(r'"application/json">(.*?)</script>', briefing_page(result))[1])
+
+
+def ridge(x, y):
+    """200 m high, from south to north, 800 m east of HOME."""
+    return 1000 + 200 * np.exp(-(((x - 800) / 350) ** 2))
+
+
+@cache
+def over_a_ridge(launch_heading=np.pi / 2):
+    from tests.rasters import write_raster  # it skips the test if rasterio is missing
+
+    with TemporaryDirectory() as folder:
+        terrain = write_raster(Path(folder) / "ridge.tif", ridge, HOME, 2500)
+        flight = profile(60, vtol=True, max_altitude=1500)
+        return solved(
+            placed([(1600, 600)], terrain=terrain, flight=flight, start_heading=launch_heading)
+        )

@@ -5,6 +5,7 @@ import sys
 import tomllib
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,9 +14,14 @@ from hypothesis import strategies as st
 
 import dtop
 from dtop.scene.projection import Projection
+from dtop.scene.terrain.grid import MISSING
 from dtop.writers import briefing
 from dtop.writers.briefing import PAGE_OPENING, briefing_page
+from dtop.writers.briefing.flights import flights_of
+from dtop.writers.briefing.map_frame import frame_for
+from dtop.writers.briefing.relief import relief_of
 from dtop.writers.briefing.thinning import telling_samples
+from dtop.writers.briefing.tracks import flight_data
 from dtop.writers.visits import visits_of
 from tests.missions import disc, placed, profile
 from tests.writers import briefings
@@ -146,3 +152,35 @@ def test_thinning_keeps_the_extremes_and_stays_within_its_limits(values, toleran
     errors = np.abs(np.interp(times, times[kept], values[kept]) - values)
     assert kept.sum() == most or (kept.sum() < most and errors.max() <= tolerance)
     assert (values[kept].min(), values[kept].max()) == (values.min(), values.max())
+
+
+def test_heights_are_over_the_ground_beneath():
+    (flight,) = data_of(briefings.over_a_ridge())["flights"]
+    moments, altitudes, heights = map(np.array, flight["profile"].values())
+    ground = briefings.ridge(*place_at(flight, moments))
+    assert ground.max() > 1190
+    # A cell holds its highest ground.
+    assert heights == pytest.approx(altitudes - ground, abs=10)
+    assert heights[ground > 1050].min() >= 60
+
+
+def test_warnings_stand_out_at_the_top_of_the_notes():
+    assert "<mark>Take care" not in briefing_page(briefings.over_a_ridge())
+    into_the_slope = briefings.over_a_ridge(launch_heading=0)
+    assert "<ul>\n<li><mark>Take care: the climb" in briefing_page(into_the_slope)
+
+
+def test_unknown_ground_is_a_gap_in_the_heights_and_in_the_shading():
+    result = briefings.over_a_ridge()
+    terrain, (flight,) = result.problem.terrain, flights_of(result)
+    cells = terrain.heights.copy()
+    cells[cells > 1150] = MISSING
+    holed = replace(terrain, heights=cells)
+    frame = frame_for(result.problem, [flight.points])
+    problem = SimpleNamespace(terrain=holed, flight=result.problem.flight)
+    heights = flight_data(problem, flight, frame, 1)["profile"]["heights"]
+    assert None in heights
+    assert min(height for height in heights if height is not None) > -2
+    relief = relief_of(holed, frame)
+    assert (relief.lowest, relief.highest) == pytest.approx((1000, 1150), abs=5)
+    assert relief_of(replace(terrain, heights=np.full_like(cells, MISSING)), frame) is None

@@ -167,11 +167,15 @@ def test_names_stay_text(opened):
     tab = opened(result)
     assert sorted(row[0] for row in tab.rows("#vehicles")) == sorted(HOSTILE)
     assert sorted(row[2] for row in tab.rows("#visits")) == sorted(HOSTILE)
+    assert tab.painted() >= set(HOSTILE)
     for visit in visits_of(result):
         tab.page.locator(f'[data-target="{visit.target}"] button').click()
         names = tab.page.locator("#tooltip bdi").all_inner_texts()
         assert names == [HOSTILE[visit.target], HOSTILE[visit.vehicle]]
-    assert tab.painted() >= {*HOSTILE, *(f"\u2068{name}\u2069" for name in HOSTILE)}
+    tab.settle()
+    tab.page.evaluate("painted.clear()")
+    tab.slide_to(20)
+    assert tab.painted() == set(HOSTILE)  # the tags of the aircraft
     assert tab.page.locator("b, img").count() == 0
     assert not tab.spills_sideways()
 
@@ -280,7 +284,7 @@ def test_a_plain_plan_has_distances_and_neither_heights_nor_a_base_map(opened, r
     tab, visit = opened(result), next(visits_of(result))
     assert not any(map(tab.page.is_visible, ["#base-map", "#heights", "#scale"]))
     tab.slide_to(visit.distance)
-    assert tab.page.inner_text("#moment") == f"{visit.distance:.4g} flown"
+    assert tab.page.inner_text("#moment") == f"{visit.distance:.4g}\nflown"
     place = tab.page.evaluate("stateOf(plan.flights[0], moment.value)")
     target = result.problem.targets[visit.target]
     assert [place["x"], place["y"]] == pytest.approx(target, abs=0.01)
@@ -301,3 +305,14 @@ def test_forty_aircraft_among_thousands_of_targets(opened):
     tab.slide_to(30)
     assert [row[-1] for row in tab.rows("#vehicles")] == ["flying"] * 40
     assert not tab.spills_sideways()
+
+
+def test_terrain_is_shaded_where_it_lies_and_charted(opened):
+    tab = opened(briefings.over_a_ridge())
+    level, lit, shaded = (tab.picture(pixel_of(tab, (x, 620)), 1).mean() for x in (0, 550, 1050))
+    assert lit > level + 10 > shaded + 20
+    assert not tab.page.inner_text("#level-ground")
+    assert tab.page.inner_text("#limit") == "cruise floor 60 m"
+    tab.page.select_option("#height-kind", "altitudes")
+    assert tab.page.inner_text("#limit") == "ceiling 1,500 m"
+    assert "1200" in tab.painted()

@@ -22,6 +22,8 @@ from dtop.writers.summary import headline, setting
 
 # Each begins with its licence.
 LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
+STYLES = ("page", "map", "player", "tables", "screens")
+# They share one scope, and run in this order.
 SCRIPTS = (
     *("wording", "flights", "drawing", "camera", "gestures", "tiles", "labels"),
     *("map", "aircraft", "tooltip", "heights", "player", "tables", "main"),
@@ -51,7 +53,7 @@ def head_and_body(result: Plan) -> str:
     library, script = _library(), "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
     return Template(_asset("page.html")).substitute(
         policy=_policy([library, script], base_maps),
-        style=_asset("page.css"),
+        style="".join(_asset(f"{name}.css") for name in STYLES),
         title=escape(headline(result)),
         score=panels.score(result),
         setting=escape(setting(result)),

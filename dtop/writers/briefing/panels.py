@@ -12,6 +12,8 @@ from dtop.writers.briefing.relief import TINTS, Relief
 from dtop.writers.names import compass, target_name
 from dtop.writers.summary import VERDICTS, headline, remarks
 
+WARNING = "Take care:"  # how those remarks begin that the crew must not miss
+
 
 def score(result: Plan) -> str:
     if result.status is Status.INFEASIBLE:
@@ -29,7 +31,9 @@ def notes(result: Plan) -> str:
     lines = remarks(result)
     if result.routes and result.problem.flight is None:
         lines.append("The plan has no altitude, so no heights are shown.")
-    items = "".join(f"<li>{escape(line)}</li>\n" for line in lines)
+    warnings = [f"<mark>{escape(line)}</mark>" for line in lines if line.startswith(WARNING)]
+    others = [escape(line) for line in lines if not line.startswith(WARNING)]
+    items = "".join(f"<li>{line}</li>\n" for line in [*warnings, *others])
     return items and f"<h2>Notes</h2>\n<ul>\n{items}</ul>"
 
 

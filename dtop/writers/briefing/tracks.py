@@ -56,7 +56,8 @@ def height_limits(problem: Problem) -> dict[str, dict[str, Any]]:
     """The lines across the chart, by the column of a profile that each is for."""
     limits = {}
     if (profile := problem.flight) and problem.terrain:
-        limits["heights"] = {"y": profile.altitude, "name": "least in cruise"}
+        limits["heights"] = {"y": profile.altitude, "text": f"cruise floor {profile.altitude:,g} m"}
     if profile and profile.max_altitude is not None:
-        limits["altitudes"] = {"y": profile.max_altitude, "name": "ceiling"}
+        ceiling = profile.max_altitude
+        limits["altitudes"] = {"y": ceiling, "text": f"ceiling {ceiling:,g} m"}
     return limits

@@ -1,6 +1,9 @@
 // The aircraft on the map. They lie on Bokeh's overlay, so play repaints nothing else.
 
-const LEFT_HALF = [[1, 0], [0.8, 0.13], [0.35, 0.15], [0.15, 1.05], [-0.12, 1.05], [-0.12, 0.14], [-0.65, 0.09], [-0.8, 0.42], [-1, 0.42]];
+const LEFT_HALF = [
+  [1, 0], [0.8, 0.13], [0.35, 0.15], [0.15, 1.05], [-0.12, 1.05],
+  [-0.12, 0.14], [-0.65, 0.09], [-0.8, 0.42], [-1, 0.42],
+];
 const SILHOUETTE = [...LEFT_HALF, ...LEFT_HALF.map(([ahead, left]) => [ahead, -left]).reverse()];
 const AIRCRAFT_SIZE = 13; // pixels from the middle to the nose
 const MOST_TAGS = 12;
@@ -25,14 +28,20 @@ function addAircraft(figure) {
   });
 
   return (camera) => {
-    const team = plan.flights.map((flight, index) => ({ ...flight, ...stateOf(flight, moment.value), index }));
-    const shapeOf = (own) => outlineAt(SILHOUETTE, own, AIRCRAFT_SIZE * camera.scale * (own.isFlying ? 1 : 0.7));
+    const team = plan.flights.map((flight, index) => ({
+      ...flight,
+      ...stateOf(flight, moment.value),
+      index,
+    }));
+    const shapeOf = (own) =>
+      outlineAt(SILHOUETTE, own, AIRCRAFT_SIZE * camera.scale * (own.isFlying ? 1 : 0.7));
     showShapes(team.map((own) => ({ ...shapeOf(own), fill_color: own.colour })));
 
-    const tagged = team.filter((own) => own.isFlying && isInFocus(own.index) && camera.sees(own.x, own.y));
+    const tagged = team.filter(
+      (own) => own.isFlying && isInFocus(own.index) && camera.sees(own.x, own.y),
+    );
     const tagOf = ({ x, y, name, height, colour }) => {
-      // The isolates keep a right-to-left name from swapping places with the height.
-      const text = `\u2068${shortName(name)}\u2069${height === null ? "" : ` · ${heightText(height)}`}`;
+      const text = shortName(name) + (height === null ? "" : ` · ${heightText(height)}`);
       return { x, y, text, border_line_color: colour };
     };
     showTags(tagged.length <= MOST_TAGS ? tagged.map(tagOf) : []);

@@ -18,6 +18,8 @@ function newFigure(options) {
     ...options,
   });
   for (const axis of [...figure.xaxes, ...figure.yaxes]) {
+    axis.formatter.use_scientific = false;
+    axis.ticker.desired_num_ticks = 4;
     axis.setv({
       axis_line_color: null,
       major_tick_line_color: null,

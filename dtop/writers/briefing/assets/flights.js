@@ -42,9 +42,12 @@ function stateOf({ track, profile }, moment) {
 // so that they do not crawl along it during a zoom.
 function spacedAlong({ track: { x, y } }, spacing) {
   const lengths = [0];
-  for (let i = 1; i < x.length; i++) lengths.push(lengths[i - 1] + Math.hypot(x[i] - x[i - 1], y[i] - y[i - 1]));
+  for (let i = 1; i < x.length; i++)
+    lengths.push(lengths[i - 1] + Math.hypot(x[i] - x[i - 1], y[i] - y[i - 1]));
   const count = Math.min(2 ** Math.round(Math.log2(lengths.at(-1) / spacing)), MOST_SPACED);
-  return Array.from({ length: count }, (_, i) => poseAt({ x, y }, lengths, ((i + 0.5) / count) * lengths.at(-1)));
+  // Off the middle of each stretch, or the ways out and back would have theirs at the same places.
+  const marks = Array.from({ length: count }, (_, i) => ((i + 0.3) / count) * lengths.at(-1));
+  return marks.map((mark) => poseAt({ x, y }, lengths, mark));
 }
 
 // Something that the reader changes, and that several parts of the page follow.

@@ -14,7 +14,10 @@ function listenForGestures(camera, point) {
   const apart = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]);
   const grip = () => {
     const [one, other = one] = held.values();
-    return { middle: one.map((value, axis) => (value + other[axis]) / 2), spread: apart(one, other) };
+    return {
+      middle: one.map((value, axis) => (value + other[axis]) / 2),
+      spread: apart(one, other),
+    };
   };
 
   surface.onpointerdown = (event) => {

@@ -6,15 +6,13 @@ const TICK_SPACING = 60; // pixels, at least
 async function drawHeights() {
   const figure = newFigure({ min_border: 6, min_border_left: 52, min_border_right: 18 });
   figure.x_range.setv({ start: 0, end: lastMoment || 1 });
-  figure.yaxes[0].ticker.desired_num_ticks = 4;
-  const showGround = addLayer(figure, Bokeh.Patches, ["xs", "ys"], { fill_color: "#d9cdb4", line_color: "#a08f6c" });
-  const showLimit = addLayer(figure, Bokeh.HSpan, ["y"], { line_color: ZONE_COLOUR, line_dash: "dashed" });
-  const showLimitText = addLayer(figure, Bokeh.Text, ["y", "text"], {
-    x: 0,
-    anchor: "bottom_left",
-    text_color: ZONE_COLOUR,
-    text_font: { value: FONT },
-    text_font_size: "11px",
+  const showGround = addLayer(figure, Bokeh.Patches, ["xs", "ys"], {
+    fill_color: "#d9cdb4",
+    line_color: "#a08f6c",
+  });
+  const showLimit = addLayer(figure, Bokeh.HSpan, ["y"], {
+    line_color: ZONE_COLOUR,
+    line_dash: "dashed",
   });
   const showLines = addFlightLines(figure, { line_width: 1.6 });
   const showCursor = addLayer(figure, Bokeh.VSpan, ["x"], { level: "overlay", line_color: INK });
@@ -22,20 +20,30 @@ async function drawHeights() {
 
   function showProfiles() {
     const kind = byId("height-kind").value;
-    const profiles = plan.flights.filter((_, index) => isInFocus(index)).map(({ profile }) => profile);
+    const profiles = plan.flights
+      .filter((_, index) => isInFocus(index))
+      .map(({ profile }) => profile);
     const isOverGround = kind === "heights";
     // Each aircraft has other ground beneath it, so that is drawn for one alone.
     const grounds = isOverGround
       ? [{ xs: [0, lastMoment], ys: [0, 0] }]
       : (profiles.length === 1 ? profiles : []).flatMap(knownGround);
-    const limit = plan.limits[kind];
-    const limits = limit ? [{ y: limit.y, text: `${limit.name}, ${heightText(limit.y)}` }] : [];
-    const range = rangeOf([...profiles.map((own) => own[kind]), ...grounds.map(({ ys }) => ys), limits.map(({ y }) => y)]);
+    const limits = kind in plan.limits ? [plan.limits[kind]] : [];
+    const lines = [...profiles.map((own) => own[kind]), ...grounds.map(({ ys }) => ys)];
+    const range = rangeOf([...lines, limits.map(({ y }) => y)]);
     figure.y_range.setv(range);
-    showGround(grounds.map(({ xs, ys }) => ({ xs: [xs[0], ...xs, xs.at(-1)], ys: [range.start, ...ys, range.start] })));
+    showGround(
+      grounds.map(({ xs, ys }) => ({
+        xs: [xs[0], ...xs, xs.at(-1)],
+        ys: [range.start, ...ys, range.start],
+      })),
+    );
     showLimit(limits);
-    showLimitText(limits);
-    showLines(({ profile }) => ({ xs: profile.moments, ys: profile[kind] }));
+    byId("limit").textContent = limits[0]?.text ?? "";
+    // Over one aircraft's ground, the others would seem to fly into it.
+    const isShown = (profile) => isOverGround || profiles.includes(profile);
+    const lineOf = (profile) => ({ xs: profile.moments, ys: profile[kind] });
+    showLines(({ profile }) => (isShown(profile) ? lineOf(profile) : { xs: [], ys: [] }));
   }
 
   byId("height-kind").onchange = showProfiles;
@@ -61,7 +69,7 @@ function rangeOf(columns) {
   const values = columns.flat().filter(Number.isFinite);
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   const span = Math.max(high - low, 10);
-  return { start: low - 0.07 * span, end: low + 1.18 * span };
+  return { start: low - 0.07 * span, end: low + 1.08 * span };
 }
 
 function markMoments(figure) {
@@ -80,7 +88,8 @@ function markMoments(figure) {
 
 function listenForScrubbing(view) {
   const scrubber = byId("scrubber");
-  const seekTo = ({ offsetX }) => seek(((offsetX - view.frame.bbox.left) / view.frame.bbox.width) * lastMoment);
+  const seekTo = ({ offsetX }) =>
+    seek(((offsetX - view.frame.bbox.left) / view.frame.bbox.width) * lastMoment);
   scrubber.onpointerdown = (event) => scrubber.setPointerCapture(event.pointerId);
   scrubber.onclick = seekTo;
   scrubber.onpointermove = (event) => {

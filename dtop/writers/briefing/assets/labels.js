@@ -1,4 +1,4 @@
-// Names beside their places: never on each other or a visited target, and off the routes if they can.
+// Names beside their places: off each other and visited targets, and off the routes if they can.
 
 const LABEL_SIZE = 12; // pixels
 const MOST_LABELS = 150;
@@ -19,7 +19,8 @@ class Room {
     const square = (pixels) => Math.max(Math.floor(pixels / Room.SQUARE), 0);
     const [left, right] = [square(x - across), Math.min(square(x + across) + 1, this.columns)];
     for (let row = square(y - up); row <= square(y + up); row++) {
-      if (!test(this.taken.subarray(row * this.columns + left, row * this.columns + right))) return false;
+      if (!test(this.taken.subarray(row * this.columns + left, row * this.columns + right)))
+        return false;
     }
     return true;
   }
@@ -44,15 +45,20 @@ function roomOfRoutes(camera) {
 }
 
 function addLabels(figure) {
-  const show = addLayer(figure, Bokeh.Text, ["x", "y", "text", "x_offset", "y_offset", "text_color"], {
-    anchor: "center",
-    text_font: { value: FONT },
-    text_font_size: `${LABEL_SIZE}px`,
-    background_fill_color: "white",
-    background_fill_alpha: 0.65,
-    padding: [2, 0],
-    border_radius: 3,
-  });
+  const show = addLayer(
+    figure,
+    Bokeh.Text,
+    ["x", "y", "text", "x_offset", "y_offset", "text_color"],
+    {
+      anchor: "center",
+      text_font: { value: FONT },
+      text_font_size: `${LABEL_SIZE}px`,
+      background_fill_color: "white",
+      background_fill_alpha: 0.65,
+      padding: [2, 0],
+      border_radius: 3,
+    },
+  );
   const ruler = document.createElement("canvas").getContext("2d");
   ruler.font = `${LABEL_SIZE}px ${FONT}`;
 

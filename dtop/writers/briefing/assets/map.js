@@ -57,7 +57,9 @@ function addZones(figure) {
     hatch_alpha: 0.35,
     hatch_scale: 9,
   });
-  show(plan.zones.map((rings) => ({ xs: [rings.map(({ x }) => x)], ys: [rings.map(({ y }) => y)] })));
+  show(
+    plan.zones.map((rings) => ({ xs: [rings.map(({ x }) => x)], ys: [rings.map(({ y }) => y)] })),
+  );
 }
 
 function addRoutes(figure) {
@@ -78,7 +80,8 @@ function addDarts(figure) {
     spacedAlong(flight, DART_SPACING * camera.scale)
       .filter(({ x, y }) => camera.sees(x, y))
       .map((pose) => ({ ...outlineAt(DART, pose, 6 * camera.scale), fill_color: flight.colour }));
-  return (camera) => show(plan.flights.flatMap((flight, i) => (isInFocus(i) ? dartsOf(flight, camera) : [])));
+  return (camera) =>
+    show(plan.flights.flatMap((flight, i) => (isInFocus(i) ? dartsOf(flight, camera) : [])));
 }
 
 function addPlaces(figure) {
@@ -86,7 +89,13 @@ function addPlaces(figure) {
   const showMarkers = addLayer(figure, Bokeh.Scatter, columns);
   const showLabels = addLabels(figure);
   const { x, y, name, marker } = plan.depots;
-  const depots = x.map((_, i) => ({ x: x[i], y: y[i], name: name[i], marker: marker[i], size: 14 }));
+  const depots = x.map((_, i) => ({
+    x: x[i],
+    y: y[i],
+    name: name[i],
+    marker: marker[i],
+    size: 14,
+  }));
   const ranked = [...targets].sort((a, b) => a.isMinor - b.isMinor || b.score - a.score);
 
   const markerOf = (target) => ({
@@ -99,11 +108,15 @@ function addPlaces(figure) {
   });
   const solid = { fill_color: INK, line_color: "white", fill_alpha: 1 };
   chosenFlight.follow(() =>
-    showMarkers([...ranked.map(markerOf).reverse(), ...depots.map((depot) => ({ ...depot, ...solid }))]),
+    showMarkers([
+      ...ranked.map(markerOf).reverse(),
+      ...depots.map((depot) => ({ ...depot, ...solid })),
+    ]),
   );
   return (camera) => {
     const seen = ranked.filter((target) => camera.sees(target.x, target.y));
-    const isNamed = (target) => (target.isMinor ? seen.length <= FEW_TARGETS : isInFocus(target.flight));
+    const isNamed = (target) =>
+      target.isMinor ? seen.length <= FEW_TARGETS : isInFocus(target.flight);
     showLabels(camera, [...depots, ...seen.filter(isNamed)]);
   };
 }

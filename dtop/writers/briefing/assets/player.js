@@ -35,10 +35,10 @@ function setUpPlayer() {
     if (playing) advance();
   });
   // A readout that changed its width would move the slider under the finger.
-  readout.style.minWidth = plan.isTimed ? `${momentText(lastMoment).length}ch` : "12.5ch";
+  readout.style.minWidth = plan.isTimed ? `${momentText(lastMoment).length}ch` : "7.5ch";
   moment.follow((now) => {
     slider.value = now;
-    readout.textContent = plan.isTimed ? momentText(now) : `${momentText(now)} flown`;
+    readout.textContent = plan.isTimed ? momentText(now) : `${momentText(now)}\nflown`;
     slider.setAttribute("aria-valuetext", readout.textContent);
   });
 }
@@ -50,6 +50,7 @@ function offerPaces(menu) {
   const unit = plan.isTimed ? 1 : usual;
   const others = [0.2, 0.5, 2, 5].map((factor) => unit * roundBelow((1.3 * factor * usual) / unit));
   const paces = [...new Set([unit, usual, ...others])].sort((a, b) => a - b);
-  const optionOf = (pace) => new Option(`${Number((pace / unit).toPrecision(3))}×`, pace, false, pace === usual);
+  const optionOf = (pace) =>
+    new Option(`${Number((pace / unit).toPrecision(3))}×`, pace, false, pace === usual);
   menu.append(...paces.map(optionOf));
 }

@@ -8,7 +8,9 @@ function stateText({ isWaiting, isFlying, height }) {
 function linkVehicles() {
   document.querySelectorAll("#vehicles tbody tr").forEach((row, index) => {
     row.onclick = () => chosenFlight.set(chosenFlight.value === index ? null : index);
-    chosenFlight.follow((chosen) => row.querySelector("button").setAttribute("aria-pressed", chosen === index));
+    chosenFlight.follow((chosen) =>
+      row.querySelector("button").setAttribute("aria-pressed", chosen === index),
+    );
     moment.follow((now) => {
       const [cell, text] = [row.lastElementChild, stateText(stateOf(plan.flights[index], now))];
       // Each change lays the table out again.

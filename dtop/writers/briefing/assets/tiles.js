@@ -22,7 +22,13 @@ function offerBaseMaps(camera) {
       for (let column = left; column <= right; column++) {
         // Past the date line, the columns begin again.
         const path = `${zoom}/${((column % count) + count) % count}/${row}`;
-        yield { key: `${zoom}/${column}/${row}`, path, x: west + column * side, y: north - row * side, side };
+        yield {
+          key: `${zoom}/${column}/${row}`,
+          path,
+          x: west + column * side,
+          y: north - row * side,
+          side,
+        };
       }
     }
   }
@@ -45,8 +51,14 @@ function offerBaseMaps(camera) {
   async function fetchTiles() {
     const [turn, wanted] = [timer, [...tilesInSight()]];
     for (const tile of wanted.filter(({ key }) => !tiles.has(key))) {
-      tile.image = Object.assign(new Image(), { alt: "", src: `${baseMap.value.server}/${tile.path}.png` });
-      tile.hasLoaded = tile.image.decode().then(() => true, () => false);
+      tile.image = Object.assign(new Image(), {
+        alt: "",
+        src: `${baseMap.value.server}/${tile.path}.png`,
+      });
+      tile.hasLoaded = tile.image.decode().then(
+        () => true,
+        () => false,
+      );
       tiles.set(tile.key, tile);
       place(tile);
       layer.append(tile.image);
@@ -65,7 +77,8 @@ function offerBaseMaps(camera) {
   }
 
   baseMap.follow((chosen) => {
-    const link = ([text, href]) => Object.assign(textElement("a", text), { href, target: "_blank" });
+    const link = ([text, href]) =>
+      Object.assign(textElement("a", text), { href, target: "_blank" });
     byId("credits").replaceChildren(...Object.entries(chosen?.credits ?? {}).map(link));
     byId("credits").hidden = !chosen;
     failure.hidden = true;
@@ -73,7 +86,9 @@ function offerBaseMaps(camera) {
     refresh();
   });
   camera.changes.follow(refresh);
-  menu.lastElementChild.append(...plan.baseMaps.map(({ title }, index) => new Option(title, index)));
+  menu.lastElementChild.append(
+    ...plan.baseMaps.map(({ title }, index) => new Option(title, index)),
+  );
   menu.onchange = () => baseMap.set(plan.baseMaps[menu.value] ?? null);
   menu.hidden = false;
 }

@@ -16,12 +16,18 @@ function targetNear(camera, [left, top]) {
 function factsOf({ index, name, score, flight }) {
   const { required, outOfRange, closed, place } = plan.targets;
   const visit = document.querySelector(`#visits [data-target="${index}"]`);
-  const hindrance = closed.includes(index) ? ": in a closed area" : outOfRange.includes(index) ? ": out of range" : "";
+  let hindrance = "";
+  if (closed.includes(index)) hindrance = ": in a closed area";
+  if (outOfRange.includes(index)) hindrance = ": out of range";
   return [
     [textElement("bdi", name)],
     [`Score ${score}${required.includes(index) ? ", required" : ""}`],
     visit
-      ? ["Vehicle ", textElement("bdi", plan.flights[flight].name), ` at ${momentText(Number(visit.dataset.moment))}`]
+      ? [
+          "Vehicle ",
+          textElement("bdi", plan.flights[flight].name),
+          ` at ${momentText(Number(visit.dataset.moment))}`,
+        ]
       : [`Not visited${hindrance}`],
     [place[index].join(", ")],
   ];
@@ -32,7 +38,8 @@ function showTooltip(camera, target) {
   tooltip.hidden = !target;
   if (!target) return;
   tooltip.replaceChildren();
-  for (const parts of factsOf(target)) tooltip.appendChild(document.createElement("p")).append(...parts);
+  for (const parts of factsOf(target))
+    tooltip.appendChild(document.createElement("p")).append(...parts);
   const [x, y] = camera.toPixel(target.x, target.y);
   const [{ offsetWidth: width, offsetHeight: height }, gap] = [tooltip, 12];
   tooltip.style.left = `${clamp(x - width / 2, 4, camera.box.right - width - 4)}px`;

@@ -28,9 +28,11 @@ function heightText(metres) {
 }
 
 // A name for the map, where a long one would hide the routes. The tables have it whole.
+// The isolates do what <bdi> does there.
 function shortName(name) {
   const [longest, letters] = [24, [...name]];
-  return letters.length > longest ? `${letters.slice(0, longest - 1).join("")}…` : name;
+  const short = letters.length > longest ? `${letters.slice(0, longest - 1).join("")}…` : name;
+  return `\u2068${short}\u2069`;
 }
 
 // The largest of 1, 2, 5, 10, 20 and so on that is at most this.
