@@ -33,6 +33,7 @@ class FlightProfile:
         home_altitude: Of the launch point, in metres above sea level. It sets the air's density.
         vtol: Whether take-off and landing are vertical.
         camera: Whether missions take a photo at each target.
+        climb_rate: The fastest climb after the take-off, in m/s.
         descent_angle: The steepest descent before the final approach, in degrees.
         max_altitude: Metres above sea level. Ground too high to clear under it is a keep-out zone.
         separation: Metres over the ground and in height. Any two aircraft in the air keep one or
@@ -49,6 +50,7 @@ class FlightProfile:
     home_altitude: float = 0
     vtol: bool = False
     camera: bool = False
+    climb_rate: float = 3  # autopilots lag some 3 s behind a climb, and PX4 goes no faster
     descent_angle: float = 8  # a clean airframe gains speed if it is steeper
     max_altitude: float | None = None
     separation: tuple[float, float] | None = None
@@ -66,6 +68,7 @@ class FlightProfile:
             values[name] = bool(values[name])
         values["autopilot"] = checks.choice("autopilot", self.autopilot, AUTOPILOTS)
         values["home_altitude"] = checks.number("home_altitude", self.home_altitude, -500, 9000)
+        values["climb_rate"] = checks.number("climb_rate", self.climb_rate, 0.2, 100)
         if values[name := "max_altitude"] is not None:
             values[name] = checks.number(name, values[name], -500, HIGHEST)
         if self.separation is not None:

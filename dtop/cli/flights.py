@@ -18,6 +18,7 @@ UNITS = {
     "home_altitude": units.METRES,
     "glide_slope": units.DEGREES,
     "climb_angle": units.DEGREES,
+    "climb_rate": units.SPEEDS,
     "descent_angle": units.DEGREES,
     "max_altitude": units.METRES,
 }
@@ -31,6 +32,7 @@ FLIGHT = section(
     ),
     click.option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
     click.option("--climb-angle", metavar="DEGREES", help="The steepest climb.  [default: 15]"),
+    click.option("--climb-rate", metavar="SPEED", help="After the take-off.  [default: 3]"),
     click.option("--descent-angle", metavar="DEGREES", help="The steepest descent.  [default: 8]"),
     click.option("--max-altitude", metavar="HEIGHT", help="The ceiling, above sea level."),
     click.option(

@@ -14,7 +14,7 @@ from dtop.model.plan import Plan
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.problem import Problem, scene_of
 from dtop.route import Route, cruise_of
-from dtop.scene.heights import LEG_ERROR, STATION_STEP, Slopes, Stations
+from dtop.scene.heights import LEG_ERROR, STATION_STEP, Stations
 
 MOST_STATIONS = 2_000_000
 SAME_DISTANCE = 1e-3  # metres
@@ -65,7 +65,7 @@ def check_heights(problem: Problem, route: Route) -> None:
     stations, heights, slopes = (
         Stations.along(sortie.track),
         sortie.heights.values,
-        Slopes.of(flight),
+        sortie.aircraft.slopes,
     )
 
     def refuse(broken: Floats, fault: str) -> None:

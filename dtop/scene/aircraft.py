@@ -10,8 +10,10 @@ from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.places import Point
 from dtop.scene._flyer import Flyer
+from dtop.scene.heights import Slopes
 
 USUAL_SPEED = 18  # m/s
+NO_SLOPES = Slopes(0, 0)  # with no flight
 
 
 class Stage(NamedTuple):
@@ -62,6 +64,7 @@ class Aircraft:
     climb: Terminal | None = None  # up to `start`
     approach: Terminal | None = None  # down from `end`
     least_stay: float = 0  # the length of one circle, if stays are flown as circles
+    slopes: Slopes = NO_SLOPES
 
     @property
     def home(self) -> Point:

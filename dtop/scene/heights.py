@@ -25,9 +25,11 @@ class Slopes(NamedTuple):
     down: float
 
     @classmethod
-    def of(cls, profile: FlightProfile, share: float = SLOPE_SHARE) -> Self:
-        angles = profile.climb_angle, steepest_descent(profile)
-        return cls(*(share * math.tan(math.radians(angle)) for angle in angles))
+    def of(cls, profile: FlightProfile, speed: float) -> Self:
+        """The steepest that a plan may have."""
+        up = min(math.radians(profile.climb_angle), math.asin(min(profile.climb_rate / speed, 1)))
+        down = math.radians(steepest_descent(profile))
+        return cls(SLOPE_SHARE * math.tan(up), SLOPE_SHARE * math.tan(down))
 
 
 class Stations(NamedTuple):

@@ -104,6 +104,6 @@ def _least_over_hills(aircraft: Aircraft, points: Floats, ground: Ground) -> Flo
     heights = np.nan_to_num(ground.least_heights(points), posinf=-np.inf)
     rise = np.maximum(heights - aircraft.climb.top, 0)
     fall = np.maximum(heights - aircraft.approach.top, 0) if aircraft.approach else 0 * rise
-    out = np.maximum(aircraft.outward(points), rise / ground.slopes.up)
-    home = np.maximum(aircraft.homeward(points), fall / ground.slopes.down)
+    out = np.maximum(aircraft.outward(points), rise / aircraft.slopes.up)
+    home = np.maximum(aircraft.homeward(points), fall / aircraft.slopes.down)
     return np.asarray(np.hypot(out, rise) + np.hypot(home, fall) - tolerances.HEIGHT_SLACK_LENGTH)

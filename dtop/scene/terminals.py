@@ -18,6 +18,7 @@ from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile, ceiling_of, lands, low_altitude, steepest_descent
 from dtop.places import Point
 from dtop.scene.aircraft import Aircraft, Stage, Terminal
+from dtop.scene.heights import Slopes
 from dtop.scene.loiters import least_lap
 from dtop.scene.projection import Projection
 from dtop.scene.terrain.ground import Ground
@@ -83,6 +84,7 @@ def with_terminals(aircraft: Aircraft, site: Site, first: Floats, last: Floats) 
         climb=climb,
         budget=aircraft.budget - climb.cost,
         least_stay=least_lap(aircraft),
+        slopes=Slopes.of(profile, aircraft.cruise_speed),
     )
 
 

@@ -26,7 +26,7 @@ ADDED_KEYWORDS = (
     ("terrain",),
 )
 WITH_HEIGHTS = 5  # from this format on, a flight has these fields, and a route its heights
-HEIGHT_FIELDS = ("descent_angle", "max_altitude", "separation")
+HEIGHT_FIELDS = ("climb_rate", "descent_angle", "max_altitude", "separation")
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2
 

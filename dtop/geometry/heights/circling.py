@@ -73,7 +73,7 @@ class _Stacker:
         self._is_climb, terminal = is_climb, aircraft.climb if is_climb else aircraft.approach
         self._top = terminal.top if terminal else math.inf
         self._peak = max(float(floors.max()), self._top)
-        self._slope = ground.slopes.up if is_climb else ground.slopes.down
+        self._slope = aircraft.slopes.up if is_climb else aircraft.slopes.down
         self._order = np.arange(len(floors))[:: 1 if is_climb else -1]
         self._runs = self._outward(stations.runs)
         # By station, in that order: the run that is missing to be there in time.

@@ -1,5 +1,6 @@
 """The lowest heights that keep a route over the ground, within the aircraft's slopes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,11 @@ from dtop.model.height_checks import least_heights
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route
-from dtop.scene.heights import Slopes, Stations
+from dtop.scene.heights import STATION_STEP, Slopes, Stations
 from dtop.scene.terrain.ground import SMOOTHING
 
 DEEPEST_DIP = 20  # metres; the aircraft does not follow the ground into a shallower one
+SHORTEST_DIP = 20  # seconds that it stays at the bottom; an autopilot cuts across a sharper one
 
 
 def floors_of(sortie: Sortie, stations: Stations) -> Floats:
@@ -26,14 +28,15 @@ def with_heights(problem: Problem, route: Route, layer: float = 0) -> Route:
     climb, approach = sortie.aircraft.climb, sortie.aircraft.approach
     assert flight is not None
     assert climb is not None
-    stations, slopes = Stations.along(sortie.track), Slopes.of(flight)
+    stations, slopes = Stations.along(sortie.track), sortie.aircraft.slopes
     runs, floors = stations.runs, floors_of(sortie, stations)
     highest = np.minimum(climb.top + slopes.up * runs, ceiling_of(flight))
     if approach:
         highest = np.minimum(highest, approach.top + slopes.down * (runs[-1] - runs))
     wanted = np.minimum(floors + layer, highest)
     wanted[0], wanted[-1] = climb.top, approach.top if approach else wanted[-1]
-    heights = envelope(runs, wanted, slopes)
+    width = math.ceil(SHORTEST_DIP * sortie.aircraft.cruise_speed / STATION_STEP)
+    heights = _without_dips(envelope(runs, wanted, slopes), width)
     kept = _corners(runs, heights)
     knots = zip(
         (stations.distances[kept] + climb.length).tolist(), heights[kept].tolist(), strict=True
@@ -46,6 +49,15 @@ def envelope(runs: Floats, floors: Floats, slopes: Slopes) -> Floats:
     after = np.maximum.accumulate(floors + slopes.down * runs) - slopes.down * runs
     before = np.maximum.accumulate((floors - slopes.up * runs)[::-1])[::-1] + slopes.up * runs
     return np.asarray(np.maximum(after, before))
+
+
+def _without_dips(heights: Floats, width: int) -> Floats:
+    """Each is filled up to where it is this many stations wide. The ends stay as they are."""
+    from scipy.ndimage import grey_closing
+
+    return np.asarray(grey_closing(np.pad(heights, width, constant_values=-1e9), width))[
+        width:-width
+    ]
 
 
 def _corners(runs: Floats, heights: Floats) -> list[int]:

@@ -47,7 +47,7 @@ class Estimates:
             graph,
             np.append(aircraft.service(stops.service_times), 0),
             self._figures,
-            ground.slopes,
+            aircraft.slopes,
             (aircraft.climb.top, aircraft.approach.top if aircraft.approach else math.inf),
             lap.length,
             Stations.along(lap).runs[-1] / lap.length,
@@ -79,7 +79,7 @@ class Estimates:
 
     def _of(self, floors: Floats, runs: Floats, lengths: Floats) -> Floats:
         """By leg, the figures that `HillCosts` takes."""
-        up, down = self._ground.slopes
+        up, down = self._aircraft.slopes
         rise, fall = floors - up * runs, floors - down * (runs[:, -1:] - runs)
         shares = np.divide(runs[:, -1], lengths, out=np.ones(len(lengths)), where=lengths > 0)
         return np.column_stack([rise.max(axis=1), fall.max(axis=1), floors.max(axis=1), shares])

@@ -15,7 +15,7 @@ from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile, ceiling_of
 from dtop.places import Point
 from dtop.scene.aircraft import Aircraft
-from dtop.scene.heights import LEG_ERROR, STATION_STEP, Slopes
+from dtop.scene.heights import LEG_ERROR, STATION_STEP
 from dtop.scene.projection import Projection
 from dtop.scene.terrain.grid import MISSING, OUTSIDE, Terrain
 
@@ -33,7 +33,7 @@ class Ground:
     """Heights are above sea level. Over unknown ground they are infinite."""
 
     def __init__(self, terrain: Terrain, profile: FlightProfile, fleet: Sequence[Aircraft]) -> None:
-        self.terrain, self.slopes, self.corridor = terrain, Slopes.of(profile), corridor_for(fleet)
+        self.terrain, self.corridor = terrain, corridor_for(fleet)
         self.ceiling = ceiling_of(profile)
         self._altitude = profile.altitude + LEG_ERROR
         # So that a station answers for all the track up to the next one.

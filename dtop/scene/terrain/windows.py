@@ -1,5 +1,6 @@
 """Which part of the rasters a problem needs."""
 
+import math
 import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,10 +12,9 @@ import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
-from dtop.flight_profile import lands
+from dtop.flight_profile import lands, steepest_descent
 from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
-from dtop.scene.heights import Slopes
 from dtop.scene.loiters import least_lap
 from dtop.scene.projection import TRUE_TO_SCALE, Projection
 from dtop.scene.statement import Statement
@@ -71,13 +71,13 @@ def _window(
     flight, rings = problem.flight, (*problem.keep_out, *problem.keep_in)
     assert flight is not None
     places = np.vstack([targets, *map(projection.to_plane, rings)])
-    slopes = Slopes.of(flight, 1)
+    slope = math.tan(math.radians(min(flight.climb_angle, steepest_descent(flight))))
     corners = []
     for own in dict.fromkeys(fleet):
         # For turns, loiters and laps, and for the way round a zone's corner.
         margin = 2 * least_lap(own) + 2 * (corridor_for(fleet) + problem.clearance)
         reach = min(own.budget * (1 + own.wind_share), TRUE_TO_SCALE)
-        climb = (flight.altitude + MOST_RAISE) / min(slopes) + terminals.TRANSITION_RUN
+        climb = (flight.altitude + MOST_RAISE) / slope + terminals.TRANSITION_RUN
         terminal = (1 + own.wind_share) * climb + terminals.final_run(flight, own.cruise_speed)
         ends = np.array([own.start, own.end or own.start])
         near = places[own.outward(places) + own.homeward(places) <= own.budget]

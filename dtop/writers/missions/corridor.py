@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from dtop.flight_profile import FlightProfile
 from dtop.geometry.heights.schedule import STRAYING
 from dtop.model.sortie import Sortie
-from dtop.scene.heights import LEG_ERROR, Slopes, Stations
+from dtop.scene.heights import LEG_ERROR, SLOPE_SHARE, Stations
 
 ROUNDING = 0.05  # metres; of a mission's positions and heights, and between stations
+STEEPEST = 0.995  # of the aircraft's slopes, which no rounding then passes
 
 
 class Corridor:
     """The aircraft flies each leg at an even slope, between the plan's heights at its ends."""
 
-    def __init__(self, sortie: Sortie, profile: FlightProfile) -> None:
+    def __init__(self, sortie: Sortie) -> None:
         stations = Stations.along(sortie.track)
-        self._sortie, self._slopes = sortie, Slopes.of(profile, share=0.995)
+        self._sortie = sortie
+        self._up, self._down = (STEEPEST / SLOPE_SHARE * own for own in sortie.aircraft.slopes)
         self._distances, self._heights = stations.distances, sortie.heights.at(stations.distances)
         self._points = stations.poses[:, 0] + 1j * stations.poses[:, 1]
         self._flown = np.append(0, np.abs(np.diff(self._points)).cumsum())  # over the ground
@@ -36,5 +37,5 @@ class Corridor:
         if self._sortie.aircraft.wind_share:
             ends = (start.real, start.imag), (goal.real, goal.imag)
             run = min(run, float(self._sortie.aircraft.straight(*ends)))
-        is_flyable = -self._slopes.down * run <= high - low <= self._slopes.up * run
+        is_flyable = -self._down * run <= high - low <= self._up * run
         return None if is_flyable else (first + last) / 2

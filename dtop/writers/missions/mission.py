@@ -57,7 +57,7 @@ class Mission:
 def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mission:
     sortie, zones = sortie_of(problem, route, profile), scene_of(problem).zones
     listing, is_steered = _Items(problem, sortie, profile), profile.autopilot == "ardupilot"
-    corridor = Corridor(sortie, profile) if problem.terrain or profile.separation else None
+    corridor = Corridor(sortie) if problem.terrain or profile.separation else None
     for arc_step in ARC_STEPS:
         steps = steps_for(sortie, corridor, arc_step)
         if is_steered:

@@ -156,7 +156,7 @@ def _rates(mission: Mission, profile: FlightProfile) -> Iterator[str]:
             f"it climbs at {rates.max():.1f} m/s and sinks at {abs(rates.min()):.1f}, where "
             f"{autopilot.title} allows {autopilot.climb_rate:g} and {autopilot.sink_rate:g} by "
             f"default. It would not keep its heights. Raise {autopilot.rate_settings}, or plan "
-            "with a lower climb_angle and descent_angle."
+            "with a lower climb_rate or descent_angle."
         )
 
 
