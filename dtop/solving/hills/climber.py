@@ -17,6 +17,7 @@ from dtop.solving.hills.flyable import Flyable, Lifted, lifted
 HEAT = 0.5  # the first temperature, in mean scores
 FIRST_STEPS = 8  # for each target; few, so that there soon is a plan
 STEPS, MOST_STEPS = 200, 40_000  # for each target, and in all, in the later rounds
+SHORTENING_ROUNDS = 2
 SAFETY = 1  # metres more that are kept back, after a route was too long
 
 
@@ -49,6 +50,16 @@ class Climber:
             self._try(self._instance.plan_of(plan))
             limits.check()
             steps, idle = STEPS * count, 0 if best.score > before else idle + 1
+
+    def shorten(self, limits: Limits) -> None:
+        """A plan that has met its bound was taken as it came."""
+        plan = self._instance.by_vehicle([own.flight.column for own in self._best.plan])
+        for _ in range(SHORTENING_ROUNDS):
+            plan = self._search.anneal(
+                plan, min(STEPS * len(self._stops), MOST_STEPS), math.inf, limits
+            )
+            self._try(self._instance.plan_of(plan))
+            limits.check()
 
     def _try(self, plan: Sequence[Column]) -> None:
         flown = [self._lifted(column) for column in plan]

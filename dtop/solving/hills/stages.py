@@ -49,7 +49,7 @@ class HillSolve:
         flights = level.outcome.flights or ()
         with suppress(KeyboardInterrupt):
             best.offer([lifted(stops, flight) for flight in flights])
-        if status is not Status.INTERRUPTED and flights and best.score < self._goal():
+        if status is not Status.INTERRUPTED and flights:
             last = self._climb([flight.column for flight in flights], LAST_ROUNDS, 1)
             status = status if last is Status.GAP_LIMIT else last
         plan = best.plan
@@ -95,6 +95,8 @@ class HillSolve:
             self._climber = self._climber or self._new_climber(supervisor)
             if self._climber:
                 self._climber.improve(start, rounds, self._goal(), supervisor.limits)
+            if self._climber and rounds == LAST_ROUNDS and self._best.score >= self._goal():
+                self._climber.shorten(supervisor.limits)
 
     def _new_climber(self, supervisor: Supervisor) -> Climber | None:
         stops, limits, grid = self._stops, supervisor.limits, self._settings.headings
