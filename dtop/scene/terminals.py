@@ -65,18 +65,19 @@ def with_terminals(aircraft: Aircraft, site: Site, first: Floats, last: Floats) 
     profile = site.profile
     if profile.vtol and aircraft.speed is None:
         raise InputError("vtol needs a speed, to count the hovering against the budget")
+    aircraft = replace(aircraft, slopes=Slopes.of(profile, aircraft.cruise_speed))
     fixed, landing_course = aircraft.start_heading, None
     if lands(profile):
         x, y = touchdown = _touchdown(aircraft, profile, site.projection)
         landing_course = _landing_course(profile, site.projection, touchdown)
         courses = _directions(aircraft, landing_course, touchdown - last)
         make = partial(_approach, aircraft, profile, touchdown, site.height_at((x, y)))
-        approach = _first_clear(aircraft, site, make, courses)
+        approach = _first_clear(aircraft, site, make, courses, is_climb=False)
         aircraft = replace(aircraft, end=approach.joint, end_heading=approach.heading)
         aircraft = replace(aircraft, approach=approach, budget=aircraft.budget - approach.cost)
     courses = _directions(aircraft, fixed, first - aircraft.start, landing_course)
     make = partial(_climb, aircraft, profile, site.height_at(aircraft.start))
-    climb = _first_clear(aircraft, site, make, courses)
+    climb = _first_clear(aircraft, site, make, courses, is_climb=True)
     return replace(
         aircraft,
         start=climb.joint,
@@ -84,7 +85,6 @@ def with_terminals(aircraft: Aircraft, site: Site, first: Floats, last: Floats) 
         climb=climb,
         budget=aircraft.budget - climb.cost,
         least_stay=least_lap(aircraft),
-        slopes=Slopes.of(profile, aircraft.cruise_speed),
     )
 
 
@@ -140,10 +140,7 @@ def _climb(
     """ArduPlane flies straight on until it has its height, wherever the take-off item lies."""
     speed, hovered = aircraft.cruise_speed, low_altitude(profile) if profile.vtol else 0
     rise, ahead = profile.altitude + lift - hovered, cmath.rect(1, course)
-    stretch = max(
-        1 / float(aircraft.straight((0, 0), (ahead.real, ahead.imag))), 1
-    )  # by a tailwind
-    run = stretch * (
+    run = _tailwind_stretch(aircraft, course) * (
         rise / _slope(profile.climb_angle) + (TRANSITION_RUN if profile.vtol else LEVELLING_RUN)
     )
     joint = complex(*aircraft.start) + run * ahead
@@ -176,7 +173,7 @@ def _approach(
     lift: float,
 ) -> Terminal:
     speed, low, angle = aircraft.cruise_speed, low_altitude(profile), steepest_descent(profile)
-    descent = (profile.altitude + lift - low) / _slope(angle)
+    descent = _tailwind_stretch(aircraft, course) * (profile.altitude + lift - low) / _slope(angle)
     final, ground = final_run(profile, speed), complex(*touchdown)
     joint = ground - cmath.rect(descent + final, course)
     ends = (ground.real, ground.imag), (joint.real, joint.imag)
@@ -194,6 +191,11 @@ def _approach(
     stages.append(Stage(descent + final, base + profile.altitude + lift, seconds))
     cost, nose = max(length + slant, speed * seconds), aircraft.nose(np.array(course))
     return Terminal(*ends, float(nose), length, cost, tuple(stages))
+
+
+def _tailwind_stretch(aircraft: Aircraft, course: float) -> float:
+    """Of the ground that a slope through the air needs."""
+    return max(1 / float(aircraft.straight((0, 0), (math.cos(course), math.sin(course)))), 1)
 
 
 def _touchdown(aircraft: Aircraft, profile: FlightProfile, projection: Projection) -> Floats:
@@ -225,13 +227,19 @@ def _directions(
 
 
 def _first_clear(
-    aircraft: Aircraft, site: Site, make: Callable[[float, float], Terminal], courses: list[float]
+    aircraft: Aircraft,
+    site: Site,
+    make: Callable[[float, float], Terminal],
+    courses: list[float],
+    *,
+    is_climb: bool,
 ) -> Terminal:
     """Or the very first, if none is. One that hills make much higher is a last resort."""
     tried: list[Terminal] = []
     for course in courses:
-        level = make(course, 0)
-        own = raised(partial(make, course), aircraft, site.ground) if site.ground else level
+        own = level = make(course, 0)
+        if site.ground:
+            own = raised(partial(make, course), aircraft, site.ground, is_climb=is_climb)
         is_easy = site.ground is None or (
             own.top <= level.top + EASY_RAISE and nearest_pass(own, site.ground).is_ample
         )

@@ -19,7 +19,7 @@ from dtop.problem import Problem
 from dtop.route import Route, leg_lengths
 from dtop.scene.clearance import keeps_clear
 from dtop.scene.heights import Stations
-from dtop.scene.laps import lap_from
+from dtop.scene.laps import lap_from, lap_heights
 from dtop.scene.loiters import SIDES
 from dtop.scene.track import Track
 
@@ -27,8 +27,8 @@ PLACE_STEP = 20  # stations between the places that are tried
 LOOK_AHEAD = 1500  # metres of the route that one stack of laps provides for; less gives more stacks
 MOST_LAPS = 500
 SAME_LENGTH = 1e-5  # metres
-# New laps can turn a loiter to its other side, over other ground. A second pass sees to that.
-PASSES = (True, False, True, False)
+# One for the climb and one for the descent, mostly. But laps have ground under them too.
+MOST_PASSES = 6
 
 
 class Stack(NamedTuple):
@@ -38,29 +38,30 @@ class Stack(NamedTuple):
     run: float  # of all its laps
 
 
-def over_the_ground(problem: Problem, route: Route) -> Route | None:
-    """With its laps and its heights, whatever its budget.
+class Blocked(Exception):
+    """By unknown ground, or by ground that the route has no room to climb to or to leave."""
 
-    None if it passes unknown ground, or has no room for its laps.
-    """
+    def __init__(self, sortie: Sortie, distance: float) -> None:
+        self.leg = int(np.searchsorted(sortie.track.distances[sortie.visits], distance - 1e-3))
+
+
+def over_the_ground(problem: Problem, route: Route) -> Route:
+    """With its laps and its heights, whatever its budget."""
     sortie = planned_sortie(problem, replace(route, heights=()))
-    stations = Stations.along(sortie.track)
-    floors = floors_of(sortie, stations)
-    for is_climb in PASSES:
+    for _ in range(MOST_PASSES):
+        stations = Stations.along(sortie.track)
+        floors = floors_of(sortie, stations)
         if np.isinf(floors).any():
-            return None
-        if (stacks := _Stacker(sortie, stations, floors, is_climb).stacks()) is None:
-            return None
-        if stacks:
-            expected = sortie.track.length + sum(own.laps * own.lap.length for own in stacks)
-            sortie = planned_sortie(problem, _with_laps(problem, sortie, stations, stacks))
-            if abs(sortie.track.length - expected) > SAME_LENGTH * len(sortie.track.legs):
-                return None
-            stations = Stations.along(sortie.track)
-            floors = floors_of(sortie, stations)
-    if any(_Stacker(sortie, stations, floors, own).shortfalls.max() > 0 for own in (True, False)):
-        return None
-    return with_heights(problem, sortie.route)
+            raise Blocked(sortie, stations.distances[floors.argmax()])
+        sides = (_Stacker(sortie, stations, floors, is_climb) for is_climb in (True, False))
+        if not (stacks := next(filter(None, (side.stacks() for side in sides)), [])):
+            return with_heights(problem, sortie.route)
+        expected = sortie.track.length + sum(own.laps * own.lap.length for own in stacks)
+        longer = planned_sortie(problem, _with_laps(problem, sortie, stations, stacks))
+        if abs(longer.track.length - expected) > SAME_LENGTH * len(longer.track.legs):
+            raise Blocked(sortie, stations.distances[stacks[0].station])
+        sortie = longer
+    raise Blocked(sortie, 0)
 
 
 class _Stacker:
@@ -75,31 +76,30 @@ class _Stacker:
         self._peak = max(float(floors.max()), self._top)
         self._slope = aircraft.slopes.up if is_climb else aircraft.slopes.down
         self._order = np.arange(len(floors))[:: 1 if is_climb else -1]
-        self._runs = self._outward(stations.runs)
+        self._runs = np.abs(stations.runs[self._order] - stations.runs[self._order[0]])
         # By station, in that order: the run that is missing to be there in time.
-        self.shortfalls = (floors[self._order] - self._top) / self._slope - self._runs
+        self._shortfalls = (floors[self._order] - self._top) / self._slope - self._runs
 
-    def stacks(self) -> list[Stack] | None:
+    def stacks(self) -> list[Stack]:
         stacks, added, nearest = list[Stack](), 0.0, 0
-        while (left := float(self.shortfalls.max()) - added) > 0:
-            blocked = int(np.argmax(self.shortfalls > added))
+        while (left := float(self._shortfalls.max()) - added) > 0:
+            blocked = int(np.argmax(self._shortfalls > added))
             ahead = np.searchsorted(self._runs, self._runs[blocked] + LOOK_AHEAD)
-            wanted = float(self.shortfalls[:ahead].max()) - added
+            wanted = float(self._shortfalls[:ahead].max()) - added
             options = (
                 (place, stack)
-                for may_stretch in (True, False)
+                # In a tight place: plain circles, and even over higher ground than the route's.
+                for may_stretch, ceiling in ((True, self._peak), (False, self._ground.ceiling))
                 for place in self._places(nearest, blocked)
                 for stack in self._stacks_at(place, wanted, left, may_stretch)
-                if self._has_room(stack.lap, self._runs[place] + added)
+                if self._has_room(stack.lap, self._runs[place] + added, ceiling)
             )
-            if (found := next(options, None)) is None:
-                return None
+            found = next(options, None)
+            if found is None or sum(own.laps for own in (*stacks, found[1])) > MOST_LAPS:
+                raise Blocked(self._sortie, self._stations.distances[self._order[blocked]])
             nearest, added = found[0], added + found[1].run
             stacks.append(found[1])
-        return stacks if sum(own.laps for own in stacks) <= MOST_LAPS else None
-
-    def _outward(self, runs: Floats) -> Floats:
-        return runs if self._is_climb else runs[-1] - runs[::-1]
+        return stacks
 
     def _places(self, first: int, last: int) -> Iterator[int]:
         """From just before the last back to the first: the track's poses, and on its lines."""
@@ -133,12 +133,12 @@ class _Stacker:
             if stretch or way < 0:
                 yield Stack(station, lap, count, count * run)
 
-    def _has_room(self, lap: Track, run: float) -> bool:
+    def _has_room(self, lap: Track, run: float, ceiling: float) -> bool:
         """`run` is from the joint to the lap."""
         stations, zones = Stations.along(lap), self._sortie.scene.zones
-        floors = self._ground.floors(stations.poses[:: 1 if self._is_climb else -1, :2])
-        reached = self._top + self._slope * (run + self._outward(stations.runs))
-        if (floors > np.minimum(reached, self._peak)).any():
+        gained = lap_heights(self._sortie.aircraft, stations, is_climb=self._is_climb)
+        reached = self._top + self._slope * run + gained
+        if (self._ground.floors(stations.poses[:, :2]) > np.minimum(reached, ceiling)).any():
             return False
         return not zones or all(keeps_clear(zones, lap.flyer, *leg) for leg in pairwise(lap.poses))
 

@@ -9,12 +9,11 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.scene.aircraft import Aircraft, Terminal
 from dtop.scene.heights import STATION_STEP, Stations
-from dtop.scene.laps import lap_from
+from dtop.scene.laps import lap_from, lap_heights
 from dtop.scene.loiters import SIDES
 from dtop.scene.terrain.ground import Ground
 
 MOST_RAISE = 300  # metres, by which a joint may be higher than the altitude
-ROOMY_RAISE = 60  # metres more that are spent on room for a lap at the joint
 SPREAD = 0.1  # of the distance from the runway, by which the aircraft may be beside its line
 RASTER_ERROR = 2  # metres; next to a runway, no raster tells a bump from its own noise
 AMPLE_SHARE, AMPLE = 1 / 3, 15  # of the height above the runway, and metres
@@ -28,25 +27,27 @@ class Pass(NamedTuple):
     is_ample: bool
 
 
-def raised(make: Callable[[float], Terminal], aircraft: Aircraft, ground: Ground) -> Terminal:
-    """The lowest whose joint is over the floor, with room for a lap if that costs little more.
+def raised(
+    make: Callable[[float], Terminal], aircraft: Aircraft, ground: Ground, *, is_climb: bool
+) -> Terminal:
+    """The lowest whose joint is over the floor, and has room for laps up to any other height.
 
-    `make` gives it for a number of metres above the altitude. If none will do, it is not raised.
+    Failing that it is the lowest over the floor, or else not raised. `make` gives it for a number
+    of metres above the altitude.
     """
     lowest, lift = None, 0.0
     while lift <= MOST_RAISE and (terminal := make(lift)).top <= ground.ceiling:
-        if lowest and terminal.top > lowest.top + ROOMY_RAISE:
-            break
         short = float(ground.floors(np.array(terminal.joint))) - terminal.top
         if short == math.inf:
             return lowest or terminal
         if short <= 0:
             lowest, short = (
                 lowest or terminal,
-                _lap_floor(terminal, aircraft, ground) - terminal.top,
+                _short_of_a_lap(terminal, aircraft, ground, is_climb),
             )
         if short <= 0:
-            return terminal
+            # A longer one may pass over more hills.
+            return terminal if nearest_pass(terminal, ground).is_ample else lowest or terminal
         lift += math.ceil(min(short, 5))
     return lowest or make(0)
 
@@ -97,7 +98,12 @@ def _fan(terminal: Terminal, ground: Ground) -> tuple[Floats, Floats, Floats]:
     return np.column_stack([places.real, places.imag]), np.interp(runs, corners, tops), runs
 
 
-def _lap_floor(terminal: Terminal, aircraft: Aircraft, ground: Ground) -> float:
-    pose = np.array([*terminal.joint, terminal.heading])
-    laps = (Stations.along(lap_from(aircraft, pose, side)) for side in SIDES)
-    return min(float(ground.floors(lap.poses[:, :2]).max()) for lap in laps)
+def _short_of_a_lap(
+    terminal: Terminal, aircraft: Aircraft, ground: Ground, is_climb: bool
+) -> float:
+    pose, shorts = np.array([*terminal.joint, terminal.heading]), []
+    for side in SIDES:
+        lap = Stations.along(lap_from(aircraft, pose, side))
+        heights = lap_heights(aircraft, lap, is_climb=is_climb) + terminal.top
+        shorts.append((ground.floors(lap.poses[:, :2]) - heights.clip(None, ground.ceiling)).max())
+    return float(min(shorts))
