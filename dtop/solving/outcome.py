@@ -18,6 +18,12 @@ class Effort:
     labels: int = 0
     max_concurrent_nodes: int = 0
 
+    def include(self, other: "Effort") -> None:
+        self.nodes += other.nodes
+        self.columns += other.columns
+        self.labels += other.labels
+        self.max_concurrent_nodes = max(self.max_concurrent_nodes, other.max_concurrent_nodes)
+
     def add(self, runner: Runner) -> None:
         self.nodes += runner.nodes
         self.columns += sum(worker.columns for worker in runner.workers)

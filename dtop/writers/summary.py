@@ -135,6 +135,10 @@ def _no_routes(result: Plan) -> list[str]:
         return ["No plan was found yet that visits every required target."]
     if result.status is Status.OPTIMAL and problem.scores.any():
         return [f"No target with a score is in reach, so no vehicle flies.{_hindrance(problem)}"]
+    if result.status is Status.GAP_LIMIT and problem.terrain:
+        return [
+            "No route was found with the range for its climbs, and with room to circle. Another start_heading or landing_heading may leave more."
+        ]
     return []
 
 

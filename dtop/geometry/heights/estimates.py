@@ -42,6 +42,7 @@ class Estimates:
             self._figures[origin, near] = self._straight(
                 start, own[near], min(samples, MOST_SAMPLES) + 2
             )
+        self.banned: set[tuple[int, int]] = set()
         lap = lap_from(aircraft, np.zeros(3), 1)
         self.costs = HillCosts(
             graph,
@@ -61,12 +62,19 @@ class Estimates:
         at = stations.index_of(sortie.track.distances[sortie.visits][firsts])
         floors, cuts = floors_of(sortie, stations), [0, *at, len(stations.runs) - 1]
         for leg, pair in enumerate(zip([depot, *visits], [*visits, depot], strict=True)):
+            if pair in self.banned:
+                continue
             own = slice(cuts[leg], cuts[leg + 1] + 1)
             runs, length = (
                 stations.runs[own] - stations.runs[own.start],
                 np.ptp(stations.distances[own]),
             )
             self._figures[pair] = self._of(floors[None, own], runs[None], np.array([length]))[0]
+
+    def ban(self, visits: Visits, leg: int) -> None:
+        depot = len(self._stops)
+        self.banned.add(pair := ((depot, *visits)[leg], (*visits, depot)[leg]))
+        self._figures[pair][:-1] = math.inf
 
     def _straight(self, start: Floats, goals: Floats, samples: int) -> Floats:
         shares = np.linspace(0, 1, samples)

@@ -9,6 +9,7 @@ from libc.math cimport INFINITY, atan, tan
 import numpy as np
 
 cdef size_t MOST_KEPT = 1 << 24  # lengths of legs; past that, all are forgotten
+cdef double ROUNDING = 0.1  # metres of flight that the figures' single precision may add
 
 
 @cython.final
@@ -78,8 +79,8 @@ cdef class HillCosts:
             return INFINITY
         cdef double climb = (demand.rise - self.start_height) / self.up
         cdef double descent = (demand.fall - self.end_height) / self.down - run
-        length += max(climb / self.lap_share, self.lap) if climb > 0 else 0
-        length += max(descent / self.lap_share, self.lap) if descent > 0 else 0
+        length += max(climb / self.lap_share, self.lap) if climb > ROUNDING else 0
+        length += max(descent / self.lap_share, self.lap) if descent > ROUNDING else 0
         length += max(peak - self.start_height, 0.0) * self.up_slant
         return length + max(peak - self.end_height, 0.0) * self.down_slant
 

@@ -16,8 +16,12 @@ from dtop.solving.hills.flyable import Flyable, Lifted, lifted
 
 HEAT = 0.5  # the first temperature, in mean scores
 FIRST_STEPS = 8  # for each target; few, so that there soon is a plan
-STEPS, MOST_STEPS = 200, 40_000  # for each target, and in all, in the later rounds
-SHORTENING_ROUNDS = 2
+STEPS, MOST_STEPS = 100, 20_000  # for each target, and in all, in the later rounds
+SHORTENING_ROUNDS = 3
+MOST_ROUNDS = 40
+# By rounds without a gain: the share by which an estimate may pass the budget. Only so is a route
+# ever measured that the estimates think too long.
+DARING = (0, 0, 0.04, 0, 0.12, 0)
 SAFETY = 1  # metres more that are kept back, after a route was too long
 
 
@@ -29,6 +33,7 @@ class Climber:
         assert instance is not None
         self._stops, self._layout, self._instance, self._best = stops, layout, instance, best
         self._estimates = [Estimates(stops, *own, limits) for own in enumerate(instance.graphs)]
+        self._errors = [0.0] * len(instance.graphs)  # by kind, of its last routes' estimates
         self._known: dict[Column, Lifted] = {}
         scores = stops.scores * instance.reachable
         mean = float(scores[scores > 0].mean()) if scores.any() else 1.0
@@ -40,26 +45,37 @@ class Climber:
         )
 
     def improve(self, start: Sequence[Column], rounds: int, goal: float, limits: Limits) -> None:
-        """Until the score is the `goal`, or that many rounds in a row have gained nothing."""
+        """Until the score is the `goal`, or that many rounds in a row have led to nothing new."""
         best, count = self._best, len(self._stops)
         plan, steps, idle = self._instance.by_vehicle(start), FIRST_STEPS * count, -1
         worth = goal + self._bonus * float(self._stops.required.sum())
-        while idle < rounds and best.score < goal:
-            before = best.score
-            plan = self._search.anneal(plan, min(steps, MOST_STEPS), worth, limits)
-            self._try(self._instance.plan_of(plan))
-            limits.check()
-            steps, idle = STEPS * count, 0 if best.score > before else idle + 1
+        for _ in range(MOST_ROUNDS):
+            if idle >= rounds or best.score >= goal:
+                return
+            before = best.score, self._bans()
+            plan = self._round(plan, steps, worth, DARING[max(idle, 0) % len(DARING)], limits)
+            steps, idle = STEPS * count, 0 if (best.score, self._bans()) > before else idle + 1
+
+    def _bans(self) -> int:
+        return sum(len(own.banned) for own in self._estimates)
 
     def shorten(self, limits: Limits) -> None:
         """A plan that has met its bound was taken as it came."""
         plan = self._instance.by_vehicle([own.flight.column for own in self._best.plan])
         for _ in range(SHORTENING_ROUNDS):
-            plan = self._search.anneal(
-                plan, min(STEPS * len(self._stops), MOST_STEPS), math.inf, limits
-            )
-            self._try(self._instance.plan_of(plan))
-            limits.check()
+            plan = self._round(plan, STEPS * len(self._stops), math.inf, 0, limits)
+
+    def _round(
+        self, plan: list[Visits], steps: int, goal: float, daring: float, limits: Limits
+    ) -> list[Visits]:
+        for estimates, graph, error in zip(
+            self._estimates, self._instance.graphs, self._errors, strict=True
+        ):
+            estimates.costs.budget = graph.safe_budget * (1 + daring) - error
+        plan = self._search.anneal(plan, min(steps, MOST_STEPS), goal, limits)
+        self._try(self._instance.plan_of(plan))
+        limits.check()
+        return plan
 
     def _try(self, plan: Sequence[Column]) -> None:
         flown = [self._lifted(column) for column in plan]
@@ -70,17 +86,17 @@ class Climber:
                 if column.kind == kind and own.route
             ]
             if errors:
-                estimates.costs.budget = (
-                    self._instance.graphs[kind].safe_budget - max(errors) - SAFETY
-                )
+                self._errors[kind] = max(errors) + SAFETY
         self._best.offer([own for column in plan if (own := self._cut_to_fit(column))])
 
     def _lifted(self, column: Column) -> Lifted:
         if column not in self._known:
             self._known[column] = lifted(self._stops, *self._layout.fly([column]))
-        flight = self._known[column].flight
-        self._estimates[column.kind].learn(column.visits, *routes_of(self._stops, [flight]))
-        return self._known[column]
+        own, estimates = self._known[column], self._estimates[column.kind]
+        estimates.learn(column.visits, *routes_of(self._stops, [own.flight]))
+        if own.blocked_leg is not None:
+            estimates.ban(column.visits, own.blocked_leg)
+        return own
 
     def _cut_to_fit(self, column: Column) -> Lifted | None:
         kind, visits = column

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from dtop.geometry.flights import Flight, routes_of
-from dtop.geometry.heights.circling import over_the_ground
+from dtop.geometry.heights.circling import Blocked, over_the_ground
 from dtop.geometry.stops import Stops
 from dtop.model.sortie import planned_sortie
 from dtop.model.verification import is_within_budget
@@ -19,12 +21,16 @@ class Lifted(NamedTuple):
     route: Route | None  # with its laps and heights, if it can have them
     used: float  # of the budget that is left after the climb and the approach
     fits: bool
+    blocked_leg: int | None = None
 
 
 def lifted(stops: Stops, flight: Flight) -> Lifted:
     problem = stops.problem
-    if (route := over_the_ground(problem, *routes_of(stops, [flight]))) is None:
-        return Lifted(flight, None, math.inf, False)
+    try:
+        route = over_the_ground(problem, *routes_of(stops, [flight]))
+    except Blocked as blocked:
+        passed = np.cumsum([len(stops.members[stop]) for stop in flight.column.visits])
+        return Lifted(flight, None, math.inf, False, int((passed <= blocked.leg).sum()))
     used = planned_sortie(problem, route).cruise_length
     return Lifted(flight, route, used, is_within_budget(problem, route))
 

@@ -2,29 +2,32 @@
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from dtop.base import tolerances
+from dtop.base._limits import Limits
 from dtop.errors import InputError
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.model.height_checks import unknown_ground
-from dtop.model.plan import CONTINUOUS, Progress, Status
+from dtop.model.plan import CONTINUOUS, Progress, Status, relative_gap
 from dtop.model.sortie import planned_sortie
 from dtop.route import Route
-from dtop.search.graph import Column
+from dtop.search.graph import Column, score_if_whole
 from dtop.solving.hills.climber import Climber
-from dtop.solving.hills.flyable import Flyable, lifted
+from dtop.solving.hills.flyable import Flyable, Lifted, lifted
 from dtop.solving.level import Attempt, solve_level
 from dtop.solving.settings import Settings, heading_grid
 from dtop.solving.supervisor import Supervisor
 
 FIRST_SHARE, LEVEL_SHARE = 0.3, 0.7  # of the time limit, by which the first two stages end
-FIRST_ROUNDS, LAST_ROUNDS = 1, 6  # without a gain
+FIRST_ROUNDS, LAST_ROUNDS = 1, 12  # without a gain
+FEW_STOPS = 50  # up to this, the best level plan is soon proven
+FIRST_GAP, GAP_SHARE = 0.08, 1 / 3  # of a first level solve; and of the score that the hills cost
 FREE_GRID = 16  # headings that local search uses when all are allowed
 
 
@@ -34,36 +37,72 @@ class HillSolve:
     def __init__(self, stops: Stops, settings: Settings, begun: float) -> None:
         self._stops, self._settings, self._begun = stops, settings, begun
         self._best, self._bound, self._nodes = Flyable(stops), math.fsum(stops.scores), 0
+        self._status = Status.GAP_LIMIT
         self._climber: Climber | None = None
         self._busy = threading.Lock()  # a stage that was stopped may still be measuring a plan
 
     def attempt(self, earlier: Sequence[Route]) -> Attempt:
-        stops, settings, best = self._stops, self._settings, self._best
+        stops, best = self._stops, self._best
         if stops.stranded or not len(stops):
-            return solve_level(stops, settings, (), self._begun)
-        status = self._climb(stops.columns_for(earlier), FIRST_ROUNDS, FIRST_SHARE)
-        level_settings = self._limited(0 if status is Status.INTERRUPTED else LEVEL_SHARE)
-        level = solve_level(stops, level_settings, best.routes(best.plan) or earlier, self._begun)
-        self._bound, self._nodes = level.outcome.bound, level.effort.nodes
-        status = status if status is Status.INTERRUPTED else level.status
-        flights = level.outcome.flights or ()
-        with suppress(KeyboardInterrupt):
-            best.offer([lifted(stops, flight) for flight in flights])
-        if status is not Status.INTERRUPTED and flights:
-            last = self._climb([flight.column for flight in flights], LAST_ROUNDS, 1)
-            status = status if last is Status.GAP_LIMIT else last
-        plan = best.plan
-        score = math.fsum(stops.scores[[s for own in plan for s in own.flight.column.visits]])
-        if best.score < math.fsum(route.score for route in level.routes) - self._rounding():
+            return solve_level(stops, self._settings, (), self._begun)
+        self._climb(
+            FIRST_SHARE,
+            lambda own, limits: own.improve(
+                stops.columns_for(earlier), FIRST_ROUNDS, self._goal(), limits
+            ),
+        )
+        level = self._level(best.routes(best.plan) or earlier)
+        if flights := level.outcome.flights:
+            with suppress(KeyboardInterrupt):
+                best.offer([lifted(stops, flight) for flight in flights])
+            self._climb(1, partial(self._finish, [flight.column for flight in flights]))
+        return self._attempt(level, best.plan)
+
+    def _level(self, earlier: Sequence[Route]) -> Attempt:
+        """A large problem's bound is only sought to within a part of what the hills cost."""
+        gap = FIRST_GAP if len(self._stops) > FEW_STOPS else 0
+        level = self._level_within(gap, earlier)
+        score = math.fsum(route.score for route in level.routes)
+        wanted = GAP_SHARE * max(1 - max(self._best.score, 0) / score, 0) if score else 0
+        is_loose = relative_gap(score, self._bound) > max(wanted, self._settings.gap)
+        if gap and is_loose and self._status is Status.GAP_LIMIT:
+            closer = self._level_within(wanted, level.routes)
+            closer.effort.include(level.effort)
+            return closer if closer.routes or not level.routes else level
+        return level
+
+    def _level_within(self, gap: float, earlier: Sequence[Route]) -> Attempt:
+        settings = self._limited(0 if self._status is Status.INTERRUPTED else LEVEL_SHARE)
+        settings = replace(settings, gap=max(gap, settings.gap))
+        level = solve_level(self._stops, settings, earlier, self._begun)
+        self._bound = min(self._bound, level.outcome.bound)
+        self._nodes += level.effort.nodes
+        self._note(level.status)
+        return level
+
+    def _finish(self, start: Sequence[Column], climber: Climber, limits: Limits) -> None:
+        climber.improve(start, LAST_ROUNDS, self._goal(), limits)
+        if self._best.score >= self._goal():
+            climber.shorten(limits)
+
+    def _attempt(self, level: Attempt, plan: Sequence[Lifted]) -> Attempt:
+        stops, flights = self._stops, [own.flight for own in plan]
+        score = score_if_whole(stops.scores, stops.required, [own.column for own in flights])
+        if score < math.fsum(route.score for route in level.routes) - self._rounding():
             self._check_cover(level.routes)
-        if best.score < 0:
-            proven = level.outcome.proven and level.outcome.flights is None
-            return Attempt(
-                status, replace(level.outcome, proven=proven, flights=None), (), level.effort
-            )
-        proven = score >= self._bound - self._rounding()
-        outcome = replace(level.outcome, proven=proven, flights=[own.flight for own in plan])
-        return Attempt(status, outcome, best.routes(plan), level.effort)
+        outcome = replace(level.outcome, bound=self._bound)
+        if score < 0:
+            is_infeasible = outcome.proven and outcome.flights is None
+            outcome, plan = replace(outcome, proven=is_infeasible, flights=None), ()
+        else:
+            proven = score >= self._bound - self._rounding()
+            outcome = replace(outcome, proven=proven, flights=flights)
+        return Attempt(self._status, outcome, self._best.routes(plan), level.effort)
+
+    def _note(self, status: Status) -> None:
+        """Of a stage. Any limit that one has met is why the whole has no proof."""
+        if self._status is not Status.INTERRUPTED and status is not Status.GAP_LIMIT:
+            self._status = status
 
     def _rounding(self) -> float:
         return tolerances.SCORE_ROUNDING * math.fsum(self._stops.scores)
@@ -82,21 +121,22 @@ class HillSolve:
         limit = share * settings.time_limit if share else 0
         return replace(settings, time_limit=limit, progress=tell and progress)
 
-    def _climb(self, start: Sequence[Column], rounds: int, share: float) -> Status:
-        supervisor = Supervisor(
-            self._limited(share), self._begun, lambda: (0, self._bound, self._nodes)
-        )
-        return supervisor.run(
-            partial(supervisor.call, partial(self._improve, supervisor, start, rounds))
-        )
+    def _climb(self, share: float, job: Callable[[Climber, Limits], None]) -> None:
+        """Until this share of the time limit has passed."""
 
-    def _improve(self, supervisor: Supervisor, start: Sequence[Column], rounds: int) -> None:
-        with self._busy:
-            self._climber = self._climber or self._new_climber(supervisor)
-            if self._climber:
-                self._climber.improve(start, rounds, self._goal(), supervisor.limits)
-            if self._climber and rounds == LAST_ROUNDS and self._best.score >= self._goal():
-                self._climber.shorten(supervisor.limits)
+        def work() -> None:
+            with self._busy:
+                self._climber = self._climber or self._new_climber(supervisor)
+                if self._climber:
+                    job(self._climber, supervisor.limits)
+
+        if self._status is not Status.INTERRUPTED:
+            settings = self._limited(share)
+            supervisor = Supervisor(settings, self._begun, lambda: (0, self._bound, self._nodes))
+            status = supervisor.run(partial(supervisor.call, work))
+            # The last stage makes up for a first that was cut short.
+            if share == 1 or status is not Status.TIME_LIMIT:
+                self._note(status)
 
     def _new_climber(self, supervisor: Supervisor) -> Climber | None:
         stops, limits, grid = self._stops, supervisor.limits, self._settings.headings

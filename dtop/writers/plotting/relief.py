@@ -5,10 +5,12 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LightSource
+from scipy.ndimage import gaussian_filter
 
 from dtop.scene.terrain.grid import MISSING, Terrain
 
 MOST_CELLS_ACROSS = 800
+BLUR = 1.5  # samples; the cells are steps, which the light would show
 PALENESS = 0.55  # of the deepest shade, so that routes and names stand out
 
 
@@ -22,7 +24,7 @@ def draw_terrain(ax: Axes, terrain: Terrain) -> None:
     heights = np.ma.masked_greater_equal(terrain.look_up(np.dstack(np.meshgrid(x, y))), MISSING)
     if heights.count() < 4 or not np.ptp(heights):
         return
-    north, east = np.gradient(heights.filled(math.nan), step)
+    north, east = np.gradient(gaussian_filter(heights.filled(math.nan), BLUR, truncate=2), step)
     normals = np.dstack([-east, -north, np.ones(heights.shape)])
     light = normals @ LightSource(315, 45).direction / np.linalg.norm(normals, axis=2)
     extent = x[0] - step / 2, x[-1] + step / 2, y[0] - step / 2, y[-1] + step / 2
