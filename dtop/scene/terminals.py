@@ -189,7 +189,9 @@ def _approach(
     if descent:
         stages.append(Stage(final, base + low, seconds - descending))
     stages.append(Stage(descent + final, base + profile.altitude + lift, seconds))
-    cost, nose = max(length + slant, speed * seconds), aircraft.nose(np.array(course))
+    steps = np.diff(stages, axis=0)[:, :2] * (length / (descent + final), 1)
+    sloping = float(np.hypot(*steps[steps[:, 0] > 0].T).sum())
+    cost, nose = max(sloping, speed * seconds), aircraft.nose(np.array(course))
     return Terminal(*ends, float(nose), length, cost, tuple(stages))
 
 

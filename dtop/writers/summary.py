@@ -137,7 +137,8 @@ def _no_routes(result: Plan) -> list[str]:
         return [f"No target with a score is in reach, so no vehicle flies.{_hindrance(problem)}"]
     if result.status is Status.GAP_LIMIT and problem.terrain:
         return [
-            "No route was found with the range for its climbs, and with room to circle. Another start_heading or landing_heading may leave more."
+            "No route was found with the range for its climbs, and with room to circle. "
+            "Another start_heading or landing_heading may leave more."
         ]
     return []
 

@@ -1,4 +1,6 @@
-"""Whether a mission's straight legs keep what the plan's curves do: clearance and separation."""
+"""Whether a mission's straight legs keep what the plan's curves do: clearance, slopes and range."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,6 +22,19 @@ class Corridor:
         self._distances, self._heights = stations.distances, sortie.heights.at(stations.distances)
         self._points = stations.poses[:, 0] + 1j * stations.poses[:, 1]
         self._flown = np.append(0, np.abs(np.diff(self._points)).cumsum())  # over the ground
+
+    def length(self, waypoints: Sequence[tuple[float, complex]]) -> float:
+        """Through the air, of the legs between these, each with its distance along the track."""
+        distances, places = zip(*waypoints, strict=True)
+        points = np.column_stack([np.real(places), np.imag(places)])
+        rises = np.diff(np.interp(distances, self._distances, self._heights))
+        return float(np.hypot(self._sortie.aircraft.straight(points[:-1], points[1:]), rises).sum())
+
+    def spare_length(self, waypoints: Sequence[tuple[float, complex]]) -> float:
+        """By which the legs between all the waypoints may grow, and still be within the budget."""
+        sortie = self._sortie
+        planned = sortie.track.length + float(sortie.heights.slant())
+        return sortie.aircraft.whole_budget - sortie.used + planned - self.length(waypoints)
 
     def cut(self, first: float, last: float, start: complex, goal: complex) -> float | None:
         """Where the leg for this part of the track needs another waypoint, if anywhere."""

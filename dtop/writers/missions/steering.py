@@ -5,6 +5,7 @@ So with evenly spaced waypoints it swings wide after a target, and misses one th
 """
 
 import cmath
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
@@ -38,6 +39,10 @@ STEEPEST_SLANT = 0.8  # radians, of a chord against the one that has its ends on
 LEAST_SPACING = 3  # metres; nearer waypoints give a line whose direction is left to rounding
 
 
+def _flown_to(steps: Sequence[Step]) -> list[tuple[float, complex]]:
+    return [(s.distance, s.point) for s in steps if isinstance(s, Waypoint) and not s.is_way_out]
+
+
 class Steering:
     def __init__(
         self,
@@ -49,6 +54,7 @@ class Steering:
     ) -> None:
         self._rehearsal, self._zones, self._speed = rehearsal, zones, rehearsal.speed
         self._corridor = corridor
+        self._spare_length = corridor.spare_length(_flown_to(steps)) if corridor else math.inf
         self._steps, self._most = list(steps), len(steps) + spare_items
         self._least_radius = whole_radius(LEAST_RADIUS * self._speed)
 
@@ -92,6 +98,7 @@ class Steering:
             if cost < best and self._is_allowed(index, step, change):
                 best, chosen = cost, change
         if chosen is not None:
+            self._spare_length -= self._added_length(index, chosen)
             self._steps[index : index + 1] = chosen
             rehearsal.replace(index, chosen)
         return chosen is not None
@@ -141,6 +148,8 @@ class Steering:
     def _is_allowed(self, index: int, step: Waypoint, change: Sequence[Waypoint]) -> bool:
         if [own.point for own in change] == [step.point]:
             return True
+        if self._added_length(index, change) > max(self._spare_length, 0):
+            return False
         onward = [] if change[-1:] == [step] else self._steps[index + 1 : index + 2]
         chain = [
             own for own in (self._steps[index - 1], *change, *onward) if isinstance(own, Waypoint)
@@ -149,6 +158,13 @@ class Steering:
         return all(self._keeps_to_the_track(*chord) for chord in pairwise(chain)) and (
             self._zones is None or self._zones.is_clear(line, MARGINS_KEPT)
         )
+
+    def _added_length(self, index: int, change: Sequence[Waypoint]) -> float:
+        if self._corridor is None:
+            return 0
+        before, after = self._steps[max(index - 1, 0) : index], self._steps[index + 1 : index + 2]
+        new, old = (_flown_to([*before, *own, *after]) for own in (change, [self._steps[index]]))
+        return self._corridor.length(new) - self._corridor.length(old) if new != old else 0
 
     def _keeps_to_the_track(self, one: Waypoint, other: Waypoint) -> bool:
         chord, track = (
