@@ -15,6 +15,8 @@ from dtop.scene.terrain.sites import nearest_pass
 from dtop.writers.missions.team import OPEN_END
 from dtop.writers.names import vehicle_name
 
+COLD_SHARE = 10 / 273  # of a height; air shrinks with its absolute temperature
+NOTABLE_SHARE = 1 / 4  # of the altitude
 OTHER_HOME = 10  # metres by which a home_altitude may differ from the terrain's, and go unremarked
 
 
@@ -77,6 +79,12 @@ def _terrain(result: Plan) -> Iterator[str]:
         + (f", so the home altitude of {stated:,.0f} m is not used" if differs else "")
         + ". It may show no trees, masts or wires."
     )
+    rise = max(own.heights.max() - own.heights[0] for own in timelines)
+    if rise * COLD_SHARE > NOTABLE_SHARE * problem.flight.altitude:
+        yield (
+            f"Take care: {rise:,.0f} m above its launch point, an aircraft that goes by its "
+            f"barometer is {rise * COLD_SHARE:.0f} m too low in air 10 degrees C colder than it assumes."
+        )
     for words in dict.fromkeys(words for sortie in sorties for words in low_passes(sortie)):
         yield f"Take care: {words}"
     if result.status is not Status.OPTIMAL:
