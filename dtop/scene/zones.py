@@ -47,12 +47,12 @@ class Zones:
             self.margin = _plane_margin([*shapes, *open_shapes], start, clearance + radius)
         self.distance = clearance + self.margin
         area = enclosed(shapes)
-        area = area if high_ground is None else shapely.union(area, high_ground)
         outside: shapely.Geometry = shapely.Polygon()
         if bounds:
             outside = _outside(sealed(enclosed(open_shapes), SEAM * self.margin), bounds.site)
             area = shapely.union(area, outside)
-        self._outside_bytes = shapely.to_wkb(outside)
+        self._outside_bytes, self._drawn_bytes = shapely.to_wkb(outside), shapely.to_wkb(area)
+        area = area if high_ground is None else shapely.union(area, high_ground)
         self._high_bytes = shapely.to_wkb(high_ground or shapely.Polygon())
         self._area_bytes, self._own = shapely.to_wkb(area), threading.local()
         furthest = np.abs(shapely.get_coordinates(area)).max(initial=0)
@@ -85,8 +85,9 @@ class Zones:
         return np.array(shapely.dwithin(shape, shapely.points(points), self.distance))
 
     def gap(self, line: Floats) -> float:
-        """From straight lines through the points to the nearest zone."""
-        return float(shapely.distance(self.area, shapely.LineString(line)))
+        """From straight lines through the points to the nearest zone that is not high ground."""
+        drawn = shapely.from_wkb(self._drawn_bytes)
+        return math.inf if drawn.is_empty else float(drawn.distance(shapely.LineString(line)))
 
     def is_clear(self, line: Floats, margins: float) -> bool:
         """Whether straight lines through the points keep the clearance, and this many margins."""

@@ -126,7 +126,7 @@ def _export_missions(result: Plan, path: Path, profile: FlightProfile) -> dict[P
 def _fence(
     problem: Problem, path: Path, mission: Mission, profile: FlightProfile
 ) -> "Fence | None":
-    if path.suffix.lower() != ".plan" or scene_of(problem).zones is None:
+    if path.suffix.lower() != ".plan" or not (problem.keep_out or problem.keep_in):
         return None
     from dtop.writers.missions.fences import fence_for  # Shapely is slow to load
 
