@@ -1,5 +1,6 @@
 """Missions in ArduPlane's simulator, and the measures that are taken of them."""
 
+import math
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,8 @@ import pytest
 
 import dtop
 from benchmarks.flights import cases
-from benchmarks.flights.flying import fly, setup_for
-from benchmarks.flights.measures import least_separation, measure
+from benchmarks.flights.flying import fly, pitot_at, setup_for
+from benchmarks.flights.measures import closest_approach, measure
 from benchmarks.flights.pilot import Log, Pilot, Refused
 from benchmarks.flights.simulator import Simulator
 from tests.missions import PLANE, disc, exported, placed, profile
@@ -39,6 +40,17 @@ def test_missions_are_flown_as_planned(simulator, name, suffix):
         assert len(log.photos) == len(route.targets) * plan.problem.flight.camera
 
 
+@pytest.mark.parametrize("name", ["crowded", "hills-fleet"])
+def test_a_team_keeps_its_separation_and_its_heights(simulator, name):
+    plan = dtop.solve(replace(cases.HELD_OUT[name](), reserve="5%"), threads=1, gap=0.05)
+    logs = fly(simulator, plan, ".plan", {})
+    assert closest_approach(plan, logs)[1] >= 1
+    for route, log in zip(plan.routes, logs, strict=True):
+        flown = measure(plan.problem, route, log)
+        assert flown.landed
+        assert np.abs(flown.height_errors).max() <= 15
+
+
 @pytest.mark.parametrize(
     ("autopilot", "message"),
     [("px4", "it did not arm"), ("ardupilot", "mission was refused: MAV_MISSION_INVALID_PARAM4")],
@@ -55,7 +67,7 @@ def test_what_the_writer_avoids_is_still_refused(simulator, autopilot, message, 
         simulator.running(setup_for(plan.problem, plan.routes[0], {})) as link,
         pytest.raises(Refused, match=message),
     ):
-        Pilot(link, 0).fly(upload, 60)
+        Pilot(link, 0, pitot_at).fly(upload, 60)
 
 
 def straight_log(north, height):
@@ -73,5 +85,13 @@ def test_the_measures_of_a_flight_that_is_known():
     assert (flown.seconds, flown.zone_entries, flown.zone_gap) == (100, 2, 0)
     assert (flown.distance, flown.budget_used) == pytest.approx((1800, 0.5))
     assert (*flown.misses, flown.straying, flown.touchdown_miss) == pytest.approx([30] * 3, abs=0.2)
+    high = measure(problem, dtop.solve(problem).routes[0], straight_log(30, 57))
+    assert high.height_errors == pytest.approx((7, 7))
+
+
+def test_the_closest_approach_counts_each_launch_time():
+    plan = dtop.solve(placed([(900, 0)], flight=profile(separation=(60, 20))))
     logs = [straight_log(0, 50), straight_log(30, 90), straight_log(500, 50)]
-    assert least_separation(problem, logs, 10) == pytest.approx(50)
+    for delay, expected in ((0, (50, 2)), (6, (130, math.hypot(120, 30) / 60))):
+        routes = [replace(plan.routes[0], launch=own) for own in (0, delay, 0)]
+        assert closest_approach(replace(plan, routes=routes), logs) == pytest.approx(expected)

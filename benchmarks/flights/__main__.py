@@ -2,7 +2,8 @@
 
     python -m benchmarks.flights path/to/arduplane [--cases held-out] [--plan plan.json]
 
-It fails if a mission is refused, does not land, passes its budget or enters a zone.
+It fails if a mission is refused, does not land, passes its budget, enters a zone or loses its
+separation.
 """
 
 import argparse
@@ -21,13 +22,12 @@ import numpy as np
 import dtop
 from benchmarks.flights.cases import HELD_OUT, NEEDING_DATA, TUNING
 from benchmarks.flights.flying import fly
-from benchmarks.flights.measures import Measures, least_separation, measure
+from benchmarks.flights.measures import Measures, closest_approach, measure
 from benchmarks.flights.pilot import Refused
 from benchmarks.flights.simulator import Simulator
 
 CASES = {"all": TUNING | HELD_OUT, "tuning": TUNING, "held-out": HELD_OUT}
 SOLVE_SECONDS = 20
-APART_AFTER = 10  # seconds; all stand at one point before that
 TITLES = (
     "mission",
     "seconds",
@@ -41,6 +41,9 @@ TITLES = (
     "zone gap",
     "entries",
     "touchdown",
+    "too low",
+    "too high",
+    "clearance",
 )
 
 
@@ -72,9 +75,10 @@ def main() -> int:
             for route, log in zip(plan.routes, logs, strict=True):
                 flown.append(measure(plan.problem, route, log))
                 print(_line(f"{name}-{route.vehicle + 1}{suffix}", flown[-1]), flush=True)
-            if len(logs) > 1:
-                apart = least_separation(plan.problem, logs, APART_AFTER)
-                print(f"    launched together, they come within {apart:.1f} m")
+            if len(logs) > 1 and plan.problem.flight.separation:
+                apart, share = closest_approach(plan, logs)
+                failed |= share < 1
+                print(f"    they stay {apart:.0f} m apart, and keep {share:.2f} separations")
     if flown:
         print(_totals(flown))
     return int(failed or not all(map(_is_sound, flown)))
@@ -121,6 +125,9 @@ def _line(name: str, own: Measures) -> str:
         f"{own.zone_gap:.0f}" if own.zone_gap < np.inf else "",
         own.zone_entries,
         f"{own.touchdown_miss:.0f}" if own.landed else "none",
+        f"{-own.height_errors[0]:.1f}",
+        f"{own.height_errors[1]:.1f}",
+        f"{own.clearance:.0f}" if own.clearance < np.inf else "",
     )
 
 
@@ -133,7 +140,9 @@ def _totals(flown: list[Measures]) -> str:
         f"{max(own.budget_used for own in flown):.1%} of the budget and {min(overs):+.1%} to "
         f"{max(overs):+.1%} of the planned time. Misses of {len(misses)} targets: median "
         f"{median:.1f} m, 90th percentile {high:.1f} m, worst {worst:.1f} m. "
-        f"Zones entered: {sum(own.zone_entries for own in flown)}."
+        f"Zones entered: {sum(own.zone_entries for own in flown)}. Heights: "
+        f"{min(own.height_errors[0] for own in flown):+.1f} to "
+        f"{max(own.height_errors[1] for own in flown):+.1f} m."
     )
 
 

@@ -4,16 +4,20 @@ import math
 import os
 from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 import dtop
+from benchmarks.flights.hills import davos_targets, made_up_hills
 from dtop.base.units import turn_radius
+from dtop.problem import as_keywords
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ORCHARDS = dtop.LatLon(46.4105, 7.1035)
 PLAIN = dtop.LatLon(-35.3632, 149.1652)
+SEPARATION = (50, 15)
 
 
 def compass(degrees: float) -> float:
@@ -30,6 +34,7 @@ def aircraft(minutes: float, speed: float, bank: float) -> dict[str, float]:
 
 
 def runway(heading: float, altitude: float, **profile: Any) -> dict[str, Any]:
+    profile = {"separation": SEPARATION} | profile
     flight = dtop.FlightProfile(altitude, "ardupilot", compass(heading), **profile)
     return {"start_heading": compass(heading), "flight": flight}
 
@@ -71,6 +76,26 @@ def wind_farm() -> dtop.Problem:
     )
 
 
+def davos(seed: int, minutes: float) -> dtop.Problem:
+    raster = Path(os.environ["DTOP_DATA"]) / "terrain" / "davosdorf.tif"
+    return dtop.Problem(
+        *davos_targets(raster, seed),
+        start=dtop.LatLon(46.807, 9.8415),
+        vehicles=3,
+        terrain=raster,
+        **aircraft(minutes, 18, 25),
+        **runway(20, 60, approach_altitude=40),
+    )
+
+
+def hilly(seed: int, count: int, stays: tuple[float, ...] = (), **keywords: Any) -> dtop.Problem:
+    """The file is gone on return, so the problem keeps the terrain as a saved plan does."""
+    with TemporaryDirectory() as folder:
+        raster = made_up_hills(Path(folder) / "hills.tif", PLAIN, seed)
+        problem = scattered(seed, count, 1900, stays, terrain=raster, **keywords)
+    return dtop.Problem(**as_keywords(problem))
+
+
 TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "orchards": lambda: orchards(vehicles=2, **aircraft(7, 18, 25)),
     "orchards-fleet": lambda: orchards(
@@ -95,6 +120,7 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "vtol": lambda: scattered(
         3, 20, 1500, (40,), **aircraft(7, 23, 30), **runway(45, 70, approach_altitude=30, vtol=True)
     ),
+    "davos": lambda: davos(1, 18),
 }
 HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
     "wind-farm": wind_farm,
@@ -146,5 +172,27 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         **aircraft(8, 24, 28),
         flight=dtop.FlightProfile(60, "ardupilot", approach_altitude=40, vtol=True),
     ),
+    "crowded": lambda: scattered(
+        16, 60, 900, vehicles=5, **aircraft(5, 18, 28), **runway(70, 50, approach_altitude=30)
+    ),
+    "hills-fleet": lambda: hilly(
+        17,
+        30,
+        (20, 60),
+        vehicles=[
+            dtop.Vehicle(**aircraft(*own)) for own in ((10, 16, 27), (8, 20, 30), (7, 24, 30))
+        ],
+        wind=wind_from(70, 4),
+        keep_out=[disc(700, 900, 250, 8), disc(-900, -700, 200, 5)],
+        clearance=20,
+        **runway(90, 70, approach_altitude=35),
+    ),
+    "hills-vtol": lambda: hilly(
+        18,
+        24,
+        vehicles=2,
+        **aircraft(9, 23, 30),
+        **runway(90, 80, approach_altitude=40, vtol=True, max_altitude=900),
+    ),
 }
-NEEDING_DATA = {"wind-farm"}
+NEEDING_DATA = {"wind-farm", "davos"}

@@ -12,7 +12,7 @@ from benchmarks.flights.uploads import read_upload
 from dtop.problem import scene_of
 
 MOST_TIME = 2  # budgets, after which a flight counts as not landed
-STOCK_PITOT_RATIO = 1.99
+PITOT, STOCK_PITOT_RATIO = "SIM_ARSPD_RATIO", 1.99
 CAMERA = {
     "CAM1_TYPE": 1,
     "SERVO9_FUNCTION": 10,
@@ -32,8 +32,16 @@ def fly(
         aircraft = scene_of(result.problem).aircraft(route.vehicle)
         with simulator.running(setup) as link:
             most_seconds = MOST_TIME * aircraft.whole_budget / aircraft.cruise_speed
-            logs.append(Pilot(link, setup.home[2]).fly(upload, most_seconds))
+            pilot = Pilot(
+                link, setup.home[2], lambda height: {} if PITOT in parameters else pitot_at(height)
+            )
+            logs.append(pilot.fly(upload, most_seconds))
     return logs
+
+
+def pitot_at(height: float) -> dict[str, float]:
+    """Version 4.7 allows for thin air twice in its pitot tube, which then reads low by as much."""
+    return {PITOT: STOCK_PITOT_RATIO * (1 - 2.25577e-5 * height) ** 4.25588}
 
 
 def setup_for(problem: dtop.Problem, route: dtop.Route, parameters: Mapping[str, float]) -> Setup:
@@ -43,12 +51,10 @@ def setup_for(problem: dtop.Problem, route: dtop.Route, parameters: Mapping[str,
         "SIM_WIND_SPD": math.hypot(east, north),
         "SIM_WIND_DIR": math.degrees(math.atan2(-east, -north)) % 360,
     }
-    # Version 4.7 allows for thin air twice in its pitot tube, which then reads low by as much.
-    density = (1 - 2.25577e-5 * (flight.home_altitude + flight.altitude)) ** 4.25588
-    pitot = {"SIM_ARSPD_RATIO": STOCK_PITOT_RATIO * density}
+    ground = aircraft.climb.stages[0].height
     return Setup(
-        home=(*problem.to_latlon(aircraft.home).tolist(), flight.home_altitude),
+        home=(*problem.to_latlon(aircraft.home).tolist(), ground),
         heading=scene.projection.compass(aircraft.climb.bearing, aircraft.home),
         model="quadplane" if flight.vtol else "plane",
-        parameters=wind | pitot | (CAMERA if flight.camera else {}) | dict(parameters),
+        parameters=wind | pitot_at(ground) | (CAMERA if flight.camera else {}) | dict(parameters),
     )

@@ -10,10 +10,13 @@ import shapely
 
 import dtop
 from benchmarks.flights.pilot import EAST, HEIGHT, LAT, LON, NORTH, SECONDS, Log
+from dtop.model.sortie import planned_sortie
+from dtop.model.timeline import timeline_of
 from dtop.problem import scene_of
 from dtop.route import circles_of
 
 TIME_STEP = 0.1  # seconds
+MATCH_STEP, MATCH_AHEAD = 1, 60  # metres, and samples
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Measures:
     zone_gap: float
     zone_entries: int
     touchdown_miss: float
+    height_errors: tuple[float, float]  # the least and the most, between the climb and the approach
+    clearance: float  # likewise, the least above the terrain
 
 
 def ground_track(problem: dtop.Problem, log: Log) -> np.ndarray:
@@ -48,6 +53,10 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
     if scene.zones:
         gap = shapely.distance(scene.zones.area, flown)
         entries = int((np.diff(shapely.contains_xy(scene.zones.area, points) * 1) > 0).sum())
+    (errors, cruise), clearance = height_errors(problem, route, log), math.inf
+    if scene.ground:
+        heights = log.track[cruise, HEIGHT] + aircraft.climb.stages[0].height
+        clearance = (heights - scene.ground.under(points[cruise])).min()
     return Measures(
         landed=log.landed,
         seconds=seconds,
@@ -60,18 +69,41 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
         zone_gap=gap,
         zone_entries=entries,
         touchdown_miss=math.dist(points[-1], aircraft.destination),
+        height_errors=(errors[cruise].min(), errors[cruise].max()),
+        clearance=clearance,
     )
 
 
-def least_separation(problem: dtop.Problem, logs: Sequence[Log], after: float) -> float:
-    """Between any two in the air, if all are launched at one moment."""
-    least = math.inf
-    for pair in combinations(logs, 2):
-        times = np.arange(after, min(log.track[-1, SECONDS] for log in pair), TIME_STEP)
-        one, other = (
-            np.array([np.interp(times, log.track[:, SECONDS], axis) for axis in axes])
-            for log in pair
-            for axes in [(*ground_track(problem, log).T, log.track[:, HEIGHT])]
+def height_errors(problem: dtop.Problem, route: dtop.Route, log: Log) -> tuple[np.ndarray, slice]:
+    """By state, above the plan's height at that place; and the states of the cruise."""
+    sortie = planned_sortie(problem, route)
+    planned, nearest = timeline_of(sortie, MATCH_STEP), [0]
+    # Laps pass one place at several heights, so each state is matched from the last one on.
+    for point, height in zip(ground_track(problem, log), log.track[:, HEIGHT], strict=True):
+        ahead = slice(nearest[-1], nearest[-1] + MATCH_AHEAD)
+        apart = np.hypot(*(planned.points[ahead] - point).T)
+        hovering = 1e-6 * np.abs(planned.heights[ahead] - sortie.home_height - height)
+        nearest.append(ahead.start + int((apart + hovering).argmin()))
+    errors = log.track[:, HEIGHT] + sortie.home_height - planned.heights[nearest[1:]]
+    return errors, slice(*np.searchsorted(nearest[1:], (planned.cruise.start, planned.cruise.stop)))
+
+
+def closest_approach(plan: dtop.Result, logs: Sequence[Log]) -> tuple[float, float]:
+    """Of any two in the air, each from its launch time: in metres, and in separations."""
+    problem, least, share = plan.problem, math.inf, math.inf
+    across, up = problem.flight.separation or (1, 1)
+    flights = [
+        (
+            log.track[:, SECONDS] + route.launch,
+            *ground_track(problem, log).T,
+            log.track[:, HEIGHT] + planned_sortie(problem, route).home_height,
         )
-        least = min(least, float(np.linalg.norm(one - other, axis=0).min(initial=math.inf)))
-    return least
+        for route, log in zip(plan.routes, logs, strict=True)
+    ]
+    for pair in combinations(flights, 2):
+        times = np.arange(max(f[0][0] for f in pair), min(f[0][-1] for f in pair), TIME_STEP)
+        one, other = (np.array([np.interp(times, f[0], axis) for axis in f[1:]]) for f in pair)
+        level, height = np.hypot(*(one - other)[:2]), np.abs(one - other)[2]
+        least = np.hypot(level, height).min(initial=least)
+        share = np.maximum(level / across, height / up).min(initial=share)
+    return float(least), float(share)

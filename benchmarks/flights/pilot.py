@@ -1,6 +1,7 @@
 """Does what an operator would: uploads a mission, arms in AUTO, and watches until it is down."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,7 @@ GLOBAL_POSITION_INT, SIM_STATE = 33, 108
 SILENCE = 30  # wall seconds after which the simulator is taken for dead
 SETTLING, MOST_TO_ARM = 45, 240  # simulated seconds; the filter needs the first to find itself
 MOVING, AIRBORNE, DOWN = 0.5, 5, 0.3  # m/s; metres above home
+SETTING_BAND = 20  # metres of height
 # The columns of a track.
 SECONDS, LAT, LON, HEIGHT, NORTH, EAST, SINK = range(7)
 
@@ -34,8 +36,15 @@ class Log:
 
 
 class Pilot:
-    def __init__(self, link: mavutil.mavfile, home_altitude: float) -> None:
-        self._link, self._ground = link, home_altitude
+    def __init__(
+        self,
+        link: mavutil.mavfile,
+        home_altitude: float,
+        settings_at: Callable[[float], Mapping[str, float]],
+    ) -> None:
+        """`settings_at` gives the simulator's parameters for a height above sea level."""
+        self._link, self._ground, self._settings_at = link, home_altitude, settings_at
+        self._set_for = -math.inf
         self._address = link.target_system, link.target_component
         self._now, self._texts = 0.0, []
 
@@ -90,6 +99,12 @@ class Pilot:
             while self._now < later:
                 self._next()
 
+    def _adjust(self, height: float) -> None:
+        if abs(height - self._set_for) > SETTING_BAND:
+            self._set_for = height
+            for name, value in self._settings_at(height).items():
+                self._link.param_set_send(name, value)
+
     def _watch(self, deadline: float) -> Log:
         states, photos, has_flown, landed = [], [], False, False
         while self._now < deadline and not landed:
@@ -101,6 +116,7 @@ class Pilot:
                 if states or np.linalg.norm(velocity) > MOVING:
                     place = message.lat_int / 1e7, message.lon_int / 1e7
                     states.append((self._now, *place, height, *velocity))
+                self._adjust(message.alt)
                 has_flown |= height > AIRBORNE
                 landed = has_flown and height < DOWN
         if not states:

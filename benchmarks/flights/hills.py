@@ -1,0 +1,48 @@
+"""Ground to fly over, and targets on it."""
+
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from pyproj import Transformer
+
+import dtop
+
+FIELD = 580  # metres above sea level
+HALF_WIDTH, CELL = 4000, 20  # metres
+EDGE = 400  # metres of a raster that are left for the turns
+
+
+def made_up_hills(path: Path, home: dtop.LatLon, seed: int) -> Path:
+    """They rise from a valley that runs east and west, as level as the simulator's ground."""
+    rng, across = np.random.default_rng(seed), np.arange(-HALF_WIDTH, HALF_WIDTH, CELL) + CELL / 2
+    x, y = np.meshgrid(across, -across)
+    hills = sum(
+        rng.uniform(80, 320) * np.exp(-((x - east) ** 2 + (y - north) ** 2) / (2 * width**2))
+        for east, north, width in rng.uniform((-2200, -2200, 250), (2200, 2200, 600), (7, 3))
+    )
+    heights = FIELD + hills * np.clip((np.abs(y) - 150) / 800, 0, 1)
+    with rasterio.open(
+        path,
+        "w",
+        "GTiff",
+        *heights.shape,
+        count=1,
+        dtype=heights.dtype,
+        crs=f"+proj=aeqd +lat_0={home.lat} +lon_0={home.lon} +datum=WGS84",
+        transform=rasterio.Affine(CELL, 0, -HALF_WIDTH, 0, -CELL, HALF_WIDTH),
+    ) as raster:
+        raster.write(heights, 1)
+    return path
+
+
+def davos_targets(path: Path, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Forty, all over the raster, and their scores."""
+    rng = np.random.default_rng(seed)
+    with rasterio.open(path) as raster:
+        (west, south, east, north), crs = raster.bounds, raster.crs
+    x, y = (
+        rng.uniform(low + EDGE, high - EDGE, 40) for low, high in ((west, east), (south, north))
+    )
+    lon, lat = Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform(x, y)
+    return np.column_stack([lat, lon]), rng.integers(1, 10, 40)
