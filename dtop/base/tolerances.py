@@ -27,6 +27,9 @@ BUDGET_SLACK = 1e-9
 # Metres by which a height may pass a limit, and metres of flight that this could save at most.
 HEIGHT_SLACK = 1e-6
 HEIGHT_SLACK_LENGTH = 0.01
+# Share of a cell by which its edges are moved. A runway may lie right along one, and rounding must
+# not decide which side it is on.
+CELL_SHIFT = 1e-6
 
 # Lengths and profits are rounded to these shares of their range. Their sums are then exact in
 # any order, so ties stay ties and every kernel agrees on which routes fit.

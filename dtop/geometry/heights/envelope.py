@@ -55,9 +55,8 @@ def _without_dips(heights: Floats, width: int) -> Floats:
     """Each is filled up to where it is this many stations wide. The ends stay as they are."""
     from scipy.ndimage import grey_closing
 
-    return np.asarray(grey_closing(np.pad(heights, width, constant_values=-1e9), width))[
-        width:-width
-    ]
+    padded = np.pad(heights, width, constant_values=-1e9)
+    return np.asarray(grey_closing(padded, (width,)))[width:-width]
 
 
 def _corners(runs: Floats, heights: Floats) -> list[int]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.places import LatLon, Point
 
@@ -41,7 +42,8 @@ class Terrain:
     def look_up(self, points: Floats, values: NDArray[np.int16] | None = None) -> Floats:
         """The height of each point's cell, or its entry among `values` of the same shape."""
         values = self.heights if values is None else values
-        columns, rows = np.moveaxis(np.floor((points - self.corner) / self.cell), -1, 0)
+        places = (points - self.corner) / self.cell + tolerances.CELL_SHIFT
+        columns, rows = np.moveaxis(np.floor(places), -1, 0)
         inside = (rows >= 0) & (rows < len(values)) & (columns >= 0) & (columns < values.shape[1])
         found = np.full(inside.shape, float(OUTSIDE))
         found[inside] = values[rows[inside].astype(int), columns[inside].astype(int)]
