@@ -13,7 +13,8 @@ from dtop.model.sortie import Sortie
 from dtop.model.timeline import Timeline, timeline_of
 
 EARLY = 0.95  # of the planned time since the launch; late is as much slower
-LEAST_STEP, STEP_SHARE = 10, 0.1  # metres, and of the separation over the ground
+STEP_SHARE = 0.1  # of the separation over the ground, between samples
+LEAST_STEP, MOST_STEP = 10, 50  # metres
 MOST_PAIRS = 4_000_000  # of samples, at one time
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
@@ -40,7 +41,7 @@ class Passage(NamedTuple):
 
 def timeline_for(sortie: Sortie, across: float) -> Timeline:
     """Fine enough for this separation over the ground."""
-    return timeline_of(sortie, max(LEAST_STEP, STEP_SHARE * across))
+    return timeline_of(sortie, min(max(LEAST_STEP, STEP_SHARE * across), MOST_STEP))
 
 
 def near_samples(one: Passage, other: Passage, across: float) -> Iterator[Pairs]:

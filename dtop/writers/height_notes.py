@@ -6,6 +6,7 @@ import numpy as np
 
 from dtop.base.wording import distance, printable
 from dtop.flight_profile import lands
+from dtop.geometry.heights.schedule import LAUNCH_ERROR
 from dtop.model.plan import Plan, Status
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.model.timeline import timeline_of
@@ -33,8 +34,8 @@ def height_notes(result: Plan) -> Iterator[str]:
         return
     across, up = map(distance, flight.separation)
     yield (
-        f"Launched at these times, the aircraft stay {across} apart, or {up} in height, "
-        "even if any runs 5% early or late."
+        f"Launched within {LAUNCH_ERROR} s of these times, the aircraft stay {across} apart, or "
+        f"{up} in height, even if any runs 5% early or late."
     )
     if not result.problem.terrain:
         for route in (route for route in result.routes if route.heights):
@@ -83,7 +84,8 @@ def _terrain(result: Plan) -> Iterator[str]:
     if rise * COLD_SHARE > NOTABLE_SHARE * problem.flight.altitude:
         yield (
             f"Take care: {rise:,.0f} m above its launch point, an aircraft that goes by its "
-            f"barometer is {rise * COLD_SHARE:.0f} m too low in air 10 degrees C colder than it assumes."
+            f"barometer is {rise * COLD_SHARE:.0f} m too low if the air is 10 degrees Celsius "
+            "colder than it assumes."
         )
     for words in dict.fromkeys(words for sortie in sorties for words in low_passes(sortie)):
         yield f"Take care: {words}"

@@ -22,7 +22,7 @@ LAYER_COST = 30  # for each aircraft and layer, since a camera would rather be a
 WAITING_COST = 0.1  # for each aircraft and second
 # Kept on top of the separation, for each aircraft, since none flies just as planned.
 STRAYING, HEIGHT_ERROR = 25, 5  # metres
-HEIGHT_LAG, LAUNCH_ERROR = 3, 2  # seconds by which a climb may lead or lag, and a launch
+HEIGHT_LAG, LAUNCH_ERROR = 3, 3  # seconds by which a climb may lead or lag, and a launch
 TIME_ERROR = 0.01  # of the time flown, since a mission cuts its turns
 OVERSHOOT = 15  # metres above the end of the climb, at any time before it
 BEAM_WORK, WIDEST_BEAM = 1_000_000, 2000  # enough to try every schedule of four aircraft
