@@ -45,12 +45,7 @@ class HillSolve:
         stops, best = self._stops, self._best
         if stops.stranded or not len(stops):
             return solve_level(stops, self._settings, (), self._begun)
-        self._climb(
-            FIRST_SHARE,
-            lambda own, limits: own.improve(
-                stops.columns_for(earlier), FIRST_ROUNDS, self._goal(), limits
-            ),
-        )
+        self._climb(FIRST_SHARE, partial(self._begin, stops.columns_for(earlier)))
         level = self._level(best.routes(best.plan) or earlier)
         if flights := level.outcome.flights:
             with suppress(KeyboardInterrupt):
@@ -79,6 +74,9 @@ class HillSolve:
         self._nodes += level.effort.nodes
         self._note(level.status)
         return level
+
+    def _begin(self, start: Sequence[Column], climber: Climber, limits: Limits) -> None:
+        climber.improve(start, FIRST_ROUNDS, self._goal(), limits)
 
     def _finish(self, start: Sequence[Column], climber: Climber, limits: Limits) -> None:
         climber.improve(start, LAST_ROUNDS, self._goal(), limits)
