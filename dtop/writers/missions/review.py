@@ -151,9 +151,10 @@ def _rates(mission: Mission, profile: FlightProfile) -> Iterator[str]:
     autopilot, heights = AUTOPILOTS[profile.autopilot], mission.sortie.heights
     rises, steps = np.diff(heights.values), np.diff(heights.distances)
     rates = mission.sortie.aircraft.cruise_speed * rises / np.hypot(rises, steps).clip(1e-3)
-    if rates.max() > autopilot.climb_rate or -rates.min() > autopilot.sink_rate:
+    up, down = rates.max(initial=0), abs(rates.min(initial=0))
+    if up > autopilot.climb_rate or down > autopilot.sink_rate:
         yield (
-            f"it climbs at {rates.max():.1f} m/s and sinks at {abs(rates.min()):.1f}, where "
+            f"it climbs at {up:.1f} m/s and sinks at {down:.1f}, where "
             f"{autopilot.title} allows {autopilot.climb_rate:g} and {autopilot.sink_rate:g} by "
             f"default. It would not keep its heights. Raise {autopilot.rate_settings}, or plan "
             "with a lower climb_rate or descent_angle."
