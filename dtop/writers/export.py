@@ -20,6 +20,7 @@ from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission, build_mission
 from dtop.writers.missions.refitting import with_separation
 from dtop.writers.missions.team import Team
+from dtop.writers.names import mission_ending
 
 if TYPE_CHECKING:
     from dtop.writers.missions.fences import Fence
@@ -57,7 +58,7 @@ def mission_paths(problem: Problem, path: Path, vehicles: Sequence[int]) -> list
     """A mission of one vehicle among several has its number."""
     if scene_of(problem).vehicles == 1:
         return [path]
-    return [path.with_stem(f"{path.stem}-{vehicle + 1}") for vehicle in vehicles]
+    return [path.with_stem(path.stem + mission_ending(vehicle)) for vehicle in vehicles]
 
 
 def possible_flyers(problem: Problem) -> Sequence[int]:

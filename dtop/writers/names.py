@@ -32,3 +32,8 @@ def compass(problem: Problem, heading: float, at: Point) -> str:
     projection = scene_of(problem).projection
     assert projection is not None
     return f"{round(projection.compass(heading, at)) % 360:03}"
+
+
+def mission_ending(vehicle: int) -> str:
+    """Of its file's stem, in a fleet."""
+    return f"-{vehicle + 1}"

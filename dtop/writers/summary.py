@@ -21,11 +21,16 @@ VERDICTS = {
 }
 
 
+def verdict(result: Plan) -> str:
+    """Over terrain a gap may stay though no limit was set."""
+    is_hilly = result.status is Status.GAP_LIMIT and result.problem.terrain
+    return "not proven" if is_hilly else VERDICTS[result.status]
+
+
 def headline(result: Plan) -> str:
     if result.status is Status.INFEASIBLE:
         return "No plan: infeasible"
-    is_hilly = result.status is Status.GAP_LIMIT and result.problem.terrain
-    line = f"Score {amount(result.score)}: {'not proven' if is_hilly else VERDICTS[result.status]}"
+    line = f"Score {amount(result.score)}: {verdict(result)}"
     if result.status is Status.OPTIMAL:
         return line
     return f"{line}, bound {amount(result.bound)}, gap {result.gap:.2%}"

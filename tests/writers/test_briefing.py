@@ -184,3 +184,16 @@ def test_unknown_ground_is_a_gap_in_the_heights_and_in_the_shading():
     relief = relief_of(holed, frame)
     assert (relief.lowest, relief.highest) == pytest.approx((1000, 1150), abs=5)
     assert relief_of(replace(terrain, heights=np.full_like(cells, MISSING)), frame) is None
+
+
+def test_a_team_is_told_whose_mission_each_file_is(tmp_path):
+    with pytest.warns(dtop.Notice):
+        paths = survey().export(tmp_path / "m.plan")
+    page = briefing_page(survey())
+    for route, path in zip(survey().routes, paths, strict=True):
+        assert f"{path.stem.removeprefix('m')} for vehicle {route.vehicle}" in page
+
+
+def test_a_gap_over_terrain_is_not_put_down_to_a_limit():
+    unproven = replace(briefings.over_a_ridge(), status=dtop.Status.GAP_LIMIT, bound=2)
+    assert "not proven, gap 50.00%" in briefing_page(unproven)

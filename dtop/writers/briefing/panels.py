@@ -9,8 +9,8 @@ from dtop.model.plan import Plan, Status
 from dtop.problem import Problem, scene_of
 from dtop.writers.briefing.flights import Flight, is_timed
 from dtop.writers.briefing.relief import TINTS, Relief
-from dtop.writers.names import compass, target_name
-from dtop.writers.summary import VERDICTS, headline, remarks
+from dtop.writers.names import compass, mission_ending, target_name, vehicle_name
+from dtop.writers.summary import headline, remarks, verdict
 
 WARNING = "Take care:"  # how those remarks begin that the crew must not miss
 
@@ -19,11 +19,11 @@ def score(result: Plan) -> str:
     if result.status is Status.INFEASIBLE:
         return f"<strong>{headline(result)}</strong>"
     is_proven = result.status is Status.OPTIMAL
-    verdict = VERDICTS[result.status] + ("" if is_proven else f", gap {result.gap:.2%}")
+    words = verdict(result) + ("" if is_proven else f", gap {result.gap:.2%}")
     return (
         f"<strong>Score {amount(result.score)}</strong> "
         f'<span title="No plan can score more">bound {amount(result.bound)}</span> '
-        f'<span class="verdict{" proven" * is_proven}">{verdict}</span>'
+        f'<span class="verdict{" proven" * is_proven}">{words}</span>'
     )
 
 
@@ -31,10 +31,22 @@ def notes(result: Plan) -> str:
     lines = remarks(result)
     if result.routes and result.problem.flight is None:
         lines.append("The plan has no altitude, so no heights are shown.")
+    if len(result.routes) > 1 and result.problem.flight:
+        lines.append(_mission_files(result))
     warnings = [f"<mark>{escape(line)}</mark>" for line in lines if line.startswith(WARNING)]
     others = [escape(line) for line in lines if not line.startswith(WARNING)]
     items = "".join(f"<li>{line}</li>\n" for line in [*warnings, *others])
     return items and f"<h2>Notes</h2>\n<ul>\n{items}</ul>"
+
+
+def _mission_files(result: Plan) -> str:
+    """Vehicles count from 0, and a crew must not give a mission another one's launch time."""
+    ends = (
+        f"{mission_ending(own.vehicle)} for vehicle "
+        + printable(vehicle_name(result.problem, own.vehicle))
+        for own in result.routes
+    )
+    return f"The names of the mission files end in {', '.join(ends)}."
 
 
 def ground(problem: Problem) -> str:
