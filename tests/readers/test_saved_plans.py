@@ -133,10 +133,10 @@ def test_format_3_opens_whole(tmp_path):
     assert dtop.load(tmp_path / "again.json") == result
 
 
-@pytest.mark.parametrize("kind", ["runway", "vtol"])
-def test_format_4_opens_whole(kind):
-    """It also pins the climb, the loiters and the approach, against which plans are verified."""
-    path = PLANS / f"format-4-{kind}.json"
+@pytest.mark.parametrize("kind", ["4-runway", "4-vtol", "5-terrain", "5-layers"])
+def test_a_plan_with_a_flight_opens_whole(kind):
+    """It also pins the climb, the loiters, the corridor and all else that verifies a plan."""
+    path = PLANS / f"format-{kind}.json"
     result, stated = dtop.load(path), json.loads(path.read_text())
     dtop.verify(result)
     again = json.loads(dumps(result))
