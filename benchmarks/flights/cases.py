@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import dtop
-from benchmarks.flights.hills import davos_targets, made_up_hills
+from benchmarks.flights.hills import made_up_hills
 from dtop.base.units import turn_radius
 from dtop.problem import as_keywords
 
@@ -76,14 +76,13 @@ def wind_farm() -> dtop.Problem:
     )
 
 
-def davos(seed: int, minutes: float) -> dtop.Problem:
-    raster = Path(os.environ["DTOP_DATA"]) / "terrain" / "davosdorf.tif"
-    return dtop.Problem(
-        *davos_targets(raster, seed),
-        start=dtop.LatLon(46.807, 9.8415),
+def davos() -> dtop.Problem:
+    return dtop.read(
+        EXAMPLES / "davos.csv",
+        start=(46.807, 9.8415),
         vehicles=3,
-        terrain=raster,
-        **aircraft(minutes, 18, 25),
+        terrain=Path(os.environ["DTOP_DATA"]) / "terrain" / "davosdorf.tif",
+        **aircraft(16, 18, 25),
         **runway(20, 60, approach_altitude=40),
     )
 
@@ -120,7 +119,7 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "vtol": lambda: scattered(
         3, 20, 1500, (40,), **aircraft(7, 23, 30), **runway(45, 70, approach_altitude=30, vtol=True)
     ),
-    "davos": lambda: davos(1, 18),
+    "davos": davos,
 }
 HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
     "wind-farm": wind_farm,

@@ -1,16 +1,14 @@
-"""Ground to fly over, and targets on it."""
+"""Ground to fly over."""
 
 from pathlib import Path
 
 import numpy as np
 import rasterio
-from pyproj import Transformer
 
 import dtop
 
 FIELD = 580  # metres above sea level
 HALF_WIDTH, CELL = 4000, 20  # metres
-EDGE = 400  # metres of a raster that are left for the turns
 
 
 def made_up_hills(path: Path, home: dtop.LatLon, seed: int) -> Path:
@@ -34,15 +32,3 @@ def made_up_hills(path: Path, home: dtop.LatLon, seed: int) -> Path:
     ) as raster:
         raster.write(heights, 1)
     return path
-
-
-def davos_targets(path: Path, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Forty, all over the raster, and their scores."""
-    rng = np.random.default_rng(seed)
-    with rasterio.open(path) as raster:
-        (west, south, east, north), crs = raster.bounds, raster.crs
-    x, y = (
-        rng.uniform(low + EDGE, high - EDGE, 40) for low, high in ((west, east), (south, north))
-    )
-    lon, lat = Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform(x, y)
-    return np.column_stack([lat, lon]), rng.integers(1, 10, 40)
