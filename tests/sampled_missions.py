@@ -1,0 +1,154 @@
+"""Missions as their files have them, sampled every 5 m. Nothing here comes from dtop's geometry."""
+
+import math
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from pyproj import Transformer
+from scipy.spatial import KDTree
+
+from benchmarks.flights.uploads import read_upload
+from tests.rasters import plane_of, rasterio
+
+STEP = 5
+WAYPOINT, TURNS, TIMED, LAND, TAKEOFF, VTOL_TAKEOFF, VTOL_LAND = 16, 18, 19, 21, 22, 84, 85
+
+
+class Raster:
+    def __init__(self, path, origin):
+        with rasterio.open(path) as dataset:
+            self._heights, self._to_pixels = dataset.read(1), ~dataset.transform
+            self._to_map = Transformer.from_crs(plane_of(origin), dataset.crs, always_xy=True)
+
+    def __call__(self, points):
+        columns, rows = np.reshape(self._to_pixels, (3, 3))[:2] @ [
+            *self._to_map.transform(*np.transpose(points)),
+            np.ones(len(points)),
+        ]
+        assert min(np.min(rows), np.min(columns)) >= 0
+        return self._heights[np.int_(rows), np.int_(columns)]
+
+
+class Sampled(NamedTuple):
+    points: np.ndarray
+    heights: np.ndarray  # above sea level
+    seconds: np.ndarray  # from its own launch
+    is_cruise: np.ndarray
+    air_length: float  # in space
+    slopes: np.ndarray  # in degrees, over the ground and through the air, of all but hovering
+
+
+def plane_points(origin, latlon):
+    to_plane = Transformer.from_crs("OGC:CRS84", plane_of(origin), always_xy=True)
+    return np.transpose(to_plane.transform(*np.transpose(latlon)[::-1]))
+
+
+def air_lengths(steps, speed, wind):
+    """By the triangle of velocities."""
+    along, room = steps @ wind, speed**2 - np.dot(wind, wind)
+    return speed * (np.sqrt(along**2 + room * (steps**2).sum(axis=1)) - along) / room
+
+
+def corners_of(path, origin, speed, wind):
+    """Rows of (x, y, height above home, the command that leads there)."""
+    home, *rows = (row for row in read_upload(path).mission if row.frame != 2)
+    assert {row.frame for row in rows} == {3}
+    places = plane_points(origin, [row.parameters[4:6] for row in (home, *rows)])
+    corners, is_way_out = [(*places[0], 0, TAKEOFF)], False
+    for row, place in zip(rows, places[1:], strict=True):
+        height = row.parameters[6]
+        if row.command in (TURNS, TIMED):
+            arm = complex(*(corners[-1][:2] - place))
+            turns = -np.sign(row.parameters[2]) * np.linspace(0, math.tau, 201)
+            circle = place + (arm * np.exp(1j * turns)).view(float).reshape(-1, 2)
+            lap = air_lengths(np.diff(circle, axis=0), speed, wind).sum() / speed
+            laps = (
+                round(row.parameters[0] / lap)
+                if row.command == TIMED
+                else int(row.parameters[0]) + 1
+            )
+            corners += [(*point, height, WAYPOINT) for point in circle[1:]] * laps
+        elif row.command == VTOL_TAKEOFF:
+            corners.append((*places[0], height, VTOL_TAKEOFF))
+        elif row.command == VTOL_LAND:
+            corners += [(*place, corners[-1][2], LAND), (*place, height, VTOL_LAND)]
+        elif not is_way_out:  # ArduPlane only points at the waypoint after a loiter
+            corners.append((*place, height, row.command))
+        is_way_out = row.command == TURNS
+    return np.array(corners)
+
+
+def sampled(path, origin, ground, speed, wind):
+    corners = corners_of(path, origin, speed, wind)
+    corners[:, 2] += ground(corners[:1, :2])
+    steps, commands = np.diff(corners[:, :3], axis=0), corners[1:, 3]
+    level, rises = np.hypot(*steps[:, :2].T), steps[:, 2]
+    through_air = air_lengths(steps[:, :2], speed, wind)
+    seconds = np.hypot(through_air, rises) / speed
+    # The times of docs/missions.md.
+    at = {own: commands == own for own in (TAKEOFF, LAND, VTOL_TAKEOFF, VTOL_LAND)}
+    headwind = speed * (1 - level[at[TAKEOFF]] / through_air[at[TAKEOFF]])
+    seconds[at[TAKEOFF]] = 1 + level[at[TAKEOFF]] / (max(speed, 24) - headwind)
+    seconds[at[VTOL_TAKEOFF]] = 2.5 + rises[at[VTOL_TAKEOFF]] / 2.5
+    seconds[at[VTOL_LAND]] = 20 - rises[at[VTOL_LAND]] / 1.5
+    if not at[VTOL_LAND].any():
+        seconds[at[LAND]] = (level[at[LAND]] - 35) / 17
+
+    flown = np.append(0, np.hypot(level, rises).cumsum())
+    marks = np.union1d(flown, np.arange(0, flown[-1], STEP))
+    x, y, heights, times = (
+        np.interp(marks, flown, own) for own in (*corners[:, :3].T, np.append(0, seconds.cumsum()))
+    )
+    # The approach is the straight line on which the mission ends.
+    cruise = flown[1 + np.flatnonzero(commands == WAYPOINT)]
+    if len(final := np.flatnonzero(at[LAND])):
+        before, last = (complex(*steps[i, :2]) for i in (final[0] - 1, final[0]))
+        is_descent = abs(np.angle(last / (before or last))) < 1e-3 and rises[final[0] - 1] < 0
+        cruise = cruise[: -1 if is_descent else None]
+    moving = level > 0.01
+    runs = np.where(at[LAND], level, np.minimum(level, through_air))  # a glide is over the ground
+    slopes = np.degrees(np.arctan2(rises[moving], runs[moving]))
+    is_cruise = (cruise[0] <= marks) & (marks <= cruise[-1])
+    air_length = np.hypot(through_air, rises)[moving].sum()
+    slopes = slopes[commands[moving] != TAKEOFF]
+    return Sampled(np.column_stack([x, y]), heights, times, is_cruise, air_length, slopes)
+
+
+def conflicts(one, other, delay, separation):
+    """Pairs of samples that are too close, and at which both could be at one moment."""
+    near = KDTree(one.points).sparse_distance_matrix(
+        KDTree(other.points), separation[0], output_type="ndarray"
+    )
+    mine, theirs = one.seconds[near["i"]], other.seconds[near["j"]]
+    meet = (0.95 * mine <= delay + 1.05 * theirs) & (delay + 0.95 * theirs <= 1.05 * mine)
+    return (
+        meet & (np.abs(one.heights[near["i"]] - other.heights[near["j"]]) < separation[1])
+    ).sum()
+
+
+def check_missions(result, paths, ground):
+    """The clearance, the ceiling, the slopes, the budgets, the zones and the separation."""
+    problem, flight, flights = result.problem, result.problem.flight, []
+    for route, path in zip(result.routes, paths, strict=True):
+        own = None if isinstance(problem.vehicles, int) else problem.vehicles[route.vehicle]
+        speed, budget = (getattr(own, k, None) or getattr(problem, k) for k in ("speed", "budget"))
+        flown = sampled(path, problem.start, ground, speed, np.array(problem.wind or (0, 0)))
+        above, line = flown.heights - ground(flown.points), shapely.LineString(flown.points)
+        assert above[flown.is_cruise].min() >= flight.altitude - 1e-6
+        assert above.min() > -3  # next to a runway, the raster's own steps
+        assert abs(above[-1]) < 0.01 or flight.landing_heading is None
+        assert flight.max_altitude is None or flown.heights.max() <= flight.max_altitude + 1e-3
+        assert flown.slopes.max() <= flight.climb_angle
+        assert -flown.slopes.min() <= max(flight.descent_angle, flight.glide_slope) + 0.01
+        assert max(flown.air_length, speed * flown.seconds[-1]) <= budget
+        targets = shapely.points(plane_points(problem.start, problem.targets[list(route.targets)]))
+        assert shapely.distance(line, targets).max() < 0.1
+        for ring in problem.keep_out:
+            zone = shapely.Polygon(plane_points(problem.start, ring))
+            assert zone.distance(line) >= problem.clearance
+        flights.append((flown, route.launch))
+    for (one, first), (other, second) in combinations(flights if flight.separation else [], 2):
+        assert not conflicts(one, other, second - first, flight.separation)
+    return [flown for flown, _ in flights]
