@@ -1,0 +1,112 @@
+"""Launch delays and height layers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import dtop
+from dtop.geometry.heights import schedule
+from tests.hills import written
+from tests.missions import PLANE, placed, profile
+from tests.sampled_missions import check_missions
+
+
+def sea(points):
+    return np.zeros(len(points))
+
+
+def team(seed, vehicles, separation=(50, 15), **keywords):
+    rng, flight = np.random.default_rng(seed), profile(approach_altitude=30, separation=separation)
+    targets = rng.uniform(-900, 900, (5 * vehicles, 2))
+    problem = placed(targets, **{"vehicles": vehicles, "budget": 3800, "flight": flight} | keywords)
+    return dtop.solve(problem, headings=4, gap=0.1, threads=1)
+
+
+def tops(result):
+    return sorted(max((h for _, h in route.heights), default=50) for route in result.routes)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_teams_keep_their_separation_in_their_missions(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    separation = rng.choice([20, 100, 400]), rng.choice([10, 30])
+    stays = rng.choice([0, 0, 0, 40], 5 * (vehicles := int(rng.integers(3, 6))))
+    result = team(seed, vehicles, separation, wind=rng.uniform(-4, 4, 2), service_times=stays)
+    paths, said = written(result, tmp_path / "m.plan")
+    assert len(check_missions(result, paths, sea)) > 2
+    assert "collide" not in said
+    assert min(route.launch for route in result.routes) == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_aircraft_waits_much_longer_than_it_must(seed, monkeypatch):
+    """With none of the allowances for flying, a few seconds less are unsafe."""
+    for name in ("STRAYING", "HEIGHT_ERROR", "HEIGHT_LAG", "LAUNCH_ERROR", "TIME_ERROR"):
+        monkeypatch.setattr(schedule, name, 0)
+    monkeypatch.setattr(schedule, "OVERSHOOT", 0)
+    result = team(seed, 3)
+    last = max(result.routes, key=lambda route: route.launch)
+    others = [route for route in result.routes if route is not last]
+    for launch in range(0, int(last.launch), 1 + int(last.launch) // 8):
+        with pytest.raises(dtop.InvalidPlan, match="separation"):
+            dtop.verify(replace(result, routes=[*others, replace(last, launch=launch)]))
+
+
+def neighbours(**keywords):
+    """From two fields to one place, where both stay for ten minutes."""
+    fleet = [dtop.Vehicle(), dtop.Vehicle(start=PLANE.to_latlon((0, 3000)))]
+    setup = {"budget": 17_500, "flight": profile(separation=(50, 15))} | keywords
+    return dtop.solve(
+        placed([(900, 1500), (920, 1500)], vehicles=fleet, service_times=600, **setup)
+    )
+
+
+def test_a_layer_is_used_where_it_saves_a_long_wait(tmp_path):
+    result = neighbours()
+    assert [route.launch for route in result.routes] == [0, 0]
+    assert tops(result) == pytest.approx([50, 75])
+    assert "flies up to 75 m above the launch point" in str(result)
+    assert check_missions(result, written(result, tmp_path / "m.plan")[0], sea)
+
+
+def test_under_a_low_ceiling_the_aircraft_wait_instead():
+    result = neighbours(flight=profile(separation=(50, 15), max_altitude=60))
+    assert tops(result) == [50, 50]
+    assert 600 < max(route.launch for route in result.routes) < 700
+
+
+def test_aircraft_that_never_meet_get_neither_a_delay_nor_a_layer():
+    fleet = [dtop.Vehicle(), dtop.Vehicle(start=PLANE.to_latlon((0, 5000)))]
+    flight = profile(separation=(50, 15))
+    result = dtop.solve(placed([(900, 0), (900, 5000)], vehicles=fleet, flight=flight))
+    assert [(route.launch, route.heights) for route in result.routes] == [(0, ())] * 2
+
+
+def test_separation_changes_neither_the_routes_nor_the_proof():
+    apart, together = team(1, 3), team(1, 3, separation=None)
+    assert (apart.score, apart.bound, apart.status) == (
+        together.score,
+        together.bound,
+        together.status,
+    )
+    assert tuple(replace(route, heights=(), launch=0) for route in apart.routes) == together.routes
+
+
+def test_with_no_landing_the_plan_says_where_the_separation_ends(tmp_path):
+    result = team(0, 2, flight=dtop.FlightProfile(50, separation=(50, 15)))
+    for text in (str(result), written(result, tmp_path / "m.plan")[1]):
+        assert "the separation holds only up to each mission's last waypoint" in text
+
+
+@pytest.mark.parametrize(
+    "value", [50, (50,), (50, 15, 3), (0, 15), (50, -1), (50, np.nan), "50,15"]
+)
+def test_a_separation_is_two_lengths(value):
+    with pytest.raises(dtop.InputError, match="separation"):
+        profile(separation=value)
+
+
+def test_too_large_a_team_is_refused():
+    with pytest.raises(dtop.InputError, match="at most 60 aircraft"):
+        team(0, 61)
