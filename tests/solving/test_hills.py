@@ -122,6 +122,17 @@ def test_a_plan_that_the_hills_spoil_keeps_the_bound_and_is_not_optimal(mountain
     assert dtop.solve(over(mountain, [PEAK], required=[0], budget=7000)).status == "infeasible"
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_every_dip_has_a_level_bottom(seed, tmp_path):
+    """ArduPlane turns early onto the way up, and would stay 20 m over a sharp one."""
+    problem, _ = random_day(seed, tmp_path)
+    for route in dtop.solve(problem, threads=1).routes:
+        speed = scene_of(problem).aircraft(route.vehicle).speed
+        distances, heights = np.transpose(route.heights)
+        before, after = (np.interp(distances + 9 * s * speed, distances, heights) for s in (-1, 1))
+        assert (np.minimum(before, after) - heights).max() < 2
+
+
 def test_ground_over_the_ceiling_is_flown_round(mountain, tmp_path):
     flight = profile(approach_altitude=30, max_altitude=FIELD + 150)
     problem = over(mountain, [(300, 2700), (2700, 300), (1500, 900)], budget=12_000, flight=flight)

@@ -16,6 +16,7 @@ from dtop.scene.terrain.ground import SMOOTHING
 
 DEEPEST_DIP = 20  # metres; the aircraft does not follow the ground into a shallower one
 SHORTEST_DIP = 20  # seconds that it stays at the bottom; an autopilot cuts across a sharper one
+CLOSE_FIT = 0.05  # metres
 
 
 def floors_of(sortie: Sortie, stations: Stations) -> Floats:
@@ -36,8 +37,11 @@ def with_heights(problem: Problem, route: Route, layer: float = 0) -> Route:
     wanted = np.minimum(floors + layer, highest)
     wanted[0], wanted[-1] = climb.top, approach.top if approach else wanted[-1]
     width = math.ceil(SHORTEST_DIP * sortie.aircraft.cruise_speed / STATION_STEP)
-    heights = _without_dips(envelope(runs, wanted, slopes), width)
-    kept = _corners(runs, heights)
+    heights = envelope(runs, wanted, slopes)
+    # Fewer slopes may give a dip a sharp bottom again, so the second pass only mends those.
+    for under, over in ((SMOOTHING - CLOSE_FIT, DEEPEST_DIP), (CLOSE_FIT, SMOOTHING)):
+        kept = _corners(runs, heights := _without_dips(heights, width), under, over)
+        heights = np.interp(runs, runs[kept], heights[kept])
     knots = zip(
         (stations.distances[kept] + climb.length).tolist(), heights[kept].tolist(), strict=True
     )
@@ -59,15 +63,15 @@ def _without_dips(heights: Floats, width: int) -> Floats:
     return np.asarray(grey_closing(padded, (width,)))[width:-width]
 
 
-def _corners(runs: Floats, heights: Floats) -> list[int]:
-    """Few stations, between which even slopes stay near these heights. None is any steeper."""
+def _corners(runs: Floats, heights: Floats, under: float, over: float) -> list[int]:
+    """Few stations, between which even slopes stay so near these heights. None is any steeper."""
     kept, spans = [0, len(runs) - 1], [(0, len(runs) - 1)]
     while spans:
         first, last = spans.pop()
         own, ends = slice(first, last + 1), [first, last]
         above = heights[own] - np.interp(runs[own], runs[ends], heights[ends])
-        if above.max() > SMOOTHING or -above.min() > DEEPEST_DIP:
-            cut = first + int(above.argmax() if above.max() > SMOOTHING else above.argmin())
+        if above.max() > under or -above.min() > over:
+            cut = first + int(above.argmax() if above.max() > under else above.argmin())
             if first < cut < last:
                 kept.append(cut)
                 spans += [(first, cut), (cut, last)]
