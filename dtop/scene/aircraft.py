@@ -1,5 +1,6 @@
 """A vehicle with nothing left open, in the plane."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -47,6 +48,13 @@ class Terminal(NamedTuple):
     def bearing(self) -> float:
         """From the ground to the joint."""
         return math.atan2(self.joint[1] - self.ground[1], self.joint[0] - self.ground[0])
+
+    def drift_at(self, runs: Floats) -> Floats:
+        """How far a crosswind may take it to the left of its line, so far from the runway."""
+        if self.blown is None:
+            return np.zeros(len(runs))
+        blown = (complex(*self.blown) - complex(*self.ground)) / cmath.rect(1, self.bearing)
+        return blown.imag * np.minimum(runs / blown.real, 1)
 
 
 @dataclass(frozen=True)

@@ -83,6 +83,17 @@ def test_aircraft_that_never_meet_get_neither_a_delay_nor_a_layer():
     assert [(route.launch, route.heights) for route in result.routes] == [(0, ())] * 2
 
 
+@pytest.mark.parametrize(("wind", "waits"), [((-7, 0), False), ((0, -7), True), ((0, 7), True)])
+def test_a_climb_that_may_drift_onto_another_waits(wind, waits):
+    """Two runways lie side by side, each with a target straight ahead."""
+    fleet = [dtop.Vehicle(), dtop.Vehicle(start=PLANE.to_latlon((0, 180)))]
+    setup = {"end": dtop.ANYWHERE, "flight": dtop.FlightProfile(100, separation=(50, 15))}
+    problem = placed([(1500, -900), (1500, 1080)], vehicles=fleet, wind=wind, budget=3200, **setup)
+    routes = dtop.solve(problem).routes
+    assert [route.targets for route in routes] == [(0,), (1,)]
+    assert any(route.launch for route in routes) == waits
+
+
 def test_separation_changes_neither_the_routes_nor_the_proof():
     apart, together = team(1, 3), team(1, 3, separation=None)
     assert (apart.score, apart.bound, apart.status) == (

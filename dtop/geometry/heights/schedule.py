@@ -12,9 +12,11 @@ from dtop.base.arrays import Flags, Floats
 from dtop.geometry.heights.envelope import with_heights
 from dtop.model.encounters import Passage, near_samples, timeline_for, unsafe_delays
 from dtop.model.sortie import planned_sortie
+from dtop.model.timeline import Timeline
 from dtop.model.verification import is_within_budget
 from dtop.problem import Problem
 from dtop.route import Route
+from dtop.scene.aircraft import Terminal
 
 MOST_LAYERS = 4
 # What a schedule costs, in seconds until its last launch.
@@ -57,21 +59,34 @@ def _layers(problem: Problem, route: Route, step: float, count: int) -> list[Rou
 
 
 def _widened(problem: Problem, route: Route, across: float) -> Passage:
-    timeline = timeline_for(planned_sortie(problem, route), across)
+    timeline = timeline_for(sortie := planned_sortie(problem, route), across)
     exact, seconds, heights = Passage.along(timeline), timeline.seconds, timeline.heights
     shifted = [
         np.interp(seconds + own * HEIGHT_LAG, seconds, heights) for own in (-1, -0.5, 0.5, 1)
     ]
     highest = np.maximum.reduce([exact.highest, *shifted])
     highest[: timeline.cruise.start] = heights[timeline.cruise.start] + OVERSHOOT
+    assert sortie.aircraft.climb is not None
+    points, samples = _with_drift(sortie.aircraft.climb, timeline)
     return Passage(
-        exact.points,
+        points,
         exact.slack + STRAYING,
-        np.minimum.reduce([exact.lowest, *shifted]) - HEIGHT_ERROR,
-        highest + HEIGHT_ERROR,
-        exact.earliest * (1 - TIME_ERROR) - LAUNCH_ERROR,
-        exact.latest * (1 + TIME_ERROR) + LAUNCH_ERROR,
+        np.minimum.reduce([exact.lowest, *shifted])[samples] - HEIGHT_ERROR,
+        highest[samples] + HEIGHT_ERROR,
+        exact.earliest[samples] * (1 - TIME_ERROR) - LAUNCH_ERROR,
+        exact.latest[samples] * (1 + TIME_ERROR) + LAUNCH_ERROR,
     )
+
+
+def _with_drift(climb: Terminal, timeline: Timeline) -> tuple[Floats, list[int]]:
+    """Its points, after those that a crosswind may blow its climb to; and each one's sample."""
+    line = timeline.points[: timeline.cruise.start + 1]
+    drift = climb.drift_at(np.hypot(*(line - climb.ground).T))
+    count = math.ceil(np.abs(drift).max() / STRAYING - 0.5)
+    aside = drift[:, None] * (-math.sin(climb.bearing), math.cos(climb.bearing))
+    blown = [line + aside * (step + 1) / count for step in range(count)]
+    samples = [*range(len(line))] * count + [*range(len(timeline.points))]
+    return np.vstack([*blown, timeline.points]), samples
 
 
 class _Delays:

@@ -87,11 +87,8 @@ def _fan(terminal: Terminal, ground: Ground) -> tuple[Floats, Floats, Floats]:
     corners, tops, _ = np.transpose(terminal.stages)
     runs = np.linspace(0, corners[-1], math.ceil(corners[-1] / STATION_STEP) + 1)[1:]
     home, ahead = complex(*terminal.ground), np.exp(1j * terminal.bearing)
-    left = right = np.minimum(SPREAD * runs, ground.corridor)
-    if terminal.blown:
-        blown = (complex(*terminal.blown) - home) / ahead
-        drift = blown.imag * np.minimum(runs / blown.real, 1)
-        left, right = left + drift.clip(0), right - drift.clip(None, 0)
+    spread, drift = np.minimum(SPREAD * runs, ground.corridor), terminal.drift_at(runs)
+    left, right = spread + drift.clip(0), spread - drift.clip(None, 0)
     lines = math.ceil((left + right).max() / STATION_STEP) + 1
     places = (home + ahead * (runs + 1j * np.linspace(-right, left, lines))).ravel()
     runs = np.tile(runs, lines)
