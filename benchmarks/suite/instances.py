@@ -7,6 +7,8 @@ from dtop.base._limits import Limits
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
+from dtop.scene.projection import Projection
+from dtop.scene.terrain.grid import Terrain
 from dtop.search.context import Context
 from dtop.search.incumbent import Incumbent
 from dtop.search.lp import backend_named
@@ -34,6 +36,24 @@ def lattice(side, *, vehicles=2, budget=40.0):
     scores = np.abs(points).sum(axis=1) + 2
     return dtop.Problem(
         points, scores, start=(0.5, 0.5), vehicles=vehicles, budget=budget, turn_radius=1
+    )
+
+
+def on_a_slope(count, *, vehicles, separation=None):
+    """The ground rises 600 m to the north of a runway, in ridges."""
+    rng, home = np.random.default_rng(0), dtop.LatLon(46, 8)
+    x, y = np.meshgrid(*[np.arange(-3000, 3000, 10)] * 2)
+    heights = np.clip((y - 300) / 2000, 0, 1) * (500 + 100 * np.sin(x / 300))
+    return dtop.Problem(
+        Projection(home).to_latlon(rng.uniform(-2500, 2500, (count, 2))),
+        rng.integers(1, 10, count),
+        start=home,
+        vehicles=vehicles,
+        budget=9500,
+        speed=18,
+        turn_radius=70,
+        flight=dtop.FlightProfile(60, landing_heading=0, separation=separation),
+        terrain=Terrain(home, (-3000, -3000), 10, heights.astype(np.int16), np.zeros((1, 3))),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import dtop
 
-from .instances import lattice, scattered
+from .instances import lattice, on_a_slope, scattered
 
 PROBLEMS = {
     "scattered": lambda: scattered(50, budget=55),
@@ -73,3 +73,15 @@ class Features:
         }
         problem = replace(scattered(25, budget=28), **changes.get(feature, {}))
         dtop.solve(problem, headings=feature if feature == "continuous" else 6)
+
+
+class Heights:
+    def time_solve_over_terrain(self):
+        dtop.solve(on_a_slope(30, vehicles=3))
+
+    def track_score_over_terrain(self):
+        return dtop.solve(on_a_slope(30, vehicles=3), threads=1).score
+
+    def track_last_launch(self):
+        result = dtop.solve(on_a_slope(30, vehicles=6, separation=(50, 15)), threads=1)
+        return max(route.launch for route in result.routes)
