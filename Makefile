@@ -40,8 +40,8 @@ demo: $(VENV)/.installed
 	$(BIN)/dtop solve examples/orchards.csv --start 46.4105,7.1035 --vehicles 2 \
 		--budget 8min --reserve 10% --speed 18 --bank-angle 25 \
 		--altitude 60 --home-altitude 1000 --start-heading 250 --landing-heading 250 \
-		--autopilot ardupilot -o out/mission.plan -o out/mission.waypoints \
-		-o out/orchards.json --plot out/orchards.png
+		--separation 50,15 --autopilot ardupilot -o out/mission.plan -o out/mission.waypoints \
+		-o out/orchards.json -o out/orchards.html --plot out/orchards.png
 	@echo "The pictures and the missions are in out/"
 
 soak: build

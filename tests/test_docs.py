@@ -26,7 +26,10 @@ def test_python_examples(page, tmp_path, monkeypatch, capsys):
     "page",
     [
         "README.md",
-        *(f"docs/{name}.md" for name in ("cli", "guide", "targets", "campaigns", "headings")),
+        *(
+            f"docs/{name}.md"
+            for name in ("cli", "guide", "targets", "campaigns", "headings", "separation")
+        ),
     ],
 )
 def test_commands(page, tmp_path, monkeypatch):
