@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dtop.base import tolerances
 from dtop.base.arrays import Indices
 from dtop.search.arcs._forms import Form
 from dtop.search.arcs.network import ArcNetwork
@@ -56,7 +57,9 @@ def splits_on_sets(solution: Solution, binding: tuple[Form, ...], count: int) ->
     """
     earned, stakes = solution.visits * solution.network.scores, {}
     for targets in _sets_of(binding):
-        if _is_clearly_split(flow := float(solution.visits[targets].max())):
+        flow = float(solution.visits[targets].max())
+        # If it is entered already, one branch keeps this solution, and would split on it for ever.
+        if _is_clearly_split(flow) and solution.entries(targets) < 1 - tolerances.ARC_INTEGRALITY:
             split = Split(On.SET, tuple(targets.tolist()), flow)
             stakes[split] = float(earned[targets].sum()) * (1 - flow)
     return _first_by(stakes, count)

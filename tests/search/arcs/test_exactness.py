@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import dtop
@@ -122,6 +122,7 @@ def test_only_routes_that_can_be_flown_backwards_are_folded(problem):
 
 @few
 @given(generators, st.sampled_from([1e-4, 0.3]))
+@example(np.random.default_rng(194), 0.3)  # it leads to a set that is entered, but half visited
 def test_false_duals_never_give_a_false_bound(rng, error):
     problem, headings = winding_problem(rng)
     solution = simplex.Simplex.solution
@@ -134,7 +135,7 @@ def test_false_duals_never_give_a_false_bound(rng, error):
 
     with arcs_alone(), pytest.MonkeyPatch.context() as patch:
         patch.setattr(simplex.Simplex, "solution", lying)
-        assert_proves(problem, headings, threads=1)
+        assert_proves(problem, headings, threads=1, progress=lambda state: state.nodes > 20_000)
 
 
 @pytest.mark.parametrize("ending", [simplex.Ended.INFEASIBLE, None])
