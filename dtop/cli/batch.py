@@ -45,6 +45,7 @@ MAX_RUNS = 200_000
 @options.ENDS
 @options.AIRSPACE
 @flights.FLIGHT
+@flights.HEIGHTS
 @flights.LANDING
 @options.SEARCH
 @options.LIMITS

@@ -24,6 +24,7 @@ from dtop.writers.export import check_format, export, paths_for
     options.FORCE,
 )
 @flights.FLIGHT
+@flights.HEIGHTS
 @flights.LANDING
 def export_command(plan: Path, outputs: tuple[Path, ...], force: bool, **given: Any) -> None:
     """Write a saved PLAN as missions, a map, a table of visits or a briefing page.

@@ -31,6 +31,11 @@ FLIGHT = section(
         "--autopilot", type=click.Choice(AUTOPILOTS, case_sensitive=False), help="[default: px4]"
     ),
     click.option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
+    click.option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
+    click.option("--camera", is_flag=True, default=None, help="Take a photo at each target."),
+)
+HEIGHTS = section(
+    "Heights and separation",
     click.option("--climb-angle", metavar="DEGREES", help="The steepest climb.  [default: 15]"),
     click.option("--climb-rate", metavar="SPEED", help="After the take-off.  [default: 3]"),
     click.option("--descent-angle", metavar="DEGREES", help="The steepest descent.  [default: 8]"),
@@ -38,8 +43,6 @@ FLIGHT = section(
     click.option(
         "--separation", metavar="H,V", help="Kept over the ground or in height, such as 50,15."
     ),
-    click.option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
-    click.option("--camera", is_flag=True, default=None, help="Take a photo at each target."),
 )
 LANDING = section(
     "Landing",

@@ -54,7 +54,7 @@ ENDS = section(
     click.option("--end-heading", metavar="DIRECTION", help="A fixed arrival direction."),
 )
 AIRSPACE = section(
-    "Wind, zones and ground",
+    "Surroundings",
     click.option("--wind", metavar="FROM,SPEED", help="270,6 is from the west, at 6 m/s."),
     click.option("--keep-out", type=values.FILE, multiple=True, help="A file of zones."),
     click.option("--keep-in", type=values.FILE, multiple=True, help="Areas to stay inside."),

@@ -46,6 +46,7 @@ from dtop.writers.summary import remarks
 @options.ENDS
 @options.AIRSPACE
 @flights.FLIGHT
+@flights.HEIGHTS
 @flights.LANDING
 @section(
     "Search",
