@@ -27,6 +27,7 @@ STRAYING, HEIGHT_ERROR = 25, 5  # metres
 HEIGHT_LAG, LAUNCH_ERROR = 3, 3  # seconds by which a climb may lead or lag, and a launch
 TIME_ERROR = 0.01  # of the time flown, since a mission cuts its turns
 OVERSHOOT = 15  # metres above the end of the climb, at any time before it
+DRIFT_STEP = 25  # metres between the lines that stand for a climb in a crosswind
 BEAM_WORK, WIDEST_BEAM = 1_000_000, 2000  # enough to try every schedule of four aircraft
 
 
@@ -82,7 +83,7 @@ def _with_drift(climb: Terminal, timeline: Timeline) -> tuple[Floats, list[int]]
     """Its points, after those that a crosswind may blow its climb to; and each one's sample."""
     line = timeline.points[: timeline.cruise.start + 1]
     drift = climb.drift_at(np.hypot(*(line - climb.ground).T))
-    count = math.ceil(np.abs(drift).max() / STRAYING - 0.5)
+    count = math.ceil(np.abs(drift).max() / DRIFT_STEP - 0.5)
     aside = drift[:, None] * (-math.sin(climb.bearing), math.cos(climb.bearing))
     blown = [line + aside * (step + 1) / count for step in range(count)]
     samples = [*range(len(line))] * count + [*range(len(timeline.points))]
