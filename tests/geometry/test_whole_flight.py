@@ -131,7 +131,7 @@ def test_among_zones_no_accepted_plan_beats_it_and_loiters_keep_clear(rng):
 
 def test_the_budget_holds_the_climb_and_the_approach_to_the_metre():
     circuit = 2 * (CLIMB + FINAL) + 2 * math.pi * 70
-    slant = math.hypot(CLIMB, 50) - CLIMB
+    slant = sum(math.hypot(run, 50) - run for run in (CLIMB, FINAL))
     problem = placed([(0, 140)], flight=profile(), budget=circuit + slant + 0.01)
     (route,) = dtop.solve(problem, headings=4).routes
     assert route.length == pytest.approx(circuit)
