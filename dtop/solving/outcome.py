@@ -25,11 +25,13 @@ class Effort:
         self.max_concurrent_nodes = max(self.max_concurrent_nodes, other.max_concurrent_nodes)
 
     def add(self, runner: Runner) -> None:
-        self.nodes += runner.nodes
-        self.columns += sum(worker.columns for worker in runner.workers)
-        self.labels += sum(worker.labels for worker in runner.workers)
-        self.max_concurrent_nodes = max(
-            self.max_concurrent_nodes, *(tree.max_running for tree in runner.trees)
+        self.include(
+            Effort(
+                nodes=runner.nodes,
+                columns=sum(worker.columns for worker in runner.workers),
+                labels=sum(worker.labels for worker in runner.workers),
+                max_concurrent_nodes=max(tree.max_running for tree in runner.trees),
+            )
         )
 
 
