@@ -5,7 +5,6 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LightSource
-from scipy.ndimage import gaussian_filter
 
 from dtop.scene.terrain.grid import MISSING, Terrain
 
@@ -24,6 +23,8 @@ def draw_terrain(ax: Axes, terrain: Terrain) -> None:
     heights = np.ma.masked_greater_equal(terrain.look_up(np.dstack(np.meshgrid(x, y))), MISSING)
     if heights.count() < 4 or not np.ptp(heights):
         return
+    from scipy.ndimage import gaussian_filter  # slow to load, and most plots have no terrain
+
     north, east = np.gradient(gaussian_filter(heights.filled(math.nan), BLUR, truncate=2), step)
     normals = np.dstack([-east, -north, np.ones(heights.shape)])
     light = normals @ LightSource(315, 45).direction / np.linalg.norm(normals, axis=2)
