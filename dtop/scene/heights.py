@@ -45,11 +45,12 @@ class Stations(NamedTuple):
     def along(cls, track: Track) -> Self:
         offsets = [np.arange(0, leg - 1e-6, STATION_STEP) for leg in track.legs]
         legs = zip(track.poses, track.poses[1:], offsets, strict=False)
-        poses = np.vstack([*(track.flyer.sample(*leg) for leg in legs), track.poses[-1]])
-        counts = [len(own) for own in offsets]
+        parts = [track.flyer.sample(*leg) for leg in legs]
         # Laps begin at these, and must end on the very pose that the route goes on from.
-        poses[np.concatenate([*offsets, [1]]) == 0] = track.poses[:-1][np.array(counts) > 0]
-        starts = track.distances[:-1].repeat(counts)
+        for part, start in zip(parts, track.poses, strict=False):
+            part[:1] = start
+        poses = np.vstack([*parts, track.poses[-1]])
+        starts = track.distances[:-1].repeat([len(own) for own in offsets])
         distances = np.append(starts + np.concatenate(offsets), track.distances[-1])
         steps = np.minimum(np.diff(distances), np.hypot(*np.diff(poses[:, :2], axis=0).T))
         return cls(distances, poses, np.append(0, steps.cumsum()))
