@@ -1,7 +1,5 @@
 """Made-up hills round a level airfield at HOME, and days of flying among them."""
 
-import warnings
-
 import numpy as np
 
 import dtop
@@ -76,10 +74,3 @@ def random_day(seed, folder):
         terrain=raster,
     )
     return problem, raster
-
-
-def written(result, path, **keywords):
-    """The paths, and all that was said."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        paths = result.export(path, **keywords)
-    return paths, " ".join(str(warning.message) for warning in caught)

@@ -29,11 +29,17 @@ def disc(centre, radius, corners):
     return centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def exported(result, path, **keywords):
-    """The first mission as a ground station would send it, and all that was said."""
+def written(result, path, **keywords):
+    """The paths, and all that was said."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         paths = result.export(path, **keywords)
-    return read_upload(paths[0]), " ".join(str(warning.message) for warning in caught)
+    return paths, " ".join(str(warning.message) for warning in caught)
+
+
+def exported(result, path, **keywords):
+    """The first mission as a ground station would send it, and all that was said."""
+    paths, said = written(result, path, **keywords)
+    return read_upload(paths[0]), said
 
 
 def points_of(rows, commands=(16,)):

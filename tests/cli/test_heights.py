@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
 import dtop
 from benchmarks.flights.uploads import read_upload
-from dtop.cli import main
-from tests.hills import FIELD, ground_of, hill, written
-from tests.missions import HOME, PLANE, placed, profile
+from tests.commands import run
+from tests.hills import FIELD, ground_of, hill
+from tests.missions import HOME, PLANE, placed, profile, written
 from tests.rasters import write_raster
 from tests.sampled_missions import plane_points
 
@@ -23,10 +22,6 @@ FLIGHT = (
     "--altitude 60 --start-heading 90 --landing-heading 90 -q"
 )
 HILLS = f"{FLIGHT} --terrain north.tif --terrain south.tif --separation 50m,50ft"
-
-
-def run(line):
-    return CliRunner().invoke(main, line.split())
 
 
 @pytest.fixture(autouse=True)

@@ -7,8 +7,7 @@ import pytest
 
 import dtop
 from dtop.geometry.heights import schedule
-from tests.hills import written
-from tests.missions import PLANE, placed, profile
+from tests.missions import PLANE, placed, profile, written
 from tests.sampled_missions import check_missions
 
 

@@ -12,8 +12,8 @@ from scipy.spatial import KDTree
 import dtop
 from dtop.campaign.runs import Run
 from dtop.problem import scene_of
-from tests.hills import FIELD, ground_of, hill, raster_of, written
-from tests.missions import HOME, PLANE, disc, placed, profile
+from tests.hills import FIELD, ground_of, hill, raster_of
+from tests.missions import HOME, PLANE, disc, placed, profile, written
 from tests.rasters import level, write_raster
 
 

@@ -17,8 +17,8 @@ from dtop.search.graph import Column
 from dtop.solving.hills import stages
 from dtop.solving.hills.flyable import lifted
 from dtop.solving.settings import heading_grid
-from tests.hills import FIELD, hill, random_day, raster_of, written
-from tests.missions import HOME, PLANE, placed, profile
+from tests.hills import FIELD, hill, random_day, raster_of
+from tests.missions import HOME, PLANE, placed, profile, written
 from tests.sampled_missions import Raster, check_missions
 
 PEAK = (1500, 1500)
