@@ -13,7 +13,7 @@ from dtop.campaign.many import solve_many
 from dtop.errors import InputError, InvalidPlan, Notice
 from dtop.flight_profile import FlightProfile
 from dtop.model.verification import verify
-from dtop.places import ANYWHERE, LatLon
+from dtop.places import ANYWHERE, LatLon, Line
 from dtop.problem import Problem
 from dtop.readers.reading import read
 from dtop.readers.saved_plan import load
@@ -31,6 +31,7 @@ __all__ = [
     "InputError",
     "InvalidPlan",
     "LatLon",
+    "Line",
     "Notice",
     "Problem",
     "Progress",

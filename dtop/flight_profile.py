@@ -32,12 +32,13 @@ class FlightProfile:
         climb_angle: Of the take-off through the air, and the steepest climb, in degrees.
         home_altitude: Of the launch point, in metres above sea level. It sets the air's density.
         vtol: Whether take-off and landing are vertical.
-        camera: Whether missions take a photo at each target.
+        camera: Whether missions take a photo at each point. Along a line they always do.
         climb_rate: The fastest climb after the take-off, in m/s.
         descent_angle: The steepest descent before the final approach, in degrees.
         max_altitude: Metres above sea level. Ground too high to clear under it is a keep-out zone.
         separation: Metres over the ground and in height. Any two aircraft in the air keep one or
             the other, through launch delays and height layers.
+        photo_spacing: Metres between photos along a line. The default follows from the altitude.
     """
 
     altitude: float
@@ -54,6 +55,7 @@ class FlightProfile:
     descent_angle: float = 8  # a clean airframe gains speed if it is steeper
     max_altitude: float | None = None
     separation: tuple[float, float] | None = None
+    photo_spacing: float | None = None
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -71,6 +73,8 @@ class FlightProfile:
         values["climb_rate"] = checks.number("climb_rate", self.climb_rate, 0.2, 100)
         if values[name := "max_altitude"] is not None:
             values[name] = checks.number(name, values[name], -500, HIGHEST)
+        if values[name := "photo_spacing"] is not None:
+            values[name] = checks.number(name, values[name], 0.1, WIDEST_SEPARATION)
         if self.separation is not None:
             values["separation"] = _separation(self.separation)
         if self.landing_heading is not None:

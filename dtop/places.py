@@ -1,6 +1,7 @@
-"""Where a route may begin and end."""
+"""Where a route may begin and end, and the lines that it may follow."""
 
 import reprlib
+from dataclasses import dataclass
 from enum import Enum
 from typing import Final, NamedTuple, TypeAlias
 
@@ -19,6 +20,26 @@ class LatLon(NamedTuple):
 
     lat: float
     lon: float
+
+
+@dataclass(frozen=True)
+class Line:
+    """A target that is flown straight from end to end, in either direction.
+
+    Attributes:
+        a: One end, as (x, y), or (lat, lon) in a geographic problem.
+        b: The other end.
+    """
+
+    a: Point
+    b: Point
+
+    def __post_init__(self) -> None:
+        for name, end in vars(self).copy().items():
+            is_placed = isinstance(end, LatLon)
+            vars(self)[name] = place(f"a line's end {name}", end, geographic=is_placed)
+        if self.a == self.b:
+            raise InputError(f"a line needs two different ends, but both are {tuple(self.a)}")
 
 
 class Anywhere(Enum):

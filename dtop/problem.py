@@ -14,7 +14,7 @@ from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile
-from dtop.places import Anywhere, LatLon, place
+from dtop.places import Anywhere, LatLon, Line, place
 from dtop.scene import arguments
 from dtop.scene.building import build_scene
 from dtop.scene.reserves import checked_reserve
@@ -32,7 +32,8 @@ class Problem(Statement):
     Headings are radians, anticlockwise from +x, which is east in a geographic problem.
 
     Args:
-        targets: n rows of (x, y). The start and the end are not targets.
+        targets: n rows of (x, y), any of which may be a `Line`. The start and the end are
+            not targets.
         scores: What each target is worth; not negative. The default is 1 each.
         start: Where routes begin. With a `LatLon`, all places are (lat, lon) and lengths metres.
         end: Where routes end, or `ANYWHERE`. By default each returns to its start.
@@ -55,11 +56,12 @@ class Problem(Statement):
         flight: How routes are flown. The budget is then for all from take-off to landing, and
             `start_heading` is the runway's direction.
         terrain: A file of elevations, or a list of them. The flight then follows the ground.
+        sensing_radius: How near the track must come to collect a point: one length, or n.
     """
 
     def __init__(
         self,
-        targets: ArrayLike | None = None,
+        targets: ArrayLike | Sequence[ArrayLike | Line] | None = None,
         scores: ArrayLike | None = None,
         *,
         start: ArrayLike | None = None,
@@ -81,6 +83,7 @@ class Problem(Statement):
         keep_in: Iterable[ArrayLike] | None = None,
         flight: FlightProfile | None = None,
         terrain: str | PathLike[str] | Sequence[str | PathLike[str]] | Terrain | None = None,
+        sensing_radius: ArrayLike | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
         matrix = None if distances is None else arguments.distances(distances)
@@ -103,7 +106,7 @@ class Problem(Statement):
                 arguments.placed(i, vehicle, geographic=geographic, returns=end is None)
                 for i, vehicle in enumerate(fleet)
             )
-        points = arguments.points("targets", targets, geographic=geographic)
+        points = arguments.targets(targets, geographic=geographic)
         count, end = len(points), start if end is None else end
         scores = np.ones(count) if scores is None else scores
         vars(self).update(
@@ -115,9 +118,7 @@ class Problem(Statement):
             **performance(budget, turn_radius, speed),
             names=None if names is None else arguments.names(names, count),
             required=() if required is None else arguments.required(required, count),
-            service_times=None
-            if service_times is None
-            else arguments.service_times(service_times, count),
+            service_times=arguments.one_or_each("service_times", service_times, count),
             start_heading=_heading("start_heading", start_heading),
             end_heading=_heading("end_heading", end_heading),
             wind=None if wind is None else checks.point("wind", wind),
@@ -127,6 +128,7 @@ class Problem(Statement):
             distances=matrix,
             reserve=checked_reserve(reserve),
             flight=flight,
+            sensing_radius=arguments.one_or_each("sensing_radius", sensing_radius, count),
         )
         scene = build_scene(self, terrain)
         vars(self).update(_scene=scene, terrain=scene.ground and scene.ground.terrain)

@@ -32,7 +32,10 @@ class Result(Plan):
         problem: What was solved.
         stats: What it took.
         headings: The grid of headings, in radians, or "continuous". Empty at turn radius 0.
-        unreachable: The required targets that no vehicle can visit, even alone.
+        unreachable: The required targets that no vehicle can visit, even alone. `cover` lists all
+            that it leaves out.
+        least_flights: From `cover`: no plan with fewer flights visits as many targets. A vehicle
+            may then have several routes. It is None from `solve`.
     """
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -63,6 +66,7 @@ class Result(Plan):
         descent_angle: float | None = None,
         max_altitude: float | None = None,
         separation: tuple[float, float] | None = None,
+        photo_spacing: float | None = None,
     ) -> list[Path]:
         """Write missions (.plan, .waypoints), a map (.geojson, .kml), visits (.csv) or .html.
 
@@ -92,6 +96,7 @@ class Result(Plan):
             "descent_angle": descent_angle,
             "max_altitude": max_altitude,
             "separation": separation,
+            "photo_spacing": photo_spacing,
         }
         reports = export(self, path, {k: v for k, v in options.items() if v is not None})
         if any(reports.values()) and autopilot is None and self.problem.flight is None:

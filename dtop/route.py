@@ -9,9 +9,12 @@ import numpy as np
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
+from dtop.places import Point
 from dtop.problem import Problem, scene_of
 from dtop.scene.heights import Heights, Knots, Stations
 from dtop.scene.loiters import loiters_along
+from dtop.scene.runs import Runs
+from dtop.scene.scene import Scene
 from dtop.scene.track import Track
 
 MAX_SAMPLES = 50_000_000
@@ -31,10 +34,13 @@ class Route:
             `flight`, it runs from the take-off to the landing.
         score: The sum of its targets' scores.
         detours: For each leg, the poses that it passes, mostly to go round keep-out zones.
-            Empty if no leg has any. The laps that gain or lose height are among them.
+            Empty if no leg has any. The laps that gain or lose height are among them, and so are
+            the beginnings of lines.
         heights: Pairs of a distance from the launch and the height above sea level there, from the
             end of the climb to the approach. Empty if it is level at the flight's altitude.
-        launch: Seconds after the team's first launch.
+        launch: Seconds after the team's first launch. After `cover`, each round has its own.
+        places: For each target, the point (x, y) of the plane at which it is collected: within its
+            sensing radius, or at the end of its line. Empty if each is at the target itself.
     """
 
     vehicle: int
@@ -46,6 +52,7 @@ class Route:
     detours: tuple[Detour, ...] = field(default=(), repr=False)
     heights: Knots = field(default=(), repr=False)
     launch: float = field(default=0.0, repr=False)
+    places: tuple[Point, ...] = field(default=(), repr=False)
 
     @property
     def duration(self) -> float | None:
@@ -77,6 +84,20 @@ def target_positions(route: Route) -> list[int]:
     climbs = bool(route._problem.flight)
     positions: list[int] = (climbs + np.cumsum(hops)[: len(route.targets)]).tolist()
     return positions
+
+
+def places_of(scene: Scene, route: Route) -> Floats:
+    return np.array(route.places) if route.places else scene.points[list(route.targets)]
+
+
+def lines_of(scene: Scene, route: Route) -> tuple[list[int], Runs]:
+    """Which of its visits are to lines, and how each of those is flown."""
+    shapes = scene.shapes.at(list(route.targets))
+    ends, left_at = shapes.ends[shapes.are_lines], places_of(scene, route)[shapes.are_lines]
+    last = np.linalg.norm(ends - left_at[:, None], axis=2).argmin(axis=1)
+    firsts, lasts = (ends[np.arange(len(ends)), end] for end in (1 - last, last))
+    visits: list[int] = np.flatnonzero(shapes.are_lines).tolist()
+    return visits, Runs.along(scene.aircraft(route.vehicle), firsts, lasts)
 
 
 def leg_lengths(problem: Problem, route: Route) -> list[float]:
@@ -118,7 +139,7 @@ def cruise_poses(problem: Problem, route: Route) -> Floats:
     scene = scene_of(problem)
     aircraft = scene.aircraft(route.vehicle)
     ends = [aircraft.end] if aircraft.end else []
-    points = np.vstack([aircraft.start, scene.points[list(route.targets)], *ends])
+    points = np.vstack([aircraft.start, places_of(scene, route), *ends])
     poses = np.column_stack([points, route.headings])
     inner = [(leg + 1, pose) for leg, detour in enumerate(route.detours) for pose in detour]
     if inner:

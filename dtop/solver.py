@@ -14,6 +14,7 @@ from dtop.geometry.stops import Stops
 from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.result import Progress, Result, Stats, Status
+from dtop.scene.statement import stated_ends
 from dtop.solving.hills.stages import HillSolve
 from dtop.solving.level import solve_level
 from dtop.solving.settings import Settings
@@ -73,7 +74,8 @@ def solve(
         progress=progress,
     )
     if initial is not None and not (
-        isinstance(initial, Result) and np.array_equal(initial.problem.targets, problem.targets)
+        isinstance(initial, Result)
+        and np.array_equal(stated_ends(initial.problem), stated_ends(problem))
     ):
         raise InputError("initial must be a dtop.Result for a problem with the same targets")
     result = _solve(Stops(problem), settings, initial, begun)

@@ -24,6 +24,10 @@ ZONE_PRECISION = 2.0**-10  # share of the margin; a leg may come nearer by three
 # route that `verify` accepts. Local search allows half, so that `verify` accepts all its routes.
 BUDGET_SLACK = 1e-9
 
+RIM_SLACK = 1e-9  # share of its radius by which a visit may be outside a disc
+SHORTEST_LINE = 1e-9  # share of its coordinates and the turn radius; rounding would turn a shorter
+IN_LINE = 1e-6  # metres by which a line may be beside the one before it, and still follow on
+
 # Metres by which a height may pass a limit, and metres of flight that this could save at most.
 HEIGHT_SLACK = 1e-6
 HEIGHT_SLACK_LENGTH = 0.01

@@ -10,7 +10,7 @@ from dtop.base.tolerances import HEIGHT_SLACK
 from dtop.base.wording import clock
 from dtop.errors import InvalidPlan
 from dtop.model.encounters import first_conflict, timeline_for
-from dtop.model.plan import Plan
+from dtop.model.plan import Plan, rounds_of
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.problem import Problem, scene_of
 from dtop.route import Route, cruise_of
@@ -108,9 +108,14 @@ def check_separation(result: Plan) -> None:
     problem = result.problem
     if not (separation := problem.flight and problem.flight.separation):
         return
+    for together in rounds_of(result.routes):
+        _check_apart(problem, [result.routes[i] for i in together], separation)
+
+
+def _check_apart(problem: Problem, routes: list[Route], separation: tuple[float, float]) -> None:
     timelines = {
         route.vehicle: timeline_for(planned_sortie(problem, route), separation[0])
-        for route in result.routes
+        for route in routes
     }
     for one, other in combinations(timelines, 2):
         if (at := first_conflict(timelines[one], timelines[other], separation)) is not None:

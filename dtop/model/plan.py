@@ -1,5 +1,7 @@
 """What a solve finds, and what it reports on the way, as plain data."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final, Literal
@@ -44,12 +46,17 @@ class Stats:
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a running search. `bound` is proven, as a result's is."""
+    """The state of a running search. `bound` is proven, as a result's is.
+
+    Only `cover` gives `least_flights`, and the `flights` of its best plan once it has one.
+    """
 
     seconds: float
     score: float
     bound: float
     nodes: int
+    flights: int | None = None
+    least_flights: int | None = None
 
     @property
     def gap(self) -> float:
@@ -68,11 +75,25 @@ class Plan:
     stats: Stats
     headings: tuple[float, ...] | Literal["continuous"]
     unreachable: tuple[int, ...] = ()
+    least_flights: int | None = None
 
     @property
     def gap(self) -> float:
         """`(bound - score) / bound`, and 0 when both are 0."""
         return relative_gap(self.score, self.bound)
+
+
+def rounds_of(routes: Sequence[Route]) -> list[list[int]]:
+    """Indices of the routes that may be in the air together: each vehicle's first, and so on.
+
+    All of one round are down before the next is launched.
+    """
+    flown, rounds = Counter[int](), list[list[int]]()
+    for index, route in enumerate(routes):
+        rounds += [[]] * (flown[route.vehicle] == len(rounds))
+        rounds[flown[route.vehicle]].append(index)
+        flown[route.vehicle] += 1
+    return rounds
 
 
 def relative_gap(score: float, bound: float) -> float:

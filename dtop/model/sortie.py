@@ -1,17 +1,26 @@
 """A route from ground to ground, with its climb, its heights, its stays and its approach."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, cruise_of, heights_of, target_positions
+from dtop.route import Route, cruise_of, heights_of, lines_of, target_positions
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.heights import Heights
 from dtop.scene.loiters import Loiter, loiters_along
 from dtop.scene.scene import Scene
 from dtop.scene.track import Track
+
+
+class Stretch(NamedTuple):
+    """Distances along a track, of the straight part that flies a line."""
+
+    lead_in: float  # where that begins
+    entry: float
+    exit: float
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,17 @@ class Sortie:
         if not self.aircraft.least_stay:
             return {}
         return loiters_along(self.aircraft, self.scene.zones, self.track, self.visits, self.stays)
+
+    @property
+    def lines(self) -> dict[int, Stretch]:
+        """By visit. A lead-in may overlap the line before, if it follows straight on from that."""
+        visits, runs = lines_of(self.scene, self.route)
+        exits = self.track.distances[self.visits][visits]
+        spans = runs.exits[:, :2] - runs.entries[:, :2]
+        lengths = self.aircraft.straight((0, 0), spans)
+        lead_ins = lengths * self.aircraft.lead_in / np.hypot(*spans.T)
+        rows = np.column_stack([exits - lengths - lead_ins, exits - lengths, exits]).tolist()
+        return {visit: Stretch(*row) for visit, row in zip(visits, rows, strict=True)}
 
     @property
     def home_height(self) -> float:

@@ -10,6 +10,7 @@ from dtop.base import tolerances
 from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InputError, InvalidPlan
 from dtop.model.height_checks import check_heights, check_separation
+from dtop.model.place_checks import check_lines, check_places
 from dtop.model.plan import Plan, Status
 from dtop.problem import Problem, scene_of
 from dtop.route import Route, cruise_poses, leg_lengths, slant_of, target_positions, track_of
@@ -35,7 +36,8 @@ def verify(result: Plan) -> None:
     vehicles: set[int] = set()
     visited: set[int] = set()
     for route in result.routes:
-        _claim("vehicle", route.vehicle, scene_of(problem).vehicles, vehicles, "has two routes")
+        flown = vehicles if result.least_flights is None else set()
+        _claim("vehicle", route.vehicle, scene_of(problem).vehicles, flown, "has two routes")
         for target in route.targets:
             _claim("target", target, len(problem.targets), visited, "is visited twice")
         try:
@@ -45,8 +47,10 @@ def verify(result: Plan) -> None:
     check_separation(result)
     if result.routes and result.status == Status.INFEASIBLE:
         raise InvalidPlan("the status is infeasible, but there are routes")
+    if result.least_flights is not None:
+        _check_cover(result, result.least_flights, visited)
     # A search that was stopped may have no plan yet.
-    if result.routes or result.status == Status.OPTIMAL:
+    elif result.routes or result.status == Status.OPTIMAL:
         for target in problem.required:
             if target not in visited:
                 raise InvalidPlan(f"required target {target} is not visited")
@@ -57,6 +61,21 @@ def verify(result: Plan) -> None:
         raise InvalidPlan(
             f"the status is optimal, but the bound, {result.bound}, "
             f"is above the score, {result.score}"
+        )
+
+
+def _check_cover(result: Plan, least: int, visited: set[int]) -> None:
+    if both := visited.intersection(result.unreachable):
+        raise InvalidPlan(f"target {min(both)} is visited, but is given as unreachable")
+    if not result.routes and result.status != Status.OPTIMAL:
+        return
+    if missing := set(range(len(result.problem.targets))) - visited - set(result.unreachable):
+        raise InvalidPlan(f"target {min(missing)} is neither visited nor given as unreachable")
+    flights = len(result.routes)
+    if not 0 <= least <= flights or (result.status == Status.OPTIMAL and least < flights):
+        raise InvalidPlan(
+            f"the status is {result.status} with {flights} flights, "
+            f"but the least is given as {least}"
         )
 
 
@@ -72,11 +91,13 @@ def _check_route(problem: Problem, route: Route) -> None:
     scene = scene_of(problem)
     aircraft = scene.aircraft(route.vehicle)
     _check_headings(aircraft, route)
+    check_places(problem, route)
     length, service = _length_and_service(problem, route)
     if scene.distances is not None and any(route.detours):
         raise InvalidPlan("the route has detours, but the problem's legs are given as distances")
     if length == math.inf:
         raise InvalidPlan("the route flies a leg that the distances ban")
+    check_lines(problem, route)
     check_heights(problem, route)
     if not _fits(aircraft, length + service + (slant := slant_of(problem, route))):
         used = f"length, {length}," + (f" with {service} for service," if service else "")

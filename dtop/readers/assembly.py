@@ -16,6 +16,7 @@ from dtop.readers.sheet import GivenLegs, Sheet
 from dtop.readers.zones import review
 from dtop.readers.zones.keep_out import ZoneFile
 from dtop.scene import arguments
+from dtop.scene.statement import stated_ends
 from dtop.vehicle import Vehicle
 
 ENDS = ("start", "end")
@@ -98,7 +99,7 @@ def _converted(frame: Frame, keywords: dict[str, Any]) -> dict[str, Any]:
 
 
 def _looks_like_degrees(problem: Problem) -> bool:
-    rows = problem.targets
+    rows = stated_ends(problem).reshape(-1, 2)
     size, spread = np.abs(rows).max(axis=0), np.ptp(rows, axis=0).max()
     budget = max(aircraft.budget for aircraft in scene_of(problem).fleet)
     is_tiny = 100 * spread < budget < np.inf and (rows.round(1) != rows).any()

@@ -12,17 +12,17 @@ from dtop.base.files import as_path, read_text
 from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile
 from dtop.model.plan import CONTINUOUS, Stats, Status
-from dtop.places import ANYWHERE, LatLon
+from dtop.places import ANYWHERE, LatLon, Line
 from dtop.problem import Problem
 from dtop.readers.json_text import parse_json
 from dtop.result import Result
 from dtop.route import Detour, Route
-from dtop.scene.heights import Knots
 from dtop.vehicle import Vehicle
 from dtop.writers.saved_plan import (
     FORMAT,
     FORMAT_VERSION,
     WITH_HEIGHTS,
+    WITH_PLACES,
     flight_fields_in,
     keywords_in,
 )
@@ -54,6 +54,7 @@ def result_from(document: Any) -> Result:
         )
     problem = _problem(_Part(plan["problem"], "problem"), version)
     stats = _Part(plan["stats"], "stats")
+    is_cover = version >= WITH_PLACES and plan["least_flights"] is not None
     return Result(
         status=Status(checks.choice("status", plan["status"], [s.value for s in Status])),
         score=plan.number("score"),
@@ -73,6 +74,7 @@ def result_from(document: Any) -> Result:
         ),
         headings=CONTINUOUS if plan["headings"] == CONTINUOUS else plan.numbers("headings"),
         unreachable=plan.indices("unreachable") if version > 1 else (),
+        least_flights=plan.count("least_flights") if is_cover else None,
     )
 
 
@@ -82,6 +84,13 @@ def _problem(stated: "_Part", version: int) -> Problem:
         keywords["distances"] = [
             [math.inf if leg is None else leg for leg in row] if isinstance(row, list) else row
             for row in rows
+        ]
+    if version >= WITH_PLACES and isinstance(targets := keywords["targets"], list):
+        keywords["targets"] = [
+            Line(**_Part(own, f"problem.targets[{i}]").keywords("ab"))
+            if isinstance(own, dict)
+            else own
+            for i, own in enumerate(targets)
         ]
     if isinstance(fleet := keywords["vehicles"], list):
         own = [field.name for field in fields(Vehicle)]
@@ -104,16 +113,17 @@ def _route(route: "_Part", problem: Problem, version: int) -> Route:
         route.number("score"),
         problem,
         _detours(route) if version > 1 else (),
-        _heights(route) if version >= WITH_HEIGHTS else (),
+        _pairs(route, "heights", "a distance and a height") if version >= WITH_HEIGHTS else (),
         route.number("launch") if version >= WITH_HEIGHTS else 0.0,
+        _pairs(route, "places", "x and y") if version >= WITH_PLACES else (),
     )
 
 
-def _heights(route: "_Part") -> Knots:
-    knots = checks.array(name := route.name("heights"), route.items("heights"))
-    if knots.shape != (0,) and knots.shape[1:] != (2,):
-        raise InputError(f"{name} must hold pairs of a distance and a height")
-    return tuple((distance, height) for distance, height in knots.tolist())
+def _pairs(route: "_Part", key: str, parts: str) -> tuple[tuple[float, float], ...]:
+    pairs = checks.array(name := route.name(key), route.items(key))
+    if pairs.shape != (0,) and pairs.shape[1:] != (2,):
+        raise InputError(f"{name} must hold pairs of {parts}")
+    return tuple((first, second) for first, second in pairs.tolist())
 
 
 def _detours(route: "_Part") -> tuple[Detour, ...]:

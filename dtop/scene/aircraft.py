@@ -73,6 +73,7 @@ class Aircraft:
     approach: Terminal | None = None  # down from `end`
     least_stay: float = 0  # the length of one circle, if stays are flown as circles
     slopes: Slopes = NO_SLOPES
+    lead_in: float = 0  # over the ground, straight before each line
 
     @property
     def home(self) -> Point:

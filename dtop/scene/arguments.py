@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
-from dtop.places import Anywhere, check_degrees, place
+from dtop.places import Anywhere, LatLon, Line, Point, check_degrees, place
 from dtop.vehicle import Vehicle
 
 MAX_TARGETS = 1_000_000
@@ -22,7 +22,7 @@ MAX_ZONE_POINTS = 200_000
 MAX_TARGETS_WITH_DISTANCES = 2000  # so that the saved plan is a file that `load` takes
 
 
-def points(name: str, values: ArrayLike, *, geographic: bool) -> Floats:
+def points(name: str, values: object, *, geographic: bool) -> Floats:
     rows = checks.array(name, values)
     if rows.shape == (0,):
         return rows.reshape(0, 2)
@@ -34,6 +34,32 @@ def points(name: str, values: ArrayLike, *, geographic: bool) -> Floats:
     if geographic:
         check_degrees(name, rows)
     return rows
+
+
+def targets(values: object, *, geographic: bool) -> Floats | tuple[Point | Line, ...]:
+    if isinstance(values, Line):
+        raise InputError("targets must be a sequence; put the one line in a list")
+    is_listed = isinstance(values, list | tuple) or getattr(values, "dtype", None) == "O"
+    listed: list[Any] = list(values) if is_listed and np.iterable(values) else []
+    if not any(isinstance(own, Line) for own in listed):
+        return points("targets", values, geographic=geographic)
+    lines = {i: own for i, own in enumerate(listed) if isinstance(own, Line)}
+    if not geographic and (
+        placed := [i for i, own in lines.items() if LatLon in map(type, (own.a, own.b))]
+    ):
+        raise InputError(f"targets[{placed[0]}] has a LatLon, but the problem's start is no LatLon")
+    firsts, lasts = (
+        points(
+            "targets",
+            [getattr(own, end) if i in lines else own for i, own in enumerate(listed)],
+            geographic=geographic,
+        ).tolist()
+        for end in "ab"
+    )
+    return tuple(
+        Line(a, b) if i in lines else tuple(a)
+        for i, (a, b) in enumerate(zip(firsts, lasts, strict=True))
+    )
 
 
 def by_target(name: str, values: ArrayLike, count: int, most: float) -> Floats:
@@ -61,10 +87,12 @@ def distances(values: ArrayLike) -> Floats:
     return matrix
 
 
-def service_times(values: ArrayLike, count: int) -> Floats:
-    seconds = checks.array("service_times", values, 0)
-    every = np.full(count, seconds) if seconds.ndim == 0 else seconds
-    return by_target("service_times", every, count, checks.LARGEST_LENGTH)
+def one_or_each(name: str, values: ArrayLike | None, count: int) -> Floats | None:
+    if values is None:
+        return None
+    numbers = checks.array(name, values, 0)
+    every = np.full(count, numbers) if numbers.ndim == 0 else numbers
+    return by_target(name, every, count, checks.LARGEST_LENGTH)
 
 
 def names(values: Iterable[object], count: int) -> tuple[str, ...]:

@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.base.wording import first_of, printable
 from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile, lands
-from dtop.places import ANYWHERE, LatLon, Point
+from dtop.places import ANYWHERE, LatLon, Line, Point
 from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.distances import Distances
 from dtop.scene.projection import Projection
 from dtop.scene.reserves import kept_back
 from dtop.scene.scene import Scene
-from dtop.scene.statement import Statement
+from dtop.scene.shapes import Shapes
+from dtop.scene.statement import Statement, stated_ends
 from dtop.scene.terrain.ground import Ground
 from dtop.scene.terrain.windows import terrain_for
 from dtop.vehicle import Vehicle
@@ -31,6 +33,9 @@ MOST_SEPARATED = 60  # aircraft; each is compared with every other
 
 def build_scene(problem: Statement, terrain: object) -> Scene:
     projection = Projection(problem.start) if isinstance(problem.start, LatLon) else None
+    shapes = _shapes(problem, projection)
+    # A leg may miss by a snap along its track and another across it. A line has up to three.
+    snaps = 2 * (len(problem.targets) + 2 * int(shapes.are_lines.sum()) + 1)
     if isinstance(problem.vehicles, int):
         count, owners = problem.vehicles, {"": Vehicle()}
     else:
@@ -39,8 +44,9 @@ def build_scene(problem: Statement, terrain: object) -> Scene:
     fleet = {}
     for owner, vehicle in owners.items():
         with _owned_by(owner):
-            fleet[owner] = _aircraft(problem, vehicle, projection)
-    points = projection.to_plane(problem.targets) if projection else problem.targets
+            fleet[owner] = _aircraft(problem, vehicle, projection, snaps)
+    _check_lines(problem, shapes, max(aircraft.turn_radius for aircraft in fleet.values()))
+    points = shapes.centres
     bare, ground = tuple(fleet.values()), None
     if problem.flight:
         _check_flight(problem, problem.flight, bare, count)
@@ -48,10 +54,10 @@ def build_scene(problem: Statement, terrain: object) -> Scene:
         if problem.flight is None or projection is None:
             raise InputError("terrain needs a flight with an altitude, to keep above the ground")
         ground = Ground(
-            terrain_for(terrain, problem, bare, projection, points), problem.flight, bare
+            terrain_for(terrain, problem, bare, projection, shapes), problem.flight, bare
         )
     has_zones = problem.keep_out or problem.keep_in or _has_high_ground(ground)
-    zones = _zones(problem, fleet, projection, points, ground) if has_zones else None
+    zones = _zones(problem, fleet, projection, shapes.outline, ground) if has_zones else None
     seconds = np.zeros(len(points)) if problem.service_times is None else problem.service_times
     table = None if problem.distances is None else _distances(problem, problem.distances, fleet)
     if problem.flight:
@@ -61,7 +67,7 @@ def build_scene(problem: Statement, terrain: object) -> Scene:
             with _owned_by(owner):
                 fleet[owner] = _flown_whole(aircraft, site, points)
     whole = tuple(fleet.values())
-    scene = Scene(projection, points, seconds, whole, count, zones, table, bare, ground)
+    scene = Scene(projection, shapes, seconds, whole, count, zones, table, bare, ground)
     if ground:
         _check_cover(problem, scene, ground)
     return scene
@@ -73,6 +79,28 @@ def _owned_by(owner: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{owner}{error}") from None
+
+
+def _shapes(problem: Statement, projection: Projection | None) -> Shapes:
+    if isinstance(problem.targets, np.ndarray):
+        points = projection.to_plane(problem.targets) if projection else problem.targets
+        return Shapes.of(np.stack([points, points], axis=1), problem.sensing_radius)
+    ends = stated_ends(problem)
+    ends = projection.to_plane(ends.reshape(-1, 2)).reshape(ends.shape) if projection else ends
+    return Shapes.of(ends, problem.sensing_radius)
+
+
+def _check_lines(problem: Statement, shapes: Shapes, radius: float) -> None:
+    if isinstance(problem.targets, np.ndarray):
+        return
+    lengths = np.hypot(*(shapes.ends[:, 1] - shapes.ends[:, 0]).T)
+    least = tolerances.SHORTEST_LINE * (np.abs(shapes.ends).max(axis=(1, 2)) + radius)
+    for target in np.flatnonzero(lengths <= least).tolist():
+        if isinstance(problem.targets[target], Line):
+            raise InputError(
+                f"targets[{target}] is a line of length {lengths[target]:.3g}, "
+                "which is too short to have a direction. Give it as a point"
+            )
 
 
 def _check_flight(
@@ -101,11 +129,13 @@ def _check_cover(problem: Statement, scene: Scene, ground: Ground) -> None:
     wanted = problem.scores > 0
     wanted[list(problem.required)] = True
     (targets,) = np.nonzero(wanted & scene.in_range & ~scene.in_zones)
-    if len(unknown := targets[np.isinf(ground.least_heights(scene.points[targets]))]):
+    places = np.vstack([scene.points[targets], *scene.shapes.ends[targets].swapaxes(0, 1)])
+    is_unknown = np.isinf(ground.least_heights(places))
+    if len(unknown := targets[is_unknown.reshape(3, -1).any(axis=0)]):
         names = problem.names or ()
         listed = first_of(unknown.tolist(), 5, lambda t: printable((names and names[t]) or str(t)))
         raise InputError(
-            f"{ground.unknown_near(scene.points[unknown])}. The ground is needed for "
+            f"{ground.unknown_near(places[is_unknown])}. The ground is needed for "
             f"{ground.corridor:.0f} m round each target in range, and is unknown at {listed}"
         )
 
@@ -132,6 +162,8 @@ def _distances(problem: Statement, matrix: Floats, fleet: dict[str, Aircraft]) -
         ("wind", any(problem.wind or ())),
         ("keep_out", problem.keep_out),
         ("keep_in", problem.keep_in),
+        ("a line", isinstance(problem.targets, tuple)),
+        ("sensing_radius", problem.sensing_radius is not None and problem.sensing_radius.any()),
     ):
         if is_given:
             raise InputError(f"{name} cannot go with distances, which already say what legs cost")
@@ -177,7 +209,9 @@ def _zones(
     return zones
 
 
-def _aircraft(problem: Statement, vehicle: Vehicle, projection: Projection | None) -> Aircraft:
+def _aircraft(
+    problem: Statement, vehicle: Vehicle, projection: Projection | None, snaps: int
+) -> Aircraft:
     def setting(name: str) -> Any:
         own = getattr(vehicle, name)
         return getattr(problem, name) if own is None else own
@@ -214,7 +248,6 @@ def _aircraft(problem: Statement, vehicle: Vehicle, projection: Projection | Non
         start_heading=problem.start_heading,
         end_heading=problem.end_heading,
         drift=drift,
-        # A leg may miss by a snap along its track and another across it.
-        snaps=2 * (len(problem.targets) + 1),
+        snaps=snaps,
         reserve=reserve,
     )

@@ -11,6 +11,7 @@ from dtop.base.arrays import Flags, Floats
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.distances import Distances
 from dtop.scene.projection import Projection
+from dtop.scene.shapes import Shapes
 from dtop.scene.terrain.ground import Ground
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Kind(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Scene:
     projection: Projection | None
-    points: Floats
+    shapes: Shapes
     service_times: Floats
     fleet: tuple[Aircraft, ...]  # by vehicle, or one for all
     vehicles: int
@@ -35,6 +36,11 @@ class Scene:
     distances: Distances | None
     bare_fleet: tuple[Aircraft, ...]  # as `fleet`, without their climbs and approaches
     ground: Ground | None
+
+    @cached_property
+    def points(self) -> Floats:
+        """By target; of a line, its middle."""
+        return self.shapes.centres
 
     @cached_property
     def is_placed(self) -> bool:
@@ -61,12 +67,14 @@ class Scene:
 
     def _in_range_of(self, aircraft: Aircraft) -> Flags:
         """The targets that straight lines could reach, or the shortest ways in the distances."""
-        if self.ground is not None:
-            least = _least_over_hills(aircraft, self.points, self.ground)
-        elif (table := self.distances) is None:
-            least = aircraft.outward(self.points) + aircraft.homeward(self.points)
+        if (table := self.distances) is None:
+            least = self.shapes.least_flights(aircraft)
         else:
             least = table.least_from_start + (table.least_to_end if aircraft.end else 0)
+        if self.ground is not None:
+            # A disc may have lower ground than its centre's.
+            hilly = _least_over_hills(aircraft, self.points, self.ground) * ~self.shapes.are_discs
+            least = np.where(self.shapes.are_points, hilly, np.maximum(least, hilly))
         least += aircraft.service(self.service_times)
         least -= aircraft.snaps * aircraft.snap(self.points)
         return least / (1 + 2 * tolerances.BUDGET_SLACK) <= aircraft.budget
@@ -94,7 +102,7 @@ class Scene:
         """Of the targets in range."""
         inside = np.zeros(len(self.points), bool)
         if self.zones is not None:
-            inside[self.in_range] = self.zones.covers(self.points[self.in_range])
+            inside[self.in_range] = self.shapes.at(self.in_range).closed_by(self.zones)
         return inside
 
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dtop.base.arrays import Floats
 from dtop.flight_profile import FlightProfile
-from dtop.places import Anywhere, Point
+from dtop.places import Anywhere, Line, Point
 from dtop.scene.terrain.grid import Terrain
 from dtop.vehicle import Vehicle
 
@@ -13,7 +15,7 @@ from dtop.vehicle import Vehicle
 class Statement:
     """All that a `Problem` holds, which checks and describes the fields."""
 
-    targets: Floats
+    targets: Floats | tuple[Point | Line, ...]  # an array, unless some are lines
     scores: Floats
     start: Point
     end: Point | Anywhere
@@ -34,3 +36,11 @@ class Statement:
     keep_in: tuple[Floats, ...]
     flight: FlightProfile | None
     terrain: Terrain | None
+    sensing_radius: Floats | None
+
+
+def stated_ends(problem: Statement) -> Floats:
+    """By target, two points in the problem's own terms: those of its line, or its own twice."""
+    if isinstance(targets := problem.targets, np.ndarray):
+        return np.stack([targets, targets], axis=1)
+    return np.array([(own.a, own.b) if isinstance(own, Line) else (own, own) for own in targets])

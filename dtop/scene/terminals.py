@@ -21,6 +21,7 @@ from dtop.scene.aircraft import Aircraft, Stage, Terminal
 from dtop.scene.heights import Slopes
 from dtop.scene.loiters import least_lap
 from dtop.scene.projection import Projection
+from dtop.scene.runs import LEAD_IN_SECONDS
 from dtop.scene.terrain.ground import Ground
 from dtop.scene.terrain.sites import nearest_pass, raised, terrain_fault
 
@@ -65,7 +66,8 @@ def with_terminals(aircraft: Aircraft, site: Site, first: Floats, last: Floats) 
     profile = site.profile
     if profile.vtol and aircraft.speed is None:
         raise InputError("vtol needs a speed, to count the hovering against the budget")
-    aircraft = replace(aircraft, slopes=Slopes.of(profile, aircraft.cruise_speed))
+    speed = aircraft.cruise_speed
+    aircraft = replace(aircraft, slopes=Slopes.of(profile, speed), lead_in=LEAD_IN_SECONDS * speed)
     fixed, landing_course = aircraft.start_heading, None
     if lands(profile):
         x, y = touchdown = _touchdown(aircraft, profile, site.projection)

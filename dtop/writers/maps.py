@@ -16,6 +16,7 @@ from dtop.model.sortie import Sortie, planned_sortie
 from dtop.model.timeline import timeline_of
 from dtop.problem import Problem
 from dtop.route import Route, track_of
+from dtop.scene.statement import stated_ends
 from dtop.writers.names import target_name, vehicle_name
 from dtop.writers.summary import headline
 from dtop.writers.visits import visits_of
@@ -78,7 +79,7 @@ def _shapes(result: Plan) -> Iterator[Shape]:
             circle = np.insert(problem.to_latlon(loiter.line()), 2, height, axis=1)
             yield shape("LineString", "loiter", f"loiter of {name}", circle, vehicle=route.vehicle)
     visits = {visit.target: visit for visit in visits_of(result)}
-    for target, latlon in enumerate(problem.targets):
+    for target, latlon in enumerate(stated_ends(problem)[:, 0]):
         known = {"target": target, "score": float(problem.scores[target])}
         if visit := visits.get(target):
             known |= {"vehicle": visit.vehicle, "order": visit.order}

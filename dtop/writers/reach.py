@@ -11,6 +11,7 @@ from dtop.places import LatLon, Point
 from dtop.problem import Problem, scene_of
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.projection import Projection
+from dtop.scene.statement import stated_ends
 from dtop.writers.names import length_in, named
 
 # Each is a question, and the matrix that undoes the slip in (lat, lon).
@@ -94,7 +95,7 @@ def _all_too_far(problem: Problem) -> str:
         f"and the budget is {_budget(problem, aircraft)}."
     )
     if scene.projection:
-        start, targets = problem.to_latlon(aircraft.start), problem.targets
+        start, targets = problem.to_latlon(aircraft.start), stated_ends(problem)[:, 0]
         reach = aircraft.budget / (1 if aircraft.end is None else 2)
         # In the start or in the targets: the same slip, undone in one or the other.
         near = [q for q, moved in _slips(targets) if _nearest(start, moved) <= reach < nearest]

@@ -9,7 +9,7 @@ from typing import Any
 from dtop.base.files import as_path, write_atomically
 from dtop.flight_profile import FlightProfile
 from dtop.model.plan import Plan
-from dtop.places import Anywhere, LatLon
+from dtop.places import Anywhere, LatLon, Line
 from dtop.problem import Problem, as_keywords
 from dtop.vehicle import Vehicle
 
@@ -24,9 +24,12 @@ ADDED_KEYWORDS = (
     ("distances",),
     ("reserve", "keep_in", "flight"),
     ("terrain",),
+    ("sensing_radius",),
 )
 WITH_HEIGHTS = 5  # from this format on, a flight has these fields, and a route its heights
 HEIGHT_FIELDS = ("climb_rate", "descent_angle", "max_altitude", "separation")
+# From this one on there are lines, a route's places, a cover's least flights, and these fields.
+WITH_PLACES, PLACE_FIELDS = 6, ("photo_spacing",)
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2
 
@@ -36,16 +39,19 @@ def keywords_in(version: int) -> list[str]:
 
 
 def flight_fields_in(version: int) -> list[str]:
-    names = (field.name for field in fields(FlightProfile))
-    return [name for name in names if version >= WITH_HEIGHTS or name not in HEIGHT_FIELDS]
+    later = HEIGHT_FIELDS * (version < WITH_HEIGHTS) + PLACE_FIELDS * (version < WITH_PLACES)
+    return [field.name for field in fields(FlightProfile) if field.name not in later]
 
 
 def _version_for(problem: Problem) -> int:
     """The oldest that holds it, so that the plan opens in as many releases as can be."""
     flight, plain = problem.flight, FlightProfile(altitude=1)
-    if flight and any(getattr(flight, name) != getattr(plain, name) for name in HEIGHT_FIELDS):
-        return WITH_HEIGHTS
+    if isinstance(problem.targets, tuple):
+        return WITH_PLACES
     for version in range(FORMAT_VERSION, OLDEST_WRITTEN, -1):
+        added = set(flight_fields_in(version)) - set(flight_fields_in(version - 1))
+        if flight and any(getattr(flight, name) != getattr(plain, name) for name in added):
+            return version
         values = (getattr(problem, name) for name in ADDED_KEYWORDS[version - 1])
         if any(len(value) if isinstance(value, tuple) else value is not None for value in values):
             return version
@@ -53,7 +59,8 @@ def _version_for(problem: Problem) -> int:
 
 
 def document_of(result: Plan) -> dict[str, Any]:
-    version = _version_for(result.problem)
+    is_cover = result.least_flights is not None
+    version = WITH_PLACES if is_cover else _version_for(result.problem)
     return {
         "format": FORMAT,
         "format_version": version,
@@ -77,21 +84,25 @@ def document_of(result: Plan) -> dict[str, Any]:
                 if version >= WITH_HEIGHTS
                 else {}
             )
+            | ({"places": route.places} if version >= WITH_PLACES else {})
             for route in result.routes
         ],
         "unreachable": result.unreachable,
+        **({"least_flights": result.least_flights} if version >= WITH_PLACES else {}),
         "stats": asdict(result.stats),
-        "problem": problem_document(result.problem),
+        "problem": problem_document(result.problem, version),
     }
 
 
-def problem_document(problem: Problem) -> dict[str, Any]:
-    values, version = as_keywords(problem), _version_for(problem)
+def problem_document(problem: Problem, version: int | None = None) -> dict[str, Any]:
+    values, version = as_keywords(problem), version or _version_for(problem)
     document = {name: _plain(values[name]) for name in keywords_in(version)}
     if flight := problem.flight:
         document["flight"] = {
             name: _plain(vars(flight)[name]) for name in flight_fields_in(version)
         }
+    if isinstance(problem.targets, tuple):
+        document["targets"] = [vars(t) if isinstance(t, Line) else t for t in problem.targets]
     if problem.distances is not None:
         document["distances"] = [list(map(_leg, row)) for row in problem.distances.tolist()]
     return document

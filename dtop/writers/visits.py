@@ -11,6 +11,7 @@ from dtop.model.plan import Plan
 from dtop.model.sortie import planned_sortie
 from dtop.problem import scene_of
 from dtop.route import leg_lengths, target_positions
+from dtop.scene.statement import stated_ends
 from dtop.writers.names import target_name, vehicle_name
 
 
@@ -53,7 +54,7 @@ def titles(*, geographic: bool, flown: bool) -> list[str]:
 
 def visits_table(result: Plan) -> str:
     problem, scene, text = result.problem, scene_of(result.problem), io.StringIO()
-    table = csv.writer(text)
+    table, places = csv.writer(text), stated_ends(problem)[:, 0]
     table.writerow(titles(geographic=scene.projection is not None, flown=bool(problem.flight)))
     for visit in visits_of(result):
         table.writerow(
@@ -62,7 +63,7 @@ def visits_table(result: Plan) -> str:
                 visit.order,
                 visit.target,
                 as_cell(target_name(problem, visit.target)),
-                *(problem.targets[visit.target].tolist() if scene.is_placed else ("", "")),
+                *(places[visit.target].tolist() if scene.is_placed else ("", "")),
                 amount(problem.scores[visit.target]),
                 amount(visit.distance),
                 "" if visit.arrival is None else amount(visit.arrival),

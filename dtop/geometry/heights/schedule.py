@@ -11,6 +11,7 @@ import numpy as np
 from dtop.base.arrays import Flags, Floats
 from dtop.geometry.heights.envelope import with_heights
 from dtop.model.encounters import Passage, near_samples, timeline_for, unsafe_delays
+from dtop.model.plan import rounds_of
 from dtop.model.sortie import planned_sortie
 from dtop.model.timeline import Timeline
 from dtop.model.verification import is_within_budget
@@ -39,7 +40,19 @@ class _Slot(NamedTuple):
 
 def scheduled(problem: Problem, routes: Sequence[Route]) -> tuple[Route, ...]:
     """One always exists: at worst, each aircraft waits until the others are down."""
-    if not (separation := problem.flight and problem.flight.separation) or len(routes) < 2:
+    if not (separation := problem.flight and problem.flight.separation):
+        return tuple(routes)
+    timed: dict[int, Route] = {}
+    for together in rounds_of(routes):
+        own = _kept_apart(problem, [routes[i] for i in together], separation)
+        timed |= zip(together, own, strict=True)
+    return tuple(timed[i] for i in range(len(routes)))
+
+
+def _kept_apart(
+    problem: Problem, routes: Sequence[Route], separation: tuple[float, float]
+) -> tuple[Route, ...]:
+    if len(routes) < 2:
         return tuple(routes)
     step, count = separation[1] + 2 * HEIGHT_ERROR, min(len(routes), MOST_LAYERS)
     options = [_layers(problem, route, step, count) for route in routes]

@@ -9,6 +9,7 @@ from dtop.errors import InputError, notify
 from dtop.places import Point
 from dtop.problem import Problem, scene_of
 from dtop.readers.zones.keep_out import Zone, ZoneFile, degrees_in_a_plane
+from dtop.scene.statement import stated_ends
 from dtop.writers.names import length_in, named
 from dtop.writers.reach import SLIPS
 
@@ -102,7 +103,9 @@ def _slip(problem: Problem, rings: list[Floats], site: Floats, near: float) -> s
             moved = [ring for ring in moved if (np.abs(ring[:, 0]) <= 90).all()]
         if moved and _gap(problem, moved, site) <= near:
             tree = shapely.STRtree([shapely.Polygon(ring) for ring in moved])
-            covered = np.unique(tree.query(shapely.points(problem.targets), "within")[0]).tolist()
+            covered = np.unique(
+                tree.query(shapely.points(stated_ends(problem)[:, 0]), "within")[0]
+            ).tolist()
             where = f"over {named(problem, covered)}" if covered else "among the targets"
             return f" {question.format(' in it')} That would put one {where}."
     return ""

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.flight_profile import lands, steepest_descent
 from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.loiters import least_lap
 from dtop.scene.projection import TRUE_TO_SCALE, Projection
+from dtop.scene.runs import LEAD_IN_SECONDS
+from dtop.scene.shapes import Shapes
 from dtop.scene.statement import Statement
 from dtop.scene.terrain.grid import Terrain, Window
 from dtop.scene.terrain.ground import corridor_for
@@ -31,7 +32,7 @@ def terrain_for(
     problem: Statement,
     fleet: Sequence[Aircraft],
     projection: Projection,
-    targets: Floats,
+    targets: Shapes,
 ) -> Terrain:
     """From files, a saved plan, or another problem, whose files are read again if need be."""
     given = unpacked(given) if isinstance(given, Mapping) else given
@@ -66,11 +67,11 @@ def _paths(given: object) -> list[Path]:
 
 
 def _window(
-    problem: Statement, fleet: Sequence[Aircraft], projection: Projection, targets: Floats
+    problem: Statement, fleet: Sequence[Aircraft], projection: Projection, targets: Shapes
 ) -> Window:
     flight, rings = problem.flight, (*problem.keep_out, *problem.keep_in)
     assert flight is not None
-    places = np.vstack([targets, *map(projection.to_plane, rings)])
+    places = np.vstack([np.zeros((0, 2)), *map(projection.to_plane, rings)])
     slope = math.tan(math.radians(min(flight.climb_angle, steepest_descent(flight))))
     corners = []
     for own in dict.fromkeys(fleet):
@@ -81,7 +82,11 @@ def _window(
         terminal = (1 + own.wind_share) * climb + terminals.final_run(flight, own.cruise_speed)
         ends = np.array([own.start, own.end or own.start])
         near = places[own.outward(places) + own.homeward(places) <= own.budget]
+        shapes = targets.at(targets.least_flights(own) <= own.budget)
+        lead_in = LEAD_IN_SECONDS * own.cruise_speed * shapes.are_lines.any()
         around = [(ends, min(terminal, reach) + margin), (near, margin)]
+        # A disc may be wider than any flight.
+        around.append((shapes.outline.clip(ends[0] - reach, ends[0] + reach), margin + lead_in))
         if flight.max_altitude is not None:  # a way round high ground may lead anywhere in range
             around.append((ends.mean(axis=0), margin + (reach / 2 if own.end else reach)))
         corners += [points + side * width for points, width in around for side in (-1, 1)]

@@ -8,6 +8,7 @@ import shapely
 from dtop.base.wording import printable
 from dtop.model.plan import Plan
 from dtop.problem import Problem, scene_of
+from dtop.scene.statement import stated_ends
 from dtop.writers.briefing.map_frame import MapFrame
 from dtop.writers.names import target_name
 
@@ -18,13 +19,13 @@ ZONE_TOLERANCE = 5e-5  # of that span
 def targets(result: Plan, frame: MapFrame) -> dict[str, Any]:
     """As columns. `flight` is the index of the route that visits each."""
     problem, scene = result.problem, scene_of(result.problem)
-    every = range(len(problem.targets))
+    every, places = range(len(problem.targets)), stated_ends(problem)[:, 0]
     flights = {t: index for index, route in enumerate(result.routes) for t in route.targets}
     return {
         **frame.columns(scene.points),
         "name": [printable(target_name(problem, target)) for target in every],
         "score": problem.scores.tolist(),
-        "place": (problem.targets.round(6) if scene.projection else problem.targets).tolist(),
+        "place": (places.round(6) if scene.projection else places).tolist(),
         "flight": [flights.get(target) for target in every],
         "required": sorted(problem.required),
         "outOfRange": np.flatnonzero(~scene.in_range).tolist(),

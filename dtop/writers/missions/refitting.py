@@ -24,7 +24,12 @@ from dtop.scene.heights import Heights
 from dtop.scene.scene import Scene
 from dtop.scene.track import Track
 
-FREE_FIELDS = ("autopilot", "home_altitude", "camera")  # only the missions depend on them
+FREE_FIELDS = (
+    "autopilot",
+    "home_altitude",
+    "camera",
+    "photo_spacing",
+)  # only the missions depend on them
 DETOUR_RANGE = 3  # budgets
 EQUATOR = 4e7  # metres
 

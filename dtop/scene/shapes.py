@@ -1,0 +1,80 @@
+"""Targets in the plane: points, discs round them, and lines."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import numpy as np
+
+from dtop.base import tolerances
+from dtop.base.arrays import Flags, Floats, Selection
+from dtop.scene.aircraft import Aircraft
+
+if TYPE_CHECKING:
+    from dtop.scene.zones import Zones
+
+RIM_POINTS = 96  # that stand for a disc's rim, where zones may cover it
+_ANGLES = math.tau * np.arange(RIM_POINTS) / RIM_POINTS
+RIM = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+class Shapes(NamedTuple):
+    ends: Floats  # by target, two points: those of its line, or its own twice
+    radii: Floats  # 0 for a line
+
+    @classmethod
+    def of(cls, ends: Floats, radii: Floats | None) -> Self:
+        shapes = cls(ends, np.zeros(len(ends)))
+        return shapes if radii is None else cls(ends, radii * ~shapes.are_lines)
+
+    @property
+    def are_lines(self) -> Flags:
+        return np.asarray((self.ends[:, 0] != self.ends[:, 1]).any(axis=1))
+
+    @property
+    def are_discs(self) -> Flags:
+        return self.radii > 0
+
+    @property
+    def are_points(self) -> Flags:
+        return ~(self.are_lines | self.are_discs)
+
+    @property
+    def centres(self) -> Floats:
+        return self.ends[:, 0] + (self.ends[:, 1] - self.ends[:, 0]) / 2
+
+    @property
+    def outline(self) -> Floats:
+        """Points whose convex hull holds every shape."""
+        discs, square = self.at(self.are_discs), [(1, 1), (1, -1), (-1, 1), (-1, -1)]
+        boxes = discs.ends[:, :1] + discs.radii[:, None, None] * square
+        return np.vstack([self.ends[:, 0], self.ends[self.are_lines, 1], boxes.reshape(-1, 2)])
+
+    def at(self, targets: Selection) -> "Shapes":
+        return Shapes(self.ends[targets], self.radii[targets])
+
+    def reaches(self) -> Floats:
+        """How far from its centre a visit may be, for all the rounding."""
+        size = np.abs(self.ends).max(axis=(1, 2), initial=0)
+        slack = tolerances.RIM_SLACK * self.radii + 4 * tolerances.SNAP_PER_COORDINATE * size
+        return np.asarray(self.radii + slack * self.are_discs)
+
+    def least_flights(self, aircraft: Aircraft) -> Floats:
+        """By target: no route through it is shorter."""
+        one, other = self.ends[:, 0], self.ends[:, 1]
+        if self.are_points.all():
+            return aircraft.outward(one) + aircraft.homeward(one)
+        leeway = self.reaches() / (1 - aircraft.wind_share)
+        forth, back = (
+            (aircraft.outward(a) - leeway).clip(0)
+            + aircraft.straight(a, b)
+            + (aircraft.homeward(b) - leeway).clip(0)
+            for a, b in ((one, other), (other, one))
+        )
+        return np.asarray(np.minimum(forth, back))
+
+    def closed_by(self, zones: "Zones") -> Flags:
+        """A line is closed if any of it is too near a zone, and a disc if all its rim is too."""
+        closed = zones.comes_within(self.ends, zones.distance)
+        for disc in np.flatnonzero(closed & self.are_discs).tolist():
+            closed[disc] = zones.covers(self.ends[disc, 0] + self.radii[disc] * RIM).all()
+        return closed
