@@ -1,15 +1,15 @@
 from dtop.base.arrays import Floats, Indices
 from dtop.geometry._shortcuts import Shortcuts
+from dtop.geometry.passes import Passes
 from dtop.search._legs import Legs
 
 class MeasuredLegs(Legs):
     def __init__(
         self,
-        poses: Floats,
+        passes: Passes,
         first_pose: Indices,
-        from_start: Floats,
-        to_end: Floats,
-        half_service: Floats,
+        depot_lengths: Floats,
+        stays: Floats,
         shortcuts: Shortcuts,
         budget: float,
         grain: float,

@@ -1,3 +1,5 @@
+from libcpp.vector cimport vector
+
 from dtop._dubins cimport Pose
 
 
@@ -6,7 +8,7 @@ cdef struct Sector:
     double width
 
 
-cdef Sector make_sector(double x, double y, double heading, double width) noexcept nogil
+cdef vector[Sector] sectors_of(const double[:, :] rows)
 cdef void fill_ways(
     const Sector* starts, int rows, const Sector* goals, int columns, double radius,
     double snaps, double* lengths,

@@ -8,7 +8,7 @@ from dtop.scene._flyer cimport Flyer
 @cython.final
 cdef class Shortcuts:
     cdef readonly Flyer flyer
-    cdef const double[:, :] points
+    cdef const double[:, :] points, others
     cdef const double[:] headings
 
     cdef double length(self, const Pose* start, const Pose* goal, vector[int]* via) noexcept nogil

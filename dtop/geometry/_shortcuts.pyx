@@ -14,7 +14,7 @@ import numpy as np
 
 cdef struct Waypoint:
     Pose pose
-    int number  # point by point, and heading by heading
+    int number  # point by point, and heading by heading; the others count down from -1
     double floor  # of the way on to the goal
     double flown  # the shortest chain to it so far
     int previous  # on that chain, or -1
@@ -22,10 +22,11 @@ cdef struct Waypoint:
 
 @cython.final
 cdef class Shortcuts:
-    """A chain may pass each of the points on each of the headings."""
+    """A chain may pass each of the points on each of the headings, and each of the other poses."""
 
-    def __init__(self, Flyer flyer, points, headings):
+    def __init__(self, Flyer flyer, points, headings, others=None):
         self.flyer, self.points, self.headings = flyer, points, headings
+        self.others = np.zeros((0, 3)) if others is None else others
 
     cdef double length(self, const Pose* start, const Pose* goal, vector[int]* via) noexcept nogil:
         """Unless it is NULL, `via` gets the poses inside the way, the last first."""
@@ -79,29 +80,38 @@ cdef class Shortcuts:
         cdef Pose last = make_pose(goal[0], goal[1], goal[2])
         cdef vector[int] via
         self.length(&first, &last, &via)
-        inside = [divmod(number, self.headings.shape[0]) for number in via][::-1]
-        return tuple([(self.points[i, 0], self.points[i, 1], self.headings[j]) for i, j in inside])
+        return tuple([self.numbered(number) for number in via][::-1])
+
+    def numbered(self, int number):
+        if number < 0:
+            return tuple(self.others[~number])
+        point, heading = divmod(number, self.headings.shape[0])
+        return self.points[point, 0], self.points[point, 1], self.headings[heading]
 
 
 cdef vector[Waypoint] waypoints_within(
     Shortcuts shortcuts, const Pose* start, const Pose* goal, double longest
 ) noexcept nogil:
-    cdef vector[Waypoint] near
+    cdef vector[Waypoint] tried, near
     cdef int count = shortcuts.headings.shape[0], i, j
-    cdef double onward
     cdef Pose pose = start[0]
     cdef Path outward
     cdef Waypoint waypoint
     for i in range(shortcuts.points.shape[0]):
         pose.x, pose.y = shortcuts.points[i, 0], shortcuts.points[i, 1]
-        if shortcuts.flyer.soonest(start, &pose) + shortcuts.flyer.soonest(&pose, goal) >= longest:
-            continue
-        for j in range(count):
-            pose = make_pose(pose.x, pose.y, shortcuts.headings[j])
-            outward = shortcuts.flyer.path(start, &pose)
-            onward = shortcuts.flyer.path(&pose, goal).floor
-            if outward.floor + onward < longest:
-                waypoint.pose, waypoint.number, waypoint.previous = pose, i * count + j, -1
-                waypoint.floor, waypoint.flown = onward, outward.length
-                near.push_back(waypoint)
+        if shortcuts.flyer.soonest(start, &pose) + shortcuts.flyer.soonest(&pose, goal) < longest:
+            for j in range(count):
+                pose = make_pose(pose.x, pose.y, shortcuts.headings[j])
+                tried.push_back(Waypoint(pose, i * count + j, 0, 0, -1))
+    for i in range(shortcuts.others.shape[0]):
+        pose.x, pose.y = shortcuts.others[i, 0], shortcuts.others[i, 1]
+        if shortcuts.flyer.soonest(start, &pose) + shortcuts.flyer.soonest(&pose, goal) < longest:
+            pose = make_pose(pose.x, pose.y, shortcuts.others[i, 2])
+            tried.push_back(Waypoint(pose, ~i, 0, 0, -1))
+    for waypoint in tried:
+        outward = shortcuts.flyer.path(start, &waypoint.pose)
+        waypoint.floor = shortcuts.flyer.path(&waypoint.pose, goal).floor
+        waypoint.flown = outward.length
+        if outward.floor + waypoint.floor < longest:
+            near.push_back(waypoint)
     return near

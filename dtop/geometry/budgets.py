@@ -25,7 +25,7 @@ def budgets_of(aircraft: Aircraft, stops: Stops, longest: float) -> Budgets:
     most = longest + float(aircraft.service(stops.service_times).sum())
     budget = max(min(aircraft.budget, most), SHORTEST_BUDGET)
     # Rounding and snapping may make a part of a route a hair longer than the whole.
-    snap = float(aircraft.snap(stops.points).max())
+    snap = float(aircraft.snap(stops.shapes.outline).max())
     hair = stops.most_legs * (4 * tolerances.LENGTH_GRAIN * budget + 2 * snap)
     slack = tolerances.BUDGET_SLACK
     return Budgets(budget * (1 + slack) + hair, budget * (1 + slack / 2))

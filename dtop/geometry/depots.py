@@ -17,11 +17,11 @@ def depot_legs(
 
     Both hold rows of (x, y, heading, width).
     """
-    lengths, headings = [], []
+    lengths, headings, is_relaxed = [], [], bool(poses[:, 3].any())
     for part in np.array_split(poses, 1 + len(poses) * len(depot) // CHUNK):
         limits.check()
         ends = np.tile(depot, (len(part), 1)), part.repeat(len(depot), axis=0)
-        tried, angles = _legs(shortcuts, *ends, outward=outward)
+        tried, angles = _legs(shortcuts, *ends, outward=outward, is_relaxed=is_relaxed)
         best = tried.reshape(-1, len(depot)).argmin(axis=1) + len(depot) * np.arange(len(part))
         lengths.append(tried[best])
         headings.append(angles[best])
@@ -29,15 +29,15 @@ def depot_legs(
 
 
 def _legs(
-    shortcuts: Shortcuts, depots: Floats, poses: Floats, *, outward: bool
+    shortcuts: Shortcuts, depots: Floats, poses: Floats, *, outward: bool, is_relaxed: bool
 ) -> tuple[Floats, Floats]:
     origins, goals = (depots, poses) if outward else (poses, depots)
-    if depots[:, 3].any() or poses[:, 3].any():
+    if depots[:, 3].any() or is_relaxed:
         # Intervals give a bound, and the best heading for a single pose has to be flown.
-        snaps = shortcuts.flyer.snaps if poses[:, 3].any() else 1
+        snaps = shortcuts.flyer.snaps if is_relaxed else 1
         ways = _sectors.ways(origins, goals, shortcuts.flyer.radius, snaps)
         depots[:, 2] = ways[:, 1 if outward else 2] if depots[:, 3].any() else depots[:, 2]
-        if poses[:, 3].any():
+        if is_relaxed:
             return ways[:, 0], depots[:, 2]
     # A leg that will be flown is measured as `verify` measures it.
     return shortcuts.lengths(origins, goals), depots[:, 2]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtop.geometry.stops import Stops
+from dtop.places import Point
 from dtop.problem import scene_of
 from dtop.route import Detour, Route, leg_lengths, track_of
 from dtop.search.graph import Column
@@ -17,6 +18,7 @@ class Flight(NamedTuple):
     column: Column
     headings: tuple[float, ...]  # at the start, each stop and the end, if there is one
     detours: tuple[Detour, ...] = ()  # by leg
+    places: tuple[Point, ...] = ()  # by stop; empty if each is at the stop's own point
 
     @property
     def stop_headings(self) -> tuple[float, ...]:
@@ -47,6 +49,9 @@ def _route(stops: Stops, vehicle: int, flight: Flight, free: list[int]) -> Route
             detours += [detour, *[()] * (count - 1)]
     score = math.fsum(problem.scores[list(targets)])
     route = Route(vehicle, targets, headings, 0, score, problem, tuple(detours))
+    if flight.places and not stops.shapes.are_points[list(flight.column.visits)].all():
+        places = zip(flight.places, groups, strict=True)
+        route = replace(route, places=tuple(place for place, group in places for _ in group))
     if not scene_of(problem).aircraft(vehicle).turn_radius:
         route = _facing_onward(stops, route)
     return replace(route, length=math.fsum(leg_lengths(problem, route)))

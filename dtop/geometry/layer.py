@@ -7,15 +7,13 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.base._limits import Limits
-from dtop.base.arrays import Floats, Indices
+from dtop.base.arrays import Floats
 from dtop.geometry.budgets import budgets_of
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.flights import Flight, routes_of
 from dtop.geometry.stops import Stops
 from dtop.model.verification import is_within_budget
 from dtop.search.graph import Graph, Visits
-
-NEIGHBOURS = 48  # that local search looks at; more reach across gaps, and slow each step
 
 
 class Layer(ABC):
@@ -60,13 +58,3 @@ class Layer(ABC):
             return flight
         (route,) = routes_of(self._stops, [flight])
         return flight if is_within_budget(self._stops.problem, route) else None
-
-
-def nearest_first(apart: Floats, stops: Indices) -> Indices:
-    """For each of these stops, from its row of lengths: itself, and then its neighbours."""
-    apart = apart.copy()
-    apart[np.arange(len(stops)), stops] = -1
-    count = min(apart.shape[1], NEIGHBOURS)
-    nearest = np.argpartition(apart, count - 1)[:, :count]
-    order = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))
-    return np.take_along_axis(nearest, order, axis=1).astype(np.intc)

@@ -5,18 +5,23 @@ import math
 import numpy as np
 
 from dtop.base.arrays import Floats, Indices
+from dtop.geometry.passes import Passes
 
 TURN = 2**20  # steps in which headings are compared
 ALIKE = 1e-6  # share of the budget; a wider difference would weaken the bound, but never falsify it
 
 
 def mirror_poses(
-    poses: Floats, owner: Indices, from_start: Floats, to_end: Floats, budget: float
+    passes: Passes, from_start: Floats, to_end: Floats, budget: float
 ) -> Indices | None:
     """None unless each pose has an opposite, from which the way home is its own way out.
 
-    `poses` are rows of (x, y, heading, width). A target's only pose is its own opposite.
+    The only pose at a place is its own opposite.
     """
+    poses, places = passes.exits, passes.exits[:, :2] * ~passes.are_runs[:, None]
+    owner = np.unique(np.column_stack([passes.owner, places]), axis=0, return_inverse=True)[
+        1
+    ].ravel()
     middles = np.rint((poses[:, 2] + poses[:, 3] / 2) / math.tau * TURN) % TURN
     keys = owner * float(TURN) + middles
     opposites = np.where(np.bincount(owner)[owner] > 1, (middles + TURN / 2) % TURN, middles)

@@ -17,6 +17,7 @@ class Poses(NamedTuple):
     headings: Floats
     widths: Floats
     grid: Floats | None  # for every other place with no heading fixed; None allows any
+    places: Floats | None = None  # if some are not at their stop's own point
 
     @classmethod
     def on_grid(cls, stops: int, grid: Sequence[float]) -> Self:

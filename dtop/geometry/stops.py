@@ -20,8 +20,8 @@ class Stops:
     """Targets out of range, in a zone, or with no score and not required are left out.
 
     Targets at one point become one stop, since a route through one passes all at no cost.
-    Those with a service time do cost, and stay apart. A target with no score is no stop, but it
-    may be the only way through, so a leg may pass it.
+    Lines, and those with a service time, do cost and stay apart. A target with no score is no stop,
+    but it may be the only way through, so a leg may pass it.
 
     With distances, every target in range is a stop of its own, since any may be a shortcut. But one
     that stands for the start is `free`: the first route has it, whatever the search finds.
@@ -32,11 +32,12 @@ class Stops:
         required = np.zeros(len(scene.points), bool)
         required[list(problem.required)] = True
         open_to_visit = scene.in_range & ~scene.in_zones
-        self._open_points = scene.points[open_to_visit]
-        self.most_legs = len(self._open_points) + 1  # of a route
+        are_lines = scene.shapes.are_lines
+        self._open_points = scene.points[open_to_visit & ~are_lines]
+        self.most_legs = int(open_to_visit.sum() + 2 * (open_to_visit & are_lines).sum()) + 1
         self.stranded = np.flatnonzero(required & ~open_to_visit).tolist()
         targets = np.flatnonzero(open_to_visit & (required | (problem.scores > 0)))
-        apart = np.where(scene.service_times[targets] > 0, targets, -1)
+        apart = np.where((are_lines | (scene.service_times > 0))[targets], targets, -1)
         self.free: list[int] = []
         if scene.distances is not None:
             at_start = scene.distances.at_start
@@ -46,7 +47,7 @@ class Stops:
             targets = apart = np.flatnonzero(open_to_visit)
         self.free_score = math.fsum(problem.scores[self.free])
         _, first, stop_of = np.unique(
-            np.column_stack([scene.points[targets], apart]),
+            np.column_stack([scene.points[targets], apart, scene.shapes.radii[targets]]),
             axis=0,
             return_index=True,
             return_inverse=True,
@@ -58,6 +59,7 @@ class Stops:
         self.members: list[list[int]] = [[] for _ in first]
         for target, stop in zip(targets.tolist(), stop_of.ravel().tolist(), strict=True):
             self.members[stop].append(target)
+        self.shapes = scene.shapes.at(targets[first])
         self.points = scene.points[targets[first]]
         self.service_times = scene.service_times[targets[first]]
         self.scores = np.array([math.fsum(problem.scores[group]) for group in self.members])
@@ -77,9 +79,10 @@ class Stops:
     @cached_property
     def unscored_points(self) -> Floats:
         """Where a route may visit a target, though there is no stop."""
-        if len(self._open_points) == len(self):
+        own = self.points[~self.shapes.are_lines]
+        if len(self._open_points) == len(own):
             return np.zeros((0, 2))
-        places = np.setdiff1d(self._open_points.view(complex), self.points.view(complex))
+        places = np.setdiff1d(self._open_points.view(complex), own.view(complex))
         return np.column_stack([places.real, places.imag])
 
     def columns_for(self, routes: Sequence[Route]) -> Plan:

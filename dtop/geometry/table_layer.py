@@ -9,7 +9,8 @@ from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
 from dtop.geometry._all_pairs import shortest_chains
 from dtop.geometry.flights import Flight
-from dtop.geometry.layer import Layer, nearest_first
+from dtop.geometry.layer import Layer
+from dtop.geometry.least_legs import nearest_first
 from dtop.geometry.stops import Stops
 from dtop.scene.distances import Distances, least_lengths
 from dtop.search._legs import Legs
@@ -61,6 +62,7 @@ class TableLayer(Layer):
             legs=legs,
             least_legs=least,
             least_legs_exact=symmetric,
+            own_lengths=np.zeros(len(between)),
             neighbours=nearest_first(least, own[:-1]),
             least_from_start=ways[0],
             least_to_end=ways[1],

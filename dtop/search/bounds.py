@@ -11,7 +11,7 @@ from dtop.search.graph import Graph, Instance
 
 def knapsack_bound(instance: Instance) -> float:
     """Fill the fleet's range with the required targets, and then with the best for their cost."""
-    costs = np.min([_least_shares(graph) for graph in instance.graphs], axis=0)
+    costs = np.min([least_shares(graph) for graph in instance.graphs], axis=0)
     capacity = len(instance.kinds) * (1 + tolerances.BUDGET_SLACK) - costs[instance.required].sum()
     if capacity < 0:
         return -math.inf
@@ -23,10 +23,11 @@ def knapsack_bound(instance: Instance) -> float:
     return float(np.interp(capacity, spent, earned) + instance.scores[instance.required].sum())
 
 
-def _least_shares(graph: Graph) -> Floats:
-    """By target: half of its shortest legs in and out, as a share of the budget."""
+def least_shares(graph: Graph) -> Floats:
+    """By target: its own length and half of its shortest legs in and out, in budgets."""
     depot_in, depot_out = map(graph.least_by_target, (graph.from_start, graph.to_end))
     # `least_legs` is symmetric, and a route's two neighbours of a target differ.
-    nearest = np.take_along_axis(graph.least_legs, graph.neighbours[:, 1:3], axis=1)
+    near, halves = graph.neighbours[:, 1:3], graph.own_lengths / 2
+    nearest = np.take_along_axis(graph.least_legs, near, axis=1) - halves[near]
     legs = np.sort(np.column_stack([nearest, depot_in, depot_out]), axis=1)
-    return np.where(graph.reachable, legs[:, :2].mean(axis=1) / graph.budget, math.inf)
+    return np.where(graph.reachable, (legs[:, :2].mean(axis=1) + halves) / graph.budget, math.inf)

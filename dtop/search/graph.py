@@ -45,7 +45,8 @@ class Graph:
     legs: Legs
     least_legs: Floats  # by two targets, and symmetric: no leg between them is shorter
     least_legs_exact: bool  # each target has one pose, and `least_legs` are the legs
-    neighbours: Indices  # by target: itself, then the nearest others
+    own_lengths: Floats  # by target: the least that it takes to fly; each leg bears half
+    neighbours: Indices  # by target: itself, then the nearest others, their own lengths aside
     least_from_start: Floats  # by pose, over any number of legs
     least_to_end: Floats
     metric: bool  # no leg is longer than a way round by another target

@@ -98,6 +98,7 @@ def _annealed(instance: Instance, plan: Plan, limits: Limits, work: int, heat: f
     search = LocalSearch(instance.vehicle_graphs, 0, limits, LengthAlone())
     search.set_prices(Prices.plain(np.zeros(len(kept)), allowed), kept)
     search.load(instance.by_vehicle(plan))
-    leg = _length(instance, plan) / (allowed.sum() + len(plan)) or 1
+    own = sum(instance.graphs[kind].own_lengths[list(visits)].sum() for kind, visits in plan)
+    leg = max(_length(instance, plan) - own, 0) / (allowed.sum() + len(plan)) or 1
     search.anneal(work, heat * leg, COLD * leg)
     return instance.plan_of(search.best_routes)

@@ -67,7 +67,7 @@ class Logbook:
         flown = [flight.column for flight in flights]
         if self.score(flown) >= NEARLY_BEST * self.best.score and flown not in self.promising:
             self.promising.append(flown)
-            for (kind, visits), headings, _ in flights:
+            for (kind, visits), headings, *_ in flights:
                 for stop, heading in zip(visits, headings[1:], strict=False):
                     self._recent[kind][stop].append(heading)
 
@@ -87,7 +87,7 @@ class Logbook:
         """A grid, turned by a share of its step, and the headings of good routes."""
         base = math.tau * (np.arange(grid) + turn) / grid
         known = [list(recent) for recent in self._recent[kind]]
-        for column, headings, _ in self.best.flights:
+        for column, headings, *_ in self.best.flights:
             for stop, heading in zip(column.visits, headings[1:], strict=False):
                 known[stop] += [heading] * (column.kind == kind)
         return Poses.listed([np.unique([*base, *some]) for some in known])
