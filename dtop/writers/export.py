@@ -20,7 +20,7 @@ from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission, build_mission
 from dtop.writers.missions.refitting import with_separation
 from dtop.writers.missions.team import Team
-from dtop.writers.names import mission_ending
+from dtop.writers.names import flight_number, mission_ending
 
 if TYPE_CHECKING:
     from dtop.writers.missions.fences import Fence
@@ -51,7 +51,16 @@ def paths_for(result: Plan, path: Path) -> list[Path]:
     """What `export` writes."""
     if path.suffix.lower() not in MISSIONS:
         return [path]
+    if result.least_flights is not None:
+        return flight_paths(path, len(result.routes))
     return mission_paths(result.problem, path, [route.vehicle for route in result.routes])
+
+
+def flight_paths(path: Path, flights: int) -> list[Path]:
+    """A cover's missions have their flight's number, if there are several."""
+    if flights == 1:
+        return [path]
+    return [path.with_stem(path.stem + mission_ending(index)) for index in range(flights)]
 
 
 def mission_paths(problem: Problem, path: Path, vehicles: Sequence[int]) -> list[Path]:
@@ -105,7 +114,7 @@ def _export_missions(result: Plan, path: Path, profile: FlightProfile) -> dict[P
         else:
             write_atomically(own, stations.waypoint_file(mission).encode())
 
-    team = Team(problem, [mission.sortie for mission in missions.values()], profile)
+    team = Team(result, [mission.sortie for mission in missions.values()], profile)
     for warning in (*review.profile_warnings(profile), *team.warnings()):
         notify(warning)
     for own, mission in missions.items():
@@ -118,10 +127,12 @@ def _export_missions(result: Plan, path: Path, profile: FlightProfile) -> dict[P
     for other in sorted(path.parent.iterdir()):
         if numbered.fullmatch(other.name) and other not in missions:
             notify(f"{other} is left from before, and is no part of this plan.")
-    return {
-        own: review.report(problem, missions[own], fences[own], profile) + team.report(index)
-        for index, own in enumerate(missions)
-    }
+    reports = {}
+    for index, (own, mission) in enumerate(missions.items()):
+        flight = f"flight {number}, " if (number := flight_number(result, index)) else ""
+        report = review.report(problem, mission, fences[own], profile)
+        reports[own] = flight + report + team.report(index)
+    return reports
 
 
 def _fence(

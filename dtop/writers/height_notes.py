@@ -7,14 +7,14 @@ import numpy as np
 from dtop.base.wording import distance, printable
 from dtop.flight_profile import lands
 from dtop.geometry.heights.schedule import LAUNCH_ERROR
-from dtop.model.plan import Plan, Status
+from dtop.model.plan import Plan, Status, rounds_of
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.model.timeline import timeline_of
 from dtop.problem import scene_of
 from dtop.scene.heights import STATION_STEP
 from dtop.scene.terrain.sites import nearest_pass
 from dtop.writers.missions.team import OPEN_END
-from dtop.writers.names import vehicle_name
+from dtop.writers.names import route_title
 
 COLD_SHARE = 10 / 273  # of a height; air shrinks with its absolute temperature
 NOTABLE_SHARE = 1 / 4  # of the altitude
@@ -27,8 +27,8 @@ def height_notes(result: Plan) -> Iterator[str]:
         return
     if result.problem.terrain:
         yield from _terrain(result)
-    if len(result.routes) < 2:
-        return
+    if len(rounds_of(result.routes)) == len(result.routes):
+        return  # each is alone in the air
     if flight.separation is None:
         yield "The aircraft are not kept apart; --separation does that."
         return
@@ -38,10 +38,11 @@ def height_notes(result: Plan) -> Iterator[str]:
         f"{up} in height, even if any runs 5% early or late."
     )
     if not result.problem.terrain:
-        for route in (route for route in result.routes if route.heights):
-            top = max(height for _, height in route.heights) - flight.home_altitude
-            name = printable(vehicle_name(result.problem, route.vehicle))
-            yield f"For that, vehicle {name} flies up to {distance(top)} above the launch point."
+        for index, route in enumerate(result.routes):
+            if route.heights:
+                top = max(height for _, height in route.heights) - flight.home_altitude
+                name = printable(route_title(result, index))
+                yield f"For that, {name} flies up to {distance(top)} above the launch point."
     if not lands(flight):
         yield OPEN_END
 

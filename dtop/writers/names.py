@@ -1,6 +1,7 @@
 """Targets, vehicles and lengths as people are told of them."""
 
 from dtop.base.wording import amount, distance, first_of, printable
+from dtop.model.plan import Plan
 from dtop.places import Point
 from dtop.problem import Problem, scene_of
 
@@ -9,6 +10,13 @@ MAX_NAMED = 5
 
 def length_in(problem: Problem, length: float) -> str:
     return distance(length) if scene_of(problem).projection else amount(length)
+
+
+def score_in(problem: Problem, score: float) -> str:
+    """Where space is short. Spans share their line's score, in endless fractions."""
+    if scene_of(problem).shapes.are_lines.any():
+        score = float(f"{score:.4g}") if score < 1000 else round(score)
+    return amount(score)
 
 
 # A damaged plan can still be printed; `verify` says what is wrong with it.
@@ -34,6 +42,17 @@ def compass(problem: Problem, heading: float, at: Point) -> str:
     return f"{round(projection.compass(heading, at)) % 360:03}"
 
 
-def mission_ending(vehicle: int) -> str:
-    """Of its file's stem, in a fleet."""
-    return f"-{vehicle + 1}"
+def flight_number(result: Plan, index: int) -> int | None:
+    """Of a route. Only a cover's have one: there a vehicle may fly again, so it names no route."""
+    return None if result.least_flights is None else index + 1
+
+
+def route_title(result: Plan, index: int) -> str:
+    if number := flight_number(result, index):
+        return f"flight {number}"
+    return f"vehicle {vehicle_name(result.problem, result.routes[index].vehicle)}"
+
+
+def mission_ending(index: int) -> str:
+    """Of its file's stem, for one vehicle of a fleet or one flight of a cover."""
+    return f"-{index + 1}"

@@ -7,9 +7,9 @@ from itertools import combinations
 from dtop.base.wording import clock, distance
 from dtop.flight_profile import FlightProfile, lands
 from dtop.model.encounters import first_conflict, least_distance, timeline_for
+from dtop.model.plan import Plan, rounds_of
 from dtop.model.sortie import Sortie
-from dtop.problem import Problem
-from dtop.writers.names import vehicle_name
+from dtop.writers.names import flight_number, vehicle_name
 
 USUAL_SEPARATION = (50, 15)  # metres; with none given, less is worth a warning
 OPEN_END = (
@@ -19,11 +19,15 @@ OPEN_END = (
 
 
 class Team:
-    def __init__(self, problem: Problem, sorties: Sequence[Sortie], profile: FlightProfile) -> None:
-        self._problem, self._sorties, self._profile = problem, sorties, profile
-        self._timelines = [timeline_for(own, USUAL_SEPARATION[0]) for own in sorties if sorties[1:]]
+    """Only the flights of one round can meet."""
+
+    def __init__(self, result: Plan, sorties: Sequence[Sortie], profile: FlightProfile) -> None:
+        self._result, self._profile, self._rounds = result, profile, rounds_of(result.routes)
+        self._pairs = [pair for own in self._rounds for pair in combinations(own, 2)]
+        shared = (index for own in self._rounds if own[1:] for index in own)
+        self._timelines = {own: timeline_for(sorties[own], USUAL_SEPARATION[0]) for own in shared}
         self._nearest = [math.inf] * len(sorties)
-        for one, other in combinations(range(len(sorties)), 2):
+        for one, other in self._pairs:
             if self._nearest[one] or self._nearest[other]:
                 apart = least_distance(self._timelines[one], self._timelines[other])
                 for own in (one, other):
@@ -31,30 +35,37 @@ class Team:
 
     def report(self, index: int) -> str:
         """To follow that mission's own."""
-        if len(self._sorties) < 2:
+        if not self._pairs:
             return ""
-        launch, nearest = clock(self._sorties[index].route.launch), self._nearest[index]
+        launch, nearest = clock(self._result.routes[index].launch), self._nearest[index]
+        if len(self._rounds) > 1:
+            number = next(n for n, own in enumerate(self._rounds, 1) if index in own)
+            launch += f" in round {number}"
         if nearest == math.inf:
             return f", launch at {launch}, alone in the air"
         return f", launch at {launch}, least distance to another {distance(round(nearest))}"
 
     def warnings(self) -> Iterator[str]:
-        if len(self._sorties) < 2:
+        if not self._pairs:
             return
         if self._profile.separation:
             yield from [OPEN_END] * (not lands(self._profile))
             return
-        for one, other in combinations(range(len(self._sorties)), 2):
+        for one, other in self._pairs:
             pair = self._timelines[one], self._timelines[other]
             if first_conflict(*pair, USUAL_SEPARATION) is not None:
                 across, up = USUAL_SEPARATION
                 yield (
-                    f"Vehicles {self._name(one)} and {self._name(other)} could collide. Launched "
+                    f"{self._both(one, other)} could collide. Launched "
                     f"together and exactly on time, their least distance is "
                     f"{distance(round(least_distance(*pair)))}. Solve with an altitude and a "
                     f"separation, such as --separation {across},{up}."
                 )
                 return
 
-    def _name(self, index: int) -> str:
-        return vehicle_name(self._problem, self._sorties[index].route.vehicle)
+    def _both(self, *pair: int) -> str:
+        result = self._result
+        if result.least_flights is None:
+            names = (vehicle_name(result.problem, result.routes[own].vehicle) for own in pair)
+            return f"Vehicles {' and '.join(names)}"
+        return f"Flights {' and '.join(str(flight_number(result, own)) for own in pair)}"

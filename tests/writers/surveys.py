@@ -1,0 +1,62 @@
+"""Plans with lines, discs and several flights, which the writers' tests share.
+
+Places are metres from HOME.
+"""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import dtop
+from tests.missions import HOME, PLANE, profile
+
+SETUP = {"start": HOME, "budget": 9000, "turn_radius": 70, "speed": 18, "start_heading": 0}
+# The first two are stated from west to east, and are flown out and back.
+LINES = [((400, 0), (1400, 0)), ((400, 300), (1400, 300)), ((-400, 700), (-6000, 700))]
+DISC, RADIUS, POINT = (-300, -700), 250, (-500, 200)
+NAMES = ["south", "north", "long", "pond", "mast"]
+
+
+def lines_at(ends):
+    return [dtop.Line(*PLANE.to_latlon(own)) for own in ends]
+
+
+def solved(problem):
+    return dtop.solve(problem, headings=4, threads=1)
+
+
+@cache
+def mixed(**changes):
+    """One flight over two lines, a disc and a point. The third line is too long for it."""
+    targets = [*lines_at(LINES), *map(tuple, PLANE.to_latlon([DISC, POINT]))]
+    setup = SETUP | {"names": NAMES, "sensing_radius": [0, 0, 0, RADIUS, 0], "flight": profile(60)}
+    return solved(dtop.Problem(targets, **setup | changes))
+
+
+def flown_in_groups(problem, groups, vehicles=1):
+    """A cover with a flight for each group of targets, which these many vehicles take in turn."""
+    routes = []
+    for index, group in enumerate(groups):
+        own = [problem.targets[target] for target in group]
+        alone = dtop.solve(
+            replace(problem, targets=own, scores=None, names=None, vehicles=1),
+            headings=4,
+            threads=1,
+            time_limit=20,
+        )
+        (route,) = alone.routes
+        targets = tuple(group[target] for target in route.targets)
+        routes.append(replace(route, vehicle=index % vehicles, targets=targets, _problem=problem))
+    score = math.fsum(route.score for route in routes)
+    plan = {"problem": problem, "routes": tuple(routes), "score": score, "bound": score}
+    return replace(alone, **plan, least_flights=len(routes))
+
+
+@cache
+def sorties(*vehicles, flights=3, **changes):
+    """Each flight has two lines of its own. They all climb along one runway."""
+    ends = [((600, y), (1200, y)) for y in range(-500, 400 * flights - 500, 200)]
+    fleet = [dtop.Vehicle(name) for name in vehicles] or 1
+    setup = SETUP | {"vehicles": fleet, "flight": profile(60)} | changes
+    groups = [(2 * flight, 2 * flight + 1) for flight in range(flights)]
+    return flown_in_groups(dtop.Problem(lines_at(ends), **setup), groups, len(vehicles) or 1)
