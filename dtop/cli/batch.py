@@ -39,6 +39,7 @@ MAX_RUNS = 200_000
     click.option("--vehicles", metavar="N,...", help="Counts of vehicles."),
 )
 @options.TARGETS
+@options.SURVEYS
 @options.READING
 @options.AIRCRAFT
 @options.BATTERY
@@ -141,7 +142,7 @@ def _problems(
     problems: list[Problem | InputError] = []
     for variant in variants:
         try:
-            problems.append(build_problem(sheet, given | variant, shared))
+            problems.append(build_problem(sheet, given | variant, shared)[0])
         except InputError as error:
             problems.append(error)
     return problems

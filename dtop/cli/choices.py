@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from dtop.base import units
 from dtop.cli import values
 from dtop.errors import InputError
 from dtop.readers.choices import Choices
@@ -19,12 +20,15 @@ def choices_from(given: dict[str, Any]) -> Choices:
             raise InputError(f"--column is {text!r}; write ROLE=TITLE, such as lat=Y_WGS84")
         if columns.setdefault(role.strip().casefold(), title) != title:
             raise InputError(f"--column gives two titles for {role}")
+    spacing = given.get("line_spacing")
     choices = Choices.checked(
         given.get("score"),
         columns,
         given.get("crs"),
         given.get("layer"),
         given.get("skip_bad_rows"),
+        given.get("lines"),
+        None if spacing is None else values.measured("line_spacing", spacing, units.METRES),
     )
     with suppress(InputError):
         if "start" in given and _may_be_on_the_globe(given.get("budget")):

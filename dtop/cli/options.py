@@ -20,6 +20,12 @@ TARGETS = section(
     ),
     click.option("--service-times", "--service-time", metavar="TIME", help="Spent at each target."),
 )
+SURVEYS = section(
+    "Surveys",
+    click.option("--sensing-radius", metavar="LENGTH", help="Passing this near collects a point."),
+    click.option("--lines", is_flag=True, default=None, help="Fly along the file's lines."),
+    click.option("--line-spacing", metavar="LENGTH", help="Survey its polygons in parallel lines."),
+)
 READING = section(
     "Reading the targets",
     click.option(
@@ -29,7 +35,7 @@ READING = section(
         "--column",
         metavar="ROLE=TITLE",
         multiple=True,
-        help="For lat, lon, x, y, position, name, score, required or service.",
+        help="For lat, lon, x, y, position, name, score, required, service or radius.",
     ),
     click.option("--layer", metavar="NAME", help="Read only this sheet, folder or layer."),
     click.option(

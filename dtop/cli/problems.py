@@ -10,7 +10,7 @@ from dtop.cli import flights, values
 from dtop.errors import InputError, notify
 from dtop.places import ANYWHERE, LatLon
 from dtop.problem import Problem, scene_of
-from dtop.readers.assembly import problem_from
+from dtop.readers.assembly import laid_out, problem_from
 from dtop.readers.fleet import SHORTEST_FLIGHT, read_fleet
 from dtop.readers.sheet import Sheet
 from dtop.readers.zones.keep_out import ZONE_READERS
@@ -45,7 +45,8 @@ class SharedFiles:
         return value
 
 
-def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Problem:
+def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> tuple[Problem, Sheet]:
+    """Also the sheet, whose account now says what its lines and areas became."""
     for one, other in (("turn_radius", "bank_angle"), ("vehicles", "fleet")):
         if one in given and other in given:
             raise InputError(f"give --{one} or --{other}, not both".replace("_", "-"))
@@ -56,14 +57,12 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
         ("speed", units.SPEEDS),
         ("turn_radius", units.METRES),
         ("clearance", units.METRES),
+        ("sensing_radius", units.METRES),
         ("service_times", units.SECONDS),
     ):
         if name in given:
             keywords[name] = values.measured(name, given[name], known)
     keywords |= _places(sheet, given) | _performance(sheet, given, keywords.get("speed"), files)
-    if "required" in given:
-        names = sheet.keywords.get("names", [])
-        keywords["required"] = [i for text in given["required"] for i in _required(text, names)]
     if "wind" in given:
         keywords["wind"] = _wind(given["wind"])
     if flight := flights.profile_from(given, sheet.frame):
@@ -74,7 +73,10 @@ def build_problem(sheet: Sheet, given: dict[str, Any], files: SharedFiles) -> Pr
         for path in given.get(name, ())
     ]
     try:
-        return problem_from(sheet, keywords, zones)
+        sheet = laid_out(sheet, keywords)
+        if "required" in given:
+            keywords["required"] = [i for text in given["required"] for i in _required(text, sheet)]
+        return problem_from(sheet, keywords, zones), sheet
     except InputError as error:
         for name, hint in HINTS.items():
             if str(error).endswith(f"{name} is missing"):
@@ -118,10 +120,14 @@ def _performance(
     return {"vehicles": [replace(v, **at(v.speed or speed, v)) for v in fleet]}
 
 
-def _required(text: str, names: list[str]) -> list[int]:
-    indices = []
-    for word in [text] if text in names else filter(None, map(str.strip, text.split(","))):
+def _required(text: str, sheet: Sheet) -> list[int]:
+    """A feature's name stands for all its parts."""
+    names, parts, indices = sheet.keywords.get("names", []), sheet.parts, []
+    is_one_name = text in names or (parts and text in parts.names)
+    for word in [text] if is_one_name else filter(None, map(str.strip, text.split(","))):
         named = [i for i, name in enumerate(names) if name == word]
+        if parts:
+            named += parts.of(i for i, name in enumerate(parts.names) if name == word)
         if not named and not (word.isdecimal() and len(word) < 10):
             raise InputError(f"required: no target is named {word!r}")
         indices += named or [int(word)]

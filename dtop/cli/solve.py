@@ -29,6 +29,7 @@ from dtop.writers.summary import remarks
 @click.command("solve", cls=SectionedCommand)
 @click.argument("file", type=values.FILE)
 @options.TARGETS
+@options.SURVEYS
 @options.READING
 @section(
     "Aircraft",
@@ -103,7 +104,7 @@ def solve_command(
         files.claim_place(picture)
         plotting.picture_format(picture)
     sheet = read_sheet(file, choices_from(given))
-    problem = build_problem(sheet, given, SharedFiles())
+    problem, sheet = build_problem(sheet, given, SharedFiles())
     exports = [output for output in outputs if output.suffix.lower() in OVERVIEWS]
     for output in exports:
         check_format(output, problem)

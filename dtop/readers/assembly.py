@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,21 @@ from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
 from dtop.problem import Problem, scene_of
 from dtop.readers.frame import Frame
 from dtop.readers.sheet import GivenLegs, Sheet
+from dtop.readers.surveys.layout import in_parts
 from dtop.readers.zones import review
 from dtop.readers.zones.keep_out import ZoneFile
 from dtop.scene import arguments
+from dtop.scene.runs import LEAD_IN_SECONDS
 from dtop.scene.statement import stated_ends
 from dtop.vehicle import Vehicle
 
 ENDS = ("start", "end")
+OF_THE_AIRCRAFT = ("start", "vehicles", "budget", "turn_radius", "speed", "wind")
 
 
 def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFile] = ()) -> Problem:
-    if sheet.frame.system is not None:
-        keywords = _converted(sheet.frame, keywords)
+    sheet = laid_out(sheet, keywords)
+    keywords = _converted(sheet.frame, keywords)
     for name, rings in (
         ("keep_out", [ring for file in zones for zone in file.zones for ring in zone.outlines]),
         ("keep_in", [ring for file in zones for ring in file.keep_in]),
@@ -34,14 +38,11 @@ def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFil
             keywords = keywords | {name: [*given, *rings]}
     if sheet.legs is not None:
         keywords = keywords | {"distances": _distances(sheet.legs, keywords)}
-    keywords = sheet.keywords | keywords
-    if sheet.geographic and keywords.get("start") is not None:
-        keywords["start"] = place("start", keywords["start"], geographic=True)
-    elif sheet.geographic and _fleet(keywords):
-        keywords["vehicles"] = [
-            replace(v, start=LatLon(*v.start)) if isinstance(v, Vehicle) and v.start else v
-            for v in keywords["vehicles"]
-        ]
+    if sheet.parts and isinstance(seconds := keywords.get("service_times"), Real):
+        keywords = keywords | {
+            "service_times": sheet.parts.once(checks.number("service_times", seconds))
+        }
+    keywords = _with_placed_starts(sheet, sheet.keywords | keywords)
     places = _places(keywords) if zones else []
     review.check_fences(zones, places)
     try:
@@ -59,7 +60,35 @@ def problem_from(sheet: Sheet, keywords: dict[str, Any], zones: Sequence[ZoneFil
             f"{sheet.in_doubt}: x and y are read as lengths in a plane. "
             "If they are degrees, give --crs EPSG:4326, or name them longitude and latitude."
         )
+    if np.any(problem.sensing_radius) and scene_of(problem).shapes.are_lines.all():
+        notify("The sensing radius changes nothing: it is for points, and all targets are lines.")
     return problem
+
+
+def laid_out(sheet: Sheet, keywords: dict[str, Any]) -> Sheet:
+    """With its lines and areas as the targets that they are to this start and these aircraft."""
+    if not sheet.figures:
+        return sheet
+    given = {name: keywords[name] for name in OF_THE_AIRCRAFT if name in keywords}
+    given = _with_placed_starts(sheet, _converted(sheet.frame, given))
+    scene = scene_of(Problem(sheet.keywords["targets"][:1], **given))
+    aircraft = sorted(scene.fleet, key=lambda own: own.turn_radius)[len(scene.fleet) // 2]
+    if keywords.get("flight"):
+        aircraft = replace(aircraft, lead_in=LEAD_IN_SECONDS * aircraft.cruise_speed)
+    assert scene.projection is not None
+    return in_parts(sheet, scene.projection, aircraft)
+
+
+def _with_placed_starts(sheet: Sheet, keywords: dict[str, Any]) -> dict[str, Any]:
+    keywords = dict(keywords)
+    if sheet.geographic and keywords.get("start") is not None:
+        keywords["start"] = place("start", keywords["start"], geographic=True)
+    elif sheet.geographic and _fleet(keywords):
+        keywords["vehicles"] = [
+            replace(v, start=LatLon(*v.start)) if isinstance(v, Vehicle) and v.start else v
+            for v in keywords["vehicles"]
+        ]
+    return keywords
 
 
 def _fleet(keywords: dict[str, Any]) -> list[Vehicle]:
@@ -79,6 +108,8 @@ def _places(keywords: dict[str, Any]) -> list[tuple[str, Point]]:
 
 def _converted(frame: Frame, keywords: dict[str, Any]) -> dict[str, Any]:
     """With the places that are in the frame's system on the globe."""
+    if frame.system is None:
+        return keywords
 
     def ends(given: dict[str, Any]) -> dict[str, Point]:
         plain = {name: given.get(name) for name in ENDS}

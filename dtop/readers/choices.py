@@ -5,14 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
+import numpy as np
+
+from dtop.base import checks
 from dtop.errors import InputError
 from dtop.places import Point
 from dtop.readers.systems import System, given_system
 
 POSITIONS = ("latitude", "longitude", "x", "y", "position")
 ROLES = {"lat": "latitude", "lon": "longitude"} | {
-    role: role for role in ("x", "y", "position", "name", "score", "required", "service")
+    role: role for role in ("x", "y", "position", "name", "score", "required", "service", "radius")
 }
+SPELLINGS = ROLES | {role: role for role in POSITIONS} | {"sensing_radius": "radius"}
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,24 @@ class Choices:
     skip_bad_rows: bool = False
     start: Point | None = None  # as (lat, lon), if it may be that
     geographic: bool = False  # it is surely that
+    lines: bool = False
+    line_spacing: float | None = None
+
+    @property
+    def shapes_option(self) -> str:
+        """One that asks for more than points, if any does."""
+        return "--lines" if self.lines else "--line-spacing" * bool(self.line_spacing)
 
     @classmethod
     def checked(
-        cls, score: object, column: object, crs: object, layer: object, skip_bad_rows: object
+        cls,
+        score: object,
+        column: object,
+        crs: object,
+        layer: object,
+        skip_bad_rows: object,
+        lines: object,
+        line_spacing: object,
     ) -> Self:
         if not isinstance(score, str | None):
             raise InputError(f"score must be the name of a column, not {type(score).__name__}")
@@ -35,7 +53,13 @@ class Choices:
         columns = _columns({} if column is None else column)
         if score is not None and columns.setdefault("score", score) != score:
             raise InputError("two columns are given for the score")
-        return cls(columns, None if crs is None else given_system(crs), layer, bool(skip_bad_rows))
+        if not isinstance(lines, bool | np.bool_ | None):
+            raise InputError(f"lines must be True or False, not {reprlib.repr(lines)}")
+        system, spacing = None if crs is None else given_system(crs), None
+        if line_spacing is not None:
+            spacing = checks.positive("line_spacing", line_spacing, checks.LARGEST_LENGTH)
+        skip = bool(skip_bad_rows)
+        return cls(columns, system, layer, skip, lines=bool(lines), line_spacing=spacing)
 
 
 def _columns(given: object) -> dict[str, str]:
@@ -43,10 +67,10 @@ def _columns(given: object) -> dict[str, str]:
         raise InputError(f"column must map roles to titles, and is {reprlib.repr(given)}")
     columns = {}
     for role, title in given.items():
-        word = str(role).strip().casefold()
-        if word not in (*ROLES, *POSITIONS):
+        word = str(role).strip().casefold().replace("-", "_")
+        if word not in SPELLINGS:
             raise InputError(f"column: {reprlib.repr(role)} is no role; {', '.join(ROLES)} are")
-        columns[ROLES.get(word, word)] = "" if title is None else str(title).strip()
+        columns[SPELLINGS[word]] = "" if title is None else str(title).strip()
     kinds = (("latitude", "longitude"), ("x", "y"), ("position",))
     if sum(any(map(columns.get, roles)) for roles in kinds) > 1:
         raise InputError("column: give lat and lon, or x and y, or position, but only one of those")

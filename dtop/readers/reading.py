@@ -24,9 +24,10 @@ from dtop.readers.maps.features import UNPLACED, Features
 from dtop.readers.maps.geometries import from_wkt, holds_wkt
 from dtop.readers.sheet import Sheet
 from dtop.readers.sources import open_source
+from dtop.readers.tables.angle_parts import Axis
 from dtop.readers.tables.delimited import marked_grids
 from dtop.readers.tables.grids import SURE, chosen_grids, find_table
-from dtop.readers.tables.roles import position_in, rank_of
+from dtop.readers.tables.roles import Position, position_in, rank_of
 from dtop.readers.tables.table import Table
 from dtop.readers.tables.tabular import any_table
 from dtop.readers.zones.keep_out import ZONE_READERS
@@ -40,6 +41,8 @@ def read(
     crs: object = None,
     layer: str | None = None,
     skip_bad_rows: bool = False,
+    lines: bool = False,
+    line_spacing: float | None = None,
     **keywords: Any,
 ) -> Problem:
     """Read targets from a table, a map or a mission, or read a benchmark instance.
@@ -56,6 +59,10 @@ def read(
             "EPSG:32632". The problem is then geographic.
         layer: The one sheet, folder or layer to read.
         skip_bad_rows: Whether to go on without the rows that cannot be used.
+        lines: Whether a map's lines are targets too: a `Line` for each span. They share their
+            feature's score by length.
+        line_spacing: Metres between the parallel `Line`s that each polygon of a map becomes. Their
+            direction is the one that needs the least flying, for this aircraft and wind.
         keywords: `Problem`'s, which override the file. `vehicles` may be a file, and `keep_out`
             or `keep_in` a file or a list of them.
 
@@ -65,7 +72,7 @@ def read(
     unknown = keywords.keys() - {field.name for field in fields(Problem)}
     if unknown:
         raise InputError(f"{min(unknown)} is not a keyword of Problem")
-    choices = Choices.checked(score, column, crs, layer, skip_bad_rows)
+    choices = Choices.checked(score, column, crs, layer, skip_bad_rows, lines, line_spacing)
     if isinstance(start := keywords.get("start"), LatLon):
         choices = replace(choices, start=checks.point("start", start), geographic=True)
     sheet = read_sheet(as_path(path), choices)
@@ -109,9 +116,19 @@ def _from_features(features: Features, choices: Choices) -> Sheet:
 
 def _from_table(path: Path, table: Table, choices: Choices) -> Sheet:
     position = position_in(table, choices)
+    if choices.shapes_option and not any(map(choices.columns.get, POSITIONS)):
+        # A latitude and a longitude beside the shapes are only their middles.
+        columns = [*position.columns, *range(len(table.header.titles))]
+        if (column := next((c for c in columns if holds_wkt(table, c)), None)) is not None:
+            position = Position({"position": Axis(column)})
     if "position" in position.axes and holds_wkt(table, position.columns[0]):
         features = from_wkt(Features(path), table, position.columns[0])
         return points.from_map(features, replace(choices, layer=None), position)
+    if choices.shapes_option:
+        raise InputError(
+            f"{path}: its rows are points, and {choices.shapes_option} needs a map, or a column "
+            "of well-known text such as LINESTRING (...) or POLYGON ((...))"
+        )
     return targets.from_table(table, position, choices)
 
 
@@ -123,6 +140,10 @@ def _from_benchmark(path: Path, text: str, choices: Choices) -> Sheet:
     if choices.columns:
         raise InputError(
             f"{path}: a benchmark instance has no columns to take a {min(choices.columns)} from"
+        )
+    if choices.shapes_option:
+        raise InputError(
+            f"{path}: a benchmark instance has only points, and nothing for {choices.shapes_option}"
         )
     if choices.crs is None:
         return sheet

@@ -1,12 +1,16 @@
 """What a file says about a problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from dtop.base.arrays import Floats
 from dtop.readers.frame import Frame
+from dtop.readers.surveys.figures import Figure
 
 
 class GivenLegs(NamedTuple):
@@ -18,6 +22,23 @@ class GivenLegs(NamedTuple):
     rule: str = ""  # for the summary
 
 
+class Parts(NamedTuple):
+    """The targets that a file's features became, which are in the same order."""
+
+    counts: Sequence[int]  # by feature
+    names: Sequence[str]  # likewise, if they have any
+
+    def of(self, features: Iterable[int]) -> list[int]:
+        owners = np.repeat(np.arange(len(self.counts)), self.counts)
+        return list(np.flatnonzero(np.isin(owners, list(features))).tolist())
+
+    def once(self, seconds: ArrayLike) -> Floats:
+        """Each feature's stay is at its first part. Shared out, every share would be a circle."""
+        stays = np.zeros(sum(self.counts))
+        stays[np.cumsum(self.counts) - self.counts] = seconds
+        return stays
+
+
 @dataclass(frozen=True)
 class Sheet:
     keywords: dict[str, Any]  # `Problem`'s
@@ -25,6 +46,10 @@ class Sheet:
     account: tuple[str, ...] = ()  # of how it was read, for the summary; a benchmark has none
     legs: GivenLegs | None = None
     in_doubt: str = ""  # the place of an x and y that could be degrees
+    # By target, the lines and areas that it stands for, until the start and the aircraft are known.
+    figures: Mapping[int, Figure] = field(default_factory=dict)
+    line_spacing: float | None = None
+    parts: Parts | None = None  # from then on
 
     @property
     def geographic(self) -> bool:

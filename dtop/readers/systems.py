@@ -12,6 +12,7 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.base.crs import check_definition, review_datum
 from dtop.errors import InputError, notify
+from dtop.readers import angles
 
 if TYPE_CHECKING:
     from pyproj import Transformer
@@ -36,6 +37,14 @@ class System:
         # Lists, since pyproj takes an array of one number for a scalar.
         lon, lat = _transformer(self.definition).transform(*xy.T.tolist())
         return np.column_stack([lat, lon])
+
+    def ring_to_latlon(self, place: str, ring: Floats) -> Floats:
+        """Of a line or an outline, which is of no use unless all its points are somewhere."""
+        if self.in_degrees and not (are_degrees := (np.abs(ring) <= (360, 90)).all(axis=1)).all():
+            angles.map_position(place, *ring[are_degrees.argmin()].tolist())  # which says why not
+        if not np.isfinite(latlon := self.to_latlon(ring)).all():
+            raise InputError(f"{place}: this is no place in {self.name}")
+        return latlon
 
     def review(self, place: str, xy: Floats) -> None:
         """Warn if these points are unlikely to be in this system, or cannot be placed well."""

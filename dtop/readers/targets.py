@@ -1,6 +1,7 @@
 """Targets from the rows of a table."""
 
 import datetime
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from dtop.readers import cells
 from dtop.readers.choices import Choices
 from dtop.readers.frame import Frame
 from dtop.readers.sheet import Sheet
+from dtop.readers.surveys.figures import Figure
 from dtop.readers.systems import WGS84, System
 from dtop.readers.tables import roles
 from dtop.readers.tables.gaps import Gaps
@@ -20,6 +22,13 @@ from dtop.readers.tables.roles import Position
 from dtop.readers.tables.table import Row, Table
 from dtop.scene.arguments import MAX_SCORE
 
+KEYWORDS = {
+    "score": "scores",
+    "name": "names",
+    "service": "service_times",
+    "radius": "sensing_radius",
+}
+UNITS: dict[str, dict[str, float]] = {"service": units.SECONDS, "radius": units.METRES}
 MOST_UNUSED_SHOWN = 12
 LONG_STAY = 600  # seconds; a spreadsheet takes 0:10, typed for ten seconds, as this many
 
@@ -33,7 +42,7 @@ def from_table(table: Table, position: Position, choices: Choices) -> Sheet:
         points = on_the_globe(table.header.place, points, system)
         for i in np.flatnonzero(~np.isfinite(points).all(axis=1)).tolist():
             gaps.add(i, f"{table.rows[i].place}: this is no place in {system.name}")
-    return sheet_of(table, position, points, system, choices, gaps)
+    return sheet_of(table, position, points, system, choices, gaps, {})
 
 
 def on_the_globe(place: str, xy: Floats, system: System) -> Floats:
@@ -52,14 +61,15 @@ def sheet_of(
     system: System | None,
     choices: Choices,
     gaps: Gaps,
+    figures: Mapping[int, Figure],
 ) -> Sheet:
-    """`points` are by row, and on the globe if they came in a `system`."""
+    """`points` and `figures` are by row, and on the globe if they came in a `system`."""
     columns, placing = roles.other_roles(table, choices), position.columns if position else []
-    numbers = table.numbers([*placing, columns.get("score"), columns.get("service")])
+    numbers = table.numbers([*placing, *map(columns.get, ("score", *UNITS))])
     values = {role: _values(table, role, column, numbers, gaps) for role, column in columns.items()}
     usable = gaps.usable(skip=choices.skip_bad_rows)
     keywords: dict[str, Any] = {"targets": points[usable]}
-    for role, keyword in (("score", "scores"), ("name", "names"), ("service", "service_times")):
+    for role, keyword in KEYWORDS.items():
         if role in values:
             keywords[keyword] = [values[role][i] for i in usable]
     if "required" in values:
@@ -70,11 +80,16 @@ def sheet_of(
     settled = [*columns, *choices.columns, *roles.DEGREES * (system is not None)]
     settled += ["system"] * (position is None or system == WGS84)
     roles.notify_unused(table, [*placing, *columns.values()], settled, has_system=bool(choices.crs))
-    account = _account(table, position, columns, system)
+    account = _account(table, position, columns, system, is_shared=bool(figures))
     is_unitless = not any(table.header.titles[column].unit for column in placing)
     in_doubt = table.header.place if system is None and is_unitless else ""
     return Sheet(
-        keywords, frame_of(keywords["targets"], system, choices.crs), account, in_doubt=in_doubt
+        keywords,
+        frame_of(keywords["targets"], system, choices.crs),
+        account,
+        in_doubt=in_doubt,
+        figures={target: figures[i] for target, i in enumerate(usable) if i in figures},
+        line_spacing=choices.line_spacing,
     )
 
 
@@ -88,16 +103,16 @@ def frame_of(targets: Floats, own: System | None, given: System | None) -> Frame
 
 
 def _values(table: Table, role: str, column: int, numbers: cells.Numbers, gaps: Gaps) -> list[Any]:
-    unit = table.header.unit(column, units.SECONDS) if role == "service" else ""
+    unit = table.header.unit(column, UNITS[role]) if role in UNITS else ""
 
     def read(row: Row) -> object:
         name, cell = table.name(row, column), row.cell(column)
         if role == "score":
             return numbers.number(name, cell, 0, MAX_SCORE)
-        if role != "service":
+        if role not in UNITS:
             return cells.flag(name, cell) if role == "required" else cells.text_of(cell)
         value, own = numbers.quantity(name, cell if cells.text_of(cell) else 0, unit)
-        return value * units.scale(name, own, units.SECONDS)
+        return value * units.scale(name, own, UNITS[role])
 
     values = gaps.each(read, None)
     for row, value in zip(table.rows, values, strict=True) if role == "service" else ():
@@ -109,7 +124,12 @@ def _values(table: Table, role: str, column: int, numbers: cells.Numbers, gaps: 
 
 
 def _account(
-    table: Table, position: Position | None, columns: dict[str, int], system: System | None
+    table: Table,
+    position: Position | None,
+    columns: dict[str, int],
+    system: System | None,
+    *,
+    is_shared: bool,
 ) -> tuple[str, ...]:
     parts = {role: axis.columns for role, axis in position.axes.items()} if position else {}
     parts |= {role: [column] for role, column in columns.items()}
@@ -122,5 +142,6 @@ def _account(
     if system is not None and system != WGS84:
         lines.append(f"Positions: from {system.name}.")
     scores = table.label(columns["score"]) if "score" in columns else ""
-    scoring = f"the column {scores.removeprefix('column ')}" if scores else "1 for each target"
-    return (*lines, f"Scores: {scoring}.")
+    each = f"1 for each {'feature' if is_shared else 'target'}"
+    scoring = f"the column {scores.removeprefix('column ')}" if scores else each
+    return (*lines, f"Scores: {scoring}{', shared out by length' * is_shared}.")

@@ -16,11 +16,11 @@ from dtop.scene.arguments import MAX_TARGETS
 
 MAX_DEPTH = 200  # of folders, or of collections
 POINT, LINE, POLYGON, CIRCLE = "point", "line", "polygon", "circle"
-UNPLACED = "unplaced feature"
+TRACK, UNPLACED = "track", "unplaced feature"
 
 
 class Origin(NamedTuple):
-    """A feature, which may have several shapes."""
+    """A feature. If it has several shapes, they share its one object of `properties`."""
 
     place: str  # for messages
     properties: Mapping[str, object]
@@ -35,7 +35,8 @@ class Shape(NamedTuple):
     rings: Sequence[Floats] = ()  # rows of (east, north); a polygon's outline, then its holes
     radius: float = 0  # metres
     is_fence: bool = False  # to stay inside of
-    fault: str = ""  # why a point cannot be placed
+    fault: str = ""  # why a point or a track cannot be placed
+    route: Origin | None = None  # whose line this point is a corner of
 
 
 @dataclass

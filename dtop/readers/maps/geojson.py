@@ -59,7 +59,7 @@ def _shapes(path: Path, part: Any, origin: Origin, depth: int) -> Iterator[Shape
         origin = origin._replace(system=_system(place, part["crs"]))
     if kind == "FeatureCollection":
         for i, feature in enumerate(listed(place, part.get("features"), "features"), 1):
-            own = origin._replace(place=f"{path}, feature {i}")
+            own = origin._replace(place=f"{path}, feature {i}", properties={})
             yield from _shapes(path, feature, own, depth + 1)
     elif kind == "Feature":
         origin = origin._replace(properties=_properties(place, part))

@@ -17,30 +17,39 @@ def parse(path: Path, root: Element) -> Features:
     for waypoint in root.iter("wpt"):
         features.add(_point(path, waypoint, ()))
     for route in root.iter("rte"):
+        origin = _origin(path, route)
         if has_waypoints:
-            features.add(_line(path, route, "rtept"))
+            features.add(_line(path, route, "rtept", origin))
             continue
         name = route.findtext("name", "").strip()
         for point in route.iter("rtept"):
-            features.add(_point(path, point, (name,) if name else ()))
+            features.add(_point(path, point, (name,) if name else ())._replace(route=origin))
+    tracks = {part: track for track in root.iter("trk") for part in track.iter("trkseg")}
+    origins = {track: _origin(path, track) for track in root.iter("trk")}
     for segment in filter(len, root.iter("trkseg")):
-        features.add(_line(path, segment, "trkpt"))
+        origin = origins[tracks[segment]] if segment in tracks else _origin(path, segment)
+        features.add(_line(path, segment, "trkpt", origin))
     return features
 
 
-def _point(path: Path, point: Element, layers: tuple[str, ...]) -> Shape:
-    leaves = [part for part in point.iter() if part is not point and not len(part)]
+def _origin(path: Path, part: Element, layers: tuple[str, ...] = ()) -> Origin:
+    own = (child for child in part if child.tag not in ("rtept", "trkseg", "trkpt"))
+    leaves = [leaf for child in own for leaf in child.iter() if not len(leaf)]
     properties = {leaf.tag: leaf.text for leaf in reversed(leaves)}
-    origin = Origin(place_of(path, point), dict(reversed(properties.items())), WGS84, layers)
+    return Origin(place_of(path, part), dict(reversed(properties.items())), WGS84, layers)
+
+
+def _point(path: Path, point: Element, layers: tuple[str, ...]) -> Shape:
+    origin = _origin(path, point, layers)
     try:
         return Shape(POINT, origin, [ring_of([_position(path, point)])])
     except InputError as error:
         return Shape(POINT, origin, fault=str(error))
 
 
-def _line(path: Path, line: Element, tag: str) -> Shape:
+def _line(path: Path, line: Element, tag: str, origin: Origin) -> Shape:
     points = ring_of(_position(path, point) for point in line.iter(tag))
-    return Shape(LINE, Origin(place_of(path, line), {}, WGS84), [points])
+    return Shape(LINE, origin._replace(place=place_of(path, line)), [points])
 
 
 def _position(path: Path, point: Element) -> Point:

@@ -9,14 +9,14 @@ from xml.etree.ElementTree import Element
 from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.readers import angles
-from dtop.readers.maps.features import LINE, POINT, POLYGON, Features, Origin, Shape, ring_of
+from dtop.readers.maps.features import LINE, POINT, POLYGON, TRACK, Features, Origin, Shape, ring_of
 from dtop.readers.systems import WGS84
 from dtop.readers.xml_tree import place_of
 from dtop.scene.arguments import MAX_TARGETS
 
 ROOTS = ("kml", "Document", "Folder", "Placemark")
-UNUSED = {"Track": "track", "Model": "model", "GroundOverlay": "ground overlay"}
-GEOMETRIES = {"Point", "LineString", "LinearRing", "Polygon", *UNUSED}
+UNUSED = {"Model": "model", "GroundOverlay": "ground overlay"}
+GEOMETRIES = {"Point", "LineString", "LinearRing", "Polygon", "Track", *UNUSED}
 UNPLACED = "unplaced placemark"
 
 
@@ -67,6 +67,8 @@ def _read(part: Element, origin: Origin) -> Iterator[Shape]:
         yield Shape(UNUSED[part.tag], origin)
     elif part.tag == "Point":
         yield _point(part, origin)
+    elif part.tag == "Track":
+        yield _track(part, origin)
     elif part.tag == "Polygon":
         outlines = part.findall("outerBoundaryIs/LinearRing")
         if not outlines:
@@ -91,6 +93,16 @@ def _point(part: Element, origin: Origin) -> Shape:
         fault = f"{origin.place}: a point needs one position, but has {len(points)}"
         return Shape(POINT, origin, fault=fault)
     return Shape(POINT, origin, [points]) if len(points) else Shape(UNPLACED, origin)
+
+
+def _track(part: Element, origin: Origin) -> Shape:
+    # An empty position is a time at which none was known.
+    given = filter(None, ((own.text or "").split() for own in part.findall("coord")))
+    try:
+        points = [angles.map_position(origin.place, *[*own, ""][:2])[::-1] for own in given]
+    except InputError as error:
+        return Shape(TRACK, origin, fault=str(error))
+    return Shape(TRACK, origin, [ring_of(points)])
 
 
 def _positions(origin: Origin, shape: Element) -> Floats:

@@ -1,18 +1,23 @@
-"""Targets from the points of a map."""
+"""Targets from the shapes of a map."""
 
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
+from dtop.base.arrays import Floats
 from dtop.base.wording import counted
 from dtop.errors import InputError, notify
+from dtop.places import Point
 from dtop.readers import angles, layers
 from dtop.readers.choices import Choices
-from dtop.readers.maps.features import CIRCLE, POINT, POLYGON, Features, Shape, tally
+from dtop.readers.maps.features import POINT, Features, Shape
+from dtop.readers.maps.selection import chosen_shapes
 from dtop.readers.sheet import Sheet
+from dtop.readers.surveys.figures import MAX_LINES, Figure, figure_of
 from dtop.readers.systems import System, could_be_degrees, datum_of, not_degrees
 from dtop.readers.tables.gaps import Gaps
+from dtop.readers.tables.positions import NOWHERE
 from dtop.readers.tables.roles import Position
 from dtop.readers.tables.table import Table, table_of
 from dtop.readers.targets import on_the_globe, sheet_of
@@ -21,19 +26,22 @@ from dtop.readers.targets import on_the_globe, sheet_of
 def from_map(features: Features, choices: Choices, position: Position | None = None) -> Sheet:
     """`position` is the property that the shapes came from, if they did."""
     path, shapes = features.path, _in_layer(features, choices.layer)
-    points = _points(path, shapes)
+    groups = chosen_shapes(path, shapes, choices)
+    points = [group[0] for group in groups]
     _notify_layers(path, points)
     table = _table(path, points)
     gaps, latlon = Gaps(table.rows), np.full((len(points), 2), np.nan)
-    xy = np.array([(np.nan, np.nan) if point.fault else point.rings[0][0] for point in points])
+    xy = np.array([_first_point(group) for group in groups])
     systems = _systems(path, points, xy, choices.crs)
     codes = np.array([system.definition for system in systems], object)
     for system in {system.definition: system for system in systems}.values():
         own = codes == system.definition
         latlon[own] = on_the_globe(str(path), xy[own], system)
+    figures = _figures(path, groups, systems, gaps)
     for i in np.flatnonzero(~(np.abs(latlon) <= (90, 360)).all(axis=1)).tolist():
-        gaps.add(i, points[i].fault or _misplacement(points[i], systems[i]))
-    return sheet_of(table, position, latlon, systems[0], choices, gaps)
+        if points[i].kind == POINT:
+            gaps.add(i, points[i].fault or _misplacement(points[i], systems[i]))
+    return sheet_of(table, position, latlon, systems[0], choices, gaps, figures)
 
 
 def properties_table(features: Features, layer: str | None) -> Table:
@@ -54,37 +62,49 @@ def _in_layer(features: Features, layer: str | None) -> list[Shape]:
     return [shape for shape in features.shapes if name in shape.origin.layers]
 
 
-def _points(path: Path, shapes: list[Shape]) -> list[Shape]:
-    points = [shape for shape in shapes if shape.kind == POINT]
-    others = [shape for shape in shapes if shape.kind != POINT]
-    has_areas = any(shape.kind in (POLYGON, CIRCLE) for shape in others)
-    advice = ". Its areas are zones only if it is given to --keep-out" * has_areas
-    if not points:
-        raise InputError(
-            f"{path}: it has no points{f', only {tally(others)}' * bool(others)}{advice}"
-        )
-    if others:
-        notify(f"{path}: only points are targets. Left out: {tally(others)}{advice}.")
-    return points
+def _figures(
+    path: Path, groups: list[list[Shape]], systems: list[System], gaps: Gaps
+) -> dict[int, Figure]:
+    drawn = [i for i, group in enumerate(groups) if group[0].kind != POINT]
+    too_many = InputError(
+        f"{path}: its shapes make more than the limit of {MAX_LINES:,} straight lines. "
+        "Simplify them, or choose fewer with --layer"
+    )
+    if len(drawn) > MAX_LINES:
+        raise too_many
+    figures, spans = {}, 0
+    for i in drawn:
+        try:
+            figures[i] = figure_of(groups[i], systems[i])
+            spans += len(figures[i].spans)
+        except InputError as error:
+            gaps.add(i, str(error))
+        if spans > MAX_LINES:
+            raise too_many
+    return figures
+
+
+def _first_point(shapes: list[Shape]) -> Floats | Point:
+    return next((ring[0] for shape in shapes for ring in shape.rings if len(ring)), NOWHERE)
 
 
 def _notify_layers(path: Path, points: list[Shape]) -> None:
     counts = Counter(point.origin.layers for point in points)
     hidden = sum(point.origin.hidden for point in points)
-    said = []
+    said, noun = [], POINT if all(point.kind == POINT for point in points) else "feature"
     if len(counts) > 1:
         names = (f"{repr(own[-1][:60]) if own else 'none'} ({n:,})" for own, n in counts.items())
         said.append(
             f"The targets are from {len(counts):,} folders or layers: {layers.listed(names)}."
         )
     if hidden:
-        said.append(f"It has {counted(hidden, 'hidden point')}, read like the rest.")
+        said.append(f"It has {counted(hidden, f'hidden {noun}')}, read like the rest.")
     if said:
         notify(f"{path}: {' '.join(said)}{' --layer takes only one.' * (len(counts) > 1)}")
 
 
 def _systems(path: Path, points: list[Shape], xy: np.ndarray, crs: System | None) -> list[System]:
-    unstated = xy[[point.origin.system is None and not point.fault for point in points]]
+    unstated = xy[np.isfinite(xy[:, 0]) & [point.origin.system is None for point in points]]
     if could_be_degrees(unstated):
         crs = datum_of(crs)
     elif crs is None:

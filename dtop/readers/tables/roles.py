@@ -23,7 +23,7 @@ DEGREES, LENGTHS = ("latitude", "longitude"), ("x", "y")
 USUAL, WITHIN, LOOSE = range(3)  # how a title matches, the best first
 PREFERENCE = ((DEGREES, WITHIN), (LENGTHS, USUAL), (DEGREES, LOOSE), (LENGTHS, LOOSE))
 WKT = re.compile(r"(SRID=(\d+);)?\s*(MULTI|CURVE)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLL)", re.I)
-OTHER_ROLES = ("name", "score", "required", "service")
+OTHER_ROLES = ("name", "score", "required", "service", "radius")
 
 
 @dataclass(frozen=True)

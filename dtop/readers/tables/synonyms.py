@@ -41,6 +41,8 @@ NAMES = {
         "timeontarget inspectiontime",
         "service loiter dwell hover duration stay",
     ),
+    # A bare "radius" may be a zone's or a turn's. A shapefile cuts a title to ten letters.
+    "radius": Names("sensingradius sensingrange sensingra sensingrad", hints="radius sensing"),
     # Parts of an angle, in columns of their own.
     "minutes": Names(loose="min mins minute minutes minuten m"),
     "seconds": Names(loose="sec secs second seconds sekunden s"),
@@ -50,7 +52,7 @@ NAMES = {
         hints="open opens opening close closes closing earliest latest ready due deadline window tw"
     ),
     "choice": Names(hints="skip exclude excluded include included ignore enabled disabled done"),
-    "flight": Names(hints="altitude alt heading radius"),
+    "flight": Names(hints="altitude alt heading"),
     "system": Names(hints="crs srs srid epsg datum projection utmzone zone"),
     # A zone's.
     "zone_radius": Names(

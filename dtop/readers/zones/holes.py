@@ -20,7 +20,7 @@ def without_holes(rings: Sequence[Floats], *, geographic: bool) -> list[Floats]:
 
     for ring in arrays if geographic else ():
         ring[:, 1] = np.unwrap([arrays[0][0, 1], *ring[:, 1]], period=360)[1:]
-    outline, *inner = (_enclosed(ring) for ring in arrays)
+    outline, *inner = (enclosed_by(ring) for ring in arrays)
     # Some programs list several outlines as one polygon's rings, or an island after its lake.
     are_holes = [shapely.intersection(outline, own).area > 0.99 * own.area for own in inner]
     holes = [own for own, is_hole in zip(inner, are_holes, strict=True) if is_hole]
@@ -30,7 +30,7 @@ def without_holes(rings: Sequence[Floats], *, geographic: bool) -> list[Floats]:
     return [*_cut_open(outline.difference(shapely.union_all(holes))), *apart, *islands]
 
 
-def _enclosed(ring: Floats) -> "BaseGeometry":
+def enclosed_by(ring: Floats) -> "BaseGeometry":
     """All that the ring goes round, even if it crosses itself."""
     import shapely
 

@@ -9,7 +9,6 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.errors import InputError, notify
 from dtop.places import LatLon
-from dtop.readers import angles
 from dtop.readers.cells import text_of
 from dtop.readers.frame import Frame
 from dtop.readers.maps.features import CIRCLE, Features, Shape
@@ -135,8 +134,6 @@ def degrees_in_a_plane(place: str) -> InputError:
 
 
 def _on_the_globe(place: str, ring: Floats, system: System) -> Floats:
-    if system.in_degrees and not (are_degrees := (np.abs(ring) <= (360, 90)).all(axis=1)).all():
-        angles.map_position(place, *ring[are_degrees.argmin()].tolist())  # which says why not
     if not system.in_degrees and len(ring) > 2 and np.isfinite(system.to_latlon(ring)).all():
         import shapely
 
@@ -144,9 +141,7 @@ def _on_the_globe(place: str, ring: Floats, system: System) -> Floats:
         step = max(LONGEST_GRID_EDGE / system.metres, line.length / MAX_ZONE_POINTS)
         if np.hypot(*np.diff(line.coords, axis=0).T).max() > step:
             ring = shapely.get_coordinates(line.segmentize(step))
-    if not np.isfinite(latlon := system.to_latlon(ring)).all():
-        raise InputError(f"{place}: this is no place in {system.name}")
-    return latlon
+    return system.ring_to_latlon(place, ring)
 
 
 def _check_ring(place: str, ring: Floats, geographic: bool) -> None:

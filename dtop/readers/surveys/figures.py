@@ -1,0 +1,99 @@
+"""The lines and polygons of one feature, on the globe."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.errors import InputError
+from dtop.places import LatLon
+from dtop.readers.maps.features import POLYGON, Shape
+from dtop.readers.systems import System
+from dtop.readers.zones.holes import enclosed_by
+from dtop.scene.projection import Projection
+
+if TYPE_CHECKING:
+    from shapely import Polygon
+    from shapely.geometry.base import BaseGeometry
+
+MAX_LINES = 100_000  # from one file
+SAME_VERTEX = 0.05  # metres; between nearer ones, rounding decides the direction
+LEAST_AREA = SAME_VERTEX**2
+
+
+class Figure(NamedTuple):
+    """Its points are (lat, lon)."""
+
+    place: str  # for messages
+    spans: Floats  # by span, its two ends
+    lengths: Floats  # of the spans, in metres
+    polygons: list[list[Floats]]  # the rings of each
+
+
+def figure_of(shapes: Sequence[Shape], system: System) -> Figure:
+    """A part with no length or no area is passed over, if there are others."""
+    place = shapes[0].origin.place
+    spans, lengths, polygons = [np.empty((0, 2, 2))], [np.empty(0)], []
+    for shape in shapes:
+        if shape.fault:
+            raise InputError(shape.fault)
+        rings = [system.ring_to_latlon(place, ring) for ring in shape.rings if len(ring)]
+        if shape.kind != POLYGON and rings:
+            vertices, own = _distinct(rings[0])
+            spans.append(np.stack([vertices[:-1], vertices[1:]], axis=1))
+            lengths.append(own)
+        elif rings := [ring for ring in rings if _has_area(ring)]:
+            polygons.append(rings)
+    figure = Figure(place, np.vstack(spans), np.concatenate(lengths), polygons)
+    if len(figure.spans) or polygons:
+        return figure
+    if shapes[0].kind == POLYGON:
+        raise InputError(f"{place}: this polygon has no area: it needs 3 points not in line")
+    raise InputError(f"{place}: this line has no length: it needs 2 different points")
+
+
+def areas_in(figure: Figure, projection: Projection) -> list["Polygon"]:
+    """Valid and apart, in the projection's plane."""
+    import shapely
+
+    whole = shapely.union_all(
+        [_enclosed([projection.to_plane(ring) for ring in rings]) for rings in figure.polygons]
+    )
+    areas = [part for part in shapely.get_parts(whole) if part.area > LEAST_AREA]
+    if figure.polygons and not areas:
+        raise InputError(f"{figure.place}: this polygon encloses nothing")
+    return areas
+
+
+def _distinct(vertices: Floats) -> tuple[Floats, Floats]:
+    """Those that repeat none just before them, and the metres between them."""
+    points = Projection(LatLon(*vertices[len(vertices) // 2])).to_plane(vertices) @ (1, 1j)
+
+    def apart() -> Iterator[int]:
+        last = complex("inf")
+        for index, point in enumerate(points.tolist()):
+            if abs(point - last) > SAME_VERTEX:
+                last = point
+                yield index
+
+    kept = list(apart())
+    return vertices[kept], np.abs(np.diff(points[kept]))
+
+
+def _has_area(ring: Floats) -> bool:
+    return len(ring) > 2 and np.linalg.matrix_rank(ring - ring[0], tol=1e-10) == 2
+
+
+def _enclosed(rings: Sequence[Floats]) -> "BaseGeometry":
+    import shapely
+
+    if (polygon := shapely.Polygon(rings[0], rings[1:])).is_valid:
+        return polygon
+    # Some programs list a hole first, several outlines as one's rings, or an island after its lake.
+    faces = {ring.tobytes(): enclosed_by(ring) for ring in rings}.values()
+    area, *others = sorted(faces, key=lambda face: -face.area)
+    for face in others:
+        is_hole = area.intersection(face).area > 0.01 * face.area
+        area = area.difference(face) if is_hole else area.union(face)
+    return area

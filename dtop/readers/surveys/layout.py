@@ -1,0 +1,129 @@
+"""From a target for each feature to one for each span of its lines and each row of its areas."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.base.wording import counted, distance, first_of
+from dtop.errors import InputError, notify
+from dtop.places import Line, Point
+from dtop.readers.sheet import Parts, Sheet
+from dtop.readers.surveys.figures import MAX_LINES, Figure, areas_in
+from dtop.readers.surveys.rows import Rows, best_rows, fewest_rows, sweep_for
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.projection import Projection
+
+POORLY_COVERED = 0.8  # of an area; the ends of rows along a slanting edge never miss so much
+MOST_BEARINGS = 8
+
+
+def in_parts(sheet: Sheet, projection: Projection, aircraft: Aircraft) -> Sheet:
+    """Rows are straight in the problem's own plane, so that the pieces of one stay in line."""
+    rows = _rows(sheet.figures, sheet.line_spacing, projection, aircraft)
+    targets: list[Point | Line] = []
+    shares: list[Floats] = []
+    for index, point in enumerate(sheet.keywords["targets"].tolist()):
+        if (figure := sheet.figures.get(index)) is None:
+            targets.append(point)
+            shares.append(np.ones(1))
+            continue
+        areas = rows.get(index, [])
+        ends = np.vstack([figure.spans, *(projection.to_latlon(area.ends) for area in areas)])
+        lengths = np.concatenate([figure.lengths, *map(_lengths, areas)])
+        targets += [Line(a, b) for a, b in ends.tolist()]
+        shares.append(lengths / lengths.sum())
+    parts = Parts(list(map(len, shares)), sheet.keywords.get("names", []))
+    keywords = sheet.keywords | _by_part(sheet.keywords, parts, np.concatenate(shares))
+    account = _spans_account(sheet.figures.values()) + _rows_account(
+        [area for areas in rows.values() for area in areas], sheet.line_spacing, projection
+    )
+    return replace(
+        sheet,
+        keywords=keywords | {"targets": targets},
+        account=sheet.account + account,
+        figures={},
+        parts=parts,
+    )
+
+
+def _rows(
+    figures: Mapping[int, Figure], spacing: float | None, projection: Projection, aircraft: Aircraft
+) -> dict[int, list[Rows]]:
+    if spacing is None:
+        return {}
+    areas = [(i, area) for i, figure in figures.items() for area in areas_in(figure, projection)]
+    room = MAX_LINES - sum(len(figure.spans) for figure in figures.values())
+    too_many = InputError(
+        f"a line spacing of {distance(spacing)} makes more than the limit of {MAX_LINES:,} lines "
+        f"from {counted(len(areas), 'area')} of {sum(own.area for _, own in areas) / 1e6:.3g} km²"
+    )
+    if sum(fewest_rows(area, spacing) for _, area in areas) > room:
+        raise too_many
+    swept = sweep_for([area for _, area in areas], spacing)
+    found: dict[int, list[Rows]] = {}
+    for index, area in areas:
+        if (rows := best_rows(area, spacing, aircraft, room, swept)) is None:
+            raise too_many
+        room -= len(rows.ends)
+        found.setdefault(index, []).append(rows)
+    covered = {index: min(rows.covered for rows in own) for index, own in found.items()}
+    if poor := sorted((i for i in covered if covered[i] < POORLY_COVERED), key=covered.__getitem__):
+        notify(
+            f"{figures[poor[0]].place}: lines {distance(spacing)} apart cover only "
+            f"{covered[poor[0]]:.0%} of this area, since parts of it are narrower than that."
+            + f" The same holds for {len(poor) - 1:,} more."
+            * (len(poor) > 1)
+        )
+    return found
+
+
+def _by_part(given: dict[str, Any], parts: Parts, shares: Floats) -> dict[str, Any]:
+    keywords: dict[str, Any] = {"scores": shares}
+    if "scores" in given:
+        keywords["scores"] = shares * np.repeat(given["scores"], parts.counts)
+    if parts.names:
+        keywords["names"] = [
+            f"{name} {number}/{count}" if name and count > 1 else name
+            for name, count in zip(parts.names, parts.counts, strict=True)
+            for number in range(1, count + 1)
+        ]
+    if "required" in given:
+        keywords["required"] = parts.of(given["required"])
+    if "service_times" in given:
+        keywords["service_times"] = parts.once(given["service_times"])
+    if "sensing_radius" in given:
+        keywords["sensing_radius"] = np.repeat(given["sensing_radius"], parts.counts)
+    return keywords
+
+
+def _lengths(rows: Rows) -> Floats:
+    return np.asarray(np.hypot(*(rows.ends[:, 1] - rows.ends[:, 0]).T))
+
+
+def _spans_account(figures: Iterable[Figure]) -> tuple[str, ...]:
+    lines = [figure.lengths for figure in figures if len(figure.spans)]
+    if not lines:
+        return ()
+    spans = np.concatenate(lines)
+    return (
+        f"Lines: {counted(len(lines), 'line')} as {counted(len(spans), 'span')}, "
+        f"{distance(spans.sum())} in all.",
+    )
+
+
+def _rows_account(
+    areas: list[Rows], spacing: float | None, projection: Projection
+) -> tuple[str, ...]:
+    if spacing is None or not areas:
+        return ()
+    lines = np.concatenate([*map(_lengths, areas)])
+    compass = (projection.compass(area.direction, area.ends.mean(axis=(0, 1))) for area in areas)
+    bearings = list(dict.fromkeys(f"{round(degrees) % 180:03}°" for degrees in compass))
+    return (
+        f"Areas: {counted(len(areas), 'area')} as {counted(len(lines), 'line')}, "
+        f"{distance(spacing)} apart and {distance(lines.sum())} in all, on the "
+        f"bearing{'s' * (len(bearings) > 1)} {first_of(bearings, MOST_BEARINGS)}.",
+    )
