@@ -1,5 +1,6 @@
 """A file's polygons as parallel lines."""
 
+import csv
 import math
 
 import numpy as np
@@ -152,6 +153,13 @@ def test_an_area_narrower_than_the_spacing_gets_a_warning(tmp_path):
 def test_refusals(tmp_path, shape, spacing, message):
     with pytest.raises(dtop.InputError, match=message):
         read(tmp_path, feature(*shape), spacing=spacing)
+
+
+def test_a_detailed_outline_fits_in_a_cell(tmp_path):
+    outline = shapely.Polygon(rings_of(FIELD.segmentize(0.5))[0]).wkt
+    path = written(tmp_path, f'name,wkt\nField,"{outline}"\n')
+    assert len(outline) > csv.field_size_limit()
+    assert len(dtop.read(path, line_spacing=40, **SETUP).targets) == 10
 
 
 def test_the_same_file_may_hold_zones(tmp_path):

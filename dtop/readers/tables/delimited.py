@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from dtop.errors import InputError
-from dtop.readers.lines import has_more_lines
+from dtop.readers.lines import LONGEST_LINE, has_more_lines
 from dtop.readers.tables.grids import HEADER_WITHIN, Grid
 from dtop.readers.tables.table import MAX_COLUMNS, Row
 from dtop.scene.arguments import MAX_TARGETS
@@ -48,7 +48,7 @@ def _marked(path: Path, text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
-        for cells in reader:
+        while (cells := _next_row(reader)) is not None:
             # Rows that a stray quote swallowed would be lost without a word.
             if reader.line_num > line and _swallows_rows(cells, delimiter):
                 raise InputError(f"{path}, line {line}: a quote is opened and not closed")
@@ -56,6 +56,15 @@ def _marked(path: Path, text: str, delimiter: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: {error}. Is a quote not closed?") from None
+
+
+def _next_row(reader: Iterator[list[str]]) -> list[str] | None:
+    """An outline in well-known text may pass the usual limit on a cell, which is the process's."""
+    usual = csv.field_size_limit(LONGEST_LINE)
+    try:
+        return next(reader, None)
+    finally:
+        csv.field_size_limit(usual)
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
