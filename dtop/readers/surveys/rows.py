@@ -22,7 +22,7 @@ NO_GAP = 1e-6  # a row that only touches the boundary goes on
 MOST_EDGES, MOST_SWEPT = 12, 180  # directions tried: of an outline or its hull, and evenly spaced
 PROBES = 4  # scan lines across each row's swath, to measure what it covers
 # Directions times sizes that take a few seconds. More or larger areas get a coarser sweep.
-EFFORT, LEAST_SIZE = 2e7, 1000
+EFFORT, LEAST_SIZE = 1e7, 1000
 
 
 class Rows(NamedTuple):
@@ -58,10 +58,11 @@ def best_rows(
     """None if every direction takes more than `most` lines."""
     edges, centre = _edges(area), complex(*area.centroid.coords[0])
     edges -= centre
-    count = max(1, MOST_EDGES * swept // MOST_SWEPT)
+    count = max(2, MOST_EDGES * swept // MOST_SWEPT)
     tried = [_edge_directions(own, count) for own in (_edges(area.convex_hull), edges)]
     flying = {}
-    for direction in np.concatenate([*tried, np.linspace(0, math.pi, swept, False)]).tolist():
+    tried.append(np.linspace(0, math.pi, swept, endpoint=False))
+    for direction in np.unique(np.concatenate(tried)).tolist():
         if pieces := _rows(edges / np.exp(1j * direction), spacing, most):
             flying[direction] = _flying(pieces, direction, spacing, aircraft)
     best, least = None, math.inf
