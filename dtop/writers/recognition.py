@@ -8,7 +8,7 @@ import re
 from dtop.writers.briefing import PAGE_OPENING
 from dtop.writers.maps import GEOJSON_OPENING, KML_OPENING
 from dtop.writers.saved_plan import FORMAT
-from dtop.writers.visits import titles
+from dtop.writers.visits import is_title_row
 
 SAVED_PLAN = re.compile(rf'\s*\{{\s*"format": ?"{FORMAT}"')
 OWN_FEATURE = '{"type": "Feature", "properties": {"role": '
@@ -26,7 +26,6 @@ def is_own(text: str) -> bool:
         return all(line.startswith(OWN_FEATURE) for line in lines[:-1] if line)
     if text.startswith(KML_OPENING):
         return text.count("<Placemark") == text.count('<Data name="role">') > 0
-    kinds = ((False, False), (True, False), (True, True))
-    if first in (",".join(titles(geographic=one, flown=other)) for one, other in kinds):
+    if is_title_row(first):
         return True
     return bool(SAVED_PLAN.match(text)) or '    "groundStation": "dtop",' in lines
