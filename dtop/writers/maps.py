@@ -14,17 +14,17 @@ from dtop.base.wording import printable
 from dtop.model.plan import Plan
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.model.timeline import timeline_of
-from dtop.problem import Problem
+from dtop.problem import Problem, scene_of
 from dtop.route import Route, track_of
-from dtop.scene.statement import stated_ends
-from dtop.writers.names import target_name, vehicle_name
+from dtop.writers.names import flight_number, route_title, target_name
 from dtop.writers.summary import headline
-from dtop.writers.visits import visits_of
+from dtop.writers.visits import DEGREE_DECIMALS, Passes, visits_of
 
 ARC_STEP = math.radians(5)
 FLIGHT_STEP = 100  # metres, at most, between the positions of a flight
 LINE_STEP = 1000  # metres; maps draw straight in degrees
 COLOURS = ("ffb4771f", "ff0e7fff", "ff2ca02c", "ff2827d6", "ffbd6794", "ffcfbe17")  # KML's aabbggrr
+GREY = "ff999999"
 FILLS = {"keep-out": "552827d6", "keep-in": "222ca02c"}
 GEOJSON_OPENING = '{"type": "FeatureCollection", "features": ['
 KML_OPENING = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -59,40 +59,60 @@ def _bends(sortie: Sortie) -> Floats:
     return np.subtract(inner, sortie.aircraft.climb.length)
 
 
+def _shape(kind: str, role: str, name: str, latlon: Floats, **more: Any) -> Shape:
+    points = np.atleast_2d(latlon).copy()
+    points[:, :2] = points[:, 1::-1]
+    points[:, 0] -= 360 * np.round(points[:, 0] / 360)
+    return Shape(kind, points.round(DEGREE_DECIMALS), {"role": role, "name": name, **more})
+
+
 def _shapes(result: Plan) -> Iterator[Shape]:
-    problem = result.problem
-
-    def shape(kind: str, role: str, name: str, latlon: Floats, **more: Any) -> Shape:
-        points = np.atleast_2d(latlon).copy()
-        points[:, :2] = points[:, 1::-1]
-        points[:, 0] -= 360 * np.round(points[:, 0] / 360)
-        return Shape(kind, points.round(8), {"role": role, "name": name, **more})
-
-    for route in result.routes:
-        latlon, sortie = _track(problem, route), planned_sortie(problem, route)
-        figures = {"score": route.score, "length": route.length, "duration": route.duration}
-        figures |= {"launch_seconds": route.launch} if problem.flight else {}
-        name = f"vehicle {vehicle_name(problem, route.vehicle)}"
-        yield shape("LineString", "track", name, latlon, vehicle=route.vehicle, **figures)
-        for stay, loiter in sortie.loiters.items():
-            height = sortie.heights.at(sortie.track.distances[sortie.visits[stay]]).round(2)
-            circle = np.insert(problem.to_latlon(loiter.line()), 2, height, axis=1)
-            yield shape("LineString", "loiter", f"loiter of {name}", circle, vehicle=route.vehicle)
-    visits = {visit.target: visit for visit in visits_of(result)}
-    for target, latlon in enumerate(stated_ends(problem)[:, 0]):
-        known = {"target": target, "score": float(problem.scores[target])}
-        if visit := visits.get(target):
-            known |= {"vehicle": visit.vehicle, "order": visit.order}
-            known |= {} if visit.arrival is None else {"arrival_seconds": visit.arrival}
-        name = target_name(problem, target)
-        yield shape("Point", "target", name, latlon, visited=target in visits, **known)
+    yield from _tracks(result)
+    yield from _targets(result)
     for role, noun, rings in (
-        ("keep-out", "zone", problem.keep_out),
-        ("keep-in", "area", problem.keep_in),
+        ("keep-out", "zone", result.problem.keep_out),
+        ("keep-in", "area", result.problem.keep_in),
     ):
         for number, ring in enumerate(rings, 1):
             closed = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]])
-            yield shape("Polygon", role, f"{noun} {number}", closed)
+            yield _shape("Polygon", role, f"{noun} {number}", closed)
+
+
+def _flown_by(result: Plan, index: int) -> dict[str, Any]:
+    flight = {"flight": number} if (number := flight_number(result, index)) else {}
+    return flight | {"vehicle": result.routes[index].vehicle}
+
+
+def _tracks(result: Plan) -> Iterator[Shape]:
+    problem = result.problem
+    for index, route in enumerate(result.routes):
+        latlon, sortie = _track(problem, route), planned_sortie(problem, route)
+        figures = {"score": route.score, "length": route.length, "duration": route.duration}
+        figures |= {"launch_seconds": route.launch} if problem.flight else {}
+        name, flyer = route_title(result, index), _flown_by(result, index)
+        yield _shape("LineString", "track", name, latlon, **flyer, **figures)
+        for stay, loiter in sortie.loiters.items():
+            height = sortie.heights.at(sortie.track.distances[sortie.visits[stay]]).round(2)
+            circle = np.insert(problem.to_latlon(loiter.line()), 2, height, axis=1)
+            yield _shape("LineString", "loiter", f"loiter of {name}", circle, **flyer)
+
+
+def _targets(result: Plan) -> Iterator[Shape]:
+    problem, shapes = result.problem, scene_of(result.problem).shapes
+    visits, passes = {visit.target: visit for visit in visits_of(result)}, Passes.as_stated(result)
+    for target, is_line in enumerate(shapes.are_lines):
+        known: dict[str, Any] = {"visited": target in visits, "target": target}
+        known |= {"score": float(problem.scores[target])}
+        if radius := float(shapes.radii[target]):
+            known["sensing_radius"] = radius
+        if visit := visits.get(target):
+            known |= _flown_by(result, visit.route) | {"order": visit.order}
+            known |= {} if visit.arrival is None else {"arrival_seconds": visit.arrival}
+        if visit and radius:
+            known["visit_latitude"], known["visit_longitude"] = passes.places[target].tolist()
+        ends, name = passes.ends[target], target_name(problem, target)
+        kind, latlon = ("LineString", ends) if is_line else ("Point", ends[0])
+        yield _shape(kind, "target", name, latlon, **known)
 
 
 def geojson_file(result: Plan) -> str:
@@ -137,21 +157,14 @@ def kml_file(result: Plan) -> str:
     for shape in _shapes(result):
         mark, properties = SubElement(document, "Placemark"), dict(shape.properties)
         _add(mark, "name", printable(properties.pop("name")))
-        colour = COLOURS[properties["vehicle"] % len(COLOURS)] if "vehicle" in properties else None
-        if shape.kind == "LineString":
-            _add(_add(mark, "Style/LineStyle"), "color", colour)
-            _add(mark[-1][0], "width", "3")
-        elif shape.kind == "Point":
-            _add(mark, "Style/IconStyle/color", colour or "ff999999")
-        else:
-            _add(mark, "Style/PolyStyle/color", FILLS[properties["role"]])
+        _add_style(mark, shape)
         data = SubElement(mark, "ExtendedData")
         for name, value in properties.items():
             if value is not None:
                 _add(SubElement(data, "Data", name=name), "value", str(value).lower())
         geometry = _add(mark, shape.kind)
         # Without terrain the ground's own height is a guess, and a line might be drawn under it.
-        is_aloft = shape.kind == "LineString" and result.problem.terrain is not None
+        is_aloft = properties["role"] in ("track", "loiter") and result.problem.terrain is not None
         if is_aloft:
             _add(geometry, "altitudeMode", "absolute")
         elif shape.kind != "Point":
@@ -162,6 +175,20 @@ def kml_file(result: Plan) -> str:
         _add(geometry, f"{inner}coordinates", positions)
     ElementTree.indent(root)
     return f"{KML_OPENING}{ElementTree.tostring(root, 'unicode')}\n"
+
+
+def _add_style(mark: Element, shape: Shape) -> None:
+    properties = shape.properties
+    flyer = properties["flight"] - 1 if "flight" in properties else properties.get("vehicle")
+    colour = GREY if flyer is None else COLOURS[flyer % len(COLOURS)]
+    if shape.kind == "LineString":
+        style = _add(mark, "Style/LineStyle")
+        _add(style, "color", colour)
+        _add(style, "width", "6" if properties.get("visited") else "3")
+    elif shape.kind == "Point":
+        _add(mark, "Style/IconStyle/color", colour)
+    else:
+        _add(mark, "Style/PolyStyle/color", FILLS[properties["role"]])
 
 
 def _add(parent: Element, path: str, text: str | None = None) -> Element:

@@ -12,7 +12,7 @@ from pyproj import Transformer
 import dtop
 from dtop.scene.projection import Projection
 from dtop.writers.briefing import briefing_page
-from tests.missions import HOME, disc, placed, profile
+from tests.missions import HOME, PLANE, disc, placed, profile
 
 TARGETS = [(1500, 900), (1400, -1100), (-900, 1200), (400_000, 0)]
 ZONE = (-900, -700)
@@ -73,6 +73,10 @@ def on_the_map(latlon, origin=HOME):
     lat, lon = latlon
     place = mercator.transform(lat, np.unwrap([origin.lon, lon], period=360)[1])
     return np.subtract(place, mercator.transform(*origin)) * np.cos(np.radians(origin.lat))
+
+
+def pixel_of(tab, place):
+    return tab.pixel(on_the_map(PLANE.to_latlon(place)))
 
 
 def data_of(result):

@@ -7,8 +7,11 @@ import math
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 import dtop
 from tests.missions import HOME, PLANE, profile
+from tests.writers.briefings import solved
 
 SETUP = {"start": HOME, "budget": 9000, "turn_radius": 70, "speed": 18, "start_heading": 0}
 # The first two are stated from west to east, and are flown out and back.
@@ -21,16 +24,19 @@ def lines_at(ends):
     return [dtop.Line(*PLANE.to_latlon(own)) for own in ends]
 
 
-def solved(problem):
-    return dtop.solve(problem, headings=4, threads=1)
-
-
 @cache
 def mixed(**changes):
     """One flight over two lines, a disc and a point. The third line is too long for it."""
     targets = [*lines_at(LINES), *map(tuple, PLANE.to_latlon([DISC, POINT]))]
     setup = SETUP | {"names": NAMES, "sensing_radius": [0, 0, 0, RADIUS, 0], "flight": profile(60)}
     return solved(dtop.Problem(targets, **setup | changes))
+
+
+def in_its_order(result, name):
+    """The ends of a line of `mixed`, as it is flown."""
+    (route,), target = result.routes, NAMES.index(name)
+    left_at = route.places[route.targets.index(target)]
+    return np.array(sorted(LINES[target], key=lambda end: -math.dist(end, left_at)))
 
 
 def flown_in_groups(problem, groups, vehicles=1):
@@ -60,3 +66,13 @@ def sorties(*vehicles, flights=3, **changes):
     setup = SETUP | {"vehicles": fleet, "flight": profile(60)} | changes
     groups = [(2 * flight, 2 * flight + 1) for flight in range(flights)]
     return flown_in_groups(dtop.Problem(lines_at(ends), **setup), groups, len(vehicles) or 1)
+
+
+@cache
+def fields():
+    """300 named strips 40 m apart, in 12 flights."""
+    ends = [((x, y), (x + 700, y)) for x in (-2500, 600, 2000) for y in range(300, 4300, 40)]
+    names = [f"strip {number}" for number in range(300)]
+    setup = SETUP | {"budget": 60_000, "flight": profile(60), "names": names}
+    groups = np.arange(300).reshape(12, 25).tolist()
+    return flown_in_groups(dtop.Problem(lines_at(ends), **setup), groups)
