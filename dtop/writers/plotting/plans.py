@@ -1,33 +1,27 @@
 """The routes and the targets of a plan."""
 
-import math
-from collections.abc import Iterator
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.typing import ColorType
 
 from dtop.base.arrays import Flags, Floats
-from dtop.base.wording import printable
 from dtop.errors import InputError
 from dtop.model.plan import Plan
 from dtop.problem import Problem, scene_of
 from dtop.scene.scene import Scene
-from dtop.writers.plotting import furniture, routes
+from dtop.writers.plotting import furniture, naming, routes
 from dtop.writers.plotting.fonts import families_for
-from dtop.writers.plotting.labels import Label, Room
+from dtop.writers.plotting.labels import Room
+from dtop.writers.plotting.naming import MOST_NAMES
 from dtop.writers.plotting.relief import draw_terrain
+from dtop.writers.plotting.shapes import VISIT_MARK, ShapeDrawing
 from dtop.writers.summary import headline, setting
+from dtop.writers.visits import Passes
 
 FIGURE_INCHES = (8, 6.5)
 ROOMY = 150  # targets; for more, the figure grows, up to twice as wide
 GREY = "0.7"
 SMALLEST_DOT = 9  # square points
-LONGEST_NAME = 28
-MOST_NAMES = 1000
-MOST_LEADS = 300  # names; with more, lines to those that stand off would hide the routes
-FEW_TARGETS = 100  # with more, those that are not visited go unnamed
-FEW_ROUTES = 4  # with more, each is marked with its vehicle's name
 
 
 def check_placed(problem: Problem) -> None:
@@ -49,36 +43,46 @@ def plot(result: Plan, ax: Axes | None = None) -> Axes:
         _, ax = pyplot.subplots(figsize=figure_inches(result), layout="constrained")
     problem, scene = result.problem, scene_of(result.problem)
     shown, stops = _shown(scene), [list(route.targets) for route in result.routes]
-    sizes, unvisited = _marker_sizes(problem.scores * shown, int(shown.sum())), shown.copy()
-    tracks = [routes.draw_track(ax, problem, route, i) for i, route in enumerate(result.routes)]
+    visited = np.isin(np.arange(len(shown)), [target for own in stops for target in own])
+    dots, passes = shown & ~scene.shapes.are_lines, Passes.in_the_plane(result)
+    sizes = _marker_sizes(problem.scores * dots, int(dots.sum()))
+    tracks = [routes.track_points(problem, route) for route in result.routes]
+    ax.update_datalim(np.vstack([scene.points[shown], *tracks]))
+    shapes = ShapeDrawing(ax, scene.shapes._replace(ends=passes.ends), shown)
     for i, own in enumerate(stops):
-        unvisited[own] = False
-        _draw_targets(ax, scene.points[own], sizes[own], routes.colour_of(i), zorder=3)
-    _draw_targets(ax, scene.points[unvisited], sizes[unvisited], GREY, zorder=1)
+        routes.draw_track(ax, result, i, tracks[i], shapes.track_width)
+        shapes.draw_flown(own, passes.places, i)
+        dotted = [target for target in own if dots[target]]
+        _draw_targets(ax, scene.points[dotted], sizes[dotted], routes.colour_of(i), zorder=3)
+    shapes.draw_skipped(~visited, GREY)
+    _draw_targets(ax, scene.points[dots & ~visited], sizes[dots & ~visited], GREY, zorder=1)
     depots = _draw_depots(ax, scene)
+    lines = scene.shapes.ends[scene.shapes.are_lines]
     view, most = max(ax.dataLim.size), routes.MOST_ARROWS // max(len(tracks), 1)
     arrows = [
-        routes.draw_arrows(ax, tracks[i], scene.points[own], i, view, most)
+        routes.draw_arrows(ax, tracks[i], passes.places[own], i, view, most, lines)
         for i, own in enumerate(stops)
+        if dots[own].any()
     ]
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_title(f"{headline(result)}\n{setting(result)}", fontsize=10)
     _draw_surroundings(ax, problem)
-    names = _names(problem, sizes, shown & ~unvisited, unvisited)
+    names = naming.names_of(problem, sizes, shown & visited, shown & ~visited)
     families = families_for(
         [*(routes.short_name(problem, r) for r in result.routes), *names.values()]
     )
-    _draw_legend(ax, result, families)
+    _draw_legend(ax, result, families, has_discs=bool(scene.shapes.are_discs[visited].any()))
     if labels := [
-        *_vehicle_labels(result, tracks),
-        *_target_labels(scene, names, sizes, unvisited),
+        *naming.route_labels(result, tracks),
+        *naming.target_labels(scene, names, sizes, visited),
     ]:
         room = Room(ax)
-        for track in tracks:
-            room.take_line(track)
-        room.take_dots(np.vstack([depots, *arrows]), routes.ARROW_SIZE / 2)
+        for line in (*tracks, *scene.shapes.ends[shown & ~dots & ~visited]):
+            room.take_line(line)
+        marks = passes.places[visited & scene.shapes.are_discs]
+        room.take_dots(np.vstack([depots, *arrows, marks]), routes.ARROW_SIZE / 2)
         # Among thousands, a name that covered no grey dot would fit nowhere.
-        dots = shown if shown.sum() <= MOST_NAMES else shown & ~unvisited
+        dots &= visited | (shown.sum() <= MOST_NAMES)
         room.take_dots(scene.points[dots], sizes[dots] ** 0.5 / 2)
         for label in labels:
             room.draw(label._replace(font={"family": families, **label.font}))
@@ -87,54 +91,29 @@ def plot(result: Plan, ax: Axes | None = None) -> Axes:
 
 def _shown(scene: Scene) -> Flags:
     """A file may span a continent, and the flight would then be a dot."""
-    return scene.in_range if scene.projection and scene.in_range.any() else scene.in_range | True
+    if not (scene.projection and scene.in_range.any()):
+        return scene.in_range | True
+    # A field with a strip missing would look fully covered.
+    low, high = np.sort(scene.shapes.at(scene.in_range).outline, axis=0)[[0, -1]]
+    margin = (high - low).max()
+    is_near = (scene.shapes.ends >= low - margin) & (scene.shapes.ends <= high + margin)
+    return np.asarray(scene.in_range | (scene.shapes.are_lines & is_near.all(axis=(1, 2))))
 
 
-def _names(problem: Problem, sizes: Floats, visited: Flags, unvisited: Flags) -> dict[int, str]:
-    """By target: the visited first, and of those the best."""
-    wanted = visited | unvisited if (visited | unvisited).sum() <= FEW_TARGETS else visited
-    order = np.lexsort((-sizes, unvisited))
-    names = (
-        {t: problem.names[t] for t in order[wanted[order]][:MOST_NAMES]} if problem.names else {}
-    )
-    return {
-        target: printable(name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…")
-        for target, name in names.items()
-        if name
-    }
-
-
-def _target_labels(
-    scene: Scene, names: dict[int, str], sizes: Floats, unvisited: Flags
-) -> Iterator[Label]:
-    size = 7 if len(names) <= FEW_TARGETS else 6
-    for target, name in names.items():
-        is_visited = not unvisited[target]
-        font = {"size": size, "weight": "bold"} if is_visited else {"size": 6}
-        leads = is_visited and len(names) <= MOST_LEADS
-        style = {"color": "black" if is_visited else "0.5"}
-        yield Label(name, scene.points[[target]], sizes[target] ** 0.5 / 2, font, style, leads)
-
-
-def _vehicle_labels(result: Plan, tracks: list[Floats]) -> Iterator[Label]:
-    """Far out on each route, where it is most alone."""
-    for i, route in enumerate(result.routes if len(tracks) > FEW_ROUTES else ()):
-        points = tracks[i][:: math.ceil(len(tracks[i]) / 40)]
-        points = points[np.argsort(-np.hypot(*(points - points[0]).T))]
-        box = {"boxstyle": "round,pad=0.2", "facecolor": routes.colour_of(i), "linewidth": 0}
-        name, font = routes.short_name(result.problem, route), {"size": 8, "weight": "bold"}
-        yield Label(name, points, 2, font, {"color": "white", "bbox": box}, may_stand_off=False)
-
-
-def _draw_legend(ax: Axes, result: Plan, families: list[str]) -> None:
+def _draw_legend(ax: Axes, result: Plan, families: list[str], *, has_discs: bool) -> None:
+    if has_discs:
+        ax.scatter([], [], s=12, color="white", label="visit to a disc", **VISIT_MARK)
     if (more := len(result.routes) - routes.MAX_LEGEND_ROUTES) > 0:
-        ax.plot([], [], " ", label=f"and {more:,} more vehicles")
+        noun = "vehicles" if result.least_flights is None else "flights"
+        ax.plot([], [], " ", label=f"and {more:,} more {noun}")
     below = (0.5, -0.01 if scene_of(result.problem).projection else -0.06)
     columns = max(3, int(ax.figure.figure.get_figwidth() / 2.7))
     font = {"size": 8, "family": families}
     legend = ax.legend(
         loc="upper center", bbox_to_anchor=below, ncols=columns, frameon=False, prop=font
     )
+    for line in legend.get_lines():
+        line.set_linewidth(max(line.get_linewidth(), routes.TRACK_WIDTH))
     for text in legend.get_texts():
         text.set_parse_math(False)
 

@@ -1,18 +1,21 @@
 """A route's line: its colour, its arrows and its entry in the legend."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from scipy.spatial import KDTree
 
 from dtop.base.arrays import Floats
-from dtop.base.wording import amount, distance, printable
+from dtop.base.wording import counted, distance, printable
+from dtop.model.plan import Plan
 from dtop.problem import Problem, scene_of
 from dtop.route import Route, circles_of, track_of
-from dtop.writers.names import vehicle_name
+from dtop.writers.names import flight_number, score_in, vehicle_name
 
 # None is grey, which would read as "not visited", or so pale that a thin line of it is lost.
 COLOURS = (
@@ -22,8 +25,9 @@ COLOURS = (
 DASHES = ("solid", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1)))
 MAX_LEGEND_ROUTES = len(COLOURS) * len(DASHES)
 DART = Path([(1, 0), (-1, 0.75), (-0.5, 0), (-1, -0.75), (1, 0)], closed=True)
-ARROW_SIZE = 10  # points
+TRACK_WIDTH, ARROW_SIZE = 1.4, 10  # points
 ARROWS_ACROSS = 7  # on a line as long as the view is wide
+NO_LINES = np.zeros((0, 2, 2))
 LEAST_ARROWS, MOST_ARROWS = 3, 600  # on a route, and in a drawing
 
 
@@ -31,30 +35,55 @@ def colour_of(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
+def dashes_of(index: int) -> Any:
+    return DASHES[index // len(COLOURS) % len(DASHES)]
+
+
 def short_name(problem: Problem, route: Route) -> str:
     return printable(vehicle_name(problem, route.vehicle))[:30]
 
 
-def draw_track(ax: Axes, problem: Problem, route: Route, index: int) -> Floats:
-    """Gives the points of the line."""
+def tag_of(result: Plan, index: int) -> str:
+    return str(flight_number(result, index) or short_name(result.problem, result.routes[index]))
+
+
+def _legend_entry(result: Plan, index: int) -> str:
+    problem, route, scene = result.problem, result.routes[index], scene_of(result.problem)
+    length = distance(route.length) if scene.projection else f"length {route.length:.5g}"
+    vehicle = f"vehicle {short_name(problem, route)}"
+    if number := flight_number(result, index):
+        flyer = f", {vehicle}" * (scene.vehicles > 1)
+        return f"flight {number}{flyer}: {counted(len(route.targets), 'target')}, {length}"
+    return f"{vehicle}: score {score_in(problem, route.score)}, {length}"
+
+
+def track_points(problem: Problem, route: Route) -> Floats:
     scene, flown = scene_of(problem), track_of(problem, route).length
     step = min(flown / 500, scene.aircraft(route.vehicle).turn_radius / 10 or flown / 5000)
-    track = route.sample(max(step, flown / 20_000) or 1)[:, :2]
-    length = distance(route.length) if scene.projection else f"length {route.length:.5g}"
-    label = f"vehicle {short_name(problem, route)}: score {amount(route.score)}, {length}"
-    style: dict[str, Any] = {"linestyle": DASHES[index // len(COLOURS) % len(DASHES)]}
-    style |= {"label": label} if index < MAX_LEGEND_ROUTES else {}
-    ax.plot(*track.T, color=colour_of(index), linewidth=1.4, zorder=2, **style)
-    style.pop("label", None)
-    for circle in circles_of(problem, route):
-        ax.plot(*circle.T, color=colour_of(index), linewidth=0.8, zorder=2, **style)
-    return track
+    return route.sample(max(step, flown / 20_000) or 1)[:, :2]
+
+
+def draw_track(ax: Axes, result: Plan, index: int, track: Floats, width: float) -> None:
+    style: dict[str, Any] = {"color": colour_of(index), "linestyle": dashes_of(index), "zorder": 2}
+    label = _legend_entry(result, index) if index < MAX_LEGEND_ROUTES else None
+    ax.plot(*track.T, linewidth=width, label=label, **style)
+    for circle in circles_of(result.problem, result.routes[index]):
+        ax.plot(*circle.T, linewidth=min(width, 0.8), **style)
 
 
 def draw_arrows(
-    ax: Axes, track: Floats, stops: Floats, index: int, view: float, most: int
+    ax: Axes,
+    track: Floats,
+    stops: Floats,
+    index: int,
+    view: float,
+    most: int,
+    lines: Floats = NO_LINES,
 ) -> Floats:
-    """One in each stretch, where it is furthest from a stop. Gives their places."""
+    """One in each stretch, where it is furthest from a stop. Gives their places.
+
+    None is on the `lines`, which have their own.
+    """
     steps = np.diff(track, axis=0)
     wanted = round(ARROWS_ACROSS * np.hypot(*steps.T).sum() / (view or 1))
     count = min(max(min(wanted, most), LEAST_ARROWS), len(steps))
@@ -62,6 +91,10 @@ def draw_arrows(
     stretches = np.array_split(np.arange(len(steps)), count) if count else []
     middles = [own[len(own) // 5 : len(own) - len(own) // 5] for own in stretches]
     chosen = [own[room[own].argmax()] for own in middles]
+    hidden = shapely.dwithin(
+        shapely.MultiLineString(list(lines)), shapely.points(track[chosen]), view / 500
+    )
+    chosen = list(compress(chosen, ~np.asarray(hidden)))
     for i in chosen:
         marker = MarkerStyle(DART).rotated(rad=np.arctan2(steps[i, 1], steps[i, 0]))
         size = {"markersize": ARROW_SIZE, "markeredgewidth": 0}

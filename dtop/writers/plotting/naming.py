@@ -1,0 +1,65 @@
+"""Which targets and routes get a label, and how each looks."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from dtop.base.arrays import Flags, Floats
+from dtop.base.wording import printable
+from dtop.model.plan import Plan
+from dtop.problem import Problem, scene_of
+from dtop.scene.scene import Scene
+from dtop.writers.plotting import routes
+from dtop.writers.plotting.labels import Label
+
+LONGEST_NAME = 28
+MOST_NAMES = 1000
+MOST_LEADS = 300  # names; with more, lines to those that stand off would hide the routes
+FEW_TARGETS = 100  # with more, those that are not visited go unnamed, and so do lines
+FEW_ROUTES = 4  # with more, each is marked with its vehicle's name or its flight's number
+ALONG_A_LINE = np.array([[0.5], [0.3], [0.1], [0.9]])  # where its name may stand; not by its dart
+
+
+def names_of(problem: Problem, sizes: Floats, visited: Flags, unvisited: Flags) -> dict[int, str]:
+    """By target: the visited first, and of those the best."""
+    wanted = visited | unvisited
+    if wanted.sum() > FEW_TARGETS:
+        lines = scene_of(problem).shapes.are_lines & visited
+        wanted = visited & ~lines if lines.sum() > FEW_TARGETS else visited
+    order = np.lexsort((-sizes, unvisited))
+    names = (
+        {t: problem.names[t] for t in order[wanted[order]][:MOST_NAMES]} if problem.names else {}
+    )
+    return {
+        target: printable(name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…")
+        for target, name in names.items()
+        if name
+    }
+
+
+def target_labels(
+    scene: Scene, names: dict[int, str], sizes: Floats, visited: Flags
+) -> Iterator[Label]:
+    size, lines = 7 if len(names) <= FEW_TARGETS else 6, scene.shapes.are_lines
+    for target, name in names.items():
+        is_visited = bool(visited[target])
+        font = {"size": size, "weight": "bold"} if is_visited else {"size": 6}
+        style = {"color": "black" if is_visited else "0.5"}
+        if lines[target]:
+            # One that stood off might seem to name a neighbour.
+            one, other = scene.shapes.ends[target]
+            yield Label(name, one + ALONG_A_LINE * (other - one), 3, font, style, False)
+        else:
+            leads = is_visited and len(names) <= MOST_LEADS
+            yield Label(name, scene.points[[target]], sizes[target] ** 0.5 / 2, font, style, leads)
+
+
+def route_labels(result: Plan, tracks: list[Floats]) -> Iterator[Label]:
+    """Far out on each route, where it is most alone."""
+    for i, track in enumerate(tracks if len(tracks) > FEW_ROUTES else ()):
+        points = track[:: math.ceil(len(track) / 40)]
+        points = points[np.argsort(-np.hypot(*(points - points[0]).T))]
+        box = {"boxstyle": "round,pad=0.2", "facecolor": routes.colour_of(i), "linewidth": 0}
+        name, font = routes.tag_of(result, i), {"size": 8, "weight": "bold"}
+        yield Label(name, points, 2, font, {"color": "white", "bbox": box}, may_stand_off=False)
