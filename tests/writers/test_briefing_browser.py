@@ -9,40 +9,12 @@ from PIL import Image, ImageDraw
 
 from dtop.base.wording import clock
 from dtop.model.plan import Status
-from dtop.writers.briefing import briefing_page
 from dtop.writers.briefing.base_maps import BASE_MAPS
 from dtop.writers.visits import visits_of
-from tests.browser import LAPTOP, PHONE, Tab, chromium
-from tests.missions import PLANE, placed, profile
+from tests.browser import LAPTOP, PHONE
+from tests.missions import placed, profile
 from tests.writers import briefings
-from tests.writers.briefings import HOSTILE, ZONE, on_the_map, solved, survey
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Whatever a test does, the page must raise no error, and ask for nothing."""
-    tabs = []
-
-    def open_tab(result, device=LAPTOP, serve=None):
-        path = tmp_path / "plan.html"
-        path.write_text(briefing_page(result), "utf-8")
-        tabs.append(Tab(browser, path, device, serve))
-        return tabs[-1]
-
-    yield open_tab
-    for tab in tabs:
-        tab.page.context.close()
-    assert [(tab.errors, tab.requests) for tab in tabs] == [([], [])] * len(tabs)
-
-
-def pixel_of(tab, place):
-    return tab.pixel(on_the_map(PLANE.to_latlon(place)))
+from tests.writers.briefings import HOSTILE, ZONE, on_the_map, pixel_of, solved, survey
 
 
 def two_pixels(tab):

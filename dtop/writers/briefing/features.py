@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 import shapely
 
+from dtop.base.arrays import Floats
 from dtop.base.wording import printable
 from dtop.model.plan import Plan
 from dtop.problem import Problem, scene_of
-from dtop.scene.statement import stated_ends
 from dtop.writers.briefing.map_frame import MapFrame
-from dtop.writers.names import target_name
+from dtop.writers.briefing.shape_words import shape_words
+from dtop.writers.names import score_in, target_name
+from dtop.writers.plotting.shapes import elbow_room
+from dtop.writers.visits import Passes
 
 ZONE_REACH = 10  # spans of the first view; an airspace file may cover a country
 ZONE_TOLERANCE = 5e-5  # of that span
@@ -19,18 +22,54 @@ ZONE_TOLERANCE = 5e-5  # of that span
 def targets(result: Plan, frame: MapFrame) -> dict[str, Any]:
     """As columns. `flight` is the index of the route that visits each."""
     problem, scene = result.problem, scene_of(result.problem)
-    every, places = range(len(problem.targets)), stated_ends(problem)[:, 0]
+    every, places = range(len(problem.targets)), Passes.as_stated(result).ends[:, 0]
     flights = {t: index for index, route in enumerate(result.routes) for t in route.targets}
     return {
         **frame.columns(scene.points),
         "name": [printable(target_name(problem, target)) for target in every],
-        "score": problem.scores.tolist(),
-        "place": (places.round(6) if scene.projection else places).tolist(),
+        "score": [float(score_in(problem, score)) for score in problem.scores],
+        "place": _readable(problem, places),
+        "shape": shape_words(result),
         "flight": [flights.get(target) for target in every],
         "required": sorted(problem.required),
         "outOfRange": np.flatnonzero(~scene.in_range).tolist(),
+        "unreachable": list(result.unreachable),
         "closed": np.flatnonzero(scene.in_zones).tolist(),
     }
+
+
+def lines(result: Plan, frame: MapFrame) -> dict[str, Any]:
+    """As columns. A flown one runs from its `first` end to its `last`."""
+    own = scene_of(result.problem).shapes.are_lines
+    ends = Passes.in_the_plane(result).ends[own]
+    room = elbow_room(frame.from_plane(ends.reshape(-1, 2)).reshape(-1, 2, 2))
+    return {
+        "target": np.flatnonzero(own).tolist(),
+        "first": frame.columns(ends[:, 0]),
+        "last": frame.columns(ends[:, 1]),
+        "lastPlace": _readable(result.problem, Passes.as_stated(result).ends[own, 1]),
+        "room": _short(room),
+    }
+
+
+def discs(result: Plan, frame: MapFrame) -> dict[str, Any]:
+    """As columns. A radius is in the map's units, which change with the latitude."""
+    shapes = scene_of(result.problem).shapes
+    own = shapes.at(shapes.are_discs)
+    rims = own.centres + own.radii[:, None] * (1, 0)
+    return {
+        "target": np.flatnonzero(shapes.are_discs).tolist(),
+        "radius": _short(np.hypot(*(frame.from_plane(rims) - frame.from_plane(own.centres)).T)),
+        "visit": frame.columns(Passes.in_the_plane(result).places[shapes.are_discs]),
+    }
+
+
+def _readable(problem: Problem, places: Floats) -> list[list[float]]:
+    return list((places.round(6) if scene_of(problem).projection else places).tolist())
+
+
+def _short(lengths: Floats) -> list[float]:
+    return [float(f"{length:.5g}") for length in lengths]
 
 
 def depots(problem: Problem, frame: MapFrame) -> dict[str, Any]:

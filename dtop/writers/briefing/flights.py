@@ -1,23 +1,26 @@
 """Where each aircraft is, and how high, at each moment of the page's slider."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import printable
-from dtop.model.plan import Plan
+from dtop.model.plan import Plan, rounds_of
 from dtop.model.sortie import planned_sortie
 from dtop.model.timeline import timeline_of
 from dtop.problem import Problem, scene_of
 from dtop.route import Route, cruise_poses
-from dtop.writers.names import vehicle_name
+from dtop.writers.names import flight_number, vehicle_name
 from dtop.writers.plotting.routes import colour_of
 from dtop.writers.visits import Visit, visits_of
 
 MOST_SAMPLES = 400_000  # of the whole team
 ARC_STEP = 0.1  # radians
+PAUSE = 0.04  # of the longest round; the slider shows so much between two
 
 Arrivals: TypeAlias = list[tuple[float, Visit]]  # each visit with its moment
 
@@ -30,11 +33,13 @@ class Samples(NamedTuple):
 
 @dataclass(frozen=True)
 class Flight:
-    """A moment is in seconds after the first launch, or with no speed is the distance flown."""
+    """A moment is in seconds after its round's first launch, or else the distance flown."""
 
     route: Route
-    name: str
+    name: str  # of its vehicle
     index: int  # among the routes
+    number: int | None  # in a cover
+    round: int  # from 0
     moments: Floats  # rising strictly
     points: Floats
     altitudes: Floats
@@ -51,11 +56,12 @@ def is_timed(result: Plan) -> bool:
 
 def flights_of(result: Plan) -> list[Flight]:
     problem, timed, flights = result.problem, is_timed(result), []
-    visits: dict[int, list[Visit]] = {route.vehicle: [] for route in result.routes}
+    rounds = {index: at for at, own in enumerate(rounds_of(result.routes)) for index in own}
+    visits: list[list[Visit]] = [[] for _ in result.routes]
     for visit in visits_of(result):
-        visits[visit.vehicle].append(visit)
+        visits[visit.route].append(visit)
     for index, route in enumerate(result.routes):
-        arrivals = [((v.arrival or 0) if timed else v.distance, v) for v in visits[route.vehicle]]
+        arrivals = [((v.arrival or 0) if timed else v.distance, v) for v in visits[index]]
         if scene_of(problem).distances is None:
             samples = _sampled(problem, route, MOST_SAMPLES // len(result.routes), timed=timed)
         else:
@@ -63,8 +69,22 @@ def flights_of(result: Plan) -> list[Flight]:
         rises = np.diff(np.maximum.accumulate(samples.moments), prepend=-np.inf) > 0
         name = printable(vehicle_name(problem, route.vehicle))
         moments, points, altitudes = (column[rises] for column in samples)
-        flights.append(Flight(route, name, index, moments, points, altitudes, arrivals))
+        turn = flight_number(result, index), rounds[index]
+        flights.append(Flight(route, name, index, *turn, moments, points, altitudes, arrivals))
     return flights
+
+
+def round_spans(flights: Sequence[Flight]) -> list[dict[str, float]]:
+    """Where each round lies on the slider. The time on the ground between two is not known."""
+    lengths = [0.0] * (max((flight.round for flight in flights), default=0) + 1)
+    for flight in flights:
+        lengths[flight.round] = max(lengths[flight.round], rounded_moment(flight.moments[-1]))
+    starts = accumulate((length + PAUSE * max(lengths) for length in lengths), initial=0.0)
+    return [{"start": at, "end": at + length} for length, at in zip(lengths, starts, strict=False)]
+
+
+def rounded_moment(moment: float) -> float:
+    return float(f"{moment:.6g}")
 
 
 def _sampled(problem: Problem, route: Route, most: int, *, timed: bool) -> Samples:

@@ -89,11 +89,12 @@ def _first_seen(problem: Problem, tracks: Sequence[Floats]) -> Floats:
         homes = np.array([aircraft.home for aircraft in scene.fleet])
         ranges = np.hypot(*(scene.points - homes[0]).T)
         near = scene.in_range | (ranges <= 3 * ranges.min(initial=np.inf))
-        return np.vstack([homes, scene.points[near]])
+        return np.vstack([homes, scene.shapes.at(near).outline])
     flown = np.vstack(tracks)
     low, high = flown.min(axis=0), flown.max(axis=0)
     beyond = np.maximum(low - scene.points, scene.points - high).max(axis=1)
-    return np.vstack([flown, scene.points[beyond <= NEARBY * (high - low).max()]])
+    near = beyond - scene.shapes.radii <= NEARBY * (high - low).max()
+    return np.vstack([flown, scene.shapes.at(near).outline])
 
 
 def _northing(lat: Floats) -> Floats:

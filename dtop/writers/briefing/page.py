@@ -11,9 +11,9 @@ from string import Template
 from typing import Any
 
 from dtop.model.plan import Plan
-from dtop.writers.briefing import features, panels
+from dtop.writers.briefing import features, panels, tables
 from dtop.writers.briefing.base_maps import BASE_MAPS, BaseMap
-from dtop.writers.briefing.flights import flights_of, is_timed
+from dtop.writers.briefing.flights import flights_of, is_timed, round_spans
 from dtop.writers.briefing.map_frame import frame_for
 from dtop.writers.briefing.relief import relief_of
 from dtop.writers.briefing.tracks import flight_data, height_limits
@@ -25,8 +25,8 @@ LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
 STYLES = ("page", "map", "player", "tables", "screens")
 # They share one scope, and run in this order.
 SCRIPTS = (
-    *("wording", "flights", "drawing", "camera", "gestures", "tiles", "labels"),
-    *("map", "aircraft", "tooltip", "heights", "player", "tables", "main"),
+    *("wording", "rounds", "flights", "drawing", "camera", "gestures", "tiles", "labels"),
+    *("shapes", "map", "aircraft", "tooltip", "heights", "player", "tables", "main"),
 )
 
 
@@ -46,6 +46,9 @@ def head_and_body(result: Plan) -> str:
         "zones": features.zones(problem, frame),
         "depots": features.depots(problem, frame),
         "targets": features.targets(result, frame),
+        "lines": features.lines(result, frame),
+        "discs": features.discs(result, frame),
+        "rounds": round_spans(flights),
         "flights": [flight_data(problem, flight, frame, len(flights)) for flight in flights],
         "isTimed": is_timed(result),
         "limits": height_limits(problem),
@@ -58,9 +61,9 @@ def head_and_body(result: Plan) -> str:
         score=panels.score(result),
         setting=escape(setting(result)),
         key=panels.key(result, relief, has_zones=bool(data["zones"])),
-        vehicles=panels.vehicles(result, flights),
+        vehicles=tables.vehicles(result, flights),
         notes=panels.notes(result),
-        visits=panels.visits(result, flights),
+        visits=tables.visits(result, flights),
         ground=panels.ground(problem),
         data=_inert_json(data),
         library=library,

@@ -7,7 +7,7 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.problem import Problem
 from dtop.scene.terrain.grid import MISSING
-from dtop.writers.briefing.flights import Flight
+from dtop.writers.briefing.flights import Flight, rounded_moment
 from dtop.writers.briefing.map_frame import MapFrame
 from dtop.writers.briefing.thinning import telling_samples
 from dtop.writers.plotting.routes import COLOURS
@@ -23,6 +23,9 @@ def flight_data(problem: Problem, flight: Flight, frame: MapFrame, team: int) ->
     kept = telling_samples(flight.moments, flight.points, TRACK_TOLERANCE * frame.span, most)
     return {
         "name": flight.name,
+        "number": flight.number,
+        "vehicle": flight.route.vehicle,
+        "round": flight.round,
         "colour": flight.colour,
         "dash": flight.index // len(COLOURS),
         "track": {"moments": _short(flight.moments[kept]), **frame.columns(flight.points[kept])},
@@ -49,7 +52,7 @@ def _profile(problem: Problem, flight: Flight, most: int) -> dict[str, Any] | No
 
 
 def _short(values: Floats) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]
+    return [rounded_moment(value) for value in values]
 
 
 def height_limits(problem: Problem) -> dict[str, dict[str, Any]]:

@@ -8,6 +8,13 @@ const SILHOUETTE = [...LEFT_HALF, ...LEFT_HALF.map(([ahead, left]) => [ahead, -l
 const AIRCRAFT_SIZE = 13; // pixels from the middle to the nose
 const MOST_TAGS = 12;
 
+// One for each vehicle, however often it flies.
+function aircraftAt(now) {
+  return plan.flights
+    .map((flight, index) => ({ ...flight, ...stateOf(flight, now), index }))
+    .filter(({ turn }) => turn.start <= now && now < turn.end);
+}
+
 function addAircraft(figure) {
   const showShapes = addLayer(figure, Bokeh.Patches, ["xs", "ys", "fill_color"], {
     level: "overlay",
@@ -28,11 +35,7 @@ function addAircraft(figure) {
   });
 
   return (camera) => {
-    const team = plan.flights.map((flight, index) => ({
-      ...flight,
-      ...stateOf(flight, moment.value),
-      index,
-    }));
+    const team = aircraftAt(moment.value);
     const shapeOf = (own) =>
       outlineAt(SILHOUETTE, own, AIRCRAFT_SIZE * camera.scale * (own.isFlying ? 1 : 0.7));
     showShapes(team.map((own) => ({ ...shapeOf(own), fill_color: own.colour })));
@@ -40,8 +43,9 @@ function addAircraft(figure) {
     const tagged = team.filter(
       (own) => own.isFlying && isInFocus(own.index) && camera.sees(own.x, own.y),
     );
-    const tagOf = ({ x, y, name, height, colour }) => {
-      const text = shortName(name) + (height === null ? "" : ` · ${heightText(height)}`);
+    const tagOf = ({ x, y, name, number, height, colour }) => {
+      const title = areAlone && number ? `Flight ${number}` : shortName(name);
+      const text = title + (height === null ? "" : ` · ${heightText(height)}`);
       return { x, y, text, border_line_color: colour };
     };
     showTags(tagged.length <= MOST_TAGS ? tagged.map(tagOf) : []);

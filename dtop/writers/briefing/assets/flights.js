@@ -2,7 +2,6 @@
 
 const MOST_SPACED = 1024; // places along one track
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const lastMoment = Math.max(0, ...plan.flights.map(({ track }) => track.moments.at(-1)));
 
 for (const { profile } of plan.flights) {
   // NaN stays unknown through sums, and leaves a gap in a line.

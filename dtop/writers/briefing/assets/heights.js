@@ -5,7 +5,6 @@ const TICK_SPACING = 60; // pixels, at least
 
 async function drawHeights() {
   const figure = newFigure({ min_border: 6, min_border_left: 52, min_border_right: 18 });
-  figure.x_range.setv({ start: 0, end: lastMoment || 1 });
   const showGround = addLayer(figure, Bokeh.Patches, ["xs", "ys"], {
     fill_color: "#d9cdb4",
     line_color: "#a08f6c",
@@ -24,13 +23,14 @@ async function drawHeights() {
       .filter((_, index) => isInFocus(index))
       .map(({ profile }) => profile);
     const isOverGround = kind === "heights";
-    // Each aircraft has other ground beneath it, so that is drawn for one alone.
+    // Each aircraft has other ground beneath it, so that is drawn for one in the air at a time.
     const grounds = isOverGround
       ? [{ xs: [0, lastMoment], ys: [0, 0] }]
-      : (profiles.length === 1 ? profiles : []).flatMap(knownGround);
+      : (profiles.length === 1 || areAlone ? profiles : []).flatMap(knownGround);
     const limits = kind in plan.limits ? [plan.limits[kind]] : [];
-    const lines = [...profiles.map((own) => own[kind]), ...grounds.map(({ ys }) => ys)];
-    const range = rangeOf([...lines, limits.map(({ y }) => y)]);
+    const columns = [...profiles.map((own) => own[kind]), ...grounds.map(({ ys }) => ys)];
+    const range = rangeOf([...columns, limits.map(({ y }) => y)]);
+    figure.x_range.setv(chartedSpan());
     figure.y_range.setv(range);
     showGround(
       grounds.map(({ xs, ys }) => ({
@@ -51,6 +51,13 @@ async function drawHeights() {
   moment.follow((x) => showCursor([{ x }]));
   markMoments(figure);
   listenForScrubbing(view);
+}
+
+// A chosen flight's round fills the chart.
+function chartedSpan() {
+  const chosen = plan.flights[chosenFlight.value];
+  const { start, end } = chosen ? plan.rounds[chosen.round] : { start: 0, end: lastMoment };
+  return { start, end: end > start ? end : start + 1 };
 }
 
 // A line for each stretch on which the ground is known.
@@ -75,21 +82,40 @@ function rangeOf(columns) {
 function markMoments(figure) {
   const [axis] = figure.xaxes;
   axis.ticker = figure.xgrids[0].ticker = new Bokeh.FixedTicker();
-  followSize(figure, () => {
-    const least = ((lastMoment || 1) * TICK_SPACING) / Math.max(figure.inner_width, TICK_SPACING);
-    const step = plan.isTimed
-      ? (CLOCK_STEPS.find((seconds) => seconds >= least) ?? 3600 * Math.ceil(least / 3600))
-      : roundBelow(2.5 * least);
-    const ticks = Array.from({ length: lastMoment / step + 1 }, (_, i) => i * step);
-    axis.ticker.ticks = ticks;
-    axis.major_label_overrides = new Map(ticks.map((tick) => [tick, momentText(tick)]));
-  });
+  function mark() {
+    const most = Math.max(figure.inner_width / TICK_SPACING, 1);
+    const ticks = hasRounds && chosenFlight.value === null ? roundTicks(most) : clockTicks(most);
+    axis.ticker.ticks = ticks.map(([tick]) => tick);
+    axis.major_label_overrides = new Map(ticks);
+  }
+  followSize(figure, mark);
+  chosenFlight.follow(mark);
+}
+
+// Both give moments with their texts, at most about so many.
+function clockTicks(most) {
+  const { start, end } = chartedSpan();
+  const least = (end - start) / most;
+  const step = plan.isTimed
+    ? (CLOCK_STEPS.find((seconds) => seconds >= least) ?? 3600 * Math.ceil(least / 3600))
+    : roundBelow(2.5 * least);
+  const tickOf = (_, i) => [start + i * step, momentText(i * step)];
+  return Array.from({ length: (end - start) / step + 1 }, tickOf);
+}
+
+function roundTicks(most) {
+  const step = Math.ceil(plan.rounds.length / most);
+  return plan.rounds
+    .map(({ start, end }, round) => [(start + end) / 2, roundName(round)])
+    .filter((_, round) => round % step === 0);
 }
 
 function listenForScrubbing(view) {
   const scrubber = byId("scrubber");
-  const seekTo = ({ offsetX }) =>
-    seek(((offsetX - view.frame.bbox.left) / view.frame.bbox.width) * lastMoment);
+  const seekTo = ({ offsetX }) => {
+    const [{ start, end }, { left, width }] = [chartedSpan(), view.frame.bbox];
+    seek(start + clamp((offsetX - left) / width, 0, 1) * (end - start));
+  };
   scrubber.onpointerdown = (event) => scrubber.setPointerCapture(event.pointerId);
   scrubber.onclick = seekTo;
   scrubber.onpointermove = (event) => {

@@ -44,6 +44,14 @@ function roomOfRoutes(camera) {
   return room;
 }
 
+// A line's name lies on its middle, if it then touches no neighbour and leaves most of it in sight.
+function onLine(camera, { room, length, course }, box) {
+  const [, , across, up] = box;
+  const [cos, sin] = [Math.cos(course), Math.sin(course)].map(Math.abs);
+  const [aside, ahead] = [across * sin + up * cos, across * cos + up * sin];
+  return aside + 6 < room / camera.scale && 5 * ahead < length / camera.scale ? [box] : [];
+}
+
 function addLabels(figure) {
   const show = addLayer(
     figure,
@@ -66,20 +74,24 @@ function addLabels(figure) {
   return (camera, places) => {
     const seen = places.filter(({ x, y }) => camera.sees(x, y)).slice(0, MOST_TRIED);
     const [room, routes, labels] = [new Room(camera), roomOfRoutes(camera), []];
-    for (const { x, y, size, isMinor } of seen) {
+    for (const { x, y, size, isMinor } of seen.filter(({ first }) => !first)) {
       (isMinor ? routes : room).take([...camera.toPixel(x, y), size / 2 - 2, size / 2 - 2]);
     }
     const isInSight = ([x, y, across, up]) =>
       camera.box.contains(x - across, y - up) && camera.box.contains(x + across, y + up);
 
-    for (const { x, y, name, size, isMinor } of seen) {
+    for (const place of seen) {
+      const { x, y, name, size, isMinor } = place;
       if (labels.length === MOST_LABELS) break;
       const [text, [left, top]] = [shortName(name), camera.toPixel(x, y)];
       const [across, up] = [ruler.measureText(text).width / 2 + 2, LABEL_SIZE / 2 + 1];
-      const boxes = SIDES.map(([right, down]) => {
+      const beside = ([right, down]) => {
         const gap = (size / 2 + 2) / Math.hypot(right, down);
         return [left + right * (across + gap), top + down * (up + gap), across, up];
-      }).filter((box) => isInSight(box) && room.isFree(box));
+      };
+      const boxes = (
+        place.first ? onLine(camera, place, [left, top, across, up]) : SIDES.map(beside)
+      ).filter((box) => isInSight(box) && room.isFree(box));
       const box = boxes.find((own) => routes.isFree(own)) ?? boxes[0];
       if (!box) continue;
       room.take(box);

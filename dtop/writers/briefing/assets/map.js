@@ -1,39 +1,25 @@
 // All on the map that stands still: terrain, zones, routes, targets and the scale.
 
 const ZONE_COLOUR = "#c62828";
-const DART = [[1, 0], [-1, 0.75], [-0.5, 0], [-1, -0.75]];
 const DART_SPACING = 170; // pixels along a route
+const VISIT_MARK = { marker: "diamond", size: 10, line_color: INK };
 const FEW_TARGETS = 100; // in sight; with more, those that are not visited go unnamed
-
-const targets = (() => {
-  const { x, y, name, score, flight } = plan.targets;
-  const best = score.reduce((most, own) => Math.max(most, own), 0) || 1;
-  const largest = clamp(160 / Math.sqrt(x.length), 6, 13);
-  return x.map((_, index) => ({
-    index,
-    x: x[index],
-    y: y[index],
-    name: name[index],
-    score: score[index],
-    flight: flight[index],
-    isMinor: flight[index] === null,
-    size: largest * (0.55 + 0.45 * Math.sqrt(score[index] / best)),
-  }));
-})();
 
 async function drawMap() {
   const bare = { x_axis_type: null, y_axis_type: null, min_border: 0 };
   const figure = newFigure(plan.isGeographic ? bare : { min_border: 0, min_border_left: 44 });
   if (plan.relief) addRelief(figure, plan.relief);
   addZones(figure);
+  if (discs.length) addDiscs(figure);
   const showRoutes = addRoutes(figure);
   const showDarts = addDarts(figure);
+  const showLines = lines.length ? [addLines(figure)] : [];
   const showPlaces = addPlaces(figure);
   const showAircraft = addAircraft(figure);
 
   const camera = new Camera(figure, await Bokeh.Plotting.show(figure, byId("drawing")));
   chosenFlight.follow(showRoutes);
-  for (const show of [showDarts, showPlaces, showAircraft]) {
+  for (const show of [showDarts, ...showLines, showPlaces, showAircraft]) {
     for (const setting of [camera.changes, chosenFlight]) setting.follow(() => show(camera));
   }
   moment.follow(() => showAircraft(camera));
@@ -63,8 +49,11 @@ function addZones(figure) {
 }
 
 function addRoutes(figure) {
-  const width = plan.flights.length > 8 ? 1.6 : 2.4;
-  const showCasings = addFlightLines(figure, { line_width: width + 2 });
+  // Beside the lines that they fly, the turns must look slight.
+  const hasLines = lines.some(({ isMinor }) => !isMinor);
+  const [usual, amongLines] = [plan.flights.length > 8 ? 1.6 : 2.4, lines.length > 20 ? 0.7 : 1.5];
+  const width = hasLines ? amongLines : usual;
+  const showCasings = addFlightLines(figure, { line_width: width + Math.min(2, 1.3 * width) });
   const showLines = addFlightLines(figure, { line_width: width });
   const lineOf = ({ track }) => ({ xs: track.x, ys: track.y });
   return () => {
@@ -73,15 +62,17 @@ function addRoutes(figure) {
   };
 }
 
-// They show the direction of flight.
+// They show the direction of flight. A flight of lines alone has theirs.
 function addDarts(figure) {
   const show = addLayer(figure, Bokeh.Patches, ["xs", "ys", "fill_color"], { line_color: null });
   const dartsOf = (flight, camera) =>
     spacedAlong(flight, DART_SPACING * camera.scale)
       .filter(({ x, y }) => camera.sees(x, y))
       .map((pose) => ({ ...outlineAt(DART, pose, 6 * camera.scale), fill_color: flight.colour }));
+  const withPoints = new Set(targets.filter(({ first }) => !first).map(({ flight }) => flight));
+  const isDarted = (index) => isInFocus(index) && withPoints.has(index);
   return (camera) =>
-    show(plan.flights.flatMap((flight, i) => (isInFocus(i) ? dartsOf(flight, camera) : [])));
+    show(plan.flights.flatMap((flight, i) => (isDarted(i) ? dartsOf(flight, camera) : [])));
 }
 
 function addPlaces(figure) {
@@ -104,12 +95,14 @@ function addPlaces(figure) {
     ...(target.isMinor
       ? { size: 0.75 * target.size, fill_color: "white", line_color: "#707780" }
       : { fill_color: plan.flights[target.flight].colour, line_color: "white" }),
-    fill_alpha: target.isMinor || isInFocus(target.flight) ? 1 : FADED,
+    fill_alpha: opacityOf(target),
   });
+  const visitOf = (disc) => ({ ...markerOf(disc), ...disc.visit, ...VISIT_MARK });
   const solid = { fill_color: INK, line_color: "white", fill_alpha: 1 };
   chosenFlight.follow(() =>
     showMarkers([
-      ...ranked.map(markerOf).reverse(),
+      ...ranked.filter(({ first }) => !first).map(markerOf).reverse(),
+      ...discs.filter(({ visit, flight }) => visit && isInFocus(flight)).map(visitOf),
       ...depots.map((depot) => ({ ...depot, ...solid })),
     ]),
   );

@@ -1,6 +1,6 @@
 // The slider, and the button that plays the team.
 
-const PLAY_SECONDS = 40; // about how long the whole plan takes to play, at first
+const PLAY_SECONDS = 40; // about how long a round takes to play, at first
 const isPlaying = new Setting(false);
 
 function seek(wanted) {
@@ -35,17 +35,18 @@ function setUpPlayer() {
     if (playing) advance();
   });
   // A readout that changed its width would move the slider under the finger.
-  readout.style.minWidth = plan.isTimed ? `${momentText(lastMoment).length}ch` : "7.5ch";
+  readout.textContent = plan.rounds.map(({ end }) => roundText(end)).join("\n");
+  readout.style.minWidth = plan.isTimed ? `${readout.offsetWidth + 1}px` : "7.5ch";
   moment.follow((now) => {
     slider.value = now;
-    readout.textContent = plan.isTimed ? momentText(now) : `${momentText(now)}\nflown`;
+    readout.textContent = roundText(now);
     slider.setAttribute("aria-valuetext", readout.textContent);
   });
 }
 
 // Each is in moments to a second. With a clock, 1× is real time.
 function offerPaces(menu) {
-  const whole = (lastMoment || 1) / PLAY_SECONDS;
+  const whole = (lastMoment || 1) / plan.rounds.length / PLAY_SECONDS;
   const usual = plan.isTimed ? roundBelow(1.5 * whole) : whole;
   const unit = plan.isTimed ? 1 : usual;
   const others = [0.2, 0.5, 2, 5].map((factor) => unit * roundBelow((1.3 * factor * usual) / unit));

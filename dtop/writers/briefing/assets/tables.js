@@ -6,8 +6,14 @@ function stateText({ isWaiting, isFlying, height }) {
 }
 
 function linkVehicles() {
-  document.querySelectorAll("#vehicles tbody tr").forEach((row, index) => {
-    row.onclick = () => chosenFlight.set(chosenFlight.value === index ? null : index);
+  document.querySelectorAll("#vehicles [data-flight]").forEach((row) => {
+    const index = Number(row.dataset.flight);
+    const { round } = plan.flights[index];
+    row.onclick = () => {
+      chosenFlight.set(chosenFlight.value === index ? null : index);
+      if (chosenFlight.value === index && roundAt(moment.value) !== round)
+        seek(plan.rounds[round].start);
+    };
     chosenFlight.follow((chosen) =>
       row.querySelector("button").setAttribute("aria-pressed", chosen === index),
     );
@@ -19,17 +25,23 @@ function linkVehicles() {
   });
 }
 
+function arrivalOf({ dataset }) {
+  const { start, end } = plan.rounds[plan.flights[dataset.flight].round];
+  return Math.min(start + Number(dataset.moment), end);
+}
+
 function linkVisits(camera) {
   const visits = [...document.querySelectorAll("#visits tbody tr")].map((row) => ({
     row,
     target: targets[row.dataset.target],
-    arrival: Math.min(row.dataset.moment, lastMoment),
+    arrival: arrivalOf(row),
   }));
   for (const { row, target, arrival } of visits) {
     row.onclick = () => {
       seek(arrival);
-      if (!camera.sees(target.x, target.y)) camera.moveTo(target.x, target.y);
-      showTooltip(camera, target);
+      const place = target.first ?? target.visit ?? target;
+      if (!camera.sees(place.x, place.y)) camera.moveTo(place.x, place.y);
+      showTooltip(camera, { ...target, ...place });
       byId("map").scrollIntoView({ block: "nearest" });
     };
   }

@@ -1,0 +1,31 @@
+// A cover's rounds follow each other on the slider, each with its own clock. Other plans have one.
+
+const lastMoment = plan.rounds.at(-1).end;
+const hasRounds = plan.rounds.length > 1;
+const areAlone = plan.rounds.length === plan.flights.length; // no two flights share a round
+
+// In the pause after a round, it is still that one.
+const roundAt = (moment) => plan.rounds.findLastIndex(({ start }) => start <= moment);
+
+function roundText(moment) {
+  const round = roundAt(moment);
+  const { start, end } = plan.rounds[round];
+  const text = momentText(Math.min(moment, end) - start);
+  if (!hasRounds) return plan.isTimed ? text : `${text}\nflown`;
+  return `${text}\n${roundName(round)}`;
+}
+
+function roundName(round) {
+  return `${areAlone ? "flight" : "round"} ${round + 1}`;
+}
+
+for (const flight of plan.flights) {
+  const { start } = plan.rounds[flight.round];
+  for (const samples of [flight.track, flight.profile].filter(Boolean))
+    samples.moments = samples.moments.map((moment) => start + moment);
+  const next = plan.flights.find(
+    ({ vehicle, round }) => vehicle === flight.vehicle && round === flight.round + 1,
+  );
+  // While its aircraft is this flight's, and not another's.
+  flight.turn = { start, end: next ? plan.rounds[next.round].start : Infinity };
+}
