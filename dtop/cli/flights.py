@@ -21,6 +21,7 @@ UNITS = {
     "climb_rate": units.SPEEDS,
     "descent_angle": units.DEGREES,
     "max_altitude": units.METRES,
+    "photo_spacing": units.METRES,
 }
 FLIGHT = section(
     "Flight",
@@ -32,7 +33,10 @@ FLIGHT = section(
     ),
     click.option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
     click.option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
-    click.option("--camera", is_flag=True, default=None, help="Take a photo at each target."),
+    click.option("--camera", is_flag=True, default=None, help="Take a photo at each point."),
+    click.option(
+        "--photo-spacing", metavar="LENGTH", help="Along lines.  [default: altitude / 4, or 1 s]"
+    ),
 )
 HEIGHTS = section(
     "Heights and separation",

@@ -128,14 +128,14 @@ cdef class Guided:
             self.fly_on(model, &self.entered[(index + 1) * count + model], index)
 
     def trace(self, Py_ssize_t model):
-        """Rows of (x, y) for the whole flight."""
+        """Rows of (x, y, the index of the active step) for the whole flight."""
         cdef State state = self.entered.at(model)
         self.trail.clear()
         self.is_tracing = True
         for index in range(self.steps.size()):
             self.fly_on(model, &state, index)
         self.is_tracing = False
-        return np.array(self.trail).reshape(-1, 2)
+        return np.array(self.trail).reshape(-1, 3)
 
     cdef check(self, Py_ssize_t index):
         cdef Py_ssize_t reached = min(self.entered.size() // self.models.size(), self.steps.size())
@@ -205,6 +205,7 @@ cdef class Guided:
             if self.is_tracing:
                 self.trail.push_back(state.at.x)
                 self.trail.push_back(state.at.y)
+                self.trail.push_back(index)
             stalled = stalled + seconds if state.sample == sample else 0
             if stalled > PATIENCE:
                 cost, is_done = cost + LOST, True

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+TRACKING_ERROR = 0.8  # seconds at the airspeed; about the most that a mission strays
+
 
 class Room(NamedTuple):
     items: int

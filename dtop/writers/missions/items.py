@@ -27,6 +27,7 @@ class Command(IntEnum):
     CHANGE_SPEED = 178
     LAND_START = 189
     CAMERA_CONTROL = 203
+    PHOTOS_BY_DISTANCE = 206
     TAKE_PHOTO = 2000
 
 
@@ -51,6 +52,11 @@ def photo_item(profile: FlightProfile) -> Item:
     if profile.autopilot == "px4":
         return Item(Command.TAKE_PHOTO, (0, 0, 1))
     return Item(Command.CAMERA_CONTROL, (0, 0, 0, 0, 1))  # older firmware knows no other
+
+
+def camera_item(spacing: float) -> Item:
+    """A photo at once, and then one after each spacing; with 0, no more."""
+    return Item(Command.PHOTOS_BY_DISTANCE, (spacing, 0, 1))
 
 
 def loiter_items(

@@ -18,12 +18,19 @@ from dtop.scene import terminals
 from dtop.scene.loiters import ANGLES, Loiter
 from dtop.writers.missions import items
 from dtop.writers.missions.autopilots import AUTOPILOTS
+from dtop.writers.missions.camera import photo_spacing
 from dtop.writers.missions.corridor import Corridor
 from dtop.writers.missions.items import Command, Item, Position
 from dtop.writers.missions.refitting import sortie_of
 from dtop.writers.missions.rehearsal import Rehearsal, can_rehearse, tunings_for
 from dtop.writers.missions.steering import Steering
-from dtop.writers.missions.waypoints import ARC_STEPS, Step, steps_for, with_ardupilots_loiters
+from dtop.writers.missions.waypoints import (
+    ARC_STEPS,
+    Step,
+    Waypoint,
+    steps_for,
+    with_ardupilots_loiters,
+)
 
 SPEED_BAND = 100  # metres of height; over it, the thinning air changes the true speed by 0.5%
 
@@ -37,6 +44,7 @@ class Mission:
     items: list[Item]
     rehearsed: list[Floats]  # flights by any models of the autopilot, the likeliest first
     extra_length: float  # what that one adds to the planned length
+    line_errors: dict[int, float]  # by target, the furthest that it is from each line
 
     @cached_property
     def line(self) -> Floats:
@@ -59,22 +67,30 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
     listing, is_steered = _Items(problem, sortie, profile), profile.autopilot == "ardupilot"
     corridor = Corridor(sortie) if problem.terrain or profile.separation else None
     for arc_step in ARC_STEPS:
-        steps = steps_for(sortie, corridor, arc_step)
+        steps = steps_for(sortie, profile, corridor, arc_step)
         if is_steered:
             steps = with_ardupilots_loiters(steps, sortie.aircraft.cruise_speed, profile.vtol)
         if (spare := AUTOPILOTS[profile.autopilot].room.items - len([*listing.of(steps)])) >= 0:
             break
-    rehearsed, extra_length = [], 0.0
+    rehearsed, extra_length, line_errors = [], 0.0, {}
     # One with too many items would only take long to steer, and still be refused.
     if is_steered and spare >= 0 and can_rehearse(sortie):
         rehearsal = Rehearsal(sortie, zones, steps, tunings_for(profile))
         steps = Steering(rehearsal, zones, corridor, steps, spare).improved()
         rehearsed = rehearsal.flights()
         extra_length = rehearsal.extra_length(rehearsed[0])
+        line_errors = rehearsal.line_errors(steps)
     lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
     listed = list(listing.of(steps))
     return Mission(
-        sortie, (lat, lon), listing.home_altitude, steps, listed, rehearsed, extra_length
+        sortie,
+        (lat, lon),
+        listing.home_altitude,
+        steps,
+        listed,
+        rehearsed,
+        extra_length,
+        line_errors,
     )
 
 
@@ -87,13 +103,20 @@ class _Items:
     def of(self, steps: Sequence[Step]) -> Iterator[Item]:
         profile, speed = self._profile, self._aircraft.cruise_speed
         height, speed_set_at = self._above_home(0), -math.inf
+        is_px4, has_switched = profile.autopilot == "px4", False
         yield self._takeoff(height)
         for index, step in enumerate(steps, 1):
             height = height if isinstance(step, Loiter) else self._above_home(step.distance)
-            if self._aircraft.speed and abs(height - speed_set_at) > SPEED_BAND:
+            # ArduPlane may skip the second of two commands, if it is near the next waypoint.
+            if (
+                self._aircraft.speed
+                and abs(height - speed_set_at) > SPEED_BAND
+                and not has_switched
+            ):
                 yield items.speed_item(speed, self.home_altitude + (speed_set_at := height))
+            has_switched = isinstance(step, Waypoint) and step.camera is not None
             # ArduPlane refuses to arm with this item, unless it is set to land by itself.
-            if index == len(steps) and self._aircraft.approach and profile.autopilot == "px4":
+            if index == len(steps) and self._aircraft.approach and is_px4:
                 yield Item(Command.LAND_START)
             if isinstance(step, Loiter):
                 centre = self._at(complex(*step.centre), height)
@@ -102,7 +125,10 @@ class _Items:
                 )
                 continue
             yield Item(Command.WAYPOINT, (0, step.radius), self._at(step.point, height))
-            if profile.camera and step.is_target:
+            if step.camera is not None:
+                yield items.camera_item(photo_spacing(profile, self._aircraft) * step.camera)
+            # PX4 takes no photo as it stops the camera.
+            if step.has_photo and not (step.camera or (step.camera is False and not is_px4)):
                 yield items.photo_item(profile)
         yield from self._landing()
 

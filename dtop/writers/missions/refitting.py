@@ -16,22 +16,20 @@ from dtop.geometry.heights.schedule import scheduled
 from dtop.model.plan import Plan
 from dtop.model.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
-from dtop.route import Route
+from dtop.route import Route, lines_of
 from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.clearance import keeps_clear
 from dtop.scene.heights import Heights
+from dtop.scene.runs import Runs
 from dtop.scene.scene import Scene
 from dtop.scene.track import Track
 
-FREE_FIELDS = (
-    "autopilot",
-    "home_altitude",
-    "camera",
-    "photo_spacing",
-)  # only the missions depend on them
+# Only the missions depend on these.
+FREE_FIELDS = ("autopilot", "home_altitude", "camera", "photo_spacing")
 DETOUR_RANGE = 3  # budgets
 EQUATOR = 4e7  # metres
+ROUNDING = 1e-3  # metres, of a distance along the track
 
 
 def is_as_planned(problem: Problem, profile: FlightProfile) -> bool:
@@ -50,7 +48,10 @@ def with_separation(result: Plan, separation: tuple[float, float]) -> Plan:
 
 
 def sortie_of(problem: Problem, route: Route, profile: FlightProfile) -> Sortie:
-    """If the plan was not made for this profile, its first and last legs are laid anew."""
+    """If the plan was not made for this profile, its first and last legs are laid anew.
+
+    So are those to its lines, if it has no lead-ins.
+    """
     planned = planned_sortie(problem, route)
     if is_as_planned(problem, profile):
         return planned
@@ -64,18 +65,52 @@ def sortie_of(problem: Problem, route: Route, profile: FlightProfile) -> Sortie:
             f"the plan's {'clearance' if problem.terrain else 'separation'} would not hold with "
             f"another {next(names)}. Give that to solve"
         )
-    scene, poses, visits = planned.scene, planned.track.poses, np.array(planned.visits)
-    aircraft = _refitted(scene, route, profile)
-    first, last = poses[visits[0]], poses[visits[-1]]
-    out = _way(scene, aircraft, np.array([*aircraft.start, aircraft.start_heading]), first)
-    home = poses[visits[-1] :]
+    scene, aircraft = planned.scene, _refitted(planned.scene, route, profile)
+    legs = _legs_with_lead_ins(planned, aircraft)
+    start = np.array([*aircraft.start, aircraft.start_heading])
+    legs[0] = np.vstack([_way(scene, aircraft, start, legs[0][0]), legs[0][1:]])
+    home = planned.track.poses[planned.visits[-1] :]
     if aircraft.end and (aircraft.approach or tuple(home[-1, :2]) != aircraft.end):
         heading = home[-1, 2] if aircraft.end_heading is None else aircraft.end_heading
-        home = _way(scene, aircraft, last, np.array([*aircraft.end, heading]))
-    track = Track(aircraft.flyer, np.vstack([out[:-1], poses[visits[0] : visits[-1]], home]))
-    visits += len(out) - 1 - visits[0]
+        home = _way(scene, aircraft, home[0], np.array([*aircraft.end, heading]))
+    track = Track(aircraft.flyer, np.vstack([*legs, home[1:]]))
+    visits = np.cumsum([len(leg) for leg in legs]) - 1
     heights = Heights.level(track.length, profile.home_altitude + profile.altitude)
     return Sortie(scene, route, aircraft, track, visits.tolist(), heights)
+
+
+def _legs_with_lead_ins(planned: Sortie, aircraft: Aircraft) -> list[Floats]:
+    """By visit, the poses since the last. The first leg has only those that it must keep."""
+    track, cuts = planned.track, np.add(planned.visits, 1)
+    legs, distances = np.split(track.poses, cuts)[:-1], np.split(track.distances, cuts)
+    whole_legs, bare = list(legs), lines_of(planned.scene, planned.route)[1]
+    legs[0] = legs[0][-1:]
+    for (visit, line), entry, far_end in zip(planned.lines.items(), *bare[1:], strict=True):
+        run = Runs.along(aircraft, entry[None, :2], far_end[None, :2])
+        first = _first_along(planned, visit, line.entry, run, aircraft.lead_in)
+        if first is None or (first and planned.aircraft.lead_in):
+            continue
+        way = run.lead_ins
+        if first:
+            way = _way(planned.scene, aircraft, legs[first - 1][-1], run.lead_ins[0])[1:]
+        is_kept = distances[first] >= min(line.entry, distances[first][-1]) - ROUNDING
+        legs[first] = np.vstack([way, whole_legs[first][is_kept]])
+    return legs
+
+
+def _first_along(planned: Sortie, line: int, entry: float, run: Runs, lead_in: float) -> int | None:
+    """The first visit along a line or its lead-in. None if the line before serves as that."""
+    shapes = planned.scene.shapes.at(list(planned.route.targets))
+    for visit in reversed(range(line)):
+        index = planned.visits[visit]
+        pose, left = planned.track.poses[[index]], entry - planned.track.distances[index]
+        is_direct = left < planned.aircraft.straight(pose, run.entries)[0] + ROUNDING
+        is_in_line = left < ROUNDING or (is_direct and run.follow(pose, lead_in)[0])
+        if shapes.are_points[visit] or planned.stays[visit] or not is_in_line:
+            return visit + 1
+        if shapes.are_lines[visit]:
+            return None if run.follow(pose, lead_in)[0] else visit + 1
+    return 0
 
 
 def _refitted(scene: Scene, route: Route, profile: FlightProfile) -> Aircraft:

@@ -17,7 +17,7 @@ from dtop.scene.aircraft import Aircraft
 from dtop.scene.loiters import Loiter
 from dtop.scene.track import Track
 from dtop.writers.missions._guidance import Guided
-from dtop.writers.missions.waypoints import Step, Waypoint
+from dtop.writers.missions.waypoints import Step, Waypoint, furthest_from
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones
@@ -51,6 +51,7 @@ OTHERS = (
 )
 MISS_COST = 4.0  # for a square metre
 STRAYING_COST = 0.06  # for a square metre and a second; more would trade misses for less of it
+LINE_COST = 0.5  # likewise, along a line; more adds waypoints, and holds it no better
 NEAR_ZONE, NEAR_ZONE_FACTOR = 30, 4  # metres beyond the clearance, where it costs this much more
 SAMPLE_STEP = 0.1  # seconds
 LONGEST = 8 * 3600  # seconds; a longer flight would take minutes to steer
@@ -94,6 +95,9 @@ class Rehearsal:
         line, self._distances_with_laps = self._with_laps(steps, spacing)
         is_near = zones.covers(line, NEAR_ZONE) if zones else np.zeros(len(line), bool)
         costs = STRAYING_COST * np.where(is_near, NEAR_ZONE_FACTOR, 1)
+        self._lines = {sortie.route.targets[visit]: own for visit, own in sortie.lines.items()}
+        for own in self._lines.values():
+            costs[slice(*np.searchsorted(self._distances_with_laps, own[1:]))] = LINE_COST
         start, heading = self._points[0] - RUN_UP * self.speed * self._courses[0], poses[0, 2]
         self._aircraft, self._line = aircraft, np.vstack([(start.real, start.imag), line])
         self._guided = Guided(
@@ -134,7 +138,7 @@ class Rehearsal:
 
     def flights(self) -> list[Floats]:
         """By tuning, rows of (x, y). Each loiter has one lap."""
-        return [self._guided.trace(model) for model in range(self._count)]
+        return [self._guided.trace(model)[:, :2] for model in range(self._count)]
 
     def extra_length(self, flight: Floats) -> float:
         """By how much one of the `flights` is longer through the air than the track."""
@@ -142,6 +146,20 @@ class Rehearsal:
             self._aircraft.straight(line[:-1], line[1:]).sum() for line in (flight, self._line)
         )
         return float(flown - planned)
+
+    def line_errors(self, steps: Sequence[Step]) -> dict[int, float]:
+        """By target: how far the likeliest flight is from a line, between its two waypoints."""
+        trace, errors = self._guided.trace(0), {}
+        waypoints = [(i, own) for i, own in enumerate(steps) if isinstance(own, Waypoint)]
+        distances = np.array([own.distance for _, own in waypoints])
+        for target, line in self._lines.items():
+            (first, a), (last, b) = (waypoints[np.abs(distances - at).argmin()] for at in line[1:])
+            begin, end = np.searchsorted(trace[:, 2], (first, last), side="right")
+            flown = np.asarray(trace[begin - 1 : end, :2] @ (1, 1j), np.complex128)
+            # A line that is joined late or left early counts too, beyond what two ticks explain.
+            ends = np.abs(flown[[0, -1]] - (a.point, b.point)) - 2 * SAMPLE_STEP * self.speed
+            errors[target] = max(furthest_from(a.point, b.point, flown), float(ends.max()))
+        return errors
 
     def _sample(self, distance: float) -> int:
         return min(bisect_left(self._distances, distance), len(self._distances) - 1)

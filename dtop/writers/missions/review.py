@@ -9,22 +9,24 @@ import numpy as np
 from dtop.base.units import GRAVITY
 from dtop.base.wording import clock, counted, distance
 from dtop.flight_profile import FlightProfile, lands
+from dtop.model.sortie import Sortie
 from dtop.problem import Problem, scene_of
 from dtop.scene import terminals
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.loiters import have_room
 from dtop.writers.height_notes import low_passes
-from dtop.writers.missions.autopilots import AUTOPILOTS
+from dtop.writers.missions.autopilots import AUTOPILOTS, TRACKING_ERROR
+from dtop.writers.missions.camera import photo_spacing
 from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.refitting import is_as_planned
 from dtop.writers.names import compass, named, target_name, vehicle_name
 
 if TYPE_CHECKING:
+    from dtop.scene.zones import Zones
     from dtop.writers.missions.fences import Fence
 
 PX4_STEEPEST_SLOPE = 5  # degrees, by default
 TAILWIND = 2  # m/s; less is within what a forecast is out by
-TRACKING_ERROR = 0.8  # seconds at the airspeed; about the most that a mission strays
 FAR_FROM_ZONES = 300  # metres, beyond which the clearance is of no matter
 MODEL_ERROR, NOTABLE_MISS = 3, 10  # metres
 NOTABLE_EXTRA = 0.015  # of a flight; the models are no more exact than that
@@ -42,6 +44,8 @@ def report(
         f"launch heading {_launch_heading(problem, mission)}",
         counted(len(mission.items), "item"),
     ]
+    if sortie.lines:
+        parts.append(f"a photo every {distance(photo_spacing(profile, aircraft))} along lines")
     if fence and fence.corners:
         parts.append(f"a fence of {fence.corners} corners" + ", grown to fit" * fence.is_simplified)
     time = f" in {clock(sortie.seconds)}" if aircraft.speed else ""
@@ -72,6 +76,7 @@ def mission_warnings(problem: Problem, mission: Mission, profile: FlightProfile)
     yield from _rates(mission, profile)
     yield from low_passes(mission.sortie)
     yield from _misses(problem, mission)
+    yield from _lines(problem, mission)
     autopilot, count = AUTOPILOTS[profile.autopilot], len(mission.items)
     if count > autopilot.room.items:
         yield (
@@ -172,6 +177,11 @@ def _zones(problem: Problem, mission: Mission, profile: FlightProfile) -> Iterat
     site = terminals.Site(profile, sortie.scene.projection, zones, None)
     if fault := terminals.climb_fault(sortie.aircraft, site):
         yield f"{fault}."
+    if blocked := _blocked_lead_ins(sortie, zones):
+        yield (
+            f"the lead-in to {named(problem, blocked)} reaches into a keep-out zone or its "
+            "clearance. Solve with these mission options, which then leaves room for it."
+        )
     gap, error = zones.gap(mission.line), tracking_error(sortie.aircraft)
     nearest = min(map(zones.gap, mission.rehearsed), default=math.inf)
     if gap == 0:
@@ -183,6 +193,28 @@ def _zones(problem: Problem, mission: Mission, profile: FlightProfile) -> Iterat
         )
     elif nearest < MODEL_ERROR:
         yield "the aircraft may stray into a zone as it turns. Give more clearance, or wider turns."
+    elif gap < zones.clearance - zones.margin and not is_as_planned(problem, profile):
+        yield (
+            f"it passes {distance(gap)} from a zone, which is within the clearance. "
+            "Solve with these mission options, for a way round."
+        )
+
+
+def _blocked_lead_ins(sortie: Sortie, zones: "Zones") -> list[int]:
+    return [
+        sortie.route.targets[visit]
+        for visit, line in sortie.lines.items()
+        if not zones.is_clear(sortie.track.at(np.array(line[:2]).clip(0))[:, :2], 0)
+    ]
+
+
+def _lines(problem: Problem, mission: Mission) -> Iterator[str]:
+    errors = mission.line_errors
+    if strayed := [target for target, error in errors.items() if error > NOTABLE_MISS]:
+        yield (
+            f"the aircraft may stray from the line of {named(problem, strayed)} by up to "
+            f"{distance(max(errors.values()))}. Plan with wider turns."
+        )
 
 
 def _misses(problem: Problem, mission: Mission) -> Iterator[str]:
@@ -191,8 +223,9 @@ def _misses(problem: Problem, mission: Mission) -> Iterator[str]:
     import shapely
 
     targets = list(mission.sortie.route.targets)
-    flown, points = shapely.LineString(mission.rehearsed[0]), scene_of(problem).points[targets]
-    misses = np.asarray(shapely.distance(flown, shapely.points(points)))
+    flown, shapes = shapely.LineString(mission.rehearsed[0]), scene_of(problem).shapes.at(targets)
+    misses = np.asarray(shapely.distance(flown, shapely.points(shapes.centres))) - shapes.radii
+    misses[shapes.are_lines] = 0
     if missed := np.array(targets)[misses > NOTABLE_MISS].tolist():
         yield (
             f"the aircraft may miss {named(problem, missed)} by up to {distance(misses.max())}. "

@@ -15,7 +15,13 @@ import numpy as np
 from dtop.scene.loiters import Loiter
 from dtop.writers.missions.corridor import Corridor
 from dtop.writers.missions.rehearsal import Rehearsal
-from dtop.writers.missions.waypoints import MARGINS_KEPT, Step, Waypoint, whole_radius
+from dtop.writers.missions.waypoints import (
+    MARGINS_KEPT,
+    Step,
+    Waypoint,
+    furthest_from,
+    whole_radius,
+)
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones
@@ -31,7 +37,9 @@ LEAST_RADIUS = 2.2  # an aircraft that is off its track would orbit a waypoint w
 RADII, RADIUS_STEPS = (LEAST_RADIUS, 3, 4, 5, 6.5, 9), (-0.35, -0.1, 0.1, 0.35)
 SHIFTS = (-2, -0.8, -0.3, -0.1, 0.1, 0.3, 0.8, 2)
 SIDE_STEPS = (-4, -1.5, -0.5, 0.5, 1.5, 4)  # metres
-LEAD_INS = ((0.4, 0), (0.4, -0.5), (0.4, 0.5), (1.2, 0), (2.5, 0))  # before a waypoint; a slant
+ADDITIONS = ((0.4, 0), (0.4, -0.5), (0.4, 0.5), (1.2, 0), (2.5, 0))  # before a waypoint; a slant
+LAST_RADII = (0, 0.4, 0.8, 1.2, 1.7)  # where a lead-in begins
+WAYS_IN = ((0.4, -0.9), (0.4, -0.5), (0.4, 0.5), (0.4, 0.9))  # additions there
 
 # A looser rein gains little, and lets an aircraft that is tuned otherwise stray further.
 FURTHEST_ASIDE, DEEPEST_CUT = 15, 25  # metres from the track, of a waypoint and of a chord
@@ -111,11 +119,13 @@ class Steering:
             for radius in sorted(set(map(whole_radius, radii))):
                 if radius >= max(step.least_radius, self._least_radius):
                     yield [step._replace(radius=radius)]
+        if step.begins_lead_in and not (step.is_target or step.least_radius):
+            yield from self._ways_in(index, step)
         if not step.is_fixed:
             yield []
             yield from ([moved] for moved in self._moves(index, step))
-        if len(self._steps) < self._most:
-            yield from ([added, step] for added in self._lead_ins(index, step))
+        if len(self._steps) < self._most and not step.is_along_line:
+            yield from ([added, step] for added in self._additions(index, step, ADDITIONS))
 
     def _moves(self, index: int, step: Waypoint) -> Iterator[Waypoint]:
         _, base, ahead = self._rehearsal.place(step.distance)
@@ -131,13 +141,26 @@ class Steering:
                     radius=whole_radius(max(step.radius + shift, self._least_radius))
                 )
 
-    def _lead_ins(self, index: int, step: Waypoint) -> Iterator[Waypoint]:
-        for (before, slant), seconds in product(LEAD_INS, RADII[:-1]):
+    def _additions(
+        self, index: int, step: Waypoint, places: Sequence[tuple[float, float]]
+    ) -> Iterator[Waypoint]:
+        for (before, slant), seconds in product(places, RADII[:-1]):
             distance, point, ahead = self._rehearsal.place(step.distance - before * self._speed)
             aside = min(max(slant * before * self._speed, -FURTHEST_ASIDE), FURTHEST_ASIDE)
             if self._fits(distance, index - 1, index):
                 radius = whole_radius(max(seconds * self._speed, self._least_radius))
                 yield Waypoint(point + aside * 1j * ahead, radius, distance)
+
+    def _ways_in(self, index: int, step: Waypoint) -> Iterator[list[Waypoint]]:
+        """Guidance eases a turn too soon, and so overshoots the line that ends it.
+
+        A short leg that points into the turn keeps it up, if that leg is left late enough.
+        """
+        for seconds in LAST_RADII:
+            last = step._replace(radius=whole_radius(seconds * self._speed))
+            yield [last]
+            if len(self._steps) < self._most:
+                yield from ([added, last] for added in self._additions(index, step, WAYS_IN))
 
     def _fits(self, distance: float, after: int, before: int) -> bool:
         last, following = self._steps[max(after, 0)], self._steps[before]
@@ -173,8 +196,7 @@ class Steering:
         )
         if min(abs(chord), abs(track[-1] - track[0])) < LEAST_SPACING / 2:
             return False
-        along = (track - one.point) / chord
-        cut = np.abs(along - along.real.clip(0, 1)).max() * abs(chord)
+        cut = furthest_from(one.point, other.point, track)
         slant = cmath.phase(chord / (track[-1] - track[0]))
         if cut > DEEPEST_CUT or abs(slant) > STEEPEST_SLANT:
             return False

@@ -6,11 +6,13 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dtop.base.arrays import Floats
+from dtop.base.arrays import Flags, Floats
+from dtop.flight_profile import FlightProfile
 from dtop.model.sortie import Sortie
 from dtop.scene.loiters import Loiter
-from dtop.scene.track import Track
+from dtop.writers.missions.anchors import SAME_PLACE, Anchor, anchors_for
 from dtop.writers.missions.corridor import Corridor
 
 if TYPE_CHECKING:
@@ -36,29 +38,41 @@ class Waypoint(NamedTuple):
     is_fixed: bool = False
     least_radius: int = 0
     is_way_out: bool = False  # it only gives a direction, and is not flown to
+    is_along_line: bool = False  # the leg to it is part of a line or of a lead-in
+    begins_lead_in: bool = False
+    has_photo: bool = False
+    camera: bool | None = None  # whether it starts or stops the photos along a line
 
 
 Step: TypeAlias = Waypoint | Loiter
 
 
-def steps_for(sortie: Sortie, corridor: Corridor | None, arc_step: float) -> list[Step]:
-    track, speed, loiters = sortie.track, sortie.aircraft.cruise_speed, sortie.loiters
-    arrivals = track.distances[sortie.visits]
-    distances = _distances(track, arrivals.tolist(), sortie.scene.zones, corridor, arc_step)
-    radius = whole_radius(LOOK_AHEAD * speed)
+def steps_for(
+    sortie: Sortie, profile: FlightProfile, corridor: Corridor | None, arc_step: float
+) -> list[Step]:
+    track, anchors = sortie.track, anchors_for(sortie, profile, arc_step)
+    distances = _distances(sortie, list(anchors), corridor, arc_step)
+    arrivals, loiters = track.distances[sortie.visits], sortie.loiters
+    radius = whole_radius(LOOK_AHEAD * sortie.aircraft.cruise_speed)
+    points = (track.at(distances)[:, :2] @ (1, 1j)).tolist()
+    along_lines = _are_along_lines(sortie, distances).tolist()
     steps: list[Step] = []
-    for distance, (x, y, _) in zip(distances.tolist(), track.at(distances).tolist(), strict=True):
-        if len(here := np.flatnonzero(arrivals == distance)):
-            steps.append(Waypoint(complex(x, y), ON_TARGET, distance, True, True))
-            steps += [loiters[visit] for visit in here.tolist() if visit in loiters]
-        elif distance:
-            steps.append(
-                Waypoint(complex(x, y), radius, distance, is_fixed=distance == distances[-1])
+    for distance, point, is_along_line in zip(distances.tolist(), points, along_lines, strict=True):
+        anchor = anchors.get(distance, Anchor())
+        least = 0 if distance or anchor.is_target else LATE_CLIMB
+        is_exact = anchor.is_target or (anchor.begins_lead_in and distance > 0)
+        steps.append(
+            Waypoint(
+                point,
+                ON_TARGET if is_exact else max(radius, least),
+                distance,
+                is_fixed=is_along_line or distance in anchors,
+                least_radius=least,
+                is_along_line=is_along_line,
+                **vars(anchor),
             )
-        else:
-            steps.append(
-                Waypoint(complex(x, y), max(radius, LATE_CLIMB), 0, False, True, LATE_CLIMB)
-            )
+        )
+        steps += [loiter for visit, loiter in loiters.items() if arrivals[visit] == distance]
     return steps
 
 
@@ -83,19 +97,29 @@ def whole_radius(metres: float) -> int:
     return min(max(round(metres), ON_TARGET), WIDEST_ACCEPTANCE)
 
 
+def furthest_from(start: complex, goal: complex, points: NDArray[np.complex128]) -> float:
+    """Of the points, from the leg between those two."""
+    leg = goal - start or 1e-9
+    along = (points - start) / leg
+    return float(np.abs(along - along.real.clip(0, 1)).max() * abs(leg))
+
+
+def _are_along_lines(sortie: Sortie, distances: Floats) -> Flags:
+    """After the beginning of a lead-in, and up to the end of its line."""
+    begins, _, ends = np.reshape(list(sortie.lines.values()), (-1, 3)).T + SAME_PLACE
+    return np.asarray(((begins <= distances[:, None]) & (distances[:, None] < ends)).any(axis=1))
+
+
 def _distances(
-    track: Track,
-    fixed: Sequence[float],
-    zones: "Zones | None",
-    corridor: Corridor | None,
-    arc_step: float,
+    sortie: Sortie, fixed: Sequence[float], corridor: Corridor | None, arc_step: float
 ) -> Floats:
-    """How far along the track each waypoint is. Its ends and the `fixed` ones are all there."""
+    """How far along the track each waypoint is. The `fixed` ones are all there."""
+    track, zones = sortie.track, sortie.scene.zones
     share = LEAST_SPACING if arc_step == ARC_STEPS[0] else 1 - LEAST_SPACING
     spacing = max(share * arc_step * track.flyer.radius, 0.01)
-    kept = np.unique([0, *fixed, track.distances[-1]])
+    kept, marks = np.unique(fixed), track.marks(arc_step)
     previous, chosen = -math.inf, kept.tolist()
-    for mark in track.marks(arc_step).tolist():
+    for mark in marks[~_are_along_lines(sortie, marks)].tolist():
         if min(np.abs(kept - mark).min(), mark - previous) >= spacing:
             chosen.append(previous := mark)
     distances = np.sort(chosen)

@@ -1,0 +1,28 @@
+"""How often the camera fires along a line, and from where to where it runs."""
+
+from dtop.flight_profile import FlightProfile
+from dtop.model.sortie import Sortie
+from dtop.scene.aircraft import Aircraft
+
+FORWARD_OVERLAP = 0.75  # of photos that show as much ground ahead as the altitude: a 24 mm lens
+QUICKEST_PHOTOS = 1  # seconds apart; few cameras keep up with more
+PX4_RUN_OUT = 2.5  # seconds; it takes a waypoint as reached up to 2.2 s early, whatever its radius
+SHORTEST_PAUSE = 3  # metres
+
+
+def photo_spacing(profile: FlightProfile, aircraft: Aircraft) -> float:
+    downwind = aircraft.cruise_speed * (1 + aircraft.wind_share)
+    usual = max((1 - FORWARD_OVERLAP) * profile.altitude, QUICKEST_PHOTOS * downwind)
+    return profile.photo_spacing or round(usual, 1)
+
+
+def camera_runs(sortie: Sortie, profile: FlightProfile) -> list[tuple[float, float]]:
+    """The distances along the track of the waypoints that start and stop it."""
+    run_out = PX4_RUN_OUT * sortie.aircraft.cruise_speed * (profile.autopilot == "px4")
+    run_out /= 1 - sortie.aircraft.wind_share  # no headwind makes it shorter over the ground
+    runs: list[tuple[float, float]] = []
+    for line in sortie.lines.values():
+        goes_on = runs and line.entry < runs[-1][1] + SHORTEST_PAUSE
+        start = runs.pop()[0] if goes_on else line.entry
+        runs.append((start, min(line.exit + run_out, float(sortie.track.distances[-1]))))
+    return runs
