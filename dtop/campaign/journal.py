@@ -117,6 +117,7 @@ def _is_whole(record: Record) -> bool:
     stats = record.get("stats")
     figures = [record.get(name) for name in ("score", "bound", "gap")]
     figures.append(stats.get("seconds") if isinstance(stats, dict) else None)
+    figures.append(record.get("flights", 0))
     return all(isinstance(figure, int | float) for figure in figures)
 
 

@@ -5,16 +5,20 @@ from concurrent.futures import Executor, Future
 from contextlib import AbstractContextManager
 from itertools import islice
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 from dtop.campaign import venues
 from dtop.campaign.venues import Venue
 from dtop.errors import InputError
 from dtop.problem import Problem
 from dtop.result import Result
-from dtop.solver import settings_from, solve
+from dtop.solver import cover, settings_from, solve
 
-Job = tuple[Problem, dict[str, Any]]  # and keywords of `solve`
+
+class Job(NamedTuple):
+    problem: Problem
+    keywords: dict[str, Any]  # of `solve`
+    is_cover: bool = False
 
 
 def solve_many(
@@ -43,7 +47,7 @@ def solve_many(
         place = venues.local(len(problems) if isinstance(problems, Sized) else None, None, threads)
     else:
         place = venues.given(executor)
-    return as_finished(((problem, solve_keywords) for problem in problems), place)
+    return as_finished((Job(problem, solve_keywords) for problem in problems), place)
 
 
 def as_finished(
@@ -55,7 +59,7 @@ def as_finished(
         try:
             while True:
                 for index, job in islice(waiting, venue.window - len(running)):
-                    future = _submit(venue, *job)
+                    future = _submit(venue, job)
                     running[future] = index
                     future.add_done_callback(finished.put)
                 if not running:
@@ -67,21 +71,22 @@ def as_finished(
                 future.cancel()
 
 
-def _submit(venue: Venue, problem: Problem, keywords: dict[str, Any]) -> Future[Result]:
-    given = {name: value for name, value in keywords.items() if value is not None}
+def _submit(venue: Venue, job: Job) -> Future[Result]:
+    given = {name: value for name, value in job.keywords.items() if value is not None}
     given.setdefault("threads", venue.threads)
     try:
-        return venue.executor.submit(_solve, problem, given, venue.runs_at_once)
+        return venue.executor.submit(_solve, job._replace(keywords=given), venue.runs_at_once)
     except Exception as error:  # such as a pool that a dead worker has broken
         failed: Future[Result] = Future()
         failed.set_exception(error)
         return failed
 
 
-def _solve(problem: Problem, keywords: dict[str, Any], runs_at_once: int | None) -> Result:
+def _solve(job: Job, runs_at_once: int | None) -> Result:
     # The keywords travel as one value, since an executor may have keywords of its own.
+    problem, keywords, is_cover = job
     keywords.setdefault("memory_limit", venues.memory_share(runs_at_once, int(keywords["threads"])))
-    return solve(problem, **keywords)
+    return (cover if is_cover else solve)(problem, **keywords)
 
 
 def _outcome(future: Future[Result]) -> Result | Exception:

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from dtop.campaign.journal import FAILED, Journal, Record
-from dtop.campaign.many import as_finished
+from dtop.campaign.many import Job, as_finished
 from dtop.campaign.venues import Venue
 from dtop.errors import InputError
 from dtop.problem import Problem
@@ -24,6 +24,12 @@ class Run:
     label: dict[str, Any]  # for people; a run that has a problem is not known by it
     problem: Problem | InputError
     settings: dict[str, Any]  # keywords of `solve`
+    is_cover: bool = False
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """How it differs from a plain `solve`."""
+        return changed_settings(self.settings) | ({"cover": True} if self.is_cover else {})
 
     @cached_property
     def key(self) -> str:
@@ -38,7 +44,7 @@ class Run:
             content = {
                 name: value for name, value in document.items() if value not in (None, [], ())
             }
-        text = json.dumps([content, changed_settings(self.settings)], sort_keys=True)
+        text = json.dumps([content, self.changes], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
@@ -54,7 +60,7 @@ def complete(
         if isinstance(run.problem, InputError):
             yield run, journal.add(run.key, _record(run, run.problem))
         else:
-            solvable.append((run, (run.problem, run.settings)))
+            solvable.append((run, Job(run.problem, run.settings, run.is_cover)))
     if not solvable:
         return
     for index, outcome in as_finished((job for _, job in solvable), venue(len(solvable))):
@@ -73,8 +79,10 @@ def missing(runs: Sequence[Run], journal: Journal) -> list[Run]:
 
 
 def _record(run: Run, outcome: Result | Exception) -> Record:
-    record = {"run": run.label, "settings": changed_settings(run.settings)}
+    record = {"run": run.label, "settings": run.changes}
     if isinstance(outcome, Result):
-        return record | document_of(outcome)
+        # The journal keeps no routes in memory, and the table needs their count.
+        flights = {"flights": len(outcome.routes)} if run.is_cover else {}
+        return record | flights | document_of(outcome)
     cause = "" if isinstance(outcome, InputError) else f"{type(outcome).__name__}: "
     return record | {"status": FAILED, "error": f"{cause}{outcome}"}

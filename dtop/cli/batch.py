@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -67,6 +68,7 @@ MAX_RUNS = 200_000
 )
 def batch_command(
     files: tuple[Path, ...],
+    is_cover: bool,
     output: Path,
     jobs: int | None,
     scheduler: str | None,
@@ -87,7 +89,7 @@ def batch_command(
     outputs.claim_place(output)
     if table:
         outputs.claim(table)
-    runs = list(_runs(files, given, settings))
+    runs = [replace(run, is_cover=is_cover) for run in _runs(files, given, settings)]
 
     def venue(count: int) -> AbstractContextManager[venues.Venue]:
         if scheduler:

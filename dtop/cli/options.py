@@ -25,6 +25,7 @@ SURVEYS = section(
     click.option("--sensing-radius", metavar="LENGTH", help="Passing this near collects a point."),
     click.option("--lines", is_flag=True, default=None, help="Fly along the file's lines."),
     click.option("--line-spacing", metavar="LENGTH", help="Survey its polygons in parallel lines."),
+    click.option("--cover", "is_cover", is_flag=True, help="Visit all, in the fewest flights."),
 )
 READING = section(
     "Reading the targets",

@@ -8,12 +8,13 @@ from itertools import islice
 from pathlib import Path
 
 from dtop.base.files import read_text
-from dtop.cli.tables import TITLES
+from dtop.cli.tables import COVER_TITLES, TITLES
 from dtop.errors import InputError, notify
 from dtop.readers.fleet import has_fleet_titles
 from dtop.writers.recognition import is_own
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg")
+TABLE_OPENINGS = tuple(",".join(titles) + "\n" for titles in (TITLES, COVER_TITLES))
 WAY_OUT = "Give another name, or --force"
 
 
@@ -62,7 +63,7 @@ def _may_be_somebodys_input(path: Path) -> bool:
             text = read_text(path)
     except InputError:
         return path.stat().st_size > len("\ufeff\r\n".encode())
-    if is_own(text) or text.startswith(",".join(TITLES) + "\n"):
+    if is_own(text) or text.startswith(TABLE_OPENINGS):
         return False
     return any(islice(re.finditer(r"\d+", text), 1, 2)) or has_fleet_titles(path, text)
 

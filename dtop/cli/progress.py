@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -11,7 +12,7 @@ import click
 from dtop.base.wording import amount, counted
 from dtop.result import Progress
 
-# Between plain lines: when the score or the bound has moved, and when neither has.
+# Between plain lines: when the plan or its bound has moved, and when neither has.
 NEWS_SECONDS = 1.0
 SILENCE_SECONDS = 10.0
 HINT_SECONDS = 5.0
@@ -19,6 +20,9 @@ HINT = "There is no time limit. Ctrl-C stops the search and keeps the best plan 
 
 
 def describe(state: Progress) -> str:
+    if state.least_flights is not None:
+        flights = "no plan yet" if state.flights is None else counted(state.flights, "flight")
+        return f"{state.seconds:6.1f} s  {flights}  at least {state.least_flights:,} needed"
     return (
         f"{state.seconds:6.1f} s  score {amount(state.score)}  bound {amount(state.bound)}  "
         f"gap {state.gap:.2%}  {counted(state.nodes, 'node')}"
@@ -53,7 +57,9 @@ def _hinting(
 
     def report_and_hint(state: Progress) -> None:
         report(state)
-        if unsaid and state.seconds >= HINT_SECONDS and state.gap:
+        # A cover goes on to shorten its routes, even once their count is proven.
+        is_open = state.gap or state.least_flights is not None
+        if unsaid and state.seconds >= HINT_SECONDS and is_open:
             say(unsaid.pop())
 
     return report_and_hint
@@ -74,7 +80,7 @@ class _PlainLines:
     def report(self, state: Progress) -> None:
         self._latest, shown = state, self._shown
         if shown is not None:
-            moved = (state.score, state.bound) != (shown.score, shown.bound)
+            moved = replace(state, seconds=shown.seconds, nodes=shown.nodes) != shown
             if state.seconds - shown.seconds < (NEWS_SECONDS if moved else SILENCE_SECONDS):
                 return
         self._show(state)

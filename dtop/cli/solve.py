@@ -17,11 +17,19 @@ from dtop.cli.problems import SharedFiles, build_problem, question_metres
 from dtop.cli.progress import reporter
 from dtop.cli.sections import SectionedCommand, section
 from dtop.errors import InputError, notify
+from dtop.problem import Problem
 from dtop.readers.reading import read_sheet
 from dtop.readers.saved_plan import load
 from dtop.result import Result, Status
-from dtop.solver import solve
-from dtop.writers.export import MISSIONS, OVERVIEWS, check_format, mission_paths, possible_flyers
+from dtop.solver import cover, solve
+from dtop.writers.export import (
+    MISSIONS,
+    OVERVIEWS,
+    check_format,
+    flight_paths,
+    mission_paths,
+    possible_flyers,
+)
 from dtop.writers.saved_plan import dumps
 from dtop.writers.summary import remarks
 
@@ -72,6 +80,7 @@ from dtop.writers.summary import remarks
 )
 def solve_command(
     file: Path,
+    is_cover: bool,
     headings: str | None,
     initial: Path | None,
     outputs: tuple[Path, ...],
@@ -109,7 +118,7 @@ def solve_command(
     for output in exports:
         check_format(output, problem)
     for output in missions:
-        for path in mission_paths(problem, output, possible_flyers(problem)):
+        for path in _possible_missions(problem, output, is_cover=is_cover):
             files.claim(path)
     if picture:
         plotting.check_placed(problem)
@@ -119,7 +128,7 @@ def solve_command(
         settings["initial"] = load(initial)
     is_endless = settings.get("time_limit") in (None, math.inf)
     with nullcontext() if quiet else reporter(is_endless=is_endless) as progress:
-        result = solve(problem, progress=progress, **settings)
+        result = (cover if is_cover else solve)(problem, progress=progress, **settings)
 
     # Whichever of the two fails, the other keeps the plan.
     try:
@@ -152,6 +161,13 @@ def solve_command(
         if result.status is not Status.INFEASIBLE:
             click.echo("The search stopped before it found a plan.", err=True)
         raise click.exceptions.Exit(exits.FAILED)
+
+
+def _possible_missions(problem: Problem, output: Path, *, is_cover: bool) -> list[Path]:
+    """Every name that the plan may need, so that none is refused once the search is done."""
+    if not is_cover:
+        return mission_paths(problem, output, possible_flyers(problem))
+    return list(dict.fromkeys([output, *flight_paths(output, len(problem.targets))]))
 
 
 def _write_missions(result: Result, paths: list[Path], *, is_saved: bool, to_stderr: bool) -> None:

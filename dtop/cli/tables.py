@@ -12,6 +12,8 @@ from dtop.problem import Problem, scene_of
 
 SWEPT = ("turn_radius", "budget", "vehicles")
 TITLES = ("file", "headings", *SWEPT, "status", "score", "bound", "gap", "seconds", "error")
+FLIGHTS = ("flights", "least_flights")
+COVER_TITLES = (*TITLES[:-1], *FLIGHTS, TITLES[-1])
 
 Rows = Sequence[tuple[Run, Record]]
 
@@ -19,11 +21,13 @@ Rows = Sequence[tuple[Run, Record]]
 def describe(run: Run, record: Record) -> str:
     what = " ".join(str(value) if k == "file" else f"{k}={value}" for k, value in run.label.items())
     outcome = record["error"] if record["status"] == FAILED else f"score {amount(record['score'])}"
+    if "flights" in record:
+        outcome = counted(record["flights"], "flight")
     return printable(f"{what}: {record['status']}, {outcome}")
 
 
 def for_terminal(rows: Rows) -> str:
-    lines = [[*TITLES[:-1], ""], *([*map(printable, _cells(*row))] for row in rows)]
+    lines = [[*_titles(rows)[:-1], ""], *([*map(printable, _cells(*row))] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     padded = (
         [line[0].ljust(widths[0]), *map(str.rjust, line[1:-1], widths[1:]), line[-1]]
@@ -37,8 +41,12 @@ def for_terminal(rows: Rows) -> str:
 
 def as_csv(rows: Rows) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows([TITLES, *(map(as_cell, _cells(*row)) for row in rows)])
+    csv.writer(text).writerows([_titles(rows), *(map(as_cell, _cells(*row)) for row in rows)])
     return for_spreadsheets(text.getvalue())
+
+
+def _titles(rows: Rows) -> Sequence[str]:
+    return COVER_TITLES if any(run.is_cover for run, _ in rows) else TITLES
 
 
 def _cells(run: Run, record: Record) -> list[str]:
@@ -49,7 +57,8 @@ def _cells(run: Run, record: Record) -> list[str]:
         swept = [amount(*some) if len(some) == 1 else "mixed" for some in own]
         swept.append(str(scene.vehicles))
     setting = [run.label["file"], str(run.label["headings"]), *swept, str(record["status"])]
+    flights = [str(record.get(name, "")) for name in FLIGHTS] * run.is_cover
     if record["status"] == FAILED:
-        return [*setting, "", "", "", "", record["error"]]
+        return [*setting, "", "", "", "", *flights, record["error"]]
     figures = amount(record["score"]), amount(record["bound"]), f"{record['gap']:.4f}"
-    return [*setting, *figures, f"{record['stats']['seconds']:.2f}", ""]
+    return [*setting, *figures, f"{record['stats']['seconds']:.2f}", *flights, ""]
