@@ -64,6 +64,18 @@ def test_a_table_of_visits_is_dtops_own_and_reads_with_its_radii():
     assert sorted(problem.sensing_radius) == pytest.approx([0] * 5 + [30.48])
 
 
+@pytest.mark.parametrize("name", ["map.geojson", "map.kml"])
+def test_a_map_of_a_survey_reads_again_as_its_targets_and_its_zones(name):
+    zone = collection(feature("Polygon", [[[7.12, 46.42], [7.13, 46.42], [7.13, 46.43]]]))
+    Path("zone.geojson").write_text(json.dumps(zone))
+    run(f"{SOLVE} --budget 20km -q --sensing-radius 30 --keep-out zone.geojson -o {name}")
+    again = f"solve {name} {AIRCRAFT} --budget 20km -q --lines --keep-out {name} -o plan.json"
+    assert run(again).exit_code == 0
+    problem = dtop.load("plan.json").problem
+    assert (problem.sensing_radius.tolist(), len(problem.keep_out)) == ([0] * 5 + [30], 1)
+    assert "no polygons for --line-spacing" in run(f"{again} --line-spacing 40").stderr
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

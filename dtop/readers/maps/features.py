@@ -50,6 +50,12 @@ class Features:
             raise InputError(f"{self.path}: it has more shapes than the limit of {MAX_TARGETS:,}")
 
 
+def is_own_track(shape: Shape) -> bool:
+    """Whether it is a flight in a map that dtop wrote."""
+    properties = shape.origin.properties
+    return properties.get("role") in ("track", "loiter") and "vehicle" in properties
+
+
 def ring_of(points: Iterable[Sequence[float]]) -> Floats:
     return np.array(list(points), float).reshape(-1, 2)
 

@@ -11,6 +11,7 @@ from dtop.readers.maps.features import (
     POLYGON,
     TRACK,
     Shape,
+    is_own_track,
     ring_of,
     tally,
 )
@@ -23,6 +24,7 @@ def chosen_shapes(path: Path, shapes: list[Shape], choices: Choices) -> list[lis
         shapes, wanted[LINE] = _as_lines(shapes), "--lines"
     if choices.line_spacing:
         wanted[POLYGON] = "--line-spacing"
+    shapes = [*map(_by_its_role, shapes)] if wanted else shapes
     kinds = {shape.kind for shape in shapes}
     others = [shape for shape in shapes if shape.kind != POINT and shape.kind not in wanted]
     advice = _advice({shape.kind for shape in others})
@@ -54,6 +56,14 @@ def _advice(left_out: set[str]) -> str:
         + ". Its areas are zones only if it is given to --keep-out"
         * bool(left_out & {POLYGON, CIRCLE})
     )
+
+
+def _by_its_role(shape: Shape) -> Shape:
+    """A flight or a zone that says what it is, as in dtop's own maps, is not to be surveyed."""
+    if is_own_track(shape):
+        return shape._replace(kind="flown track")
+    is_zone = shape.is_fence or shape.origin.properties.get("role") in ("keep-out", "keep-in")
+    return shape._replace(kind="zone") if shape.kind == POLYGON and is_zone else shape
 
 
 def _as_lines(shapes: list[Shape]) -> list[Shape]:

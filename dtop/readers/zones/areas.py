@@ -4,7 +4,16 @@ import numpy as np
 
 from dtop.base.wording import counted
 from dtop.errors import InputError, notify
-from dtop.readers.maps.features import CIRCLE, LINE, POINT, POLYGON, Features, Shape, tally
+from dtop.readers.maps.features import (
+    CIRCLE,
+    LINE,
+    POINT,
+    POLYGON,
+    Features,
+    Shape,
+    is_own_track,
+    tally,
+)
 from dtop.readers.maps.missions import NO_ZONES
 from dtop.readers.tables.gaps import MOST_EXPLAINED
 from dtop.readers.zones.radii import HINTING, sized
@@ -45,13 +54,13 @@ def areas_of(features: Features, *, geographic: bool) -> list[Shape]:
     return areas
 
 
-def _is_own_track(shape: Shape) -> bool:
+def _is_own_line(shape: Shape) -> bool:
     properties = shape.origin.properties
-    return properties.get("role") in ("track", "loiter") and "vehicle" in properties
+    return is_own_track(shape) or (properties.get("role") == "target" and "visited" in properties)
 
 
 def _closed(shape: Shape) -> Shape:
-    if shape.kind != LINE or len(line := shape.rings[0]) < 4 or _is_own_track(shape):
+    if shape.kind != LINE or len(line := shape.rings[0]) < 4 or _is_own_line(shape):
         return shape
     gap = np.hypot(*(line[-1] - line[0]))
     if gap > CLOSING_GAP * np.hypot(*np.diff(line, axis=0).T).sum():
@@ -80,7 +89,7 @@ def _with_labels(others: list[Shape], areas: list[Shape]) -> list[Shape]:
 
 
 def _fault(shape: Shape) -> str:
-    if shape.fault or shape.kind in (POINT, *HARMLESS) or _is_own_track(shape):
+    if shape.fault or shape.kind in (POINT, *HARMLESS) or _is_own_line(shape):
         return shape.fault
     if not shape.kind.startswith(HINTING):
         cause = CAUSES.get(shape.kind, f"this {shape.kind} has no outline. Draw one, or remove it")

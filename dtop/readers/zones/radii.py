@@ -14,14 +14,18 @@ from dtop.readers.tables.titles import Header
 
 HINTING = "point with"  # how the kind of such a point begins
 SIZE_IN_WORDS = re.compile(r"radius|diameter|rayon|umkreis", re.IGNORECASE)
-NOT_OF_A_ZONE = {"marker", "icon", "turn", "unit", "units", "uom"}
+NOT_OF_A_ZONE = {"marker", "icon", "turn", "sensing", "unit", "units", "uom"}
 
 
 def sized(path: Path, points: list[Shape], geographic: bool) -> Iterator[Shape]:
     table = table_of(path, [(point.origin.place, point.origin.properties) for point in points])
     header, hints = table.header, set(NAMES["zone_radius"].hints.split())
     radii = {column: header.unit(column, units.METRES) for column in _columns(header)}
-    hinting = [c for c, title in enumerate(header.titles) if title.pieces & hints]
+    hinting = [
+        c
+        for c, title in enumerate(header.titles)
+        if title.pieces & hints and "sensing" not in title.pieces
+    ]
     numbers, of_units, is_unitless = table.numbers(radii), header.find("radius_unit"), False
     for point, row in zip(points, table.rows, strict=True):
         given = [c for c in radii if text_of(row.cell(c)) and not point.fault]
