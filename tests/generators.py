@@ -111,6 +111,29 @@ def with_options(rng, problem, options):
     return problem
 
 
+def with_lines(rng, problem):
+    """Most targets become lines. On a lattice they share ends, overlap and lie in line."""
+    is_whole = (problem.targets == problem.targets.round()).all()
+    targets = []
+    for point in problem.targets:
+        span = rng.integers(-2, 3, 2) if is_whole else rng.uniform(-1.5, 1.5, 2)
+        targets.append(
+            dtop.Line(point, point + span) if span.any() and rng.random() < 0.7 else point
+        )
+    return replace(problem, targets=targets, budget=1.2 * problem.budget)
+
+
+def with_discs(rng, problem):
+    count = len(problem.targets)
+    radii = rng.choice([0.5, 1]) if rng.random() < 0.4 else rng.uniform(0.1, 1.3, count)
+    radii = radii * ((rng.random(count) < 0.7) | (np.arange(count) == 0))
+    return replace(problem, sensing_radius=radii)
+
+
+def some_options(rng):
+    return [name for name in OPTIONS if rng.random() < 0.3]
+
+
 def random_fleet(rng, problem):
     def vehicle():
         own = {

@@ -1,8 +1,10 @@
 """Slow, plain answers to compare with. They share no code with the search."""
 
+import cmath
 import math
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import combinations, pairwise
+from operator import or_
 from types import SimpleNamespace
 
 import numpy as np
@@ -45,15 +47,52 @@ def leg_table(problem, vehicle, poses):
     return shortest_path(graph)[:count, :count]
 
 
-def route_lengths(problem, headings, vehicle=0):
-    """The least length of each set of targets, as a bit mask, that fits the budget."""
+def ways_through(problem, own, target, angles):
+    """Each is a pose to arrive at, one to leave from, and the length between them."""
+    if not isinstance(line := problem.targets[target], dtop.Line):
+        return [((*line, angle), (*line, angle), 0) for angle in angles]
+    ways, drift = [], complex(*(problem.wind or (0, 0))) / (own.speed or 1)
+    for first, last in ((line.a, line.b), (line.b, line.a)):
+        span = complex(*last) - complex(*first)
+        # The air distance t solves |span - drift * t| = t.
+        length = max(
+            np.roots(
+                [
+                    abs(drift) ** 2 - 1,
+                    -2 * (span / drift).real * abs(drift) ** 2 if drift else 0,
+                    abs(span) ** 2,
+                ]
+            ).real
+        )
+        nose = cmath.phase(span - drift * length)
+        ways.append(((*first, nose), (*last, nose), length))
+    shape = shapely.LineString([line.a, line.b])
+    is_closed = any(
+        shape.distance(shapely.Polygon(z)) <= problem.clearance for z in problem.keep_out
+    )
+    return [(a, b, math.inf if is_closed else length) for a, b, length in ways]
+
+
+def route_lengths(problem, headings, vehicle=0, places=None):
+    """The least length of each set of targets, as a bit mask, that fits the budget.
+
+    `places` gives more poses, by vehicle and target.
+    """
     own, count = vehicle_settings(problem)[vehicle], len(problem.targets)
     angles = [math.tau * i / headings for i in range(headings if own.turn_radius else 1)]
-    places = [(point, None) for point in problem.targets] + [(own.start, problem.start_heading)]
-    places += [] if own.end is dtop.ANYWHERE else [(own.end, problem.end_heading)]
-    groups = [[(*at, a) for a in (angles if fixed is None else [fixed])] for at, fixed in places]
+    groups = [ways_through(problem, own, target, angles) for target in range(count)]
+    for target, poses in (places[vehicle] if places else {}).items():
+        groups[target] += [(pose, pose, 0) for pose in poses]
+    for point, fixed in ((own.start, problem.start_heading), (own.end, problem.end_heading)):
+        if point is not dtop.ANYWHERE:
+            groups.append(
+                [((*point, a), (*point, a), 0) for a in (angles if fixed is None else [fixed])]
+            )
     part = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, groups)]))]
-    legs = leg_table(problem, vehicle, np.vstack(groups))
+    arrivals, exits, lengths = zip(*(way for group in groups for way in group), strict=True)
+    poses, rows = np.unique([*arrivals, *exits], axis=0, return_inverse=True)
+    arriving, leaving = rows.reshape(2, -1)
+    legs = leg_table(problem, vehicle, poses)[np.ix_(leaving, arriving)] + lengths
     service = (
         np.zeros(count) if problem.service_times is None else own.speed * problem.service_times
     )
@@ -78,12 +117,31 @@ def route_lengths(problem, headings, vehicle=0):
     return best
 
 
-def best_score(problem, headings):
+def fewest_flights(problem, headings, places=None):
+    """The count, and the targets that no flight reaches."""
+    fleet = {repr(own): vehicle for vehicle, own in enumerate(vehicle_settings(problem))}
+    masks = {m for v in fleet.values() for m in route_lengths(problem, headings, v, places)}
+    return least_partition(masks, len(problem.targets))
+
+
+def least_partition(masks, count):
+    """None for the count, if those that can be visited cannot all be visited once."""
+    everything = reduce(or_, masks, 0)
+    lost = tuple(t for t in range(count) if not everything >> t & 1)
+    covered = {0}
+    for flights in range(count + 1):
+        if everything in covered:
+            return flights, lost
+        covered |= {done | mask for done in covered for mask in masks if not done & mask}
+    return None, lost
+
+
+def best_score(problem, headings, places=None):
     """None if no plan visits the required targets."""
     covered, known = {0}, {}
     for vehicle, own in enumerate(vehicle_settings(problem)):
         if repr(own) not in known:
-            known[repr(own)] = list(route_lengths(problem, headings, vehicle))
+            known[repr(own)] = list(route_lengths(problem, headings, vehicle, places))
         masks = known[repr(own)]
         covered |= {done | mask for done in covered for mask in masks if not done & mask}
     required = sum(1 << target for target in problem.required)

@@ -1,6 +1,7 @@
 """The ways in which one aircraft may go through each stop. Each is a pose of its graph."""
 
-from typing import NamedTuple, Self
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dtop.geometry.stops import Stops
 from dtop.route import Detour
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.runs import Runs
+from dtop.scene.shapes import Shapes
 
 
 class Passes(NamedTuple):
@@ -30,15 +32,20 @@ class Passes(NamedTuple):
         if not aircraft.turn_radius:
             rows = np.unique(rows * (1, 1, 1, 0, 0), axis=0)
         rows = rows[~stops.shapes.are_lines[rows[:, 0].astype(int)]]
-        lines = np.flatnonzero(stops.shapes.are_lines)
-        ends = stops.shapes.ends[lines]
+        own, nothing = rows[:, 1:], np.zeros(len(rows))
+        others = cls(rows[:, 0].astype(np.intc), own, own, own, nothing, nothing)
+        both: Iterable[Any] = zip(others, cls.along_lines(stops.shapes, aircraft), strict=True)
+        passes = cls(*(np.concatenate(parts) for parts in both))
+        return passes.chosen(np.argsort(passes.owner, kind="stable"))
+
+    @classmethod
+    def along_lines(cls, shapes: Shapes, aircraft: Aircraft) -> Self:
+        lines = np.flatnonzero(shapes.are_lines).astype(np.intc)
+        ends, fly = shapes.ends[lines], aircraft.flyer.lengths
         runs = Runs.along(aircraft, ends.reshape(-1, 2), ends[:, ::-1].reshape(-1, 2))
-        owner = np.append(rows[:, 0], lines.repeat(2)).astype(np.intc)
-        parts = [np.vstack([rows[:, 1:], np.pad(own, ((0, 0), (0, 1)))]) for own in runs]
-        lengths = np.zeros((2, len(owner)))
-        lengths[0, len(rows) :] = aircraft.flyer.lengths(runs.lead_ins, runs.entries)
-        lengths[1, len(rows) :] = aircraft.flyer.lengths(runs.entries, runs.exits)
-        return cls(owner, *parts, *lengths).chosen(np.argsort(owner, kind="stable"))
+        arrivals, entries, exits = (np.column_stack([own, np.zeros(len(own))]) for own in runs)
+        lengths = fly(arrivals, entries), fly(entries, exits)
+        return cls(lines.repeat(2), arrivals, entries, exits, *lengths)
 
     def chosen(self, rows: Selection) -> Self:
         return type(self)(self.owner[rows], *(part[rows] for part in self[1:]))

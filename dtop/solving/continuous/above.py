@@ -26,6 +26,11 @@ ROUTES_RULED_OUT = 12  # of the master's, beyond those plans
 EFFORTS = (4, 12, 40, 150)
 
 
+def first_partition(stops: Stops) -> Partition:
+    intervals = next((k for most, k in FIRST_INTERVALS.items() if len(stops) <= most), 1)
+    return Partition(len(stops), intervals)
+
+
 class Above:
     """Relaxed legs break the triangle inequality, and relaxed routes may not be flyable.
 
@@ -35,8 +40,7 @@ class Above:
 
     def __init__(self, stops: Stops, logbook: Logbook, supervisor: Supervisor, seed: int) -> None:
         self._stops, self._logbook, self._supervisor, self._seed = stops, logbook, supervisor, seed
-        intervals = next((k for most, k in FIRST_INTERVALS.items() if len(stops) <= most), 1)
-        self._partitions = [Partition(len(stops), intervals) for _ in stops.kinds]
+        self._partitions = [first_partition(stops) for _ in stops.kinds]
         self._settled = math.fsum(stops.scores)
         self._layout: Layout | None = None
         self._round: tuple[Layout, Runner] | None = None

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,8 +11,11 @@ from dtop.base.arrays import Floats
 from dtop.geometry import _sectors
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.flights import Flight
+from dtop.geometry.itinerary import Itinerary
+from dtop.geometry.passes import Passes
 from dtop.geometry.poses import depot_rows
 from dtop.geometry.stops import Stops
+from dtop.route import Detour
 from dtop.search.graph import Column
 
 FIRST_HEADINGS = 24  # more miss fewer ways to fly a route, at the square of the cost
@@ -26,27 +28,59 @@ GAIN_PER_STEP = 1.0  # turn radii for each stop and radian; more than zooming in
 
 
 class Course:
+    """Its layers are of the start, each stop and the end. A line's has its two exits."""
+
     def __init__(self, stops: Stops, column: Column, limits: Limits) -> None:
-        self.column, self._limits = column, limits
+        self.column, self._stops, self._limits = column, stops, limits
         aircraft = self.aircraft = stops.kinds[column.kind].aircraft
-        self._points = stops.points[list(column.visits)]
-        service = math.fsum(aircraft.service(stops.service_times[list(column.visits)]))
+        visits = list(column.visits)
+        self._points, shapes = stops.points[visits], stops.shapes.at(visits)
+        service = math.fsum(aircraft.service(stops.service_times[visits]))
         # The length left for flying: a little less than `verify` allows.
         self.longest = aircraft.budget * (1 + 0.999 * tolerances.BUDGET_SLACK) - service
         self._start = depot_rows(aircraft.start, aircraft.start_heading, None)
         self._ends = [depot_rows(aircraft.end, aircraft.end_heading, None)] if aircraft.end else []
+        self.lines: dict[int, Passes] = {}  # by layer
+        self._straight_on: dict[tuple[int, int, int], float] = {}  # by that, and by two exits
+        if shapes.are_lines.any():
+            passes = Passes.along_lines(shapes, aircraft)
+            self.lines = {i + 1: passes.chosen(passes.owner == i) for i in passes.owner.tolist()}
+            is_left = stops.service_times[visits][passes.owner] == 0
+            for (tail, head), leg in passes.straight_ons(aircraft, is_left).items():
+                if passes.owner[head] == passes.owner[tail] + 1:
+                    self._straight_on[passes.owner[head] + 1, tail % 2, head % 2] = leg
 
     def layers(self, headings: Sequence[Floats], widths: Sequence[Floats | float]) -> list[Floats]:
-        """Rows of (x, y, heading, width) for the start, each stop and the end."""
-        layers = []
+        """Rows of (x, y, heading, width)."""
+        layers = [self._start]
         for point, some, wide in zip(self._points, headings, widths, strict=True):
             layers.append(np.empty((len(some), 4)))
             layers[-1][:, :2], layers[-1][:, 2], layers[-1][:, 3] = point, some, wide
-        return [self._start, *layers, *self._ends]
+        for layer, line in self.lines.items():
+            layers[layer] = line.exits
+        return layers + self._ends
 
     def blocks(self, layers: Sequence[Floats]) -> list[Floats]:
         self._limits.check()
-        return [_sectors.way_lengths(*leg, self.aircraft.turn_radius) for leg in pairwise(layers)]
+        blocks, radius = [], self.aircraft.turn_radius
+        for layer, origins in enumerate(layers[:-1], 1):
+            goals = line.arrivals if (line := self.lines.get(layer)) else layers[layer]
+            if radius:
+                blocks.append(_sectors.way_lengths(origins, goals, radius))
+            else:
+                blocks.append(self.aircraft.straight(origins[:, None], goals))
+            blocks[-1] += line.lead_ins + line.lengths if line else 0
+        for (layer, tail, head), leg in self._straight_on.items():
+            blocks[layer - 1][tail, head] = leg + self.lines[layer].lengths[head]
+        return blocks
+
+    def path(self, layers: Sequence[Floats], chosen: Sequence[int]) -> tuple[Floats, Floats]:
+        """By layer: the pose that the next leg leaves, and the one at which the last arrives."""
+        exits = np.array([rows[i] for rows, i in zip(layers, chosen, strict=True)])
+        arrivals = exits.copy()
+        for layer, line in self.lines.items():
+            arrivals[layer] = line.arrivals[chosen[layer]]
+        return exits, arrivals
 
     def best_flight(self, guesses: Sequence[float] | None = None) -> tuple[float, Flight]:
         """A short flight and its length: the best on a grid, and then on ever finer ones round it.
@@ -55,27 +89,31 @@ class Course:
         on a route that is far too long.
         """
         count, radius = len(self._points), self.aircraft.turn_radius
-        if not radius:
-            ends = [layer[:, :2] for layer in self._ends]
-            legs = np.diff(np.vstack([self._start[:, :2], self._points, *ends]), axis=0)
-            return math.fsum(np.hypot(*legs.T)), Flight(self.column, (0.0,) * (len(legs) + 1))
-        step = math.tau / FIRST_HEADINGS
-        tried = np.tile(math.tau * np.arange(FIRST_HEADINGS) / FIRST_HEADINGS, (count, 1))
-        if guesses is not None:
+        first = FIRST_HEADINGS if radius and len(self.lines) < count else 1
+        step = math.tau / first * (first > 1)
+        tried = np.tile(math.tau * np.arange(first) / first, (count, 1))
+        if guesses is not None and step:
             tried = np.column_stack([np.add.outer(guesses, NUDGES), tried])
         while True:
             layers = self.layers(list(tried), [0] * count)
             length, chosen = shortest_chain(self.blocks(layers))
-            poses = np.array([layer[i] for layer, i in zip(layers, chosen, strict=True)])
+            poses, arrivals = self.path(layers, chosen)
             if step < FINEST_STEP or length - GAIN_PER_STEP * radius * count * step > self.longest:
-                return self._flown(poses)
+                flight = self._flown(poses, arrivals, chosen)
+                return math.fsum(Itinerary.of(self._stops, flight).legs), flight
             tried, step = poses[1 : 1 + count, 2:3] + step * OFFSETS, step * SHRINK
 
-    def _flown(self, poses: Floats) -> tuple[float, Flight]:
-        ways = _sectors.ways(poses[:-1], poses[1:], self.aircraft.turn_radius)
-        for row, heading in ((0, ways[0, 1]), (-1, ways[-1, 2])):
-            if poses[row, 3]:
-                poses[row, 2] = heading % math.tau
-        poses[1 : 1 + len(self._points), 2] %= math.tau
-        length = math.fsum(self.aircraft.flyer.lengths(poses[:-1], poses[1:]))
-        return length, Flight(self.column, tuple(poses[:, 2].tolist()))
+    def _flown(self, poses: Floats, arrivals: Floats, chosen: Sequence[int]) -> Flight:
+        visits = slice(1, 1 + len(self._points))
+        if radius := self.aircraft.turn_radius:
+            ways = _sectors.ways(poses[:-1], arrivals[1:], radius)
+            for row, heading in ((0, ways[0, 1]), (-1, ways[-1, 2])):
+                if poses[row, 3]:
+                    poses[row, 2] = heading % math.tau
+        poses[visits, 2] %= math.tau
+        detours: list[Detour] = [()] * (len(poses) - 1)
+        for layer, line in self.lines.items():
+            follows_on = (layer, chosen[layer - 1], chosen[layer]) in self._straight_on
+            detours[layer - 1] = line.way_in(chosen[layer])[follows_on:]
+        places = tuple(map(tuple, poses[visits, :2].tolist()))
+        return Flight(self.column, tuple(poses[:, 2].tolist()), tuple(detours), places)

@@ -79,6 +79,7 @@ class Logbook:
         legs = aircraft.straight(path[:-1], path[1:])
         saved = legs[:-1] + legs[1:] - aircraft.straight(path[:-2], path[2:])
         saved += aircraft.service(stops.service_times[visits]) + 0.3 * aircraft.turn_radius
+        saved += aircraft.straight(*stops.shapes.ends[visits].swapaxes(0, 1))
         losses = stops.scores[visits] / np.maximum(saved, 1e-9 * legs.max() or 1)
         del visits[np.lexsort((losses, stops.required[visits]))[0]]
         return Column(column.kind, tuple(visits))

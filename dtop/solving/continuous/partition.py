@@ -49,12 +49,14 @@ class Partition:
             length, chosen = shortest_chain(blocks)
             if length > longest:
                 break
-            path = np.array([rows[i] for rows, i in zip(layers, chosen, strict=True)])
-            savings, headings = _savings(course, path)
+            path, arrivals = course.path(layers, chosen)
+            savings, headings = _savings(course, path, arrivals)
             savings[path[1 : 1 + len(visits), 3] < 1.5 * TICK] = 0
             if not savings.any() or len(added) > most_cuts * len(visits):
                 return headings
             for i, through in enumerate(lengths_through(blocks)[1 : 1 + len(visits)]):
+                if i + 1 in course.lines:
+                    continue
                 low, high = spans[i].T
                 # The best interval, and those as wide that would come next.
                 split = (high - low >= (high - low)[chosen[i + 1]]) & (
@@ -80,23 +82,27 @@ class Partition:
             middles = TICK * (cuts[:-1, None] + 0.5) - usable[:, 2]
             inside = ((middles > 0) & (middles < usable[:, 3])).any(axis=1)
             spans.append(np.column_stack([cuts[:-1], cuts[1:]])[inside])
+        for line in course.lines:
+            spans[line - 1] = np.zeros((1, 2), int)  # it has no interval, and is always usable
         return spans
 
 
-def _savings(course: Course, path: Floats) -> tuple[Floats, list[float]]:
+def _savings(course: Course, path: Floats, arrivals: Floats) -> tuple[Floats, list[float]]:
     """By stop: what leaving on another heading than it arrived with saves; and that heading."""
     count, radius = len(course.column.visits), course.aircraft.turn_radius
-    lengths, leaving, arriving = _sectors.ways(path[:-1], path[1:], radius).T
+    lengths, leaving, arriving = _sectors.ways(path[:-1], arrivals[1:], radius).T
     # A route that ends anywhere leaves its last stop for the same pose, at no cost.
     lengths, leaving = np.append(lengths, 0), np.append(leaving, arriving[-1])
-    path, arriving = np.vstack([path, path[-1]]), np.append(arriving, arriving[-1])
+    arrivals, arriving = np.vstack([arrivals, path[-1]]), np.append(arriving, arriving[-1])
 
-    def poses(shift: int, headings: Floats) -> Floats:
-        return np.column_stack([path[shift : shift + count, :2], headings[:count]])
+    def poses(rows: Floats, headings: Floats) -> Floats:
+        return np.column_stack([rows[:count, :2], headings[:count]])
 
     fly = course.aircraft.flyer.lengths
-    sooner = fly(poses(0, leaving), poses(1, leaving[1:])) - lengths[:count]
-    later = fly(poses(1, arriving), poses(2, arriving[1:])) - lengths[1 : 1 + count]
+    sooner = fly(poses(path, leaving), poses(arrivals[1:], leaving[1:])) - lengths[:count]
+    later = (
+        fly(poses(path[1:], arriving), poses(arrivals[2:], arriving[1:])) - lengths[1 : 1 + count]
+    )
     jumps = np.abs((arriving[:count] - leaving[1 : 1 + count] + math.pi) % math.tau - math.pi)
     # Where a length jumps by a circle, the saving says little about the interval.
     savings = np.minimum(sooner, later).clip(0.01 * radius * jumps, 2 * radius * jumps)

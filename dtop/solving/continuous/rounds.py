@@ -8,6 +8,7 @@ from dtop.base import tolerances
 from dtop.base._limits import Halted
 from dtop.errors import InputError
 from dtop.geometry.stops import Stops
+from dtop.problem import Problem
 from dtop.route import Route
 from dtop.solving.continuous.above import Above
 from dtop.solving.continuous.below import Below
@@ -24,16 +25,19 @@ SHARE_BELOW, SHARE_BELOW_IF_DROPPED = 0.15, 0.8
 LAST_ROUNDS_BELOW = 10  # once no interval can be split to any purpose
 
 
+def check_provable(problem: Problem) -> None:
+    if problem.keep_out or problem.keep_in or any(problem.wind or ()):
+        raise InputError(
+            'headings="continuous" cannot prove a bound in wind or round keep-out zones: '
+            "use a grid, such as headings=16"
+        )
+
+
 class ContinuousSolve:
     def __init__(
         self, stops: Stops, settings: Settings, initial: Sequence[Route], begun: float
     ) -> None:
-        problem = stops.problem
-        if problem.keep_out or problem.keep_in or any(problem.wind or ()):
-            raise InputError(
-                'headings="continuous" cannot prove a bound in wind or round keep-out zones: '
-                "use a grid, such as headings=16"
-            )
+        check_provable(stops.problem)
         self._stops, self._settings, self._initial = stops, settings, initial
         self._root_bound = math.inf
         self._logbook = Logbook(stops)

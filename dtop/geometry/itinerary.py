@@ -1,0 +1,105 @@
+"""A flight as one row of poses, into which more visits can be put."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from dtop.base import tolerances
+from dtop.base.arrays import Flags, Floats, Selection
+from dtop.geometry.flights import Flight
+from dtop.geometry.stops import Stops
+from dtop.problem import scene_of
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.clearance import keeps_clear
+from dtop.scene.loiters import have_room
+from dtop.search.graph import Column
+
+DEPOT, PASSED = -1, -2
+
+
+class Itinerary(NamedTuple):
+    stops: Stops
+    kind: int
+    poses: Floats
+    owners: list[int]  # by pose: its stop, or one of those two
+
+    @classmethod
+    def of(cls, stops: Stops, flight: Flight) -> Self:
+        kind, visits = flight.column
+        aircraft = stops.kinds[kind].aircraft
+        places = [
+            aircraft.start,
+            *(flight.places or stops.points[list(visits)]),
+            aircraft.end or (),
+        ]
+        poses, owners = list[tuple[float, ...]](), list[int]()
+        for at, (owner, heading) in enumerate(
+            zip([DEPOT, *visits, DEPOT], flight.headings, strict=False)
+        ):
+            passed = flight.detours[at - 1] if at and flight.detours else ()
+            poses += [*passed, (*places[at], heading)]
+            owners += [*[PASSED] * len(passed), owner]
+        return cls(stops, kind, np.array(poses), owners)
+
+    @property
+    def flight(self) -> Flight:
+        own = [at for at, owner in enumerate(self.owners) if owner != PASSED]
+        rows = list(map(tuple, self.poses.tolist()))
+        return Flight(
+            Column(self.kind, tuple(self.visits)),
+            tuple(rows[at][2] for at in own),
+            tuple(tuple(rows[first + 1 : last]) for first, last in pairwise(own)),
+            tuple((rows[at][0], rows[at][1]) for at in own if self.owners[at] >= 0),
+        )
+
+    @property
+    def aircraft(self) -> Aircraft:
+        return self.stops.kinds[self.kind].aircraft
+
+    @property
+    def visits(self) -> list[int]:
+        return [owner for owner in self.owners if owner >= 0]
+
+    @property
+    def legs(self) -> Floats:
+        return self.aircraft.flyer.lengths(self.poses[:-1], self.poses[1:])
+
+    @property
+    def spare(self) -> float:
+        """Of the budget for plans."""
+        service = self.aircraft.service(self.stops.service_times[self.visits])
+        allowed = self.aircraft.budget * (1 + tolerances.BUDGET_SLACK / 2)
+        return allowed - math.fsum(service) - math.fsum(self.legs)
+
+    def on_lines(self) -> Flags:
+        """By leg: whether any of it is of a line, or of its lead-in."""
+        shapes, aircraft = self.stops.shapes, self.aircraft
+        distances = np.append(0, self.legs.cumsum())
+        on_lines = np.zeros(len(distances) - 1, bool)
+        owners = np.array(self.owners)
+        for at in np.flatnonzero((owners >= 0) & shapes.are_lines[owners.clip(0)]).tolist():
+            last = self.poses[at, :2]
+            span = 2 * (last - self.stops.points[owners[at]])
+            length = aircraft.straight((0, 0), span) * (1 + aircraft.lead_in / np.hypot(*span))
+            on_lines[:at] |= distances[1 : at + 1] > distances[at] - length * (1 - 1e-9)
+        return on_lines
+
+    def is_clear(self) -> bool:
+        """Of the zones, with its loiters."""
+        aircraft, zones = self.aircraft, scene_of(self.stops.problem).zones
+        if zones is None:
+            return True
+        visits = self.poses[np.greater_equal(self.owners, 0)]
+        stays = self.stops.service_times[self.visits]
+        return bool(have_room(aircraft, zones, visits, stays).all()) and all(
+            keeps_clear(zones, aircraft.flyer, *leg) for leg in pairwise(self.poses)
+        )
+
+    def chosen(self, rows: Selection) -> "Itinerary":
+        return self._replace(poses=self.poses[rows], owners=np.array(self.owners)[rows].tolist())
+
+    def with_visit(self, leg: int, stop: int, pose: Floats) -> "Itinerary":
+        owners = [*self.owners[: leg + 1], stop, *self.owners[leg + 1 :]]
+        return self._replace(poses=np.insert(self.poses, leg + 1, pose, axis=0), owners=owners)
