@@ -22,6 +22,10 @@ FENCE_PRECISION = 1 / 32  # margins; finer takes more chords, and coarser leaves
 CHUNK = 100_000  # distances worked out between two looks at the limits
 
 
+def fences_for(aircraft: Aircraft, zones: "Zones") -> Fences:
+    return Fences(zones.edges(), zones.distance, FENCE_PRECISION * zones.margin, aircraft.flyer)
+
+
 class ClearLegs:
     """For one aircraft. Legs that are in no route within `budget` are left out."""
 
@@ -35,8 +39,7 @@ class ClearLegs:
     ) -> None:
         self._aircraft, self._budget, self._both = aircraft, budget, both
         self.limits, self.grain = limits, tolerances.length_grain(budget)
-        precision = FENCE_PRECISION * zones.margin
-        self.fences = Fences(zones.edges(), zones.distance, precision, aircraft.flyer)
+        self.fences = fences_for(aircraft, zones)
         self.is_clear = partial(keeps_clear, zones, aircraft.flyer)
 
     def longest(self, starts: Floats, goals: Floats) -> Floats:

@@ -1,0 +1,24 @@
+from collections.abc import Sequence
+
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats
+from dtop.geometry._fences import Fences
+from dtop.scene._flyer import Flyer
+
+def nearest_on_track(flyer: Flyer, poses: Floats, points: Floats) -> Floats: ...
+
+class Slider:
+    length: float
+    order: list[int]
+    poses: Floats
+    def __init__(
+        self,
+        flyer: Flyer,
+        fences: Fences | None,
+        poses: Floats,
+        discs: Floats,
+        headings: Sequence[Sequence[float] | None],
+        seed: int,
+        limits: Limits,
+    ) -> None: ...
+    def slide(self, rounds: int, step: float) -> None: ...
