@@ -14,12 +14,36 @@ from dtop.geometry.stops import Stops
 from dtop.geometry.table_layer import TableLayer
 from dtop.problem import scene_of
 from dtop.search.fork_join import Both
-from dtop.search.graph import TOP_SCORE_EXPONENT, Column, Instance, Plan, Visits
+from dtop.search.graph import TOP_SCORE_EXPONENT, Column, Graph, Instance, Plan, Visits
 from dtop.search.steps import common_step
 
 
-class Layout:
+class Graphs:
     """`instance` is None if no stop is in reach, or if a required one is `stranded`."""
+
+    def __init__(self, stops: Stops, graphs: Sequence[Graph]) -> None:
+        self.reachable = reachable = np.logical_or.reduce([graph.reachable for graph in graphs])
+        lost = [t for stop in np.flatnonzero(~reachable) for t in stops.members[stop]]
+        self.stranded = sorted({*stops.stranded, *stops.required_targets.intersection(lost)})
+        scores = stops.scores * reachable
+        self._exponent = TOP_SCORE_EXPONENT - math.frexp(scores.max())[1]
+        step = self.scaled(common_step(scores)) if scores.any() else 1.0
+        # A score too small to survive the scaling must still count for something.
+        scores = np.maximum(np.ldexp(scores, self._exponent), 1e-200) * (scores > 0)
+        self.instance: Instance | None = None
+        if reachable.any() and not self.stranded:
+            self.instance = Instance(scores, stops.required, reachable, tuple(graphs), step)
+
+    def scaled(self, score: float) -> float:
+        """In the search's units."""
+        return math.ldexp(score, self._exponent)
+
+    def unscaled(self, score: float) -> float:
+        return math.ldexp(score, -self._exponent)
+
+
+class Layout(Graphs):
+    """Graphs whose routes can be flown."""
 
     def __init__(
         self,
@@ -38,25 +62,7 @@ class Layout:
             else MeasuredLayer(stops, kind, own, limits, stretch, both)
             for kind, own in enumerate(poses)
         ]
-        graphs = tuple(layer.graph for layer in self.layers)
-        reachable = np.logical_or.reduce([graph.reachable for graph in graphs])
-        lost = [t for stop in np.flatnonzero(~reachable) for t in stops.members[stop]]
-        self.stranded = sorted({*stops.stranded, *set(lost).intersection(stops.problem.required)})
-        scores = stops.scores * reachable
-        self._exponent = TOP_SCORE_EXPONENT - math.frexp(scores.max())[1]
-        step = self.scaled(common_step(scores)) if scores.any() else 1.0
-        # A score too small to survive the scaling must still count for something.
-        scores = np.maximum(np.ldexp(scores, self._exponent), 1e-200) * (scores > 0)
-        self.instance: Instance | None = None
-        if reachable.any() and not self.stranded:
-            self.instance = Instance(scores, stops.required, reachable, graphs, step)
-
-    def scaled(self, score: float) -> float:
-        """In the search's units."""
-        return math.ldexp(score, self._exponent)
-
-    def unscaled(self, score: float) -> float:
-        return math.ldexp(score, -self._exponent)
+        super().__init__(stops, [layer.graph for layer in self.layers])
 
     def fly(self, plan: Sequence[Column]) -> list[Flight]:
         return [self.layers[kind].fly(visits) for kind, visits in plan]

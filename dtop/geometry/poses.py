@@ -31,6 +31,18 @@ class Poses(NamedTuple):
         flat_widths = np.zeros(len(owner)) if widths is None else np.concatenate(widths)
         return cls(owner, np.concatenate(headings), flat_widths, None)
 
+    @classmethod
+    def placed(cls, rows: Floats, grid: Floats | None) -> Self:
+        """From rows of (stop, x, y, heading), in any order. Each stop must have one."""
+        rows = np.unique(rows, axis=0)
+        return cls(rows[:, 0].astype(np.intc), rows[:, 3], np.zeros(len(rows)), grid, rows[:, 1:3])
+
+    def with_others(self, points: Floats, rows: Floats) -> Self:
+        """`points` are by stop, and the rows as for `placed`."""
+        places = points[self.owner] if self.places is None else self.places
+        own = np.column_stack([self.owner, places, self.headings])
+        return self.placed(np.vstack([own, rows]), self.grid)
+
 
 def depot_rows(point: Point, fixed: float | None, allowed: Floats | None) -> Floats:
     """Rows of (x, y, heading, width) for a start or an end."""

@@ -1,7 +1,8 @@
 """The targets that the search has to think about."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from dtop.errors import InputError, notify
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.scene.projection import TRUE_TO_SCALE
+from dtop.scene.scene import Kind
 from dtop.search.graph import Column, Plan
 
 MAX_TARGETS_IN_REACH = 20_000
@@ -27,16 +29,19 @@ class Stops:
     that stands for the start is `free`: the first route has it, whatever the search finds.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, visiting: Iterable[int] | None = None) -> None:
+        """Given the targets for `visiting`, those are required and no other is a stop."""
         self.problem, scene = problem, scene_of(problem)
+        self.required_targets = set(problem.required if visiting is None else visiting)
         required = np.zeros(len(scene.points), bool)
-        required[list(problem.required)] = True
+        required[list(self.required_targets)] = True
+        wanted = required | (problem.scores > 0) if visiting is None else required
         open_to_visit = scene.in_range & ~scene.in_zones
         are_lines = scene.shapes.are_lines
         self._open_points = scene.points[open_to_visit & ~are_lines]
         self.most_legs = int(open_to_visit.sum() + 2 * (open_to_visit & are_lines).sum()) + 1
         self.stranded = np.flatnonzero(required & ~open_to_visit).tolist()
-        targets = np.flatnonzero(open_to_visit & (required | (problem.scores > 0)))
+        targets = np.flatnonzero(open_to_visit & wanted)
         apart = np.where((are_lines | (scene.service_times > 0))[targets], targets, -1)
         self.free: list[int] = []
         if scene.distances is not None:
@@ -75,6 +80,16 @@ class Stops:
 
     def __len__(self) -> int:
         return len(self.members)
+
+    def without_radii(self) -> "Stops":
+        other = copy(self)
+        other.shapes = self.shapes._replace(radii=np.zeros(len(self)))
+        return other
+
+    def flown_by(self, kinds: Sequence[Kind]) -> "Stops":
+        other = copy(self)
+        other.kinds = list(kinds)
+        return other
 
     @cached_property
     def unscored_points(self) -> Floats:

@@ -35,7 +35,10 @@ class GridSolve:
         settings: Settings,
         initial: Sequence[Route],
         begun: float,
+        poses: Sequence[Poses] = (),
     ) -> None:
+        """`poses` are by kind, in place of the grid at each stop."""
+        self._poses = poses
         self._stops, self._grid, self._settings, self._initial = stops, grid, settings, initial
         self._paper = settings.method == "paper"
         self._total = math.fsum(stops.scores)
@@ -67,7 +70,7 @@ class GridSolve:
         if is_hurried and scene_of(stops.problem).zones:
             for draft in drafts(stops, self._grid, self.supervisor.limits):
                 self._draft = draft
-        poses = [Poses.on_grid(len(stops), self._grid)] * len(stops.kinds)
+        poses = self._poses or [Poses.on_grid(len(stops), self._grid)] * len(stops.kinds)
         layout = self._layout = Layout(
             stops, poses, self.supervisor.limits, both=self.supervisor.both
         )

@@ -1,28 +1,23 @@
 """A solve in which heights cost nothing, on a grid or over all headings."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from dtop.geometry.flights import routes_of
 from dtop.geometry.stops import Stops
 from dtop.model.plan import CONTINUOUS, Status
 from dtop.route import Route
 from dtop.solving.continuous.rounds import ContinuousSolve
+from dtop.solving.discs.stages import DiscSolve
 from dtop.solving.grid import GridSolve
-from dtop.solving.outcome import Effort, Outcome
+from dtop.solving.outcome import Attempt, Outcome
 from dtop.solving.settings import Settings
-
-
-class Attempt(NamedTuple):
-    status: Status  # why it ended, in case it did so without a proof
-    outcome: Outcome
-    routes: tuple[Route, ...]
-    effort: Effort
 
 
 def solve_level(
     stops: Stops, settings: Settings, earlier: Sequence[Route], begun: float
 ) -> Attempt:
+    if stops.shapes.are_discs.any() and not stops.stranded:
+        return DiscSolve(stops, settings, begun).attempt(earlier)
     way: GridSolve | ContinuousSolve
     if settings.headings == CONTINUOUS:
         way = ContinuousSolve(stops, settings, earlier, begun)

@@ -4,10 +4,12 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 from dtop.base import tolerances
 from dtop.geometry.flights import Flight
+from dtop.model.plan import Status
+from dtop.route import Route
 from dtop.search.runner import Runner
 
 
@@ -49,6 +51,13 @@ class Outcome:
             return self
         return replace(self, bound=self.bound + score, root_bound=self.root_bound + score)
 
+    def unless_beaten(self, score: float, all_scores: float) -> Self:
+        """A bound on the sampled places of discs goes, once a plan through others is past it."""
+        if score < 0 or score <= self.bound + tolerances.SCORE_ROUNDING * all_scores:
+            return self
+        is_all = score >= all_scores * (1 - tolerances.SCORE_ROUNDING)
+        return type(self)(all_scores, is_all, self.flights)
+
     def checked_against(self, score: float, all_scores: float) -> Self:
         """With the bounds to report beside the flights' score.
 
@@ -69,3 +78,10 @@ class Outcome:
         bound = score if proven else max(self.bound, score)
         root_bound = max(self.root_bound, bound) if self.root_bound < math.inf else bound
         return replace(self, bound=bound, root_bound=root_bound, proven=proven)
+
+
+class Attempt(NamedTuple):
+    status: Status  # why it ended, in case it did so without a proof
+    outcome: Outcome
+    routes: tuple[Route, ...]
+    effort: Effort

@@ -1,0 +1,72 @@
+"""The sampled places of each disc, with their headings."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dtop.base.arrays import Floats
+from dtop.geometry.poses import Poses, depot_rows
+from dtop.geometry.stops import Stops
+from dtop.problem import scene_of
+from dtop.scene.aircraft import Aircraft
+from dtop.scene.shapes import RIM, RIM_POINTS
+
+# By the most discs; with more, four. More places give better plans, on a larger graph.
+RIM_PLACES = {40: 12, 300: 8}
+
+
+def rim_places(stops: Stops) -> int:
+    discs = int(stops.shapes.are_discs.sum())
+    return next((places for most, places in RIM_PLACES.items() if discs <= most), 4)
+
+
+def sampled_poses(stops: Stops, grid: Sequence[float]) -> list[Poses]:
+    """By kind: each stop's own point on the grid, and the rims of the discs."""
+    centres = Poses.on_grid(len(stops), grid)
+    if not stops.shapes.are_discs.any():
+        return [centres] * len(stops.kinds)
+    return [
+        centres.with_others(
+            stops.points,
+            np.vstack([on_rims(stops, own, rim_places(stops)), at_depots(stops, own, grid)]),
+        )
+        for own, _ in stops.kinds
+    ]
+
+
+def on_rims(stops: Stops, aircraft: Aircraft, count: int, turn: int = 0) -> Floats:
+    """Rows of (stop, x, y, heading): evenly spaced places, passed along the rim in both directions.
+
+    `turn` moves them on by so many of the rim's points. They keep to the part outside the zones.
+    """
+    discs, zones = np.flatnonzero(stops.shapes.are_discs), scene_of(stops.problem).zones
+    centres, radii = stops.points[discs], stops.shapes.radii[discs]
+    chosen = np.tile((turn + np.arange(count) * RIM_POINTS // count) % RIM_POINTS, (len(discs), 1))
+    if zones:
+        for i in np.flatnonzero(zones.comes_within(centres[:, None], zones.distance + radii)):
+            if len(free := np.flatnonzero(~zones.covers(centres[i] + radii[i] * RIM))):
+                chosen[i] = free[(turn + np.arange(count) * len(free) // count) % len(free)]
+    places = (centres[:, None] + radii[:, None, None] * RIM[chosen]).reshape(-1, 2)
+    courses = math.tau * chosen.ravel() / RIM_POINTS
+    return np.vstack(
+        [
+            np.column_stack([discs.repeat(count), places, aircraft.nose(courses + side)])
+            for side in (math.pi / 2, -math.pi / 2)
+        ]
+    )
+
+
+def at_depots(stops: Stops, aircraft: Aircraft, grid: Sequence[float]) -> Floats:
+    """Likewise for the discs that hold the start or the end, whose rims may be far off."""
+    rows = [np.zeros((0, 4))]
+    for point, fixed in (
+        (aircraft.start, aircraft.start_heading),
+        (aircraft.end, aircraft.end_heading),
+    ):
+        if point is not None:
+            poses = depot_rows(point, fixed, np.array(grid))[:, :3]
+            is_inside = np.hypot(*(stops.points - point).T) <= stops.shapes.radii
+            discs = np.flatnonzero(is_inside & stops.shapes.are_discs)
+            rows.append(np.c_[discs.repeat(len(poses)), np.tile(poses, (len(discs), 1))])
+    return np.vstack(rows)

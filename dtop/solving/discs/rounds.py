@@ -1,0 +1,145 @@
+"""Local search on one sample of the discs after another, each refined round the best flights."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats
+from dtop.geometry.discs import at_depots, on_rims
+from dtop.geometry.itinerary import Itinerary
+from dtop.geometry.layout import Layout
+from dtop.geometry.passing import approaches
+from dtop.geometry.poses import Poses
+from dtop.geometry.stops import Stops
+from dtop.problem import scene_of
+from dtop.route import Route, places_of
+from dtop.search.graph import Plan
+from dtop.search.runner import Runner
+from dtop.solving.discs.fitting import Fitter, columns_of
+from dtop.solving.settings import heading_grid
+from dtop.solving.supervisor import Supervisor
+
+# Sliding shortens a route, so one that is too long on the sample may still fit.
+STRETCHES = (1.0, 1.03, 1.0, 1.06, 1.015)
+RIM_PLACES = 8
+RIM_TURN = 5  # of its points from round to round, so that each place has its turn
+FRESH_EVERY = 3  # rounds; such a one starts from no known plan
+CENTRE_HEADINGS = 4  # a centre is seldom the best place, so a few do there
+FREE_GRID = 12  # headings at a point, when all are allowed
+PLANS_FITTED = 4
+WORK_PER_PAIR = 30_000  # of stops, up to a hundred
+STOPS_PER_ROUND, MOST_ROUNDS = 6, 10  # that may bring no gain, before the search has stalled
+NEAR = 1.0  # turn radii from a rim, within which a disc gets a pose beside a good flight
+
+
+class Rounds:
+    def __init__(
+        self, stops: Stops, grid: Sequence[float] | None, fitter: Fitter, seed: int
+    ) -> None:
+        self._stops, self._grid, self._fitter, self._seed = stops, grid, fitter, seed
+        self._stretches = cycle(STRETCHES)
+        self._work = WORK_PER_PAIR * min(len(stops), 100) ** 2
+        self._earlier = np.zeros((0, 4))
+        self.suggested: Plan = []  # for the next rounds to start from; it may be too long
+        self.done = 0
+        self._last_gain = (fitter.score, 0)  # the score, and the rounds done by then
+
+    @property
+    def have_stalled(self) -> bool:
+        if self._fitter.score > self._last_gain[0]:
+            self._last_gain = self._fitter.score, self.done
+        patience = min(1 + len(self._stops) // STOPS_PER_ROUND, MOST_ROUNDS)
+        return self.done - self._last_gain[1] >= patience
+
+    def start_from(self, routes: Sequence[Route]) -> None:
+        stops, scene = self._stops, scene_of(self._stops.problem)
+        self.suggested = stops.columns_for(routes)
+        stop_of = {target: stop for stop, group in enumerate(stops.members) for target in group}
+        rows = np.reshape(
+            [
+                (stop_of[target], *place, heading)
+                for own in routes
+                for target, place, heading in zip(
+                    own.targets, places_of(scene, own), own.headings[1:], strict=False
+                )
+                if target in stop_of
+            ],
+            (-1, 4),
+        )
+        shapes = stops.shapes.at(rows[:, 0].astype(int))
+        is_inside = np.hypot(*(rows[:, 1:3] - shapes.centres).T) <= shapes.reaches()
+        self._earlier = rows[is_inside & (shapes.are_discs | (self._grid is None))]
+
+    def run(self, supervisor: Supervisor) -> bool:
+        """Say whether the sample had any plan to find."""
+        supervisor.begin_stage()
+        self.done += 1
+        layout = supervisor.call(partial(self._layout, supervisor))
+        if layout.instance is None:
+            return False
+        context = supervisor.context(layout.instance)
+        runner = Runner(context, seed=self._seed + self.done, max_work=self._work, proving=False)
+        fitter = self._fitter
+        if self.done % FRESH_EVERY:
+            supervisor.call(partial(self._start, layout, runner))
+        try:
+            supervisor.search(runner)
+        finally:
+            found = layout.fly(context.incumbent.routes)
+            fitter.offer([Itinerary.of(self._stops, flight) for flight in found])
+        supervisor.begin_stage()
+        plans = iter([*dict.fromkeys(map(tuple, runner.good_plans))][:PLANS_FITTED])
+
+        def fit(limits: Limits = supervisor.limits) -> None:
+            for plan in plans:
+                fitter.fit(layout.fly(plan), limits)
+
+        supervisor.call(partial(supervisor.both, fit, fit))
+        return True
+
+    def _start(self, layout: Layout, runner: Runner) -> None:
+        fitter = self._fitter
+        plans = (*map(columns_of, list(fitter.promising)), self.suggested, columns_of(fitter.best))
+        for plan in filter(None, plans):
+            runner.start_from(layout.cut_to_fit(plan))
+
+    def _layout(self, supervisor: Supervisor) -> Layout:
+        poses = [self._poses(kind) for kind in range(len(self._stops.kinds))]
+        stretch = next(self._stretches)
+        return Layout(self._stops, poses, supervisor.limits, stretch, supervisor.both)
+
+    def _poses(self, kind: int) -> Poses:
+        stops, aircraft = self._stops, self._stops.kinds[kind].aircraft
+        grid = np.array(self._grid or heading_grid(FREE_GRID))
+        centres = Poses.on_grid(len(stops), grid.tolist())
+        kept = ~stops.shapes.are_discs[centres.owner]
+        kept |= np.arange(len(kept)) % len(grid) % math.ceil(len(grid) / CENTRE_HEADINGS) == 0
+        plans = (self._fitter.best, *self._fitter.promising)
+        rows = [
+            np.column_stack([centres.owner, stops.points[centres.owner], centres.headings])[kept],
+            on_rims(stops, aircraft, RIM_PLACES, RIM_TURN * (self.done - 1)),
+            self._earlier,
+            at_depots(stops, aircraft, grid.tolist()),
+            *(poses_along(own) for plan in plans for own in plan if own.kind == kind),
+        ]
+        return Poses.placed(np.vstack(rows), None if self._grid is None else grid)
+
+
+def poses_along(own: Itinerary) -> Floats:
+    """Rows of (stop, x, y, heading): those of its visits, and the nearest in each disc near it."""
+    stops, owners = own.stops, np.array(own.owners)
+    others = np.setdiff1d(np.flatnonzero(stops.shapes.are_discs), owners)
+    rows, radii = approaches(own, others.tolist()), stops.shapes.radii[others]
+    offsets = rows[:, 3:5] - stops.points[others]
+    places = (
+        stops.points[others] + offsets * (radii / np.maximum(np.hypot(*offsets.T), radii))[:, None]
+    )
+    near = np.column_stack([others, places, rows[:, 5]])
+    visits = np.column_stack([owners, own.poses])[owners >= 0]
+    return np.vstack(
+        [visits, near[rows[:, 0] <= NEAR * np.maximum(own.aircraft.turn_radius, radii)]]
+    )

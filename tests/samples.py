@@ -1,0 +1,42 @@
+"""Lets brute force see which places in the discs a solve has sampled."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from dtop.geometry import discs
+from dtop.problem import scene_of
+from dtop.solving.discs import stages
+
+
+def places_of(stops, poses):
+    """By vehicle and target."""
+    places = [{} for _ in range(scene_of(stops.problem).vehicles)]
+    for (_, vehicles), own in zip(stops.kinds, poses, strict=True):
+        for stop, place, heading in zip(own.owner, own.places, own.headings, strict=True):
+            for target in stops.members[stop] * int(stops.shapes.are_discs[stop]):
+                for vehicle in set(vehicles):
+                    places[vehicle].setdefault(target, []).append((*place, heading))
+    return places
+
+
+@contextmanager
+def last_sample():
+    """Filled in by each exact search."""
+    places, search = [], stages.GridSolve
+
+    def watched(stops, *arguments):
+        places[:] = places_of(stops, arguments[-1])
+        return search(stops, *arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(stages, "GridSolve", watched)
+        yield places
+
+
+@contextmanager
+def small_rims():
+    """Brute force is slow on many poses."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(discs, "RIM_PLACES", {})
+        yield
