@@ -79,6 +79,12 @@ class _Stacker:
         self._runs = np.abs(stations.runs[self._order] - stations.runs[self._order[0]])
         # By station, in that order: the run that is missing to be there in time.
         self._shortfalls = (floors[self._order] - self._top) / self._slope - self._runs
+        self._on_lines = np.zeros(len(floors), bool)  # a lap there would break off a target
+        for begin, _, end in sortie.lines.values():
+            first, last = np.searchsorted(
+                stations.distances, (begin + SAME_LENGTH, end - SAME_LENGTH)
+            )
+            self._on_lines[first:last] = True
 
     def stacks(self) -> list[Stack]:
         stacks, added, nearest = list[Stack](), 0.0, 0
@@ -102,11 +108,13 @@ class _Stacker:
         return stacks
 
     def _places(self, first: int, last: int) -> Iterator[int]:
-        """From just before the last back to the first: the track's poses, and on its lines."""
+        """From before the last back to the first: the track's poses, and where it is straight."""
         stations, track = self._stations, self._sortie.track
         poses = set(stations.index_of(track.distances))
         for place in range(last - 1, first - 1, -1):
-            if (station := int(self._order[place])) in poses:
+            if self._on_lines[station := int(self._order[place])]:
+                continue
+            if station in poses:
                 yield place
             elif station % PLACE_STEP == 0 and not np.ptp(
                 stations.poses[station - 1 : station + 2, 2]

@@ -59,7 +59,10 @@ class Estimates:
         sortie, depot = planned_sortie(self._stops.problem, route), len(self._stops)
         stations, members = Stations.along(sortie.track), self._stops.members
         firsts = np.cumsum([0, *(len(members[stop]) for stop in visits[:-1])])
-        at = stations.index_of(sortie.track.distances[sortie.visits][firsts])
+        arrivals = sortie.track.distances[sortie.visits]
+        for visit, line in sortie.lines.items():  # a leg bears half of it
+            arrivals[visit] = (line.entry + line.exit) / 2
+        at = stations.index_of(arrivals[firsts])
         floors, cuts = floors_of(sortie, stations), [0, *at, len(stations.runs) - 1]
         for leg, pair in enumerate(zip([depot, *visits], [*visits, depot], strict=True)):
             if pair in self.banned:

@@ -9,6 +9,7 @@ from dtop.base._limits import Limits
 from dtop.geometry.flights import routes_of
 from dtop.geometry.heights.estimates import Estimates
 from dtop.geometry.layout import Layout
+from dtop.geometry.passing import flights_with_passed_discs
 from dtop.geometry.stops import Stops
 from dtop.search.graph import Column, Visits
 from dtop.search.local._hill_search import HillSearch
@@ -87,7 +88,10 @@ class Climber:
             ]
             if errors:
                 self._errors[kind] = max(errors) + SAFETY
-        self._best.offer([own for column in plan if (own := self._cut_to_fit(column))])
+        self._best.offer(fitting := [own for column in plan if (own := self._cut_to_fit(column))])
+        if self._stops.shapes.are_discs.any():
+            fuller = flights_with_passed_discs(self._stops, [own.flight for own in fitting])
+            self._best.offer([lifted(self._stops, flight) for flight in fuller])
 
     def _lifted(self, column: Column) -> Lifted:
         if column not in self._known:

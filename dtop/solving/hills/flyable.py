@@ -35,6 +35,13 @@ def lifted(stops: Stops, flight: Flight) -> Lifted:
     return Lifted(flight, route, used, is_within_budget(problem, route))
 
 
+def routes_flying(stops: Stops, plan: Sequence[Lifted]) -> tuple[Route, ...]:
+    """With their laps and heights, where they have them."""
+    level = routes_of(stops, [own.flight for own in plan])
+    known = {own.route.targets: own.route for own in plan if own.route}
+    return tuple(replace(known.get(own.targets, own), vehicle=own.vehicle) for own in level)
+
+
 class Flyable:
     """Another thread may read it while it is offered plans."""
 
@@ -52,13 +59,6 @@ class Flyable:
         fitting = [own for own in plan if own.fits]
         if self._rank(fitting) > self._rank(self.plan):
             self.plan = fitting
-
-    def routes(self, plan: Sequence[Lifted]) -> tuple[Route, ...]:
-        vehicles = {
-            own.targets: own.vehicle for own in routes_of(self._stops, [p.flight for p in plan])
-        }
-        routes = (replace(p.route, vehicle=vehicles[p.route.targets]) for p in plan if p.route)
-        return tuple(sorted(routes, key=lambda route: route.vehicle))
 
     def _rank(self, plan: Sequence[Lifted]) -> tuple[float, float]:
         stops, columns = self._stops, [own.flight.column for own in plan]

@@ -10,8 +10,8 @@ from functools import partial
 from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.errors import InputError
+from dtop.geometry.discs import sampled_poses
 from dtop.geometry.layout import Layout
-from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.model.height_checks import unknown_ground
 from dtop.model.plan import CONTINUOUS, Progress, Status, relative_gap
@@ -19,10 +19,12 @@ from dtop.model.sortie import planned_sortie
 from dtop.route import Route
 from dtop.search.graph import Column, score_if_whole
 from dtop.solving.hills.climber import Climber
-from dtop.solving.hills.flyable import Flyable, Lifted, lifted
-from dtop.solving.level import Attempt, solve_level
+from dtop.solving.hills.flyable import Flyable, Lifted, lifted, routes_flying
+from dtop.solving.level import solve_level
+from dtop.solving.outcome import Attempt
 from dtop.solving.settings import Settings, heading_grid
 from dtop.solving.supervisor import Supervisor
+from dtop.solving.timetable import Timetable
 
 FIRST_SHARE, LEVEL_SHARE = 0.3, 0.7  # of the time limit, by which the first two stages end
 FIRST_ROUNDS, LAST_ROUNDS = 1, 12  # without a gain
@@ -31,13 +33,21 @@ FIRST_GAP, GAP_SHARE = 0.08, 1 / 3  # of a first level solve; and of the score t
 FREE_GRID = 16  # headings that local search uses when all are allowed
 
 
+def solve_stops(
+    stops: Stops, settings: Settings, earlier: Sequence[Route], begun: float
+) -> Attempt:
+    if stops.problem.terrain is None:
+        return solve_level(stops, settings, earlier, begun)
+    return HillSolve(stops, settings, begun).attempt(earlier)
+
+
 class HillSolve:
     """A first plan over the ground, the bound of level flight, and a better plan from that."""
 
     def __init__(self, stops: Stops, settings: Settings, begun: float) -> None:
         self._stops, self._settings, self._begun = stops, settings, begun
-        self._best, self._bound, self._nodes = Flyable(stops), math.fsum(stops.scores), 0
-        self._status = Status.GAP_LIMIT
+        self._best, self._bound = Flyable(stops), math.fsum(stops.scores)
+        self._timetable = Timetable(settings, begun, self._view)
         self._climber: Climber | None = None
         self._busy = threading.Lock()  # a stage that was stopped may still be measuring a plan
 
@@ -46,7 +56,7 @@ class HillSolve:
         if stops.stranded or not len(stops):
             return solve_level(stops, self._settings, (), self._begun)
         self._climb(FIRST_SHARE, partial(self._begin, stops.columns_for(earlier)))
-        level = self._level(best.routes(best.plan) or earlier)
+        level = self._level(routes_flying(stops, best.plan) or earlier)
         if flights := level.outcome.flights:
             with suppress(KeyboardInterrupt):
                 best.offer([lifted(stops, flight) for flight in flights])
@@ -60,19 +70,17 @@ class HillSolve:
         score = math.fsum(route.score for route in level.routes)
         wanted = GAP_SHARE * max(1 - max(self._best.score, 0) / score, 0) if score else 0
         is_loose = relative_gap(score, self._bound) > max(wanted, self._settings.gap)
-        if gap and is_loose and self._status is Status.GAP_LIMIT:
+        if gap and is_loose and self._timetable.status is Status.GAP_LIMIT:
             closer = self._level_within(wanted, level.routes)
-            closer.effort.include(level.effort)
             return closer if closer.routes or not level.routes else level
         return level
 
     def _level_within(self, gap: float, earlier: Sequence[Route]) -> Attempt:
-        settings = self._limited(0 if self._status is Status.INTERRUPTED else LEVEL_SHARE)
+        settings = self._timetable.until(LEVEL_SHARE)
         settings = replace(settings, gap=max(gap, settings.gap))
         level = solve_level(self._stops, settings, earlier, self._begun)
         self._bound = min(self._bound, level.outcome.bound)
-        self._nodes += level.effort.nodes
-        self._note(level.status)
+        self._timetable.note(level.status, level.effort)
         return level
 
     def _begin(self, start: Sequence[Column], climber: Climber, limits: Limits) -> None:
@@ -95,12 +103,10 @@ class HillSolve:
         else:
             proven = score >= self._bound - self._rounding()
             outcome = replace(outcome, proven=proven, flights=flights)
-        return Attempt(self._status, outcome, self._best.routes(plan), level.effort)
-
-    def _note(self, status: Status) -> None:
-        """Of a stage. Any limit that one has met is why the whole has no proof."""
-        if self._status is not Status.INTERRUPTED and status is not Status.GAP_LIMIT:
-            self._status = status
+        if stops.shapes.are_discs.any() and self._settings.headings != CONTINUOUS:
+            outcome = outcome.unless_beaten(score, math.fsum(stops.scores))
+        timetable = self._timetable
+        return Attempt(timetable.status, outcome, routes_flying(stops, plan), timetable.effort)
 
     def _rounding(self) -> float:
         return tolerances.SCORE_ROUNDING * math.fsum(self._stops.scores)
@@ -108,38 +114,26 @@ class HillSolve:
     def _goal(self) -> float:
         return self._bound * (1 - self._settings.gap) - self._rounding()
 
-    def _limited(self, share: float) -> Settings:
+    def _view(self, stage: Progress) -> Progress:
         """Progress is of the plan that can be flown, and not of the level one."""
-        settings, tell = self._settings, self._settings.progress
-
-        def progress(state: Progress) -> object:
-            score = max(self._best.score, 0)
-            return tell and tell(replace(state, score=score, bound=max(state.bound, score)))
-
-        limit = share * settings.time_limit if share else 0
-        return replace(settings, time_limit=limit, progress=tell and progress)
+        score = max(self._best.score, 0)
+        return replace(stage, score=score, bound=max(min(stage.bound, self._bound), score))
 
     def _climb(self, share: float, job: Callable[[Climber, Limits], None]) -> None:
         """Until this share of the time limit has passed."""
 
-        def work() -> None:
+        def work(supervisor: Supervisor) -> None:
             with self._busy:
                 self._climber = self._climber or self._new_climber(supervisor)
                 if self._climber:
                     job(self._climber, supervisor.limits)
 
-        if self._status is not Status.INTERRUPTED:
-            settings = self._limited(share)
-            supervisor = Supervisor(settings, self._begun, lambda: (0, self._bound, self._nodes))
-            status = supervisor.run(partial(supervisor.call, work))
-            # The last stage makes up for a first that was cut short.
-            if share == 1 or status is not Status.TIME_LIMIT:
-                self._note(status)
+        self._timetable.run(share, lambda supervisor: supervisor.call(partial(work, supervisor)))
 
     def _new_climber(self, supervisor: Supervisor) -> Climber | None:
         stops, limits, grid = self._stops, supervisor.limits, self._settings.headings
-        poses = Poses.on_grid(len(stops), heading_grid(FREE_GRID) if grid == CONTINUOUS else grid)
-        layout = Layout(stops, [poses] * len(stops.kinds), limits, both=supervisor.both)
+        poses = sampled_poses(stops, heading_grid(FREE_GRID) if grid == CONTINUOUS else grid)
+        layout = Layout(stops, poses, limits, both=supervisor.both)
         if layout.instance is None:
             return None
         return Climber(stops, layout, self._best, self._settings.seed, limits)
