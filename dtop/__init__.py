@@ -20,7 +20,7 @@ from dtop.readers.saved_plan import load
 from dtop.result import Progress, Result, Status
 from dtop.route import Route
 from dtop.scene.dubins import dubins_length
-from dtop.solver import solve
+from dtop.solver import cover, solve
 from dtop.vehicle import Vehicle
 
 __version__ = "0.1.0"
@@ -39,6 +39,7 @@ __all__ = [
     "Route",
     "Status",
     "Vehicle",
+    "cover",
     "dubins_length",
     "load",
     "read",

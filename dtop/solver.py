@@ -1,4 +1,4 @@
-"""`solve`: checks its arguments, runs the stages, and makes a result of what they found."""
+"""`solve` and `cover`: each checks its arguments, runs the stages, and makes a result."""
 
 import math
 import time
@@ -11,12 +11,14 @@ import numpy as np
 from dtop.errors import InputError
 from dtop.geometry.heights.schedule import scheduled
 from dtop.geometry.stops import Stops
+from dtop.model.plan import CONTINUOUS
 from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.result import Progress, Result, Stats, Status
+from dtop.route import Route
 from dtop.scene.statement import stated_ends
-from dtop.solving.hills.stages import HillSolve
-from dtop.solving.level import solve_level
+from dtop.solving.cover.stages import CoverSolve
+from dtop.solving.hills.stages import solve_stops
 from dtop.solving.settings import Settings
 
 
@@ -60,8 +62,7 @@ def solve(
         InputError: An argument cannot be used.
     """
     begun = time.monotonic()
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a dtop.Problem, not {type(problem).__name__}")
+    earlier = _earlier_routes(problem, initial)
     settings = Settings.checked(
         headings=headings,
         time_limit=time_limit,
@@ -73,16 +74,38 @@ def solve(
         seed=seed,
         progress=progress,
     )
-    if initial is not None and not (
-        isinstance(initial, Result)
-        and np.array_equal(stated_ends(initial.problem), stated_ends(problem))
-    ):
-        raise InputError("initial must be a dtop.Result for a problem with the same targets")
-    result = _solve(Stops(problem), settings, initial, begun)
-    verify(result)
-    if progress is not None and result.status is not Status.INTERRUPTED:
-        progress(Progress(result.stats.seconds, result.score, result.bound, result.stats.nodes))
-    return result
+    return _delivered(_solve(Stops(problem), _for(problem, settings), earlier, begun), settings)
+
+
+def cover(problem: Problem, **keywords: Any) -> Result:
+    """Visit every target in the fewest flights, and then keep those short.
+
+    Any vehicle may fly again, so the routes are flights, in the order in which they are flown.
+    The status is "optimal" if their count is proven least; `least_flights` is the bound on it.
+    Targets that no flight can reach are left out, and are listed in `unreachable`.
+
+    Args:
+        problem: What to cover. Its scores and its required targets have no say.
+        keywords: Those of `solve`. The `gap` is between the flights and their bound.
+
+    Raises:
+        InputError: An argument cannot be used.
+    """
+    begun = time.monotonic()
+    earlier, settings = _earlier_routes(problem, keywords.get("initial")), settings_from(keywords)
+    if settings.method == "paper":
+        raise InputError('cover needs method="auto": the published method does not count flights')
+    settings = _for(problem, settings)
+    status, routes, least, unreachable, effort = CoverSolve(problem, settings, begun).attempt(
+        earlier
+    )
+    score = _score(problem, routes := scheduled(problem, routes))
+    bound = score if routes else math.fsum(np.delete(problem.scores, unreachable))
+    stats = Stats(seconds=time.monotonic() - begun, root_bound=bound, **asdict(effort))
+    result = Result(
+        status, score, bound, routes, problem, stats, settings.headings, unreachable, least
+    )
+    return _delivered(result, settings)
 
 
 def settings_from(keywords: Mapping[str, Any]) -> Settings:
@@ -103,17 +126,46 @@ def changed_settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _solve(stops: Stops, settings: Settings, initial: Result | None, begun: float) -> Result:
-    problem, earlier = stops.problem, initial.routes if initial else ()
-    turning = any(aircraft.turn_radius for aircraft in scene_of(problem).fleet)
-    headings = settings.headings if turning else ()
-    settings = replace(settings, headings=headings)
-    if problem.terrain is None:
-        status, outcome, routes, effort = solve_level(stops, settings, earlier, begun)
-    else:
-        status, outcome, routes, effort = HillSolve(stops, settings, begun).attempt(earlier)
-    routes = scheduled(problem, routes)
-    score = math.fsum(problem.scores[[target for route in routes for target in route.targets]])
+def _earlier_routes(problem: object, initial: object) -> Sequence[Route]:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a dtop.Problem, not {type(problem).__name__}")
+    if initial is None:
+        return ()
+    if not (
+        isinstance(initial, Result)
+        and np.array_equal(stated_ends(initial.problem), stated_ends(problem))
+    ):
+        raise InputError("initial must be a dtop.Result for a problem with the same targets")
+    return initial.routes
+
+
+def _for(problem: Problem, settings: Settings) -> Settings:
+    """With no turns there are no headings. But in a disc, "continuous" frees the place too."""
+    scene = scene_of(problem)
+    is_free = settings.headings == CONTINUOUS and scene.shapes.are_discs.any()
+    turning = any(aircraft.turn_radius for aircraft in scene.fleet)
+    return settings if turning or is_free else replace(settings, headings=())
+
+
+def _score(problem: Problem, routes: Sequence[Route]) -> float:
+    return math.fsum(problem.scores[[target for route in routes for target in route.targets]])
+
+
+def _delivered(result: Result, settings: Settings) -> Result:
+    verify(result)
+    if settings.progress is not None and result.status is not Status.INTERRUPTED:
+        stats, least = result.stats, result.least_flights
+        flights = len(result.routes) if least is not None and result.routes else None
+        settings.progress(
+            Progress(stats.seconds, result.score, result.bound, stats.nodes, flights, least)
+        )
+    return result
+
+
+def _solve(stops: Stops, settings: Settings, earlier: Sequence[Route], begun: float) -> Result:
+    problem, headings = stops.problem, settings.headings
+    status, outcome, routes, effort = solve_stops(stops, settings, earlier, begun)
+    score = _score(problem, routes := scheduled(problem, routes))
     outcome = outcome.plus(stops.free_score).checked_against(
         score, math.fsum(stops.scores) + stops.free_score
     )

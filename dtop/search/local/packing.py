@@ -1,0 +1,94 @@
+"""Puts given targets on few routes, and keeps those short. A kind may fly any number."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from random import Random
+
+import numpy as np
+
+from dtop.base._limits import Halted, Limits
+from dtop.base.arrays import Flags, Floats
+from dtop.search.graph import Column, Graph, Plan
+from dtop.search.local._length_price import LengthAlone
+from dtop.search.local._local_search import LocalSearch
+from dtop.search.prices import Prices
+
+# Temperatures, in mean legs. Hotter moves more between routes, and needs longer to settle.
+HOT, COLD = 0.3, 0.01
+OTHER_KIND_CHANCE = 0.5  # that a route is given to another kind, as one is taken away
+
+
+def lone_shares(graphs: Sequence[Graph]) -> Floats:
+    """By kind and target: the share of the budget that a route to it alone takes."""
+    return np.array([g.least_by_target(g.from_start + g.to_end) / g.safe_budget for g in graphs])
+
+
+def greedy_plan(graphs: Sequence[Graph], wanted: Flags, limits: Limits) -> Plan:
+    """It leaves out only targets that no kind can visit alone."""
+    left, plan, alone = wanted.copy(), [], lone_shares(graphs)
+    shares = alone.min(axis=0)
+    while (open_targets := np.flatnonzero(left & (shares <= 1))).size:
+        first = int(open_targets[shares[open_targets].argmax()])  # the hardest to add later
+        routes = [
+            Column(kind, _walk(graph, first, left.copy(), limits))
+            for kind, graph in enumerate(graphs)
+            if alone[kind, first] <= 1
+        ]
+        plan.append(max(routes, key=lambda route: len(route.visits)))
+        left[list(plan[-1].visits)] = False
+    return plan
+
+
+def _walk(graph: Graph, first: int, left: Flags, limits: Limits) -> tuple[int, ...]:
+    """To the nearest target each time, while the way home fits."""
+    visits, ways = [first], graph.from_start[graph.poses_of(first)]
+    while True:
+        limits.check()
+        left[visits[-1]] = False
+        if not left.any():
+            return tuple(visits)
+        apart = graph.least_legs[visits[-1]] - graph.own_lengths / 2
+        target = int(np.where(left, apart, np.inf).argmin())
+        ways = (ways[:, None] + graph.legs.between(visits[-1], target)).min(axis=0)
+        if not (ways + graph.to_end[graph.poses_of(target)]).min() <= graph.safe_budget:
+            return tuple(visits)
+        visits.append(target)
+
+
+def with_one_fewer(graphs: Sequence[Graph], plan: Plan, random: Random) -> Plan:
+    """Mostly it is a short route that goes. Its targets are then on none."""
+    ranked = sorted(
+        plan, key=lambda own: graphs[own.kind].length(own.visits) / graphs[own.kind].budget
+    )
+    del ranked[int(len(ranked) * random.random() ** 3)]
+    if ranked and len(graphs) > 1 and random.random() < OTHER_KIND_CHANCE:
+        changed = random.randrange(len(ranked))
+        ranked[changed] = ranked[changed]._replace(kind=random.randrange(len(graphs)))
+    return ranked
+
+
+def packed(
+    graphs: Sequence[Graph], wanted: Flags, start: Plan, work: float, seed: int, limits: Limits
+) -> Plan:
+    """The shortest plan found that fits, with no more routes than `start`; or an empty one.
+
+    A limit ends it early, with the best so far.
+    """
+    start = sorted(start)
+    search = LocalSearch([graphs[kind] for kind, _ in start], seed, limits, LengthAlone())
+    search.set_prices(Prices.plain(np.zeros(len(wanted)), wanted), wanted)
+    search.load([visits for _, visits in start])
+    leg = _usual_leg(graphs[start[0].kind], wanted)
+    with suppress(Halted):
+        search.anneal(int(work), HOT * leg, COLD * leg)
+    return [
+        Column(kind, own) for (kind, _), own in zip(start, search.best_routes, strict=True) if own
+    ]
+
+
+def _usual_leg(graph: Graph, wanted: Flags) -> float:
+    """To a near neighbour, without the lengths of the targets themselves."""
+    targets = np.flatnonzero(wanted)
+    near, halves = graph.neighbours[targets, min(3, graph.targets - 1)], graph.own_lengths / 2
+    legs = graph.least_legs[targets, near] - halves[targets] - halves[near]
+    return max(float(np.minimum(legs, graph.budget).mean()), 1e-3 * graph.budget)

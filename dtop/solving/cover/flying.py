@@ -1,0 +1,72 @@
+"""From the routes of a graph to flights that fit, with their best places and their heights."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from dtop.base._limits import Limits
+from dtop.geometry.flights import Flight
+from dtop.geometry.itinerary import Itinerary
+from dtop.geometry.layout import Layout
+from dtop.geometry.sliding import THOROUGH, Sliding
+from dtop.geometry.stops import Stops
+from dtop.model.plan import CONTINUOUS
+from dtop.search.graph import Column
+from dtop.solving.hills.flyable import Lifted, lifted
+from dtop.solving.settings import Settings
+
+
+class Flying:
+    def __init__(self, stops: Stops, layout: Layout, settings: Settings) -> None:
+        self._stops, self._layout = stops, layout
+        grid = None if settings.headings == CONTINUOUS else settings.headings or (0.0,)
+        can_slide = grid is None or stops.shapes.are_discs.any()
+        self._sliding = Sliding(stops, grid, settings.seed) if can_slide else None
+        self.takes_long = bool(can_slide or stops.problem.terrain)
+        self._known: dict[Column, Lifted] = {}
+
+    def measured(self, column: Column, limits: Limits) -> Lifted:
+        if column not in self._known:
+            self._known[column] = self._measured(column, limits)
+        return self._known[column]
+
+    def error(self, column: Column, limits: Limits) -> float:
+        """By how much the flight is longer than the graph says, if it can be flown at all."""
+        used = self.measured(column, limits).used
+        return used - self._layout.layers[column.kind].graph.length(column.visits)
+
+    def pieces(self, plan: Sequence[Column], limits: Limits) -> Iterator[Lifted]:
+        """A route that does not fit is cut into some that do. A stop that fits none is left out."""
+        for kind, visits in plan:
+            while visits:
+                own = self._longest_start(Column(kind, visits), limits)
+                yield from [own] if own else []
+                visits = visits[len(own.flight.column.visits) if own else 1 :]
+
+    def _longest_start(self, column: Column, limits: Limits) -> Lifted | None:
+        low, high, size, best = 0, len(column.visits), len(column.visits), None
+        while low < high:
+            own = self.measured(column._replace(visits=column.visits[:size]), limits)
+            low, high, best = (size, high, own) if own.fits else (low, size - 1, best)
+            size = (low + high + 1) // 2
+        kinds = range(len(self._stops.kinds))
+        alone = (self.measured(Column(kind, column.visits[:1]), limits) for kind in kinds)
+        return best or next((own for own in alone if own.fits), None)
+
+    def _measured(self, column: Column, limits: Limits) -> Lifted:
+        limits.check()
+        stops, layer = self._stops, self._layout.layers[column.kind]
+        used = layer.graph.length(column.visits)
+        if used > 2 * layer.graph.budget:
+            return Lifted(Flight(column, ()), None, math.inf, False)
+        flight, fits = layer.fly(column.visits), used <= layer.graph.safe_budget
+        if self._sliding:
+            slid = self._sliding.slid(Itinerary.of(stops, flight), THOROUGH, limits)
+            if slid.is_clear():
+                flight, used, fits = (
+                    slid.flight,
+                    slid.aircraft.budget - slid.spare,
+                    fits or slid.spare >= 0,
+                )
+        if stops.problem.terrain and fits:
+            return lifted(stops, flight)
+        return Lifted(flight, None, used, fits)

@@ -1,0 +1,111 @@
+"""Plans from above: takes flights away for as long as local search can fit their targets in."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+import numpy as np
+
+from dtop.base._limits import Limits
+from dtop.geometry.layout import Layout
+from dtop.search.graph import Column, Plan, visited
+from dtop.search.local.packing import greedy_plan, lone_shares, packed, with_one_fewer
+from dtop.solving.cover.flying import Flying
+from dtop.solving.hills.flyable import Lifted
+
+# Of the first run, for each pair of stops. Each run that fails makes the next longer.
+WORK_PER_PAIR, LEAST_WORK, MOST_FIRST_WORK = 1500, 200_000, 100_000_000
+GROWTH = 1.3
+MOST_ERROR = 0.3  # share of a budget that is kept back for heights, or added for sliding
+
+
+class Packer:
+    """Several threads may take steps at once."""
+
+    def __init__(self, layout: Layout, flying: Flying, seed: int) -> None:
+        self.layout, self._graphs = layout, [layer.graph for layer in layout.layers]
+        self._flying, self._random, self._lock = flying, Random(seed), threading.Lock()
+        self._errors = [0.0] * len(self._graphs)  # by kind, of the lengths of its last routes
+        self.wanted = layout.reachable.copy()
+        self.alone = np.zeros_like(self.wanted)  # by stop: the graph has a route to just that one
+        work = WORK_PER_PAIR * int(self.wanted.sum()) ** 2
+        self._work = min(max(work, LEAST_WORK), MOST_FIRST_WORK)
+        self.best: Sequence[Lifted] | None = None  # replaced, never changed
+        self._first: Sequence[Lifted] = ()
+        self.failures = 0  # since the last flight went
+
+    def begin(self, earlier: Plan, limits: Limits) -> None:
+        """A stop that no flight is found for is no longer wanted, unless another may lead to it."""
+        self.alone = lone_shares(self._graphs).min(axis=0) <= 1
+        self._first = list(
+            self._flying.pieces(greedy_plan(self._graphs, self.wanted, limits), limits)
+        )
+        if all(graph.metric for graph in self._graphs):
+            self.wanted = np.isin(np.arange(len(self.wanted)), visited(_columns(self._first)))
+        self.offer(self._first)
+        self.start_from(earlier, limits)
+        if self.best is None:
+            self.step(limits)
+
+    def start_from(self, plan: Plan, limits: Limits) -> None:
+        kept = [Column(kind, tuple(t for t in visits if self.wanted[t])) for kind, visits in plan]
+        self.offer(list(self._flying.pieces(kept, limits)))
+
+    def leave_out(self, stop: int) -> None:
+        self.wanted[stop] = False
+        self.offer(self._first)
+
+    def offer(self, flights: Sequence[Lifted]) -> None:
+        if set(visited(_columns(flights))) == set(np.flatnonzero(self.wanted).tolist()):
+            with self._lock:
+                if self.best is None or len(flights) < len(self.best):
+                    self.failures = 0
+                self.best = flights if self.best is None else min(self.best, flights, key=_rank)
+
+    def step(self, limits: Limits) -> None:
+        """Tries for one flight fewer, or for a first plan with some to spare."""
+        best, work = self.best, self._work * GROWTH**self.failures
+        if best is None:
+            spare = [Column(kind, ()) for kind in range(len(self._graphs))]
+            self._run([*_columns(self._first), *spare * 2**self.failures], work, limits)
+        elif len(best) > 1:
+            self._run(with_one_fewer(self._graphs, _columns(best), self._random), work, limits)
+        self.failures += len(self.best or ()) == len(best or ())
+
+    def shorten(self, effort: float, limits: Limits) -> None:
+        if self.best:
+            self._run(_columns(self.best), effort * self._work, limits)
+
+    def _run(self, start: Plan, work: float, limits: Limits) -> None:
+        graphs = [
+            replace(graph, safe_budget=graph.safe_budget - error) if error else graph
+            for graph, error in zip(self._graphs, self._errors, strict=True)
+        ]
+        plan = packed(graphs, self.wanted, start, work, self._random.getrandbits(64), limits)
+        # A run that a limit has ended still counts, if it is no work to fly.
+        patient = limits if self._flying.takes_long else Limits(2**62)
+        if plan:
+            self.offer(list(self._flying.pieces(plan, patient)))
+        limits.check()
+        if self._flying.takes_long:
+            self._learn(plan or _columns(self.best or ()), limits)
+
+    def _learn(self, plan: Plan, limits: Limits) -> None:
+        """Any of the routes' errors may be the one that the next plan needs."""
+        for kind, graph in enumerate(self._graphs):
+            error = partial(self._flying.error, limits=limits)
+            if errors := sorted(error(column) for column in plan if column.kind == kind):
+                drawn = errors[-1 - int(len(errors) * self._random.random() ** 3)]
+                self._errors[kind] = (
+                    float(np.clip(drawn / graph.budget, -MOST_ERROR, MOST_ERROR)) * graph.budget
+                )
+
+
+def _columns(flights: Sequence[Lifted]) -> Plan:
+    return [own.flight.column for own in flights]
+
+
+def _rank(flights: Sequence[Lifted]) -> tuple[int, float]:
+    return len(flights), sum(own.used for own in flights)
