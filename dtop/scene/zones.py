@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats
@@ -71,18 +72,19 @@ class Zones:
         """Whether each point, or a circle round it, is too near a zone for any route to pass."""
         return self.comes_within(points[:, None], self.distance + radius)
 
-    def are_outside(self, points: Floats) -> Flags:
-        """Like `covers`, for the bounds alone."""
-        return self._are_near(self._outside_bytes, points)
+    def are_outside(self, places: Floats) -> Flags:
+        """Like `covers`, for the bounds alone. A place is a point, or the two ends of a line."""
+        return self._are_near(self._outside_bytes, places)
 
-    def are_too_high(self, points: Floats) -> Flags:
-        """Like `covers`, for the high ground alone."""
-        return self._are_near(self._high_bytes, points)
+    def are_too_high(self, places: Floats) -> Flags:
+        """Likewise for the high ground alone."""
+        return self._are_near(self._high_bytes, places)
 
-    def _are_near(self, part: bytes, points: Floats) -> Flags:
+    def _are_near(self, part: bytes, places: Floats) -> Flags:
         shape = shapely.from_wkb(part)
         shapely.prepare(shape)
-        return np.array(shapely.dwithin(shape, shapely.points(points), self.distance))
+        lines = places if places.ndim == 3 else places[:, None]
+        return np.array(shapely.dwithin(shape, _as_shapes(lines), self.distance))
 
     def gap(self, line: Floats) -> float:
         """From straight lines through the points to the nearest zone that is not high ground."""
@@ -95,10 +97,7 @@ class Zones:
 
     def comes_within(self, lines: Floats, distances: Floats | float) -> Flags:
         """By line, for lines of equally many points."""
-        # GEOS refuses a line of one point, and finds nothing near a line of no length.
-        shapes, moving = np.array(shapely.points(lines[:, 0])), np.ptp(lines, axis=1).any(axis=1)
-        if moving.any():
-            shapes[moving] = shapely.linestrings(lines[moving])
+        shapes = _as_shapes(lines)
         # `dwithin` takes a first look at the bounding box, and rounds like its furthest corner.
         area, limits = self.area, np.broadcast_to(distances, len(lines))
         near = np.array(shapely.dwithin(area, shapes, cast(float, limits + self._box_rounding)))
@@ -134,6 +133,14 @@ class Zones:
             if len(corners) <= MOST_CORNERS:
                 return np.asarray(corners[~self.covers(corners[:, :2])])
             coarseness = max(2 * coarseness, distance / 4)
+
+
+def _as_shapes(lines: Floats) -> NDArray[np.object_]:
+    """GEOS refuses a line of one point, and finds nothing near a line of no length."""
+    shapes, moving = np.array(shapely.points(lines[:, 0])), np.ptp(lines, axis=1).any(axis=1)
+    if moving.any():
+        shapes[moving] = shapely.linestrings(lines[moving])
+    return shapes
 
 
 def enclosed(shapes: Sequence[shapely.Polygon]) -> shapely.Geometry:

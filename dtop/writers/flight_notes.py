@@ -49,7 +49,8 @@ def _without_room(result: Plan) -> list[int]:
     scene = scene_of(result.problem)
     if scene.zones is None or result.headings == CONTINUOUS:
         return []
-    targets = np.flatnonzero(scene.in_range & ~scene.in_zones & (scene.service_times > 0))
+    is_open = scene.in_range & ~scene.in_zones & scene.shapes.are_points
+    targets = np.flatnonzero(is_open & (scene.service_times > 0))
     for aircraft, _ in scene.flying_kinds:
         for heading in result.headings:
             poses = np.column_stack([scene.points[targets], np.full(len(targets), heading)])

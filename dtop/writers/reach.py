@@ -11,6 +11,8 @@ from dtop.places import LatLon, Point
 from dtop.problem import Problem, scene_of
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.projection import Projection
+from dtop.scene.scene import Scene
+from dtop.scene.shapes import Shapes
 from dtop.scene.statement import stated_ends
 from dtop.writers.names import length_in, named
 
@@ -54,7 +56,21 @@ def out_of_range(problem: Problem) -> list[str]:
                 f"The service time puts {named(problem, too_long)} out of range: "
                 f"it is {'at least ' * (len(too_long) > 1)}{least}.",
             ]
+    if too_long := _lines_too_long(scene):
+        return [
+            set_aside,
+            f"A line is flown whole. In parts, some of {named(problem, too_long)} would fit.",
+        ]
     return [_all_too_far(problem)] if far.all() else [set_aside]
+
+
+def _lines_too_long(scene: Scene) -> list[int]:
+    """Those out of range, though an end of them is not."""
+    if not (lines := scene.shapes.are_lines & ~scene.in_range).any():
+        return []
+    ends = (Shapes.of(scene.shapes.ends[:, [end, end]], None) for end in (0, 1))
+    is_near = np.logical_or(*(replace(scene, shapes=own).in_range for own in ends))
+    return list(np.flatnonzero(lines & is_near).tolist())
 
 
 def _budget(problem: Problem, aircraft: Aircraft) -> str:
@@ -85,10 +101,10 @@ def _all_too_far(problem: Problem) -> str:
     scene = scene_of(problem)
 
     def least(aircraft: Aircraft) -> float:
-        return float((aircraft.outward(scene.points) + aircraft.homeward(scene.points)).min())
+        return float(scene.shapes.least_flights(aircraft).min())
 
     aircraft = min((kind.aircraft for kind in scene.kinds), key=lambda a: least(a) - a.budget)
-    nearest = float(np.hypot(*(scene.points - aircraft.start).T).min())
+    nearest = float(np.hypot(*(scene.shapes.ends - aircraft.start).T).min())
     line = (
         f"Every target is out of range: the nearest is {length_in(problem, nearest)} from the "
         f"start. A flight takes at least {length_in(problem, least(aircraft))}, "

@@ -1,19 +1,19 @@
 """A result as a short table for people."""
 
-import numpy as np
+import math
 
 from dtop.base.wording import amount, clock, counted, distance, printable
-from dtop.model.plan import CONTINUOUS, Plan, Status
+from dtop.model.plan import CONTINUOUS, Plan, Status, rounds_of
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.writers.flight_notes import whole_flight
 from dtop.writers.height_notes import height_notes
+from dtop.writers.left_out import left_out
 from dtop.writers.names import length_in, named, target_name, vehicle_name
-from dtop.writers.reach import out_of_range
+from dtop.writers.scope import is_sampled, scope
 
 MAX_TARGETS_SHOWN = 40
 VERDICTS = {
-    Status.OPTIMAL: "optimal",
     Status.GAP_LIMIT: "stopped at the gap limit",
     Status.TIME_LIMIT: "stopped at the time limit",
     Status.MEMORY_LIMIT: "stopped at the memory limit",
@@ -22,14 +22,30 @@ VERDICTS = {
 
 
 def verdict(result: Plan) -> str:
-    """Over terrain a gap may stay though no limit was set."""
-    is_hilly = result.status is Status.GAP_LIMIT and result.problem.terrain
-    return "not proven" if is_hilly else VERDICTS[result.status]
+    """Over terrain and for discs, a gap may stay though no limit was set."""
+    is_loose = result.problem.terrain or scene_of(result.problem).shapes.are_discs.any()
+    if result.status is Status.GAP_LIMIT and is_loose:
+        return "not proven"
+    if result.status is not Status.OPTIMAL:
+        return VERDICTS[result.status]
+    best = "optimal" if result.least_flights is None else "proven fewest"
+    return f"{best} on the sampled places" if is_sampled(result) and not _is_plain(result) else best
+
+
+def _is_plain(result: Plan) -> bool:
+    """Nothing could be better, wherever its visits were."""
+    if result.least_flights is not None:
+        return len(result.routes) <= 1 and not result.unreachable
+    return result.score >= math.fsum(result.problem.scores)
 
 
 def headline(result: Plan) -> str:
     if result.status is Status.INFEASIBLE:
         return "No plan: infeasible"
+    if result.least_flights is not None:
+        line = f"{counted(len(result.routes), 'flight')}: {verdict(result)}"
+        is_open = result.status is not Status.OPTIMAL and result.routes
+        return f"{line}, at least {result.least_flights} needed" if is_open else line
     line = f"Score {amount(result.score)}: {verdict(result)}"
     if result.status is Status.OPTIMAL:
         return line
@@ -51,9 +67,13 @@ def setting(result: Plan) -> str:
         grid = "free headings" if free else counted(len(result.headings), "heading")
         turns = f"turn radius {spread(radii)}, {grid}"
     kept = f" less {spread([own.reserve for own in scene.fleet])}" if problem.reserve else ""
+    if scene.shapes.are_discs.any():
+        turns += f", sensing radius {spread(scene.shapes.radii[scene.shapes.are_discs].tolist())}"
+    flying = len({route.vehicle for route in result.routes})
+    noun = "line" if len(problem.targets) and scene.shapes.are_lines.all() else "target"
     return (
-        f"{visited:,} of {counted(len(problem.targets), 'target')}, "
-        f"{len(result.routes)} of {counted(scene.vehicles, 'vehicle')}, "
+        f"{visited:,} of {counted(len(problem.targets), noun)}, "
+        f"{flying} of {counted(scene.vehicles, 'vehicle')}, "
         f"budget {spread([aircraft.whole_budget for aircraft in scene.fleet])}{kept}, {turns}"
     )
 
@@ -70,11 +90,12 @@ def summary(result: Plan) -> str:
 
 def remarks(result: Plan) -> list[str]:
     return [
-        *_left_out(result),
+        *left_out(result),
         *_no_routes(result),
+        *_rounds(result),
         *whole_flight(result),
         *height_notes(result),
-        *_scope(result),
+        *scope(result),
     ]
 
 
@@ -88,8 +109,27 @@ def _table(result: Plan) -> list[str]:
         name = printable(vehicle_name(problem, route.vehicle))
         time = [_time(route)] * timed + [clock(route.launch)] * staggered
         rows.append((name, amount(route.score), length, *time, _stops(problem, route)))
+    if result.least_flights is not None:
+        rows = _as_flights(result, rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
     return ["  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows]
+
+
+def _as_flights(result: Plan, rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """With one vehicle, it goes without saying which flies and in which round."""
+    rounds = {i: n for n, together in enumerate(rounds_of(result.routes), 1) for i in together}
+    numbers = [("flight", "round"), *((str(i + 1), str(rounds[i])) for i in range(len(rounds)))]
+    is_alone = scene_of(result.problem).vehicles == 1
+    return [
+        (own[0], *row[1:]) if is_alone else (*own, *row)
+        for own, row in zip(numbers, rows, strict=True)
+    ]
+
+
+def _rounds(result: Plan) -> list[str]:
+    if 1 < len(rounds_of(result.routes)) < len(result.routes):
+        return ["Launch each round once all of the round before are down."]
+    return []
 
 
 def _time(route: Route) -> str:
@@ -106,26 +146,13 @@ def _stops(problem: Problem, route: Route) -> str:
     return (", " if problem.names else " ").join(stops)
 
 
-def _left_out(result: Plan) -> list[str]:
-    problem, scene = result.problem, scene_of(result.problem)
-    lines, closed = out_of_range(problem), np.flatnonzero(scene.in_zones)
-    if scene.zones is None:
-        return lines
-    outside = scene.zones.are_outside(scene.points[closed])
-    too_high = scene.zones.are_too_high(scene.points[closed]) & ~outside
-    for where, targets in (
-        ("Inside a keep-out zone", closed[~outside & ~too_high].tolist()),
-        ("Too high to clear under the max_altitude", closed[too_high].tolist()),
-        ("Outside the keep-in area", closed[outside].tolist()),
-    ):
-        if targets:
-            count = counted(len(targets), "target")
-            lines.append(f"{where}, and left out: {count} ({named(problem, targets)}).")
-    return lines
-
-
 def _no_routes(result: Plan) -> list[str]:
     problem = result.problem
+    if result.least_flights is not None:
+        if result.status is Status.INFEASIBLE:
+            return ["Each target is in reach, but no flights can visit each just once."]
+        is_open = not result.routes and result.status is not Status.OPTIMAL
+        return ["No plan was found yet."] * is_open
     if result.unreachable:
         noun = "targets" if len(result.unreachable) > 1 else "target"
         names = named(problem, list(result.unreachable))
@@ -157,22 +184,3 @@ def _hindrance(problem: Problem) -> str:
     causes = ["the turns"] * turning + ["the ways round the zones"] * bool(scene.zones)
     causes += ["the climbs"] * bool(scene.ground)
     return f" With {' and '.join(causes)}, each is over the budget." if causes else ""
-
-
-def _scope(result: Plan) -> list[str]:
-    """What the proof holds for."""
-    problem, scene = result.problem, scene_of(result.problem)
-    if result.headings == CONTINUOUS:
-        return ["The proof holds for every choice of headings."]
-    open_scores = problem.scores[scene.in_range & ~scene.in_zones]
-    if scene.zones:
-        grid = "this grid of headings and " if result.headings else ""
-        return [
-            "Each zone counts at every height and time.",
-            f"The proof is for {grid}the detours round the zones' corners.",
-        ]
-    if not result.headings or not open_scores.any():
-        return []
-    if any(problem.wind or ()):
-        return ["The proof is for this grid of headings. A finer one may score more."]
-    return ['The proof is for this grid of headings. With headings "continuous" it is for all.']
