@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import dtop
-from benchmarks.flights import cases
+from benchmarks.flights import cases, surveys
 from benchmarks.flights.flying import fly, pitot_at, setup_for
 from benchmarks.flights.measures import closest_approach, measure
 from benchmarks.flights.pilot import Log, Pilot, Refused
@@ -38,6 +38,19 @@ def test_missions_are_flown_as_planned(simulator, name, suffix):
         assert np.median(flown.misses) <= 3
         assert max(flown.misses + flown.photo_misses) <= 15
         assert len(log.photos) == len(route.targets) * plan.problem.flight.camera
+
+
+@pytest.mark.parametrize("name", ["field", "field-crosswind"])
+def test_a_survey_holds_its_lines_and_takes_its_photos_along_them(simulator, name):
+    plan = dtop.cover(replace(surveys.HELD_OUT[name](), reserve="5%"), time_limit=10, threads=1)
+    logs = fly(simulator, plan, ".plan", {})
+    flown = [measure(plan.problem, *own) for own in zip(plan.routes, logs, strict=True)]
+    assert sum(len(own.line_errors) for own in flown) == len(plan.problem.targets)
+    for own in flown:
+        assert (own.landed, own.stray_photos) == (True, 0)
+        assert own.budget_used <= 1
+        assert max(own.line_errors) <= 10
+        assert max(own.photo_gaps) <= (25 if plan.problem.wind else 21)
 
 
 @pytest.mark.parametrize("name", ["crowded", "hills-fleet"])
@@ -87,6 +100,20 @@ def test_the_measures_of_a_flight_that_is_known():
     assert (*flown.misses, flown.straying, flown.touchdown_miss) == pytest.approx([30] * 3, abs=0.2)
     high = measure(problem, dtop.solve(problem).routes[0], straight_log(30, 57))
     assert high.height_errors == pytest.approx((7, 7))
+
+
+def test_the_measures_of_a_line_that_is_known():
+    line, end = dtop.Line(*PLANE.to_latlon([(700, 0), (1000, 0)])), PLANE.to_latlon((2000, 0))
+    problem = replace(placed([(900, 0)], end=end, flight=profile()), targets=[line], scores=None)
+    log, easts = straight_log(6, 50), np.array([500, 700, 760, 900, 1000, 1100, 1150])
+    log.photos = PLANE.to_latlon(np.column_stack([easts, np.full(7, 6)])).tolist()
+    log.photo_seconds = (easts / 20).tolist()
+    flown = measure(problem, dtop.solve(problem).routes[0], log)
+    assert (*flown.line_errors, *flown.photo_gaps) == pytest.approx((6, 140), abs=0.01)
+    assert (flown.stray_photos, flown.misses) == (3, [])
+    log.track = log.track[:481]  # it ends 40 m short
+    (error,) = measure(problem, dtop.solve(problem).routes[0], log).line_errors
+    assert error == pytest.approx(math.hypot(40, 6), abs=0.01)
 
 
 def test_the_closest_approach_counts_each_launch_time():

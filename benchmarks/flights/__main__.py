@@ -2,8 +2,8 @@
 
     python -m benchmarks.flights path/to/arduplane [--cases held-out] [--plan plan.json]
 
-It fails if a mission is refused, does not land, passes its budget, enters a zone or loses its
-separation.
+It fails if a mission is refused, does not land, passes its budget, enters a zone, strays over 10 m
+from a line or loses its separation.
 """
 
 import argparse
@@ -20,14 +20,22 @@ from pathlib import Path
 import numpy as np
 
 import dtop
+from benchmarks.flights import surveys
 from benchmarks.flights.cases import HELD_OUT, NEEDING_DATA, TUNING
 from benchmarks.flights.flying import fly
 from benchmarks.flights.measures import Measures, closest_approach, measure
 from benchmarks.flights.pilot import Refused
 from benchmarks.flights.simulator import Simulator
 
-CASES = {"all": TUNING | HELD_OUT, "tuning": TUNING, "held-out": HELD_OUT}
+CASES = {
+    "all": TUNING | HELD_OUT | surveys.TUNING | surveys.HELD_OUT,
+    "tuning": TUNING,
+    "held-out": HELD_OUT,
+    "surveys-tuning": surveys.TUNING,
+    "surveys-held-out": surveys.HELD_OUT,
+}
 SOLVE_SECONDS = 20
+LINE_TOLERANCE = 10  # metres
 TITLES = (
     "mission",
     "seconds",
@@ -37,6 +45,9 @@ TITLES = (
     "median miss",
     "worst miss",
     "worst photo",
+    "off line",
+    "photo gap",
+    "stray photos",
     "strayed",
     "zone gap",
     "entries",
@@ -72,9 +83,9 @@ def main() -> int:
                 failed = True
                 print(f"{name}{suffix}: {refusal}")
                 continue
-            for route, log in zip(plan.routes, logs, strict=True):
+            for number, (route, log) in enumerate(zip(plan.routes, logs, strict=True), 1):
                 flown.append(measure(plan.problem, route, log))
-                print(_line(f"{name}-{route.vehicle + 1}{suffix}", flown[-1]), flush=True)
+                print(_line(f"{name}-{number}{suffix}", flown[-1]), flush=True)
             if len(logs) > 1 and plan.problem.flight.separation:
                 apart, share = closest_approach(plan, logs)
                 failed |= share < 1
@@ -99,11 +110,13 @@ def _plans(cases: str, reserve: str, saved: Path | None) -> Iterator[tuple[str, 
             warnings.warn(f"{name} is left out, since DTOP_DATA is not set", stacklevel=1)
             continue
         problem = replace(CASES["all"][name](), reserve=reserve)
-        yield name, dtop.solve(problem, time_limit=SOLVE_SECONDS, threads=1)
+        plan = dtop.cover if name in surveys.COVERED else dtop.solve
+        yield name, plan(problem, time_limit=SOLVE_SECONDS, threads=1)
 
 
 def _is_sound(own: Measures) -> bool:
-    return own.landed and own.budget_used <= 1 and not own.zone_entries
+    holds_lines = max(own.line_errors, default=0) <= LINE_TOLERANCE
+    return own.landed and own.budget_used <= 1 and not own.zone_entries and holds_lines
 
 
 def _row(name: str, *cells: object) -> str:
@@ -118,9 +131,12 @@ def _line(name: str, own: Measures) -> str:
         f"{own.seconds / own.planned_seconds - 1:+.1%}",
         f"{own.distance / 1000:.2f}",
         f"{own.budget_used:.1%}",
-        f"{np.median(own.misses):.1f}",
-        f"{max(own.misses):.1f}",
-        f"{max(own.photo_misses):.1f}" if own.photo_misses else "",
+        f"{np.median(own.misses):.1f}" if own.misses else "",
+        *(
+            f"{max(metres):.1f}" if metres else ""
+            for metres in (own.misses, own.photo_misses, own.line_errors, own.photo_gaps)
+        ),
+        own.stray_photos,
         f"{own.straying:.0f}",
         f"{own.zone_gap:.0f}" if own.zone_gap < np.inf else "",
         own.zone_entries,
@@ -131,15 +147,24 @@ def _line(name: str, own: Measures) -> str:
     )
 
 
+def _spread(title: str, by_flight: list[list[float]]) -> str:
+    if not len(metres := np.concatenate(by_flight)):
+        return ""
+    median, high, worst = np.percentile(metres, [50, 90, 100])
+    return (
+        f"{title.format(len(metres))}: median {median:.1f} m, 90th percentile {high:.1f} m, "
+        f"worst {worst:.1f} m. "
+    )
+
+
 def _totals(flown: list[Measures]) -> str:
-    misses = np.concatenate([own.misses for own in flown])
+    misses = _spread("Misses of {} targets", [own.misses for own in flown])
+    errors = _spread("Distances from {} lines", [own.line_errors for own in flown])
     overs = [own.seconds / own.planned_seconds - 1 for own in flown]
-    median, high, worst = np.percentile(misses, [50, 90, 100])
     return (
         f"{sum(own.landed for own in flown)} of {len(flown)} landed, with at most "
         f"{max(own.budget_used for own in flown):.1%} of the budget and {min(overs):+.1%} to "
-        f"{max(overs):+.1%} of the planned time. Misses of {len(misses)} targets: median "
-        f"{median:.1f} m, 90th percentile {high:.1f} m, worst {worst:.1f} m. "
+        f"{max(overs):+.1%} of the planned time. {misses}{errors}"
         f"Zones entered: {sum(own.zone_entries for own in flown)}. Heights: "
         f"{min(own.height_errors[0] for own in flown):+.1f} to "
         f"{max(own.height_errors[1] for own in flown):+.1f} m."

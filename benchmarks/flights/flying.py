@@ -56,5 +56,5 @@ def setup_for(problem: dtop.Problem, route: dtop.Route, parameters: Mapping[str,
         home=(*problem.to_latlon(aircraft.home).tolist(), ground),
         heading=scene.projection.compass(aircraft.climb.bearing, aircraft.home),
         model="quadplane" if flight.vtol else "plane",
-        parameters=wind | pitot_at(ground) | (CAMERA if flight.camera else {}) | dict(parameters),
+        parameters=wind | pitot_at(ground) | CAMERA | dict(parameters),
     )

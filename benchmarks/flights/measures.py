@@ -9,14 +9,16 @@ import numpy as np
 import shapely
 
 import dtop
+from benchmarks.flights.lines import lines_flown
 from benchmarks.flights.pilot import EAST, HEIGHT, LAT, LON, NORTH, SECONDS, Log
 from dtop.model.sortie import planned_sortie
-from dtop.model.timeline import timeline_of
+from dtop.model.timeline import Timeline, timeline_of
 from dtop.problem import scene_of
 from dtop.route import circles_of
 
 TIME_STEP = 0.1  # seconds
 MATCH_STEP, MATCH_AHEAD = 1, 60  # metres, and samples
+PHOTO_REACH = 15  # metres from a point or a disc, within which a photo is of it
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,11 @@ class Measures:
     planned_seconds: float
     distance: float  # through the air, as seen from above
     budget_used: float  # a share: the greater of the time's and the distance's
-    misses: list[float]  # metres, by target
+    misses: list[float]  # metres, by point or disc
     photo_misses: list[float]
+    line_errors: list[float]  # metres, by line
+    photo_gaps: list[float]  # likewise
+    stray_photos: int  # neither along a line nor of another target
     straying: float  # the furthest from the planned track and its loiters
     zone_gap: float
     zone_entries: int
@@ -43,7 +48,11 @@ def ground_track(problem: dtop.Problem, log: Log) -> np.ndarray:
 def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
     scene, points = scene_of(problem), ground_track(problem, log)
     aircraft, flown = scene.aircraft(route.vehicle), shapely.LineString(points)
-    targets = shapely.points(scene.points[list(route.targets)])
+    shapes, sortie = scene.shapes.at(list(route.targets)), planned_sortie(problem, route)
+    spots = shapes.at(~shapes.are_lines)
+    targets, timeline = shapely.points(spots.centres), timeline_of(sortie, MATCH_STEP)
+    nearest = _nearest_samples(timeline, points, log.track[:, HEIGHT] + sortie.home_height)
+    lines = lines_flown(sortie, log, timeline.seconds[nearest])
     seconds = float(log.track[-1, SECONDS])
     through_the_air = log.track[:, [EAST, NORTH]] - (problem.wind or (0, 0))
     distance = float(np.hypot(*through_the_air[1:].T) @ np.diff(log.track[:, SECONDS]))
@@ -53,7 +62,18 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
     if scene.zones:
         gap = shapely.distance(scene.zones.area, flown)
         entries = int((np.diff(shapely.contains_xy(scene.zones.area, points) * 1) > 0).sum())
-    (errors, cruise), clearance = height_errors(problem, route, log), math.inf
+    errors = log.track[:, HEIGHT] + sortie.home_height - timeline.heights[nearest]
+    cruise = slice(*np.searchsorted(nearest, (timeline.cruise.start, timeline.cruise.stop)))
+    clearance, are_stray = math.inf, np.ones(len(photos), bool)
+    offsets = (shapely.distance(photos[:, None], targets) - spots.radii).clip(0)
+    if problem.flight.camera:
+        are_stray = offsets.min(axis=1, initial=math.inf) > PHOTO_REACH
+    for line in lines:
+        are_stray &= ~line.photos
+    # Discs may share a photo, and a line has many. Otherwise they come in the targets' order.
+    photo_misses = (
+        offsets.diagonal() if shapes.are_points.all() else offsets.min(0, initial=math.inf)
+    )
     if scene.ground:
         heights = log.track[cruise, HEIGHT] + aircraft.climb.stages[0].height
         clearance = (heights - scene.ground.under(points[cruise])).min()
@@ -63,8 +83,11 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
         planned_seconds=route.duration,
         distance=distance,
         budget_used=max(seconds * aircraft.speed, distance) / aircraft.whole_budget,
-        misses=shapely.distance(flown, targets).tolist(),
-        photo_misses=shapely.distance(photos, targets[: len(photos)]).tolist(),
+        misses=(shapely.distance(flown, targets) - spots.radii).clip(0).tolist(),
+        photo_misses=photo_misses.tolist() * problem.flight.camera,
+        line_errors=[line.error for line in lines],
+        photo_gaps=[line.photo_gap for line in lines],
+        stray_photos=int(are_stray.sum()),
         straying=float(shapely.distance(planned, shapely.points(points[::3])).max()),
         zone_gap=gap,
         zone_entries=entries,
@@ -74,18 +97,15 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
     )
 
 
-def height_errors(problem: dtop.Problem, route: dtop.Route, log: Log) -> tuple[np.ndarray, slice]:
-    """By state, above the plan's height at that place; and the states of the cruise."""
-    sortie = planned_sortie(problem, route)
-    planned, nearest = timeline_of(sortie, MATCH_STEP), [0]
-    # Laps pass one place at several heights, so each state is matched from the last one on.
-    for point, height in zip(ground_track(problem, log), log.track[:, HEIGHT], strict=True):
+def _nearest_samples(planned: Timeline, points: np.ndarray, heights: np.ndarray) -> list[int]:
+    """By state. Laps pass one place at several heights, so each is matched from the last one on."""
+    nearest = [0]
+    for point, height in zip(points, heights, strict=True):
         ahead = slice(nearest[-1], nearest[-1] + MATCH_AHEAD)
         apart = np.hypot(*(planned.points[ahead] - point).T)
-        hovering = 1e-6 * np.abs(planned.heights[ahead] - sortie.home_height - height)
+        hovering = 1e-6 * np.abs(planned.heights[ahead] - height)
         nearest.append(ahead.start + int((apart + hovering).argmin()))
-    errors = log.track[:, HEIGHT] + sortie.home_height - planned.heights[nearest[1:]]
-    return errors, slice(*np.searchsorted(nearest[1:], (planned.cruise.start, planned.cruise.stop)))
+    return nearest[1:]
 
 
 def closest_approach(plan: dtop.Result, logs: Sequence[Log]) -> tuple[float, float]:

@@ -33,6 +33,7 @@ class Log:
     landed: bool
     photos: list[tuple[float, float]] = field(default_factory=list)
     texts: list[tuple[float, str]] = field(default_factory=list)  # by seconds after the launch
+    photo_seconds: list[float] = field(default_factory=list)
 
 
 class Pilot:
@@ -107,10 +108,12 @@ class Pilot:
 
     def _watch(self, deadline: float) -> Log:
         states, photos, has_flown, landed = [], [], False, False
+        photo_times = []
         while self._now < deadline and not landed:
             message = self._next()
             if message.get_type() == "CAMERA_FEEDBACK":
                 photos.append((message.lat / 1e7, message.lng / 1e7))
+                photo_times.append(self._now)
             elif message.get_type() == "SIM_STATE":
                 height, velocity = message.alt - self._ground, (message.vn, message.ve, message.vd)
                 if states or np.linalg.norm(velocity) > MOVING:
@@ -124,4 +127,5 @@ class Pilot:
         track = np.array(states)
         launch = track[0, SECONDS]
         track[:, SECONDS] -= launch
-        return Log(track, landed, photos, [(at - launch, text) for at, text in self._texts])
+        texts = [(at - launch, text) for at, text in self._texts]
+        return Log(track, landed, photos, texts, [at - launch for at in photo_times])

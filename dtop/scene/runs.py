@@ -8,8 +8,8 @@ from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats
 from dtop.scene.aircraft import Aircraft
 
-# For the aircraft to settle after a turn. With 3, ArduPlane joins a line too far aside after steep
-# turns; with 5, no nearer. Saved plans are verified against it.
+# For the aircraft to settle after a turn. With more it holds a line better, but has less range.
+# Saved plans are verified against it.
 LEAD_IN_SECONDS = 4
 
 

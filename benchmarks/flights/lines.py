@@ -1,0 +1,50 @@
+"""How well a flight holds its lines, and where it takes its photos along them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from benchmarks.flights.pilot import LAT, LON, SECONDS, Log
+from dtop.model.sortie import Sortie
+from dtop.route import lines_of
+
+MARGIN = 0.5  # seconds; the autopilot decides ten times a second, and reports a photo later
+
+
+class LineFlown(NamedTuple):
+    error: float  # the greatest distance between it and the flight along it
+    photo_gap: float  # its longest part without a photo
+    photos: np.ndarray  # by photo of the flight, whether it was taken along this line
+
+
+def lines_flown(sortie: Sortie, log: Log, planned_seconds: np.ndarray) -> list[LineFlown]:
+    """`planned_seconds` says of each state when the plan is at that place.
+
+    The mission has no say in where a line begins, so one that is cut short has a large error.
+    """
+    plane, runs = sortie.scene.projection, lines_of(sortie.scene, sortie.route)[1]
+    points = plane.to_plane(log.track[:, [LAT, LON]])
+    photos, flown = shapely.points(plane.to_plane(np.reshape(log.photos, (-1, 2)))), []
+    for (visit, stretch), *ends in zip(sortie.lines.items(), *runs[1:], strict=True):
+        ends = np.array(ends)[:, :2]
+        times = _seconds_at(sortie, visit, np.array(stretch[1:]))
+        first, last = np.searchsorted(planned_seconds, times).clip(1, len(points) - 1)
+        line, around = shapely.LineString(ends), shapely.LineString(points[first - 1 : last + 1])
+        error = max(
+            shapely.distance(line, shapely.points(points[first:last])).max(initial=0),
+            shapely.distance(around, shapely.points(ends)).max(),
+        )
+        begin, end = log.track[[first, last], SECONDS] + (-MARGIN, MARGIN)
+        are_own = (begin <= np.array(log.photo_seconds)) & (np.array(log.photo_seconds) <= end)
+        marks = np.sort([0, line.length, *shapely.line_locate_point(line, photos[are_own])])
+        flown.append(LineFlown(float(error), float(np.diff(marks).max()), are_own))
+    return flown
+
+
+def _seconds_at(sortie: Sortie, visit: int, distances: np.ndarray) -> np.ndarray:
+    aircraft = sortie.aircraft
+    before = (
+        sortie.route.launch + aircraft.climb.seconds + aircraft.stays(sortie.stays)[:visit].sum()
+    )
+    return before + (distances + sortie.heights.slant(distances)) / aircraft.cruise_speed
