@@ -1,6 +1,7 @@
 """Lets brute force see which places in the discs a solve has sampled."""
 
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 
@@ -22,16 +23,16 @@ def places_of(stops, poses):
 
 @contextmanager
 def last_sample():
-    """Filled in by each exact search."""
-    places, search = [], stages.GridSolve
+    """The places of the last exact search, and that search."""
+    sample, search = SimpleNamespace(places=None, search=None), stages.GridSolve
 
     def watched(stops, *arguments):
-        places[:] = places_of(stops, arguments[-1])
-        return search(stops, *arguments)
+        sample.places, sample.search = places_of(stops, arguments[-1]), search(stops, *arguments)
+        return sample.search
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(stages, "GridSolve", watched)
-        yield places
+        yield sample
 
 
 @contextmanager

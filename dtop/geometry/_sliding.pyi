@@ -5,8 +5,6 @@ from dtop.base.arrays import Floats
 from dtop.geometry._fences import Fences
 from dtop.scene._flyer import Flyer
 
-def nearest_on_track(flyer: Flyer, poses: Floats, points: Floats) -> Floats: ...
-
 class Slider:
     length: float
     order: list[int]

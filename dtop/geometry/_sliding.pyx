@@ -1,11 +1,11 @@
-"""Shortens one route by moving its poses, and finds where a track comes nearest to a point.
+"""Shortens one route by moving its poses.
 
 Each round tries a few poses near each present one, and takes the shortest chain of them. A leg may
 skip the discs that it passes through, since a pose in each would pin the track where it is.
 """
 
 cimport cython
-from libc.math cimport INFINITY, M_PI, atan2, floor, hypot
+from libc.math cimport INFINITY, hypot
 from libc.stdint cimport uint64_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
@@ -14,6 +14,8 @@ from libcpp.vector cimport vector
 from dtop._dubins cimport Path, Pose, make_pose, poses_of
 from dtop.base._limits cimport Limits
 from dtop.geometry._fences cimport CLEAR, Fences
+from dtop.geometry._nearest cimport Leg, leg_of, nearest, pose_along
+from dtop.geometry._nudges cimport nudged
 from dtop.scene._flyer cimport Flyer
 from dtop.search.local._random cimport uniform
 
@@ -25,7 +27,6 @@ cdef int MOST_SKIPPED = 12  # discs on one leg
 cdef double DEEP = 0.3  # steps
 cdef double SHRINK = 0.8  # of a pose's step, when it stays
 cdef double GROWTH = 1.25  # when it moves
-cdef int SAMPLES = 16, ZOOMS = 6  # of a turn in wind, whose nearest point has no closed form
 cdef double SAME_LENGTH = 1e-12  # share of a length that rounding may add
 
 
@@ -42,120 +43,6 @@ cdef struct Way:
     Pose pose
     double length
     int place, previous
-
-
-cdef struct Approach:
-    double gap, along
-
-
-cdef Approach on_turn_in_wind(
-    Flyer flyer, Pose start, int turn, double length, double x, double y
-) noexcept nogil:
-    cdef Approach best = Approach(INFINITY, 0)
-    cdef double low = 0, high = length, along, gap, step
-    cdef Pose pose
-    cdef int i, _
-    for _ in range(ZOOMS):
-        step = (high - low) / SAMPLES
-        for i in range(SAMPLES + 1):
-            along = low + i * step
-            pose = flyer.advance(start, turn, along)
-            gap = hypot(pose.x - x, pose.y - y)
-            if gap < best.gap:
-                best = Approach(gap, along)
-        low, high = max(best.along - step, 0.0), min(best.along + step, length)
-    return best
-
-
-cdef Approach on_piece(
-    Flyer flyer, Pose start, int turn, double length, double x, double y
-) noexcept nogil:
-    """It may miss the piece's start, which is the end of the one before."""
-    cdef double east = start.east + flyer.drift_x, north = start.north + flyer.drift_y, along
-    x, y = x - start.x, y - start.y
-    if not turn:
-        along = min(max((x * east + y * north) / (east * east + north * north), 0.0), length)
-        return Approach(hypot(x - along * east, y - along * north), along)
-    if flyer.drift_x or flyer.drift_y:
-        return on_turn_in_wind(flyer, start, turn, length, x + start.x, y + start.y)
-    cdef double ahead = x * east + y * north
-    cdef double inward = flyer.radius - turn * (y * east - x * north)
-    along = atan2(ahead, inward)
-    along = flyer.radius * (along + 2 * M_PI * (along < 0))
-    if along <= length:
-        return Approach(abs(hypot(ahead, inward) - flyer.radius), along)
-    cdef Pose end = flyer.advance(start, turn, length)
-    return Approach(hypot(end.x - start.x - x, end.y - start.y - y), length)
-
-
-cdef struct Leg:
-    Path path
-    Pose corners[3]
-
-
-cdef Leg leg_of(Flyer flyer, const Pose* start, const Pose* goal, Path path) noexcept nogil:
-    cdef Leg leg
-    cdef int i
-    leg.path, leg.corners[0] = path, start[0]
-    if path.turn[0] == 0:
-        leg.corners[0] = make_pose(start.x, start.y, atan2(
-            goal.y - start.y - flyer.drift_y * path.length,
-            goal.x - start.x - flyer.drift_x * path.length,
-        ))
-    for i in range(2):
-        leg.corners[i + 1] = flyer.advance(leg.corners[i], path.turn[i], path.piece[i])
-    return leg
-
-
-cdef Approach nearest(
-    Flyer flyer, const Leg* leg, double x, double y, double enough
-) noexcept nogil:
-    """Or the first point found within `enough`."""
-    cdef Approach best = Approach(hypot(leg.corners[0].x - x, leg.corners[0].y - y), 0), own
-    cdef int i, piece
-    for i in range(3):
-        piece = (i + 1) % 3  # the middle one is mostly straight, and quick to try
-        if best.gap > enough and leg.path.piece[piece]:
-            own = on_piece(
-                flyer, leg.corners[piece], leg.path.turn[piece], leg.path.piece[piece], x, y
-            )
-            own.along += (piece > 0) * leg.path.piece[0] + (piece > 1) * leg.path.piece[1]
-            best = own if own.gap < best.gap else best
-    return best
-
-
-cdef Pose pose_along(Flyer flyer, const Leg* leg, double along) noexcept nogil:
-    cdef int piece = 0
-    while piece < 2 and along > leg.path.piece[piece]:
-        along -= leg.path.piece[piece]
-        piece += 1
-    cdef Pose pose = flyer.advance(leg.corners[piece], leg.path.turn[piece], along)
-    return make_pose(pose.x, pose.y, pose.heading - 2 * M_PI * floor(pose.heading / (2 * M_PI)))
-
-
-def nearest_on_track(Flyer flyer, const double[:, :] poses, const double[:, :] points):
-    """By point, a row of (gap, leg, distance along that leg, x, y, heading)."""
-    cdef vector[Pose] track = poses_of(poses)
-    cdef double[:, ::1] rows = np.full((points.shape[0], 6), np.inf)
-    cdef Approach own
-    cdef Leg leg
-    cdef Pose pose
-    cdef Py_ssize_t i, j
-    cdef double x, y
-    with nogil:
-        for i in range(poses.shape[0] - 1):
-            leg = leg_of(flyer, &track[i], &track[i + 1], flyer.path(&track[i], &track[i + 1]))
-            for j in range(points.shape[0]):
-                x, y = points[j, 0], points[j, 1]
-                # Over the ground a leg is less than twice as long as through the air.
-                if hypot(x - track[i].x, y - track[i].y) - 2 * leg.path.length > rows[j, 0]:
-                    continue
-                own = nearest(flyer, &leg, x, y, 0)
-                if own.gap < rows[j, 0]:
-                    pose = pose_along(flyer, &leg, own.along)
-                    rows[j, 0], rows[j, 1], rows[j, 2] = own.gap, i, own.along
-                    rows[j, 3], rows[j, 4], rows[j, 5] = pose.x, pose.y, pose.heading
-    return np.asarray(rows)
 
 
 @cython.final
@@ -209,14 +96,11 @@ cdef class Slider:
                 self.first_way.push_back(self.ways.size())
                 self.follow(self.shortest())
 
-    cdef inline double jitter(self) noexcept nogil:
-        return 2 * uniform(&self.random) - 1
-
     cdef void add_ways(self, int at) noexcept nogil:
         cdef const Place* place = &self.places[at]
-        cdef Pose pose = place.pose
-        cdef double x, y, heading, out, size, ahead, aside, bend
-        cdef int i
+        cdef Pose pose = place.pose, moved
+        cdef double x, y, heading, out
+        cdef int _
         self.ways.push_back(Way(pose, INFINITY, at, -1))
         for heading in self.headings[place.number]:
             self.ways.push_back(Way(make_pose(pose.x, pose.y, heading), INFINITY, at, -1))
@@ -224,19 +108,12 @@ cdef class Slider:
         out = place.radius - hypot(pose.x - place.x, pose.y - place.y)
         if not place.turns or place.is_skipped and out > DEEP * place.step * self.unit:
             return
-        for i in range(FEW_TRIED if place.is_skipped else TRIED):
-            size = place.step * uniform(&self.random)
-            ahead, aside, heading = size * self.jitter(), size * self.jitter(), size * self.jitter()
-            if i % 2:
-                # Most poses are on a turn, and any move but along it would add a whole circle.
-                bend = 1 if self.jitter() > 0 else -1
-                heading = bend * ahead + heading * size
-                aside = bend * ahead * ahead / 2 + aside * size
-            x = pose.x + self.unit * (ahead * pose.east - aside * pose.north) - place.x
-            y = pose.y + self.unit * (ahead * pose.north + aside * pose.east) - place.y
+        for _ in range(FEW_TRIED if place.is_skipped else TRIED):
+            moved = nudged(pose, place.step * uniform(&self.random), self.unit, &self.random)
+            x, y = moved.x - place.x, moved.y - place.y
             out = max(hypot(x, y), place.radius) or 1
-            x, y = place.x + x * place.radius / out, place.y + y * place.radius / out
-            self.ways.push_back(Way(make_pose(x, y, pose.heading + heading), INFINITY, at, -1))
+            moved.x, moved.y = place.x + x * place.radius / out, place.y + y * place.radius / out
+            self.ways.push_back(Way(moved, INFINITY, at, -1))
 
     cdef int shortest(self) noexcept nogil:
         """The last way of the shortest chain."""
@@ -324,7 +201,7 @@ cdef class Slider:
         cdef int at
         cdef double along
         for at in range(one.place + 1, other.place):
-            along = nearest(self.flyer, &leg, self.places[at].x, self.places[at].y, 0).along
+            along = nearest(self.flyer, &leg, self.places[at].x, self.places[at].y, -1).along
             alongs.push_back(pair[double, int](along, skipped.size()))
             skipped.push_back(self.places[at])
             skipped.back().pose = pose_along(self.flyer, &leg, along)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dtop.base import tolerances
-from dtop.base.arrays import Flags, Floats, Selection
+from dtop.base.arrays import Flags, Floats, Indices, Selection
 from dtop.geometry.flights import Flight
 from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
@@ -73,15 +73,16 @@ class Itinerary(NamedTuple):
         allowed = self.aircraft.budget * (1 + tolerances.BUDGET_SLACK / 2)
         return allowed - math.fsum(service) - math.fsum(self.legs)
 
+    def among(self, stops: Flags) -> Flags:
+        """By pose: whether it is a visit to one of these."""
+        return np.append(stops, [False, False])[self.owners]
+
     def on_lines(self) -> Flags:
-        """By leg: whether any of it is of a line, or of its lead-in."""
-        shapes, aircraft = self.stops.shapes, self.aircraft
-        distances = np.append(0, self.legs.cumsum())
-        on_lines = np.zeros(len(distances) - 1, bool)
-        owners = np.array(self.owners)
-        for at in np.flatnonzero((owners >= 0) & shapes.are_lines[owners.clip(0)]).tolist():
-            last = self.poses[at, :2]
-            span = 2 * (last - self.stops.points[owners[at]])
+        """By pose: whether any of the leg from it is of a line, or of its lead-in."""
+        aircraft, distances = self.aircraft, np.append(0, self.legs.cumsum())
+        on_lines = np.zeros(len(distances), bool)
+        for at in np.flatnonzero(self.among(self.stops.shapes.are_lines)).tolist():
+            span = 2 * (self.poses[at, :2] - self.stops.points[self.owners[at]])
             length = aircraft.straight((0, 0), span) * (1 + aircraft.lead_in / np.hypot(*span))
             on_lines[:at] |= distances[1 : at + 1] > distances[at] - length * (1 - 1e-9)
         return on_lines
@@ -100,6 +101,6 @@ class Itinerary(NamedTuple):
     def chosen(self, rows: Selection) -> "Itinerary":
         return self._replace(poses=self.poses[rows], owners=np.array(self.owners)[rows].tolist())
 
-    def with_visit(self, leg: int, stop: int, pose: Floats) -> "Itinerary":
-        owners = [*self.owners[: leg + 1], stop, *self.owners[leg + 1 :]]
-        return self._replace(poses=np.insert(self.poses, leg + 1, pose, axis=0), owners=owners)
+    def with_visits(self, legs: Indices, stops: list[int], poses: Floats) -> "Itinerary":
+        owners = np.insert(self.owners, legs + 1, stops).tolist()
+        return self._replace(poses=np.insert(self.poses, legs + 1, poses, axis=0), owners=owners)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats
-from dtop.geometry._sliding import nearest_on_track
+from dtop.geometry._nearest import nearest_on_track
 from dtop.geometry.flights import Flight
 from dtop.geometry.itinerary import Itinerary
 from dtop.geometry.stops import Stops
@@ -26,33 +26,39 @@ def approaches(itinerary: Itinerary, discs: Sequence[int]) -> Floats:
     return rows
 
 
-def with_passed_discs(stops: Stops, plan: Sequence[Itinerary]) -> list[Itinerary]:
+def with_passed_discs(
+    stops: Stops, plan: Sequence[Itinerary], among: Flags | bool = True
+) -> list[Itinerary]:
     """Those with a service time only while the budget lasts, and never during a line."""
     plan = list(plan)
     for index, own in enumerate(plan):
-        discs = np.flatnonzero(unvisited_discs(stops, plan))
+        discs = np.flatnonzero(unvisited_discs(stops, plan) & among)
         inside = discs[approaches(own, discs.tolist())[:, 0] <= 0]
         stays = stops.service_times[inside]
-        order = np.lexsort((-stops.scores[inside] / np.where(stays, stays, 1), stays > 0))
-        for stop in inside[order].tolist():
-            own = _with_disc(own, stop) or own
-        plan[index] = own if own is plan[index] or own.is_clear() else plan[index]
+        own = _with_discs(own, inside[stays == 0].tolist())
+        staying = inside[stays > 0]
+        for stop in staying[np.argsort(-stops.scores[staying] / stays[stays > 0])].tolist():
+            is_on_line = own.on_lines()[int(approaches(own, [stop])[0, 1])]
+            if not is_on_line and (longer := _with_discs(own, [stop])).spare >= 0:
+                own = longer if longer.is_clear() else own
+        plan[index] = own
     return plan
 
 
 def flights_with_passed_discs(stops: Stops, flights: Sequence[Flight]) -> list[Flight]:
     plan = with_passed_discs(stops, [Itinerary.of(stops, flight) for flight in flights])
-    return [own.flight for own in plan]
+    pairs = zip(plan, flights, strict=True)
+    return [own.flight if own.is_clear() else flight for own, flight in pairs]
 
 
-def _with_disc(itinerary: Itinerary, stop: int) -> Itinerary | None:
-    (gap, leg, _, *pose) = approaches(itinerary, [stop])[0]
-    longer = itinerary.with_visit(int(leg), stop, np.array(pose))
-    added = longer.legs.sum() - itinerary.legs.sum()
-    if gap > 0 or added > tolerances.BUDGET_SLACK * itinerary.legs.sum() or longer.spare < 0:
-        return None
-    if itinerary.stops.service_times[stop] and (
-        itinerary.on_lines()[int(leg)] or not longer.is_clear()
-    ):
-        return None
-    return longer
+def _with_discs(own: Itinerary, discs: list[int]) -> Itinerary:
+    """Rounding may give a leg a whole circle more when it is cut. Such a disc is left out."""
+    rows = approaches(own, discs)
+    order = [i for i in np.lexsort((rows[:, 2], rows[:, 1])).tolist() if rows[i, 0] <= 0]
+    if not order:
+        return own
+    fuller = own.with_visits(rows[order, 1].astype(int), [discs[i] for i in order], rows[order, 3:])
+    if fuller.legs.sum() <= own.legs.sum() * (1 + tolerances.BUDGET_SLACK / 4):
+        return fuller
+    half = len(discs) // 2
+    return _with_discs(_with_discs(own, discs[:half]), discs[half:]) if half else own

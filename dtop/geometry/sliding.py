@@ -24,7 +24,7 @@ class Sliding:
     def __init__(self, stops: Stops, grid: Sequence[float] | None, seed: int) -> None:
         zones = scene_of(stops.problem).zones
         self._stops, self._grid, self._random = stops, grid, np.random.default_rng(seed)
-        self._fences: list[Fences | None] = [
+        self.fences: list[Fences | None] = [
             fences_for(aircraft, zones) if zones else None for aircraft, _ in stops.kinds
         ]
 
@@ -38,7 +38,7 @@ class Sliding:
         headings = [self._headings(itinerary, at) for at in range(len(owners))]
         slider = Slider(
             itinerary.aircraft.flyer,
-            self._fences[itinerary.kind],
+            self.fences[itinerary.kind],
             itinerary.poses,
             np.column_stack([centres, radii]),
             headings,

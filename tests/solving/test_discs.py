@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 
 import dtop
+from dtop.problem import scene_of
 from dtop.solving.discs import rounds, stages
 from tests.generators import (
     OPTIONS,
@@ -49,18 +50,21 @@ def assert_collects_what_it_passes(result):
 
 
 def assert_best_on_its_sample(problem, headings, **keywords):
-    with last_sample() as places:
+    with last_sample() as sample:
         result = dtop.solve(problem, headings=headings, **keywords)
-    expected = best_score(problem, headings, places)
+    expected = best_score(problem, headings, sample.places)
     if expected is None and not result.routes:
         assert result.status == "infeasible"
         return
     assert result.status == "optimal"
     assert result.score == result.bound
-    if places:
-        assert result.score == pytest.approx(expected, rel=1e-12)
-    else:  # it has every target that is in range, and needed no proof
-        assert result.score >= (expected or 0) - 1e-9
+    assert result.score >= (expected or 0) - 1e-9
+    # A plan with all that is in range needs no search. Only lines and zones let one pass the graph.
+    has_all = result.score == pytest.approx(problem.scores[scene_of(problem).in_range].sum())
+    if sample.search and expected is not None:
+        assert sample.search.outcome().bound == pytest.approx(expected, rel=1e-12)
+        if not (has_all or problem.keep_out or isinstance(problem.targets, tuple)):
+            assert result.score == pytest.approx(expected, rel=1e-12)
     assert result.score >= (best_score(replace(problem, sensing_radius=None), headings) or 0) - 1e-9
     assert_collects_what_it_passes(result)
 

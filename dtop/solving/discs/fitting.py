@@ -1,22 +1,22 @@
-"""Makes the most of a plan from a graph: slides it, cuts it to its budgets, and fills it up."""
+"""Makes the most of a plan from a graph: slides it, and weaves it through more discs."""
 
-import math
 import threading
 from collections import deque
 from collections.abc import Sequence
-
-import numpy as np
+from random import Random
 
 from dtop.base._limits import Limits
 from dtop.geometry.flights import Flight
 from dtop.geometry.itinerary import Itinerary
-from dtop.geometry.passing import approaches, unvisited_discs, with_passed_discs
+from dtop.geometry.passing import with_passed_discs
 from dtop.geometry.sliding import QUICK, THOROUGH, Sliding
 from dtop.geometry.stops import Stops
+from dtop.geometry.weaving import woven
 from dtop.search.graph import Column, Plan, score_if_whole
 
-NEARLY_BEST = 0.97  # share of the best score from which a plan is filled up, and started from
-NEAR_MISSES = 4  # discs that are tried before a flight counts as full
+NEARLY_BEST = 0.97  # share of the best score from which a plan is started from
+MOVES_PER_VISIT = 1000
+HEAT = 0.1  # mean scores; each run has its own, near this
 
 
 class Fitter:
@@ -24,7 +24,7 @@ class Fitter:
 
     def __init__(self, stops: Stops, grid: Sequence[float] | None, seed: int) -> None:
         self._stops, self._sliding = stops, Sliding(stops, grid, seed)
-        self._lock = threading.Lock()
+        self._lock, self._random = threading.Lock(), Random(seed)
         self.best: Sequence[Itinerary] = ()  # replaced, never changed
         self.promising: deque[Sequence[Itinerary]] = deque(maxlen=4)
 
@@ -49,74 +49,36 @@ class Fitter:
     def _rank(self, plan: Sequence[Itinerary]) -> tuple[float, float]:
         return self.score_of(plan), -sum(own.legs.sum() for own in plan)
 
+    def offer_flights(self, flights: Sequence[Flight]) -> list[Itinerary]:
+        return self._offer_what_fits([Itinerary.of(self._stops, flight) for flight in flights])
+
     def fit(self, flights: Sequence[Flight], limits: Limits) -> None:
         """They may be too long."""
-        plan = [Itinerary.of(self._stops, flight) for flight in flights]
-        if all(own.spare >= 0 for own in plan):
-            self.offer(plan := with_passed_discs(self._stops, plan))
-        cut = (self._cut_to_fit(self._sliding.slid(own, QUICK, limits), limits) for own in plan)
-        self.offer(plan := with_passed_discs(self._stops, [own for own in cut if own]))
+        plan = self.offer_flights(flights)
+        plan = self._offer_what_fits([self._sliding.slid(own, QUICK, limits) for own in plan])
+        self.weave(plan, limits)
+
+    def weave(self, start: Sequence[Itinerary] | None, limits: Limits) -> None:
+        """Each flight in turn, of this plan or else of the best."""
+        plan, draw = list(self.best if start is None else start), self._random
+        for index, own in enumerate(plan):
+            moves, heat = MOVES_PER_VISIT * len(own.visits), HEAT * 2 ** draw.uniform(-1.5, 2)
+            fences, seed = self._sliding.fences[own.kind], draw.getrandbits(64)
+            plan[index] = woven(plan, index, fences, moves, heat, seed, limits) or own
+            plan = self._offer_what_fits(plan)
+            limits.check()
         if self.score_of(plan) >= NEARLY_BEST * self.score:
-            self.promising.append(self.filled(plan, limits))
+            plan = self._offer_what_fits([self._sliding.slid(own, QUICK, limits) for own in plan])
+            self.promising.append([own for own in plan if own.spare >= 0])
 
-    def filled(self, plan: Sequence[Itinerary], limits: Limits) -> list[Itinerary]:
-        plan = list(plan)
-        for index in range(len(plan)):
-            fuller: Itinerary | None = plan[index]
-            while fuller:
-                plan[index] = self._sliding.slid(fuller, THOROUGH, limits)
-                self.offer(plan := with_passed_discs(self._stops, plan))
-                fuller = self._with_near_miss(plan, index, limits)
+    def shorten(self, limits: Limits) -> None:
+        self._offer_what_fits([self._sliding.slid(own, THOROUGH, limits) for own in self.best])
+
+    def _offer_what_fits(self, plan: Sequence[Itinerary]) -> list[Itinerary]:
+        """Gives the plan with the discs that it passes."""
+        plan = with_passed_discs(self._stops, plan)
+        self.offer([own for own in plan if own.spare >= 0])
         return plan
-
-    def _cut_to_fit(self, own: Itinerary, limits: Limits) -> Itinerary | None:
-        if -0.02 * own.aircraft.budget < own.spare < 0:
-            own = self._sliding.slid(own, THOROUGH, limits)
-        while own.spare < 0:
-            if not (shorter := self._without_worst(own)):
-                return None
-            own = self._sliding.slid(shorter, QUICK, limits)
-        return own
-
-    def _without_worst(self, own: Itinerary) -> Itinerary | None:
-        """The point or the disc that is worth least for how sharply the track turns to reach it."""
-        stops, owners, poses = self._stops, np.array(own.owners), own.poses
-        at = np.flatnonzero(owners >= 0)
-        at = at[~(stops.required | stops.shapes.are_lines)[owners[at]]]
-        if not len(at) or len(own.visits) == 1:
-            return None
-        before, after = poses[at - 1], poses[np.minimum(at + 1, len(poses) - 1)]
-        legs, aircraft = np.append(own.legs, 0), own.aircraft
-        saved = legs[at - 1] + legs[at] - aircraft.straight(before[:, :2], after[:, :2])
-        radii = stops.shapes.radii[owners[at]]
-        is_inside = np.hypot(*(poses[at, :2] - stops.points[owners[at]]).T) < 0.99 * radii
-        saved = saved * ~is_inside + aircraft.service(stops.service_times[owners[at]])
-        saved = np.maximum(saved, 1e-9 * aircraft.budget)
-        worst = at[(stops.scores[owners[at]] / saved).argmin()]
-        return own.chosen(np.arange(len(poses)) != worst)
-
-    def _with_near_miss(
-        self, plan: Sequence[Itinerary], index: int, limits: Limits
-    ) -> Itinerary | None:
-        stops, own = self._stops, plan[index]
-        discs = np.flatnonzero(unvisited_discs(stops, plan))
-        rows = approaches(own, discs.tolist())
-        gaps, legs = rows[:, 0].clip(0), rows[:, 1].astype(int)
-        # A bump of this height in a leg of this length.
-        span = np.maximum(own.legs[legs], 2 * own.aircraft.turn_radius + gaps)
-        costs = np.hypot(span, 2 * gaps) - span + own.aircraft.service(stops.service_times[discs])
-        hopeful = np.flatnonzero((costs <= 2 * own.spare) & ~own.on_lines()[legs])
-        order = np.argsort(costs[hopeful] / np.maximum(stops.scores[discs[hopeful]], math.ulp(1)))
-        for i in hopeful[order[:NEAR_MISSES]].tolist():
-            pose, centre = rows[i, 3:].copy(), stops.points[discs[i]]
-            radius = stops.shapes.radii[discs[i]]
-            pose[:2] = centre + (pose[:2] - centre) * radius / max(
-                math.dist(pose[:2], centre), radius
-            )
-            fuller = self._sliding.slid(own.with_visit(legs[i], int(discs[i]), pose), QUICK, limits)
-            if fuller.spare >= 0 and fuller.is_clear():
-                return fuller
-        return None
 
 
 def columns_of(plan: Sequence[Itinerary]) -> Plan:

@@ -7,9 +7,8 @@ from itertools import cycle
 
 import numpy as np
 
-from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
-from dtop.geometry.discs import at_depots, on_rims
+from dtop.geometry.discs import at_depots, on_rims, rim_places
 from dtop.geometry.itinerary import Itinerary
 from dtop.geometry.layout import Layout
 from dtop.geometry.passing import approaches
@@ -24,15 +23,17 @@ from dtop.solving.settings import heading_grid
 from dtop.solving.supervisor import Supervisor
 
 # Sliding shortens a route, so one that is too long on the sample may still fit.
-STRETCHES = (1.0, 1.03, 1.0, 1.06, 1.015)
+STRETCHES = (1.0, 1.03, 1.15, 1.0, 1.08)
 RIM_PLACES = 8
 RIM_TURN = 5  # of its points from round to round, so that each place has its turn
 FRESH_EVERY = 3  # rounds; such a one starts from no known plan
 CENTRE_HEADINGS = 4  # a centre is seldom the best place, so a few do there
 FREE_GRID = 12  # headings at a point, when all are allowed
-PLANS_FITTED = 4
-WORK_PER_PAIR = 30_000  # of stops, up to a hundred
-STOPS_PER_ROUND, MOST_ROUNDS = 6, 10  # that may bring no gain, before the search has stalled
+PLANS_FITTED, BEST_WOVEN = 2, 2  # in each round
+GROWING_ROUNDS = 5  # until a round has all its work
+WORK_PER_PAIR = 15_000  # of stops, up to a hundred
+# Rounds that may bring no gain, before the search has stalled.
+FEWEST_ROUNDS, STOPS_PER_ROUND, MOST_ROUNDS = 4, 8, 10
 NEAR = 1.0  # turn radii from a rim, within which a disc gets a pose beside a good flight
 
 
@@ -52,7 +53,7 @@ class Rounds:
     def have_stalled(self) -> bool:
         if self._fitter.score > self._last_gain[0]:
             self._last_gain = self._fitter.score, self.done
-        patience = min(1 + len(self._stops) // STOPS_PER_ROUND, MOST_ROUNDS)
+        patience = min(FEWEST_ROUNDS + len(self._stops) // STOPS_PER_ROUND, MOST_ROUNDS)
         return self.done - self._last_gain[1] >= patience
 
     def start_from(self, routes: Sequence[Route]) -> None:
@@ -75,30 +76,31 @@ class Rounds:
         self._earlier = rows[is_inside & (shapes.are_discs | (self._grid is None))]
 
     def run(self, supervisor: Supervisor) -> bool:
-        """Say whether the sample had any plan to find."""
+        """Say whether another round may find a plan."""
         supervisor.begin_stage()
         self.done += 1
-        layout = supervisor.call(partial(self._layout, supervisor))
+        layout, fitter = supervisor.call(partial(self._layout, supervisor)), self._fitter
         if layout.instance is None:
-            return False
+            return self.done % 2 == 1
         context = supervisor.context(layout.instance)
-        runner = Runner(context, seed=self._seed + self.done, max_work=self._work, proving=False)
-        fitter = self._fitter
+        work = self._work * min(self.done / GROWING_ROUNDS, 1) ** 2
+        runner = Runner(context, seed=self._seed + self.done, max_work=work, proving=False)
         if self.done % FRESH_EVERY:
             supervisor.call(partial(self._start, layout, runner))
         try:
             supervisor.search(runner)
         finally:
-            found = layout.fly(context.incumbent.routes)
-            fitter.offer([Itinerary.of(self._stops, flight) for flight in found])
+            fitter.offer_flights(layout.fly(context.incumbent.routes))
         supervisor.begin_stage()
-        plans = iter([*dict.fromkeys(map(tuple, runner.good_plans))][:PLANS_FITTED])
+        limits, plans = supervisor.limits, [*dict.fromkeys(map(tuple, runner.good_plans))]
+        fits = [partial(fitter.fit, layout.fly(plan)) for plan in plans[:PLANS_FITTED]]
+        jobs = iter([*fits, *[partial(fitter.weave, None)] * BEST_WOVEN])
 
-        def fit(limits: Limits = supervisor.limits) -> None:
-            for plan in plans:
-                fitter.fit(layout.fly(plan), limits)
+        def do_jobs() -> None:
+            for job in jobs:
+                job(limits)
 
-        supervisor.call(partial(supervisor.both, fit, fit))
+        supervisor.call(partial(supervisor.both, do_jobs, do_jobs))
         return True
 
     def _start(self, layout: Layout, runner: Runner) -> None:
@@ -113,15 +115,21 @@ class Rounds:
         return Layout(self._stops, poses, supervisor.limits, stretch, supervisor.both)
 
     def _poses(self, kind: int) -> Poses:
+        """Every other round has no rims, which makes it quick. The first is one of those."""
         stops, aircraft = self._stops, self._stops.kinds[kind].aircraft
         grid = np.array(self._grid or heading_grid(FREE_GRID))
         centres = Poses.on_grid(len(stops), grid.tolist())
-        kept = ~stops.shapes.are_discs[centres.owner]
-        kept |= np.arange(len(kept)) % len(grid) % math.ceil(len(grid) / CENTRE_HEADINGS) == 0
+        kept, rims = np.ones(len(centres.owner), bool), np.zeros((0, 4))
+        if self.done % 2 == 0:
+            kept = ~stops.shapes.are_discs[centres.owner]
+            kept |= np.arange(len(kept)) % len(grid) % math.ceil(len(grid) / CENTRE_HEADINGS) == 0
+            rims = on_rims(
+                stops, aircraft, min(rim_places(stops), RIM_PLACES), RIM_TURN * (self.done // 2 - 1)
+            )
         plans = (self._fitter.best, *self._fitter.promising)
         rows = [
             np.column_stack([centres.owner, stops.points[centres.owner], centres.headings])[kept],
-            on_rims(stops, aircraft, RIM_PLACES, RIM_TURN * (self.done - 1)),
+            rims,
             self._earlier,
             at_depots(stops, aircraft, grid.tolist()),
             *(poses_along(own) for plan in plans for own in plan if own.kind == kind),

@@ -11,7 +11,6 @@ from dtop.geometry.discs import sampled_poses
 from dtop.geometry.flights import Flight, routes_of
 from dtop.geometry.itinerary import Itinerary
 from dtop.geometry.layout import Graphs
-from dtop.geometry.passing import with_passed_discs
 from dtop.geometry.stops import Stops
 from dtop.model.plan import CONTINUOUS, Progress, Status
 from dtop.route import Route
@@ -26,7 +25,7 @@ from dtop.solving.settings import Settings
 from dtop.solving.supervisor import Supervisor
 from dtop.solving.timetable import Timetable
 
-FIRST_SHARE, BOUND_SHARE = 0.4, 0.75  # of the time limit, by which the first two stages end
+FIRST_SHARE, BOUND_SHARE = 0.6, 0.85  # of the time limit, by which the first two stages end
 CELLS = (1, 8, 16, 32, 64, 128)  # of each rim, in one relaxation after another
 MOST_CELLS = 3000  # of all rims
 
@@ -67,6 +66,8 @@ class DiscSolve:
                 break
         if timetable.status is Status.TIME_LIMIT:
             timetable.run(1, partial(self._improve, is_endless=True))
+        if not self._is_paper and self._fitter.score >= self._outcome.bound:
+            timetable.run(1, lambda own: own.call(partial(fitter.shorten, own.limits)))
 
     def _routes(self) -> tuple[Route, ...]:
         return routes_of(self._stops, [own.flight for own in self._fitter.best])
@@ -92,8 +93,9 @@ class DiscSolve:
         return self._timetable.status is Status.GAP_LIMIT and not self._is_over()
 
     def _improve(self, supervisor: Supervisor, *, is_endless: bool = False) -> None:
-        while (is_endless or not self._rounds.have_stalled) and not self._is_over():
-            if self._is_paper or not self._rounds.run(supervisor):
+        rounds = self._rounds
+        while not rounds.done or ((is_endless or not rounds.have_stalled) and not self._is_over()):
+            if self._is_paper or not rounds.run(supervisor):
                 return
 
     def _bound_sampled(self, start: Sequence[Route]) -> float:
@@ -110,14 +112,17 @@ class DiscSolve:
         if (flights := outcome.flights) is not None:
             score = score_if_whole(stops.scores, stops.required, [own.column for own in flights])
             outcome = outcome.checked_against(score, math.fsum(stops.scores))
-        self._outcome = replace(outcome, bound=-1) if outcome.proven and score < 0 else outcome
+        # The graph lacks a plan that collects discs during a line, or has its own way round a zone.
+        known = self._fitter.score
+        bound = max(-1 if outcome.proven and score < 0 else outcome.bound, known)
+        self._outcome = replace(outcome, bound=bound, root_bound=max(outcome.root_bound, bound))
         self._take(flights or ())
-        return score
+        return max(score, known)
 
     def _take(self, flights: Sequence[Flight]) -> None:
-        fitter, plan = self._fitter, [Itinerary.of(self._stops, own) for own in flights]
-        fitter.take(plan)
-        fitter.offer(with_passed_discs(self._stops, plan))
+        fitter = self._fitter
+        fitter.take([Itinerary.of(self._stops, own) for own in flights])
+        fitter.offer_flights(flights)
         if not self._is_paper:
             self._timetable.run(1, lambda own: own.call(partial(fitter.fit, flights, own.limits)))
 

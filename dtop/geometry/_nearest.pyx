@@ -1,0 +1,120 @@
+"""Where a leg comes nearest to a point."""
+
+from libc.math cimport INFINITY, M_PI, atan2, floor
+from libcpp.vector cimport vector
+
+from dtop._dubins cimport make_pose, poses_of
+
+import numpy as np
+
+cdef int SAMPLES = 16, ZOOMS = 6  # of a turn in wind, whose nearest point has no closed form
+
+
+cdef Approach on_turn_in_wind(
+    Flyer flyer, Pose start, int turn, double length, double x, double y, double enough
+) noexcept nogil:
+    cdef Approach best = Approach(INFINITY, 0)
+    cdef double low = 0, high = length, along, gap, step
+    cdef Pose pose
+    cdef int i, _
+    for _ in range(ZOOMS):
+        step = (high - low) / SAMPLES
+        for i in range(SAMPLES + 1):
+            along = low + i * step
+            pose = flyer.advance(start, turn, along)
+            gap = norm(pose.x - x, pose.y - y)
+            if gap < best.gap:
+                best = Approach(gap, along)
+        if best.gap <= enough or 0 <= enough < best.gap - step:
+            break
+        low, high = max(best.along - step, 0.0), min(best.along + step, length)
+    return best
+
+
+cdef Approach on_piece(
+    Flyer flyer, Pose start, int turn, double length, double x, double y, double enough
+) noexcept nogil:
+    """It may miss the piece's start, which is the end of the one before."""
+    cdef double east = start.east + flyer.drift_x, north = start.north + flyer.drift_y, along
+    x, y = x - start.x, y - start.y
+    if not turn:
+        along = min(max((x * east + y * north) / (east * east + north * north), 0.0), length)
+        return Approach(norm(x - along * east, y - along * north), along)
+    if flyer.drift_x or flyer.drift_y:
+        return on_turn_in_wind(flyer, start, turn, length, x + start.x, y + start.y, enough)
+    cdef double ahead = x * east + y * north
+    cdef double inward = flyer.radius - turn * (y * east - x * north)
+    cdef double gap = abs(norm(ahead, inward) - flyer.radius)
+    if 0 <= enough < gap:
+        return Approach(gap, 0)
+    along = atan2(ahead, inward)
+    along = flyer.radius * (along + 2 * M_PI * (along < 0))
+    if along <= length:
+        return Approach(gap, along)
+    cdef Pose end = flyer.advance(start, turn, length)
+    return Approach(norm(end.x - start.x - x, end.y - start.y - y), length)
+
+
+cdef Leg leg_of(Flyer flyer, const Pose* start, const Pose* goal, Path path) noexcept nogil:
+    cdef Leg leg
+    cdef int i
+    leg.path, leg.corners[0] = path, start[0]
+    if path.turn[0] == 0:
+        leg.corners[0] = make_pose(start.x, start.y, atan2(
+            goal.y - start.y - flyer.drift_y * path.length,
+            goal.x - start.x - flyer.drift_x * path.length,
+        ))
+    for i in range(2):
+        leg.corners[i + 1] = flyer.advance(leg.corners[i], path.turn[i], path.piece[i])
+    return leg
+
+
+cdef Approach nearest(
+    Flyer flyer, const Leg* leg, double x, double y, double enough
+) noexcept nogil:
+    """Unless `enough` is negative, the gap only says whether the leg comes within that."""
+    cdef Approach best = Approach(norm(leg.corners[0].x - x, leg.corners[0].y - y), 0), own
+    cdef int i, piece, turn
+    cdef double length
+    for i in range(3):
+        piece = (i + 1) % 3  # the middle one is mostly straight, and quick to try
+        if best.gap > enough and leg.path.piece[piece]:
+            turn, length = leg.path.turn[piece], leg.path.piece[piece]
+            own = on_piece(flyer, leg.corners[piece], turn, length, x, y, enough)
+            own.along += (piece > 0) * leg.path.piece[0] + (piece > 1) * leg.path.piece[1]
+            best = own if own.gap < best.gap else best
+    return best
+
+
+cdef Pose pose_along(Flyer flyer, const Leg* leg, double along) noexcept nogil:
+    cdef int piece = 0
+    while piece < 2 and along > leg.path.piece[piece]:
+        along -= leg.path.piece[piece]
+        piece += 1
+    cdef Pose pose = flyer.advance(leg.corners[piece], leg.path.turn[piece], along)
+    return make_pose(pose.x, pose.y, pose.heading - 2 * M_PI * floor(pose.heading / (2 * M_PI)))
+
+
+def nearest_on_track(Flyer flyer, const double[:, :] poses, const double[:, :] points):
+    """By point, a row of (gap, leg, distance along that leg, x, y, heading)."""
+    cdef vector[Pose] track = poses_of(poses)
+    cdef double[:, ::1] rows = np.full((points.shape[0], 6), np.inf)
+    cdef Approach own
+    cdef Leg leg
+    cdef Pose pose
+    cdef Py_ssize_t i, j
+    cdef double x, y
+    with nogil:
+        for i in range(poses.shape[0] - 1):
+            leg = leg_of(flyer, &track[i], &track[i + 1], flyer.path(&track[i], &track[i + 1]))
+            for j in range(points.shape[0]):
+                x, y = points[j, 0], points[j, 1]
+                # Over the ground a leg is less than twice as long as through the air.
+                if norm(x - track[i].x, y - track[i].y) - 2 * leg.path.length > rows[j, 0]:
+                    continue
+                own = nearest(flyer, &leg, x, y, -1)
+                if own.gap < rows[j, 0]:
+                    pose = pose_along(flyer, &leg, own.along)
+                    rows[j, 0], rows[j, 1], rows[j, 2] = own.gap, i, own.along
+                    rows[j, 3], rows[j, 4], rows[j, 5] = pose.x, pose.y, pose.heading
+    return np.asarray(rows)
