@@ -42,11 +42,13 @@ def check_lines(problem: Problem, route: Route) -> None:
     size = np.abs(sortie.track.poses[:, :2]).max() + aircraft.turn_radius + sortie.track.length
     allowed = 10 * tolerances.SNAP_PER_RADIUS * size / (1 - aircraft.wind_share)
     allowed += 1000 * tolerances.IN_LINE * bool(sortie.scene.projection)
-    for visit, lead_in, entry in zip(visits, runs.lead_ins, runs.entries, strict=True):
+    lead_ins, entries, _ = np.transpose(list(stretches.values()))
+    misses = _misses(sortie, entries, runs.entries), _misses(sortie, lead_ins, runs.lead_ins)
+    for visit, at_entry, at_lead_in in zip(visits, *misses, strict=True):
         stretch, target = stretches[visit], route.targets[visit]
-        if _miss(sortie, stretch.entry, entry) > allowed:
+        if at_entry > allowed:
             raise InvalidPlan(f"the line that is target {target} is not flown from end to end")
-        if _miss(sortie, stretch.lead_in, lead_in) > allowed:
+        if at_lead_in > allowed:
             raise InvalidPlan(f"the line that is target {target} lacks its straight lead-in")
         if (other := _visit_during(sortie, visit, stretch[:2], allowed)) is not None:
             raise InvalidPlan(f"target {other} is visited during the line that is target {target}")
@@ -56,9 +58,11 @@ def _rounding(scene: Scene) -> float:
     return SAME_PLACE if scene.projection else 0
 
 
-def _miss(sortie: Sortie, distance: float, pose: Floats) -> float:
-    (found,) = sortie.track.at(np.array([max(distance, 0)]))
-    return float(np.hypot(*(found - pose)[:2]) - min(distance, 0))
+def _misses(sortie: Sortie, distances: Floats, poses: Floats) -> Floats:
+    """How far the track is from each pose, at its distance. In a damaged plan those may fall."""
+    order = np.argsort(distances)
+    found = sortie.track.at(distances[order].clip(0))[order.argsort()]
+    return np.asarray(np.hypot(*(found - poses)[:, :2].T) - distances.clip(max=0))
 
 
 def _visit_during(
