@@ -10,6 +10,7 @@ from pyproj import Transformer
 from scipy.spatial import KDTree
 
 from benchmarks.flights.uploads import read_upload
+from dtop.scene.statement import stated_ends
 from tests.rasters import plane_of, rasterio
 
 STEP = 5
@@ -143,8 +144,11 @@ def check_missions(result, paths, ground):
         assert flown.slopes.max() <= flight.climb_angle
         assert -flown.slopes.min() <= max(flight.descent_angle, flight.glide_slope) + 0.01
         assert max(flown.air_length, speed * flown.seconds[-1]) <= budget
-        targets = shapely.points(plane_points(problem.start, problem.targets[list(route.targets)]))
-        assert shapely.distance(line, targets).max() < 0.1
+        for target in route.targets:
+            ends = plane_points(problem.start, stated_ends(problem)[target])
+            is_disc = problem.sensing_radius is not None and not np.ptp(ends, axis=0).any()
+            misses = shapely.distance(line, shapely.points(np.linspace(*ends, 20)))
+            assert misses.max() < 0.1 + (problem.sensing_radius[target] if is_disc else 0)
         for ring in problem.keep_out:
             zone = shapely.Polygon(plane_points(problem.start, ring))
             assert zone.distance(line) >= problem.clearance
