@@ -7,6 +7,7 @@ import click
 from dtop.base.wording import amount, counted
 from dtop.cli import exits, options, values
 from dtop.cli.outputs import Outputs
+from dtop.model.plan import Status
 from dtop.model.verification import verify
 from dtop.readers.saved_plan import load
 
@@ -17,10 +18,13 @@ def verify_command(plan: Path) -> None:
     """Fly the routes of a saved PLAN again, and check every rule."""
     result = load(plan)
     verify(result)
-    if result.problem.required and not result.routes:
+    is_cover = result.least_flights is not None
+    is_wanted = result.status is not Status.OPTIMAL if is_cover else result.problem.required
+    if is_wanted and not result.routes:
         click.echo(f"No plan: the status is {result.status}.")
         raise click.exceptions.Exit(exits.FAILED)
-    click.echo(f"Valid plan: {counted(len(result.routes), 'route')}, score {amount(result.score)}.")
+    routes = counted(len(result.routes), "flight" if is_cover else "route")
+    click.echo(f"Valid plan: {routes}, score {amount(result.score)}.")
 
 
 @click.command("plot")
