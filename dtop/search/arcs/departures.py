@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import squareform
 
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags, Floats, Indices
@@ -19,6 +17,7 @@ from dtop.search.arcs.pricing import Pricing
 from dtop.search.arcs.relaxation import LEAST_ITERATIONS, SLICE
 from dtop.search.arcs.simplex import Ended
 from dtop.search.arcs.solution import Arcs, Solution
+from dtop.search.clusters import clusters_apart
 from dtop.search.graph import Graph, Instance
 from dtop.search.lp import LpFailure
 
@@ -26,9 +25,6 @@ COST = 1024.0  # of a departure, as the search's scores are scaled
 ROUNDING = 1e-7  # routes
 # Cutting stops once so many rounds have gained less than this share of the way to the next route.
 PATIENCE, LEAST_GAIN = 3, 0.1
-APART = 1.3  # times its own widest gap, from which a cluster counts as set apart
-MOST_CLUSTERED = 3000  # targets
-MOST_CLUSTERS = 60
 
 
 class Departures:
@@ -44,9 +40,8 @@ class Departures:
         """Each is proven, and none is under the one before."""
         whole = _Lp(self._network, self._network.visit_limits, self._limits)
         yield from whole.solve()
-        clusters = (
-            _clusters(self._network.instance.graphs[0], self._wanted) if self._is_metric else []
-        )
+        graph = self._network.instance.graphs[0]
+        clusters = clusters_apart(graph, self._wanted) if self._is_metric else []
         while whole.solution and (cuts := [*self._entered(whole.solution, clusters)]):
             whole.model.add_forms(cuts)
             yield from whole.solve()
@@ -130,23 +125,3 @@ class _Lp:
             self._limits.check()
             ended = simplex.run(LEAST_ITERATIONS + SLICE // simplex.iteration_work)
         return ended
-
-
-def _clusters(graph: Graph, wanted: Flags) -> list[Indices]:
-    """By single linkage: the sets that are most set apart from the rest, such as fields."""
-    targets = np.flatnonzero(wanted).astype(np.intc)
-    if not 2 < len(targets) <= MOST_CLUSTERED:
-        return []
-    halves = graph.own_lengths[targets] / 2
-    gaps = (graph.least_legs[np.ix_(targets, targets)] - halves[:, None] - halves).clip(0)
-    members, widest, found = [*targets[:, None]], [0.0] * len(targets), []
-    for one, other, gap, _ in linkage(squareform(gaps, checks=False), "single").tolist():
-        parts = int(one), int(other)
-        found += [
-            (gap - widest[part], members[part])
-            for part in parts
-            if len(members[part]) > 1 and gap > APART * widest[part]
-        ]
-        members.append(np.sort(np.concatenate([members[part] for part in parts])))
-        widest.append(gap)
-    return [cluster for _, cluster in sorted(found, key=lambda own: -own[0])[:MOST_CLUSTERS]]
