@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.geometry.itinerary import Itinerary
+from dtop.geometry.passing import approaches
 from dtop.geometry.poses import Poses, depot_rows
 from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
@@ -14,6 +16,7 @@ from dtop.scene.shapes import RIM, RIM_POINTS
 
 # By the most discs; with more, four. More places give better plans, on a larger graph.
 RIM_PLACES = {40: 12, 300: 8}
+NEAR = 1.0  # turn radii from a rim, within which a disc gets a pose beside a good flight
 
 
 def rim_places(stops: Stops) -> int:
@@ -21,18 +24,18 @@ def rim_places(stops: Stops) -> int:
     return next((places for most, places in RIM_PLACES.items() if discs <= most), 4)
 
 
-def sampled_poses(stops: Stops, grid: Sequence[float]) -> list[Poses]:
-    """By kind: each stop's own point on the grid, and the rims of the discs."""
-    centres = Poses.on_grid(len(stops), grid)
+def sampled_poses(
+    stops: Stops, grid: Sequence[float], flown: Sequence[Itinerary] = ()
+) -> list[Poses]:
+    """By kind: each stop's own point on the grid, the rims, and the places along these flights."""
+    centres, poses = Poses.on_grid(len(stops), grid), []
     if not stops.shapes.are_discs.any():
         return [centres] * len(stops.kinds)
-    return [
-        centres.with_others(
-            stops.points,
-            np.vstack([on_rims(stops, own, rim_places(stops)), at_depots(stops, own, grid)]),
-        )
-        for own, _ in stops.kinds
-    ]
+    for kind, (aircraft, _) in enumerate(stops.kinds):
+        rows = [on_rims(stops, aircraft, rim_places(stops)), at_depots(stops, aircraft, grid)]
+        rows += [poses_along(own) for own in flown if own.kind == kind]
+        poses.append(centres.with_others(stops.points, np.vstack(rows)))
+    return poses
 
 
 def on_rims(stops: Stops, aircraft: Aircraft, count: int, turn: int = 0) -> Floats:
@@ -70,3 +73,19 @@ def at_depots(stops: Stops, aircraft: Aircraft, grid: Sequence[float]) -> Floats
             discs = np.flatnonzero(is_inside & stops.shapes.are_discs)
             rows.append(np.c_[discs.repeat(len(poses)), np.tile(poses, (len(discs), 1))])
     return np.vstack(rows)
+
+
+def poses_along(own: Itinerary) -> Floats:
+    """Rows of (stop, x, y, heading): those of its visits, and the nearest in each disc near it."""
+    stops, owners = own.stops, np.array(own.owners)
+    others = np.setdiff1d(np.flatnonzero(stops.shapes.are_discs), owners)
+    rows, radii = approaches(own, others.tolist()), stops.shapes.radii[others]
+    offsets = rows[:, 3:5] - stops.points[others]
+    places = (
+        stops.points[others] + offsets * (radii / np.maximum(np.hypot(*offsets.T), radii))[:, None]
+    )
+    near = np.column_stack([others, places, rows[:, 5]])
+    visits = np.column_stack([owners, own.poses])[owners >= 0]
+    return np.vstack(
+        [visits, near[rows[:, 0] <= NEAR * np.maximum(own.aircraft.turn_radius, radii)]]
+    )

@@ -75,7 +75,7 @@ class Itinerary(NamedTuple):
 
     def among(self, stops: Flags) -> Flags:
         """By pose: whether it is a visit to one of these."""
-        return np.append(stops, [False, False])[self.owners]
+        return np.append(stops, False)[np.maximum(self.owners, -1)]
 
     def on_lines(self) -> Flags:
         """By pose: whether any of the leg from it is of a line, or of its lead-in."""
@@ -100,6 +100,15 @@ class Itinerary(NamedTuple):
 
     def chosen(self, rows: Selection) -> "Itinerary":
         return self._replace(poses=self.poses[rows], owners=np.array(self.owners)[rows].tolist())
+
+    def without(self, stops: Flags) -> "Itinerary":
+        """The same track, on which these are only passed."""
+        return self._replace(owners=np.where(self.among(stops), PASSED, self.owners).tolist())
+
+    def trimmed(self) -> "Itinerary":
+        """With no end, a flight stops at its last visit."""
+        last = max(at for at, owner in enumerate(self.owners) if owner != PASSED)
+        return self.chosen(list(range(last + 1)))
 
     def with_visits(self, legs: Indices, stops: list[int], poses: Floats) -> "Itinerary":
         owners = np.insert(self.owners, legs + 1, stops).tolist()

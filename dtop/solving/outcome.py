@@ -13,6 +13,15 @@ from dtop.route import Route
 from dtop.search.runner import Runner
 
 
+def warn_of_false_bound(fault: str) -> None:
+    warnings.warn(
+        f"internal error: the bound {fault}, so the proof is discarded. The plan is sound. "
+        "Please report this, with the problem",
+        RuntimeWarning,
+        stacklevel=1,
+    )
+
+
 @dataclass
 class Effort:
     nodes: int = 0
@@ -65,12 +74,7 @@ class Outcome:
         """
         least, rounding = min(self.bound, self.root_bound), tolerances.SCORE_ROUNDING * all_scores
         if self.flights is not None and least < score - rounding:
-            warnings.warn(
-                f"internal error: the bound {least} is under the score {score} of a plan, so the "
-                "proof is discarded. The plan is sound. Please report this, with the problem",
-                RuntimeWarning,
-                stacklevel=1,
-            )
+            warn_of_false_bound(f"{least} is under the score {score} of a plan")
             bound = max(all_scores, score)
             return replace(self, bound=bound, root_bound=bound, proven=False)
         # A proof is of a score, and counts only beside flights that collect it.

@@ -14,12 +14,16 @@ from dtop.base._limits import Limits
 from dtop.geometry.discs import sampled_poses
 from dtop.geometry.stops import Stops
 from dtop.search.arcs.departures import Departures
+from dtop.search.columns._walks import Walks
+from dtop.search.columns.walk_bound import WalkBound, suits_walks
+from dtop.search.local.packing import greedy_plan
 from dtop.solving.cover import packer, stages
 from dtop.solving.settings import heading_grid
 from tests.generators import (
     OPTIONS,
     context_of,
     generators,
+    small_context,
     small_problem,
     some_options,
     with_discs,
@@ -89,7 +93,7 @@ def test_options_together_from_a_flight_for_each_target(bounds, rng):
 
 @fewer
 @given(generators)
-def test_the_lp_holds_for_clusters(rng):
+def test_both_bounds_hold_for_clusters(rng):
     centres = rng.uniform(-5, 5, (3, 2))
     points = centres.repeat(3, axis=0) + rng.normal(0, 0.5, (9, 2))
     problem = dtop.Problem(
@@ -97,9 +101,50 @@ def test_the_lp_holds_for_clusters(rng):
         service_times=rng.uniform(0, 3, 9),
     )  # fmt: skip
     if context := context_of(problem, 3):
-        instance = context.instance
-        bound = max(Departures(instance.graphs, instance.reachable, Limits(2**30)).bounds())
-        assert 1 <= bound <= fewest_flights(problem, 3)[0]
+        graphs, wanted = context.instance.graphs, context.instance.reachable
+        flights, plan = fewest_flights(problem, 3)[0], greedy_plan(graphs, wanted, context.limits)
+        assert 1 <= max(Departures(graphs, wanted, context.limits).bounds()) <= flights
+        if suits_walks(graphs, wanted, plan):
+            walks = WalkBound(graphs, wanted, plan, context.backend, context.limits)
+            assert max(walks.bounds(), default=0) <= flights
+
+
+@given(generators)
+def test_the_best_walk_is_that_of_a_plain_recursion(rng):
+    (graph,) = small_context(rng, budget=(7, 12)).instance.graphs
+    profits = (rng.integers(2, 9, graph.targets) * (rng.random(graph.targets) < 0.8))[graph.owner]
+    legs, walks = graph.legs.tabulate(Limits(2**30)), Walks(graph, 200, Limits(2**30))
+    legs = np.where((graph.owner[:, None] != graph.owner) & (profits > 0), legs, np.inf)
+    shortest = np.full((len(legs), 220), np.inf)  # by pose and exact profit
+    for total in range(1, 220):
+        for pose in np.flatnonzero((profits > 0) & (profits <= total)):
+            before = total - profits[pose]
+            length = (
+                (shortest[:, before] + legs[:, pose]).min() if before else graph.from_start[pose]
+            )
+            shortest[pose, total] = (
+                length if length + graph.to_end[pose] <= graph.budget else np.inf
+            )
+    expected = (np.isfinite(shortest) * np.arange(220)).max(axis=1)
+    most = walks.most_profits(profits.astype(np.intc))
+    assert (most is None) == (expected.max() >= 199)
+    if most is not None and most.any():
+        assert most.tolist() == expected.tolist()
+        walk = walks.walk_to(most.argmax(), most.max())[::-1]
+        assert profits[walk].sum() == most.max()
+        ends = graph.from_start[walk[0]] + graph.to_end[walk[-1]]
+        assert ends + legs[walk[:-1], walk[1:]].sum() <= graph.budget
+
+
+def test_walks_see_that_a_flight_has_a_whole_number_of_strips():
+    """With room for 5.9 strips, and only an even number ending near home, each flight has 4."""
+    lines = [dtop.Line((0, 40 * i), (3000, 40 * i)) for i in range(24)]
+    problem = dtop.Problem(lines, start=(0, 480), vehicles=24, budget=18_500, turn_radius=70)
+    context = context_of(problem, 8)
+    graphs, wanted, limits = context.instance.graphs, context.instance.reachable, context.limits
+    plan = greedy_plan(graphs, wanted, limits)
+    assert max(Departures(graphs, wanted, limits).bounds()) == 5
+    assert max(WalkBound(graphs, wanted, plan, context.backend, limits).bounds()) == 6
 
 
 @fewer
@@ -147,3 +192,13 @@ def test_distances_with_bans(rng):
         assert (result.status, result.routes) == ("infeasible", ())
     else:
         assert_fewest(result, flights, lost)
+
+
+def test_a_bound_over_a_plan_is_discarded_with_a_warning(monkeypatch):
+    monkeypatch.setattr(stages, "quick_bound", lambda _: 3)
+    problem = dtop.Problem([(4, 0), (-4, 0)], start=(0, 0), budget=9, turn_radius=0)
+    with pytest.warns(
+        RuntimeWarning, match="internal error: the bound 3 flights is over a plan's 2"
+    ):
+        result = dtop.cover(problem)
+    assert (result.status, len(result.routes), result.least_flights) == ("gap_limit", 2, 1)

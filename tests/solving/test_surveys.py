@@ -9,10 +9,12 @@ import pytest
 from hypothesis import given
 
 import dtop
+from benchmarks import surveys
 from dtop.model.plan import rounds_of
 from dtop.problem import scene_of
 from dtop.scene.runs import LEAD_IN_SECONDS
-from tests.generators import generators
+from dtop.solving.cover import packer, stages
+from tests.generators import generators, scattered_problem
 from tests.hills import hill, random_day, raster_of
 from tests.missions import HOME, PLANE, disc, placed, profile, written
 from tests.oracles import least_partition
@@ -143,28 +145,26 @@ def test_a_cover_does_not_call_it_proven_that_a_peak_is_out_of_reach(tmp_path):
     pytest.fail("no budget lies between the least and the true length")
 
 
-def strips(count, length=800, corner=(0, 0)):
-    return [
-        dtop.Line(np.add(corner, (0, 40 * i)), np.add(corner, (length, 40 * i)))
-        for i in range(count)
-    ]
-
-
 def test_the_solver_finds_a_pattern_that_skips_strips():
-    problem = dtop.Problem(strips(40), start=(-300, 0), budget=60_000, turn_radius=70)
-    (route,) = dtop.cover(problem).routes
-    in_order = 39 * dtop.dubins_length((0, 0, 0), (0, 40, math.pi), 70)
-    poses = np.column_stack([route.places, route.headings[1:-1]])
-    entries = [detour[-1] for detour in route.detours[1:-1]]
-    assert dtop.dubins_length(poses[:-1], entries, 70).sum() <= 0.6 * in_order
+    (route,) = dtop.cover(surveys.one_field()).routes
+    assert surveys.turning(route) <= 0.6 * surveys.turning_in_order(40)
 
 
 def test_three_hundred_strips_take_at_most_one_flight_above_the_proven_least():
-    corners = [(500, 300), (-2500, 900), (1800, -2600), (-1500, -3000), (2600, 1500), (-600, 3200)]
-    lines = [line for i, at in enumerate(corners) for line in strips(50, 600 + 100 * i, at)]
-    problem = dtop.Problem(lines, start=(0, 0), budget=40_000, turn_radius=70)
-    result = dtop.cover(
-        problem, progress=lambda now: now.flights and now.flights <= now.least_flights + 1
-    )
+    def is_close(now):
+        return now.flights and now.flights <= now.least_flights + 1
+
+    result = dtop.cover(surveys.several_fields(4), progress=is_close)
     assert sum(len(route.targets) for route in result.routes) == 300
-    assert 9 <= result.least_flights <= len(result.routes) <= result.least_flights + 1
+    assert 16 <= result.least_flights <= len(result.routes) <= result.least_flights + 1
+
+
+def test_a_cover_weaves_through_dense_discs(monkeypatch):
+    """A graph's routes have a pose in each disc, which costs them many turns."""
+    problem = replace(scattered_problem(200, budget=100), sensing_radius=3)
+    monkeypatch.setattr(packer, "packed", lambda *_: [])
+    monkeypatch.setattr(stages, "flight_bounds", lambda *_: ())
+    monkeypatch.setattr(stages.CoverSolve, "_search", lambda _: None)
+    monkeypatch.setattr(stages, "MANY_FAILURES", 1)
+    first, woven = (dtop.cover(problem, gap=gap, threads=1) for gap in (1, 0))
+    assert len(woven.routes) <= 0.7 * len(first.routes)

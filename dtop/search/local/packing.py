@@ -15,6 +15,7 @@ from dtop.search.prices import Prices
 
 # Temperatures, in mean legs. Hotter moves more between routes, and needs longer to settle.
 HOT, COLD = 0.3, 0.01
+CANDIDATES = 4  # for the next visit of a first plan; the very nearest often needs a whole circle
 OTHER_KIND_CHANCE = 0.5  # that a route is given to another kind, as one is taken away
 
 
@@ -40,19 +41,26 @@ def greedy_plan(graphs: Sequence[Graph], wanted: Flags, limits: Limits) -> Plan:
 
 
 def _walk(graph: Graph, first: int, left: Flags, limits: Limits) -> tuple[int, ...]:
-    """To the nearest target each time, while the way home fits."""
+    """To the target that is soonest reached each time, while the way home fits."""
     visits, ways = [first], graph.from_start[graph.poses_of(first)]
     while True:
         limits.check()
-        left[visits[-1]] = False
-        if not left.any():
+        left[last := visits[-1]] = False
+        near = graph.neighbours[last][left[graph.neighbours[last]]][:CANDIDATES].tolist()
+        if not near and left.any():
+            near = [
+                int(np.where(left, graph.least_legs[last] - graph.own_lengths / 2, np.inf).argmin())
+            ]
+        onward = {t: (ways[:, None] + graph.legs.between(last, t)).min(axis=0) for t in near}
+        fitting = [
+            t
+            for t in near
+            if (onward[t] + graph.to_end[graph.poses_of(t)]).min() <= graph.safe_budget
+        ]
+        if not fitting:
             return tuple(visits)
-        apart = graph.least_legs[visits[-1]] - graph.own_lengths / 2
-        target = int(np.where(left, apart, np.inf).argmin())
-        ways = (ways[:, None] + graph.legs.between(visits[-1], target)).min(axis=0)
-        if not (ways + graph.to_end[graph.poses_of(target)]).min() <= graph.safe_budget:
-            return tuple(visits)
-        visits.append(target)
+        visits.append(min(fitting, key=lambda t: onward[t].min() - graph.own_lengths[t] / 2))
+        ways = onward[visits[-1]]
 
 
 def with_one_fewer(graphs: Sequence[Graph], plan: Plan, random: Random) -> Plan:

@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from random import Random
 
-from dtop.base._limits import Limits
+from dtop.base._limits import Halted, Limits
 from dtop.geometry.flights import Flight
 from dtop.geometry.itinerary import Itinerary
 from dtop.geometry.layout import Layout
-from dtop.geometry.sliding import THOROUGH, Sliding
+from dtop.geometry.sliding import QUICK, THOROUGH, Sliding
 from dtop.geometry.stops import Stops
+from dtop.geometry.weaving import passable
 from dtop.model.plan import CONTINUOUS
 from dtop.search.graph import Column
+from dtop.solving.cover.absorbing import absorbed
 from dtop.solving.hills.flyable import Lifted, lifted
 from dtop.solving.settings import Settings
+
+LONG = 20  # visits; from here a thorough slide takes as long as a run of local search
 
 
 class Flying:
@@ -21,7 +27,7 @@ class Flying:
         grid = None if settings.headings == CONTINUOUS else settings.headings or (0.0,)
         can_slide = grid is None or stops.shapes.are_discs.any()
         self._sliding = Sliding(stops, grid, settings.seed) if can_slide else None
-        self.takes_long = bool(can_slide or stops.problem.terrain)
+        self.has_errors = bool(can_slide or stops.problem.terrain)
         self._known: dict[Column, Lifted] = {}
 
     def measured(self, column: Column, limits: Limits) -> Lifted:
@@ -52,21 +58,36 @@ class Flying:
         alone = (self.measured(Column(kind, column.visits[:1]), limits) for kind in kinds)
         return best or next((own for own in alone if own.fits), None)
 
+    def absorbed(self, plan: Sequence[Lifted], random: Random, limits: Limits) -> list[Lifted]:
+        """The flights that still fit, once each has taken what discs it can from the others."""
+        if self._sliding is None or not passable(self._stops).any():
+            return []
+        flights = [Itinerary.of(self._stops, own.flight) for own in plan]
+        woven = absorbed(flights, self._sliding, random, limits)
+        measured = [self._slid(own, own.spare >= 0, limits) for own in woven if own.is_clear()]
+        return [own for own in measured if own.fits]
+
     def _measured(self, column: Column, limits: Limits) -> Lifted:
-        limits.check()
-        stops, layer = self._stops, self._layout.layers[column.kind]
+        layer = self._layout.layers[column.kind]
         used = layer.graph.length(column.visits)
         if used > 2 * layer.graph.budget:
             return Lifted(Flight(column, ()), None, math.inf, False)
         flight, fits = layer.fly(column.visits), used <= layer.graph.safe_budget
         if self._sliding:
-            slid = self._sliding.slid(Itinerary.of(stops, flight), THOROUGH, limits)
-            if slid.is_clear():
-                flight, used, fits = (
-                    slid.flight,
-                    slid.aircraft.budget - slid.spare,
-                    fits or slid.spare >= 0,
-                )
-        if stops.problem.terrain and fits:
-            return lifted(stops, flight)
-        return Lifted(flight, None, used, fits)
+            return self._slid(Itinerary.of(self._stops, flight), fits, limits)
+        return self._lifted(Lifted(flight, None, used, fits), limits)
+
+    def _slid(self, own: Itinerary, fits: bool, limits: Limits) -> Lifted:
+        """Past a limit it stays as it is."""
+        assert self._sliding is not None
+        with suppress(Halted):
+            slid = self._sliding.slid(own, THOROUGH if len(own.visits) < LONG else QUICK, limits)
+            own = slid if slid.is_clear() else own
+        used = own.aircraft.budget - own.spare
+        return self._lifted(Lifted(own.flight, None, used, fits or own.spare >= 0), limits)
+
+    def _lifted(self, level: Lifted, limits: Limits) -> Lifted:
+        if not (self._stops.problem.terrain and level.fits):
+            return level
+        limits.check()
+        return lifted(self._stops, level.flight)

@@ -18,6 +18,7 @@ from dtop.solving.hills.flyable import Lifted
 # Of the first run, for each pair of stops. Each run that fails makes the next longer.
 WORK_PER_PAIR, LEAST_WORK, MOST_FIRST_WORK = 1500, 200_000, 100_000_000
 GROWTH = 1.3
+BOLDNESS = 0.7  # share of all flights' spare length that is taken away in one step
 MOST_ERROR = 0.3  # share of a budget that is kept back for heights, or added for sliding
 
 
@@ -71,8 +72,19 @@ class Packer:
             spare = [Column(kind, ()) for kind in range(len(self._graphs))]
             self._run([*_columns(self._first), *spare * 2**self.failures], work, limits)
         elif len(best) > 1:
-            self._run(with_one_fewer(self._graphs, _columns(best), self._random), work, limits)
+            self.offer(self._flying.absorbed(best, self._random, limits))
+            limits.check()
+            if len(self.best or ()) == len(best):
+                self._run(self._fewer(best), work, limits)
         self.failures += len(self.best or ()) == len(best or ())
+
+    def _fewer(self, plan: Sequence[Lifted]) -> Plan:
+        """Several flights go at once while the others have the room."""
+        spare = sum(1 - own.used / self._graphs[own.flight.column.kind].budget for own in plan)
+        fewer = _columns(plan)
+        for _ in range(1 if self.failures else max(int(BOLDNESS * spare), 1)):
+            fewer = with_one_fewer(self._graphs, fewer, self._random)
+        return fewer
 
     def shorten(self, effort: float, limits: Limits) -> None:
         if self.best:
@@ -84,12 +96,10 @@ class Packer:
             for graph, error in zip(self._graphs, self._errors, strict=True)
         ]
         plan = packed(graphs, self.wanted, start, work, self._random.getrandbits(64), limits)
-        # A run that a limit has ended still counts, if it is no work to fly.
-        patient = limits if self._flying.takes_long else Limits(2**62)
         if plan:
-            self.offer(list(self._flying.pieces(plan, patient)))
+            self.offer(list(self._flying.pieces(plan, limits)))
         limits.check()
-        if self._flying.takes_long:
+        if self._flying.has_errors:
             self._learn(plan or _columns(self.best or ()), limits)
 
     def _learn(self, plan: Plan, limits: Limits) -> None:

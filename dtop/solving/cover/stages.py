@@ -23,7 +23,7 @@ from dtop.solving.cover.flying import Flying
 from dtop.solving.cover.packer import Packer
 from dtop.solving.hills.flyable import routes_flying
 from dtop.solving.hills.stages import FREE_GRID, solve_stops
-from dtop.solving.outcome import Effort
+from dtop.solving.outcome import Effort, warn_of_false_bound
 from dtop.solving.settings import Settings, heading_grid
 from dtop.solving.supervisor import Supervisor
 from dtop.solving.timetable import Timetable
@@ -51,6 +51,7 @@ class CoverSolve:
         self._timetable = Timetable(settings, begun, self._view)
         self._unreachable = set(np.flatnonzero(~is_open).tolist())
         self._are_all_proven = True  # to be so
+        self._is_sampled = settings.headings != CONTINUOUS and self._stops.shapes.are_discs.any()
         self._packer: Packer | None = None
         self._lone: list[Route] = []  # to stops that the packer has no way to
         self._found: Sequence[Route] | None = None  # by an exact search
@@ -75,7 +76,9 @@ class CoverSolve:
                 self._search()
             timetable.run(1, partial(self._shorten, packer))
         routes, status = self._routes(), timetable.status
-        least = self._least if routes is None else min(max(self._least, 1), len(routes))
+        if self._least > self._flights() and not self._is_sampled:
+            warn_of_false_bound(f"{self._least} flights is over a plan's {self._flights()}")
+        least = self._bound()
         if routes is None and least > len(self._stops):
             status, least = Status.INFEASIBLE, 0
         elif routes is not None and len(routes) == least and self._are_all_proven:
@@ -89,6 +92,11 @@ class CoverSolve:
         packed = math.inf if best is None else len(best) + len(self._lone)
         return min(packed, math.inf if self._found is None else len(self._found))
 
+    def _bound(self) -> int:
+        """One for a sample of the discs goes, once a plan through other places has beaten it."""
+        flights = self._flights()
+        return self._least if self._least <= flights else min(int(flights), 1)
+
     def _routes(self) -> Sequence[Route] | None:
         plans = [] if self._found is None else [self._found]
         if self._packer and (best := self._packer.best) is not None:
@@ -100,11 +108,11 @@ class CoverSolve:
         score = math.fsum(np.delete(scores, list(self._unreachable)))
         if flights == math.inf:
             return replace(stage, score=0, bound=score, least_flights=self._least)
-        least = min(self._least, int(flights))
+        least = self._bound()
         return replace(stage, score=score, bound=score, flights=int(flights), least_flights=least)
 
     def _is_close_enough(self) -> bool:
-        return self._least >= (1 - self._settings.gap) * self._flights() - 1e-9
+        return self._bound() >= (1 - self._settings.gap) * self._flights() - 1e-9
 
     def _goes_on(self) -> bool:
         return self._timetable.status is Status.GAP_LIMIT and not self._is_close_enough()
@@ -117,7 +125,7 @@ class CoverSolve:
         layout = Layout(stops, poses, limits, both=supervisor.both)
         packer = Packer(layout, Flying(stops, layout, self._settings), self._settings.seed)
         packer.begin(stops.columns_for(earlier), limits)
-        self._least, self._packer = int(packer.wanted.any()), packer
+        self._least, self._packer = int(packer.wanted.any() or bool(stops.free)), packer
 
     def _settle_doubts(self, packer: Packer) -> None:
         """A stop that the packer has no flight for gets a search of its own, if that may help."""
@@ -149,13 +157,19 @@ class CoverSolve:
             if not self._is_close_enough():
                 for least in flight_bounds(self._stops, packer, self._settings, limits):
                     self._least = max(self._least, least)
-                    if self._is_close_enough():
+                    if self._is_close_enough() or self._least > self._flights():
                         return
             pack(MANY_FAILURES)
 
-        self._least = max(self._least, quick_bound(packer, self._settings))
+        if self._is_sampled:  # its sample is to have the places of a good plan
+            supervisor.call(partial(supervisor.both, *[partial(pack, FEW_FAILURES)] * 2))
+        elif self._settings.headings != CONTINUOUS:
+            self._least = max(self._least, quick_bound(packer))
         failures = FEW_FAILURES if self._settings.threads == 1 else MANY_FAILURES
         supervisor.call(partial(supervisor.both, partial(pack, failures), prove))
+        while self._is_sampled and self._least > self._flights():
+            self._least = 1
+            supervisor.call(prove)
 
     def _shorten(self, packer: Packer, supervisor: Supervisor) -> None:
         def shorten() -> None:
@@ -171,7 +185,7 @@ class CoverSolve:
     def _search(self) -> None:
         """Up from the bound while each count is ruled out, and then down from the best plan."""
         stops = self._stops_for(set(range(len(self._problem.targets))) - self._unreachable)
-        while self._goes_on() and self._least <= len(self._stops):
+        while self._goes_on() and self._least <= min(len(self._stops), self._flights()):
             if (routes := self._exact(stops, self._least)) is None:
                 break
             self._found, self._least = routes or self._found, self._least + (not routes)

@@ -8,7 +8,7 @@ from random import Random
 from dtop.base._limits import Limits
 from dtop.geometry.flights import Flight
 from dtop.geometry.itinerary import Itinerary
-from dtop.geometry.passing import with_passed_discs
+from dtop.geometry.passing import unvisited_discs, with_passed_discs
 from dtop.geometry.sliding import QUICK, THOROUGH, Sliding
 from dtop.geometry.stops import Stops
 from dtop.geometry.weaving import woven
@@ -25,6 +25,9 @@ class Fitter:
     def __init__(self, stops: Stops, grid: Sequence[float] | None, seed: int) -> None:
         self._stops, self._sliding = stops, Sliding(stops, grid, seed)
         self._lock, self._random = threading.Lock(), Random(seed)
+        self._mean = float(stops.scores.mean()) or 1.0
+        self._worths = stops.scores + (stops.scores.sum() + self._mean) * stops.required
+        self.effort = 1.0  # share of the usual moves
         self.best: Sequence[Itinerary] = ()  # replaced, never changed
         self.promising: deque[Sequence[Itinerary]] = deque(maxlen=4)
 
@@ -61,10 +64,15 @@ class Fitter:
     def weave(self, start: Sequence[Itinerary] | None, limits: Limits) -> None:
         """Each flight in turn, of this plan or else of the best."""
         plan, draw = list(self.best if start is None else start), self._random
-        for index, own in enumerate(plan):
-            moves, heat = MOVES_PER_VISIT * len(own.visits), HEAT * 2 ** draw.uniform(-1.5, 2)
-            fences, seed = self._sliding.fences[own.kind], draw.getrandbits(64)
-            plan[index] = woven(plan, index, fences, moves, heat, seed, limits) or own
+        for index in range(len(plan)):
+            own = plan[index]
+            worths = self._worths * unvisited_discs(self._stops, plan[:index] + plan[index + 1 :])
+            moves, fences = (
+                int(self.effort * MOVES_PER_VISIT * len(own.visits)),
+                self._sliding.fences[own.kind],
+            )
+            heat = HEAT * self._mean * 2 ** draw.uniform(-1.5, 2)
+            plan[index] = woven(own, worths, fences, moves, heat, draw, limits) or own
             plan = self._offer_what_fits(plan)
             limits.check()
         if self.score_of(plan) >= NEARLY_BEST * self.score:

@@ -7,11 +7,8 @@ from itertools import cycle
 
 import numpy as np
 
-from dtop.base.arrays import Floats
-from dtop.geometry.discs import at_depots, on_rims, rim_places
-from dtop.geometry.itinerary import Itinerary
+from dtop.geometry.discs import at_depots, on_rims, poses_along, rim_places
 from dtop.geometry.layout import Layout
-from dtop.geometry.passing import approaches
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
@@ -34,7 +31,6 @@ GROWING_ROUNDS = 5  # until a round has all its work
 WORK_PER_PAIR = 15_000  # of stops, up to a hundred
 # Rounds that may bring no gain, before the search has stalled.
 FEWEST_ROUNDS, STOPS_PER_ROUND, MOST_ROUNDS = 4, 8, 10
-NEAR = 1.0  # turn radii from a rim, within which a disc gets a pose beside a good flight
 
 
 class Rounds:
@@ -83,7 +79,8 @@ class Rounds:
         if layout.instance is None:
             return self.done % 2 == 1
         context = supervisor.context(layout.instance)
-        work = self._work * min(self.done / GROWING_ROUNDS, 1) ** 2
+        fitter.effort = min(self.done / GROWING_ROUNDS, 1)
+        work = self._work * fitter.effort**2
         runner = Runner(context, seed=self._seed + self.done, max_work=work, proving=False)
         if self.done % FRESH_EVERY:
             supervisor.call(partial(self._start, layout, runner))
@@ -135,19 +132,3 @@ class Rounds:
             *(poses_along(own) for plan in plans for own in plan if own.kind == kind),
         ]
         return Poses.placed(np.vstack(rows), None if self._grid is None else grid)
-
-
-def poses_along(own: Itinerary) -> Floats:
-    """Rows of (stop, x, y, heading): those of its visits, and the nearest in each disc near it."""
-    stops, owners = own.stops, np.array(own.owners)
-    others = np.setdiff1d(np.flatnonzero(stops.shapes.are_discs), owners)
-    rows, radii = approaches(own, others.tolist()), stops.shapes.radii[others]
-    offsets = rows[:, 3:5] - stops.points[others]
-    places = (
-        stops.points[others] + offsets * (radii / np.maximum(np.hypot(*offsets.T), radii))[:, None]
-    )
-    near = np.column_stack([others, places, rows[:, 5]])
-    visits = np.column_stack([owners, own.poses])[owners >= 0]
-    return np.vstack(
-        [visits, near[rows[:, 0] <= NEAR * np.maximum(own.aircraft.turn_radius, radii)]]
-    )

@@ -18,7 +18,7 @@ from dtop.search.graph import score_if_whole
 from dtop.search.runner import Runner
 from dtop.solving.continuous.rounds import ContinuousSolve, check_provable
 from dtop.solving.discs.fitting import Fitter, columns_of
-from dtop.solving.discs.rounds import Rounds, poses_along
+from dtop.solving.discs.rounds import Rounds
 from dtop.solving.grid import GridSolve
 from dtop.solving.outcome import Attempt, Outcome
 from dtop.solving.settings import Settings
@@ -102,9 +102,7 @@ class DiscSolve:
         """Gives the best score on the sample, which has the best plan's own places too."""
         stops, best, timetable = self._stops, self._fitter.best, self._timetable
         assert self._grid is not None
-        poses = sampled_poses(stops, self._grid)
-        for own in best:
-            poses[own.kind] = poses[own.kind].with_others(stops.points, poses_along(own))
+        poses = sampled_poses(stops, self._grid, best)
         settings = timetable.until(1 if self._is_paper else BOUND_SHARE)
         way = GridSolve(stops, self._grid, settings, start, timetable.begun, poses)
         timetable.note(way.supervisor.run(way.stages), way.supervisor.effort)
