@@ -124,7 +124,7 @@ def test_a_cover_speaks_of_flights():
     lines = str(alone := dtop.cover(problem)).splitlines()
     assert lines[0].startswith("3 flights: proven fewest")
     assert lines[1].startswith("3 of 3 targets, 1 of 1 vehicle")
-    assert lines[3].split() == ["flight", "score", "length", "targets"]
+    assert lines[3].split() == ["flight", "length", "targets"]
     assert (alone.problem, [route.vehicle for route in alone.routes]) == (problem, [0, 0, 0])
     team = dtop.cover(replace(problem, vehicles=2))
     assert [route.vehicle for route in team.routes] == [0, 1, 0]

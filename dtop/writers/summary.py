@@ -116,12 +116,12 @@ def _table(result: Plan) -> list[str]:
 
 
 def _as_flights(result: Plan, rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
-    """With one vehicle, it goes without saying which flies and in which round."""
+    """Scores have no say. With one vehicle, it is plain which flies and in which round."""
     rounds = {i: n for n, together in enumerate(rounds_of(result.routes), 1) for i in together}
     numbers = [("flight", "round"), *((str(i + 1), str(rounds[i])) for i in range(len(rounds)))]
     is_alone = scene_of(result.problem).vehicles == 1
     return [
-        (own[0], *row[1:]) if is_alone else (*own, *row)
+        (own[0], *row[2:]) if is_alone else (*own, row[0], *row[2:])
         for own, row in zip(numbers, rows, strict=True)
     ]
 
