@@ -2,7 +2,9 @@
 
 import csv
 
+import numpy as np
 import pytest
+from benchmarks.surveys import DISC_INSTANCE, DISC_SCORES
 
 import dtop
 from benchmarks.public_sets import SUITES, conflicts
@@ -74,3 +76,13 @@ def test_the_arc_model_alone_proves_the_optima_of_teams(data, name):
     with arcs_alone():
         result = run.solve(threads=1)
     assert (result.status, result.score) == ("optimal", run.best_known)
+
+
+@pytest.mark.parametrize(("turn", "sensing", "published"), DISC_SCORES)
+def test_discs_reach_the_published_scores(data, turn, sensing, published):
+    problem = dtop.read(data / "op" / DISC_INSTANCE, turn_radius=turn, sensing_radius=sensing)
+    result = dtop.solve(problem, progress=lambda now: now.score >= published)
+    track = result.routes[0].sample(0.002)[:, :2]
+    gaps = np.linalg.norm(problem.targets[:, None] - track, axis=2).min(axis=1)
+    assert problem.scores[gaps <= sensing + 1e-8].sum() >= result.score >= published
+    assert np.hypot(*np.diff(track, axis=0).T).sum() <= 60 + 1e-6

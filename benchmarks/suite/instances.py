@@ -62,3 +62,8 @@ def context_of(problem, headings, lp="scipy"):
     instance = Layout(stops, [Poses.on_grid(len(stops), heading_grid(headings))], limits).instance
     incumbent = Incumbent(instance, instance.step, 0)
     return Context(instance, incumbent, limits, backend_named(lp))
+
+
+def strips(count, budget):
+    lines = [dtop.Line((300, 40 * i), (1100, 40 * i)) for i in range(count)]
+    return dtop.Problem(lines, start=(0, 20 * count), budget=budget, turn_radius=70)

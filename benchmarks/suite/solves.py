@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import dtop
 
-from .instances import lattice, on_a_slope, scattered
+from .instances import lattice, on_a_slope, scattered, strips
 
 PROBLEMS = {
     "scattered": lambda: scattered(50, budget=55),
@@ -85,3 +85,14 @@ class Heights:
     def track_last_launch(self):
         result = dtop.solve(on_a_slope(30, vehicles=6, separation=(50, 15)), threads=1)
         return max(route.launch for route in result.routes)
+
+
+class Surveys:
+    def track_score_among_discs_in_three_seconds(self):
+        return dtop.solve(replace(scattered(300, budget=150), sensing_radius=2), time_limit=3).score
+
+    def time_cover_of_one_field(self):
+        dtop.cover(strips(40, budget=60_000))
+
+    def time_cover_in_several_flights(self):
+        dtop.cover(strips(100, budget=20_000), gap=0.15)
