@@ -46,7 +46,7 @@ def absorbed(
         if not (flown and flown.spare >= 0 and is_its_own[flown.visits].sum() == is_its_own.sum()):
             (flown,) = with_passed_discs(stops, [own.without(passable(stops) & ~left)], left)
         left[flown.visits] = False
-        done.append(flown.trimmed())
+        done += [flown.trimmed()] if flown.visits else []
     return done
 
 

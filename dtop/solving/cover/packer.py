@@ -18,6 +18,7 @@ from dtop.solving.hills.flyable import Lifted
 # Of the first run, for each pair of stops. Each run that fails makes the next longer.
 WORK_PER_PAIR, LEAST_WORK, MOST_FIRST_WORK = 1500, 200_000, 100_000_000
 GROWTH = 1.3
+SHORTENING = 15  # times the first run; on small surveys it saves 0.5% more than one such run
 BOLDNESS = 0.7  # share of all flights' spare length that is taken away in one step
 MOST_ERROR = 0.3  # share of a budget that is kept back for heights, or added for sliding
 
@@ -31,8 +32,10 @@ class Packer:
         self._errors = [0.0] * len(self._graphs)  # by kind, of the lengths of its last routes
         self.wanted = layout.reachable.copy()
         self.alone = np.zeros_like(self.wanted)  # by stop: the graph has a route to just that one
-        work = WORK_PER_PAIR * int(self.wanted.sum()) ** 2
-        self._work = min(max(work, LEAST_WORK), MOST_FIRST_WORK)
+        work = max(WORK_PER_PAIR * int(self.wanted.sum()) ** 2, LEAST_WORK)
+        self._work, self._shortening_work = (
+            min(n * work, MOST_FIRST_WORK) for n in (1, SHORTENING)
+        )
         self.best: Sequence[Lifted] | None = None  # replaced, never changed
         self._first: Sequence[Lifted] = ()
         self.failures = 0  # since the last flight went
@@ -88,7 +91,7 @@ class Packer:
 
     def shorten(self, effort: float, limits: Limits) -> None:
         if self.best:
-            self._run(_columns(self.best), effort * self._work, limits)
+            self._run(_columns(self.best), effort * self._shortening_work, limits)
 
     def _run(self, start: Plan, work: float, limits: Limits) -> None:
         graphs = [

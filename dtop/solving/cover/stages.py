@@ -30,7 +30,7 @@ from dtop.solving.timetable import Timetable
 
 PACKING_SHARE, PROOF_SHARE = 0.85, 0.9  # of the time limit; shortening has the rest
 FEW_FAILURES, MANY_FAILURES = 2, 8  # of local search, before the LP and before the exact search
-SHORTENINGS = (1, 3)  # times the first work of local search
+SHORTENINGS = (1, 3)  # times the usual work
 
 
 class Cover(NamedTuple):
@@ -161,10 +161,10 @@ class CoverSolve:
                         return
             pack(MANY_FAILURES)
 
+        if self._settings.headings != CONTINUOUS:
+            self._least = max(self._least, quick_bound(packer))
         if self._is_sampled:  # its sample is to have the places of a good plan
             supervisor.call(partial(supervisor.both, *[partial(pack, FEW_FAILURES)] * 2))
-        elif self._settings.headings != CONTINUOUS:
-            self._least = max(self._least, quick_bound(packer))
         failures = FEW_FAILURES if self._settings.threads == 1 else MANY_FAILURES
         supervisor.call(partial(supervisor.both, partial(pack, failures), prove))
         while self._is_sampled and self._least > self._flights():
