@@ -169,3 +169,20 @@ def test_lines_on_the_globe_are_saved_as_they_were_given(tmp_path):
     dtop.solve(problem).save(tmp_path / "plan.json")
     loaded = dtop.load(tmp_path / "plan.json")
     assert (loaded.problem.targets, loaded.problem.flight.photo_spacing) == ((line,), 12)
+
+
+@pytest.mark.parametrize("radius", [1e-200, 1e-12, 50, 1e100])
+@pytest.mark.parametrize("turn", [0, 1])
+@pytest.mark.parametrize("headings", [4, "continuous"])
+def test_a_radius_of_any_size(radius, turn, headings):
+    plain = scattered_problem(4, budget=45, vehicles=1, turn_radius=turn)
+    problem, least = replace(plain, sensing_radius=radius), dtop.solve(plain, headings=4).score
+    score = dtop.solve(problem, headings=headings).score
+    assert score == plain.scores.sum() if radius > 1 else least <= score < plain.scores.sum()
+    assert (len(dtop.cover(problem, headings=headings).routes) == 1) == (radius > 1)
+
+
+def test_a_required_target_out_of_range_names_no_disc_that_is_in_reach():
+    problem = dtop.Problem([(11, 0), (50, 0)], sensing_radius=4, required=[0, 1], **PLAIN)
+    result = dtop.solve(problem)
+    assert (result.status, result.unreachable) == ("infeasible", (1,))

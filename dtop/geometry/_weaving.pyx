@@ -61,7 +61,7 @@ cdef class Weaver:
         low, high = ((discs[:, :2] + side * discs[:, 2:3]) for side in (-1, 1))
         (self.left, self.bottom), size = low.min(axis=0), high.max(axis=0) - low.min(axis=0)
         usual = max(np.sqrt(np.mean(discs[:, 2] ** 2)), np.sqrt(size.prod() / len(discs)))
-        self.cell = max(usual, size.max() / MOST_CELLS)
+        self.cell = max(usual, size.max() / MOST_CELLS, discs[:, 2].min())
         self.columns, self.rows = size // self.cell + 1
         self.in_cell.resize(self.columns * self.rows)
         # A leg is looked at half a cell apart, so some look is within a quarter of any point of it.

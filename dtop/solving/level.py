@@ -9,15 +9,19 @@ from dtop.route import Route
 from dtop.solving.continuous.rounds import ContinuousSolve
 from dtop.solving.discs.stages import DiscSolve
 from dtop.solving.grid import GridSolve
-from dtop.solving.outcome import Attempt, Outcome
+from dtop.solving.outcome import Attempt, Effort, Outcome
 from dtop.solving.settings import Settings
 
 
 def solve_level(
     stops: Stops, settings: Settings, earlier: Sequence[Route], begun: float
 ) -> Attempt:
-    if stops.shapes.are_discs.any() and not stops.stranded:
-        return DiscSolve(stops, settings, begun).attempt(earlier)
+    if stops.shapes.are_discs.any():
+        search = DiscSolve(stops, settings, begun)
+        if not stops.stranded:
+            return search.attempt(earlier)
+        outcome = Outcome(0, proven=True, flights=None, stranded=stops.stranded)
+        return Attempt(Status.GAP_LIMIT, outcome, (), Effort())
     way: GridSolve | ContinuousSolve
     if settings.headings == CONTINUOUS:
         way = ContinuousSolve(stops, settings, earlier, begun)

@@ -82,9 +82,9 @@ class Rounds:
         fitter.effort = min(self.done / GROWING_ROUNDS, 1)
         work = self._work * fitter.effort**2
         runner = Runner(context, seed=self._seed + self.done, max_work=work, proving=False)
-        if self.done % FRESH_EVERY:
-            supervisor.call(partial(self._start, layout, runner))
         try:
+            if self.done % FRESH_EVERY:
+                supervisor.call(partial(self._start, layout, runner))
             supervisor.search(runner)
         finally:
             fitter.offer_flights(layout.fly(context.incumbent.routes))

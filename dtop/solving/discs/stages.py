@@ -49,6 +49,7 @@ class DiscSolve:
         self._search(earlier)
         flights = [own.flight for own in self._fitter.best] if self._fitter.score >= 0 else None
         outcome = replace(self._outcome, flights=flights, proven=self._reaches(self._outcome.bound))
+        outcome = replace(outcome, stranded=()) if flights else outcome
         if self._grid is not None:
             outcome = outcome.unless_beaten(self._fitter.score, math.fsum(stops.scores))
         return Attempt(timetable.status, outcome, routes_of(stops, flights or ()), timetable.effort)
