@@ -3,7 +3,9 @@
 import math
 
 from dtop.base.wording import amount, clock, counted, distance, printable
+from dtop.errors import InvalidPlan
 from dtop.model.plan import CONTINUOUS, Plan, Status, rounds_of
+from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.writers.flight_notes import whole_flight
@@ -93,10 +95,21 @@ def remarks(result: Plan) -> list[str]:
         *left_out(result),
         *_no_routes(result),
         *_rounds(result),
-        *whole_flight(result),
-        *height_notes(result),
+        *_flying(result),
         *scope(result),
     ]
+
+
+def _flying(result: Plan) -> list[str]:
+    """A damaged plan can still be printed."""
+    try:
+        return [*whole_flight(result), *height_notes(result)]
+    except (IndexError, ValueError):
+        try:
+            verify(result)
+        except InvalidPlan as fault:
+            return [f"The plan is damaged: {fault}."]
+        raise
 
 
 def _table(result: Plan) -> list[str]:
@@ -135,7 +148,7 @@ def _rounds(result: Plan) -> list[str]:
 def _time(route: Route) -> str:
     try:
         return clock(route.duration or 0)
-    except IndexError:
+    except (IndexError, ValueError):
         return "?"
 
 

@@ -144,7 +144,7 @@ def test_fleets(path, data):
 def test_plans(path, data):
     found = outcome(path, data, dtop.load)
     if not isinstance(found, dtop.InputError):
-        assert str(found).startswith(("Score", "No plan", f"{len(result.routes)} flight"))
+        assert str(found).startswith(("Score", "No plan", f"{len(found.routes)} flight"))
         with suppress(dtop.InvalidPlan):
             dtop.verify(found)
 

@@ -152,3 +152,9 @@ def test_a_plan_without_distances_is_saved_as_older_releases_read_it(result, tmp
     document = json.loads((tmp_path / "plan.json").read_text())
     assert document["format_version"] == 2
     assert "distances" not in document["problem"]
+
+
+def test_a_plan_whose_track_is_damaged_prints_and_says_so():
+    result = dtop.load(PLANS / "format-5-terrain.json")
+    route = replace(result.routes[0], headings=result.routes[0].headings[1:])
+    assert "The plan is damaged: vehicle" in str(replace(result, routes=(route,)))
