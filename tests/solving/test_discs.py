@@ -20,7 +20,7 @@ from tests.generators import (
     with_options,
 )
 from tests.oracles import best_score, vehicle_settings
-from tests.proofs import few, fewer
+from tests.proofs import arcs_alone, few, fewer, without
 from tests.samples import last_sample, small_rims
 
 
@@ -100,6 +100,18 @@ def test_the_search_on_the_sample_alone(rng):
         assert_best_on_its_sample(
             *with_radii(rng, set(some_options(rng)) - {"zones"}), method="paper"
         )
+
+
+@pytest.mark.parametrize(
+    "search", [lambda: without("heuristics"), arcs_alone], ids=["columns", "arcs"]
+)
+@fewer
+@given(generators)
+def test_each_search_alone(search, rng):
+    problem, headings = with_radii(rng, set(some_options(rng)) - {"zones"}, (4, 7))
+    with search(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rounds.Rounds, "run", lambda *_: False)
+        assert_best_on_its_sample(problem, headings)
 
 
 def all_over(problem, count=7):
