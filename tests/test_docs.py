@@ -13,13 +13,17 @@ from dtop.cli import main
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/campaigns.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/api.md", "docs/campaigns.md", "docs/surveys.md"]
+)
 def test_python_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
     for code in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
         exec(code, {})
-    assert re.search(r"optimal 45\.0|Score 45: optimal|16 optimal", capsys.readouterr().out)
+    assert re.search(
+        r"optimal 45\.0|Score 45: optimal|16 optimal|3 flights: proven", capsys.readouterr().out
+    )
 
 
 @pytest.mark.parametrize(
