@@ -4,11 +4,11 @@ import csv
 
 import numpy as np
 import pytest
-from benchmarks.surveys import DISC_INSTANCE, DISC_SCORES
 
 import dtop
 from benchmarks.public_sets import SUITES, conflicts
 from benchmarks.reference import dubins_runs, oplib_runs, straight_runs
+from benchmarks.surveys import DISC_INSTANCE, DISC_SCORES
 from dtop.writers.saved_plan import document_of
 from tests.proofs import arcs_alone
 
