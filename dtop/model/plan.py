@@ -96,5 +96,10 @@ def rounds_of(routes: Sequence[Route]) -> list[list[int]]:
     return rounds
 
 
+def round_of_each(routes: Sequence[Route]) -> dict[int, int]:
+    """By a route's index, that of its round."""
+    return {index: at for at, together in enumerate(rounds_of(routes)) for index in together}
+
+
 def relative_gap(score: float, bound: float) -> float:
     return (bound - score) / bound if bound else 0.0

@@ -4,7 +4,7 @@ import math
 
 from dtop.base.wording import amount, clock, counted, distance, printable
 from dtop.errors import InvalidPlan
-from dtop.model.plan import CONTINUOUS, Plan, Status, rounds_of
+from dtop.model.plan import CONTINUOUS, Plan, Status, round_of_each, rounds_of
 from dtop.model.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
@@ -130,8 +130,8 @@ def _table(result: Plan) -> list[str]:
 
 def _as_flights(result: Plan, rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
     """Scores have no say. With one vehicle, it is plain which flies and in which round."""
-    rounds = {i: n for n, together in enumerate(rounds_of(result.routes), 1) for i in together}
-    numbers = [("flight", "round"), *((str(i + 1), str(rounds[i])) for i in range(len(rounds)))]
+    rounds = round_of_each(result.routes)
+    numbers = [("flight", "round"), *((str(i + 1), str(rounds[i] + 1)) for i in range(len(rounds)))]
     is_alone = scene_of(result.problem).vehicles == 1
     return [
         (own[0], *row[2:]) if is_alone else (*own, row[0], *row[2:])

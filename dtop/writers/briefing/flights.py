@@ -9,7 +9,7 @@ import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import printable
-from dtop.model.plan import Plan, rounds_of
+from dtop.model.plan import Plan, round_of_each
 from dtop.model.sortie import planned_sortie
 from dtop.model.timeline import timeline_of
 from dtop.problem import Problem, scene_of
@@ -56,7 +56,7 @@ def is_timed(result: Plan) -> bool:
 
 def flights_of(result: Plan) -> list[Flight]:
     problem, timed, flights = result.problem, is_timed(result), []
-    rounds = {index: at for at, own in enumerate(rounds_of(result.routes)) for index in own}
+    rounds = round_of_each(result.routes)
     visits: list[list[Visit]] = [[] for _ in result.routes]
     for visit in visits_of(result):
         visits[visit.route].append(visit)

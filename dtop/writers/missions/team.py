@@ -7,7 +7,7 @@ from itertools import combinations
 from dtop.base.wording import clock, distance
 from dtop.flight_profile import FlightProfile, lands
 from dtop.model.encounters import first_conflict, least_distance, timeline_for
-from dtop.model.plan import Plan, rounds_of
+from dtop.model.plan import Plan, round_of_each, rounds_of
 from dtop.model.sortie import Sortie
 from dtop.writers.names import flight_number, vehicle_name
 
@@ -39,8 +39,7 @@ class Team:
             return ""
         launch, nearest = clock(self._result.routes[index].launch), self._nearest[index]
         if len(self._rounds) > 1:
-            number = next(n for n, own in enumerate(self._rounds, 1) if index in own)
-            launch += f" in round {number}"
+            launch += f" in round {round_of_each(self._result.routes)[index] + 1}"
         if nearest == math.inf:
             return f", launch at {launch}, alone in the air"
         return f", launch at {launch}, least distance to another {distance(round(nearest))}"
