@@ -31,6 +31,7 @@ class Labeller:
         reach: float = ...,
         crossing: bool = False,
         width: int = 0,
+        rate: float = 0,
         enumerating: bool = False,
         max_work: int = ...,
         both: Both | None = None,

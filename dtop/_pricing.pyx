@@ -12,7 +12,7 @@ from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Buffer, Limits, reserve
 from dtop.search.pricing._extension cimport Extender, Slice
-from dtop.search.pricing._labels cimport NONE, Batch, Candidate, Group, LabelStore
+from dtop.search.pricing._labels cimport NONE, Batch, Beam, Candidate, Group, LabelStore
 from dtop.search.pricing._network cimport Network
 from dtop.search.pricing._rules cimport LabelRules
 
@@ -55,7 +55,7 @@ cdef class Labeller:
     cdef vector[int] extending  # batches with arcs left to follow
     cdef atomic[long long] work
     cdef long long max_work
-    cdef int width
+    cdef Beam beam
 
     # The task in hand: item i is the groups, or the extending batches, from cuts[i] to cuts[i + 1].
     cdef Sharing sharing
@@ -83,6 +83,7 @@ cdef class Labeller:
         double reach=INFINITY,
         bint crossing=False,
         int width=0,
+        double rate=0,
         bint enumerating=False,
         long long max_work=1LL << 62,
         both=None,
@@ -91,15 +92,16 @@ cdef class Labeller:
 
         With completion `bounds`, labels that cannot end above `threshold` are dropped. Labels
         longer than `reach` are not extended, and are kept only if `crossing`. A `width` makes
-        the pass a heuristic, which keeps that many labels for each pose and slice. `both` runs
-        two functions, side by side if it can, and so brings in the helper.
+        the pass a heuristic, which keeps that many labels for each pose and slice: the best
+        after a charge for their length, at `rate`. `both` runs two functions, side by side if it
+        can, and so brings in the helper.
         """
         self.store.reset(label_rules, enumerating)
         self.followed = np.zeros(len(network) + 1, dtype=np.uint8)
         for extender in (self.own, self.helpers):
             extender.reset(network, bounds, threshold, reach, crossing, self.followed)
         self.extending.clear()
-        self.width, self.max_work = width, max_work
+        self.beam, self.max_work = Beam(width, rate), max_work
         self.work.store(0)
         self.sharing.open()
         both(self.lead, self.assist) if both else self.lead()
@@ -167,7 +169,7 @@ cdef class Labeller:
             if self.work.load() + extender.work > self.max_work:
                 break
             if self.sifting:
-                self.store.sift(&self.groups[i], self.width)
+                self.store.sift(&self.groups[i], self.beam)
                 extender.work += self.groups[i].work
                 continue
             batch = &self.store.batches[self.extending[i]]

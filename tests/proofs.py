@@ -46,8 +46,7 @@ def without(*parts):
         patch.setattr(runner, "knapsack_bound", lambda instance: 2 * instance.scores.sum() + 1e4)
         patch.setattr(worker, "pack", only_whole_plans)
         if "heuristics" in parts:
-            patch.setattr(heuristics.Heuristics, "beam", lambda *_: [])
-            patch.setattr(heuristics.Heuristics, "polish", lambda *_: [])
+            patch.setattr(heuristics.Heuristics, "beams", lambda *_: [])
         if "cuts" in parts:
             patch.setattr(cuts, "separate", lambda *_: [])
         if "listing" in parts:

@@ -32,11 +32,11 @@ class Pricing:
         self.networks = Networks.of(self.context, self.graph)
         scores = self.context.instance.scores
         self.prices = Prices.plain(scores * np.random.default_rng(1).uniform(0.2, 1, len(scores)))
-        routes = Heuristics(self.context, self.graph, 0).beam(self.networks, self.prices, 0)
+        routes = next(Heuristics(self.context, self.graph).beams(self.networks, self.prices, 0))
         self.threshold = 1.001 * self.prices.worth(routes[0])
 
-    def time_beam(self):
-        Heuristics(self.context, self.graph, 0).beam(self.networks, self.prices, 0)
+    def time_beams(self):
+        list(Heuristics(self.context, self.graph).beams(self.networks, self.prices, self.threshold))
 
     def time_exact(self):
         ExactPricer(self.context, self.graph).price(
@@ -56,7 +56,7 @@ class MasterLp:
         context = context_of(scattered(60, vehicles=4, budget=70), 4, lp)
         graph = context.instance.graphs[0]
         node = Node(np.inf, 0, networks=(Networks.of(context, graph),))
-        pricers = [Heuristics(context, graph, 0)], [ExactPricer(context, graph)]
+        pricers = [Heuristics(context, graph)], [ExactPricer(context, graph)]
         generation = ColumnGeneration(context, node, *pricers, lambda: None)
         for _ in range(12):
             generation.solve_master()

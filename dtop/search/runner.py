@@ -43,7 +43,7 @@ class Runner:
 
         Past `max_work`, a thread leaves its nodes unfinished. The `paper` needs a metric instance.
         """
-        self.context, self._seed, self._max_work, self._proving = context, seed, max_work, proving
+        self.context, self._max_work, self._proving = context, max_work, proving
         self._metric = metric_context(context)  # what column generation works on
         bound = min(bound, knapsack_bound(context.instance))
         required = Decision(
@@ -171,9 +171,7 @@ class Runner:
     def _new_worker(self, metric: Context) -> Worker:
         worker: Worker
         if sharing := self._sharing:
-            worker = AutoWorker(
-                metric, sharing.improver, self._seed, self._max_work, sharing.give_way
-            )
+            worker = AutoWorker(metric, sharing.improver, self._max_work, sharing.give_way)
         else:
             worker = PaperWorker(metric, self._tree.root.networks)
         self.workers.append(worker)

@@ -36,11 +36,11 @@ GiveWay: TypeAlias = Callable[[float, Callable[[], bool]], None]
 
 class AutoWorker(Worker):
     def __init__(
-        self, context: Context, improver: Improver, seed: int, max_work: float, give_way: GiveWay
+        self, context: Context, improver: Improver, max_work: float, give_way: GiveWay
     ) -> None:
         super().__init__(context)
         self._improver, self._max_work, self._give_way = improver, max_work, give_way
-        self._heuristics = [Heuristics(context, graph, seed) for graph in context.instance.graphs]
+        self._heuristics = [Heuristics(context, graph) for graph in context.instance.graphs]
         self._exact = [ExactPricer(context, graph) for graph in context.instance.graphs]
         self._pricers: list[Heuristics | ExactPricer] = [*self._heuristics, *self._exact]
         self._enumerator = Enumerator(context, self._exact)

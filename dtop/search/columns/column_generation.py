@@ -122,7 +122,7 @@ class ColumnGeneration:
             stabiliser.calibrate(known_bound - solution.value)
         prices, goal = master.prices(duals, self._allowed), stopping.goal(known, known_bound)
 
-        self._tiers.price_heuristically(duals, prices, goal)
+        self._tiers.price_heuristically(prices, goal)
         best, step = master.best_worths(duals), Step(known)
         if want_bound or (stabiliser.is_near_optimum and (best <= goal.thresholds).all()):
             ceilings, finished = self._tiers.price_exactly(prices, goal)

@@ -40,6 +40,11 @@ cdef struct Floor:
     double worth, length
 
 
+cdef struct Beam:
+    int width  # labels kept for each pose and slice; 0 keeps all that are undominated
+    double rate  # what a unit of length usually earns
+
+
 cdef struct Champion:
     double worth
     int predecessor
@@ -74,11 +79,13 @@ cdef class LabelStore:
 
     cpdef reset(self, LabelRules label_rules, bint enumerating=*)
     cdef int make_room(self, Py_ssize_t labels) except -1 nogil
-    cdef int sift(self, Group* group, int width) except -1 nogil
-    cdef int keep_undominated(self, Group* group, int width) except -1 nogil
+    cdef int sift(self, Group* group, Beam beam) except -1 nogil
+    cdef int keep_undominated(self, Group* group) except -1 nogil
+    cdef int keep_best(self, Group* group, Beam beam) except -1 nogil
     cdef int keep_distinct(self, Group* group) except -1 nogil
     cdef void add_batch(self, const Group* group) noexcept nogil
     cdef void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil
+    cdef int scan_earlier(self, int new, Group* group) noexcept nogil
     cdef int scan(self, int new, int first, int end, int verdict) noexcept nogil
     cdef void raise_floor(self, int label) noexcept nogil
 

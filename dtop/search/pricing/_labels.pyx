@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
-from libcpp.algorithm cimport nth_element, sort
+from libcpp.algorithm cimport partial_sort, sort
 
 from dtop.base._limits cimport reserve
 from dtop.search.pricing._rules cimport pending_bonus, state_dominates, visit, weigh
@@ -22,8 +22,13 @@ cdef extern from "search/pricing/_order.h" nogil:
     cppclass BestFirst:
         BestFirst()
 
+    cppclass ThriftiestFirst:
+        ThriftiestFirst()
+        ThriftiestFirst(double rate)
+
 
 cdef int MAX_LABELS = 2**31 - 2
+cdef int TRIES_PER_PLACE = 3  # in a beam; more fill it up with poor labels
 
 
 @cython.final
@@ -88,11 +93,10 @@ cdef class LabelStore:
         self.batches = <Batch*> self.buffers[6].data
         return 0
 
-    cdef int sift(self, Group* group, int width) except -1 nogil:
-        """Keep the undominated candidates: the best `width`, or all if that is 0."""
-        if self.distinct is None:
-            return self.keep_undominated(group, width)
-        return self.keep_distinct(group)
+    cdef int sift(self, Group* group, Beam beam) except -1 nogil:
+        if self.distinct is not None:
+            return self.keep_distinct(group)
+        return self.keep_best(group, beam) if beam.width else self.keep_undominated(group)
 
     cdef void add_batch(self, const Group* group) noexcept nogil:
         """Move what a group kept to the end of the labels. Groups must come in order."""
@@ -140,27 +144,14 @@ cdef class LabelStore:
                 group.end += 1
         return 0
 
-    cdef int keep_undominated(self, Group* group, int width) except -1 nogil:
+    cdef int keep_undominated(self, Group* group) except -1 nogil:
         cdef Candidate* candidates = group.candidates
-        cdef int pose = group.pose, first = group.first, end = first, count = group.count
-        cdef int verdict, index, i, left = 0
-        cdef long long work = 0
-        cdef Batch* batch
-        if 0 < 3 * width < count:
-            nth_element(candidates, candidates + 3 * width, candidates + count, BestFirst())
-            count = 3 * width
-
+        cdef int first = group.first, end = first, verdict, i, left = 0
         # Most fall to an earlier batch, and need not be sorted.
-        for i in range(count):
+        for i in range(group.count):
             self.limits.check()
-            self.draft(first, &candidates[i], pose)
-            verdict, index = UNDOMINATED, self.latest[pose]
-            while index != NONE and verdict != DISCARDED:
-                batch = &self.batches[index]
-                if batch.best_so_far < candidates[i].worth:
-                    break
-                work += 1 + (batch.end - batch.first) // 16
-                verdict, index = self.scan(first, batch.first, batch.end, verdict), batch.earlier
+            self.draft(first, &candidates[i], group.pose)
+            verdict = self.scan_earlier(first, group)
             if verdict != DISCARDED:
                 # The pose is known, so its field carries the verdict through the sort.
                 candidates[left] = candidates[i]
@@ -170,17 +161,57 @@ cdef class LabelStore:
         sort(candidates, candidates + left, BestFirst())
         for i in range(left):
             self.limits.check()
-            self.draft(end, &candidates[i], pose)
-            work += (end - first) // 8
+            self.draft(end, &candidates[i], group.pose)
+            group.work += (end - first) // 8
             if self.scan(end, first, end, candidates[i].pose) != DISCARDED:
                 self.raise_floor(end)
                 end += 1
-                if end - first == width:
-                    if candidates[i].worth > self.floor[pose].worth:
-                        self.floor[pose] = Floor(candidates[i].worth, candidates[i].length)
-                    break
-        group.end, group.work = end, group.work + work
+        group.end = end
         return 0
+
+    cdef int keep_best(self, Group* group, Beam beam) except -1 nogil:
+        """By worth alone, a beam would keep the longest labels of each slice."""
+        cdef Candidate* candidates = group.candidates
+        cdef ThriftiestFirst order = ThriftiestFirst(beam.rate)
+        cdef int first = group.first, count = min(group.count, TRIES_PER_PLACE * beam.width)
+        cdef int kept = 0, new, rival, i
+        partial_sort(candidates, candidates + count, candidates + group.count, order)
+        for i in range(count):
+            new = first + kept
+            self.draft(new, &candidates[i], group.pose)
+            for rival in range(first, new):
+                if self.length[rival] <= self.length[new] and state_dominates(
+                    self.rules, state_of(self, rival), state_of(self, new),
+                    self.worth[rival] - self.worth[new],
+                ):
+                    break
+            else:
+                if self.scan_earlier(new, group) != DISCARDED:
+                    candidates[kept] = candidates[i]
+                    kept += 1
+            group.work += kept // 2
+            if kept == beam.width:
+                break
+        if kept > 1:
+            sort(candidates, candidates + kept, BestFirst())
+            for i in range(kept):
+                self.draft(first + i, &candidates[i], group.pose)
+        if kept == beam.width and candidates[kept - 1].worth > self.floor[group.pose].worth:
+            self.floor[group.pose] = Floor(candidates[kept - 1].worth, candidates[kept - 1].length)
+        group.end = first + kept
+        return 0
+
+    cdef inline int scan_earlier(self, int new, Group* group) noexcept nogil:
+        """The verdict of the pose's settled batches on a drafted label."""
+        cdef int verdict = UNDOMINATED, index = self.latest[group.pose]
+        cdef const Batch* batch
+        while index != NONE and verdict != DISCARDED:
+            batch = &self.batches[index]
+            if batch.best_so_far < self.worth[new]:
+                break
+            group.work += 1 + (batch.end - batch.first) // 16
+            verdict, index = self.scan(new, batch.first, batch.end, verdict), batch.earlier
+        return verdict
 
     cdef inline void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil:
         cdef uint64_t* state = self.states + <Py_ssize_t> label * self.rules.words

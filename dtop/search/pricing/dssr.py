@@ -11,6 +11,7 @@ from dtop.search.pricing._joins import BestRoutes
 from dtop.search.pricing._network import Network
 from dtop.search.pricing._route_list import RouteList
 from dtop.search.pricing._rules import LabelRules
+from dtop.search.pricing.beams import length_rate
 from dtop.search.pricing.first_bounds import BOUND_STEPS
 from dtop.search.pricing.labellers import Labellers
 
@@ -87,6 +88,7 @@ class Dssr:
             bounds=self._bounds,
             threshold=self._reported,
             width=width,
+            rate=length_rate(self._threshold, self.network),
             both=self._fork_join.both,
         )
         best = BestRoutes(self._reported, self._heads.store).best(count)

@@ -1,73 +1,44 @@
 """Cheap ways to find good columns. They prove nothing when they find none."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from dtop._pricing import Labeller
 from dtop.search.context import Context
 from dtop.search.graph import Graph, Visits
-from dtop.search.local._local_search import LocalSearch
 from dtop.search.prices import Prices
-from dtop.search.pricing._joins import BestRoutes
-from dtop.search.pricing.labellers import slice_count
-from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.beams import SLICES_PER_LEG, Beams
+from dtop.search.pricing.labellers import Labellers
 from dtop.search.pricing.networks import Networks
 
 COLUMNS_PER_ROUND = 30  # more save rounds, and slow the master and the centring
 CANDIDATE_COLUMNS = 4 * COLUMNS_PER_ROUND  # to choose varied ones from
-BEAM_SLICES_PER_LEG = 1.5  # more keep more labels: a better beam, and a slower one
-POLISH_WORK = 100_000  # for each route; more finds columns that an exact pass would have to
-POLISH_HEAT = 0.1  # mean profits; hotter leaves the start behind, with no time to settle
+# Each beam's width, and the share of the threshold by which the one before may have fallen short.
+STAGES = ((1, 0.0), (2, 0.1), (8, 0.05), (24, 0.03))
 
 
 class Heuristics:
-    def __init__(self, context: Context, graph: Graph, seed: int) -> None:
-        limits = context.limits
-        slices = slice_count(graph, BEAM_SLICES_PER_LEG)
-        self._labeller = Labeller(graph.owner, graph.budget, slices, limits)
-        self._searches = [LocalSearch([graph], seed + i, limits) for i in range(2)]
-        self._arcs = 8 + 2 * len(graph.owner) // graph.targets
+    def __init__(self, context: Context, graph: Graph) -> None:
+        self._labellers = Labellers(graph, context.limits, SLICES_PER_LEG)
         self._backward = False
         self._fork_join = context.fork_join
 
     @property
     def work(self) -> int:
-        return self._labeller.total_work + sum(search.work for search in self._searches)
+        return self._labellers.work
 
     @property
     def labels(self) -> int:
-        return self._labeller.total_labels
+        return self._labellers.labels
 
-    def beam(self, networks: Networks, prices: Prices, threshold: float) -> list[Visits]:
-        """Elementary labelling over short legs, with one label for each pose and slice."""
+    def beams(self, networks: Networks, prices: Prices, threshold: float) -> Iterator[list[Visits]]:
+        """Routes above the threshold, from ever wider beams."""
         if networks.complete:
             prices = replace(prices, allowed=prices.useful_targets())
         self._backward = not self._backward
-        network = networks.backward if self._backward else networks.forward
-        network = network.restricted(prices.allowed, None, self._arcs)
-        self._labeller.run(network, elementary_rules(prices), width=1, both=self._fork_join.both)
-        best = BestRoutes(threshold, self._labeller.store).best(CANDIDATE_COLUMNS)
-        return diverse([route[::-1] if self._backward else route for _, route in best])
-
-    def polish(self, starts: Sequence[Visits], prices: Prices, threshold: float) -> list[Visits]:
-        """Local search from each start."""
-        prices = replace(prices, allowed=prices.useful_targets())
-        heat = POLISH_HEAT * max(float(np.maximum(prices.profits, 0).mean()), 1e-9)
-
-        def polish_half(half: int) -> list[Visits]:
-            search, found = self._searches[half], []
-            search.set_prices(prices)
-            for route in starts[half::2]:
-                search.load([tuple(target for target in route if prices.allowed[target])])
-                search.anneal(POLISH_WORK, heat, heat)
-                if search.best_worth > threshold:
-                    found += search.best_routes
-            return found
-
-        first, second = self._fork_join.both(lambda: polish_half(0), lambda: polish_half(1))
-        return first + second
+        beams = Beams(self._labellers, networks, prices, threshold, self._backward, self._fork_join)
+        for width, margin in STAGES:
+            beams.run(width, (1 - margin) * threshold)
+            yield diverse(beams.best_routes(threshold, CANDIDATE_COLUMNS))
 
 
 def diverse(routes: Sequence[Visits]) -> list[Visits]:

@@ -20,9 +20,11 @@ def slice_count(graph: Graph, per_leg: float = SLICES_PER_LEG) -> int:
 class Labellers:
     """One for each half of a route, so that the halves can be joined."""
 
-    def __init__(self, graph: Graph, limits: Limits) -> None:
+    def __init__(self, graph: Graph, limits: Limits, per_leg: float = SLICES_PER_LEG) -> None:
+        slices = slice_count(graph, per_leg)
+        self.poses_per_target = len(graph.owner) / graph.targets
         self.heads, self.tails = (
-            Labeller(graph.owner, graph.budget, slice_count(graph), limits) for _ in range(2)
+            Labeller(graph.owner, graph.budget, slices, limits) for _ in range(2)
         )
 
     @property

@@ -94,7 +94,7 @@ def test_the_list_holds_exactly_the_sets_above_its_threshold(rng):
     expected = {frozenset(route): w for route, w in worths.items() if w > threshold}
     with pytest.MonkeyPatch.context() as patch:
         # In wide slices, labels do not come in order of length.
-        patch.setattr(labellers, "slice_count", lambda graph: rng.choice([2, 3, 30]))
+        patch.setattr(labellers, "slice_count", lambda *_: rng.choice([2, 3, 30]))
         patch.setattr(exact, "NARROWING_SWEEPS", rng.integers(2, 5))
         narrowed = ExactPricer(context, context.instance.graphs[0]).narrow(
             Networks.of(context, context.instance.graphs[0]), prices, threshold, MUCH_WORK
@@ -134,11 +134,10 @@ def test_heuristics_return_real_routes_at_their_true_worth(rng):
     prices = random_prices(rng, len(context.instance.scores))
     worths = legal_worths(context.instance.graphs[0], prices)
     heuristics, networks = (
-        Heuristics(context, context.instance.graphs[0], 0),
+        Heuristics(context, context.instance.graphs[0]),
         Networks.of(context, context.instance.graphs[0]),
     )
-    routes = [route for _ in range(2) for route in heuristics.beam(networks, prices, 0.5)]
-    routes += heuristics.polish(list(worths)[:3], prices, 0.5)
+    routes = [r for _ in range(2) for some in heuristics.beams(networks, prices, 0.5) for r in some]
     assert all(worths[route] == prices.worth(route) > 0.5 for route in routes)
     assert routes or (prices.profits[prices.allowed] < 1).all()
 
@@ -196,11 +195,3 @@ def test_a_helper_changes_nothing_that_a_pass_finds():
         tables.append(labeller.store.completion_bounds(2000, np.inf))
     assert labeller.store.count > 10_000
     assert all(np.array_equal(table, tables[0]) for table in tables)
-
-
-def test_polishing_improves_a_route_that_visits_a_useless_target():
-    problem = dtop.Problem([(1, 0), (2, 0), (3, 0)], start=(0, 0), budget=7, turn_radius=0)
-    prices = Prices.plain(np.array([5.0, 0.0, 5.0]))
-    context = context_of(problem, 1)
-    routes = Heuristics(context, context.instance.graphs[0], 0).polish([(0, 1)], prices, 9)
-    assert [set(route) for route in routes] == [{0, 2}]

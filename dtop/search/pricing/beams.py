@@ -1,0 +1,66 @@
+"""Heuristic labelling from each end in turn. It proves nothing."""
+
+import numpy as np
+
+from dtop.search.fork_join import ForkJoin
+from dtop.search.graph import Visits
+from dtop.search.prices import Prices
+from dtop.search.pricing._joins import BestRoutes
+from dtop.search.pricing._network import Network
+from dtop.search.pricing.labellers import Labellers
+from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.networks import Networks
+
+SLICES_PER_LEG = 1.5  # more keep more labels: a better beam, and a slower one
+# The shortest arcs from each pose, and more for each pose of a target. More allow a long leg.
+ARCS, ARCS_PER_POSE = 10, 2.5
+RATE = 1.5  # times what a good route earns for its length; 1 finds a few routes less, and 0 half
+STEERING_STEPS = 128  # of the budget
+
+
+def length_rate(good_worth: float, network: Network) -> float:
+    """What a beam charges its labels for their length, when it ranks them."""
+    return RATE * max(good_worth, 0) / network.budget
+
+
+class Beams:
+    """Each beam is steered by what the one before saw from the other end, and is joined with it."""
+
+    def __init__(
+        self,
+        labellers: Labellers,
+        networks: Networks,
+        prices: Prices,
+        good_worth: float,
+        backward: bool,
+        fork_join: ForkJoin,
+    ) -> None:
+        self._latest, self._earlier = labellers.heads, labellers.tails
+        self._networks, self._allowed, self._fork_join = networks, prices.allowed, fork_join
+        self._rules = elementary_rules(prices)
+        self._arcs = int(ARCS + ARCS_PER_POSE * labellers.poses_per_target)
+        self._rate = length_rate(good_worth, networks.forward)
+        self._backward, self._count = not backward, 0
+
+    def run(self, width: int, least_worth: float) -> None:
+        """After the first, a beam drops the labels that do not promise `least_worth`."""
+        self._latest, self._earlier = self._earlier, self._latest
+        self._backward = not self._backward
+        network = self._networks.backward if self._backward else self._networks.forward
+        earlier = self._earlier.store
+        self._latest.run(
+            network.restricted(self._allowed, None, self._arcs),
+            self._rules,
+            bounds=earlier.completion_bounds(STEERING_STEPS, np.inf) if self._count else None,
+            threshold=least_worth if self._count else -np.inf,
+            width=width,
+            rate=self._rate,
+            both=self._fork_join.both,
+        )
+        self._count += 1
+
+    def best_routes(self, threshold: float, count: int) -> list[Visits]:
+        """In flying order, and the best first."""
+        joined = (self._earlier.store, 0.0) if self._count > 1 else ()
+        best = BestRoutes(threshold, self._latest.store, *joined).best(count)
+        return [route[::-1] if self._backward else route for _, route in best]
