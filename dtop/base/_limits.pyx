@@ -4,6 +4,10 @@ cimport cython
 from libc.stdlib cimport free, realloc
 
 
+cdef extern from "base/_memory.h" nogil:
+    void prefer_large_pages(void* data, size_t size)
+
+
 class Halted(Exception):
     """Unwinds a task after `Limits.halt`."""
 
@@ -50,6 +54,7 @@ cdef class Limits:
             self.refund(capacity - buffer.capacity)
             with gil:
                 raise MemoryError
+        prefer_large_pages(data, capacity)
         buffer.data, buffer.capacity = data, capacity
         return 0
 

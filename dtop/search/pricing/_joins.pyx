@@ -12,6 +12,8 @@ import numpy as np
 
 from dtop.base._limits import OutOfWork
 
+cdef double GOOD_PART = 0.35  # of the joins; the rest then cost less than another try would
+
 
 cdef class Joiner:
     """Offers each route above a bar to a subclass, which keeps what it wants.
@@ -27,18 +29,26 @@ cdef class Joiner:
         self.threshold, self.heads, self.tails, self.reach = threshold, heads, tails, reach
 
     cdef int search(self, long long max_work) except -1:
-        cdef int label
+        """Past `max_work` it raises OutOfWork, unless a good part is done."""
+        cdef int label, joins = 0, joined = 0
+        cdef bint is_spent = False
         with nogil:
+            for label in range(self.heads.count):
+                joins += self.heads.length[label] > self.reach
             # Later labels are longer, and mostly worth more.
             for label in range(self.heads.count - 1, -1, -1):
                 self.heads.limits.check()
                 if self.heads.length[label] > self.reach:
                     self.join(label)
+                    joined += 1
                 elif self.heads.worth[label] > self.threshold:
                     self.offer(self.heads.pose[label], Join(self.heads.worth[label], label, NONE))
-                if self.done or self.work > max_work:
+                is_spent = self.work > max_work and (
+                    joined < GOOD_PART * joins or self.work * GOOD_PART > max_work
+                )
+                if self.done or is_spent:
                     break
-        if self.work > max_work:
+        if is_spent:
             raise OutOfWork
         return 0
 

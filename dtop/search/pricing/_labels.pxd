@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from dtop.base._limits cimport Buffer, Limits
-from dtop.search.pricing._key_table cimport KeyTable
+from dtop.search._key_table cimport KeyTable
 from dtop.search.pricing._rules cimport LabelRules, Rules
 
 

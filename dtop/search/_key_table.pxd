@@ -18,5 +18,6 @@ cdef class KeyTable:
     cdef readonly int count
     cdef uint64_t* keys
 
+    cdef void expect(self, const uint64_t* key) noexcept nogil
     cdef int add(self, const uint64_t* key) except -1 nogil
     cdef int double_size(self) except -1 nogil

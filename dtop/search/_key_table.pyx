@@ -6,6 +6,19 @@ from libc.string cimport memcmp, memcpy, memset
 from dtop.base._limits cimport reserve
 
 
+cdef extern from "base/_memory.h" nogil:
+    void fetch_ahead(const void* address)
+
+
+cdef inline uint32_t tag_of(const uint64_t* key, int words) noexcept nogil:
+    cdef uint64_t mixed = 0
+    cdef int word
+    for word in range(words):
+        mixed = (mixed ^ key[word]) * 0x9E3779B97F4A7C15ULL
+        mixed = (mixed ^ (mixed >> 32)) * 0xBF58476D1CE4E5B9ULL
+    return mixed >> 32
+
+
 @cython.final
 @cython.no_gc_clear
 cdef class KeyTable:
@@ -17,17 +30,17 @@ cdef class KeyTable:
             self.limits.release(&self.slots)
             self.limits.release(&self.stored)
 
+    cdef void expect(self, const uint64_t* key) noexcept nogil:
+        """Have the processor fetch the slot of a key that is to be added soon."""
+        if self.size:
+            fetch_ahead(<Slot*> self.slots.data + (tag_of(key, self.words) & (self.size - 1)))
+
     cdef int add(self, const uint64_t* key) except -1 nogil:
         """The key's number, which is `count - 1` afterwards if the key is new."""
         cdef size_t width = self.words * sizeof(uint64_t), at
-        cdef uint64_t mixed = 0
-        cdef int word
+        cdef uint32_t tag = tag_of(key, self.words)
         if 2 * <size_t> self.count >= self.size:
             self.double_size()
-        for word in range(self.words):
-            mixed = (mixed ^ key[word]) * 0x9E3779B97F4A7C15ULL
-            mixed = (mixed ^ (mixed >> 32)) * 0xBF58476D1CE4E5B9ULL
-        cdef uint32_t tag = mixed >> 32
         cdef Slot* slots = <Slot*> self.slots.data
         at = tag & (self.size - 1)
         while slots[at].index >= 0:
