@@ -1,17 +1,16 @@
 """Closes a small gap without branching, by listing every route that a better plan could use."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from dtop.base._limits import OutOfWork
 from dtop.base.arrays import Floats
-from dtop.search.columns._packing import Catalogue, Packer
 from dtop.search.columns.proof import Proof
 from dtop.search.context import Context
 from dtop.search.graph import Column
 from dtop.search.node import Node, just_below
+from dtop.search.packing import Duals, Listed, Packing
 from dtop.search.pricing._route_list import RouteList
 from dtop.search.pricing.dssr import Dssr
 from dtop.search.pricing.exact import ExactPricer
@@ -110,42 +109,22 @@ class Enumerator:
             node.lower_bound_to(just_below(max(aim, self._context.incumbent.next_score)))
 
     def _pack(self, lists: dict[int, RouteList], proof: Proof, aim: float, max_work: int) -> None:
-        instance, incumbent = self._context.instance, self._context.incumbent
-        worths, masks = zip(*(routes.arrays() for routes in lists.values()), strict=True)
-        kinds = np.array(list(lists), np.intc).repeat([len(some) for some in worths])
-        losses = proof.ceilings[kinds] - np.concatenate(worths)
-        order = np.argsort(losses)
-        targets = np.flatnonzero(proof.prices.allowed)
-        catalogue = Catalogue(
-            np.concatenate(masks)[order],
-            losses[order],
-            kinds[order],
-            instance.scores[targets],
-            self._context.limits,
-        )
-        duals = np.where(instance.required, math.inf, proof.target_duals)
-        margin = incumbent.least_gain
+        duals = Duals(proof.bound, proof.ceilings, proof.target_duals, proof.cut_duals)
+        packing = Packing(self._context, _joined(lists, proof), duals)
+        try:
+            packing.search(aim, max_work)
+        finally:
+            self.work += packing.work
 
-        def column(index: int) -> Column:
-            kind = int(kinds[index])
-            return Column(kind, lists[kind].route(index - int(np.searchsorted(kinds, kind))))
 
-        def pack(part: int) -> None:
-            packer = Packer(catalogue, duals[targets])
-            try:
-                packer.search(
-                    [graph.vehicles for graph in instance.graphs],
-                    ceilings=proof.ceilings,
-                    bound=proof.bound,
-                    cutoff=max(aim, incumbent.next_score) - margin,
-                    step=max(incumbent.least_improvement - 2 * margin, 0),
-                    to_beat=incumbent.score,
-                    max_work=max_work // 2,
-                    part=part,
-                    parts=2,
-                )
-            finally:
-                self.work += packer.work
-                incumbent.offer([column(order[i]) for i in packer.best])
+def _joined(lists: dict[int, RouteList], proof: Proof) -> Listed:
+    worths, masks = zip(*(routes.arrays() for routes in lists.values()), strict=True)
+    kinds = np.array(list(lists), np.intc).repeat([len(some) for some in worths])
 
-        self._context.fork_join.both(lambda: pack(0), lambda: pack(1))
+    def route(index: int) -> Column:
+        kind = int(kinds[index])
+        return Column(kind, lists[kind].route(index - int(np.searchsorted(kinds, kind))))
+
+    if len(lists) > 1:
+        worths, masks = (np.concatenate(worths),), (np.vstack(masks),)
+    return Listed(proof.prices.allowed, masks[0], worths[0], kinds, route)

@@ -128,8 +128,10 @@ class Master:
 
     def proof(self, duals: Floats, prices: Prices, ceilings: Floats) -> Proof:
         value = self.dual_value(duals) + self._cancellation(duals)
-        vehicles = self._instance.vehicles
-        return Proof(duals[self.target_rows], prices, value, vehicles, np.maximum(ceilings, 0))
+        rows = zip(self.rows, duals[self._fixed :].tolist(), strict=True)
+        cuts = {row.targets: dual for row, dual in rows if row.is_cut and dual}
+        vehicles, ceilings = self._instance.vehicles, np.maximum(ceilings, 0)
+        return Proof(duals[self.target_rows], cuts, prices, value, vehicles, ceilings)
 
     def _cancellation(self, duals: Floats) -> float:
         """The most that rounding can take off a bound.

@@ -1,5 +1,6 @@
 """The Lagrangian bound: the only way in which pricing lowers a node's bound."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from dtop.base.arrays import Floats
@@ -11,6 +12,7 @@ class Proof:
     """It holds for any duals that are not negative, whether or not they solve the master."""
 
     target_duals: Floats
+    cut_duals: Mapping[tuple[int, ...], float]  # by their targets
     prices: Prices
     dual_value: float  # the duals times their rows' limits, without the fleet's
     vehicles: Floats  # by kind

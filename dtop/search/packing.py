@@ -1,0 +1,72 @@
+"""The best plan that a list of routes has."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dtop.base.arrays import Flags, Floats, Indices
+from dtop.search._packing import Packer
+from dtop.search.context import Context
+from dtop.search.graph import Column
+
+QUICK_BITS = 128  # that the kernel keeps beside each route
+
+
+class Listed(NamedTuple):
+    """The arrays are by route."""
+
+    targets: Flags  # those that the masks have a bit for
+    masks: NDArray[np.uint64]
+    worths: Floats
+    kinds: Indices
+    route: Callable[[int], Column]
+
+
+class Duals(NamedTuple):
+    """No plan scores more than the bound, if no route is worth more than its kind's ceiling."""
+
+    bound: float
+    ceilings: Floats
+    by_target: Floats
+    by_cut: Mapping[tuple[int, ...], float]  # of the subset-row cuts that the worths bear
+
+
+class Packing:
+    def __init__(self, context: Context, listed: Listed, duals: Duals) -> None:
+        instance, self._incumbent = context.instance, context.incumbent
+        self._route, self._bound, targets = listed.route, duals.bound, listed.targets
+        self._packer = Packer(
+            listed.masks,
+            listed.worths,
+            listed.kinds,
+            duals.ceilings,
+            [graph.vehicles for graph in instance.graphs],
+            instance.scores[targets],
+            np.where(instance.required, math.inf, duals.by_target)[targets],
+            context.limits,
+        )
+        bits, spare_bits = targets.cumsum() - 1, range(int(targets.sum()), QUICK_BITS)
+        dearest = sorted(duals.by_cut.items(), key=lambda cut: -cut[1])
+        for (members, dual), bit in zip(dearest, spare_bits, strict=False):
+            self._packer.add_cut([bits[t] for t in members if targets[t]], dual, bit)
+
+    @property
+    def work(self) -> int:
+        return self._packer.work
+
+    def search(self, aim: float, max_work: int) -> None:
+        """Offer the best plan if it reaches `aim`, or raise OutOfWork."""
+        incumbent, margin = self._incumbent, self._incumbent.least_gain
+        try:
+            self._packer.search(
+                bound=self._bound,
+                cutoff=max(aim, incumbent.next_score) - margin,
+                step=max(incumbent.least_improvement - 2 * margin, 0),
+                to_beat=incumbent.score,
+                max_work=max_work,
+            )
+        finally:
+            incumbent.offer([self._route(i) for i in self._packer.best if i >= 0])

@@ -1,0 +1,80 @@
+"""The best plan in a list of routes, against a dynamic program over sets of targets."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dtop.base._limits import OutOfWork
+from dtop.search._packing import Packer
+from tests.generators import generators, limits
+
+TARGETS = 12
+SETS = np.arange(2**TARGETS)
+MEMBERS = SETS[:, None] >> np.arange(TARGETS) & 1
+
+
+def best_score(sets, kinds, vehicles, scores, required):
+    covered = SETS == 0
+    for kind in np.arange(len(vehicles)).repeat(vehicles):
+        before = SETS[covered]
+        for own in sets[kinds == kind]:
+            covered[before[before & own == 0] | own] = True
+    return (MEMBERS @ scores)[covered & MEMBERS[:, required].all(axis=1)].max()
+
+
+def random_case(rng, bits, count):
+    """A packer, its bound, the best score, and a function that scores what it finds."""
+    vehicles = rng.integers(1, 3, rng.integers(1, 4)) + rng.integers(2)
+    sizes = MEMBERS.sum(axis=1)
+    sets = rng.choice(SETS[(sizes >= rng.integers(1, 4)) & (sizes <= 5)], count, replace=False)
+    kinds = rng.integers(len(vehicles), size=count).astype(np.intc)
+    scores, duals = rng.integers(1, 20, TARGETS), rng.integers(0, rng.choice([3, 12, 25]), TARGETS)
+    required = np.flatnonzero(MEMBERS[sets[0]])[: rng.integers(3)]
+    cuts = [rng.choice(TARGETS, 3, replace=False) for _ in range(rng.integers(4))]
+    cut_duals = rng.integers(0, 9, len(cuts))
+    worths = 1.0 * MEMBERS[sets] @ (scores - duals)
+    for cut, dual in zip(cuts, cut_duals, strict=True):
+        worths -= dual * (MEMBERS[sets][:, cut].sum(axis=1) >= 2)
+    ceilings = np.zeros(len(vehicles))
+    np.maximum.at(ceilings, kinds, worths)
+
+    places = rng.choice(bits, TARGETS, replace=False)
+    visits, by_bit = np.zeros((count, -(-bits // 64) * 64), bool), np.zeros((2, bits))
+    visits[:, places], by_bit[:, places] = MEMBERS[sets], (scores, duals)
+    by_bit[1, places[required]] = np.inf
+    masks = np.packbits(visits, axis=1, bitorder="little").view("<u8")
+    packer = Packer(masks, worths, kinds, ceilings, vehicles.tolist(), *by_bit, limits())
+    for cut, dual, bit in zip(cuts, cut_duals, range(bits, 128), strict=False):
+        packer.add_cut(places[cut].tolist(), dual, bit)
+
+    def found():
+        plan = [route for route in packer.best if route >= 0]
+        visits = MEMBERS[sets[plan]].sum(axis=0)
+        assert visits.max() == 1 == visits[required].min(initial=1)
+        assert (np.bincount(kinds[plan], minlength=len(vehicles)) <= vehicles).all()
+        return visits @ scores
+
+    bound = duals.sum() + cut_duals.sum() + vehicles @ ceilings
+    return packer, bound, best_score(sets, kinds, vehicles, scores, required), found
+
+
+@given(generators, st.sampled_from([TARGETS, 64, 100, 200]))
+@pytest.mark.parametrize("count", [12, 60, 1200])
+def test_the_packer_finds_the_best_plan(count, rng, bits):
+    packer, bound, best, found = random_case(rng, bits, count)
+    settings = {"bound": bound, "step": 0.9, "to_beat": 0, "max_work": 10**10}
+    for cutoff in (best - 0.5, best - 6.5, 0.5):
+        packer.search(cutoff=cutoff, **settings)
+        assert found() == best
+    packer.search(cutoff=best + 0.5, **{**settings, "to_beat": best})
+    assert not packer.best
+
+
+def test_a_search_that_was_cut_short_says_so_and_may_be_begun_again():
+    packer, bound, best, found = random_case(np.random.default_rng(0), 64, 1200)
+    settings = {"bound": bound, "cutoff": 0.5, "step": 0.9, "to_beat": 0}
+    with pytest.raises(OutOfWork):
+        packer.search(max_work=5000, **settings)
+    packer.search(max_work=10**10, **settings)
+    assert found() == best
