@@ -85,6 +85,8 @@ class AutoWorker(Worker):
         while not self.is_dead(node):
             relaxation = generation.solve_master()
             self._improver.suggest(self.round(relaxation))
+            if node.depth == 0 and self.columns:
+                self._improver.advise(generation.advice())
             if self.is_dead(node):
                 break
             survives = self._survives_pricing(generation, relaxation, proof)

@@ -16,6 +16,7 @@ from dtop.search.columns.stopping import StoppingRule
 from dtop.search.columns.tiers import PricingTiers
 from dtop.search.context import Context
 from dtop.search.graph import Column
+from dtop.search.local.pool import Advice
 from dtop.search.node import Node
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
@@ -68,6 +69,13 @@ class ColumnGeneration:
         duals = self._stabiliser.duals
         best = [] if duals is None else self.master.best_routes(duals, count)
         return list(dict.fromkeys([*self._in_use, *best]))
+
+    def advice(self) -> Advice | None:
+        """For local search, which knows nothing of the duals of cuts and branches."""
+        master, duals = self.master, self._stabiliser.duals
+        if duals is None or any(row.is_cut for row in master.rows):
+            return None
+        return Advice(duals[master.target_rows], master.best_worths(duals), master.routes.copy())
 
     def solve_master(self) -> Relaxation:
         master, stabiliser = self.master, self._stabiliser

@@ -4,9 +4,11 @@ from dtop.base._limits import Limits
 from dtop.base.arrays import Flags
 from dtop.search.graph import Graph, Visits
 from dtop.search.local._length_price import LengthPrice
+from dtop.search.local._route_sets import RouteSets
 from dtop.search.prices import Prices
 
 class LocalSearch:
+    basket: RouteSets | None
     best_worth: float
     best_length: float
     def __init__(

@@ -13,6 +13,7 @@ from dtop.base._limits cimport Limits
 from dtop.search.local._length_price cimport LengthPrice, affordable, price_of
 from dtop.search.local._random cimport below, uniform
 from dtop.search.local._rewiring cimport join_up
+from dtop.search.local._route_sets cimport RouteSets
 from dtop.search.local._tours cimport UNVISITED, Tours, end_of, kind_at, start_of
 
 import numpy as np
@@ -41,6 +42,7 @@ cdef struct Offer:
 @cython.final
 cdef class LocalSearch:
     cdef Tours tours
+    cdef public RouteSets basket  # if any, it gets the good routes that the search passes
     cdef const int[:, ::1] neighbours
     cdef uint64_t random
     cdef LengthPrice length_price
@@ -141,6 +143,8 @@ cdef class LocalSearch:
                 self.ruin()
                 self.recreate()
                 self.record()
+                if self.basket is not None:
+                    self.basket.gather(self.tours)
                 if not self.missing.empty() or (
                     self.value() > value + heat * log(1 - uniform(&self.random))
                 ):

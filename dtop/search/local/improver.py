@@ -9,6 +9,7 @@ from itertools import chain
 from dtop.search.context import Context
 from dtop.search.graph import Column, Plan
 from dtop.search.local._local_search import LocalSearch
+from dtop.search.local.pool import Advice, RoutePool
 from dtop.search.local.reordering import LONG_ROUTE, Reordering
 from dtop.search.local.starts import Guide, Starts
 from dtop.search.prices import Prices
@@ -23,6 +24,10 @@ KICKS_PER_STOP = 0.25  # more give a better order, and fewer runs
 PROMISING = 0.97  # share of the best score from which a run's plan is reordered and filled up
 FILLING_SHARE, FILLING_HEAT = 0.3, 0.04  # of the run's work; more heat would undo the order
 
+# The pool's routes are combined each time the work has grown by this share, or by this much.
+COMBINE_AFTER, MOST_UNCOMBINED = 0.25, 150_000_000
+COMBINING_SHARE = 1.0  # of the work since, at most; more packs more routes, and finds fewer
+
 SHARE_AT_64_TARGETS = 0.25  # of the exact search's work; more helps plans and delays proofs
 MOST_SHARE = 1.5  # so that the bound still moves on the largest problems
 # Led by the arc model, it soon has the best plan or one near it. So its share fades once its work
@@ -36,12 +41,14 @@ class Improver:
     def __init__(self, context: Context, seed: int) -> None:
         self._context, self._instance = context, context.instance
         self._random = random.Random(seed)
-        self._starts = Starts(context, self._random)
+        self._pool = RoutePool(context)
+        self._starts = Starts(context, self._random, self._pool)
         self._paused: deque[Iterator[None]] = deque()
         self._poses = self._instance.poses / len(self._instance.scores)
         scores = self._instance.scores[self._instance.reachable]
         self._mean_score = float(scores.mean()) or self._instance.top_score
         self._due = 0.0
+        self._combined_at = 0
         self.work = 0
         self.work_at_last_gain = 0
 
@@ -56,6 +63,11 @@ class Improver:
 
     def suggest(self, plan: Plan) -> None:
         self._starts.suggested.append(plan)
+
+    def advise(self, advice: Advice | None) -> None:
+        """A lone route has no others to combine with, and a closure's columns may not fit."""
+        if advice is not None and len(self._instance.kinds) > 1 and self._instance.metric:
+            self._pool.advice = advice
 
     def follow(self, guide: Guide) -> None:
         self._starts.guide = guide
@@ -89,11 +101,24 @@ class Improver:
         least = WORK_PER_TARGET * int(instance.reachable.sum()) * self._poses**0.7
         while True:
             work = least + RUN_SHARE * self.work
+            basket = search.basket = self._pool.basket()
             if self._context.incumbent.most_stops < LONG_ROUTE:
                 plan, heat, _ = self._starts.for_short_routes()
                 yield from self._anneal(search, plan, work, heat, COLD)
             else:
                 yield from self._long_run(search, LONG_RUN * work)
+            if basket is not None:
+                self._pool.empty(basket)
+                self._combine_routes()
+
+    def _combine_routes(self) -> None:
+        since = self.work - self._combined_at
+        if since >= min(COMBINE_AFTER * self.work, MOST_UNCOMBINED):
+            self._combined_at, score = self.work, self._context.incumbent.score
+            self.work += self._pool.combine(int(COMBINING_SHARE * since))
+            if self._context.incumbent.score > score:
+                self.work_at_last_gain = self.work
+                self.suggest(self._context.incumbent.routes)
 
     def _long_run(self, search: LocalSearch, work: float) -> Iterator[None]:
         plan, heat, is_rough = self._starts.for_long_routes()

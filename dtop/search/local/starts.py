@@ -8,12 +8,14 @@ from typing import NamedTuple, TypeAlias
 from dtop.search.context import Context
 from dtop.search.graph import Column, Plan, visited
 from dtop.search.local.elites import Elites
+from dtop.search.local.pool import RoutePool
 
 # Temperatures, in mean scores. A hotter run strays further from its start, and settles later.
 HOT, WARM, MILD = 5.0, 1.0, 0.5
 FEWEST_ELITES = 4  # before crossovers; with fewer they would keep joining the same plans
 SUGGESTED, FRESH, INCUMBENT = 0.7, 0.2, 0.2  # how often a run starts from each; else a crossover
 SHORT_GUIDED = 0.2  # likewise from the arc model's flows, once there are any
+POOLED, POOLED_HEAT = 0.5, 0.3  # likewise from columns, and its temperature
 
 # Long routes would not settle again from such heat. The arc model's flows show them the way.
 GUIDED, LONG_INCUMBENT = 0.5, 0.5  # how often a run starts from each; else as for short routes
@@ -29,7 +31,8 @@ class Start(NamedTuple):
 
 
 class Starts:
-    def __init__(self, context: Context, random: Random) -> None:
+    def __init__(self, context: Context, random: Random, pool: RoutePool) -> None:
+        self._pool = pool
         self._instance, self._incumbent, self._random = context.instance, context.incumbent, random
         self.suggested: deque[Plan] = deque(maxlen=1)
         self.guide: Guide | None = None
@@ -51,6 +54,8 @@ class Starts:
                 return Start(self.suggested.pop(), MILD)
             except IndexError:
                 pass
+        if self._pool.advice is not None and draw() < POOLED:
+            return Start(self._pool.draw(self._random), POOLED_HEAT * 2 ** (2 * draw() - 1))
         if self.guide is not None and draw() < SHORT_GUIDED:
             return Start(self.guide(self._random), MILD)
         if len(elites) < FEWEST_ELITES or draw() < FRESH:

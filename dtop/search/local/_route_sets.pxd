@@ -1,0 +1,20 @@
+cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from dtop.search._key_table cimport KeyTable
+from dtop.search.local._tours cimport Tours
+
+
+@cython.final
+cdef class RouteSets:
+    cdef KeyTable keys  # a mask of targets, and then the kind of vehicle
+    cdef vector[uint64_t] key
+    cdef vector[int] stops  # of one route after another
+    cdef vector[Py_ssize_t] firsts
+    cdef vector[int] kind_of_vehicle
+    cdef const double[::1] profits, least_worths
+
+    cdef int gather(self, Tours tours) except -1 nogil
+    cdef int close_route(self, int kind) except -1 nogil
+    cdef double worth(self, Py_ssize_t route, const double* profits) noexcept nogil

@@ -1,0 +1,103 @@
+"""Routes that fit, one for each set of targets and kind of vehicle."""
+
+cimport cython
+
+from dtop.base._limits cimport Limits
+from dtop.search.local._tours cimport start_of
+
+import numpy as np
+
+cdef size_t MOST_GATHERED = 1_000_000  # stops, so that a long run cannot fill the memory
+
+
+@cython.final
+cdef class RouteSets:
+    """Routes are only ever added, and keep their numbers. One thread may use it at a time."""
+
+    def __init__(self, int targets, Limits limits):
+        self.key.resize((targets + 63) // 64 + 1)
+        self.keys = KeyTable(self.key.size(), limits)
+        self.firsts.push_back(0)
+
+    def __len__(self):
+        return self.keys.count
+
+    @property
+    def size(self):
+        """The stops of all routes."""
+        return self.stops.size()
+
+    def look_for(self, profits, least_worths, kinds):
+        """Say what local search is to leave here. `kinds` are by vehicle, the worths by kind."""
+        self.profits, self.least_worths, self.kind_of_vehicle = profits, least_worths, kinds
+
+    cdef int gather(self, Tours tours) except -1 nogil:
+        """Take the routes that have changed and fit, even if the others do not."""
+        cdef int route, stop
+        cdef double worth, length
+        for route in range(tours.routes if self.stops.size() < MOST_GATHERED else 0):
+            length = tours.lengths[route]
+            if length == tours.saved_lengths[route] or length > tours.kinds[route].budget:
+                continue
+            worth, stop = 0, tours.stops[start_of(tours, route)].next
+            while stop < tours.targets:
+                self.stops.push_back(stop)
+                worth, stop = worth + self.profits[stop], tours.stops[stop].next
+            if worth >= self.least_worths[self.kind_of_vehicle[route]]:
+                self.close_route(self.kind_of_vehicle[route])
+            self.stops.resize(self.firsts.back())
+        return 0
+
+    cdef int close_route(self, int kind) except -1 nogil:
+        """Make a route of the stops past the last one, or drop them if it is known."""
+        cdef int known = self.keys.count
+        cdef size_t i
+        self.key.assign(self.key.size(), 0)
+        self.key[self.key.size() - 1] = kind
+        for i in range(self.firsts.back(), self.stops.size()):
+            self.key[self.stops[i] // 64] |= (<uint64_t> 1) << (self.stops[i] % 64)
+        if <Py_ssize_t> self.stops.size() > self.firsts.back():
+            if self.keys.add(self.key.data()) == known:
+                self.firsts.push_back(self.stops.size())
+        self.stops.resize(self.firsts.back())
+        return 0
+
+    def add(self, routes):
+        cdef int stop
+        for kind, visits in routes:
+            for stop in visits:
+                self.stops.push_back(stop)
+            self.close_route(kind)
+
+    def take(self, RouteSets other, const Py_ssize_t[::1] routes):
+        """Add these of the other's routes."""
+        cdef Py_ssize_t i, stop, words = self.key.size()
+        for i in range(routes.shape[0]):
+            for stop in range(other.firsts[routes[i]], other.firsts[routes[i] + 1]):
+                self.stops.push_back(other.stops[stop])
+            self.close_route(other.keys.keys[(routes[i] + 1) * words - 1])
+
+    def visits(self, Py_ssize_t route):
+        return tuple([self.stops[i] for i in range(self.firsts[route], self.firsts[route + 1])])
+
+    cdef inline double worth(self, Py_ssize_t route, const double* profits) noexcept nogil:
+        cdef double worth = 0
+        cdef Py_ssize_t i
+        for i in range(self.firsts[route], self.firsts[route + 1]):
+            worth += profits[self.stops[i]]
+        return worth
+
+    def worths(self, const double[::1] profits):
+        cdef double[::1] worths = np.empty(self.keys.count)
+        cdef Py_ssize_t route
+        for route in range(self.keys.count):
+            worths[route] = self.worth(route, &profits[0])
+        return np.asarray(worths)
+
+    def masks_and_kinds(self):
+        cdef Py_ssize_t words = self.key.size(), i
+        cdef uint64_t[::1] flat = np.empty(self.keys.count * words, dtype=np.uint64)
+        for i in range(flat.shape[0]):
+            flat[i] = self.keys.keys[i]
+        keys = np.asarray(flat).reshape(-1, words)
+        return keys[:, : words - 1], keys[:, words - 1].astype(np.intc)

@@ -1,0 +1,127 @@
+"""The good routes that local search has come across, and the plans that they make together.
+
+The best plan's routes mostly turn up long before it does, each beside other companions. The duals
+of column generation say which routes are worth keeping.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from dtop.base._limits import OutOfWork
+from dtop.base.arrays import Floats
+from dtop.search.context import Context
+from dtop.search.graph import Column, Plan
+from dtop.search.local._route_sets import RouteSets
+from dtop.search.packing import Duals, Listed, Packing
+
+# A route is kept if it is worth at most this much less than the best. Deeper slows the packing.
+GAPS_DEEP, SCORE_DEEP = 1.2, 0.003  # times the gap, and times the incumbent
+MOST_STOPS = 1_000_000  # of all routes; the worse half goes there
+NOISE = 0.3  # at most, as a share of the duals; more draws plans that differ more, and are poorer
+FEWEST_PACKED = 200  # routes
+
+
+class Advice(NamedTuple):
+    duals: Floats  # by target
+    best_worths: Floats  # by kind
+    columns: Sequence[Column]
+
+
+class RoutePool:
+    """Any thread may use it. It lies idle until it has advice."""
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._instance = context, context.instance
+        self._lock = threading.Lock()
+        self._routes, self._columns = self._new_sets(), self._new_sets()
+        self._most_packed = math.inf
+        self._read: Advice | None = None
+        self.advice: Advice | None = None
+
+    def _new_sets(self) -> RouteSets:
+        return RouteSets(len(self._instance.scores), self._context.limits)
+
+    def basket(self) -> RouteSets | None:
+        """For one run of local search to fill."""
+        if (advice := self.advice) is None:
+            return None
+        instance, score = self._instance, max(self._context.incumbent.score, 0)
+        gap = max(advice.duals.sum() + instance.for_fleet(advice.best_worths) - score, 0)
+        least = advice.best_worths - GAPS_DEEP * gap - SCORE_DEEP * score
+        basket = self._new_sets()
+        basket.look_for(instance.scores - advice.duals, least, instance.kinds)
+        return basket
+
+    def empty(self, basket: RouteSets) -> None:
+        with self._lock:
+            self._routes.take(basket, np.arange(len(basket)))
+            if self._routes.size > MOST_STOPS:
+                routes, losses = self._routes, self._losses(self._latest_advice())
+                self._routes = self._new_sets()
+                self._routes.take(routes, np.argsort(losses)[: len(losses) // 2])
+
+    def _latest_advice(self) -> Advice:
+        """Its columns join the routes. The lock must be held."""
+        advice = self.advice
+        assert advice is not None
+        if advice is not self._read:
+            self._read, self._columns = advice, self._new_sets()
+            self._columns.add(advice.columns)
+            self._routes.take(self._columns, np.arange(len(self._columns)))
+        return advice
+
+    def _losses(self, advice: Advice) -> Floats:
+        worths = self._routes.worths(self._instance.scores - advice.duals)
+        return advice.best_worths[self._routes.masks_and_kinds()[1]] - worths
+
+    def draw(self, random: Random) -> Plan:
+        """Columns that suit one another under shaken duals, less the targets that they share."""
+        instance, plan = self._instance, []
+        with self._lock:
+            duals, columns = self._latest_advice().duals, self._columns
+        shakes = np.random.default_rng(random.getrandbits(64)).standard_normal(len(duals))
+        duals = duals * (1 + NOISE * random.random() * shakes)
+        left, grounded = instance.reachable.copy(), instance.vehicles.copy()
+        kinds = columns.masks_and_kinds()[1]
+        # The later a route is chosen, the less its targets are worth to any other.
+        for share in np.linspace(1, 0, len(instance.kinds) if len(columns) else 0):
+            worths = columns.worths((instance.scores - share * duals) * left)
+            best = int(np.where(grounded[kinds] > 0, worths, -np.inf).argmax())
+            visits = tuple(target for target in columns.visits(best) if left[target])
+            if not visits or not grounded[kinds[best]]:
+                break
+            plan.append(Column(int(kinds[best]), visits))
+            left[list(visits)] = False
+            grounded[kinds[best]] -= 1
+        return plan
+
+    def combine(self, max_work: int) -> int:
+        """Offer the best plan of the routes, and return the work that it took."""
+        instance = self._instance
+        with self._lock:
+            advice, routes = self._latest_advice(), self._routes
+            chosen = np.argsort(self._losses(advice), kind="stable")
+            chosen = chosen[: int(min(self._most_packed, len(chosen)))]
+            worths = routes.worths(instance.scores - advice.duals)[chosen]
+            masks, kinds = routes.masks_and_kinds()
+        masks, kinds = masks[chosen], kinds[chosen]
+
+        def route(index: int) -> Column:
+            return Column(int(kinds[index]), routes.visits(chosen[index]))
+
+        ceilings = np.zeros(len(instance.graphs))
+        np.maximum.at(ceilings, kinds, worths)
+        listed = Listed(np.ones(len(instance.scores), bool), masks, worths, kinds, route)
+        bound = advice.duals.sum() + instance.for_fleet(ceilings)
+        packing = Packing(self._context, listed, Duals(bound, ceilings, advice.duals, {}))
+        try:
+            packing.search(-math.inf, max_work)
+            self._most_packed *= 1.5
+        except OutOfWork:
+            self._most_packed = max(0.7 * len(chosen), FEWEST_PACKED)
+        return packing.work + routes.size

@@ -1,0 +1,83 @@
+"""The routes that local search leaves behind, and the plans that they make."""
+
+from collections import Counter
+from random import Random
+
+import numpy as np
+from hypothesis import given
+
+from dtop.search.graph import Column, visited
+from dtop.search.local import pool as pool_module
+from dtop.search.local._local_search import LocalSearch
+from dtop.search.local.pool import Advice, RoutePool
+from dtop.search.prices import Prices
+from tests.generators import context_of, generators, scattered_problem, small_problem, with_options
+from tests.oracles import graph_routes
+
+
+def advised(rng):
+    """A pool that has every route as a column, under any duals."""
+    context = None
+    while context is None:
+        problem, headings = small_problem(rng, targets=(4, 7))
+        problem = with_options(rng, problem, ["fleet"][: rng.integers(2)])
+        context = context_of(problem, headings)
+    instance, pool = context.instance, RoutePool(context)
+    routes = [Column(k, r) for k, graph in enumerate(instance.graphs) for r in graph_routes(graph)]
+    duals = instance.scores * rng.random(len(instance.scores))
+    pool.advice = Advice(duals, np.zeros(len(instance.graphs)), routes)
+    return context, pool, routes
+
+
+def assert_is_plan(instance, plan, routes):
+    assert Counter(route.kind for route in plan) <= Counter(instance.kinds)
+    assert set(plan) <= set(routes)
+    assert len(visited(plan)) == len(set(visited(plan)))
+
+
+def filled_basket(context, pool, work):
+    instance = context.instance
+    search = LocalSearch(instance.vehicle_graphs, 0, context.limits)
+    search.set_prices(Prices.plain(instance.scores, instance.reachable))
+    search.load([])
+    search.basket = pool.basket()
+    search.anneal(work, 2000, 10)
+    return search.basket, search.best_worth
+
+
+@given(generators)
+def test_drawn_and_combined_plans_can_be_flown(rng):
+    context, pool, routes = advised(rng)
+    drawn = pool.draw(Random(0))
+    assert_is_plan(context.instance, drawn, routes)
+    pool.combine(10**9)
+    assert_is_plan(context.instance, context.incumbent.routes, routes)
+    assert context.incumbent.score >= max(
+        filled_basket(context, pool, 200_000)[1] * (1 - 1e-9),
+        context.instance.score(drawn) * (1 - 1e-9),
+    )
+
+
+def test_a_basket_has_only_routes_that_fit_their_kind():
+    count = 0
+    for seed in range(60):
+        context, pool, routes = advised(np.random.default_rng(seed))
+        basket, _ = filled_basket(context, pool, 100_000)
+        kinds = basket.masks_and_kinds()[1]
+        gathered = [Column(kinds[i], basket.visits(i)) for i in range(len(basket))]
+        assert set(gathered) <= set(routes)
+        assert len({(kind, frozenset(visits)) for kind, visits in gathered}) == len(gathered)
+        count += len(gathered)
+    assert count > 200
+
+
+def test_a_full_pool_keeps_its_best_routes(monkeypatch):
+    context = context_of(scattered_problem(70, vehicles=3, budget=50), 2)
+    pool, scores = RoutePool(context), context.instance.scores
+    pool.advice = Advice(scores / 2, np.zeros(1), [])
+    basket, best = filled_basket(context, pool, 3_000_000)
+    monkeypatch.setattr(pool_module, "MOST_STOPS", basket.size - 1)
+    pool.empty(basket)
+    assert pool.combine(0) < basket.size
+    pool.combine(10**9)
+    assert context.incumbent.score >= 0.97 * best
