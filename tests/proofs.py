@@ -1,5 +1,6 @@
 """What the tests of exactness share."""
 
+import math
 from collections import Counter
 from contextlib import contextmanager
 
@@ -8,7 +9,7 @@ from hypothesis import settings
 
 import dtop
 from dtop.search import runner
-from dtop.search.columns import cuts, enumeration, worker
+from dtop.search.columns import cuts, depths, proving, worker
 from dtop.search.graph import visited
 from dtop.search.local import improver
 from dtop.search.pricing import heuristics
@@ -50,8 +51,11 @@ def without(*parts):
         if "cuts" in parts:
             patch.setattr(cuts, "separate", lambda *_: [])
         if "listing" in parts:
-            patch.setattr(enumeration, "FIRST_DEPTH", 1e-30)
-            patch.setattr(enumeration, "DEEPEST_NARROWING", 0 if "narrowing" in parts else 9)
+            patch.setattr(depths.Depths, "_next_aim", lambda *_: math.inf)
+            patch.setattr(depths, "DEEPEST_NARROWING", 0 if "narrowing" in parts else 9)
+        if "spare proofs" in parts:
+            patch.setattr(proving, "SPARE_SHARE", 0)
+            patch.setattr(depths.Depths, "could_close", lambda *_: False)
         yield
 
 

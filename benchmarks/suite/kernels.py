@@ -60,7 +60,7 @@ class MasterLp:
         generation = ColumnGeneration(context, node, *pricers, lambda: None)
         for _ in range(12):
             generation.solve_master()
-            generation.step(want_bound=False)
+            generation.step()
         self.master = generation.master
 
     def time_solve(self, lp):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import dtop
 from dtop.search import runner
+from dtop.search.columns import depths
 from dtop.solving.continuous.below import Below
 from tests.generators import generators, small_problem, tangled_problem
 from tests.oracles import best_score
@@ -35,7 +36,9 @@ def test_matches_brute_force(method, lp, rng, threads):
         ("cuts",),
         ("listing",),
         ("listing", "cuts"),
+        ("listing", "cuts"),
         ("listing", "narrowing", "cuts"),
+        ("listing", "heuristics", "spare proofs"),
     ],
     ids="-".join,
 )
@@ -54,7 +57,20 @@ def test_branching_is_exact(method):
     assert sum(count > 1 for count in nodes) >= 5
 
 
-@given(generators, st.sampled_from([0.01, 0.05, 0.2]), st.sampled_from([(), ("listing",)]))
+@fewer
+@given(generators)
+def test_a_probe_and_the_list_after_it_are_exact(rng):
+    with without(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(depths, "FIRST_DEPTH", rng.uniform(0.001, 0.05))
+        patch.setattr(depths.Depths, "is_cheap", lambda *_: False)
+        assert_proves(*tangled_problem(rng), threads=1)
+
+
+@given(
+    generators,
+    st.sampled_from([0.01, 0.05, 0.2]),
+    st.sampled_from([(), ("listing",), ("listing",)]),
+)
 def test_a_gap_leaves_a_true_bound(rng, gap, parts):
     problem, headings = tangled_problem(rng)
     with without(*parts):

@@ -12,16 +12,18 @@ from dtop.search.columns.master import Master, Positions
 from dtop.search.columns.proof import Proof
 from dtop.search.columns.relaxation import Relaxation
 from dtop.search.columns.stabilisation import Stabiliser
-from dtop.search.columns.stopping import StoppingRule
+from dtop.search.columns.stopping import Goal, StoppingRule
 from dtop.search.columns.tiers import PricingTiers
 from dtop.search.context import Context
 from dtop.search.graph import Column
 from dtop.search.local.pool import Advice
 from dtop.search.node import Node
+from dtop.search.prices import Prices
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 from dtop.search.rows import Row
 
+STEPS_PER_MASTER = 4  # more spare the LP, and steer pricing by an older value of it
 LP_COLUMNS_PER_ROW = 1.5  # each LP starts cold: more columns slow it, and fewer miss its optimum
 POOL_SIZE = 1500  # a larger pool spares pricing some routes, and slows every look at it
 
@@ -31,11 +33,14 @@ STEP_WORK = 200_000  # the Python around one step
 
 
 class Step(NamedTuple):
-    """What one round of pricing showed."""
+    """What one round of heuristic pricing showed."""
 
-    known_worths: Floats  # by kind: of the best pooled route before it, under its duals
-    proof: Proof | None = None
-    converged: bool = False  # at those duals, pricing has nothing to add
+    duals: Floats
+    prices: Prices
+    goal: Goal
+    estimate: float  # the bound at these duals, if no route is better than those known before
+    is_spent: bool  # the duals are nearly the best, and the heuristics found too little
+    is_outdated: bool
 
 
 class ColumnGeneration:
@@ -115,11 +120,12 @@ class ColumnGeneration:
         assert duals is not None
         kept = self.master.drop_idle_cuts(relaxation.duals)
         self.master.add_rows(cuts)
+        self.stopping.is_sharp = False
         self._stabiliser.duals = np.concatenate([duals[kept], np.zeros(len(cuts))])
 
-    def step(self, *, want_bound: bool) -> Step:
-        """Price once. Exact pricing runs when the heuristics fail, or when a bound is wanted."""
-        master, stabiliser, stopping = self.master, self._stabiliser, self.stopping
+    def step(self) -> Step:
+        """Price once, with the heuristics."""
+        master, stabiliser = self.master, self._stabiliser
         solution, self._solution = self._solution, None
         self._work += STEP_WORK
 
@@ -128,18 +134,27 @@ class ColumnGeneration:
         known_bound = master.dual_value(duals) + self._instance.for_fleet(known)
         if solution is not None:
             stabiliser.calibrate(known_bound - solution.value)
-        prices, goal = master.prices(duals, self._allowed), stopping.goal(known, known_bound)
+        prices, goal = master.prices(duals, self._allowed), self.stopping.goal(known, known_bound)
 
         self._tiers.price_heuristically(prices, goal)
-        best, step = master.best_worths(duals), Step(known)
-        if want_bound or (stabiliser.is_near_optimum and (best <= goal.thresholds).all()):
-            ceilings, finished = self._tiers.price_exactly(prices, goal)
-            best = master.best_worths(duals)
-            if ceilings.max() < math.inf:
-                # The simplex's duals speak only for the master that they solve.
-                outdated = stopping.is_exact and solution is None
-                converged = not outdated and stopping.has_converged(goal, best, ceilings, finished)
-                step = Step(known, master.proof(duals, prices, ceilings), converged)
+        best = self._note_violation(duals, goal)
+        is_spent = stabiliser.is_near_optimum and bool((best <= goal.thresholds).all())
+        # The simplex's duals speak only for the master that they solve.
+        is_outdated = self.stopping.is_exact and solution is None
+        return Step(duals, prices, goal, known_bound, is_spent, is_outdated)
 
-        stabiliser.violation = self._instance.for_fleet(best - known)
-        return step
+    def prove(self, step: Step) -> tuple[Proof | None, bool]:
+        """Price exactly, and say whether that has nothing to add at the step's duals."""
+        ceilings, finished = self._tiers.price_exactly(step.prices, step.goal)
+        best = self._note_violation(step.duals, step.goal)
+        if ceilings.max() == math.inf:
+            return None, False
+        converged = self.stopping.has_converged(step.goal, best, ceilings, finished)
+        proof = self.master.proof(step.duals, step.prices, ceilings)
+        return proof, converged and not step.is_outdated
+
+    def _note_violation(self, duals: Floats, goal: Goal) -> Floats:
+        """Return the best worths in the pool, by kind."""
+        best = self.master.best_worths(duals)
+        self._stabiliser.violation = self._instance.for_fleet(best - goal.known)
+        return best

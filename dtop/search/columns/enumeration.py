@@ -1,11 +1,11 @@
-"""Closes a small gap without branching, by listing every route that a better plan could use."""
+"""Lists every route that a plan at some score could use, and searches the list."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from dtop.base._limits import OutOfWork
-from dtop.base.arrays import Floats
 from dtop.search.columns.proof import Proof
 from dtop.search.context import Context
 from dtop.search.graph import Column
@@ -17,63 +17,23 @@ from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
 
-# Depths are measured down from the best route's worth.
-FIRST_DEPTH = 0.03  # share of that worth; deeper closes more nodes at once, and overruns more often
-# Share of that worth; at a wider gap, too few arcs go to pay for the passes.
-DEEPEST_NARROWING = 0.1
-GROWTH = 0.2  # the depth is taken to grow as this power of the work
+GUESS_DEPTHS = (1.4, 1.8, 2.5, 3.5)  # times a list's, to which its routes are tried for a plan
+GUESS_SHARE, LEAST_GUESS_WORK = 0.5, 2_000_000  # of the list's work; more finds little else
 
 
 class Enumerator:
-    """The list grows very fast with its depth, so the depth that is affordable is learnt.
-
-    Short of the cutoff, a list still lowers the bound, or turns up the best plan.
-    """
+    """Its methods raise OutOfWork, if one of their steps needs about `max_work`."""
 
     def __init__(self, context: Context, pricers: Sequence[ExactPricer]) -> None:
         self._context, self._pricers = context, pricers
-        self._depth: float | None = None
-        self.work = 0
+        self.work = 0  # beside that of the pricers
 
     @property
-    def _all_work(self) -> int:
+    def clock(self) -> int:
+        """The work with that of the pricers."""
         return self.work + sum(pricer.work for pricer in self._pricers)
 
-    def close(self, node: Node, proof: Proof, known_worths: Floats, max_work: int) -> None:
-        """Lower the node's bound as far as is affordable, and leave it the arcs that it needs."""
-        instance, incumbent = self._context.instance, self._context.incumbent
-        # The score that needs no route worth less than the best one known.
-        top = proof.bound - float((proof.ceilings - known_worths).max())
-        ceiling = float(proof.ceilings.max())
-        depth = self._depth or FIRST_DEPTH * max(
-            ceiling, (max(incumbent.score, 0) or instance.top_score) / len(instance.kinds) / 4
-        )
-        while node.bound >= incumbent.cutoff:
-            aim = min(incumbent.step_above(top - depth), incumbent.step_below(node.bound))
-            if aim - incumbent.cutoff < depth / 4:
-                aim = incumbent.cutoff
-            hopeless = node.depth > 0 and top - incumbent.cutoff > 2 * depth
-            if hopeless or top - aim > 1.3 * depth:
-                break
-            begun = self._all_work
-            try:
-                self._search(node, proof, aim, max_work)
-            except OutOfWork:
-                self._depth = max(0.7 * (top - aim), depth / 2)
-                return
-            share = (self._all_work - begun + 1) / max_work
-            tried, depth = depth, max(depth * (share < 0.5), (top - aim) * min(share**-GROWTH, 2))
-            if depth < 1.2 * tried:
-                break
-        self._depth = 1.05 * depth
-        near = proof.bound - incumbent.cutoff < DEEPEST_NARROWING * ceiling
-        if near and node.bound >= incumbent.cutoff:
-            try:
-                self._narrow(node, proof, incumbent.cutoff, max_work)
-            except OutOfWork:
-                return
-
-    def _narrow(self, node: Node, proof: Proof, aim: float, max_work: int) -> dict[int, Dssr]:
+    def narrow(self, node: Node, proof: Proof, aim: float, max_work: int) -> dict[int, Dssr]:
         """By kind, the arcs of plans that reach `aim`, which is not below the cutoff.
 
         A kind with no route in such a plan is left out.
@@ -98,23 +58,41 @@ class Enumerator:
             node.networks = tuple(networks)
         return narrowed
 
-    def _search(self, node: Node, proof: Proof, aim: float, max_work: int) -> None:
-        """Find the node's best plan if it reaches `aim`, and prove that none is better."""
-        narrowed = self._narrow(node, proof, aim, max_work)
-        if narrowed:
-            rules = elementary_rules(proof.prices)
-            lists = {kind: dssr.list_routes(rules, max_work) for kind, dssr in narrowed.items()}
-            self.work += sum(routes.work for routes in lists.values())
-            self._pack(lists, proof, aim, max_work)
-            node.lower_bound_to(just_below(max(aim, self._context.incumbent.next_score)))
+    def search(
+        self, node: Node, proof: Proof, narrowed: dict[int, Dssr], aim: float, max_work: int
+    ) -> int:
+        """Find the node's best plan if it reaches `aim`, and prove that none is better.
 
-    def _pack(self, lists: dict[int, RouteList], proof: Proof, aim: float, max_work: int) -> None:
+        The arcs must be narrowed for no higher an aim. Return the work that the proof took.
+        """
+        incumbent, begun = self._context.incumbent, self.clock
+        aim, rules, lists = max(aim, incumbent.cutoff), elementary_rules(proof.prices), {}
+        for kind, dssr in narrowed.items():
+            threshold = proof.worth_needed(kind, aim) - incumbent.least_gain
+            try:
+                lists[kind] = dssr.list_routes(rules, threshold, max_work)
+            except OutOfWork:
+                self.work += max_work // 2
+                raise
+            self.work += lists[kind].work
         duals = Duals(proof.bound, proof.ceilings, proof.target_duals, proof.cut_duals)
         packing = Packing(self._context, _joined(lists, proof), duals)
         try:
-            packing.search(aim, max_work)
+            packing.search(aim, 2 * max_work)
+            node.lower_bound_to(just_below(max(aim, incumbent.next_score)))
+            work = self.clock + packing.work - begun
+            self._guess(packing, proof.bound, aim, max(GUESS_SHARE * work, LEAST_GUESS_WORK))
         finally:
             self.work += packing.work
+        return work
+
+    def _guess(self, packing: Packing, bound: float, aim: float, max_work: float) -> None:
+        """A plan's routes share its loss, so the list may have all those of one far below it."""
+        end, depth = packing.work + max_work, bound - aim
+        with suppress(OutOfWork):
+            for share in GUESS_DEPTHS:
+                if aim > self._context.incumbent.cutoff:
+                    packing.search(aim := bound - share * depth, int(end - packing.work))
 
 
 def _joined(lists: dict[int, RouteList], proof: Proof) -> Listed:

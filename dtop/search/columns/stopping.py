@@ -12,6 +12,8 @@ SHARE_OF_SLACK = 0.45  # of what it lacks to the cutoff: under half, so that the
 WIDEST_TOLERANCE = 4e-3  # share of the cutoff
 FIRST_FINEST = 1.2e-3  # share of the cutoff; finer is asked for only when a node gets stuck
 LAST_FINEST = 1e-6  # below this, central duals are no nearer than the simplex's own
+# Before a long list, which grows steeply with all that the bound has over the master's value.
+SHARP, SHARPEST = 0.15, 1e-4  # shares of the usual tolerance, and of the cutoff
 
 TIGHTENING = 5  # a larger factor needs fewer rounds to get unstuck, and overshoots further
 ACCEPTED_TOLERANCES = 3  # the duals, the threshold and the chosen columns may each take one
@@ -40,6 +42,7 @@ class StoppingRule:
         self._finest = FIRST_FINEST
         self._loose_rounds = 0
         self.tolerance = 0.0
+        self.is_sharp = False
 
     @property
     def was_tightened(self) -> bool:
@@ -62,6 +65,16 @@ class StoppingRule:
         wanted = SHARE_OF_LEAD * lead if lead >= 0 else -SHARE_OF_SLACK * lead
         scale = max(cutoff, self._instance.top_score)
         self.tolerance = max(min(wanted, WIDEST_TOLERANCE * scale), self._finest * scale)
+        if self.is_sharp:
+            self.sharpen()
+
+    def sharpen(self) -> None:
+        """It holds until `is_sharp` is unset."""
+        least = SHARPEST * max(self._incumbent.cutoff, self._instance.top_score)
+        self.tolerance, self.is_sharp = (
+            min(self.tolerance, max(SHARP * self.tolerance, least)),
+            True,
+        )
 
     def goal(self, known: Floats, known_bound: float) -> Goal:
         """`known_bound` is what the bound would be if no route were better than the known."""

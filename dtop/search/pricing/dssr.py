@@ -1,5 +1,7 @@
 """Passes in turn from each end, each pruned by what the one before it saw."""
 
+from copy import copy
+
 import numpy as np
 
 from dtop._pricing import Labeller
@@ -94,10 +96,15 @@ class Dssr:
         best = BestRoutes(self._reported, self._heads.store).best(count)
         return [route for _, route in self._flown_forward(best)]
 
-    def list_routes(self, rules: LabelRules, max_work: int) -> RouteList:
-        """Every set of targets above the threshold, given rules that forget nothing."""
-        self._label_halves(rules, max_work, enumerating=True)
-        routes = RouteList(self._threshold, self._heads.store, self._tails.store, self._half)
+    def list_routes(self, rules: LabelRules, threshold: float, max_work: int) -> RouteList:
+        """Every set of targets above a threshold, which is no lower than that of the passes.
+
+        The rules must forget nothing.
+        """
+        stricter = copy(self)  # the bounds that it leaves are of no use for a lower threshold
+        stricter._threshold = threshold
+        stricter._label_halves(rules, max_work // 3, enumerating=True)
+        routes = RouteList(threshold, self._heads.store, self._tails.store, self._half)
         routes.fill(max_work, self.network.backward)
         return routes
 

@@ -101,7 +101,9 @@ def test_the_list_holds_exactly_the_sets_above_its_threshold(rng):
         )
     listed = {}
     if narrowed is not None:
-        routes = narrowed.list_routes(elementary_rules(prices), MUCH_WORK)
+        # A shorter list first must leave the passes as they were.
+        narrowed.list_routes(elementary_rules(prices), threshold + rng.integers(9), MUCH_WORK)
+        routes = narrowed.list_routes(elementary_rules(prices), threshold, MUCH_WORK)
         assert all(routes.route(i) in worths for i in range(len(routes)))
         listed = {frozenset(routes.route(i)): w for i, w in enumerate(routes.arrays()[0])}
         assert len(listed) == len(routes)
