@@ -9,7 +9,7 @@ from hypothesis import settings
 
 import dtop
 from dtop.search import runner
-from dtop.search.columns import cuts, depths, proving, worker
+from dtop.search.columns import cuts, depths, plateau, proving, worker
 from dtop.search.graph import visited
 from dtop.search.local import improver
 from dtop.search.pricing import heuristics
@@ -53,6 +53,8 @@ def without(*parts):
         if "listing" in parts:
             patch.setattr(depths.Depths, "_next_aim", lambda *_: math.inf)
             patch.setattr(depths, "DEEPEST_NARROWING", 0 if "narrowing" in parts else 9)
+        if "plateau" in parts:
+            patch.setattr(plateau, "SHARE", 0)
         if "spare proofs" in parts:
             patch.setattr(proving, "SPARE_SHARE", 0)
             patch.setattr(depths.Depths, "could_close", lambda *_: False)

@@ -58,7 +58,8 @@ class Tree(Generic[AnyNode]):
             while self._by_bound and self._by_bound[0][1] not in self._waiting:
                 heapq.heappop(self._by_bound)
             waiting = -self._by_bound[0][0] if self._by_bound else -math.inf
-            return max(self._closed_bound, waiting, *(node.bound for node in self._running))
+            running = (node.bound for node in self._running)
+            return min(max(self._closed_bound, waiting, *running), self.root.bound)
 
     def take(self, patience: float) -> AnyNode | None:
         """The most promising node that is still alive. It counts as open until `finish`."""
@@ -68,6 +69,7 @@ class Tree(Generic[AnyNode]):
             while self._waiting:
                 node = self._waiting.pop(heapq.heappop(self._by_promise)[-1])
                 self._limits.refund(node.size)
+                node.bound = min(node.bound, self.root.bound)
                 if node.bound >= self._incumbent.cutoff:
                     self._start(node)
                     return node

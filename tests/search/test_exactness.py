@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import dtop
 from dtop.search import runner
-from dtop.search.columns import depths
+from dtop.search.columns import depths, plateau
 from dtop.solving.continuous.below import Below
 from tests.generators import generators, small_problem, tangled_problem
 from tests.oracles import best_score
@@ -34,11 +34,11 @@ def test_matches_brute_force(method, lp, rng, threads):
         (),
         ("heuristics",),
         ("cuts",),
-        ("listing",),
+        ("listing", "plateau"),
         ("listing", "cuts"),
-        ("listing", "cuts"),
-        ("listing", "narrowing", "cuts"),
-        ("listing", "heuristics", "spare proofs"),
+        ("listing", "plateau", "cuts"),
+        ("listing", "plateau", "narrowing", "cuts"),
+        ("listing", "plateau", "heuristics", "spare proofs"),
     ],
     ids="-".join,
 )
@@ -50,17 +50,28 @@ def test_each_part_is_exact_without_the_others(parts, rng):
 @pytest.mark.parametrize("method", ["auto", "paper"])
 def test_branching_is_exact(method):
     nodes = []
-    with without("listing", "narrowing", "cuts"):
+    with without("listing", "plateau", "narrowing", "cuts"):
         for seed in range(40):
             problem, headings = tangled_problem(np.random.default_rng(seed))
             nodes.append(assert_proves(problem, headings, method=method, threads=1).stats.nodes)
     assert sum(count > 1 for count in nodes) >= 5
 
 
+def test_lists_at_the_root_close_a_tree_that_has_stalled(monkeypatch):
+    def nodes(*parts):
+        with without("listing", "narrowing", "cuts", *parts):
+            problems = (tangled_problem(np.random.default_rng(seed)) for seed in range(40))
+            return sum(assert_proves(*problem, threads=1).stats.nodes for problem in problems)
+
+    monkeypatch.setattr(plateau, "FLAT", -1)
+    monkeypatch.setattr(plateau, "FIRST_WORK", 1000)
+    assert 40 < nodes() < nodes("plateau")
+
+
 @fewer
 @given(generators)
 def test_a_probe_and_the_list_after_it_are_exact(rng):
-    with without(), pytest.MonkeyPatch.context() as patch:
+    with without("plateau"), pytest.MonkeyPatch.context() as patch:
         patch.setattr(depths, "FIRST_DEPTH", rng.uniform(0.001, 0.05))
         patch.setattr(depths.Depths, "is_cheap", lambda *_: False)
         assert_proves(*tangled_problem(rng), threads=1)
@@ -69,7 +80,7 @@ def test_a_probe_and_the_list_after_it_are_exact(rng):
 @given(
     generators,
     st.sampled_from([0.01, 0.05, 0.2]),
-    st.sampled_from([(), ("listing",), ("listing",)]),
+    st.sampled_from([(), ("listing",), ("listing", "plateau")]),
 )
 def test_a_gap_leaves_a_true_bound(rng, gap, parts):
     problem, headings = tangled_problem(rng)
@@ -145,7 +156,7 @@ def test_whole_flows_into_targets_can_hide_split_flows_between_them():
         np.vstack([corners, -corners]), start=(0, 0), vehicles=3, budget=22.6, turn_radius=0
     )
     for method in ("auto", "paper"):
-        with without("listing", "narrowing", "cuts"):
+        with without("listing", "plateau", "narrowing", "cuts"):
             result = assert_proves(problem, 1, 5, method=method, threads=1)
         assert result.stats.root_bound == pytest.approx(6)
 

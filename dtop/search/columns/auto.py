@@ -1,6 +1,7 @@
 """A node as the default method solves it: price, list what is left, cut, and only then branch."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
@@ -8,6 +9,7 @@ from dtop.search.columns.branching import auto_branches
 from dtop.search.columns.column_generation import STEPS_PER_MASTER, ColumnGeneration
 from dtop.search.columns.cuts import CutRounds
 from dtop.search.columns.enumeration import Enumerator
+from dtop.search.columns.plateau import Plateau
 from dtop.search.columns.proving import End, Prover
 from dtop.search.columns.relaxation import Relaxation
 from dtop.search.columns.stopping import Stalled
@@ -35,6 +37,7 @@ class AutoWorker(Worker):
         self._pricers: list[Heuristics | ExactPricer] = [*self._heuristics, *self._exact]
         self._enumerator = Enumerator(context, self._exact)
         self._prover = Prover(context, self._enumerator)
+        self._plateau: Plateau | None = None  # if it worked on the root
         self._master_work = 0
 
     @property
@@ -46,8 +49,15 @@ class AutoWorker(Worker):
         pricing = sum(pricer.work for pricer in self._pricers)
         return pricing + self._enumerator.work + self._master_work
 
+    @property
+    def _tree_work(self) -> int:
+        return self.work - (self._plateau.work if self._plateau else 0)
+
     def process(self, node: Node) -> list[Node]:
         self._pause(node)
+        while self._plateau and self._plateau.is_due(node, self._tree_work):
+            node.bound = min(node.bound, self._plateau.step())
+            self._pause(node)
         generation = self._generation(node)
         if node.depth:
             return self._solve(node, generation)
@@ -91,6 +101,7 @@ class AutoWorker(Worker):
             if end is not None and generation.stopping.accepts(relaxation.value, end.bound):
                 branches = auto_branches(relaxation, self.context.instance.scores)
                 if survives and branches:
+                    self._note_root(node, generation, relaxation)
                     if self._separate_cuts(generation, relaxation, cut_rounds):
                         pass
                     elif node.depth or end.is_proven:
@@ -106,6 +117,15 @@ class AutoWorker(Worker):
             end = self._generate_columns(node, generation)
         return []
 
+    def _note_root(self, node: Node, generation: ColumnGeneration, relaxation: Relaxation) -> None:
+        if node.depth == 0 and self._plateau is None:
+            routes = tuple(generation.best_routes(INHERITED_COLUMNS))
+
+            def anew() -> ColumnGeneration:
+                return self._generation(replace(node, routes=routes))
+
+            self._plateau = Plateau(self.context, self._enumerator, node, relaxation.value, anew)
+
     def _separate_cuts(
         self, generation: ColumnGeneration, relaxation: Relaxation, cut_rounds: CutRounds
     ) -> bool:
@@ -120,7 +140,7 @@ class AutoWorker(Worker):
             if self.is_dead(node):
                 break
             step = generation.step()
-            end = self._prover.follow(node, generation, step, self.work)
+            end = self._prover.follow(node, generation, step, self._tree_work)
             work, columns = generation.take_effort()
             self._master_work += work
             self.columns += columns

@@ -15,7 +15,7 @@ from dtop.search.rows import Counts, Row
 LEAST_VIOLATION = 0.05  # a weaker cut slows pricing as much, and barely lowers the bound
 CUTS_PER_ROUND = 10  # more need fewer rounds, and more of them turn out idle
 CUTS_PER_TARGET = 2  # in one round; cuts that overlap do much the same work
-MOST_CUTS = 26  # each makes dominance weaker
+MOST_CUTS = 32  # each makes dominance weaker
 ROOT_ROUNDS, NODE_ROUNDS = 20, 3  # a round at the root serves the whole tree
 LEAST_PROGRESS = 0.1  # share of the gap that the last round closed; with less, branching is quicker
 
