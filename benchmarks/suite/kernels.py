@@ -33,7 +33,7 @@ class Pricing:
         scores = self.context.instance.scores
         self.prices = Prices.plain(scores * np.random.default_rng(1).uniform(0.2, 1, len(scores)))
         routes = next(Heuristics(self.context, self.graph).beams(self.networks, self.prices, 0))
-        self.threshold = 1.001 * self.prices.worth(routes[0])
+        self.threshold = 1.001 * routes[0][0]
 
     def time_beams(self):
         list(Heuristics(self.context, self.graph).beams(self.networks, self.prices, self.threshold))

@@ -1,6 +1,8 @@
 """The objective of the pricing problem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -26,14 +28,17 @@ class Prices:
         allowed = np.ones(count, bool) if allowed is None else allowed
         return cls(profits, allowed, np.zeros((count, 0), bool), np.zeros(0))
 
-    def worth(self, route: Visits) -> float:
-        stops = list(route)
-        worth = (
-            self.profits[stops].sum() + (self.members[stops].sum(axis=0) // 2 * self.weights).sum()
-        )
-        if self.connections is not None:
-            worth += self.connections[stops[:-1], stops[1:]].sum()
-        return float(worth)
+    def worths(self, routes: Sequence[Visits]) -> Floats:
+        """Of routes that are not empty, and without what their connections earn."""
+        if not routes:
+            return np.zeros(0)
+        stops = np.fromiter(chain.from_iterable(routes), np.intp)
+        firsts = np.cumsum([0, *map(len, routes[:-1])])
+        worths = np.add.reduceat(self.profits[stops], firsts)
+        if len(self.weights):
+            visits = np.add.reduceat(self.members[stops], firsts, dtype=np.intc)
+            worths += (visits // 2 * self.weights).sum(axis=1)
+        return worths
 
     def best_bonuses(self) -> Floats:
         """By target: the most that the parity rows can pay for a visit."""

@@ -37,13 +37,13 @@ class PricingTiers:
 
     def price_heuristically(self, prices: Prices, goal: Goal) -> None:
         for kind, heuristics in enumerate(self._heuristics):
-            threshold, networks = goal.thresholds[kind], self._node.networks[kind]
-            better: set[Visits] = set()
+            threshold, networks = float(goal.thresholds[kind]), self._node.networks[kind]
+            found: dict[Visits, float] = {}
             for routes in heuristics.beams(networks, prices, goal.known[kind] * (1 - NEAR_MISS)):
-                self._pool(kind, routes)
-                better.update(r for r in routes[:ENOUGH] if prices.worth(r) > threshold)
-                if len(better) >= ENOUGH:
+                found.update((visits, worth) for worth, visits in routes)
+                if sum(worth > threshold for worth in found.values()) >= ENOUGH:
                     break
+            self._pool(kind, list(found))
 
     def price_exactly(self, prices: Prices, goal: Goal) -> tuple[Floats, Flags]:
         """By kind: a ceiling on the worth of any route, and whether pricing finished."""

@@ -3,15 +3,15 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
+from libcpp.algorithm cimport reverse, stable_sort
 from libcpp.vector cimport vector
 
 from dtop.search.pricing._labels cimport NONE, Batch, state_of, target_of
 from dtop.search.pricing._rules cimport Rules, clashes, pairing, pending_bonus
 
-import numpy as np
-
 from dtop.base._limits import OutOfWork
 
+cdef int CANDIDATES_PER_ROUTE = 4  # to choose varied ones from
 cdef double GOOD_PART = 0.35  # of the joins; the rest then cost less than another try would
 
 
@@ -102,15 +102,35 @@ cdef class Joiner:
         return 0
 
     cdef tuple described(self, Join join):
-        return join.worth, (*traced(self.heads, join.head)[::-1], *traced(self.tails, join.tail))
+        cdef vector[int] targets
+        trace(self.heads, join.head, targets)
+        reverse(targets.begin(), targets.end())
+        trace(self.tails, join.tail, targets)
+        return join.worth, tuple(targets)
 
 
-cdef list traced(LabelStore store, int label):
-    targets = []
+cdef int trace(LabelStore store, int label, vector[int]& targets) except -1:
+    """Add a label's targets, the last first."""
     while label != NONE:
-        targets.append(target_of(store, label))
+        targets.push_back(target_of(store, label))
         label = store.parent[label]
-    return targets
+    return 0
+
+
+cdef bint is_better(const Join& one, const Join& other) noexcept nogil:
+    return one.worth > other.worth
+
+
+cdef bint differs(size_t size, vector[char]& visited, vector[vector[int]]& others) noexcept:
+    cdef size_t i, shared
+    cdef int target
+    for i in range(others.size()):
+        shared = 0
+        for target in others[i]:
+            shared += visited[target]
+        if size + others[i].size() - 2 * shared <= size // 8:
+            return False
+    return True
 
 
 cdef class BestRoutes(Joiner):
@@ -120,16 +140,42 @@ cdef class BestRoutes(Joiner):
 
     def best(self, Py_ssize_t count):
         """The best `count`, best first."""
-        cdef Py_ssize_t pose, poses = len(self.heads.owner)
-        cdef double[::1] worths = np.empty(poses)
-        self.best_at.assign(poses, Join(self.threshold, NONE, NONE))
+        return [self.described(join) for join in self.ranked(count)]
+
+    def varied(self, Py_ssize_t count):
+        """The best, and those that differ from all better ones by an eighth of their targets."""
+        cdef vector[vector[int]] chosen
+        cdef vector[int] targets
+        cdef vector[char] visited = vector[char](self.heads.label_rules.allowed.shape[0], 0)
+        cdef Join join
+        cdef int target
+        routes = []
+        for join in self.ranked(CANDIDATES_PER_ROUTE * count):
+            targets.clear()
+            trace(self.heads, join.head, targets)
+            trace(self.tails, join.tail, targets)
+            for target in targets:
+                visited[target] = True
+            if differs(targets.size(), visited, chosen):
+                chosen.push_back(targets)
+                routes.append(self.described(join))
+                if len(routes) == count:
+                    break
+            for target in targets:
+                visited[target] = False
+        return routes
+
+    cdef vector[Join] ranked(self, Py_ssize_t count) except *:
+        cdef vector[Join] joins
+        cdef Join join
+        self.best_at.assign(self.heads.owner.shape[0], Join(self.threshold, NONE, NONE))
         self.search(1LL << 62)
-        for pose in range(poses):
-            worths[pose] = self.best_at[pose].worth
-        order = np.argsort(np.negative(worths), kind="stable")[:count].tolist()
-        return [
-            self.described(self.best_at[pose]) for pose in order if worths[pose] > self.threshold
-        ]
+        for join in self.best_at:
+            if join.worth > self.threshold:
+                joins.push_back(join)
+        stable_sort(joins.begin(), joins.end(), is_better)
+        joins.resize(min(joins.size(), <size_t> count))
+        return joins
 
     cdef double* bar(self, int label) noexcept nogil:
         return &self.best_at[self.heads.pose[label]].worth

@@ -1,5 +1,6 @@
 cimport cython
 from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
 
 
 cdef extern from "base/_bits.h" nogil:
@@ -22,7 +23,9 @@ cdef struct Rules:
 @cython.final
 cdef class LabelRules:
     cdef Rules rules
-    cdef list arrays
+    cdef vector[uint64_t] mark, keep, paying
+    cdef vector[double] weight
+    cdef const double[::1] profit
     cdef const unsigned char[::1] allowed
     cdef const double[:, ::1] connection
     cdef bint pays_connections

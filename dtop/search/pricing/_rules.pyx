@@ -1,22 +1,12 @@
 """What a label earns at each target, and what it remembers of it, packed into 64-bit masks."""
 
 cimport cython
-from libcpp.vector cimport vector
 
 import numpy as np
 
 
-cdef pack(critical, parity):
-    """Rows of bits, with each of the two parts padded to whole words."""
-    cdef Py_ssize_t split = padded(critical.shape[1])
-    bits = np.zeros((len(critical), split + padded(parity.shape[1], 0)), dtype=bool)
-    bits[:, : critical.shape[1]] = critical
-    bits[:, split : split + parity.shape[1]] = parity
-    return np.packbits(bits, axis=1, bitorder="little").view("<u8").astype(np.uint64, copy=False)
-
-
-cdef Py_ssize_t padded(Py_ssize_t bits, Py_ssize_t least=64):
-    return max(least, (bits + 63) // 64 * 64)
+cdef inline void put(uint64_t* words, Py_ssize_t bit, bint value) noexcept:
+    words[bit // 64] |= <uint64_t> value << (bit % 64)
 
 
 @cython.final
@@ -26,24 +16,39 @@ cdef class LabelRules:
     and takes no bit.
     """
 
-    def __init__(self, prices, remembers, remembers_row, bint bans_two_cycles=False):
-        critical = np.flatnonzero(remembers.any(axis=0) & prices.allowed)
-        own_bit = np.arange(len(remembers))[:, None] == critical
-        cdef Py_ssize_t split = padded(len(critical))
-        cdef const uint64_t[:, ::1] mark = pack(own_bit, prices.members)
-        # Forgetting a penalty relaxes the problem. Forgetting a bonus would not.
-        cdef const uint64_t[:, ::1] keep = pack(
-            remembers[:, critical], remembers_row | prices.members | (prices.weights > 0)
-        )
-        cdef const uint64_t[:, ::1] paying = pack(
-            np.zeros((1, len(critical)), dtype=bool), prices.weights[None] > 0
-        )
-        cdef const double[::1] weight = np.concatenate([np.zeros(split), prices.weights])
-        cdef const double[::1] profit = prices.profits
-        self.arrays = [mark, keep, paying, weight, profit]
+    def __init__(
+        self, prices, remembers, const unsigned char[:, :] remembers_row,
+        bint bans_two_cycles=False,
+    ):
+        cdef const unsigned char[:, :] recalls = remembers, members = prices.members
+        cdef const double[::1] profit = prices.profits, weights = prices.weights
+        cdef const Py_ssize_t[::1] critical = np.flatnonzero(remembers.any(axis=0) & prices.allowed)
+        cdef Py_ssize_t targets = recalls.shape[0], rows = weights.shape[0], target, i
+        cdef Py_ssize_t split = 64 * max((critical.shape[0] + 63) // 64, 1)
+        cdef Py_ssize_t words = (split + rows + 63) // 64
+        self.mark.resize(targets * words)
+        self.keep.resize(targets * words)
+        self.paying.resize(words)
+        self.weight.resize(64 * words)
+        self.profit, any_paying = profit, False
+        for i in range(critical.shape[0]):
+            put(&self.mark[critical[i] * words], i, True)
+        for i in range(rows):
+            self.weight[split + i], any_paying = weights[i], any_paying or weights[i] > 0
+            put(self.paying.data(), split + i, weights[i] > 0)
+        for target in range(targets):
+            for i in range(critical.shape[0]):
+                put(&self.keep[target * words], i, recalls[target, critical[i]])
+            for i in range(rows):
+                put(&self.mark[target * words], split + i, members[target, i])
+                # Forgetting a penalty relaxes the problem. Forgetting a bonus would not.
+                put(
+                    &self.keep[target * words], split + i,
+                    remembers_row[target, i] or members[target, i] or weights[i] > 0,
+                )
         self.rules = Rules(
-            mark.shape[1], split // 64, &profit[0], &mark[0, 0], &keep[0, 0], &weight[0],
-            &paying[0, 0], np.any(paying),
+            words, split // 64, &profit[0], self.mark.data(), self.keep.data(),
+            self.weight.data(), self.paying.data(), any_paying,
         )
         self.allowed = prices.allowed
         self.bans_two_cycles = bans_two_cycles

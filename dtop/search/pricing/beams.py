@@ -59,8 +59,8 @@ class Beams:
         )
         self._count += 1
 
-    def best_routes(self, threshold: float, count: int) -> list[Visits]:
-        """In flying order, and the best first."""
+    def best_routes(self, threshold: float, count: int) -> list[tuple[float, Visits]]:
+        """Varied ones in flying order, with their worths, and the best first."""
         joined = (self._earlier.store, 0.0) if self._count > 1 else ()
-        best = BestRoutes(threshold, self._latest.store, *joined).best(count)
-        return [route[::-1] if self._backward else route for _, route in best]
+        best = BestRoutes(threshold, self._latest.store, *joined).varied(count)
+        return [(worth, route[::-1]) for worth, route in best] if self._backward else best

@@ -82,7 +82,9 @@ class Dssr:
         self._bounds = heads.store.completion_bounds(BOUND_STEPS, np.inf)
         return best
 
-    def beam(self, rules: LabelRules, allowed: Flags, width: int, count: int) -> list[Visits]:
+    def beam(
+        self, rules: LabelRules, allowed: Flags, width: int, count: int
+    ) -> list[tuple[float, Visits]]:
         """A heuristic pass, which the bounds steer."""
         self._heads.run(
             self.network.restricted(allowed, None, BEAM_ARCS),
@@ -93,8 +95,7 @@ class Dssr:
             rate=length_rate(self._threshold, self.network),
             both=self._fork_join.both,
         )
-        best = BestRoutes(self._reported, self._heads.store).best(count)
-        return [route for _, route in self._flown_forward(best)]
+        return self._flown_forward(BestRoutes(self._reported, self._heads.store).varied(count))
 
     def list_routes(self, rules: LabelRules, threshold: float, max_work: int) -> RouteList:
         """Every set of targets above a threshold, which is no lower than that of the passes.

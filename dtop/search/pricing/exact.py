@@ -1,6 +1,6 @@
 """Pricing that can prove: DSSR, with a look for columns after each pass."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from dtop.search.graph import Graph, Visits
 from dtop.search.prices import Prices
 from dtop.search.pricing.dssr import Dssr
 from dtop.search.pricing.first_bounds import FirstBounds
-from dtop.search.pricing.heuristics import CANDIDATE_COLUMNS, diverse
+from dtop.search.pricing.heuristics import COLUMNS_PER_ROUND
 from dtop.search.pricing.labellers import Labellers
 from dtop.search.pricing.memory import Memory, elementary_rules
 from dtop.search.pricing.networks import Networks
@@ -67,13 +67,12 @@ class ExactPricer:
         ceiling = np.inf
         found: list[Visits] = []
 
-        def keep(ranked: list[Visits]) -> int:
-            worths = {route: prices.worth(route) for route in diverse(ranked)}
-            found.extend(route for route, worth in worths.items() if worth > threshold - near_miss)
-            return sum(worth > threshold for worth in worths.values())
+        def keep(routes: Sequence[tuple[float, Visits]]) -> int:
+            found.extend(route for worth, route in routes if worth > threshold - near_miss)
+            return sum(worth > threshold for worth, _ in routes)
 
         def beam(width: int) -> int:
-            return keep(dssr.beam(elementary, prices.allowed, width, CANDIDATE_COLUMNS))
+            return keep(dssr.beam(elementary, prices.allowed, width, COLUMNS_PER_ROUND))
 
         try:
             bounds, ceiling = self._first.forward(networks, prices, max_work)
@@ -93,8 +92,8 @@ class ExactPricer:
                 if passes == 2:
                     self._recall(memory)
                 best = dssr.step(memory.rules(), ROUTES_SEEN)
-                shortcuts = {tuple(dict.fromkeys(route)): None for _, route in best}
-                gains += keep(sorted(shortcuts, key=prices.worth, reverse=True))
+                shortcuts = list({tuple(dict.fromkeys(route)): None for _, route in best})
+                gains += keep(list(zip(prices.worths(shortcuts).tolist(), shortcuts, strict=True)))
                 tempting = [route for worth, route in best if worth > threshold]
                 if not tempting:
                     return Priced(found, threshold)

@@ -1,6 +1,6 @@
 """Cheap ways to find good columns. They prove nothing when they find none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from dtop.search.context import Context
@@ -11,7 +11,6 @@ from dtop.search.pricing.labellers import Labellers
 from dtop.search.pricing.networks import Networks
 
 COLUMNS_PER_ROUND = 30  # more save rounds, and slow the master and the centring
-CANDIDATE_COLUMNS = 4 * COLUMNS_PER_ROUND  # to choose varied ones from
 # Each beam's width, and the share of the threshold by which the one before may have fallen short.
 STAGES = ((1, 0.0), (2, 0.1), (8, 0.05), (24, 0.03))
 
@@ -30,24 +29,14 @@ class Heuristics:
     def labels(self) -> int:
         return self._labellers.labels
 
-    def beams(self, networks: Networks, prices: Prices, threshold: float) -> Iterator[list[Visits]]:
-        """Routes above the threshold, from ever wider beams."""
+    def beams(
+        self, networks: Networks, prices: Prices, threshold: float
+    ) -> Iterator[list[tuple[float, Visits]]]:
+        """Routes above the threshold with their worths, from ever wider beams."""
         if networks.complete:
             prices = replace(prices, allowed=prices.useful_targets())
         self._backward = not self._backward
         beams = Beams(self._labellers, networks, prices, threshold, self._backward, self._fork_join)
         for width, margin in STAGES:
             beams.run(width, (1 - margin) * threshold)
-            yield diverse(beams.best_routes(threshold, CANDIDATE_COLUMNS))
-
-
-def diverse(routes: Sequence[Visits]) -> list[Visits]:
-    """The first route, and those that differ from earlier ones by an eighth of their targets."""
-    chosen: dict[Visits, frozenset[int]] = {}
-    for route in routes:
-        targets = frozenset(route)
-        if all(len(targets ^ other) > len(route) // 8 for other in chosen.values()):
-            chosen[route] = targets
-            if len(chosen) == COLUMNS_PER_ROUND:
-                break
-    return list(chosen)
+            yield beams.best_routes(threshold, COLUMNS_PER_ROUND)

@@ -140,7 +140,8 @@ def test_heuristics_return_real_routes_at_their_true_worth(rng):
         Networks.of(context, context.instance.graphs[0]),
     )
     routes = [r for _ in range(2) for some in heuristics.beams(networks, prices, 0.5) for r in some]
-    assert all(worths[route] == prices.worth(route) > 0.5 for route in routes)
+    assert all(worths[route] == claimed > 0.5 for claimed, route in routes)
+    assert prices.worths([route for _, route in routes]).tolist() == [w for w, _ in routes]
     assert routes or (prices.profits[prices.allowed] < 1).all()
 
 
