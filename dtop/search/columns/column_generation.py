@@ -23,7 +23,7 @@ from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 from dtop.search.rows import Row
 
-STEPS_PER_MASTER = 4  # more spare the LP, and steer pricing by an older value of it
+STEPS_PER_MASTER = 7  # more spare the LP, and steer pricing by an older value of it
 LP_COLUMNS_PER_ROW = 1.5  # each LP starts cold: more columns slow it, and fewer miss its optimum
 POOL_SIZE = 1500  # a larger pool spares pricing some routes, and slows every look at it
 
