@@ -15,6 +15,7 @@ from dtop.geometry.budgets import budgets_of, longest_flight
 from dtop.geometry.least_legs import least_in_blocks, nearest_first, row_chunks
 from dtop.geometry.stops import Stops
 from dtop.scene.aircraft import Aircraft
+from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
 from dtop.search.graph import Graph
 
@@ -65,10 +66,10 @@ def cell_graph(stops: Stops, kind: int, cells: int, limits: Limits) -> Graph:
         from_start=from_start,
         to_end=to_end,
         legs=legs,
-        least_legs=least,
+        least_legs=LeastLegs(least),
         least_legs_exact=False,
         own_lengths=np.zeros(len(stops)),
-        neighbours=nearest_first(least, np.arange(len(stops), dtype=np.intc)),
+        neighbours=nearest_first(least),
         least_from_start=from_start,
         least_to_end=to_end,
         # It is not, but each part of a true route is here too, and that is all that pruning needs.

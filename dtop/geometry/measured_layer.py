@@ -8,13 +8,14 @@ from dtop.base._limits import Limits
 from dtop.base.arrays import Flags, Floats, Indices
 from dtop.geometry._measured_legs import MeasuredLegs
 from dtop.geometry._shortcuts import Shortcuts
+from dtop.geometry._straight_gaps import StraightGaps
 from dtop.geometry.budgets import longest_flight
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.depots import depot_legs
 from dtop.geometry.detours import Detours, helper_poses, shortest_ways
 from dtop.geometry.flights import Flight
 from dtop.geometry.layer import Layer
-from dtop.geometry.least_legs import least_in_blocks, nearest_first, row_chunks, straight_gaps
+from dtop.geometry.least_legs import NEIGHBOURS, least_in_blocks, nearest_first
 from dtop.geometry.mirror import mirror_poses
 from dtop.geometry.passes import Passes
 from dtop.geometry.poses import Poses, depot_rows, on_grid
@@ -22,12 +23,14 @@ from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
 from dtop.route import Detour
 from dtop.scene.loiters import have_room
+from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
 from dtop.search.fork_join import Both
 from dtop.search.graph import Column, Graph, Visits
 
 # Poses. Up to this, lines get their neighbours from the true turns, which take a table.
 MOST_TABULATED = 1600
+MOST_GAPS_TABULATED = 2000  # stops; a larger table misses the cache, and is slower than to measure
 
 
 class MeasuredLayer(Layer):
@@ -185,24 +188,22 @@ class MeasuredLayer(Layer):
 
     def _least_legs(
         self, legs: Legs, first_pose: Indices, halves: Floats
-    ) -> tuple[Floats, Indices]:
+    ) -> tuple[LeastLegs, Indices]:
         """`halves` are of each stop's line, and have no say in which stops are near."""
-        shapes, count = self._stops.shapes, len(self._stops)
-        self._limits.charge(8 * count * count)
-        table = legs.known if halves.any() else None
-        lengths = np.empty((count, count)) if table is None else least_in_blocks(table, first_pose)
-        neighbours = []
-        for rows in row_chunks(count, self._limits):
-            service = self._half_service[rows, None] + self._half_service
-            lines = halves[rows, None] + halves
-            if table is None:
-                apart = straight_gaps(self._aircraft, shapes, rows)
-                lengths[rows] = self._in_grains(apart) + service + lines
-                apart += service
-            else:
-                apart = (lengths[rows] - lines).clip(0)
-            neighbours.append(nearest_first(apart, rows))
-        return lengths, np.vstack(neighbours)
+        shapes, count, limits = self._stops.shapes, len(self._stops), self._limits
+        if halves.any() and (table := legs.known) is not None:
+            limits.charge(8 * count * count)
+            least = least_in_blocks(table, first_pose)
+            apart = (least - np.add.outer(halves, halves)).clip(0)
+            return LeastLegs(least), nearest_first(apart)
+        leeways = shapes.reaches() / (1 - self._aircraft.wind_share)
+        stays = self._half_service, halves
+        gaps = StraightGaps(
+            self._aircraft.flyer, shapes.ends, leeways, *stays, self._grain, 2 * self._budget
+        )
+        if count <= MOST_GAPS_TABULATED:
+            gaps.tabulate(limits)
+        return gaps, gaps.neighbours(min(count, NEIGHBOURS), limits)
 
     def _flight(self, visits: Visits, chosen: Sequence[int]) -> Flight:
         passes = self._passes

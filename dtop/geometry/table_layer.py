@@ -13,6 +13,7 @@ from dtop.geometry.layer import Layer
 from dtop.geometry.least_legs import nearest_first
 from dtop.geometry.stops import Stops
 from dtop.scene.distances import Distances, least_lengths
+from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
 from dtop.search.graph import Column, Graph, Visits
 
@@ -60,10 +61,10 @@ class TableLayer(Layer):
             from_start=outward,
             to_end=homeward,
             legs=legs,
-            least_legs=least,
+            least_legs=LeastLegs(least),
             least_legs_exact=symmetric,
             own_lengths=np.zeros(len(between)),
-            neighbours=nearest_first(least, own[:-1]),
+            neighbours=nearest_first(least),
             least_from_start=ways[0],
             least_to_end=ways[1],
             metric=False,

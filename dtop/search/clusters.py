@@ -17,7 +17,7 @@ MOST_CLUSTERS = 60
 def merges(graph: Graph, wanted: Flags, method: Literal["single", "ward"]) -> Floats:
     """SciPy's tree of clusters, by the gaps between the wanted targets."""
     halves = graph.own_lengths[wanted] / 2
-    gaps = (graph.least_legs[np.ix_(wanted, wanted)] - halves[:, None] - halves).clip(0)
+    gaps = (graph.least_legs_among(wanted) - halves[:, None] - halves).clip(0)
     return np.asarray(linkage(squareform(gaps, checks=False), method))
 
 

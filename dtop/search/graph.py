@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from dtop.base.arrays import Flags, Floats, Indices
+from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
 
 TOP_SCORE_EXPONENT = 10  # scores are scaled by a power of two, so that the highest is near 1000
@@ -43,7 +44,7 @@ class Graph:
     from_start: Floats  # by pose
     to_end: Floats  # by pose
     legs: Legs
-    least_legs: Floats  # by two targets, and symmetric: no leg between them is shorter
+    least_legs: LeastLegs
     least_legs_exact: bool  # each target has one pose, and `least_legs` are the legs
     own_lengths: Floats  # by target: the least that it takes to fly; each leg bears half
     neighbours: Indices  # by target: itself, then the nearest others, their own lengths aside
@@ -68,6 +69,14 @@ class Graph:
 
     def least_by_target(self, by_pose: Floats) -> Floats:
         return np.minimum.reduceat(by_pose, self.first_pose[:-1])
+
+    def least_legs_among(self, targets: Flags) -> Floats:
+        """By two of these."""
+        chosen = np.flatnonzero(targets)
+        return self.least_legs.between(chosen[:, None], chosen)
+
+    def least_legs_from(self, target: int) -> Floats:
+        return self.least_legs.between(target, np.arange(self.targets))
 
     def poses_of(self, target: int) -> slice:
         return slice(self.first_pose[target], self.first_pose[target + 1])

@@ -168,7 +168,9 @@ def test_no_leg_is_under_its_least_length(rng):
     context = context_of(*small_with(rng, ["wind", "service", "fleet"]))
     for graph in context.instance.graphs if context else ():
         table = graph.legs.tabulate(context.limits)
-        least = np.minimum(graph.least_legs[np.ix_(graph.owner, graph.owner)], 2 * graph.budget)
+        least = np.minimum(
+            graph.least_legs.between(graph.owner[:, None], graph.owner), 2 * graph.budget
+        )
         assert (least <= table + 1e-9).all()
 
 

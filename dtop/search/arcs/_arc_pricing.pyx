@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY
 
+from dtop.search._least_legs cimport LeastLegs, least_between
 from dtop.search.arcs._arc_store cimport RULED_OUT, UNFETCHED, ArcStore, poses_of
 from dtop.search.arcs._profits cimport Profits, shared_weight
 
@@ -98,7 +99,7 @@ cdef class ArcPricer:
     cdef int visit_blocks(
         self, Profits profits, const unsigned char[::1] is_open, _Visitor visitor
     ) except -1:
-        cdef const double[:, ::1] least_legs
+        cdef LeastLegs least_legs
         cdef int kind, origin, goal, last, targets = self.store.targets, base, one, other
         cdef int* block_at
         cdef Block block
@@ -118,7 +119,8 @@ cdef class ArcPricer:
                             continue
                         least = 0
                         if origin < targets and goal < targets:
-                            least = least_legs[origin, goal] / self.store.budgets[kind]
+                            least = least_between(least_legs, origin, goal)
+                            least /= self.store.budgets[kind]
                         floor = visitor.floor(one, other) if visitor.has_floors else 0
                         if self.may_pass(&block, least, floor):
                             visitor.take(self, &block, floor)

@@ -54,7 +54,7 @@ def _straight_share(solution: Solution) -> float:
     instance, (ones, others, flows) = solution.network.instance, solution.links
     graph, inner = instance.graphs[0], others < solution.network.targets
     legs = graph.least_by_target(graph.from_start)[ones]
-    legs[inner] = graph.least_legs[ones[inner], others[inner]]
+    legs[inner] = graph.least_legs.between(ones[inner], others[inner])
     return float((legs * flows).sum()) / sum(graph.budget for graph in instance.vehicle_graphs)
 
 
@@ -72,5 +72,5 @@ def _walk(graph: Graph, flows: list[dict[int, float]], wanted: Flags, budget: fl
         if length + homeward[stop] > budget:
             break
         route.append(stop)
-        wanted[stop], legs = False, graph.least_legs[stop]
+        wanted[stop], legs = False, graph.least_legs_from(stop)
     return tuple(route)

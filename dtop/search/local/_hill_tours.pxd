@@ -1,6 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
+from dtop.search._least_legs cimport LeastLegs
 from dtop.search._legs cimport Legs
 
 
@@ -47,7 +48,7 @@ cdef class HillCosts:
     cdef Legs legs
     cdef const int[::1] first_pose
     cdef const double[::1] from_start, to_end, service
-    cdef const double[:, ::1] least_legs
+    cdef LeastLegs least_legs
     cdef const float[:, :, ::1] figures
     cdef int[:, ::1] block_at
     cdef vector[double] blocks, ways, onward

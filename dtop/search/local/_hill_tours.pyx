@@ -6,6 +6,8 @@ It is an estimate for local search: no proof rests on it, and each plan is measu
 cimport cython
 from libc.math cimport INFINITY, atan, tan
 
+from dtop.search._least_legs cimport least_between
+
 import numpy as np
 
 cdef size_t MOST_KEPT = 1 << 24  # lengths of legs; past that, all are forgotten
@@ -96,7 +98,8 @@ cdef class HillCosts:
             origin, goal = stop_at(self, tour, leg - 1), stop_at(self, tour, leg)
             length = tour.length - tour.legs[leg]
             if 0 < leg < count:
-                used = length + self.least_legs[origin, target] + self.least_legs[target, goal]
+                used = length + least_between(self.least_legs, origin, target)
+                used += least_between(self.least_legs, target, goal)
                 if weighed(used, used) >= weighed(best.used, best.length):
                     continue
             legs_through(self, tour, leg, target, &into, &out_of)

@@ -11,6 +11,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
+from dtop.search._least_legs cimport LeastLegs, least_between
 from dtop.search.local._random cimport below
 
 import numpy as np
@@ -38,7 +39,7 @@ cdef class LinKernighan:
 
     cdef Limits limits
     cdef uint64_t random
-    cdef const double[:, ::1] least
+    cdef LeastLegs least
     cdef const int[::1] targets
     cdef const double[:, ::1] depot_legs  # for the end and the start, by node
     cdef int stops, nodes
@@ -148,7 +149,7 @@ cdef class LinKernighan:
     cdef inline double leg(self, int one, int other) noexcept nogil:
         if max(one, other) >= self.stops:
             return self.depot_legs[max(one, other) - self.stops, min(one, other)]
-        return self.least[self.targets[one], self.targets[other]]
+        return least_between(self.least, self.targets[one], self.targets[other])
 
     cdef inline bint is_fixed(self, int one, int other) noexcept nogil:
         return min(one, other) >= self.stops

@@ -2,6 +2,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Buffer, Limits
+from dtop.search._least_legs cimport LeastLegs, least_between
 
 
 cdef enum:
@@ -14,6 +15,11 @@ cdef struct Stop:
     double step  # what the shortest way to this stop adds to the shortest way to the previous
 
 
+cdef struct Slot:
+    int pair  # of targets
+    int block_at  # 0 while the slot is free
+
+
 cdef struct Kind:
     # One kind of vehicle's graph.
     void* legs
@@ -21,10 +27,10 @@ cdef struct Kind:
     const int* poses  # by stop
     const double* from_start
     const double* to_end
-    const double* least  # by two targets: no leg between them is shorter
+    void* least
     const double* least_from_start
     const double* least_to_end
-    int* block_at  # by two targets; NULL if `least` are the legs
+    Slot* slots  # NULL if the least legs are the legs
     double budget, empty_length
 
 
@@ -40,7 +46,9 @@ cdef class Tours:
     cdef vector[double] lengths
     cdef vector[double] scratch
 
-    cdef int[::1] block_at
+    cdef int[:, :, ::1] slots  # by kind: a hash table of the blocks that are fetched
+    cdef Py_ssize_t slot_count, slots_used
+    cdef double lone_leg
     cdef long long charged
     cdef Buffer blocks
     cdef Py_ssize_t blocks_used
@@ -51,9 +59,10 @@ cdef class Tours:
     cdef vector[Stop] saved_stops
     cdef vector[double] saved_profiles, saved_lengths
 
-    cdef Kind kind_from(self, graph, int* block_at) except *
+    cdef Kind kind_from(self, graph, Slot* slots) except *
     cdef const double* block(self, const Kind* kind, int origin, int goal) except NULL nogil
-    cdef int fetch(self, const Kind* kind, int origin, int goal) except -1 nogil
+    cdef Slot* slot_of(self, const Kind* kind, int pair) noexcept nogil
+    cdef Slot* fetch(self, const Kind* kind, int origin, int goal) except NULL nogil
     cdef int carry_on(
         self, const Kind* kind, const double* way, int origin, int goal, double* out
     ) except -1 nogil
@@ -89,4 +98,4 @@ cdef inline double least_leg(Tours tours, const Kind* kind, int origin, int goal
         return kind.empty_length if goal >= tours.targets else kind.least_from_start[goal]
     if goal >= tours.targets:
         return kind.least_to_end[origin]
-    return kind.least[<Py_ssize_t> origin * tours.targets + goal]
+    return least_between(<LeastLegs> kind.least, origin, goal)

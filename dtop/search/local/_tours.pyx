@@ -14,6 +14,11 @@ from dtop.search._legs cimport Legs
 
 import numpy as np
 
+# The cache of legs starts again at 256 MB, or when its hash table is half full.
+cdef enum:
+    MOST_LENGTHS = 1 << 25
+    MOST_SLOTS = 1 << 21
+
 
 cdef inline double* before(Tours tours, int stop) noexcept nogil:
     return &tours.profiles[2 * <Py_ssize_t> stop * tours.widest]
@@ -66,18 +71,19 @@ cdef class Tours:
         self.limits, self.targets, self.routes, self.arrays = limits, graphs[0].targets, routes, []
         distinct = list(dict.fromkeys(graphs))
         cached = [graph for graph in distinct if not graph.least_legs_exact]
-        cdef Py_ssize_t offset, pairs = <Py_ssize_t> self.targets * self.targets
-        limits.charge(len(cached) * pairs * sizeof(int))
-        self.charged = len(cached) * pairs * sizeof(int)
-        self.block_at = np.zeros(len(cached) * pairs, dtype=np.intc)
+        cdef Py_ssize_t index
+        self.slot_count = min(<Py_ssize_t> self.targets * self.targets, MOST_SLOTS)
+        limits.charge(len(cached) * self.slot_count * sizeof(Slot))
+        self.charged = len(cached) * self.slot_count * sizeof(Slot)
+        self.slots = np.zeros((len(cached), self.slot_count, 2), dtype=np.intc)
         self.blocks_used = 1  # 0 marks a block that is not fetched yet
         self.kinds.resize(routes)
         for route, graph in enumerate(graphs):
             if route and graph is graphs[route - 1]:
                 self.kinds[route] = self.kinds[route - 1]
             elif graph in cached:
-                offset = cached.index(graph) * pairs
-                self.kinds[route] = self.kind_from(graph, &self.block_at[offset])
+                index = cached.index(graph)
+                self.kinds[route] = self.kind_from(graph, <Slot*> &self.slots[index, 0, 0])
             else:
                 self.kinds[route] = self.kind_from(graph, NULL)
         self.stops.assign(stops, Stop(0, 0, UNVISITED, 0))
@@ -100,20 +106,19 @@ cdef class Tours:
             self.limits.release(&self.blocks)
             self.limits.refund(self.charged)
 
-    cdef Kind kind_from(self, graph, int* block_at) except *:
+    cdef Kind kind_from(self, graph, Slot* slots) except *:
         sizes = np.diff(graph.first_pose)
         cdef const int[::1] first_pose = graph.first_pose
         cdef const int[::1] poses = np.append(sizes, [1] * (2 * self.routes)).astype(np.intc)
         cdef const double[::1] from_start = graph.from_start, to_end = graph.to_end
-        cdef const double[:, ::1] least = graph.least_legs
         cdef const double[::1] least_from_start = graph.least_by_target(graph.from_start)
         cdef const double[::1] least_to_end = graph.least_by_target(graph.to_end)
         self.arrays += [graph, poses, least_from_start, least_to_end]
         self.widest = max(self.widest, sizes.max())
-        legs = graph.legs
+        legs, least = graph.legs, graph.least_legs
         return Kind(
-            <void*> legs, &first_pose[0], &poses[0], &from_start[0], &to_end[0], &least[0, 0],
-            &least_from_start[0], &least_to_end[0], block_at, graph.safe_budget,
+            <void*> legs, &first_pose[0], &poses[0], &from_start[0], &to_end[0], <void*> least,
+            &least_from_start[0], &least_to_end[0], slots, graph.safe_budget,
             min(np.min(graph.from_start + graph.to_end), graph.safe_budget),
         )
 
@@ -125,25 +130,35 @@ cdef class Tours:
             return &kind.from_start[kind.first_pose[goal]]
         if goal >= self.targets:
             return &kind.to_end[kind.first_pose[origin]]
-        cdef Py_ssize_t pair = <Py_ssize_t> origin * self.targets + goal
-        if kind.block_at == NULL:
-            return &kind.least[pair]
-        if not kind.block_at[pair]:
-            self.fetch(kind, origin, goal)
-        return <double*> self.blocks.data + kind.block_at[pair]
+        if kind.slots == NULL:
+            self.lone_leg = least_between(<LeastLegs> kind.least, origin, goal)
+            return &self.lone_leg
+        cdef Slot* slot = self.slot_of(kind, origin * self.targets + goal)
+        if not slot.block_at:
+            slot = self.fetch(kind, origin, goal)
+        return <double*> self.blocks.data + slot.block_at
 
-    cdef int fetch(self, const Kind* kind, int origin, int goal) except -1 nogil:
+    cdef inline Slot* slot_of(self, const Kind* kind, int pair) noexcept nogil:
+        """The pair's own, or the free one that it would take."""
+        if self.slot_count < MOST_SLOTS:
+            return &kind.slots[pair]
+        cdef Py_ssize_t at = (pair * 0x9E3779B97F4A7C15ULL >> 32) % MOST_SLOTS
+        while kind.slots[at].block_at and kind.slots[at].pair != pair:
+            at = (at + 1) % MOST_SLOTS
+        return &kind.slots[at]
+
+    cdef Slot* fetch(self, const Kind* kind, int origin, int goal) except NULL nogil:
         cdef Py_ssize_t size = kind.poses[origin] * kind.poses[goal]
         self.limits.check()
-        if self.blocks_used + size > 1 << 25:
-            # The cache has reached 256 MB: start it again.
-            self.block_at[:] = 0
-            self.blocks_used = 1
+        if self.blocks_used + size > MOST_LENGTHS or 2 * self.slots_used > MOST_SLOTS:
+            self.slots[:, :, :] = 0
+            self.blocks_used, self.slots_used = 1, 0
         reserve(self.limits, &self.blocks, (self.blocks_used + size) * sizeof(double))
         (<Legs> kind.legs).fill(origin, goal, <double*> self.blocks.data + self.blocks_used)
-        kind.block_at[<Py_ssize_t> origin * self.targets + goal] = self.blocks_used
-        self.blocks_used += size
-        return 0
+        cdef Slot* slot = self.slot_of(kind, origin * self.targets + goal)
+        slot[0] = Slot(origin * self.targets + goal, self.blocks_used)
+        self.blocks_used, self.slots_used = self.blocks_used + size, self.slots_used + 1
+        return slot
 
     cdef inline int carry_on(
         self, const Kind* kind, const double* way, int origin, int goal, double* out
@@ -224,7 +239,7 @@ cdef class Tours:
             least_leg(self, kind, origin, target) + least_leg(self, kind, target, goal) - now
         )
         self.work += 4
-        if least >= cap or kind.block_at == NULL:
+        if least >= cap or kind.slots == NULL:
             return least
         self.carry_on(kind, before(self, origin), origin, target, &self.scratch[0])
         self.carry_back(kind, after(self, goal), target, goal, &self.scratch[self.widest])

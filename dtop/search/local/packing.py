@@ -49,7 +49,11 @@ def _walk(graph: Graph, first: int, left: Flags, limits: Limits) -> tuple[int, .
         near = graph.neighbours[last][left[graph.neighbours[last]]][:CANDIDATES].tolist()
         if not near and left.any():
             near = [
-                int(np.where(left, graph.least_legs[last] - graph.own_lengths / 2, np.inf).argmin())
+                int(
+                    np.where(
+                        left, graph.least_legs_from(last) - graph.own_lengths / 2, np.inf
+                    ).argmin()
+                )
             ]
         onward = {t: (ways[:, None] + graph.legs.between(last, t)).min(axis=0) for t in near}
         fitting = [
@@ -98,5 +102,5 @@ def _usual_leg(graph: Graph, wanted: Flags) -> float:
     """To a near neighbour, without the lengths of the targets themselves."""
     targets = np.flatnonzero(wanted)
     near, halves = graph.neighbours[targets, min(3, graph.targets - 1)], graph.own_lengths / 2
-    legs = graph.least_legs[targets, near] - halves[targets] - halves[near]
+    legs = graph.least_legs.between(targets, near) - halves[targets] - halves[near]
     return max(float(np.minimum(legs, graph.budget).mean()), 1e-3 * graph.budget)

@@ -13,7 +13,7 @@ MOST_LEGS = 64  # on a route, so that close targets do not make the slices count
 def slice_count(graph: Graph, per_leg: float = SLICES_PER_LEG) -> int:
     """Enough slices of the budget that most legs leave the slice in which they begin."""
     near = graph.neighbours[:, min(2, graph.targets - 1)]
-    short_leg = float(np.median(graph.least_legs[np.arange(len(near)), near]))
+    short_leg = float(np.median(graph.least_legs.between(np.arange(len(near)), near)))
     return max(int(per_leg * graph.budget / max(short_leg, graph.budget / MOST_LEGS)), 8)
 
 

@@ -14,7 +14,7 @@ TIGHT_CYCLE = 1e-3  # share of the budget; more spares laps round a cycle, and w
 def tight_cycles(graph: Graph, limits: Limits) -> Flags:
     """By two targets: whether a label could go round and round them at next to no length."""
     longest = TIGHT_CYCLE * graph.budget
-    close: Flags = graph.least_legs <= longest / 2
+    close: Flags = graph.least_legs_among(np.ones(graph.targets, bool)) <= longest / 2
     np.fill_diagonal(close, False)
     table, first = graph.legs.tabulate(limits), graph.first_pose
     for target in np.flatnonzero(close.any(axis=1)):

@@ -96,7 +96,10 @@ def test_discarding_never_changes_the_best_walk(bans_two_cycles, rng):
         context = small_context(rng, targets=(4, 6), budget=(8, 14))
         graph, count = context.instance.graphs[0], len(context.instance.scores)
         # Otherwise there are too many walks to try.
-        if np.sort(graph.least_legs, axis=1)[:, 1].min() > graph.budget / 12:
+        if (
+            np.sort(graph.least_legs_among(np.ones(graph.targets, bool)), axis=1)[:, 1].min()
+            > graph.budget / 12
+        ):
             break
     prices = random_prices(rng, count, parity=False)
     critical = rng.random(count) < 0.3

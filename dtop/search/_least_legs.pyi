@@ -1,0 +1,9 @@
+from numpy.typing import ArrayLike
+
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats
+
+class LeastLegs:
+    def __init__(self, table: Floats) -> None: ...
+    def between(self, ones: ArrayLike, others: ArrayLike) -> Floats: ...
+    def tabulate(self, limits: Limits) -> None: ...
