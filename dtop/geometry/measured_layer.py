@@ -64,7 +64,7 @@ class MeasuredLayer(Layer):
         self._depots = [depot_rows(aircraft.start, aircraft.start_heading, grid)]
         if aircraft.end:
             self._depots.append(depot_rows(aircraft.end, aircraft.end_heading, grid))
-        self._measure_depot_legs()
+        self._measure_depot_legs(both)
         self._drop_unreachable_poses()
         self._detours: Detours | None = None
         if zones:
@@ -77,16 +77,20 @@ class MeasuredLayer(Layer):
         )
         self.graph = self._graph(both)
 
-    def _measure_depot_legs(self) -> None:
+    def _measure_depot_legs(self, both: Both | None) -> None:
         # By pose, for the start and for the end.
         passes = self._passes
         self._depot_legs, self._depot_headings = np.zeros((2, 2, len(passes.owner)))
-        for side, (depot, poses) in enumerate(
-            zip(self._depots, (passes.arrivals, passes.exits), strict=False)
-        ):
-            self._depot_legs[side], self._depot_headings[side] = depot_legs(
-                self._shortcuts, depot, poses, self._limits, outward=side == 0
-            )
+        sides = iter(enumerate(self._depots))
+
+        def measure() -> None:
+            for side, depot in sides:
+                poses = passes.exits if side else passes.arrivals
+                self._depot_legs[side], self._depot_headings[side] = depot_legs(
+                    self._shortcuts, depot, poses, self._limits, outward=side == 0
+                )
+
+        both(measure, measure) if both and len(passes.owner) > MOST_TABULATED else measure()
 
     def _stays(self) -> Floats:
         """By pose: what a leg to it bears beside its own length, and what a leg from it does."""

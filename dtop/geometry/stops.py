@@ -67,8 +67,9 @@ class Stops:
         self.shapes = scene.shapes.at(targets[first])
         self.points = scene.points[targets[first]]
         self.service_times = scene.service_times[targets[first]]
-        self.scores = np.array([math.fsum(problem.scores[group]) for group in self.members])
-        self.required = np.array([required[group].any() for group in self.members], bool)
+        scores = problem.scores.tolist()
+        self.scores = np.array([math.fsum([scores[t] for t in group]) for group in self.members])
+        self.required = np.bincount(stop_of.ravel(), required[targets], len(first)) > 0
         self.geographic = scene.projection is not None
         self.kinds = scene.flying_kinds
         is_measured = self.geographic and scene.distances is None
