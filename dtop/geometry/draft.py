@@ -1,4 +1,4 @@
-"""A first plan among zones, for when the time ends before the detours are known."""
+"""A first plan before any table, for when the time ends before the graph is built."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -10,7 +10,7 @@ from dtop.base.arrays import Flags, Floats
 from dtop.geometry.chains import shortest_chain
 from dtop.geometry.clear_legs import ClearLegs
 from dtop.geometry.flights import Flight
-from dtop.geometry.poses import depot_rows, on_grid
+from dtop.geometry.poses import depot_rows, on_grid, thinned
 from dtop.geometry.stops import Stops
 from dtop.problem import scene_of
 from dtop.scene.loiters import have_room
@@ -51,11 +51,11 @@ class _Walker:
         self._stops, self._kind = stops, kind
         aircraft = self._aircraft = stops.kinds[kind].aircraft
         zones = self._zones = scene_of(stops.problem).zones
-        assert zones is not None
-        self._legs = ClearLegs(aircraft, zones, aircraft.budget, limits)
-        stride = -(-len(grid) // MOST_HEADINGS)
-        self._grid = np.array(grid[::stride] if aircraft.turn_radius else [0.0])
+        self._legs = zones and ClearLegs(aircraft, zones, aircraft.budget, limits)
+        self._limits = limits
+        self._grid = np.array(thinned(grid, MOST_HEADINGS) if aircraft.turn_radius else [0.0])
         self._service = aircraft.service(stops.service_times)
+        self._homeward = aircraft.homeward(stops.points)
 
     def walk(self, left: Flags) -> Iterator[Flight | None]:
         """After each step, the route so far, if it can get home directly."""
@@ -81,11 +81,13 @@ class _Walker:
         """The stop that gives the most for its length, and the legs to it with its service."""
         stops, aircraft = self._stops, self._aircraft
         onward = aircraft.straight(poses[0, :2], stops.points) + self._service
-        spare = budget - aircraft.homeward(stops.points)
+        spare = budget - self._homeward
         open_stops = np.flatnonzero(left & (used.min() + onward <= spare))
         cost = (onward + aircraft.turn_radius + 1e-9 * budget)[open_stops]
-        order = np.lexsort((-stops.scores[open_stops] / cost, ~stops.required[open_stops]))
-        for stop in open_stops[order[:CANDIDATES]].tolist():
+        appeal = stops.scores[open_stops] / cost
+        appeal += stops.required[open_stops] * (2 * appeal.max(initial=0) + 1 / cost)
+        best = np.argpartition(-appeal, min(CANDIDATES, len(cost)) - 1)[:CANDIDATES]
+        for stop in open_stops[best[np.argsort(-appeal[best], kind="stable")]].tolist():
             goals = on_grid(stops.points[[stop]], self._grid)
             room = have_room(aircraft, self._zones, goals, stops.service_times[[stop] * len(goals)])
             block = self._between(poses, goals) + np.where(room, self._service[stop], np.inf)
@@ -94,4 +96,8 @@ class _Walker:
         return None
 
     def _between(self, starts: Floats, goals: Floats) -> Floats:
-        return self._legs.between(starts[:, :3].copy(), goals[:, :3].copy())[0]
+        self._limits.check()
+        if self._legs:
+            return self._legs.between(starts[:, :3].copy(), goals[:, :3].copy())[0]
+        pairs = starts.repeat(len(goals), axis=0), np.tile(goals, (len(starts), 1))
+        return self._aircraft.flyer.lengths(*pairs).reshape(len(starts), -1)

@@ -57,3 +57,9 @@ def on_grid(points: Floats, grid: Floats) -> Floats:
     """Rows of (x, y, heading, width) for each point with each heading."""
     headings = np.tile(grid, len(points))
     return np.column_stack([points.repeat(len(grid), axis=0), headings, np.zeros(len(headings))])
+
+
+def thinned(grid: Sequence[float], most: int) -> Sequence[float]:
+    """Some of its headings, spread round the circle."""
+    ordered = sorted(grid, key=lambda heading: heading % math.tau)
+    return [ordered[i * len(grid) // most] for i in range(most)] if len(grid) > most else grid

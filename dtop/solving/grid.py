@@ -8,17 +8,16 @@ from functools import partial
 
 from dtop.base._limits import Halted
 from dtop.errors import notify
-from dtop.geometry.draft import drafts
 from dtop.geometry.flights import Flight
 from dtop.geometry.layout import Layout
 from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
-from dtop.problem import scene_of
 from dtop.route import Route
 from dtop.search.context import Context
 from dtop.search.graph import Plan, score_if_whole
 from dtop.search.local.shortening import shorter_plans
 from dtop.search.runner import Runner
+from dtop.solving.drafts import Drafts
 from dtop.solving.outcome import Outcome
 from dtop.solving.settings import Settings
 from dtop.solving.supervisor import Supervisor
@@ -45,10 +44,13 @@ class GridSolve:
         self._layout: Layout | None = None
         self._runner: Runner | None = None
         self._shortened: Plan | None = None
-        self._draft: list[Flight] = []
         self.supervisor = Supervisor(settings, begun, self._standing)
+        self._drafts = Drafts(stops, grid, settings, self.supervisor)
 
     def stages(self) -> None:
+        self._drafts.make_greedy()
+        if not self._poses:
+            self._drafts.search_coarsely()
         self.supervisor.call(self._prepare)
         if self._runner is None:
             return
@@ -66,10 +68,6 @@ class GridSolve:
 
     def _prepare(self) -> None:
         stops = self._stops
-        is_hurried = self._settings.time_limit < math.inf and not self._paper
-        if is_hurried and scene_of(stops.problem).zones:
-            for draft in drafts(stops, self._grid, self.supervisor.limits):
-                self._draft = draft
         poses = self._poses or [Poses.on_grid(len(stops), self._grid)] * len(stops.kinds)
         layout = self._layout = Layout(
             stops, poses, self.supervisor.limits, both=self.supervisor.both
@@ -81,10 +79,12 @@ class GridSolve:
             context = self.supervisor.context(layout.instance)
             self._runner = Runner(context, paper=self._paper, seed=self._settings.seed)
             self._runner.start_from(layout.cut_to_fit(stops.columns_for(self._initial)))
+            if coarse := self._drafts.coarse_plan:
+                self._runner.start_from(layout.cut_to_fit(coarse))
 
     def _standing(self) -> tuple[float, float, int]:
         layout, runner, free = self._layout, self._runner, self._stops.free_score
-        drafted = self._score(self._draft)
+        drafted = self._drafts.score
         if layout is None or runner is None:
             return drafted, self._total + free, 0
         score, bound = (layout.unscaled(v) + free if v >= 0 else 0 for v in runner.standing())
@@ -95,7 +95,7 @@ class GridSolve:
         return math.fsum(self._stops.scores[[s for f in flights for s in f.column.visits]])
 
     def outcome(self) -> Outcome:
-        found, draft = self._searched(), self._draft
+        found, draft = self._searched(), self._drafts.flights()
         if draft and (found.flights is None or self._score(draft) > self._score(found.flights)):
             return replace(found, flights=draft)
         return found

@@ -13,6 +13,7 @@ from dtop.route import Route
 from dtop.solving.continuous.above import Above
 from dtop.solving.continuous.below import Below
 from dtop.solving.continuous.logbook import Logbook
+from dtop.solving.drafts import draft_greedily
 from dtop.solving.outcome import Outcome
 from dtop.solving.settings import Settings
 from dtop.solving.supervisor import Supervisor
@@ -48,6 +49,7 @@ class ContinuousSolve:
     def stages(self) -> None:
         supervisor = self.supervisor
         supervisor.call(self._fly_initial)
+        draft_greedily(self._stops, None, self._settings, supervisor, self._logbook.offer)
         self._below.run(FIRST_GRID_WORK)
         chunk = LEAST_WORK_BELOW * min(len(self._stops), 100) ** 2
         work, owed, stuck = FIRST_ROUND_WORK, 0.0, False

@@ -19,6 +19,7 @@ from dtop.search.runner import Runner
 from dtop.solving.continuous.rounds import ContinuousSolve, check_provable
 from dtop.solving.discs.fitting import Fitter, columns_of
 from dtop.solving.discs.rounds import Rounds
+from dtop.solving.drafts import draft_greedily
 from dtop.solving.grid import GridSolve
 from dtop.solving.outcome import Attempt, Outcome
 from dtop.solving.settings import Settings
@@ -46,7 +47,9 @@ class DiscSolve:
     def attempt(self, earlier: Sequence[Route]) -> Attempt:
         stops, timetable = self._stops, self._timetable
         self._rounds.start_from(earlier)
-        self._search(earlier)
+        timetable.run(1, self._draft)
+        if timetable.status is not Status.TIME_LIMIT:
+            self._search(earlier)
         flights = [own.flight for own in self._fitter.best] if self._fitter.score >= 0 else None
         outcome = replace(self._outcome, flights=flights, proven=self._reaches(self._outcome.bound))
         outcome = replace(outcome, stranded=()) if flights else outcome
@@ -69,6 +72,12 @@ class DiscSolve:
             timetable.run(1, partial(self._improve, is_endless=True))
         if not self._is_paper and self._fitter.score >= self._outcome.bound:
             timetable.run(1, lambda own: own.call(partial(fitter.shorten, own.limits)))
+
+    def _draft(self, supervisor: Supervisor) -> None:
+        def take(flights: Sequence[Flight]) -> None:
+            self._fitter.take([Itinerary.of(self._stops, own) for own in flights])
+
+        draft_greedily(self._stops, self._grid, self._settings, supervisor, take)
 
     def _routes(self) -> tuple[Route, ...]:
         return routes_of(self._stops, [own.flight for own in self._fitter.best])
