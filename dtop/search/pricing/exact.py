@@ -23,6 +23,9 @@ ROUTES_TO_LEARN_FROM = 20  # more need fewer passes, each with more labels
 BEAM_WIDTHS = {1: 4, 3: 8, 6: 16}  # by the pass after which a beam may spare the passes to come
 FIRST_BEAM_WIDTH = 8  # wider spares more exact passes, and costs nearly as much as one
 ENOUGH_COLUMNS = 3  # to stop with; fewer make cheaper rounds, and more of them
+# The same cycles tempt under the next duals. To recall them sooner, before the bounds are tight,
+# makes many more labels.
+RECALLING_PASS = 4
 NARROWING_SWEEPS = 3  # each rules out fewer arcs than the last, with more memory
 
 
@@ -86,11 +89,13 @@ class ExactPricer:
             gains = beam(FIRST_BEAM_WIDTH)
             if gains >= ENOUGH_COLUMNS:
                 return Priced(found, ceiling)
-            memory = Memory(prices, self._first.remembers)
+            memory, earlier = self._first_memory(prices), self._learnt
             for passes in count(1):
                 between_passes()
                 if passes == 2:
-                    self._recall(memory)
+                    self._learnt = memory
+                if passes == RECALLING_PASS and earlier is not None:
+                    memory.recall_cycles(earlier)
                 best = dssr.step(memory.rules(), ROUTES_SEEN)
                 shortcuts = list({tuple(dict.fromkeys(route)): None for _, route in best})
                 gains += keep(list(zip(prices.worths(shortcuts).tolist(), shortcuts, strict=True)))
@@ -117,7 +122,7 @@ class ExactPricer:
         bounds, _ = self._first.forward(networks, prices, 10 * max_work)
         network = networks.forward.restricted(prices.allowed)
         dssr = Dssr(self.labellers, self._fork_join, network, bounds, threshold, max_work)
-        memory = Memory(prices, self._first.remembers)
+        memory = self._first_memory(prices)
         for sweep in range(NARROWING_SWEEPS):
             begun = self.work
             try:
@@ -128,16 +133,17 @@ class ExactPricer:
                 break
             if not best:
                 return None
-            if sweep == 0 and self._learnt is not None:
-                memory.absorb(self._learnt)
+            if sweep == NARROWING_SWEEPS - 2 and self._learnt is not None:
+                memory.recall_cycles(self._learnt)
             for _, route in best:
                 memory.learn(route)
             if sweep and self.work - begun > max_work / 3:
                 break
         return dssr
 
-    def _recall(self, memory: Memory) -> None:
-        """The same cycles tempt under the next duals. One light pass first makes them cheap."""
+    def _first_memory(self, prices: Prices) -> Memory:
+        """The first bounds know no cuts, so a pass that could dodge them would gain little."""
+        memory = Memory(prices, self._first.remembers)
         if self._learnt is not None:
-            memory.absorb(self._learnt)
-        self._learnt = memory
+            memory.recall_rows(self._learnt)
+        return memory

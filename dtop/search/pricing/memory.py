@@ -45,9 +45,11 @@ class Memory:
     def rules(self) -> LabelRules:
         return LabelRules(self._prices, self._remembers, self._remembers_row)
 
-    def absorb(self, other: "Memory") -> None:
+    def recall_cycles(self, other: "Memory") -> None:
         """Take over what was learnt under other prices."""
         self._remembers |= other._remembers
+
+    def recall_rows(self, other: "Memory") -> None:
         rows = zip(other._prices.members.T, other._remembers_row.T, strict=True)
         known = {members.tobytes(): remembered for members, remembered in rows}
         for i, members in enumerate(self._prices.members.T):
