@@ -88,8 +88,6 @@ class AutoWorker(Worker):
         while not self.is_dead(node):
             relaxation = generation.solve_master()
             self._improver.suggest(self.round(relaxation))
-            if node.depth == 0 and self.columns:
-                self._improver.advise(generation.advice())
             if self.is_dead(node):
                 break
             exhausted = end is not None and end.is_proven and generation.stopping.is_exact
@@ -135,11 +133,13 @@ class AutoWorker(Worker):
 
     def _generate_columns(self, node: Node, generation: ColumnGeneration) -> End | None:
         """Take a few steps, unless pricing comes to an end sooner."""
-        for _ in range(1 if generation.stopping.is_exact else STEPS_PER_MASTER):
+        for taken in range(1 if generation.stopping.is_exact else STEPS_PER_MASTER):
             self._pause(node)
             if self.is_dead(node):
                 break
             step = generation.step()
+            if node.depth == 0 and (step.is_spent or taken == STEPS_PER_MASTER - 1):
+                self._improver.advise(generation.advice())
             end = self._prover.follow(node, generation, step, self._tree_work)
             work, columns = generation.take_effort()
             self._master_work += work

@@ -17,6 +17,7 @@ from dtop.search.prices import Prices
 SLICE = 300_000  # work; a few milliseconds, so that a thread is soon free for a node
 WORK_PER_TARGET = 1500  # of the shortest run; less gives a first plan sooner, and a poorer one
 RUN_SHARE = 1 / 60  # of all work so far, added to each run: deeper runs, and fewer starts
+POOLED_RUN_SHARE = 1 / 120  # the pool gains more from many starts
 COLD, LONG_COLD = 0.05, 0.02  # mean scores, at the end of a run; colder settles, and finds less
 
 LONG_RUN = 2  # times the work of a run on short routes
@@ -33,6 +34,8 @@ MOST_SHARE = 1.5  # so that the bound still moves on the largest problems
 # Led by the arc model, it soon has the best plan or one near it. So its share fades once its work
 # is this many times that of its last gain. Sooner speeds proofs, and risks a poorer plan.
 PATIENCE, LEAST_FADE = 2, 0.2
+# The arc model leads a team less well, so there it first has this share, up to this much work.
+TEAM_SHARE, TEAM_WORK = 0.7, 1_500_000_000
 
 
 class Improver:
@@ -83,6 +86,8 @@ class Improver:
         share = min(SHARE_AT_64_TARGETS * max(size * min(stops / 15, 1) ** 2, 0.5), MOST_SHARE)
         if self._starts.guide is None:
             return share
+        if self._pool.advice is not None and self.work < TEAM_WORK:
+            return max(share, TEAM_SHARE)
         return share * min(max(PATIENCE * self.work_at_last_gain / (self.work + 1), LEAST_FADE), 1)
 
     def step(self) -> None:
@@ -100,8 +105,8 @@ class Improver:
         search.set_prices(Prices.plain(instance.scores, instance.reachable), instance.required)
         least = WORK_PER_TARGET * int(instance.reachable.sum()) * self._poses**0.7
         while True:
-            work = least + RUN_SHARE * self.work
             basket = search.basket = self._pool.basket()
+            work = least + (RUN_SHARE if basket is None else POOLED_RUN_SHARE) * self.work
             if self._context.incumbent.most_stops < LONG_ROUTE:
                 plan, heat, _ = self._starts.for_short_routes()
                 yield from self._anneal(search, plan, work, heat, COLD)

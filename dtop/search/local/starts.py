@@ -13,9 +13,9 @@ from dtop.search.local.pool import RoutePool
 # Temperatures, in mean scores. A hotter run strays further from its start, and settles later.
 HOT, WARM, MILD = 5.0, 1.0, 0.5
 FEWEST_ELITES = 4  # before crossovers; with fewer they would keep joining the same plans
-SUGGESTED, FRESH, INCUMBENT = 0.7, 0.2, 0.2  # how often a run starts from each; else a crossover
+SUGGESTED, FRESH, INCUMBENT = 0.5, 0.2, 0.2  # how often a run starts from each; else a crossover
 SHORT_GUIDED = 0.2  # likewise from the arc model's flows, once there are any
-POOLED, POOLED_HEAT = 0.5, 0.3  # likewise from columns, and its temperature
+POOLED, POOLED_HEAT = 0.7, 0.3  # likewise from columns, and its temperature
 
 # Long routes would not settle again from such heat. The arc model's flows show them the way.
 GUIDED, LONG_INCUMBENT = 0.5, 0.5  # how often a run starts from each; else as for short routes
