@@ -79,7 +79,7 @@ class Sharing:
         reached = self._matched + pace.head_start(ratio) if ratio else math.inf
         arcs_are_behind = math.inf in (ratio, lead) or reached < lead * self._column_work
         exact_work = self.arc_work + min(reached, self._column_work)
-        if self.improver.is_behind(exact_work, min(lead, LEAD)):
+        if self.improver.is_behind(exact_work, self.arc_work, min(lead, LEAD)):
             self.improver.step()
         elif not arcs_are_behind:
             return False

@@ -17,8 +17,8 @@ FLAT = 0.75  # share of the root's first gap; with as much left in a node, the t
 SHARE = 4  # times the work on the tree, while it has
 GROWTH = 4  # of the work allowed, from one list to the next; less repeats more of it
 DEEPENING = 1.5  # at least, from one list to the next
-FIRST_WORK, MOST_WORK = 100_000_000, 5_000_000_000
-WORK_PER_BYTE = 0.5  # of the memory that is left
+FIRST_WORK, MOST_WORK = 100_000_000, 3_000_000_000
+WORK_PER_BYTE = 0.3  # of the memory that is left
 MOST_MASTERS = 100  # to find the duals in; a dozen usually do
 
 
@@ -84,3 +84,5 @@ class Plateau:
             self._max_work = max(max_work, GROWTH * (enumerator.clock - begun))
         except OutOfWork:
             self._max_work, self._is_over = GROWTH * max_work, max_work == most
+        except MemoryError:
+            self._is_over = True

@@ -27,6 +27,7 @@ FILLING_SHARE, FILLING_HEAT = 0.3, 0.04  # of the run's work; more heat would un
 
 # The pool's routes are combined each time the work has grown by this share, or by this much.
 COMBINE_AFTER, MOST_UNCOMBINED = 0.25, 150_000_000
+MOST_COMBINED = 20  # vehicles; for more, a draw costs more than the run that it starts
 COMBINING_SHARE = 1.0  # of the work since, at most; more packs more routes, and finds fewer
 
 SHARE_AT_64_TARGETS = 0.25  # of the exact search's work; more helps plans and delays proofs
@@ -34,8 +35,9 @@ MOST_SHARE = 1.5  # so that the bound still moves on the largest problems
 # Led by the arc model, it soon has the best plan or one near it. So its share fades once its work
 # is this many times that of its last gain. Sooner speeds proofs, and risks a poorer plan.
 PATIENCE, LEAST_FADE = 2, 0.2
-# The arc model leads a team less well, so there it first has this share, up to this much work.
-TEAM_SHARE, TEAM_WORK = 0.7, 1_500_000_000
+# The arc model leads a team less well, so there it gets this share of that model's work too, up
+# to so much.
+TEAM_SHARE, TEAM_WORK = 1.0, 1_500_000_000
 
 
 class Improver:
@@ -69,15 +71,17 @@ class Improver:
 
     def advise(self, advice: Advice | None) -> None:
         """A lone route has no others to combine with, and a closure's columns may not fit."""
-        if advice is not None and len(self._instance.kinds) > 1 and self._instance.metric:
+        if advice and 1 < len(self._instance.kinds) <= MOST_COMBINED and self._instance.metric:
             self._pool.advice = advice
 
     def follow(self, guide: Guide) -> None:
         self._starts.guide = guide
 
-    def is_behind(self, exact_work: float, lead: float) -> bool:
+    def is_behind(self, exact_work: float, arc_work: float, lead: float) -> bool:
         """Its share of the work is larger the less likely a proof is."""
         self._due = max(self._due, self._share() * exact_work)
+        if self._pool.advice is not None:
+            self._due = max(self._due, min(TEAM_SHARE * arc_work, TEAM_WORK))
         return self.work < lead * self._due
 
     def _share(self) -> float:
@@ -86,8 +90,6 @@ class Improver:
         share = min(SHARE_AT_64_TARGETS * max(size * min(stops / 15, 1) ** 2, 0.5), MOST_SHARE)
         if self._starts.guide is None:
             return share
-        if self._pool.advice is not None and self.work < TEAM_WORK:
-            return max(share, TEAM_SHARE)
         return share * min(max(PATIENCE * self.work_at_last_gain / (self.work + 1), LEAST_FADE), 1)
 
     def step(self) -> None:
