@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from dtop.base._limits import OutOfWork
 from dtop.search._packing import Packer
 from tests.generators import generators, limits
+from tests.proofs import few
 
 TARGETS = 12
 SETS = np.arange(2**TARGETS)
@@ -59,8 +60,9 @@ def random_case(rng, bits, count):
     return packer, bound, best_score(sets, kinds, vehicles, scores, required), found
 
 
+@few
 @given(generators, st.sampled_from([TARGETS, 64, 100, 200]))
-@pytest.mark.parametrize("count", [12, 60, 1200])
+@pytest.mark.parametrize("count", [12, 30, 60, 200, 1200])
 def test_the_packer_finds_the_best_plan(count, rng, bits):
     packer, bound, best, found = random_case(rng, bits, count)
     settings = {"bound": bound, "step": 0.9, "to_beat": 0, "max_work": 10**10}
