@@ -6,12 +6,16 @@ Each pair is appended to out/compare-NAME.jsonl as it ends. Started again, it do
 """
 
 import argparse
+import json
+import os
 import random
+import sys
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, mean
+from subprocess import PIPE, Popen
 
 import dtop
 from benchmarks.peers import run_cpsat, run_cpsat_circuit, run_pyvrp
@@ -21,9 +25,8 @@ from benchmarks.suite.instances import scattered
 from dtop.base.machine import usable_cores
 
 PAPER_SETS = (1, 2, 3, 5, 6)
-SLOW_SECONDS = 5
 BASELINE_SECONDS = 60  # a baseline that is stopped understates the speed-up
-# Of the runs that the `dubins` and `set4` suites proved in 2.5 to 20 s, those slow on one thread.
+# The list stays as it is, and every run counts, so that no result can choose its own runs.
 HARD_RUNS = {"p5.2.z:4", "p5.3.z:6", "p4.3.l:0", "p4.4.q:0", "p4.4.r:0"}
 # TSPLIB's optima.
 BEST_TOURS = {"berlin52": 7542, "kroA100": 21282, "a280": 2579, "pr439": 107217, "rat783": 8806}
@@ -48,45 +51,61 @@ def print_speed_up(ratios: list[float]) -> None:
     print(f"speed-up: {geometric_mean(ratios):.3g}x, from {low:.3g}x to {high:.3g}x")
 
 
+def print_totals(pairs: list[dict], slow: str, fast: str) -> None:
+    totals = {name: sum(pair[name]["seconds"] for pair in pairs) for name in (slow, fast)}
+    for name, seconds in totals.items():
+        proven = sum(pair[name]["status"] == "optimal" for pair in pairs)
+        print(f"{name}: {proven} of {len(pairs)} proven, {seconds:.1f} s")
+    print(f"in total time: {totals[slow] / totals[fast]:.3g}x")
+    print_speed_up([pair[slow]["seconds"] / pair[fast]["seconds"] for pair in pairs])
+
+
+def consistent(pair: dict) -> dict:
+    assert max(side["score"] for side in pair.values()) <= min(s["bound"] for s in pair.values())
+    return pair
+
+
 def against_paper(records: Records) -> None:
-    """Runs that took the paper 10 s or more, from each set in turn, until 30 are slow here."""
+    """All of the paper's runs, with one thread each. A run that is stopped counts its limit."""
 
     def measure(run: Run) -> dict:
-        paper, auto = (
-            run.solve(method="paper", time_limit=BASELINE_SECONDS),
-            run.solve(time_limit=120),
-        )
-        assert paper.score <= auto.bound
-        assert auto.score <= paper.bound
-        return {"paper": figures(paper), "auto": figures(auto)}
+        solve = partial(run.solve, threads=1, time_limit=BASELINE_SECONDS)
+        return consistent({method: figures(solve(method=method)) for method in ("paper", "auto")})
 
-    hard = [r for r in dubins_runs() if r.paper_status != "optimal" or r.paper_seconds >= 10]
-    queues = [shuffled([run for run in hard if run.chao_set == s]) for s in PAPER_SETS]
-    slow = {}
-    while len(slow) < 30 and any(queues):
-        for run in [queue.pop() for queue in queues if queue]:
-            record = records.get(run.name, partial(measure, run))
-            if record["paper"]["seconds"] >= SLOW_SECONDS:
-                slow[run] = record
-    ratios = [r["paper"]["seconds"] / r["auto"]["seconds"] for r in slow.values()]
-    print("runs by set:", {s: sum(run.chao_set == s for run in slow) for s in PAPER_SETS})
-    print("baseline stopped:", sum(r["paper"]["status"] != "optimal" for r in slow.values()))
-    print_speed_up(ratios)
+    pairs = [records.get(run.name, partial(measure, run)) for run in dubins_runs()]
+    print_totals(pairs, "paper", "auto")
+
+
+def against_release(records: Records) -> None:
+    """All of the paper's runs, in turn with the dtop of the Python in DTOP_OTHER_PYTHON."""
+    if not (python := os.environ.get("DTOP_OTHER_PYTHON")):
+        sys.exit("Set DTOP_OTHER_PYTHON to the Python of an environment with the other release")
+    command = [python, "-I", Path(__file__).with_name("other_release.py")]
+    with Popen(command, stdin=PIPE, stdout=PIPE, text=True) as other:
+
+        def measure(run: Run) -> dict:
+            keywords = {"headings": run.headings, "time_limit": BASELINE_SECONDS}
+            order = json.dumps([str(run.path), run.turn_radius, keywords])
+            print(order, file=other.stdin, flush=True)
+            theirs = json.loads(other.stdout.readline())
+            ours = figures(run.solve(time_limit=BASELINE_SECONDS))
+            return consistent({"other": theirs, "this": ours})
+
+        pairs = [records.get(run.name, partial(measure, run)) for run in dubins_runs()]
+    print_totals(pairs, "other", "this")
 
 
 def against_one_thread(records: Records) -> None:
-    """Hard runs, with three seeds each, wherever one thread takes over 5 s."""
+    """The hard runs, with three seeds each."""
 
     def measure(run: Run, seed: int) -> dict:
-        return {str(n): figures(run.solve(threads=n, seed=seed, time_limit=120)) for n in (1, 2)}
+        solve = partial(run.solve, seed=seed, time_limit=120)
+        return consistent({"one": figures(solve(threads=1)), "two": figures(solve(threads=2))})
 
     hard = [run for run in dubins_runs() + straight_runs("chao") if run.name in HARD_RUNS]
     cases = product(range(3), hard)
     pairs = [records.get(f"{r.name}:{seed}", partial(measure, r, seed)) for seed, r in cases]
-    seconds = [(pair["1"]["seconds"], pair["2"]["seconds"]) for pair in pairs]
-    ratios = [one / two for one, two in seconds if one > SLOW_SECONDS]
-    print("runs:", len(ratios))
-    print_speed_up(ratios)
+    print_totals(pairs, "one", "two")
 
 
 def against_pyvrp(records: Records) -> None:
@@ -141,11 +160,7 @@ def against_circuit(records: Records) -> None:
         return {"dtop": figures(ours), "cpsat": theirs}
 
     pairs = [records.get(run.name, partial(measure, run)) for run in oplib_runs(100)]
-    for name in ("dtop", "cpsat"):
-        proven = sum(pair[name]["status"] == "optimal" for pair in pairs)
-        seconds = sum(pair[name]["seconds"] for pair in pairs)
-        print(f"{name}: {proven} of {len(pairs)} proven, {seconds:.1f} s")
-    print_speed_up([pair["cpsat"]["seconds"] / pair["dtop"]["seconds"] for pair in pairs])
+    print_totals(pairs, "cpsat", "dtop")
 
 
 def against_best_tours(records: Records) -> None:
@@ -164,6 +179,7 @@ def against_best_tours(records: Records) -> None:
 
 COMPARISONS = {
     "paper": against_paper,
+    "release": against_release,
     "threads": against_one_thread,
     "pyvrp": against_pyvrp,
     "cpsat": against_cpsat,

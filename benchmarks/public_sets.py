@@ -77,6 +77,7 @@ SUITES = {
     "paper": Suite(quick_in_paper, 60, {"method": "paper"}),
     "straight": Suite(lambda: of_sets(straight_runs("chao"), 1, 2, 3, 5, 6), 60),
     "set4": Suite(lambda: of_sets(straight_runs("chao"), 4), 120),
+    "set7": Suite(lambda: of_sets(straight_runs("chao"), 7), 60),
     "best-known": Suite(lambda: straight_runs("chao"), 10, stop_at_best_known=True),
     "dang": Suite(lambda: straight_runs("dang"), 30, stop_at_best_known=True),
     "dang-gaps": Suite(lambda: straight_runs("dang"), 30),
@@ -124,9 +125,11 @@ def main() -> None:
     parser.add_argument("--only", default="", help="runs whose name starts so, such as p5.2")
     parser.add_argument("--output", type=Path, help="default: out/SUITE.jsonl")
     parser.add_argument("--seconds", type=float, help="for each run, in place of the suite's limit")
+    parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     suite = SUITES[options.suite]
-    suite = replace(suite, seconds=options.seconds or suite.seconds)
+    settings = {**suite.settings, "seed": options.seed}
+    suite = replace(suite, seconds=options.seconds or suite.seconds, settings=settings)
     runs = [run for run in suite.runs() if run.name.startswith(options.only)]
     if not runs:
         parser.error(f"no run's name starts with {options.only}")

@@ -30,10 +30,13 @@ class Run:
     def chao_set(self) -> int:
         return int(self.instance[1]) if self.folder == "chao" else 0
 
-    def problem(self) -> dtop.Problem:
+    @property
+    def path(self) -> Path:
         suffix = "oplib" if self.folder == "oplib" else "txt"
-        path = data_folder() / self.folder / f"{self.instance}.{suffix}"
-        return dtop.read(path, turn_radius=self.turn_radius if self.headings else 0)
+        return data_folder() / self.folder / f"{self.instance}.{suffix}"
+
+    def problem(self) -> dtop.Problem:
+        return dtop.read(self.path, turn_radius=self.turn_radius if self.headings else 0)
 
     def solve(self, **settings) -> dtop.Result:
         return dtop.solve(self.problem(), headings=self.headings or 1, **settings)
