@@ -80,3 +80,15 @@ def test_a_search_that_was_cut_short_says_so_and_may_be_begun_again():
         packer.search(max_work=5000, **settings)
     packer.search(max_work=10**10, **settings)
     assert found() == best
+
+
+@pytest.mark.parametrize("others", [(80, 80), (79, 81), (61, 99)])
+def test_the_only_best_plan_is_found_however_its_routes_share_the_loss(others):
+    """Hundreds of poor routes, which all visit target 0, make the search branch on loss."""
+    scores = np.array([65, 35, *others, *[0.5] * (TARGETS - 4)])
+    sets = np.array([0b11, 0b100, 0b1000, *SETS[SETS % 16 == 1]])
+    masks, kinds = sets[:, None].astype(np.uint64), np.zeros(len(sets), np.intc)
+    worths = MEMBERS[sets] @ scores
+    packer = Packer(masks, worths, kinds, [100], [3], scores, np.zeros(TARGETS), limits())
+    packer.search(bound=300, cutoff=259.5, step=0.4, to_beat=0, max_work=10**9)
+    assert sorted(packer.best) == [0, 1, 2]
