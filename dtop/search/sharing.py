@@ -102,10 +102,11 @@ class Sharing:
             return math.inf
         if self._column_work < pace.TRIAL or not self._columns.root.networks:
             return first
-        bound, cutoff = self._columns.bound, incumbent.cutoff
+        # A bound that is stuck right at the cutoff is still a whole step from a proof.
+        bound, score = self._columns.bound, incumbent.cutoff - incumbent.least_improvement
         if self.arcs is None or self.arcs.tree.processed < 2:
-            return max(first, pace.ratio_by_gaps(first, bound - cutoff, pace.USUAL_ARC_GAP * bound))
-        return pace.ratio_by_gaps(first, bound - cutoff, self.arcs.tree.bound - cutoff)
+            return max(first, pace.ratio_by_gaps(first, bound - score, pace.USUAL_ARC_GAP * bound))
+        return pace.ratio_by_gaps(first, bound - score, self.arcs.tree.bound - score)
 
     def _step_arcs(self, ratio: float) -> bool:
         try:
