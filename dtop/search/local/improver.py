@@ -35,9 +35,9 @@ MOST_SHARE = 1.5  # so that the bound still moves on the largest problems
 # Led by the arc model, it soon has the best plan or one near it. So its share fades once its work
 # is this many times that of its last gain. Sooner speeds proofs, and risks a poorer plan.
 PATIENCE, LEAST_FADE = 2, 0.2
-# The arc model leads a team less well, so there it gets this share of that model's work too, up
-# to so much.
-TEAM_SHARE, TEAM_WORK = 1.0, 1_500_000_000
+# The arc model leads a team less well, so there it gets at least this share, with that model's
+# work counted twice, up to so much.
+TEAM_SHARE, TEAM_WORK = 0.6, 2_000_000_000
 
 
 class Improver:
@@ -80,8 +80,8 @@ class Improver:
     def is_behind(self, exact_work: float, arc_work: float, lead: float) -> bool:
         """Its share of the work is larger the less likely a proof is."""
         self._due = max(self._due, self._share() * exact_work)
-        if self._pool.advice is not None:
-            self._due = max(self._due, min(TEAM_SHARE * arc_work, TEAM_WORK))
+        if arc_work and self._pool.advice is not None:
+            self._due = max(self._due, min(TEAM_SHARE * (exact_work + arc_work), TEAM_WORK))
         return self.work < lead * self._due
 
     def _share(self) -> float:
