@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtop.base._limits import OutOfWork
+from dtop.base._limits import Limits, OutOfWork
 from dtop.base.arrays import Floats
 from dtop.search.context import Context
 from dtop.search.graph import Column, Plan
@@ -44,7 +44,8 @@ class RoutePool:
         self.advice: Advice | None = None
 
     def _new_sets(self) -> RouteSets:
-        return RouteSets(len(self._instance.scores), self._context.limits)
+        # Their size is capped, and a solve that is short of memory must still find plans.
+        return RouteSets(len(self._instance.scores), Limits(2**62))
 
     def basket(self) -> RouteSets | None:
         """For one run of local search to fill."""
@@ -118,7 +119,10 @@ class RoutePool:
         np.maximum.at(ceilings, kinds, worths)
         listed = Listed(np.ones(len(instance.scores), bool), masks, worths, kinds, route)
         bound = advice.duals.sum() + instance.for_fleet(ceilings)
-        packing = Packing(self._context, listed, Duals(bound, ceilings, advice.duals, {}))
+        try:
+            packing = Packing(self._context, listed, Duals(bound, ceilings, advice.duals, {}))
+        except MemoryError:
+            return routes.size
         try:
             packing.search(-math.inf, max_work)
             self._most_packed *= 1.5

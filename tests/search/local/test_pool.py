@@ -81,3 +81,13 @@ def test_a_full_pool_keeps_its_best_routes(monkeypatch):
     assert pool.combine(0) < basket.size
     pool.combine(10**9)
     assert context.incumbent.score >= 0.97 * best
+
+
+def test_the_pool_never_ends_a_solve_that_is_out_of_memory():
+    context, pool, routes = advised(np.random.default_rng(0))
+    basket, _ = filled_basket(context, pool, 100_000)
+    context.limits.charge(context.limits.bytes_left)
+    pool.empty(basket)
+    pool.combine(10**9)
+    assert not context.incumbent.routes
+    assert_is_plan(context.instance, pool.draw(Random(0)), routes)
