@@ -14,7 +14,7 @@ ALIKE = 0.3
 class Elite(NamedTuple):
     score: float
     routes: Plan
-    legs: frozenset[frozenset[int]]
+    legs: frozenset[tuple[int, int]]
 
 
 class Elites:
@@ -24,11 +24,19 @@ class Elites:
 
     def admit(self, score: float, routes: Plan) -> None:
         """Of plans that are alike, only the best stays."""
+        members = self.members
+        if not routes or (len(members) == SIZE and score < members[-1].score):
+            return
         legs = frozenset(
-            frozenset(leg) for kind, visits in routes for leg in pairwise((~kind, *visits, ~kind))
+            (one, other) if one < other else (other, one)
+            for kind, visits in routes
+            for one, other in pairwise((~kind, *visits, ~kind))
         )
         with self._lock:
-            alike = [e for e in self.members if len(e.legs ^ legs) <= ALIKE * len(legs)]
-            if routes and all(score >= elite.score for elite in alike):
-                kept = [Elite(score, routes, legs), *(e for e in self.members if e not in alike)]
-                self.members = sorted(kept, key=lambda elite: -elite.score)[:SIZE]
+            kept = [Elite(score, routes, legs)]
+            for elite in self.members:
+                if len(elite.legs) + len(legs) - 2 * len(elite.legs & legs) > ALIKE * len(legs):
+                    kept.append(elite)
+                elif score < elite.score:
+                    return
+            self.members = sorted(kept, key=lambda elite: -elite.score)[:SIZE]
