@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats, Indices
-from dtop.search.fork_join import Both
+from dtop.search._shared_work import HelpBoard
 from dtop.search.pricing._labels import LabelStore
 from dtop.search.pricing._network import Network
 from dtop.search.pricing._rules import LabelRules
@@ -34,5 +34,5 @@ class Labeller:
         rate: float = 0,
         enumerating: bool = False,
         max_work: int = ...,
-        both: Both | None = None,
+        board: HelpBoard | None = None,
     ) -> None: ...

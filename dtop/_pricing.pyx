@@ -7,10 +7,10 @@ the slice that it leads to is next: by then, most ways over long arcs are plainl
 
 cimport cython
 from libc.math cimport INFINITY
-from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Buffer, Limits, reserve
+from dtop.search._shared_work cimport HelpBoard, SharedWork
 from dtop.search.pricing._extension cimport Extender, Slice
 from dtop.search.pricing._labels cimport NONE, Batch, Beam, Candidate, Group, LabelStore
 from dtop.search.pricing._network cimport Network
@@ -20,18 +20,6 @@ import numpy as np
 
 from dtop.base._limits import OutOfWork
 
-
-cdef extern from "search/pricing/_sharing.h" nogil:
-    cppclass Sharing:
-        void open()
-        void close()
-        void post(int items)
-        int claim()
-        void finish_item()
-        bint wait_for_items()
-        bint wait_for_finish()
-
-
 cdef long long PASS_WORK = 100_000  # the Python around a pass
 # What a thread claims at a time. More takes fewer atomic steps, and shares the work less evenly.
 cdef int BATCHES_PER_ITEM = 48
@@ -40,7 +28,7 @@ cdef int CANDIDATES_PER_ITEM = 96
 
 @cython.final
 @cython.no_gc_clear
-cdef class Labeller:
+cdef class Labeller(SharedWork):
     """Keeps its memory between passes. One thread may use it at a time, with one helper."""
 
     cdef readonly LabelStore store
@@ -53,12 +41,10 @@ cdef class Labeller:
     cdef vector[Py_ssize_t] group_end
     cdef vector[Group] groups
     cdef vector[int] extending  # batches with arcs left to follow
-    cdef atomic[long long] work
-    cdef long long max_work
+    cdef long long work, max_work
     cdef Beam beam
 
     # The task in hand: item i is the groups, or the extending batches, from cuts[i] to cuts[i + 1].
-    cdef Sharing sharing
     cdef vector[int] cuts
     cdef bint sifting
     cdef double horizon, hopeless
@@ -86,87 +72,60 @@ cdef class Labeller:
         double rate=0,
         bint enumerating=False,
         long long max_work=1LL << 62,
-        both=None,
+        HelpBoard board=None,
     ):
         """Label the network, or raise OutOfWork past `max_work`.
 
         With completion `bounds`, labels that cannot end above `threshold` are dropped. Labels
         longer than `reach` are not extended, and are kept only if `crossing`. A `width` makes
         the pass a heuristic, which keeps that many labels for each pose and slice: the best
-        after a charge for their length, at `rate`. `both` runs two functions, side by side if it
-        can, and so brings in the helper.
+        after a charge for their length, at `rate`. The helper comes from the `board`.
         """
         self.store.reset(label_rules, enumerating)
         self.followed = np.zeros(len(network) + 1, dtype=np.uint8)
         for extender in (self.own, self.helpers):
             extender.reset(network, bounds, threshold, reach, crossing, self.followed)
         self.extending.clear()
-        self.beam, self.max_work = Beam(width, rate), max_work
-        self.work.store(0)
-        self.sharing.open()
-        both(self.lead, self.assist) if both else self.lead()
-        self.total_work += self.work.load() + PASS_WORK
+        self.beam, self.work, self.max_work = Beam(width, rate), 0, max_work
+        self.run_shared(board)
+        self.total_work += self.work + PASS_WORK
         self.total_labels += self.store.count
-        if self.is_spent():
+        if self.work > max_work:
             raise OutOfWork
 
-    def lead(self):
+    cdef int lead(self) except -1 nogil:
         cdef size_t i, settled
-        try:
-            with nogil:
-                self.own.leave_origin()
-                for i in range(self.own.slices.size()):
-                    self.follow_arcs(0, i, self.own.hopeless_worth(i))
-                    # An arc shorter than a slice leads back into it.
-                    while not self.is_spent() and (
-                        self.own.slices[i].count or self.helpers.slices[i].count
-                    ):
-                        settled = self.extending.size()
-                        self.settle(&self.own.slices[i], &self.helpers.slices[i])
-                        self.follow_arcs(settled, i, -INFINITY)
-                    self.limits.release(&self.own.slices[i].buffer)
-                    self.limits.release(&self.helpers.slices[i].buffer)
-        finally:
-            self.sharing.close()
-
-    def assist(self):
-        try:
-            with nogil:
-                while self.sharing.wait_for_items():
-                    self.take_items(self.helpers)
-        finally:
-            self.sharing.close()
-
-    cdef inline bint is_spent(self) noexcept nogil:
-        return self.work.load() > self.max_work
+        self.own.leave_origin()
+        for i in range(self.own.slices.size()):
+            self.follow_arcs(0, i, self.own.hopeless_worth(i))
+            # An arc shorter than a slice leads back into it.
+            while self.work <= self.max_work and (
+                self.own.slices[i].count or self.helpers.slices[i].count
+            ):
+                settled = self.extending.size()
+                self.settle(&self.own.slices[i], &self.helpers.slices[i])
+                self.follow_arcs(settled, i, -INFINITY)
+            self.own.release_if_large(i)
+            self.helpers.release_if_large(i)
+        return 0
 
     cdef int share_task(self) except -1 nogil:
-        if self.cuts.size() == 2:
-            return self.do_item(0, self.own)
-        self.sharing.post(self.cuts.size() - 1)
-        self.take_items(self.own)
-        if not self.sharing.wait_for_finish():
-            # The helper was halted, or ran out of memory.
-            self.limits.check()
-            with gil:
-                raise MemoryError
+        self.own.work = self.helpers.work = 0
+        self.share(self.cuts.size() - 1)
+        self.work += self.own.work + self.helpers.work
         return 0
 
-    cdef int take_items(self, Extender extender) except -1 nogil:
-        cdef int item = self.sharing.claim()
-        while item >= 0:
-            self.do_item(item, extender)
-            self.sharing.finish_item()
-            item = self.sharing.claim()
-        return 0
+    cdef int do_item(self, int item, bint by_helper) except -1 nogil:
+        self.limits.check()
+        if by_helper:
+            return self.work_through(self.cuts[item], self.cuts[item + 1], self.helpers)
+        return self.work_through(self.cuts[item], self.cuts[item + 1], self.own)
 
-    cdef int do_item(self, int item, Extender extender) except -1 nogil:
+    cdef int work_through(self, int first, int end, Extender extender) except -1 nogil:
         cdef Batch* batch
         cdef int i
-        self.limits.check()
-        extender.work = 0
-        for i in range(self.cuts[item], self.cuts[item + 1]):
-            if self.work.load() + extender.work > self.max_work:
+        for i in range(first, end):
+            if self.work + extender.work > self.max_work:
                 break
             if self.sifting:
                 self.store.sift(&self.groups[i], self.beam)
@@ -177,7 +136,6 @@ cdef class Labeller:
                 batch, self.horizon
             ):
                 self.extending[i] = NONE
-        self.work.fetch_add(extender.work)
         return 0
 
     cdef int settle(self, Slice* own, Slice* helpers) except -1 nogil:
@@ -185,14 +143,12 @@ cdef class Labeller:
         cdef Batch* batch
         cdef int first = self.store.batch_count, index, load = 0
         cdef size_t i
-        self.work.fetch_add(15 * (own.count + helpers.count) + self.group_end.size())
+        self.work += 15 * (own.count + helpers.count) + self.group_end.size()
         self.group(own, helpers)
         self.cuts.assign(1, 0)
         for i in range(self.groups.size()):
             load += self.groups[i].count
-            if i + 1 == self.groups.size() or (
-                load >= CANDIDATES_PER_ITEM and self.store.distinct is None
-            ):
+            if i + 1 == self.groups.size() or load >= CANDIDATES_PER_ITEM:
                 self.cuts.push_back(i + 1)
                 load = 0
         self.sifting = True

@@ -42,7 +42,7 @@ def without(*parts):
         )
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(improver.Improver, "step", lambda self: None)
+        patch.setattr(improver.Improver, "step", lambda self, **_: None)
         patch.setattr(improver.Improver, "is_behind", lambda *_: False)
         patch.setattr(runner, "knapsack_bound", lambda instance: 2 * instance.scores.sum() + 1e4)
         patch.setattr(worker, "pack", only_whole_plans)

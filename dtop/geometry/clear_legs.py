@@ -10,10 +10,10 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
+from dtop.base.calls import Both
 from dtop.geometry._fences import Fences
 from dtop.scene.aircraft import Aircraft
 from dtop.scene.clearance import keeps_clear
-from dtop.search.fork_join import Both
 
 if TYPE_CHECKING:
     from dtop.scene.zones import Zones

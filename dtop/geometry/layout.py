@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dtop.base._limits import Limits
+from dtop.base.calls import Both
 from dtop.geometry.flights import Flight
 from dtop.geometry.layer import Layer
 from dtop.geometry.measured_layer import MeasuredLayer
@@ -13,7 +14,6 @@ from dtop.geometry.poses import Poses
 from dtop.geometry.stops import Stops
 from dtop.geometry.table_layer import TableLayer
 from dtop.problem import scene_of
-from dtop.search.fork_join import Both
 from dtop.search.graph import TOP_SCORE_EXPONENT, Column, Graph, Instance, Plan, Visits
 from dtop.search.steps import common_step
 

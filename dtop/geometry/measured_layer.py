@@ -6,6 +6,7 @@ import numpy as np
 
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags, Floats, Indices
+from dtop.base.calls import Both
 from dtop.geometry._measured_legs import MeasuredLegs
 from dtop.geometry._shortcuts import Shortcuts
 from dtop.geometry._straight_gaps import StraightGaps
@@ -25,7 +26,6 @@ from dtop.route import Detour
 from dtop.scene.loiters import have_room
 from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
-from dtop.search.fork_join import Both
 from dtop.search.graph import Column, Graph, Visits
 
 # Poses. Up to this, lines get their neighbours from the true turns, which take a table.

@@ -14,10 +14,24 @@ cdef class KeyTable:
     cdef Limits limits
     cdef Buffer slots, stored
     cdef size_t size
-    cdef int words
+    cdef int words, stride
     cdef readonly int count
     cdef uint64_t* keys
 
     cdef void expect(self, const uint64_t* key) noexcept nogil
     cdef int add(self, const uint64_t* key) except -1 nogil
     cdef int double_size(self) except -1 nogil
+
+
+cdef inline uint64_t* value_of(KeyTable table, int index) noexcept nogil:
+    """The words that follow a key, for the caller to use. Valid until the next key is added."""
+    return table.keys + <size_t> index * table.stride + table.words
+
+
+cdef inline uint32_t tag_of(const uint64_t* key, int words) noexcept nogil:
+    cdef uint64_t mixed = 0
+    cdef int word
+    for word in range(words):
+        mixed = (mixed ^ key[word]) * 0x9E3779B97F4A7C15ULL
+        mixed = (mixed ^ (mixed >> 32)) * 0xBF58476D1CE4E5B9ULL
+    return mixed >> 32

@@ -1,7 +1,7 @@
 """A hash table that numbers keys of a few words each, in the order in which they first come."""
 
 cimport cython
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memset
 
 from dtop.base._limits cimport reserve
 
@@ -10,20 +10,19 @@ cdef extern from "base/_memory.h" nogil:
     void fetch_ahead(const void* address)
 
 
-cdef inline uint32_t tag_of(const uint64_t* key, int words) noexcept nogil:
-    cdef uint64_t mixed = 0
+cdef inline bint are_equal(const uint64_t* one, const uint64_t* other, int words) noexcept nogil:
     cdef int word
     for word in range(words):
-        mixed = (mixed ^ key[word]) * 0x9E3779B97F4A7C15ULL
-        mixed = (mixed ^ (mixed >> 32)) * 0xBF58476D1CE4E5B9ULL
-    return mixed >> 32
+        if one[word] != other[word]:
+            return False
+    return True
 
 
 @cython.final
 @cython.no_gc_clear
 cdef class KeyTable:
-    def __init__(self, int words, Limits limits):
-        self.words, self.limits = words, limits
+    def __init__(self, int words, Limits limits, int value_words=0):
+        self.words, self.stride, self.limits = words, words + value_words, limits
 
     def __dealloc__(self):
         if self.limits is not None:
@@ -37,27 +36,29 @@ cdef class KeyTable:
 
     cdef int add(self, const uint64_t* key) except -1 nogil:
         """The key's number, which is `count - 1` afterwards if the key is new."""
-        cdef size_t width = self.words * sizeof(uint64_t), at
+        cdef size_t at, stride = self.stride
+        cdef int word
         cdef uint32_t tag = tag_of(key, self.words)
         if 2 * <size_t> self.count >= self.size:
             self.double_size()
         cdef Slot* slots = <Slot*> self.slots.data
         at = tag & (self.size - 1)
         while slots[at].index >= 0:
-            if slots[at].tag == tag and not memcmp(
-                self.keys + <size_t> slots[at].index * self.words, key, width
+            if slots[at].tag == tag and are_equal(
+                self.keys + slots[at].index * stride, key, self.words
             ):
                 return slots[at].index
             at = (at + 1) & (self.size - 1)
-        reserve(self.limits, &self.stored, (self.count + 1) * width)
+        reserve(self.limits, &self.stored, (self.count + 16) * stride * sizeof(uint64_t))
         self.keys = <uint64_t*> self.stored.data
-        memcpy(self.keys + <size_t> self.count * self.words, key, width)
+        for word in range(self.words):
+            self.keys[self.count * stride + word] = key[word]
         slots[at] = Slot(tag, self.count)
         self.count += 1
         return self.count - 1
 
     cdef int double_size(self) except -1 nogil:
-        cdef size_t size = max(2 * self.size, <size_t> 1024), i, at
+        cdef size_t size = max(2 * self.size, <size_t> 128), i, at
         cdef Buffer larger = Buffer(NULL, 0)
         reserve(self.limits, &larger, size * sizeof(Slot))
         memset(larger.data, 0xFF, size * sizeof(Slot))

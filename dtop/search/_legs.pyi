@@ -1,6 +1,6 @@
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats, Indices
-from dtop.search.fork_join import Both
+from dtop.base.calls import Both
 
 class Legs:
     def __init__(self, first_pose: Indices) -> None: ...

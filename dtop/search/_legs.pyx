@@ -1,12 +1,11 @@
 """Leg lengths between the poses of targets: the search's only window on geometry."""
 
+cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
-
-from functools import partial
 
 import numpy as np
 
@@ -83,19 +82,35 @@ cdef class Legs:
         if not self.tabulated.load():
             limits.charge(count * count * sizeof(double))
             table = np.full((count, count), -1.0) if known is None else known
-            origins = iter(range(self.first_pose.shape[0] - 1))
-            fill = partial(self.fill_rows, table, origins, limits)
+            fill = Tabulation(self, table, limits).fill
             both(fill, fill) if both else fill()
             self.table = table
             self.tabulated.store(True)
         return np.asarray(self.table)
 
-    def fill_rows(self, double[:, ::1] table, origins, Limits limits):
-        cdef double* block
-        cdef int origin, goal
-        for origin in origins:
-            with nogil:
-                for goal in range(self.first_pose.shape[0] - 1):
-                    limits.check()
-                    block = &table[self.first_pose[origin], self.first_pose[goal]]
-                    self.measure(origin, goal, block, table.shape[1])
+
+@cython.final
+cdef class Tabulation:
+    """Each thread that calls `fill` takes the rows of one target after another."""
+
+    cdef Legs legs
+    cdef Limits limits
+    cdef double[:, ::1] table
+    cdef atomic[int] next_origin
+
+    def __init__(self, Legs legs, table, Limits limits):
+        self.legs, self.table, self.limits = legs, table, limits
+        self.next_origin.store(0)
+
+    def fill(self):
+        cdef const int[::1] first = self.legs.first_pose
+        cdef int targets = first.shape[0] - 1, origin, goal
+        with nogil:
+            origin = self.next_origin.fetch_add(1)
+            while origin < targets:
+                for goal in range(targets):
+                    self.limits.check()
+                    self.legs.measure(
+                        origin, goal, &self.table[first[origin], first[goal]], self.table.shape[1]
+                    )
+                origin = self.next_origin.fetch_add(1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from dtop.base._limits import Halted, Limits
 from dtop.base.arrays import Floats
-from dtop.search.fork_join import ForkJoin
+from dtop.search._shared_work import HelpBoard
 from dtop.search.graph import Instance
 from dtop.search.incumbent import Incumbent
 from dtop.search.lp import Backend, LpFailure, LpSolution
@@ -21,7 +21,7 @@ class Context:
     limits: Limits
     backend: Backend
     deadline: float = math.inf  # on `time.monotonic`
-    fork_join: ForkJoin = field(default_factory=ForkJoin)
+    board: HelpBoard = field(default_factory=HelpBoard)
 
     def solve_lp(self, objective: Floats, matrix: Floats, limits: Floats) -> LpSolution:
         self.limits.check()

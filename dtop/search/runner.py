@@ -115,8 +115,8 @@ class Runner:
             self.context.limits.check()
             node = tree.take(0 if helping else PATIENCE_SECONDS)
             if node is None:
-                if helping and not (helping.step_ahead() or self.context.fork_join.help()):
-                    helping.improver.step()
+                if helping and not (helping.step_ahead() or self.context.board.help()):
+                    helping.improver.step(is_spare=True)
                 continue
             children = []
             try:

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags
+from dtop.search._shared_work import HelpBoard
 from dtop.search.graph import Graph, Visits
 from dtop.search.local._length_price import LengthPrice
 from dtop.search.local._route_sets import RouteSets
@@ -9,6 +10,7 @@ from dtop.search.prices import Prices
 
 class LocalSearch:
     basket: RouteSets | None
+    board: HelpBoard | None
     best_worth: float
     best_length: float
     def __init__(

@@ -10,6 +10,7 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
+from dtop.search._shared_work cimport HelpBoard
 from dtop.search.local._length_price cimport LengthPrice, affordable, price_of
 from dtop.search.local._random cimport below, uniform
 from dtop.search.local._rewiring cimport join_up
@@ -43,6 +44,7 @@ cdef struct Offer:
 cdef class LocalSearch:
     cdef Tours tours
     cdef public RouteSets basket  # if any, it gets the good routes that the search passes
+    cdef public HelpBoard board  # if any, the search pauses to help the kernels on it
     cdef const int[:, ::1] neighbours
     cdef uint64_t random
     cdef LengthPrice length_price
@@ -137,6 +139,8 @@ cdef class LocalSearch:
         with nogil:
             while self.tours.work - begun < work:
                 self.tours.limits.check()
+                if self.board is not None:
+                    self.board.lend_thread()
                 heat = hot * pow(cold / hot, <double> (self.tours.work - begun) / work)
                 value, worth, self.saved_odd = self.value(), self.worth, self.odd
                 self.tours.work += STEP_WORK + self.tours.routes

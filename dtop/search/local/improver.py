@@ -48,7 +48,7 @@ class Improver:
         self._random = random.Random(seed)
         self._pool = RoutePool(context)
         self._starts = Starts(context, self._random, self._pool)
-        self._paused: deque[Iterator[None]] = deque()
+        self._paused: deque[tuple[LocalSearch, Iterator[None]]] = deque()
         self._poses = self._instance.poses / len(self._instance.scores)
         scores = self._instance.scores[self._instance.reachable]
         self._mean_score = float(scores.mean()) or self._instance.top_score
@@ -92,18 +92,20 @@ class Improver:
             return share
         return share * min(max(PATIENCE * self.work_at_last_gain / (self.work + 1), LEAST_FADE), 1)
 
-    def step(self) -> None:
+    def step(self, *, is_spare: bool = False) -> None:
+        """A spare step pauses whenever another thread's kernel could use a helper."""
         try:
-            runs = self._paused.pop()
+            search, runs = self._paused.pop()
         except IndexError:
-            runs = self._runs()
+            seed = self._random.getrandbits(64)
+            search = LocalSearch(self._instance.vehicle_graphs, seed, self._context.limits)
+            runs = self._runs(search)
+        search.board = self._context.board if is_spare else None
         next(runs)
-        self._paused.append(runs)
+        self._paused.append((search, runs))
 
-    def _runs(self) -> Iterator[None]:
+    def _runs(self, search: LocalSearch) -> Iterator[None]:
         instance = self._instance
-        seed = self._random.getrandbits(64)
-        search = LocalSearch(instance.vehicle_graphs, seed, self._context.limits)
         search.set_prices(Prices.plain(instance.scores, instance.reachable), instance.required)
         least = WORK_PER_TARGET * int(instance.reachable.sum()) * self._poses**0.7
         while True:

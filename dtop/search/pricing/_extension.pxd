@@ -28,6 +28,7 @@ cdef class Extender:
     cdef double best_toll, best_bonus  # the most that connections and parity rows add to one leg
     cdef long long work
 
+    cdef void release_if_large(self, size_t index) noexcept nogil
     cdef int leave_origin(self) except -1 nogil
     cdef double completion_bound(self, int pose, double length) noexcept nogil
     cdef int queue(self, double worth, double length, int parent, int pose) except -1 nogil

@@ -11,6 +11,8 @@ from dtop.search.pricing._rules cimport Rules, clashes, pairing, pending_bonus
 
 import numpy as np
 
+cdef size_t MOST_BYTES_KEPT = 1 << 16  # for each slice
+
 
 @cython.final
 @cython.no_gc_clear
@@ -45,6 +47,11 @@ cdef class Extender:
         if bounds is not None:
             self.bounds = &bounds[0, 0]
             self.bounds_per_length = (bounds.shape[0] - 1) / network.budget
+
+    cdef void release_if_large(self, size_t index) noexcept nogil:
+        """For a slice that is settled. Small passes are quicker if they find their room again."""
+        if self.slices[index].buffer.capacity > MOST_BYTES_KEPT:
+            self.limits.release(&self.slices[index].buffer)
 
     cdef int leave_origin(self) except -1 nogil:
         cdef int pose, target

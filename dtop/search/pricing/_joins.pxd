@@ -1,3 +1,4 @@
+from dtop.search._shared_work cimport HelpBoard, SharedWork
 from dtop.search.pricing._labels cimport LabelStore
 
 
@@ -6,14 +7,13 @@ cdef struct Join:
     int head, tail  # a label from each direction; either may be NONE
 
 
-cdef class Joiner:
+cdef class Joiner(SharedWork):
     cdef LabelStore heads, tails
+    cdef HelpBoard board
     cdef double reach, threshold
-    cdef readonly long long work
-    cdef bint done
 
-    cdef int search(self, long long max_work) except -1
-    cdef int join(self, int crossing) except -1 nogil
+    cdef long long finish(self, int label, int bin) except -1 nogil
+    cdef long long join(self, int crossing, int bin) except -1 nogil
     cdef double* bar(self, int label) noexcept nogil
-    cdef int offer(self, int pose, Join join) except -1 nogil
+    cdef int offer(self, int bin, Join join) except -1 nogil
     cdef tuple described(self, Join join)

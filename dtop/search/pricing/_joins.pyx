@@ -9,14 +9,12 @@ from libcpp.vector cimport vector
 from dtop.search.pricing._labels cimport NONE, Batch, state_of, target_of
 from dtop.search.pricing._rules cimport Rules, clashes, pairing, pending_bonus
 
-from dtop.base._limits import OutOfWork
-
 cdef int CANDIDATES_PER_ROUTE = 4  # to choose varied ones from
-cdef double GOOD_PART = 0.35  # of the joins; the rest then cost less than another try would
+cdef int POSES_PER_ITEM = 8
 
 
-cdef class Joiner:
-    """Offers each route above a bar to a subclass, which keeps what it wants.
+cdef class Joiner(SharedWork):
+    """Offers each route above a bar to a subclass, which keeps what it wants in bins of its own.
 
     Every route has a last label within `reach`. If it goes on from there, its next label is
     among the heads too, and the rest of it is no longer than `budget - reach`, as the tails are.
@@ -24,35 +22,22 @@ cdef class Joiner:
     """
 
     def __init__(
-        self, double threshold, LabelStore heads, LabelStore tails=None, double reach=INFINITY
+        self, double threshold, LabelStore heads, LabelStore tails=None, double reach=INFINITY,
+        HelpBoard board=None,
     ):
         self.threshold, self.heads, self.tails, self.reach = threshold, heads, tails, reach
+        self.board = board
 
-    cdef int search(self, long long max_work) except -1:
-        """Past `max_work` it raises OutOfWork, unless a good part is done."""
-        cdef int label, joins = 0, joined = 0
-        cdef bint is_spent = False
-        with nogil:
-            for label in range(self.heads.count):
-                joins += self.heads.length[label] > self.reach
-            # Later labels are longer, and mostly worth more.
-            for label in range(self.heads.count - 1, -1, -1):
-                self.heads.limits.check()
-                if self.heads.length[label] > self.reach:
-                    self.join(label)
-                    joined += 1
-                elif self.heads.worth[label] > self.threshold:
-                    self.offer(self.heads.pose[label], Join(self.heads.worth[label], label, NONE))
-                is_spent = self.work > max_work and (
-                    joined < GOOD_PART * joins or self.work * GOOD_PART > max_work
-                )
-                if self.done or is_spent:
-                    break
-        if is_spent:
-            raise OutOfWork
+    cdef long long finish(self, int label, int bin) except -1 nogil:
+        """Offer the routes that begin with one of the heads, and return the work."""
+        self.heads.limits.check()
+        if self.heads.length[label] > self.reach:
+            return self.join(label, bin)
+        if self.heads.worth[label] > self.threshold:
+            self.offer(bin, Join(self.heads.worth[label], label, NONE))
         return 0
 
-    cdef int join(self, int crossing) except -1 nogil:
+    cdef long long join(self, int crossing, int bin) except -1 nogil:
         """Put each tail that starts at the pose of a label in that label's place."""
         cdef const Rules* rules = self.heads.rules
         cdef int pose = self.heads.pose[crossing], head = self.heads.parent[crossing], tail = 0
@@ -63,6 +48,7 @@ cdef class Joiner:
         cdef double left = self.heads.budget - self.heads.length[crossing]
         cdef double worth = 0, most, total
         cdef uint64_t signature = 0
+        cdef long long work = 0
         if head != NONE:
             worth, signature = self.heads.worth[head], self.heads.signature[head]
             if self.heads.label_rules.pays_connections:
@@ -88,17 +74,17 @@ cdef class Joiner:
                     worth + self.tails.worth[tail]
                     + pairing(rules, state, state_of(self.tails, tail))
                 )
-                self.work += 3
+                work += 3
                 if total > bar[0]:
-                    self.offer(pose, Join(total, head, tail))
-            self.work += 2 + (tail - batch.first) // 2
-        return 0
+                    self.offer(bin, Join(total, head, tail))
+            work += 2 + (tail - batch.first) // 2
+        return work
 
     cdef double* bar(self, int label) noexcept nogil:
         """Where to read the worth that a join of this label must pass."""
         return &self.threshold
 
-    cdef int offer(self, int pose, Join join) except -1 nogil:
+    cdef int offer(self, int bin, Join join) except -1 nogil:
         return 0
 
     cdef tuple described(self, Join join):
@@ -169,13 +155,29 @@ cdef class BestRoutes(Joiner):
         cdef vector[Join] joins
         cdef Join join
         self.best_at.assign(self.heads.owner.shape[0], Join(self.threshold, NONE, NONE))
-        self.search(1LL << 62)
+        self.run_shared(self.board)
         for join in self.best_at:
             if join.worth > self.threshold:
                 joins.push_back(join)
         stable_sort(joins.begin(), joins.end(), is_better)
         joins.resize(min(joins.size(), <size_t> count))
         return joins
+
+    cdef int lead(self) except -1 nogil:
+        return self.share((self.best_at.size() + POSES_PER_ITEM - 1) // POSES_PER_ITEM)
+
+    cdef int do_item(self, int item, bint by_helper) except -1 nogil:
+        cdef int first = item * POSES_PER_ITEM, pose, index, label
+        cdef const Batch* batch
+        for pose in range(first, min(first + POSES_PER_ITEM, <int> self.best_at.size())):
+            # Later labels are longer, and mostly worth more.
+            index = self.heads.latest[pose]
+            while index != NONE:
+                batch = &self.heads.batches[index]
+                for label in range(batch.first, batch.end):
+                    self.finish(label, pose)
+                index = batch.earlier
+        return 0
 
     cdef double* bar(self, int label) noexcept nogil:
         return &self.best_at[self.heads.pose[label]].worth
@@ -205,13 +207,19 @@ cdef class ElementaryRoutes(BestRoutes):
         best = self.best(1)
         return [self.described(join) for join in self.found], best
 
+    cdef int lead(self) except -1 nogil:
+        cdef int label = self.heads.count
+        while label and self.found.size() < self.wanted:
+            label -= 1
+            self.finish(label, self.heads.pose[label])
+        return 0
+
     cdef double* bar(self, int label) noexcept nogil:
         return &self.threshold if self.is_elementary(label, NONE) else BestRoutes.bar(self, label)
 
     cdef int offer(self, int pose, Join join) except -1 nogil:
-        if not self.done and self.is_elementary(join.head, join.tail):
+        if self.found.size() < self.wanted and self.is_elementary(join.head, join.tail):
             self.found.push_back(join)
-            self.done = self.found.size() == self.wanted
         return BestRoutes.offer(self, pose, join)
 
     cdef bint is_elementary(self, int head, int tail) noexcept nogil:

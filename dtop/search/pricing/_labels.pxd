@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Buffer, Limits
-from dtop.search._key_table cimport KeyTable
 from dtop.search.pricing._rules cimport LabelRules, Rules
 
 
@@ -60,8 +60,8 @@ cdef class LabelStore:
     cdef double budget
     cdef readonly int count
     cdef int batch_count
-    cdef Buffer buffers[12]
-    cdef KeyTable distinct  # poses and sets of targets, while enumerating
+    cdef Buffer buffers[11]
+    cdef list key_tables  # what `sets_at` points to
 
     # By label. The dominance scan reads the first three.
     cdef double* worth
@@ -75,6 +75,7 @@ cdef class LabelStore:
     cdef int* latest
     cdef Floor* floor
     cdef Champion* champion
+    cdef vector[void*] sets_at  # while enumerating: sets of targets, with their least lengths
     cdef uint64_t* blank_state
 
     cpdef reset(self, LabelRules label_rules, bint enumerating=*)
@@ -83,6 +84,7 @@ cdef class LabelStore:
     cdef int keep_undominated(self, Group* group) except -1 nogil
     cdef int keep_best(self, Group* group, Beam beam) except -1 nogil
     cdef int keep_distinct(self, Group* group) except -1 nogil
+    cdef void draft_in_order(self, Group* group, int count) noexcept nogil
     cdef void add_batch(self, const Group* group) noexcept nogil
     cdef void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil
     cdef int scan_earlier(self, int new, Group* group) noexcept nogil

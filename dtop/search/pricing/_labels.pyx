@@ -2,10 +2,11 @@
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 from libcpp.algorithm cimport partial_sort, sort
 
 from dtop.base._limits cimport reserve
+from dtop.search._key_table cimport KeyTable, value_of
 from dtop.search.pricing._rules cimport pending_bonus, state_dominates, visit, weigh
 
 import numpy as np
@@ -51,7 +52,7 @@ cdef class LabelStore:
     def __dealloc__(self):
         cdef int i
         if self.limits is not None:
-            for i in range(12):
+            for i in range(11):
                 self.limits.release(&self.buffers[i])
 
     cpdef reset(self, LabelRules label_rules, bint enumerating=False):
@@ -59,15 +60,16 @@ cdef class LabelStore:
         cdef Py_ssize_t pose
         self.label_rules, self.rules = label_rules, &label_rules.rules
         self.count = self.batch_count = 0
-        self.distinct = None
-        if enumerating:
-            self.distinct = KeyTable(self.rules.critical_words + 1, self.limits)
+        self.key_tables = []
+        self.sets_at.clear()
         for pose in range(len(self.owner)):
             self.latest[pose] = NONE
             self.floor[pose] = Floor(-INFINITY, 0)
             self.champion[pose] = Champion(-INFINITY, NONE)
-        # After the blank state comes room for one key.
-        reserve(self.limits, &self.buffers[10], (2 * self.rules.words + 1) * sizeof(uint64_t))
+            if enumerating:
+                self.key_tables.append(sets := KeyTable(self.rules.critical_words, self.limits, 1))
+                self.sets_at.push_back(<void*> sets)
+        reserve(self.limits, &self.buffers[10], self.rules.words * sizeof(uint64_t))
         self.blank_state = <uint64_t*> self.buffers[10].data
         memset(self.blank_state, 0, self.rules.words * sizeof(uint64_t))
 
@@ -94,7 +96,7 @@ cdef class LabelStore:
         return 0
 
     cdef int sift(self, Group* group, Beam beam) except -1 nogil:
-        if self.distinct is not None:
+        if not self.sets_at.empty():
             return self.keep_distinct(group)
         return self.keep_best(group, beam) if beam.width else self.keep_undominated(group)
 
@@ -124,25 +126,37 @@ cdef class LabelStore:
         self.batch_count += 1
 
     cdef int keep_distinct(self, Group* group) except -1 nogil:
-        """All groups share one table, so only one thread may do this."""
         cdef Candidate* candidates = group.candidates
-        cdef uint64_t* key = self.blank_state + self.rules.words
-        cdef int words = self.rules.critical_words, known = self.distinct.count, index, i
-        key[words] = group.pose
+        cdef void* sets = self.sets_at[group.pose]
+        cdef int known, index, i, shorter = 0, kept = 0
+        cdef double* least
         group.work += 25 * <long long> group.count
-        sort(candidates, candidates + group.count, BestFirst())
-        reserve(self.limits, &self.buffers[11], (<size_t> known + group.count) * sizeof(double))
-        cdef double* shortest = <double*> self.buffers[11].data
         for i in range(group.count):
             self.limits.check()
-            self.draft(group.end, &candidates[i], group.pose)
-            memcpy(key, state_of(self, group.end), words * sizeof(uint64_t))
-            known = self.distinct.count
-            index = self.distinct.add(key)
-            if index == known or candidates[i].length < shortest[index]:
-                shortest[index] = candidates[i].length
-                group.end += 1
+            self.draft(group.first, &candidates[i], group.pose)
+            known = (<KeyTable> sets).count
+            index = (<KeyTable> sets).add(state_of(self, group.first))
+            least = <double*> value_of(<KeyTable> sets, index)
+            if index == known or candidates[i].length < least[0]:
+                least[0] = candidates[i].length
+                # The pose is known, so its field carries the set's number.
+                candidates[shorter] = candidates[i]
+                candidates[shorter].pose = index
+                shorter += 1
+        for i in range(shorter):
+            candidates[kept] = candidates[i]
+            least = <double*> value_of(<KeyTable> sets, candidates[i].pose)
+            kept += candidates[i].length == least[0]
+        self.draft_in_order(group, kept)
         return 0
+
+    cdef void draft_in_order(self, Group* group, int count) noexcept nogil:
+        """Keep the group's first candidates."""
+        cdef int i
+        sort(group.candidates, group.candidates + count, BestFirst())
+        for i in range(count):
+            self.draft(group.first + i, &group.candidates[i], group.pose)
+        group.end = group.first + count
 
     cdef int keep_undominated(self, Group* group) except -1 nogil:
         cdef Candidate* candidates = group.candidates

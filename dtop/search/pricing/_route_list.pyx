@@ -1,17 +1,39 @@
-"""Lists every set of targets that a route above a threshold can visit."""
+"""Lists every set of targets that a route above a threshold can visit.
+
+It goes in rounds of two tasks, so that two threads never write to one place. First each lane
+joins some of the heads, and sorts its routes by shelf. Then each shelf files those that are new.
+"""
 
 cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from dtop.base._limits cimport Buffer, reserve
+from dtop.search._key_table cimport KeyTable, tag_of, value_of
 from dtop.search.pricing._joins cimport Join, Joiner
-from dtop.search._key_table cimport KeyTable
 from dtop.search.pricing._labels cimport NONE, state_of
 
 import numpy as np
 
-cdef size_t WAITING = 32  # routes are filed so many at a time, once their slots are fetched
+from dtop.base._limits import OutOfWork
+
+
+cdef enum:
+    LANES = 8
+    SHELVES = 8
+
+cdef int LABELS_IN_A_ROW = 64  # for one lane; they mostly share a pose, and so their tails
+cdef long long ROUND_WORK = 20_000  # for each lane; with more, its routes leave the cache
+cdef size_t AHEAD = 12  # routes; so early is the slot of each fetched
+cdef long long LATER_BYTES = 48  # by route, for the arrays in which it is searched
+cdef double GOOD_PART = 0.35  # of the joins; the rest then cost less than another try would
+
+
+cdef struct Lane:
+    int done, joined  # heads, and those of them that cross
+    long long work
+    vector[uint64_t] key
+    vector[uint64_t] keys[SHELVES]
+    vector[Join] joins[SHELVES]
 
 
 @cython.final
@@ -19,64 +41,153 @@ cdef size_t WAITING = 32  # routes are filed so many at a time, once their slots
 cdef class RouteList(Joiner):
     """One route for each set of targets. Every allowed target must be critical everywhere."""
 
-    cdef KeyTable sets
-    cdef Buffer joins
-    cdef bint backward
+    cdef list tables
+    cdef void* shelves[SHELVES]  # the same
+    cdef vector[Lane] lanes
+    cdef bint backward, is_filing
     cdef int words
-    cdef vector[Join] waiting
-    cdef vector[uint64_t] keys  # of those
+    cdef long long max_work, charged
+    cdef readonly long long work
 
     def __dealloc__(self):
-        if self.sets is not None:
-            self.sets.limits.release(&self.joins)
+        if self.charged:
+            (<KeyTable> self.shelves[0]).limits.refund(self.charged)
 
     def fill(self, long long max_work, bint backward):
-        """`backward` is the direction of the heads."""
+        """`backward` is the direction of the heads.
+
+        Past `max_work` it raises OutOfWork, unless a good part is done.
+        """
         self.backward, self.words = backward, self.heads.rules.critical_words
-        self.keys.resize(WAITING * self.words)
-        self.sets = KeyTable(self.words, self.heads.limits)
-        self.search(max_work)
-        self.file_waiting()
+        self.max_work = max_work
+        self.tables = [
+            KeyTable(self.words, self.heads.limits, sizeof(Join) // sizeof(uint64_t))
+            for _ in range(SHELVES)
+        ]
+        for shelf, table in enumerate(self.tables):
+            self.shelves[shelf] = <void*> table
+        self.lanes.resize(LANES)
+        self.run_shared(self.board)
 
-    cdef int offer(self, int pose, Join join) except -1 nogil:
-        cdef uint64_t* key = &self.keys[self.waiting.size() * self.words]
-        cdef int word
-        for word in range(self.words):
-            key[word] = state_of(self.heads, join.head)[word]
-            if join.tail != NONE:
-                key[word] |= state_of(self.tails, join.tail)[word]
-        self.sets.expect(key)
-        self.waiting.push_back(join)
-        return self.file_waiting() if self.waiting.size() == WAITING else 0
-
-    cdef int file_waiting(self) except -1 nogil:
-        cdef size_t i
-        cdef int known
-        # Each is searched later, in arrays of about three times this size.
-        reserve(self.sets.limits, &self.joins, 4 * sizeof(Join) * (self.sets.count + WAITING))
-        for i in range(self.waiting.size()):
-            known, self.work = self.sets.count, self.work + 12
-            if self.sets.add(&self.keys[i * self.words]) == known:
-                (<Join*> self.joins.data)[known], self.work = self.waiting[i], self.work + 40
-        self.waiting.clear()
+    cdef int lead(self) except -1 nogil:
+        cdef int crossing = 0, label, lane, joined
+        cdef bint is_done = False
+        cdef long long size
+        for label in range(self.heads.count):
+            crossing += self.heads.length[label] > self.reach
+        while not is_done:
+            self.is_filing = False
+            self.share(LANES)
+            self.is_filing = True
+            self.share(SHELVES)
+            size = LATER_BYTES * self.count()
+            self.heads.limits.charge(size - self.charged)
+            self.charged, self.work, joined, is_done = size, 40 * self.count(), 0, True
+            for lane in range(LANES):
+                self.work += self.lanes[lane].work
+                joined += self.lanes[lane].joined
+                is_done &= self.next_label(lane) < 0
+            if not is_done and self.work > self.max_work and (
+                joined < GOOD_PART * crossing or self.work * GOOD_PART > self.max_work
+            ):
+                with gil:
+                    raise OutOfWork
         return 0
 
+    cdef int do_item(self, int item, bint by_helper) except -1 nogil:
+        return self.file_routes(item) if self.is_filing else self.join_some(item)
+
+    cdef inline int next_label(self, int lane) noexcept nogil:
+        """The last come first. It is negative once the lane has none left."""
+        cdef int done = self.lanes[lane].done
+        cdef long long row = <long long> (done // LABELS_IN_A_ROW) * LANES + lane
+        return self.heads.count - 1 - row * LABELS_IN_A_ROW - done % LABELS_IN_A_ROW
+
+    cdef int join_some(self, int number) except -1 nogil:
+        cdef Lane* lane = &self.lanes[number]
+        cdef long long end = lane.work + ROUND_WORK, work
+        cdef int label = self.next_label(number), shelf
+        lane.key.resize(self.words + 8)  # with a cache line to itself
+        for shelf in range(SHELVES):
+            lane.keys[shelf].clear()
+            lane.joins[shelf].clear()
+        while label >= 0 and lane.work < end:
+            work = self.finish(label, number)
+            lane.work += work
+            lane.joined += self.heads.length[label] > self.reach
+            lane.done += 1
+            label = self.next_label(number)
+        return 0
+
+    cdef int offer(self, int number, Join join) except -1 nogil:
+        cdef Lane* lane = &self.lanes[number]
+        cdef int word, shelf
+        for word in range(self.words):
+            lane.key[word] = state_of(self.heads, join.head)[word]
+            if join.tail != NONE:
+                lane.key[word] |= state_of(self.tails, join.tail)[word]
+        # A table goes by the low bits.
+        shelf = <uint64_t> tag_of(lane.key.data(), self.words) * SHELVES >> 32
+        for word in range(self.words):
+            lane.keys[shelf].push_back(lane.key[word])
+        lane.joins[shelf].push_back(join)
+        lane.work += 12
+        return 0
+
+    cdef int file_routes(self, int shelf) except -1 nogil:
+        cdef int lane
+        for lane in range(LANES):
+            file_new(
+                <KeyTable> self.shelves[shelf],
+                self.lanes[lane].keys[shelf].data(),
+                self.lanes[lane].joins[shelf],
+            )
+        return 0
+
+    cdef Py_ssize_t count(self) noexcept nogil:
+        cdef Py_ssize_t count = 0
+        cdef int shelf
+        for shelf in range(SHELVES):
+            count += (<KeyTable> self.shelves[shelf]).count
+        return count
+
     def __len__(self):
-        return self.sets.count
+        return self.count()
 
     def route(self, Py_ssize_t index):
         """In flying order. Valid until the labels are reused."""
-        route = self.described((<Join*> self.joins.data)[index])[1]
-        return route[::-1] if self.backward else route
+        cdef KeyTable table
+        for table in self.tables:
+            if index < table.count:
+                route = self.described((<Join*> value_of(table, index))[0])[1]
+                return route[::-1] if self.backward else route
+            index -= table.count
+        raise IndexError
 
     def arrays(self):
         """Each route's worth, and its mask over the allowed targets."""
-        cdef Py_ssize_t count = self.sets.count, words = self.words, i, word
-        cdef double[::1] worths = np.empty(count)
-        cdef uint64_t[:, ::1] masks = np.empty((count, words), dtype=np.uint64)
-        with nogil:
-            for i in range(count):
-                worths[i] = (<Join*> self.joins.data)[i].worth
-                for word in range(words):
-                    masks[i, word] = self.sets.keys[i * words + word]
+        cdef double[::1] worths = np.empty(self.count())
+        cdef uint64_t[:, ::1] masks = np.empty((self.count(), self.words), dtype=np.uint64)
+        cdef Py_ssize_t row = 0, i, word
+        cdef KeyTable table
+        for table in self.tables:
+            with nogil:
+                for i in range(table.count):
+                    worths[row] = (<Join*> value_of(table, i)).worth
+                    for word in range(self.words):
+                        masks[row, word] = table.keys[i * table.stride + word]
+                    row += 1
         return np.asarray(worths), np.asarray(masks)
+
+
+cdef int file_new(KeyTable table, const uint64_t* keys, const vector[Join]& joins) except -1 nogil:
+    cdef size_t i
+    cdef int known
+    for i in range(joins.size() + AHEAD):
+        if i < joins.size():
+            table.expect(keys + i * table.words)
+        if i >= AHEAD:
+            known = table.count
+            if table.add(keys + (i - AHEAD) * table.words) == known:
+                (<Join*> value_of(table, known))[0] = joins[i - AHEAD]
+    return 0

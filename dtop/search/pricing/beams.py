@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtop.search.fork_join import ForkJoin
+from dtop.search._shared_work import HelpBoard
 from dtop.search.graph import Visits
 from dtop.search.prices import Prices
 from dtop.search.pricing._joins import BestRoutes
@@ -33,10 +33,10 @@ class Beams:
         prices: Prices,
         good_worth: float,
         backward: bool,
-        fork_join: ForkJoin,
+        board: HelpBoard,
     ) -> None:
         self._latest, self._earlier = labellers.heads, labellers.tails
-        self._networks, self._allowed, self._fork_join = networks, prices.allowed, fork_join
+        self._networks, self._allowed, self._board = networks, prices.allowed, board
         self._rules = elementary_rules(prices)
         self._arcs = int(ARCS + ARCS_PER_POSE * labellers.poses_per_target)
         self._rate = length_rate(good_worth, networks.forward)
@@ -55,12 +55,12 @@ class Beams:
             threshold=least_worth if self._count else -np.inf,
             width=width,
             rate=self._rate,
-            both=self._fork_join.both,
+            board=self._board,
         )
         self._count += 1
 
     def best_routes(self, threshold: float, count: int) -> list[tuple[float, Visits]]:
         """Varied ones in flying order, with their worths, and the best first."""
-        joined = (self._earlier.store, 0.0) if self._count > 1 else ()
+        joined = (self._earlier.store, 0.0, self._board) if self._count > 1 else ()
         best = BestRoutes(threshold, self._latest.store, *joined).varied(count)
         return [(worth, route[::-1]) for worth, route in best] if self._backward else best

@@ -7,7 +7,7 @@ import numpy as np
 from dtop._pricing import Labeller
 from dtop.base._limits import OutOfWork
 from dtop.base.arrays import Flags, Floats
-from dtop.search.fork_join import ForkJoin
+from dtop.search._shared_work import HelpBoard
 from dtop.search.graph import Visits
 from dtop.search.pricing._joins import BestRoutes
 from dtop.search.pricing._network import Network
@@ -34,14 +34,14 @@ class Dssr:
     def __init__(
         self,
         labellers: Labellers,
-        fork_join: ForkJoin,
+        board: HelpBoard,
         network: Network,
         bounds: Floats,
         threshold: float,
         max_work: int,
         near_miss: float = 0,
     ) -> None:
-        self._heads, self._tails, self._fork_join = labellers.heads, labellers.tails, fork_join
+        self._heads, self._tails, self._board = labellers.heads, labellers.tails, board
         self._threshold, self._max_work = threshold, max_work
         self._reported = threshold - near_miss  # routes above this are passed on, if seen
         self._half = network.budget / 2
@@ -61,7 +61,8 @@ class Dssr:
                     raise
                 self._joining = True
         self._label_halves(rules, self._max_work, enumerating=False)
-        joiner = BestRoutes(self._reported, self._heads.store, self._tails.store, self._half)
+        halves = self._heads.store, self._tails.store
+        joiner = BestRoutes(self._reported, *halves, self._half, self._board)
         return self._flown_forward(joiner.best(count))
 
     def sweep(self, rules: LabelRules, count: int, max_work: int) -> list[tuple[float, Visits]]:
@@ -73,7 +74,7 @@ class Dssr:
             bounds=self._bounds,
             threshold=self._threshold,
             max_work=max_work,
-            both=self._fork_join.both,
+            board=self._board,
         )
         best = self._flown_forward(BestRoutes(self._reported, heads.store).best(count))
         self._sweep_work = int(SWEEP_GROWTH * max(heads.total_work - begun, LEAST_SWEEP_WORK))
@@ -93,7 +94,7 @@ class Dssr:
             threshold=self._reported,
             width=width,
             rate=length_rate(self._threshold, self.network),
-            both=self._fork_join.both,
+            board=self._board,
         )
         return self._flown_forward(BestRoutes(self._reported, self._heads.store).varied(count))
 
@@ -105,7 +106,7 @@ class Dssr:
         stricter = copy(self)  # the bounds that it leaves are of no use for a lower threshold
         stricter._threshold = threshold
         stricter._label_halves(rules, max_work // 3, enumerating=True)
-        routes = RouteList(threshold, self._heads.store, self._tails.store, self._half)
+        routes = RouteList(threshold, self._heads.store, self._tails.store, self._half, self._board)
         routes.fill(max_work, self.network.backward)
         return routes
 
@@ -122,16 +123,12 @@ class Dssr:
                 crossing=labeller is self._heads,
                 enumerating=enumerating,
                 max_work=max_work,
+                board=self._board,
             )
 
-        def label_tails() -> None:
-            run(self._tails, opposite, self._opposite_bounds)
-            self._bounds = self._tails.store.completion_bounds(
-                BOUND_STEPS, self._half, self._bounds
-            )
-
-        # If the tails are done first, the heads get their sharper bounds.
-        self._fork_join.both(label_tails, lambda: run(self._heads, self.network, self._bounds))
+        run(self._tails, opposite, self._opposite_bounds)
+        self._bounds = self._tails.store.completion_bounds(BOUND_STEPS, self._half, self._bounds)
+        run(self._heads, self.network, self._bounds)
 
     def _flown_forward(self, routes: list[tuple[float, Visits]]) -> list[tuple[float, Visits]]:
         return [(w, route[::-1]) for w, route in routes] if self.network.backward else routes

@@ -37,7 +37,7 @@ class Priced(NamedTuple):
 
 class ExactPricer:
     def __init__(self, context: Context, graph: Graph) -> None:
-        self._fork_join = context.fork_join
+        self._board = context.board
         self.labellers = Labellers(graph, context.limits)
         self._first = FirstBounds(context, graph, self.labellers.heads)
         self._learnt: Memory | None = None
@@ -83,7 +83,7 @@ class ExactPricer:
                 prices = replace(prices, allowed=prices.useful_targets())
             network = networks.forward.restricted(prices.allowed)
             dssr = Dssr(
-                self.labellers, self._fork_join, network, bounds, threshold, max_work, near_miss
+                self.labellers, self._board, network, bounds, threshold, max_work, near_miss
             )
             elementary = elementary_rules(prices)
             gains = beam(FIRST_BEAM_WIDTH)
@@ -121,7 +121,7 @@ class ExactPricer:
         """
         bounds, _ = self._first.forward(networks, prices, 10 * max_work)
         network = networks.forward.restricted(prices.allowed)
-        dssr = Dssr(self.labellers, self._fork_join, network, bounds, threshold, max_work)
+        dssr = Dssr(self.labellers, self._board, network, bounds, threshold, max_work)
         memory = self._first_memory(prices)
         for sweep in range(NARROWING_SWEEPS):
             begun = self.work

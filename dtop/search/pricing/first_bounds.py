@@ -34,7 +34,7 @@ class FirstBounds:
     """This pass follows every arc, so it is kept for as long as the duals move little."""
 
     def __init__(self, context: Context, graph: Graph, labeller: Labeller) -> None:
-        limits, self._fork_join = context.limits, context.fork_join
+        limits, self._board = context.limits, context.board
         limits.charge(TABLES_AT_ONCE * 8 * BOUND_STEPS * len(graph.owner))
         self._labeller = labeller
         self._known: _Known | None = None
@@ -59,7 +59,7 @@ class FirstBounds:
             networks.backward.restricted(prices.allowed),
             LabelRules(plain, self.remembers, plain.members),
             max_work=max_work,
-            both=self._fork_join.both,
+            board=self._board,
         )
         best = BestRoutes(0, self._labeller.store).best(3)
         for _, route in best:

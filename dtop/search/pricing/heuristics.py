@@ -19,7 +19,7 @@ class Heuristics:
     def __init__(self, context: Context, graph: Graph) -> None:
         self._labellers = Labellers(graph, context.limits, SLICES_PER_LEG)
         self._backward = False
-        self._fork_join = context.fork_join
+        self._board = context.board
 
     @property
     def work(self) -> int:
@@ -36,7 +36,7 @@ class Heuristics:
         if networks.complete:
             prices = replace(prices, allowed=prices.useful_targets())
         self._backward = not self._backward
-        beams = Beams(self._labellers, networks, prices, threshold, self._backward, self._fork_join)
+        beams = Beams(self._labellers, networks, prices, threshold, self._backward, self._board)
         for width, margin in STAGES:
             beams.run(width, (1 - margin) * threshold)
             yield beams.best_routes(threshold, COLUMNS_PER_ROUND)

@@ -18,9 +18,9 @@ class Networks:
     @classmethod
     def of(cls, context: Context, graph: Graph) -> Self:
         limits = context.limits
-        graph.legs.tabulate(limits, context.fork_join.both)
+        graph.legs.tabulate(limits, context.board.both)
         return cls(
-            *context.fork_join.both(
+            *context.board.both(
                 lambda: Network(graph, False, limits), lambda: Network(graph, True, limits)
             )
         )

@@ -1,6 +1,5 @@
 """Each way of pricing against a list of all routes."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +17,7 @@ from dtop.search.pricing.memory import elementary_rules
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.paper import PaperPricer
 from tests.generators import context_of, generators, random_prices, scattered_problem, small_context
+from tests.helping import helper_at
 from tests.oracles import legal_worths, worth
 
 MUCH_WORK = 10**12
@@ -186,15 +186,35 @@ def test_a_helper_changes_nothing_that_a_pass_finds():
     rules = LabelRules(prices, remembers, np.ones_like(prices.members))
     labeller = Labeller(graph.owner, graph.budget, 40, context.limits)
 
-    def side_by_side(first, second):
-        with ThreadPoolExecutor(1) as pool:
-            helper = pool.submit(second)
-            first()
-            helper.result()
+    def run(board):
+        labeller.run(network.restricted(prices.allowed), rules, board=board)
+        return labeller.store.completion_bounds(2000, np.inf)
 
-    tables = []
-    for both in (None, *[side_by_side] * 5):
-        labeller.run(network.restricted(prices.allowed), rules, both=both)
-        tables.append(labeller.store.completion_bounds(2000, np.inf))
+    tables = [run(None)]
+    with helper_at(context.board) as joined:
+        while len(joined) < 5:
+            tables.append(run(context.board))
     assert labeller.store.count > 10_000
     assert all(np.array_equal(table, tables[0]) for table in tables)
+
+
+def test_a_helper_changes_nothing_in_a_long_list():
+    context = context_of(scattered_problem(30, budget=85), 2)
+    graph, prices = context.instance.graphs[0], Prices.plain(context.instance.scores)
+    networks, pricer = Networks.of(context, graph), ExactPricer(context, graph)
+    best, _ = max(max(routes) for routes in Heuristics(context, graph).beams(networks, prices, 0))
+    narrowed = pricer.narrow(networks, prices, 0.45 * best, MUCH_WORK)
+
+    def listed():
+        routes = narrowed.list_routes(elementary_rules(prices), 0.45 * best, MUCH_WORK)
+        worths, masks = routes.arrays()
+        for i in range(0, len(routes), 97):
+            assert prices.worths([routes.route(i)]) == worths[i]
+            assert graph.length(routes.route(i)) <= graph.budget
+        return sorted(zip(masks[:, 0].tolist(), worths.tolist(), strict=True))
+
+    alone = listed()
+    assert len(dict(alone)) == len(alone) > 20_000
+    with helper_at(context.board) as joined:
+        while len(joined) < 9:
+            assert listed() == alone

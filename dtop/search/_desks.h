@@ -1,0 +1,92 @@
+// Where a leading thread hands out the items of one small task after another, to itself and to a
+// helper that may come late or never. Tasks take microseconds, so both wait by spinning.
+#pragma once
+#include <atomic>
+#include <cstdint>
+#include <thread>
+
+#include "base/_bits.h"
+
+// One turn of a wait. A long one lets other threads have the core.
+inline void spin(unsigned* turns) {
+    if (++*turns > 20000) std::this_thread::yield();
+}
+
+template <class Ready> inline void spin_until(Ready ready) {
+    for (unsigned turns = 0; !ready();) spin(&turns);
+}
+
+// The leader takes items from the front and the helper from the back, so that each mostly meets
+// the memory that it wrote itself. Both get a negative number when none is left.
+class Desk {
+  public:
+    void* work = nullptr;  // the helper reads it only while it has an item
+
+    void post(int items) { posted = items, left = static_cast<uint64_t>(items) << 32; }
+
+    int take_first() {
+        uint64_t range = left.load();
+        while (!is_empty(range) && !left.compare_exchange_weak(range, range + 1)) {}
+        return is_empty(range) ? -1 : front(range);
+    }
+
+    int take_last() {
+        uint64_t range = left.load();
+        while (!is_empty(range) && !left.compare_exchange_weak(range, range - (1ULL << 32))) {}
+        return is_empty(range) ? -1 : back(range) - 1;
+    }
+
+    void finish_last() { helped.fetch_add(1); }
+
+    // Drops what is left, and waits for the item that the helper has.
+    void collect() {
+        owed += posted - back(left.exchange(0));
+        spin_until([this] { return helped.load() == owed; });
+    }
+
+  private:
+    static int front(uint64_t range) { return static_cast<int>(range & 0xFFFFFFFF); }
+    static int back(uint64_t range) { return static_cast<int>(range >> 32); }
+    static bool is_empty(uint64_t range) { return front(range) >= back(range); }
+
+    std::atomic<uint64_t> left{0}, helped{0};
+    uint64_t owed = 0;
+    int posted = 0;
+    char other_cache_line[64];
+};
+
+// They outlive all work, so a leader never waits for an idle helper to leave.
+class Desks {
+  public:
+    // For a leader. Null if all are taken.
+    Desk* open(void* work) {
+        uint64_t taken = opened.load();
+        while (~taken && !opened.compare_exchange_weak(taken, taken | (taken + 1))) {}
+        if (!~taken) return nullptr;
+        desks[lowest_bit(~taken)].work = work;
+        return desks + lowest_bit(~taken);
+    }
+    void close(const Desk* desk) { opened.fetch_and(~bit_of(desk)); }
+
+    // For a helper. Null unless some desk lacks one.
+    Desk* join() {
+        const uint64_t lacking = opened.load() & ~joined.load();
+        if (!lacking) return nullptr;
+        Desk* desk = desks + lowest_bit(lacking);
+        return joined.fetch_or(bit_of(desk)) & bit_of(desk) ? nullptr : desk;
+    }
+    void leave(const Desk* desk) { joined.fetch_and(~bit_of(desk)); }
+
+    // Negative once the desk has closed.
+    int wait_for_item(Desk* desk) {
+        int item = -1;
+        spin_until([&] { return (item = desk->take_last()) >= 0 || !(opened & bit_of(desk)); });
+        return item;
+    }
+
+  private:
+    uint64_t bit_of(const Desk* desk) const { return 1ULL << (desk - desks); }
+
+    Desk desks[64];
+    std::atomic<uint64_t> opened{0}, joined{0};
+};
