@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memset
-from libcpp.algorithm cimport partial_sort, sort
+from libcpp.algorithm cimport sort
 
 from dtop.base._limits cimport reserve
 from dtop.search._key_table cimport KeyTable, value_of
@@ -23,9 +23,11 @@ cdef extern from "search/pricing/_order.h" nogil:
     cppclass BestFirst:
         BestFirst()
 
-    cppclass ThriftiestFirst:
-        ThriftiestFirst()
-        ThriftiestFirst(double rate)
+
+cdef extern from "search/pricing/_tournament.h" nogil:
+    cppclass Tournament:
+        int enter(Candidate* candidates, int count, double rate)
+        int next()
 
 
 cdef int MAX_LABELS = 2**31 - 2
@@ -186,13 +188,12 @@ cdef class LabelStore:
     cdef int keep_best(self, Group* group, Beam beam) except -1 nogil:
         """By worth alone, a beam would keep the longest labels of each slice."""
         cdef Candidate* candidates = group.candidates
-        cdef ThriftiestFirst order = ThriftiestFirst(beam.rate)
-        cdef int first = group.first, count = min(group.count, TRIES_PER_PLACE * beam.width)
-        cdef int kept = 0, new, rival, i
-        partial_sort(candidates, candidates + count, candidates + group.count, order)
-        for i in range(count):
+        cdef Tournament tournament
+        cdef int first = group.first, count = tournament.enter(candidates, group.count, beam.rate)
+        cdef int kept = 0, new, rival, _
+        for _ in range(min(count, TRIES_PER_PLACE * beam.width)):
             new = first + kept
-            self.draft(new, &candidates[i], group.pose)
+            self.draft(new, &candidates[tournament.next()], group.pose)
             for rival in range(first, new):
                 if self.length[rival] <= self.length[new] and state_dominates(
                     self.rules, state_of(self, rival), state_of(self, new),
@@ -200,19 +201,19 @@ cdef class LabelStore:
                 ):
                     break
             else:
-                if self.scan_earlier(new, group) != DISCARDED:
-                    candidates[kept] = candidates[i]
-                    kept += 1
+                kept += self.scan_earlier(new, group) != DISCARDED
             group.work += kept // 2
             if kept == beam.width:
                 break
+        group.end = first + kept
+        for new in range(first, group.end):
+            candidates[new - first] = Candidate(
+                self.worth[new], self.length[new], self.parent[new], group.pose
+            )
         if kept > 1:
-            sort(candidates, candidates + kept, BestFirst())
-            for i in range(kept):
-                self.draft(first + i, &candidates[i], group.pose)
+            self.draft_in_order(group, kept)
         if kept == beam.width and candidates[kept - 1].worth > self.floor[group.pose].worth:
             self.floor[group.pose] = Floor(candidates[kept - 1].worth, candidates[kept - 1].length)
-        group.end = first + kept
         return 0
 
     cdef inline int scan_earlier(self, int new, Group* group) noexcept nogil:
