@@ -1,10 +1,11 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats, Indices
+from dtop.search._shared_work import HelpBoard
 
 class Packer:
     work: int
@@ -20,7 +21,14 @@ class Packer:
         duals: Floats,
         limits: Limits,
     ) -> None: ...
-    def add_cut(self, members: Sequence[int], dual: float, bit: int) -> None: ...
+    def add_cuts(self, cuts: Iterable[tuple[Sequence[int], float, int]]) -> None: ...
     def search(
-        self, *, bound: float, cutoff: float, step: float, to_beat: float, max_work: int
+        self,
+        *,
+        bound: float,
+        cutoff: float,
+        step: float,
+        to_beat: float,
+        max_work: int,
+        board: HelpBoard | None = None,
     ) -> None: ...

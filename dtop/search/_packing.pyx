@@ -1,133 +1,48 @@
-"""Searches a list of routes for the best plan, by giving targets to vehicles.
-
-Each vehicle has the routes that it may still fly. A branch gives a contested target to one vehicle,
-or bars it from that one, and so thins the routes of all at once. No two lists overlap, so they are
-ranges of one array, and a branch only reorders its own ranges.
-"""
+"""The best plan in a list of routes, which one thread searches for, or two."""
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from libcpp.algorithm cimport swap
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Buffer, Limits, reserve
+from dtop.search._packing_tree cimport AWAY, BUSY, IDLE, PackingTree
+from dtop.search._shared_work cimport HelpBoard, SharedWork, spin
+from dtop.search._squads cimport EMPTY, Entry, Squad, Summary, bit_of
 
 from dtop.base._limits import OutOfWork
 
-
-cdef extern from "base/_bits.h" nogil:
-    int lowest_bit(uint64_t word)
-
-
-cdef enum:
-    EMPTY = -1  # the route of a vehicle that stays on the ground
+# A branch goes to an idle thread if it has this share of the list. To copy a small one takes
+# about as long as to search it.
+HANDED_SHARE, FEWEST_HANDED = 1 / 64, 100
 
 
-cdef struct Entry:
-    double loss  # how far its worth is under its kind's ceiling
-    uint64_t low, high  # the first two words of its mask
-    Py_ssize_t route  # its number in the list
+cdef struct Cut:
+    uint64_t members_low, members_high, own_low, own_high
 
 
-cdef struct Summary:
-    # What the last sifting of a squad left. It holds while the squad has as many entries.
-    Py_ssize_t size
-    uint64_t some_low, some_high, every_low, every_high
-    double most_loss
-
-
-cdef struct Squad:
-    # Vehicles that nothing has told apart yet, and the entries left to each of them.
-    int vehicles
-    Py_ssize_t first, end
-    # Targets in the first two words that no other vehicle can visit. A route that leaves one out
-    # loses its dual too.
-    uint64_t own_low, own_high
-    double least_loss
-    Summary sifted
-
-
-cdef double SETTLED = 0.8  # share of the entries; once a sifting leaves this many, it branches
-cdef double WEIGHTY = 0.03  # share of the gap; a smaller dual is not worth charging to each route
-# It branches on loss where a squad has this many routes, and half of a sample of them are heavy.
-cdef Py_ssize_t FEWEST_WEIGHED = 200
-cdef size_t SAMPLES = 8
-
-
-cdef inline Py_ssize_t size_of(const Squad* squad) noexcept nogil:
-    return squad.end - squad.first
-
-
-cdef inline uint64_t bit_of(int target) noexcept nogil:
-    return (<uint64_t> 1) << (target % 64)
-
-
-cdef inline double total(const double* values, uint64_t bits, double enough) noexcept nogil:
-    """The sum over the set bits, or some sum past `enough`."""
-    cdef double total = 0
-    while bits and total <= enough:
-        total += values[lowest_bit(bits)]
-        bits &= bits - 1
-    return total
-
-
-cdef void sift_entries(
-    Entry* entries, Squad* squad, uint64_t low, uint64_t high, const double* duals, double most_loss
-) noexcept nogil:
-    """Keep those that lose no more, and have none of the bits in `low` and `high`."""
-    cdef Summary left = Summary(0, 0, 0, ~(<uint64_t> 0), ~(<uint64_t> 0), -INFINITY)
-    cdef uint64_t own_low = squad.own_low, own_high = squad.own_high
-    cdef Py_ssize_t i, first = squad.first, end = first
-    cdef double least = INFINITY, loss
-    cdef Entry entry
-    cdef bint stays
-    # Whether one stays cannot be foreseen, so this loop has no branch.
-    for i in range(first, squad.end):
-        entry = entries[i]
-        stays = (not (entry.low & low | entry.high & high)) & (entry.loss <= most_loss)
-        entries[i] = entries[end]
-        entries[end] = entry
-        end += stays
-    for i in range(first, end):
-        entry = entries[i]
-        loss = entry.loss + total(duals, own_low & ~entry.low, most_loss - entry.loss)
-        loss += total(duals + 64, own_high & ~entry.high, most_loss - loss)
-        if loss <= most_loss:
-            swap[Entry](entries[i], entries[first + left.size])
-            left.size += 1
-            least, left.most_loss = min(least, loss), max(left.most_loss, loss)
-            left.some_low, left.every_low = left.some_low | entry.low, left.every_low & entry.low
-            left.some_high |= entry.high
-            left.every_high &= entry.high
-    squad.end, squad.least_loss, squad.sifted = first + left.size, least, left
+cdef inline void mark_cuts(Entry* entry, const vector[Cut]& cuts) noexcept nogil:
+    cdef uint64_t marks_low = 0, marks_high = 0, low, high, has_two
+    cdef size_t i
+    for i in range(cuts.size()):
+        low, high = entry.low & cuts[i].members_low, entry.high & cuts[i].members_high
+        has_two = ((low & (low - 1) | high & (high - 1)) != 0) | ((low != 0) & (high != 0))
+        marks_low |= cuts[i].own_low * has_two
+        marks_high |= cuts[i].own_high * has_two
+    entry.low, entry.high = entry.low | marks_low, entry.high | marks_high
 
 
 @cython.final
 @cython.no_gc_clear
-cdef class Packer:
-    """A plan scores no more than the Lagrangian bound, less the loss of each route, and less the
-    dual of each target that it leaves out.
-    """
-
+cdef class Packer(SharedWork):
     cdef Limits limits
-    cdef const uint64_t[:, ::1] masks
-    cdef vector[double] scores, duals
-    cdef int words, fleet
     cdef Buffer buffer
     cdef Entry* entries
     cdef vector[Squad] kinds
-    # By squad and word: what some of its routes visit, and what all do.
-    cdef vector[uint64_t] some, every
-    cdef vector[uint64_t] taken, contested, weighty  # by word
-    cdef double bound, cutoff, step, best_score
-    cdef long long max_work
-    cdef readonly long long work
-    cdef readonly vector[Py_ssize_t] best
+    cdef PackingTree own, helpers
 
     def __init__(
-        self, masks, const double[::1] worths, const int[::1] kinds, ceilings, vehicles, scores,
-        duals, Limits limits,
+        self, const uint64_t[:, ::1] masks, const double[::1] worths, const int[::1] kinds,
+        ceilings, vehicles, scores, duals, Limits limits,
     ):
         """The first three are by route, the next two by kind, and `scores` and `duals` by bit.
 
@@ -136,10 +51,11 @@ cdef class Packer:
         cdef Py_ssize_t route, end = 0
         cdef double ceiling
         cdef int kind
-        self.limits, self.masks = limits, masks
-        self.words, self.scores, self.duals = max(self.masks.shape[1], 2), scores, duals
-        self.scores.resize(64 * self.words)
-        self.duals.resize(64 * self.words)
+        self.limits = limits
+        self.own, self.helpers = [
+            PackingTree(masks, sum(vehicles), scores, duals, limits) for _ in range(2)
+        ]
+        self.own.partner, self.helpers.partner = <void*> self.helpers, <void*> self.own
         reserve(limits, &self.buffer, (len(worths) + len(ceilings)) * sizeof(Entry))
         self.entries = <Entry*> self.buffer.data
         for kind, ceiling in enumerate(ceilings):
@@ -149,313 +65,82 @@ cdef class Packer:
                 for route in range(worths.shape[0]):
                     if kinds[route] == kind:
                         self.entries[end] = Entry(
-                            ceiling - worths[route], self.masks[route, 0],
-                            self.masks[route, 1] if self.masks.shape[1] > 1 else 0, route,
+                            ceiling - worths[route], masks[route, 0],
+                            masks[route, 1] if masks.shape[1] > 1 else 0, route,
                         )
                         end += 1
             self.kinds.push_back(
                 Squad(vehicles[kind], first, end, 0, 0, 0, Summary(-1, 0, 0, 0, 0, 0))
             )
-        self.fleet = sum(vehicles)
-        self.some.resize(self.fleet * self.words)
-        self.every.resize(self.some.size())
-        self.contested.resize(self.words)
-
-    def add_cut(self, vector[int] members, double dual, int bit):
-        """A subset-row cut is like a target with no score, which two of its members visit.
-
-        It takes a spare `bit` of the first two words.
-        """
-        cdef uint64_t low = bit_of(bit) * (bit < 64), high = bit_of(bit) * (bit >= 64)
-        cdef Py_ssize_t i
-        cdef int member, count
-        self.duals[bit] = dual
-        with nogil:
-            for i in range(self.kinds.back().end):
-                count = 0
-                for member in members:
-                    count += self.visits(&self.entries[i], member)
-                self.entries[i].low |= low * (count >= 2)
-                self.entries[i].high |= high * (count >= 2)
 
     def __dealloc__(self):
         if self.limits is not None:
             self.limits.release(&self.buffer)
 
-    def search(self, *, double bound, double cutoff, double step, double to_beat, max_work):
+    def add_cuts(self, cuts):
+        """A subset-row cut is like a target with no score, which two of its members visit.
+
+        Each is its members, its dual, and a spare bit of the first two words.
+        """
+        cdef vector[Cut] added
+        cdef Py_ssize_t i
+        for members, dual, bit in cuts:
+            self.own.duals[bit] = self.helpers.duals[bit] = dual
+            mask = sum([1 << int(member) for member in members])
+            high, low = divmod(mask, 0x10000000000000000)
+            added.push_back(Cut(low, high, bit_of(bit) * (bit < 64), bit_of(bit) * (bit >= 64)))
+        with nogil:
+            for i in range(self.kinds.back().end if added.size() else 0):
+                mark_cuts(&self.entries[i], added)
+
+    @property
+    def work(self):
+        return self.own.work + self.helpers.work
+
+    @property
+    def best(self):
+        return self.helpers.best if self.helpers.best_score > self.own.best_score else self.own.best
+
+    def search(self, *, bound, cutoff, step, to_beat, max_work, HelpBoard board=None):
         """Look at every plan that reaches `cutoff`, or raise OutOfWork past `max_work` more.
 
         Either way `best` holds the best plan seen above `to_beat`. Each raises the cutoff to `step`
         above itself.
         """
-        cdef int target
-        self.bound, self.cutoff, self.step, self.best_score = bound, cutoff, step, to_beat
-        self.max_work = self.work + max_work
-        self.best.clear()
-        self.weighty.assign(self.words, 0)
-        for target in range(64 * self.words):
-            if self.duals[target] > WEIGHTY * max(bound - cutoff, 0):
-                self.weighty[target // 64] |= bit_of(target)
-        with nogil:
-            self.forget_takings()
-            self.descend(self.kinds)
-        if self.work > self.max_work:
+        cdef PackingTree tree
+        end = self.work + max_work
+        for tree in (self.own, self.helpers):
+            tree.begin(bound, cutoff, step, to_beat)
+            tree.shared_work, tree.max_work = end, tree.work + max_work
+            tree.least_handed = max(int(HANDED_SHARE * self.kinds.back().end), FEWEST_HANDED)
+        self.own.entries = self.entries
+        self.own.branch = self.kinds
+        self.own.state.store(BUSY)
+        self.helpers.state.store(AWAY)
+        self.run_shared(board)
+        if self.work > end:
             raise OutOfWork
 
-    cdef void forget_takings(self) noexcept nogil:
-        self.taken.assign(self.words, 0)
-        self.every.assign(self.every.size(), 0)
+    cdef int lead(self) except -1 nogil:
+        return self.share(2)
 
-    cdef int descend(self, vector[Squad] squads) except -1 nogil:
-        cdef vector[Squad] given
-        cdef Squad rest
-        cdef int target, taker
-        while self.work <= self.max_work and self.narrow(squads):
-            self.limits.check()
-            target = self.dearest_contested()
-            if target < 0:
-                return self.record(squads)
-            # Between two vehicles, targets alone halve both lists at each step.
-            if self.fleet > 2 and self.branch_on_loss(squads):
-                return 0
-            taker, given = self.smallest_visitor(squads, target), squads
-            given[taker].vehicles = 1
-            given[taker].end = squads[taker].first = self.visitors_first(&squads[taker], target)
-            rest = squads[taker]
-            rest.vehicles -= 1
-            if rest.vehicles:
-                given.push_back(rest)
-            self.forget_takings()
-            self.taken[target // 64] = bit_of(target)
-            self.every[taker * self.words + target // 64] = bit_of(target)
-            self.descend(given)
-            self.forget_takings()
-        return 0
+    cdef int do_item(self, int item, bint by_helper) except -1 nogil:
+        if item == 0:
+            return search_in_turns(self.own, self.helpers)
+        self.helpers.state.store(IDLE)
+        return search_in_turns(self.helpers, self.own)
 
-    cdef int branch_on_loss(self, vector[Squad]& squads) except -1 nogil:
-        """Only one route of a plan can lose over half of what is spare, and most routes do.
 
-        So it is either one of the largest squad, or not. Say whether that was worth trying.
-        """
-        cdef size_t i, largest = 0, heavy = 0
-        cdef Py_ssize_t size
-        for i in range(squads.size()):
-            if size_of(&squads[i]) > size_of(&squads[largest]):
-                largest = i
-        cdef Squad light = squads[largest], rest = light
-        cdef double spare = self.spare(squads), middle = light.least_loss + spare / 2
-        size = size_of(&light)
-        if size < FEWEST_WEIGHED:
-            return False
-        for i in range(SAMPLES):
-            heavy += self.loss(&light, light.first + i * size // SAMPLES) > middle
-        if 2 * heavy < SAMPLES:
-            return False
-        light.end = rest.first = self.light_first(&light, middle)
-        squads[largest] = light
-        self.forget_takings()
-        self.descend(squads)
-        rest.vehicles, rest.least_loss = 1, middle
-        squads[largest] = rest
-        light.vehicles -= 1
-        if light.vehicles:
-            squads.push_back(light)
-        self.forget_takings()
-        self.descend(squads)
-        return True
-
-    cdef inline double loss(self, const Squad* squad, Py_ssize_t index) noexcept nogil:
-        cdef const Entry* entry = &self.entries[index]
-        return (
-            entry.loss
-            + total(self.duals.data(), squad.own_low & ~entry.low, INFINITY)
-            + total(self.duals.data() + 64, squad.own_high & ~entry.high, INFINITY)
-        )
-
-    cdef Py_ssize_t light_first(self, const Squad* squad, double middle) noexcept nogil:
-        cdef Py_ssize_t i, split = squad.first
-        self.work += size_of(squad)
-        for i in range(squad.first, squad.end):
-            if self.loss(squad, i) <= middle:
-                swap[Entry](self.entries[i], self.entries[split])
-                split += 1
-        return split
-
-    cdef bint narrow(self, vector[Squad]& squads) noexcept nogil:
-        """Drop the routes that are in no plan at the cutoff, and say whether a plan may be left."""
-        cdef Py_ssize_t before, after
-        cdef double spare = self.bound - self.cutoff, loss
-        cdef size_t i
-        for i in range(squads.size()):
-            spare -= squads[i].vehicles * squads[i].least_loss
-        while True:
-            before = after = 0
-            self.work += 40 + 10 * squads.size()
-            for i in range(squads.size()):
-                before, loss = before + squads[i].end - squads[i].first, squads[i].least_loss
-                if not self.sift(&squads[i], loss + spare, i * self.words):
-                    return False
-                after += squads[i].end - squads[i].first
-                spare -= squads[i].vehicles * (squads[i].least_loss - loss)
-            spare = self.spare(squads)
-            if spare < 0:
-                return False
-            if not self.share_out(squads) and after >= SETTLED * before:
-                return True
-
-    cdef double spare(self, vector[Squad]& squads) noexcept nogil:
-        """What the routes together may lose beyond the least that they must."""
-        cdef double spare = self.bound - self.cutoff
-        cdef uint64_t counted
-        cdef int word
-        cdef size_t i
-        for i in range(squads.size()):
-            spare -= squads[i].vehicles * squads[i].least_loss
-        for word in range(self.words):
-            counted = 0
-            for i in range(squads.size()):
-                counted |= self.some[i * self.words + word]
-                counted |= 0 if word > 1 else squads[i].own_high if word else squads[i].own_low
-            spare -= total(&self.duals[64 * word], self.weighty[word] & ~counted, spare)
-        return spare
-
-    cdef bint share_out(self, vector[Squad]& squads) noexcept nogil:
-        """Find what is contested, and what only one vehicle can visit.
-
-        Say whether some route still visits a target that another vehicle is sure to.
-        """
-        cdef uint64_t seen, bits, low, high, trespassed = 0
-        cdef int word
-        cdef size_t i, at
-        for word in range(self.words):
-            seen = self.contested[word] = 0
-            for i in range(squads.size()):
-                at = i * self.words + word
-                bits = self.some[at]
-                self.contested[word] |= bits if squads[i].vehicles > 1 else bits & seen
-                seen |= bits
-                trespassed |= bits & ~self.every[at] & self.taken[word]
-        for i in range(squads.size()):
-            at = i * self.words
-            low = self.some[at] & ~self.contested[0] & self.weighty[0] & ~squads[i].own_low
-            high = self.some[at + 1] & ~self.contested[1] & self.weighty[1] & ~squads[i].own_high
-            squads[i].own_low |= low
-            squads[i].own_high |= high
-            if low & ~self.every[at] | high & ~self.every[at + 1]:
-                squads[i].sifted.size = -1
-        return trespassed != 0
-
-    cdef bint sift(self, Squad* squad, double most_loss, size_t at) noexcept nogil:
-        """Keep its routes that lose no more, and visit nothing that another has taken.
-
-        Its masks begin `at` this word. Say whether it has routes for its vehicles.
-        """
-        cdef uint64_t* some = &self.some[at]
-        cdef uint64_t* every = &self.every[at]
-        cdef uint64_t low = self.taken[0] & ~every[0], high = self.taken[1] & ~every[1]
-        cdef Summary* sifted = &squad.sifted
-        cdef Py_ssize_t i
-        cdef int word
-        for word in range(2, self.words):
-            self.sift_word(squad, word, self.taken[word] & ~every[word])
-        if (
-            sifted.size != size_of(squad)
-            or sifted.most_loss > most_loss
-            or sifted.some_low & low | sifted.some_high & high
-        ):
-            self.work += 10 + size_of(squad)
-            sift_entries(self.entries, squad, low, high, self.duals.data(), most_loss)
-        some[0], some[1] = sifted.some_low, sifted.some_high
-        every[0], every[1] = sifted.every_low, sifted.every_high
-        for word in range(2, self.words):
-            some[word], every[word] = 0, ~(<uint64_t> 0)
-            for i in range(squad.first, squad.end):
-                some[word] |= self.word_of(&self.entries[i], word)
-                every[word] &= self.word_of(&self.entries[i], word)
-        for word in range(self.words):
-            if squad.vehicles > 1 and every[word]:
-                return False
-            self.taken[word] |= every[word]
-        return size_of(squad) > 0
-
-    cdef void sift_word(self, Squad* squad, int word, uint64_t barred) noexcept nogil:
-        cdef Py_ssize_t i, kept = squad.first
-        self.work += squad.end - squad.first
-        if barred:
-            for i in range(squad.first, squad.end):
-                if not self.word_of(&self.entries[i], word) & barred:
-                    swap[Entry](self.entries[i], self.entries[kept])
-                    kept += 1
-            squad.end = kept
-
-    cdef int dearest_contested(self) noexcept nogil:
-        """A target, or -1. To leave it out costs most, so its branches are soon settled."""
-        cdef int dearest = -1, word, target
-        cdef uint64_t bits
-        for word in range(self.words):
-            bits = self.contested[word]
-            while bits:
-                target = 64 * word + lowest_bit(bits)
-                if dearest < 0 or self.duals[target] > self.duals[dearest]:
-                    dearest = target
-                bits &= bits - 1
-        return dearest
-
-    cdef int smallest_visitor(self, vector[Squad]& squads, int target) noexcept nogil:
-        cdef int smallest = -1, i
-        for i in range(<int> squads.size()):
-            if self.some[i * self.words + target // 64] & bit_of(target) and (
-                smallest < 0 or size_of(&squads[i]) < size_of(&squads[smallest])
-            ):
-                smallest = i
-        return smallest
-
-    cdef inline uint64_t word_of(self, const Entry* entry, int word) noexcept nogil:
-        if word < 2:
-            return entry.high if word else entry.low
-        return 0 if entry.route == EMPTY else self.masks[entry.route, word]
-
-    cdef inline bint visits(self, const Entry* entry, int target) noexcept nogil:
-        return self.word_of(entry, target // 64) >> (target % 64) & 1
-
-    cdef Py_ssize_t visitors_first(self, const Squad* squad, int target) noexcept nogil:
-        """Reorder its routes, and say where those begin that do not visit the target."""
-        cdef Py_ssize_t i, split = squad.first
-        cdef bint visits
-        self.work += squad.end - squad.first
-        for i in range(squad.first, squad.end):
-            visits = self.visits(&self.entries[i], target)
-            swap[Entry](self.entries[i], self.entries[split if visits else i])
-            split += visits
-        return split
-
-    cdef int record(self, vector[Squad]& squads) except -1 nogil:
-        """No two squads can clash any more, so each flies the route that scores most."""
-        cdef vector[Py_ssize_t] chosen
-        cdef double plan_score = 0, best, score
-        cdef Py_ssize_t i
-        cdef size_t squad
-        for squad in range(squads.size()):
-            best = -INFINITY
-            chosen.push_back(0)
-            for i in range(squads[squad].first, squads[squad].end):
-                score = self.score(&self.entries[i], &self.some[squad * self.words])
-                if score > best:
-                    best, chosen[squad] = score, self.entries[i].route
-            plan_score += best
-        if plan_score > self.best_score:
-            self.best, self.best_score = chosen, plan_score
-            self.cutoff = max(self.cutoff, plan_score + self.step)
-        return 0
-
-    cdef double score(self, const Entry* entry, const uint64_t* own) noexcept nogil:
-        """Minus infinity if it misses a required target among those that are its squad's `own`."""
-        cdef double score = 0
-        cdef uint64_t mask
-        cdef int word
-        for word in range(self.words):
-            mask, self.work = self.word_of(entry, word), self.work + 10
-            if total(&self.duals[64 * word], own[word] & ~mask, INFINITY) == INFINITY:
-                return -INFINITY
-            score += total(self.scores.data() + 64 * word, mask, INFINITY)
-        return score
+cdef int search_in_turns(PackingTree tree, PackingTree partner) except -1 nogil:
+    """Until neither is busy. Only a busy tree can make the other so."""
+    cdef unsigned turns = 0
+    try:
+        while partner.state.load() == BUSY or tree.state.load() == BUSY:
+            if tree.state.load() == BUSY:
+                tree.descend(tree.branch)
+                tree.state.store(IDLE)
+                turns = 0
+            spin(&turns)
+    finally:
+        tree.state.store(AWAY)
+    return 0

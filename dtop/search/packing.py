@@ -36,7 +36,7 @@ class Duals(NamedTuple):
 
 class Packing:
     def __init__(self, context: Context, listed: Listed, duals: Duals) -> None:
-        instance, self._incumbent = context.instance, context.incumbent
+        instance, self._incumbent, self._board = context.instance, context.incumbent, context.board
         self._route, self._bound, targets = listed.route, duals.bound, listed.targets
         self._packer = Packer(
             listed.masks,
@@ -50,8 +50,10 @@ class Packing:
         )
         bits, spare_bits = targets.cumsum() - 1, range(int(targets.sum()), QUICK_BITS)
         dearest = sorted(duals.by_cut.items(), key=lambda cut: -cut[1])
-        for (members, dual), bit in zip(dearest, spare_bits, strict=False):
-            self._packer.add_cut([bits[t] for t in members if targets[t]], dual, bit)
+        self._packer.add_cuts(
+            ([bits[t] for t in members if targets[t]], dual, bit)
+            for (members, dual), bit in zip(dearest, spare_bits, strict=False)
+        )
 
     @property
     def work(self) -> int:
@@ -67,6 +69,7 @@ class Packing:
                 step=max(incumbent.least_improvement - 2 * margin, 0),
                 to_beat=incumbent.score,
                 max_work=max_work,
+                board=self._board,
             )
         finally:
             incumbent.offer([self._route(i) for i in self._packer.best if i >= 0])

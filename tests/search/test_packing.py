@@ -1,13 +1,19 @@
 """The best plan in a list of routes, against a dynamic program over sets of targets."""
 
+from contextlib import suppress
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from dtop.base._limits import OutOfWork
+from dtop.search import _packing
 from dtop.search._packing import Packer
+from dtop.search._shared_work import HelpBoard
 from tests.generators import generators, limits
+from tests.helping import helper_at
 from tests.proofs import few
 
 TARGETS = 12
@@ -46,8 +52,7 @@ def random_case(rng, bits, count):
     by_bit[1, places[required]] = np.inf
     masks = np.packbits(visits, axis=1, bitorder="little").view("<u8")
     packer = Packer(masks, worths, kinds, ceilings, vehicles.tolist(), *by_bit, limits())
-    for cut, dual, bit in zip(cuts, cut_duals, range(bits, 128), strict=False):
-        packer.add_cut(places[cut].tolist(), dual, bit)
+    packer.add_cuts(zip(places[cuts], cut_duals, range(bits, 128), strict=False) if cuts else ())
 
     def found():
         plan = [route for route in packer.best if route >= 0]
@@ -71,6 +76,21 @@ def test_the_packer_finds_the_best_plan(count, rng, bits):
         assert found() == best
     packer.search(cutoff=best + 0.5, **{**settings, "to_beat": best})
     assert not packer.best
+
+
+@pytest.mark.parametrize("bits", [TARGETS, 200])
+def test_two_threads_that_trade_every_branch_find_the_best_plan(monkeypatch, bits):
+    monkeypatch.setattr(_packing, "HANDED_SHARE", 0)
+    monkeypatch.setattr(_packing, "FEWEST_HANDED", 0)
+    board, rng = HelpBoard(), np.random.default_rng(0)
+    with helper_at(board) as joined:
+        while len(joined) < 100:
+            packer, bound, best, found = random_case(rng, bits, 1200)
+            settings = {"bound": bound, "step": 0.9, "to_beat": 0, "board": board}
+            for cutoff, max_work in product((0.5, best - 6.5, best - 0.5), (10**10, 30_000)):
+                with suppress(OutOfWork):
+                    packer.search(cutoff=cutoff, max_work=max_work, **settings)
+                    assert found() == best
 
 
 def test_a_search_that_was_cut_short_says_so_and_may_be_begun_again():
