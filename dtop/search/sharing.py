@@ -30,6 +30,7 @@ class Sharing:
         """Unless `proving`, there is no arc model. It ends once it has passed `max_work`."""
         self._context, self._columns, self._max_work = context, columns, max_work
         self._has_arcs, self._has_columns = proving, True
+        self._has_free_thread = False
         self._lock = threading.Lock()
         self._column_work = 0.0
         self._matched = 0.0  # the work of column generation that the arc model has made up for
@@ -72,14 +73,15 @@ class Sharing:
 
     def step_ahead(self) -> bool:
         """A free thread keeps a little ahead, so that the thread with the node need not stop."""
-        ratio = self._ratio()
+        self._has_free_thread, ratio = True, self._ratio()
         return self._step_due(ratio, LEAD if ratio < OWN_THREAD else math.inf)
 
     def _step_due(self, ratio: float, lead: float) -> bool:
         reached = self._matched + pace.head_start(ratio) if ratio else math.inf
         arcs_are_behind = math.inf in (ratio, lead) or reached < lead * self._column_work
         exact_work = self.arc_work + min(reached, self._column_work)
-        if self.improver.is_behind(exact_work, self.arc_work, min(lead, LEAD)):
+        may_lag = self._has_free_thread and ratio < OWN_THREAD
+        if self.improver.is_behind(exact_work, self.arc_work, min(lead, LEAD), may_lag):
             self.improver.step()
         elif not arcs_are_behind:
             return False

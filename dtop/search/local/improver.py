@@ -38,6 +38,9 @@ PATIENCE, LEAST_FADE = 2, 0.2
 # The arc model leads a team less well, so there it gets at least this share, with that model's
 # work counted twice, up to so much.
 TEAM_SHARE, TEAM_WORK = 0.6, 2_000_000_000
+# A free thread helps kernels first, and makes up for it where it cannot. With more lag, the best
+# plan comes later.
+LAG_SHARE, MOST_LAG = 0.5, 500_000_000
 
 
 class Improver:
@@ -77,12 +80,13 @@ class Improver:
     def follow(self, guide: Guide) -> None:
         self._starts.guide = guide
 
-    def is_behind(self, exact_work: float, arc_work: float, lead: float) -> bool:
+    def is_behind(self, exact_work: float, arc_work: float, lead: float, may_lag: bool) -> bool:
         """Its share of the work is larger the less likely a proof is."""
         self._due = max(self._due, self._share() * exact_work)
         if arc_work and self._pool.advice is not None:
             self._due = max(self._due, min(TEAM_SHARE * (exact_work + arc_work), TEAM_WORK))
-        return self.work < lead * self._due
+        lag = min(LAG_SHARE * self._due, MOST_LAG) if may_lag else 0
+        return self.work < lead * (self._due - lag)
 
     def _share(self) -> float:
         stops = self._context.incumbent.most_stops
