@@ -39,7 +39,8 @@ class PricingTiers:
         for kind, heuristics in enumerate(self._heuristics):
             threshold, networks = float(goal.thresholds[kind]), self._node.networks[kind]
             found: dict[Visits, float] = {}
-            for routes in heuristics.beams(networks, prices, goal.known[kind] * (1 - NEAR_MISS)):
+            least = goal.known[kind] * (1 - NEAR_MISS)
+            for routes in heuristics.beams(networks, prices, least, self._exact[kind].work):
                 found.update((visits, worth) for worth, visits in routes)
                 if sum(worth > threshold for worth in found.values()) >= ENOUGH:
                     break

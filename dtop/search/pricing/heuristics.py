@@ -12,7 +12,9 @@ from dtop.search.pricing.networks import Networks
 
 COLUMNS_PER_ROUND = 30  # more save rounds, and slow the master and the centring
 # Each beam's width, and the share of the threshold by which the one before may have fallen short.
-STAGES = ((1, 0.0), (2, 0.1), (8, 0.05), (24, 0.03))
+QUICK_STAGES = ((1, 0.0), (3, 0.04), (8, 0.015), (20, 0.005))
+THOROUGH_STAGES = ((1, 0.0), (2, 0.1), (8, 0.05), (24, 0.03))
+THOROUGH_SHARE = 2  # times exact pricing's work; up to that, better beams spare more than they cost
 
 
 class Heuristics:
@@ -30,13 +32,17 @@ class Heuristics:
         return self._labellers.labels
 
     def beams(
-        self, networks: Networks, prices: Prices, threshold: float
+        self, networks: Networks, prices: Prices, threshold: float, exact_work: int = 0
     ) -> Iterator[list[tuple[float, Visits]]]:
-        """Routes above the threshold with their worths, from ever wider beams."""
+        """Routes above the threshold with their worths, from ever wider beams.
+
+        They look harder once exact pricing has proved costly.
+        """
         if networks.complete:
             prices = replace(prices, allowed=prices.useful_targets())
         self._backward = not self._backward
         beams = Beams(self._labellers, networks, prices, threshold, self._backward, self._board)
-        for width, margin in STAGES:
+        is_thorough = self.work < THOROUGH_SHARE * exact_work
+        for width, margin in THOROUGH_STAGES if is_thorough else QUICK_STAGES:
             beams.run(width, (1 - margin) * threshold)
             yield beams.best_routes(threshold, COLUMNS_PER_ROUND)
