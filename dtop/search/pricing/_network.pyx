@@ -1,7 +1,6 @@
 """The arcs that labels may follow, in one direction of travel."""
 
 cimport cython
-from libcpp.algorithm cimport sort
 
 from dtop.base._limits cimport reserve
 
@@ -9,8 +8,8 @@ import numpy as np
 
 
 cdef extern from "search/pricing/_order.h" nogil:
-    cppclass ShortestFirst:
-        ShortestFirst()
+    cppclass ArcSorter[T]:
+        void sort(T* arcs, size_t count) except +
 
 
 @cython.final
@@ -23,6 +22,7 @@ cdef class Network:
         table = graph.legs.tabulate(limits)
         cdef const double[:, :] length = table.T if backward else table
         cdef Py_ssize_t count = 0
+        cdef ArcSorter[Arc] sorter
         cdef int tail, head
         self.limits, self.backward, self.budget = limits, backward, graph.budget
         self.owner, self.poses = graph.owner, len(graph.owner)
@@ -36,13 +36,12 @@ cdef class Network:
                 self.arcs = <Arc*> self.buffer.data
                 for head in range(self.poses):
                     # By the triangle inequality, no route over this leg is shorter.
-                    if self.owner[head] != self.owner[tail] and (
+                    self.arcs[count] = Arc(length[tail, head], head, self.owner[head])
+                    count += (self.owner[head] != self.owner[tail]) & (
                         self.from_origin[tail] + length[tail, head] + self.to_goal[head]
                         <= self.budget
-                    ):
-                        self.arcs[count] = Arc(length[tail, head], head, self.owner[head])
-                        count += 1
-                sort(self.arcs + self.first_arc[tail], self.arcs + count, ShortestFirst())
+                    )
+                sorter.sort(self.arcs + self.first_arc[tail], count - self.first_arc[tail])
                 self.first_arc[tail + 1] = count
 
     def __dealloc__(self):
@@ -99,6 +98,7 @@ cdef class Network:
             kept = np.ones(len(self) + 1, dtype=np.uint8)
         cdef Network other = self.blank(True, np.count_nonzero(kept))
         cdef Py_ssize_t[::1] free_slot = np.empty(self.poses, dtype=np.intp)
+        cdef ArcSorter[Arc] sorter
         cdef Py_ssize_t i
         cdef int tail, head
         with nogil:
@@ -120,5 +120,5 @@ cdef class Network:
             for head in range(self.poses):
                 self.limits.check()
                 i = other.first_arc[head]
-                sort(other.arcs + i, other.arcs + free_slot[head], ShortestFirst())
+                sorter.sort(other.arcs + i, free_slot[head] - i)
         return other
