@@ -15,9 +15,11 @@ checked = checks in ("1", "address")
 sanitizer = ["-fsanitize=address"] if checks == "address" else []
 
 # Fused multiply-adds would make a leg's length depend on the processor.
-flags = (
-    ["/std:c++17"] if sys.platform == "win32" else ["-std=c++17", "-O3", "-g0", "-ffp-contract=off"]
-)
+flags = ["-std=c++17", "-O3", "-g0", "-ffp-contract=off"]
+# These change no value, and let square roots and divisions run side by side.
+flags += ["-fno-math-errno", "-fno-trapping-math"]
+if sys.platform == "win32":
+    flags = ["/std:c++17"]
 if checked and sys.platform != "win32":
     flags += ["-O2", "-g1", "-D_GLIBCXX_ASSERTIONS", *sanitizer]
 

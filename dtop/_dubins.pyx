@@ -8,7 +8,7 @@ Any tolerance has an edge. Legs in a row may each snap, while their misses add u
 one leg between their ends is allowed. So a path also says how short it would be with more `snaps`.
 """
 
-from libc.math cimport INFINITY, M_PI, acos, atan2, cos, fabs, hypot, sin, sqrt
+from libc.math cimport INFINITY, M_PI, NAN, acos, atan2, copysign, cos, fabs, hypot, sin, sqrt
 
 from dtop.base import tolerances
 
@@ -17,6 +17,8 @@ cdef double SNAP_PER_RADIUS = tolerances.SNAP_PER_RADIUS
 cdef double SNAP_PER_COORDINATE = tolerances.SNAP_PER_COORDINATE
 cdef double SNAP_ANGLE = tolerances.SNAP_ANGLE
 cdef double STEEP = 1.0 / 16  # radians; nearer to half a circle, a middle arc all but jumps
+cdef double ROUGHNESS = 0.072  # radians; the worst error of `rough_angle` is 0.0712
+cdef double PLAIN_ARC = 1e-3  # radians; no rounding takes such an arc for none, or for a circle
 
 
 cdef struct Leg:
@@ -125,6 +127,64 @@ cdef inline void try_words(const Leg* leg, int first, int last, Path* best) noex
             best.floor = min(best.floor, best.length - 4 * radius * spread)
 
 
+cdef inline double rough_angle(double along, double across) noexcept nogil:
+    """Of a vector, from 0 to a full turn, and within ROUGHNESS."""
+    cdef double half = M_PI / 2 * (1 + along / (fabs(along) + fabs(across)))
+    return M_PI - copysign(half, across)
+
+
+cdef inline double rough_length(const Leg* leg, int first, int last) noexcept nogil:
+    """What `try_words` would find, to within two rough angles.
+
+    The ends must be far apart. It is NAN if one of the three pieces is nearly missing.
+    """
+    cdef const Pose* start = leg.start
+    cdef const Pose* goal = leg.goal
+    cdef double radius = leg.radius, offset = (last - first) * radius
+    cdef double x = leg.x - radius * (last * goal.north - first * start.north)
+    cdef double y = leg.y + radius * (last * goal.east - first * start.east)
+    cdef double line = sqrt(x * x + y * y - offset * offset)
+    cdef double east = x * line + y * offset, north = y * line - x * offset
+    cdef double leaving = rough_angle(
+        east * start.east + north * start.north, first * (north * start.east - east * start.north)
+    )
+    cdef double arriving = rough_angle(
+        east * goal.east + north * goal.north, last * (east * goal.north - north * goal.east)
+    )
+    cdef bint is_plain = (
+        (fabs(leaving - M_PI) < M_PI - PLAIN_ARC)
+        & (fabs(arriving - M_PI) < M_PI - PLAIN_ARC)
+        & (leg.near_miss < line * PLAIN_ARC / 100)
+    )
+    return line + radius * (leaving + arriving) if is_plain else NAN
+
+
+cdef inline void try_likely_words(const Leg* leg, Path* best) noexcept nogil:
+    """An arctangent is dear, and most pairs of circles can be ruled out without one."""
+    cdef double rough[4]
+    cdef double longest = INFINITY
+    cdef int i
+    rough[0] = rough[1] = rough[2] = rough[3] = NAN
+    # From four radii apart, no shortest path has a middle arc.
+    if leg.x * leg.x + leg.y * leg.y > 16.5 * leg.radius * leg.radius:
+        for i in range(4):
+            rough[i] = rough_length(leg, first_turn(i), last_turn(i))
+    for i in range(4):
+        longest = rough[i] if rough[i] < longest else longest
+    longest += 4 * ROUGHNESS * leg.radius + leg.near_miss
+    for i in range(4):
+        if not rough[i] > longest:
+            try_words(leg, first_turn(i), last_turn(i), best)
+
+
+cdef inline int first_turn(int pair) noexcept nogil:
+    return 1 - 2 * (pair & 1)
+
+
+cdef inline int last_turn(int pair) noexcept nogil:
+    return first_turn(pair) * (1 - (pair & 2))
+
+
 cdef Path shortest_path(
     const Pose* start, const Pose* goal, double radius, double snaps
 ) noexcept nogil:
@@ -142,10 +202,7 @@ cdef Path shortest_path(
     leg.tolerance = snap_distance(start, goal, radius) / scale
     leg.near_miss = snaps * leg.tolerance
     leg.start, leg.goal = start, goal
-    try_words(&leg, 1, 1, &best)
-    try_words(&leg, -1, -1, &best)
-    try_words(&leg, 1, -1, &best)
-    try_words(&leg, -1, 1, &best)
+    try_likely_words(&leg, &best)
     best.floor = scale * (best.floor if best.floor < best.length - leg.near_miss else best.length)
     best.length *= scale
     for i in range(3):

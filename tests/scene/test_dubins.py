@@ -91,6 +91,21 @@ def test_no_path_of_any_word_is_shorter_even_with_pieces_missing(rng, offset, ra
         assert dubins_length(start, end, radius) <= lengths.sum() + 1e-3 * radius
 
 
+def test_a_far_leg_takes_the_best_word_however_near_the_next_comes():
+    rng = np.random.default_rng(0)
+    apart, leaving, arriving = rng.uniform([4, 0, 0], [9, math.tau, math.tau], (200_000, 3)).T
+    words = []
+    for first, last in product((1, -1), repeat=2):
+        centres = apart + 1j * (last * np.exp(1j * arriving) - first * np.exp(1j * leaving))
+        line = np.sqrt(abs(centres) ** 2 - (last - first) ** 2)
+        course = np.angle(centres) - np.arctan2(last - first, line)
+        turns = first * (course - leaving) % math.tau + last * (arriving - course) % math.tau
+        words.append(line + turns)
+    zeros = np.zeros_like(apart)
+    starts, goals = np.transpose([zeros, zeros, leaving]), np.transpose([apart, zeros, arriving])
+    assert np.abs(dubins_length(starts, goals, 1) - np.min(words, axis=0)).max() < 1e-9
+
+
 def test_each_of_the_six_words_is_sometimes_shortest():
     legs = np.random.default_rng(0).uniform(-3, 3, (500, 2, 3))
     assert {tuple(turn for turn, _ in Flyer(1).pieces(*leg)) for leg in legs} == set(WORDS)
