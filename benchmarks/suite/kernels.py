@@ -74,6 +74,6 @@ class Annealing:
     def time_fixed_work(self):
         graph = self.context.instance.graphs[0]
         search = LocalSearch([graph] * graph.vehicles, 0, self.context.limits)
-        search.set_prices(Prices.plain(self.context.instance.scores))
+        search.set_profits(self.context.instance.scores)
         search.load([])
         search.anneal(20_000_000, 1000, 20)

@@ -11,7 +11,6 @@ from dtop.geometry import measured_layer
 from dtop.geometry._straight_gaps import StraightGaps
 from dtop.problem import scene_of
 from dtop.search.local._local_search import LocalSearch
-from dtop.search.prices import Prices
 from tests.generators import context_of, generators, limits, scattered_problem
 
 
@@ -54,7 +53,7 @@ def test_local_search_has_the_true_legs_of_more_pairs_than_it_has_slots():
     context = context_of(scattered_problem(1600, vehicles=2, budget=900), 2)
     graph, scores = context.instance.graphs[0], context.instance.scores
     search = LocalSearch([graph] * 2, 0, context.limits)
-    search.set_prices(Prices.plain(scores))
+    search.set_profits(scores)
     search.load([])
     search.anneal(20_000_000, 1000, 20)
     assert min(map(len, search.best_routes)) > 50

@@ -1,12 +1,11 @@
 from collections.abc import Sequence
 
 from dtop.base._limits import Limits
-from dtop.base.arrays import Flags
+from dtop.base.arrays import Flags, Floats
 from dtop.search._shared_work import HelpBoard
 from dtop.search.graph import Graph, Visits
 from dtop.search.local._length_price import LengthPrice
 from dtop.search.local._route_sets import RouteSets
-from dtop.search.prices import Prices
 
 class LocalSearch:
     basket: RouteSets | None
@@ -24,6 +23,8 @@ class LocalSearch:
     def work(self) -> int: ...
     @property
     def best_routes(self) -> list[Visits]: ...
-    def set_prices(self, prices: Prices, required: Flags | None = None) -> None: ...
+    def set_profits(
+        self, profits: Floats, allowed: Flags = ..., required: Flags | None = None
+    ) -> None: ...
     def load(self, routes: Sequence[Visits]) -> None: ...
     def anneal(self, work: int, hot: float, cold: float) -> None: ...

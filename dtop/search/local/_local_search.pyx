@@ -1,7 +1,7 @@
 """Ruin and recreate under simulated annealing.
 
-It maximises the worth of the routes less the price of their length. With other prices, the same
-search improves plans, finds columns, and shortens a finished plan.
+It maximises the worth of the routes less the price of their length. With no profits, the same
+search shortens a finished plan.
 """
 
 cimport cython
@@ -50,9 +50,7 @@ cdef class LocalSearch:
     cdef LengthPrice length_price
     cdef double top_profit, fleet_budget
 
-    cdef const double[::1] profits, weights
-    cdef vector[vector[int]] rows_of  # by target: its parity rows
-    cdef vector[char] odd, saved_odd
+    cdef const double[::1] profits
     cdef double worth
     cdef vector[char] required  # by target
     cdef vector[int] missing  # required targets that the loaded routes lack
@@ -71,7 +69,6 @@ cdef class LocalSearch:
         self.neighbours, self.random = graphs[0].neighbours, seed
         self.fleet_budget = sum([graph.safe_budget for graph in graphs])
         self.offered.resize(self.tours.targets)
-        self.rows_of.resize(self.tours.targets)
         self.best.resize(self.tours.routes)
 
     @property
@@ -84,19 +81,14 @@ cdef class LocalSearch:
         """One for each graph; some may be empty."""
         return [tuple(route) for route in self.best]
 
-    def set_prices(self, prices, required=None):
+    def set_profits(self, profits, allowed=True, required=None):
         """Call `load` next."""
-        cdef int target, row
+        cdef int target
         self.required.assign(self.tours.targets, False)
         for target in () if required is None else np.flatnonzero(required):
             self.required[target] = True
-        self.top_profit = max(prices.profits.max(), 1.0)
-        self.profits = np.where(prices.allowed, prices.profits, -np.inf)
-        self.weights = prices.weights
-        for target in range(self.tours.targets):
-            self.rows_of[target].clear()
-        for target, row in np.argwhere(prices.members).tolist():
-            self.rows_of[target].push_back(row)
+        self.top_profit = max(profits.max(), 1.0)
+        self.profits = np.where(allowed, profits, -np.inf)
 
     def load(self, routes):
         """Start again from these routes, which share no target."""
@@ -105,7 +97,6 @@ cdef class LocalSearch:
         cdef vector[vector[int]] given = routes
         given.resize(tours.routes)
         with nogil:
-            self.odd.assign(self.weights.shape[0], 0)
             self.worth = 0
             for route in range(tours.routes):
                 self.best[route].clear()
@@ -142,7 +133,7 @@ cdef class LocalSearch:
                 if self.board is not None:
                     self.board.lend_thread()
                 heat = hot * pow(cold / hot, <double> (self.tours.work - begun) / work)
-                value, worth, self.saved_odd = self.value(), self.worth, self.odd
+                value, worth = self.value(), self.worth
                 self.tours.work += STEP_WORK + self.tours.routes
                 self.ruin()
                 self.recreate()
@@ -156,7 +147,7 @@ cdef class LocalSearch:
                     self.tours.commit()
                 else:
                     self.tours.undo()
-                    self.worth, self.odd = worth, self.saved_odd
+                    self.worth = worth
                 self.adapt_rate()
 
     cdef void adapt_rate(self) noexcept nogil:
@@ -202,29 +193,14 @@ cdef class LocalSearch:
                     stop = self.tours.stops[stop].next
         return 0
 
-    cdef inline double gain(self, int target, bint visited) noexcept nogil:
-        """What a target adds to the worth, or would add."""
-        cdef double gain = self.profits[target]
-        cdef int row
-        for row in self.rows_of[target]:
-            if self.odd[row] != visited:
-                gain += self.weights[row]
-        return gain
-
     cdef inline double appeal(self, int target) noexcept nogil:
-        return REQUIRED_APPEAL if self.required[target] else self.gain(target, False)
-
-    cdef inline void count(self, int target, bint visited) noexcept nogil:
-        cdef int row
-        self.worth += -self.gain(target, True) if visited else self.gain(target, False)
-        for row in self.rows_of[target]:
-            self.odd[row] ^= 1
+        return REQUIRED_APPEAL if self.required[target] else self.profits[target]
 
     cdef inline int route_of(self, int stop) noexcept nogil:
         return self.tours.stops[stop].route
 
     cdef int insert(self, int target, int origin) except -1 nogil:
-        self.count(target, False)
+        self.worth += self.profits[target]
         return self.tours.insert(target, origin)
 
     cdef int put_on_offer(self, int target) except -1 nogil:
@@ -243,7 +219,7 @@ cdef class LocalSearch:
         self.gaps.push_back(self.tours.stops[first].previous)
         target = first
         while target != self.tours.stops[last].next:
-            self.count(target, True)
+            self.worth -= self.profits[target]
             self.put_on_offer(target)
             target = self.tours.stops[target].next
         return self.tours.remove(first, last)

@@ -12,7 +12,6 @@ from dtop.search.local._local_search import LocalSearch
 from dtop.search.local.pool import Advice, RoutePool
 from dtop.search.local.reordering import LONG_ROUTE, Reordering
 from dtop.search.local.starts import Guide, Starts
-from dtop.search.prices import Prices
 
 SLICE = 300_000  # work; a few milliseconds, so that a thread is soon free for a node
 WORK_PER_TARGET = 1500  # of the shortest run; less gives a first plan sooner, and a poorer one
@@ -110,7 +109,7 @@ class Improver:
 
     def _runs(self, search: LocalSearch) -> Iterator[None]:
         instance = self._instance
-        search.set_prices(Prices.plain(instance.scores, instance.reachable), instance.required)
+        search.set_profits(instance.scores, instance.reachable, instance.required)
         least = WORK_PER_TARGET * int(instance.reachable.sum()) * self._poses**0.7
         while True:
             basket = search.basket = self._pool.basket()

@@ -11,7 +11,6 @@ from dtop.base.arrays import Flags, Floats
 from dtop.search.graph import Column, Graph, Plan
 from dtop.search.local._length_price import LengthAlone
 from dtop.search.local._local_search import LocalSearch
-from dtop.search.prices import Prices
 
 # Temperatures, in mean legs. Hotter moves more between routes, and needs longer to settle.
 HOT, COLD = 0.3, 0.01
@@ -88,7 +87,7 @@ def packed(
     """
     start = sorted(start)
     search = LocalSearch([graphs[kind] for kind, _ in start], seed, limits, LengthAlone())
-    search.set_prices(Prices.plain(np.zeros(len(wanted)), wanted), wanted)
+    search.set_profits(np.zeros(len(wanted)), wanted, wanted)
     search.load([visits for _, visits in start])
     leg = _usual_leg(graphs[start[0].kind], wanted)
     with suppress(Halted):

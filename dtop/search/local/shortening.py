@@ -9,7 +9,6 @@ from dtop.search.graph import Instance, Plan, visited
 from dtop.search.local._length_price import LengthAlone
 from dtop.search.local._local_search import LocalSearch
 from dtop.search.local.reordering import LONG_ROUTE, Reordering
-from dtop.search.prices import Prices
 
 # More work shortens further, and delays every result.
 WORK_PER_PAIR = 4000  # of visited targets
@@ -96,7 +95,7 @@ def _annealed(instance: Instance, plan: Plan, limits: Limits, work: int, heat: f
     allowed[visited(plan)] = True
     kept = allowed & ((instance.scores > 0) | instance.required)
     search = LocalSearch(instance.vehicle_graphs, 0, limits, LengthAlone())
-    search.set_prices(Prices.plain(np.zeros(len(kept)), allowed), kept)
+    search.set_profits(np.zeros(len(kept)), allowed, kept)
     search.load(instance.by_vehicle(plan))
     own = sum(instance.graphs[kind].own_lengths[list(visits)].sum() for kind, visits in plan)
     leg = max(_length(instance, plan) - own, 0) / (allowed.sum() + len(plan)) or 1

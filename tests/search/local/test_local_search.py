@@ -8,7 +8,6 @@ from hypothesis import given
 from dtop.search.columns.rounding import pack
 from dtop.search.graph import Column, visited
 from dtop.search.local._local_search import LocalSearch
-from dtop.search.prices import Prices
 from tests.generators import (
     context_of,
     generators,
@@ -28,7 +27,7 @@ def test_local_search_and_rounding_give_plans(rng):
     routes = [Column(k, r) for k, graph in enumerate(instance.graphs) for r in graph_routes(graph)]
     graphs = [instance.graphs[kind] for kind in instance.kinds]
     search = LocalSearch(graphs, rng.integers(1000), context.limits)
-    search.set_prices(Prices.plain(instance.scores))
+    search.set_profits(instance.scores)
     search.load([])
     search.anneal(200_000, 2000, 10)
     found = instance.plan_of(search.best_routes)

@@ -10,7 +10,6 @@ from dtop.search.graph import Column, visited
 from dtop.search.local import pool as pool_module
 from dtop.search.local._local_search import LocalSearch
 from dtop.search.local.pool import Advice, RoutePool
-from dtop.search.prices import Prices
 from tests.generators import context_of, generators, scattered_problem, small_problem, with_options
 from tests.oracles import graph_routes
 
@@ -38,7 +37,7 @@ def assert_is_plan(instance, plan, routes):
 def filled_basket(context, pool, work):
     instance = context.instance
     search = LocalSearch(instance.vehicle_graphs, 0, context.limits)
-    search.set_prices(Prices.plain(instance.scores, instance.reachable))
+    search.set_profits(instance.scores, instance.reachable)
     search.load([])
     search.basket = pool.basket()
     search.anneal(work, 2000, 10)
