@@ -91,6 +91,9 @@ class Drafts:
     def score(self) -> float:
         return max(map(self._score, (self.coarse_plan, [f.column for f in self._greedy])))
 
+    def beat(self, flights: Sequence[Flight]) -> bool:
+        return self.score > self._score([flight.column for flight in flights])
+
     def _score(self, plan: Plan) -> float:
         return math.fsum(self._stops.scores[visited(plan)])
 

@@ -36,7 +36,7 @@ class GridSolve:
         begun: float,
         poses: Sequence[Poses] = (),
     ) -> None:
-        """`poses` are by kind, in place of the grid at each stop."""
+        """`poses` are by kind, in place of the grid. Whoever gives them makes the drafts."""
         self._poses = poses
         self._stops, self._grid, self._settings, self._initial = stops, grid, settings, initial
         self._paper = settings.method == "paper"
@@ -48,8 +48,8 @@ class GridSolve:
         self._drafts = Drafts(stops, grid, settings, self.supervisor)
 
     def stages(self) -> None:
-        self._drafts.make_greedy()
         if not self._poses:
+            self._drafts.make_greedy()
             self._drafts.search_coarsely()
         self.supervisor.call(self._prepare)
         if self._runner is None:
@@ -91,12 +91,9 @@ class GridSolve:
         score = max(score, drafted)
         return score, max(bound, score), runner.nodes
 
-    def _score(self, flights: Sequence[Flight]) -> float:
-        return math.fsum(self._stops.scores[[s for f in flights for s in f.column.visits]])
-
     def outcome(self) -> Outcome:
         found, draft = self._searched(), self._drafts.flights()
-        if draft and (found.flights is None or self._score(draft) > self._score(found.flights)):
+        if draft and (found.flights is None or self._drafts.beat(found.flights)):
             return replace(found, flights=draft)
         return found
 
