@@ -71,11 +71,11 @@ cdef class RouteSets:
 
     def take(self, RouteSets other, const Py_ssize_t[::1] routes):
         """Add these of the other's routes."""
-        cdef Py_ssize_t i, stop, words = self.key.size()
+        cdef Py_ssize_t i, stop
         for i in range(routes.shape[0]):
             for stop in range(other.firsts[routes[i]], other.firsts[routes[i] + 1]):
                 self.stops.push_back(other.stops[stop])
-            self.close_route(other.keys.keys[(routes[i] + 1) * words - 1])
+            self.close_route(other.kind_of(routes[i]))
 
     def visits(self, Py_ssize_t route):
         return tuple([self.stops[i] for i in range(self.firsts[route], self.firsts[route + 1])])
@@ -94,10 +94,20 @@ cdef class RouteSets:
             worths[route] = self.worth(route, &profits[0])
         return np.asarray(worths)
 
-    def masks_and_kinds(self):
-        cdef Py_ssize_t words = self.key.size(), i
-        cdef uint64_t[::1] flat = np.empty(self.keys.count * words, dtype=np.uint64)
-        for i in range(flat.shape[0]):
-            flat[i] = self.keys.keys[i]
-        keys = np.asarray(flat).reshape(-1, words)
-        return keys[:, : words - 1], keys[:, words - 1].astype(np.intc)
+    def masks(self, const Py_ssize_t[::1] routes):
+        cdef Py_ssize_t words = self.key.size(), i, word
+        cdef uint64_t[:, ::1] masks = np.empty((routes.shape[0], words - 1), dtype=np.uint64)
+        for i in range(routes.shape[0]):
+            for word in range(words - 1):
+                masks[i, word] = self.keys.keys[routes[i] * words + word]
+        return np.asarray(masks)
+
+    def kinds(self):
+        cdef int[::1] kinds = np.empty(self.keys.count, dtype=np.intc)
+        cdef Py_ssize_t route
+        for route in range(self.keys.count):
+            kinds[route] = self.kind_of(route)
+        return np.asarray(kinds)
+
+    cdef inline int kind_of(self, Py_ssize_t route) noexcept nogil:
+        return self.keys.keys[(route + 1) * self.key.size() - 1]

@@ -48,7 +48,7 @@ class Improver:
     def __init__(self, context: Context, seed: int) -> None:
         self._context, self._instance = context, context.instance
         self._random = random.Random(seed)
-        self._pool = RoutePool(context)
+        self._pool = RoutePool(context, seed)
         self._starts = Starts(context, self._random, self._pool)
         self._paused: deque[tuple[LocalSearch, Iterator[None]]] = deque()
         self._poses = self._instance.poses / len(self._instance.scores)

@@ -7,6 +7,7 @@ of column generation say which routes are worth keeping.
 import math
 import threading
 from collections.abc import Sequence
+from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
@@ -35,13 +36,17 @@ class Advice(NamedTuple):
 class RoutePool:
     """Any thread may use it. It lies idle until it has advice."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, seed: int = 0) -> None:
         self._context, self._instance = context, context.instance
         self._lock = threading.Lock()
         self._routes, self._columns = self._new_sets(), self._new_sets()
-        self._most_packed = math.inf
+        self._seed, self._most_packed = seed, math.inf
         self._read: Advice | None = None
         self.advice: Advice | None = None
+
+    @cached_property
+    def _shaker(self) -> np.random.Generator:
+        return np.random.default_rng(self._seed)
 
     def _new_sets(self) -> RouteSets:
         # Their size is capped, and a solve that is short of memory must still find plans.
@@ -62,7 +67,7 @@ class RoutePool:
         with self._lock:
             self._routes.take(basket, np.arange(len(basket)))
             if self._routes.size > MOST_STOPS:
-                routes, losses = self._routes, self._losses(self._latest_advice())
+                routes, (_, losses) = self._routes, self._worths_and_losses(self._latest_advice())
                 self._routes = self._new_sets()
                 self._routes.take(routes, np.argsort(losses)[: len(losses) // 2])
 
@@ -76,19 +81,19 @@ class RoutePool:
             self._routes.take(self._columns, np.arange(len(self._columns)))
         return advice
 
-    def _losses(self, advice: Advice) -> Floats:
+    def _worths_and_losses(self, advice: Advice) -> tuple[Floats, Floats]:
         worths = self._routes.worths(self._instance.scores - advice.duals)
-        return advice.best_worths[self._routes.masks_and_kinds()[1]] - worths
+        return worths, advice.best_worths[self._routes.kinds()] - worths
 
     def draw(self, random: Random) -> Plan:
         """Columns that suit one another under shaken duals, less the targets that they share."""
         instance, plan = self._instance, []
         with self._lock:
             duals, columns = self._latest_advice().duals, self._columns
-        shakes = np.random.default_rng(random.getrandbits(64)).standard_normal(len(duals))
+            shakes = self._shaker.standard_normal(len(duals))
         duals = duals * (1 + NOISE * random.random() * shakes)
         left, grounded = instance.reachable.copy(), instance.vehicles.copy()
-        kinds = columns.masks_and_kinds()[1]
+        kinds = columns.kinds()
         # The later a route is chosen, the less its targets are worth to any other.
         for share in np.linspace(1, 0, len(instance.kinds) if len(columns) else 0):
             worths = columns.worths((instance.scores - share * duals) * left)
@@ -106,11 +111,9 @@ class RoutePool:
         instance = self._instance
         with self._lock:
             advice, routes = self._latest_advice(), self._routes
-            chosen = np.argsort(self._losses(advice), kind="stable")
-            chosen = chosen[: int(min(self._most_packed, len(chosen)))]
-            worths = routes.worths(instance.scores - advice.duals)[chosen]
-            masks, kinds = routes.masks_and_kinds()
-        masks, kinds = masks[chosen], kinds[chosen]
+            worths, losses = self._worths_and_losses(advice)
+            chosen = np.argsort(losses, kind="stable")[: int(min(self._most_packed, len(losses)))]
+            worths, masks, kinds = worths[chosen], routes.masks(chosen), routes.kinds()[chosen]
 
         def route(index: int) -> Column:
             return Column(int(kinds[index]), routes.visits(chosen[index]))

@@ -62,7 +62,7 @@ def test_a_basket_has_only_routes_that_fit_their_kind():
     for seed in range(60):
         context, pool, routes = advised(np.random.default_rng(seed))
         basket, _ = filled_basket(context, pool, 100_000)
-        kinds = basket.masks_and_kinds()[1]
+        kinds = basket.kinds()
         gathered = [Column(kinds[i], basket.visits(i)) for i in range(len(basket))]
         assert set(gathered) <= set(routes)
         assert len({(kind, frozenset(visits)) for kind, visits in gathered}) == len(gathered)
