@@ -1,6 +1,6 @@
 """A node as the default method solves it: price, list what is left, cut, and only then branch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
@@ -15,7 +15,7 @@ from dtop.search.columns.stopping import Stalled
 from dtop.search.columns.worker import Worker
 from dtop.search.context import Context
 from dtop.search.local.improver import Improver
-from dtop.search.node import Decision, Node
+from dtop.search.node import Node
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
 
@@ -37,7 +37,6 @@ class AutoWorker(Worker):
         self._enumerator = Enumerator(context, self._exact)
         self._prover = Prover(context, self._enumerator)
         self._plateau: Plateau | None = None  # if it worked on the root
-        self._cut_rounds = CutRounds(context, at_root=True)
         self._master_work = 0
 
     @property
@@ -83,7 +82,7 @@ class AutoWorker(Worker):
         for pricer in self._exact:
             pricer.forget()
         self._prover.begin_node()
-        self._cut_rounds = CutRounds(self.context, at_root=node.depth == 0)
+        cut_rounds = CutRounds(self.context, at_root=node.depth == 0)
         end = None
         while not self.is_dead(node):
             relaxation = generation.solve_master()
@@ -99,8 +98,14 @@ class AutoWorker(Worker):
             if end is not None and generation.stopping.accepts(relaxation.value, end.bound):
                 branches = auto_branches(relaxation, self.context.instance.scores)
                 if survives and branches:
-                    if children := self._cut_or_split(node, generation, relaxation, branches, end):
-                        return children
+                    self._note_first_gap(node, generation, relaxation)
+                    cuts = cut_rounds.next(relaxation, generation.master.rows)
+                    generation.replace_cuts(relaxation, cuts)
+                    if not cuts and (node.depth or end.is_proven):
+                        inherited = generation.best_routes(INHERITED_COLUMNS)
+                        return self.split(node, generation.master, relaxation, branches, inherited)
+                    if not cuts:
+                        self._prover.insist()  # the root's bound is the one that is reported
                 elif end.is_proven:
                     # Only the tolerance keeps the bound from pruning the node.
                     generation.stopping.tighten()
@@ -109,27 +114,12 @@ class AutoWorker(Worker):
             end = self._generate_columns(node, generation)
         return []
 
-    def _cut_or_split(
-        self,
-        node: Node,
-        generation: ColumnGeneration,
-        relaxation: Relaxation,
-        branches: Sequence[Decision],
-        end: End,
-    ) -> list[Node]:
-        """With no children, the node needs more pricing."""
+    def _note_first_gap(
+        self, node: Node, generation: ColumnGeneration, relaxation: Relaxation
+    ) -> None:
         if node.depth == 0 and self._plateau is None:
             routes = generation.best_routes(INHERITED_COLUMNS)
             self._plateau = Plateau(self.context, self._enumerator, node, relaxation.value, routes)
-        cuts = self._cut_rounds.next(relaxation, generation.master.rows)
-        generation.replace_cuts(relaxation, cuts)
-        if cuts:
-            return []
-        if node.depth == 0 and not end.is_proven:
-            self._prover.insist()  # the root's bound is the one that is reported
-            return []
-        inherited = generation.best_routes(INHERITED_COLUMNS)
-        return self.split(node, generation.master, relaxation, branches, inherited)
 
     def _generate_columns(self, node: Node, generation: ColumnGeneration) -> End | None:
         """Take a few steps, unless pricing comes to an end sooner."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from dtop.search.columns.column_generation import ColumnGeneration, Step
 from dtop.search.columns.depths import Depths
 from dtop.search.columns.enumeration import Enumerator
+from dtop.search.columns.stopping import StoppingRule
 from dtop.search.context import Context
 from dtop.search.node import Node
 
@@ -49,24 +50,37 @@ class Prover:
 
     def follow(self, node: Node, generation: ColumnGeneration, step: Step, work: int) -> End | None:
         """After a step of the heuristics. `work` is the thread's so far, on its nodes."""
-        for_node = (work - self._listing_work) / self._nodes
-        max_work = int(min(max(LIST_SHARE * for_node, LEAST_LIST_WORK), MOST_LIST_WORK))
-        if step.is_spent:
-            gap, stopping = step.estimate - self._incumbent.cutoff, generation.stopping
-            if not (stopping.is_sharp or self._depths.is_cheap(gap, CHEAP_LIST * max_work)) and (
-                self._depths.could_close(gap - stopping.tolerance, max_work)
-            ):
-                self.insist()
-                stopping.sharpen()
-                return None
-            if self._depths.could_close(gap, max_work) or self._spare_work < SPARE_SHARE * work:
-                self.insist()
-            if not self._is_proving:
-                return End(step.estimate, is_proven=False)
-        elif node.depth or work <= self._bound_due:
+        if not step.is_spent:
+            is_due = node.depth == 0 and work > self._bound_due
+            return self._charged_proof(node, generation, step, work) if is_due else None
+        gap, max_work = step.estimate - self._incumbent.cutoff, self._list_work(work)
+        if self._needs_sharper_duals(generation.stopping, gap, max_work):
+            self.insist()
+            generation.stopping.sharpen()
             return None
+        if self._depths.could_close(gap, max_work) or self._spare_work < SPARE_SHARE * work:
+            self.insist()
+        if self._is_proving:
+            return self._charged_proof(node, generation, step, work)
+        return End(step.estimate, is_proven=False)
+
+    def _list_work(self, work: int) -> int:
+        """What one list may take."""
+        for_node = (work - self._listing_work) / self._nodes
+        return int(min(max(LIST_SHARE * for_node, LEAST_LIST_WORK), MOST_LIST_WORK))
+
+    def _needs_sharper_duals(self, stopping: StoppingRule, gap: float, max_work: int) -> bool:
+        """Whether a list could close the node, and would be long at the present tolerance."""
+        if stopping.is_sharp or self._depths.is_cheap(gap, CHEAP_LIST * max_work):
+            return False
+        return self._depths.could_close(gap - stopping.tolerance, max_work)
+
+    def _charged_proof(
+        self, node: Node, generation: ColumnGeneration, step: Step, work: int
+    ) -> End | None:
+        """Its work puts off the root's next bound, and counts as spare if the node lives on."""
         begun = self._enumerator.clock
-        end = self._prove(node, generation, step, max_work)
+        end = self._prove(node, generation, step, self._list_work(work))
         spent = self._enumerator.clock - begun
         self._bound_due = max(self._bound_due, 2 * (work + spent))
         if node.bound >= self._incumbent.cutoff:

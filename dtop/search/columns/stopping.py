@@ -71,10 +71,8 @@ class StoppingRule:
     def sharpen(self) -> None:
         """It holds until `is_sharp` is unset."""
         least = SHARPEST * max(self._incumbent.cutoff, self._instance.top_score)
-        self.tolerance, self.is_sharp = (
-            min(self.tolerance, max(SHARP * self.tolerance, least)),
-            True,
-        )
+        self.tolerance = min(self.tolerance, max(SHARP * self.tolerance, least))
+        self.is_sharp = True
 
     def goal(self, known: Floats, known_bound: float) -> Goal:
         """`known_bound` is what the bound would be if no route were better than the known."""
