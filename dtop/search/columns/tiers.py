@@ -11,11 +11,10 @@ from dtop.search.graph import Column, Visits
 from dtop.search.node import Node
 from dtop.search.prices import Prices
 from dtop.search.pricing.exact import ExactPricer
-from dtop.search.pricing.heuristics import Heuristics
+from dtop.search.pricing.heuristics import ENOUGH_COLUMNS, Heuristics
 
 # Routes within this share of the best worth are pooled too. More saves rounds, and slows each.
 NEAR_MISS = 0.007
-ENOUGH = 3  # better routes, to spare the wider beams; fewer make cheaper rounds, and more of them
 FIRST_MAX_WORK = 100_000_000  # of an exact pass; less gives up on more, and wastes less on each
 
 
@@ -42,7 +41,7 @@ class PricingTiers:
             least = goal.known[kind] * (1 - NEAR_MISS)
             for routes in heuristics.beams(networks, prices, least, self._exact[kind].work):
                 found.update((visits, worth) for worth, visits in routes)
-                if sum(worth > threshold for worth in found.values()) >= ENOUGH:
+                if sum(worth > threshold for worth in found.values()) >= ENOUGH_COLUMNS:
                     break
             self._pool(kind, list(found))
 

@@ -1,5 +1,7 @@
 """Heuristic labelling from each end in turn. It proves nothing."""
 
+from itertools import cycle
+
 import numpy as np
 
 from dtop.search._shared_work import HelpBoard
@@ -23,6 +25,11 @@ def length_rate(good_worth: float, network: Network) -> float:
     return RATE * max(good_worth, 0) / network.budget
 
 
+def flown_forward(routes: list[tuple[float, Visits]], heads: Network) -> list[tuple[float, Visits]]:
+    """Routes with their worths, from labels that ran on this network."""
+    return [(worth, route[::-1]) for worth, route in routes] if heads.backward else routes
+
+
 class Beams:
     """Each beam is steered by what the one before saw from the other end, and is joined with it."""
 
@@ -36,20 +43,19 @@ class Beams:
         board: HelpBoard,
     ) -> None:
         self._latest, self._earlier = labellers.heads, labellers.tails
-        self._networks, self._allowed, self._board = networks, prices.allowed, board
-        self._rules = elementary_rules(prices)
-        self._arcs = int(ARCS + ARCS_PER_POSE * labellers.poses_per_target)
+        self._rules, self._board = elementary_rules(prices), board
         self._rate = length_rate(good_worth, networks.forward)
-        self._backward, self._count = not backward, 0
+        arcs = int(ARCS + ARCS_PER_POSE * labellers.poses_per_target)
+        ways = (networks.forward, networks.backward)[:: -1 if backward else 1]
+        self._ways = cycle(way.restricted(prices.allowed, None, arcs) for way in ways)
+        self._network, self._count = ways[0], 0  # of the latest beam, and how many have run
 
     def run(self, width: int, least_worth: float) -> None:
         """After the first, a beam drops the labels that do not promise `least_worth`."""
         self._latest, self._earlier = self._earlier, self._latest
-        self._backward = not self._backward
-        network = self._networks.backward if self._backward else self._networks.forward
-        earlier = self._earlier.store
+        self._network, earlier = next(self._ways), self._earlier.store
         self._latest.run(
-            network.restricted(self._allowed, None, self._arcs),
+            self._network,
             self._rules,
             bounds=earlier.completion_bounds(STEERING_STEPS, np.inf) if self._count else None,
             threshold=least_worth if self._count else -np.inf,
@@ -63,4 +69,4 @@ class Beams:
         """Varied ones in flying order, with their worths, and the best first."""
         joined = (self._earlier.store, 0.0, self._board) if self._count > 1 else ()
         best = BestRoutes(threshold, self._latest.store, *joined).varied(count)
-        return [(worth, route[::-1]) for worth, route in best] if self._backward else best
+        return flown_forward(best, self._network)

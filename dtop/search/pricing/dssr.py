@@ -13,7 +13,7 @@ from dtop.search.pricing._joins import BestRoutes
 from dtop.search.pricing._network import Network
 from dtop.search.pricing._route_list import RouteList
 from dtop.search.pricing._rules import LabelRules
-from dtop.search.pricing.beams import length_rate
+from dtop.search.pricing.beams import flown_forward, length_rate
 from dtop.search.pricing.first_bounds import BOUND_STEPS
 from dtop.search.pricing.labellers import Labellers
 
@@ -63,7 +63,7 @@ class Dssr:
         self._label_halves(rules, self._max_work, enumerating=False)
         halves = self._heads.store, self._tails.store
         joiner = BestRoutes(self._reported, *halves, self._half, self._board)
-        return self._flown_forward(joiner.best(count))
+        return flown_forward(joiner.best(count), self.network)
 
     def sweep(self, rules: LabelRules, count: int, max_work: int) -> list[tuple[float, Visits]]:
         """A step that goes all the way, and so renews the bounds and drops arcs."""
@@ -76,7 +76,7 @@ class Dssr:
             max_work=max_work,
             board=self._board,
         )
-        best = self._flown_forward(BestRoutes(self._reported, heads.store).best(count))
+        best = flown_forward(BestRoutes(self._reported, heads.store).best(count), self.network)
         self._sweep_work = int(SWEEP_GROWTH * max(heads.total_work - begun, LEAST_SWEEP_WORK))
         self.network, self._opposite = self.network.reversed(heads.followed), None
         self._opposite_bounds = self._bounds
@@ -96,7 +96,8 @@ class Dssr:
             rate=length_rate(self._threshold, self.network),
             board=self._board,
         )
-        return self._flown_forward(BestRoutes(self._reported, self._heads.store).varied(count))
+        best = BestRoutes(self._reported, self._heads.store).varied(count)
+        return flown_forward(best, self.network)
 
     def list_routes(self, rules: LabelRules, threshold: float, max_work: int) -> RouteList:
         """Every set of targets above a threshold, which is no lower than that of the passes.
@@ -129,6 +130,3 @@ class Dssr:
         run(self._tails, opposite, self._opposite_bounds)
         self._bounds = self._tails.store.completion_bounds(BOUND_STEPS, self._half, self._bounds)
         run(self._heads, self.network, self._bounds)
-
-    def _flown_forward(self, routes: list[tuple[float, Visits]]) -> list[tuple[float, Visits]]:
-        return [(w, route[::-1]) for w, route in routes] if self.network.backward else routes

@@ -13,7 +13,7 @@ from dtop.search.graph import Graph, Visits
 from dtop.search.prices import Prices
 from dtop.search.pricing.dssr import Dssr
 from dtop.search.pricing.first_bounds import FirstBounds
-from dtop.search.pricing.heuristics import COLUMNS_PER_ROUND
+from dtop.search.pricing.heuristics import COLUMNS_PER_ROUND, ENOUGH_COLUMNS
 from dtop.search.pricing.labellers import Labellers
 from dtop.search.pricing.memory import Memory, elementary_rules
 from dtop.search.pricing.networks import Networks
@@ -22,7 +22,6 @@ ROUTES_SEEN = 40  # after a pass; more give more columns, and take Python's time
 ROUTES_TO_LEARN_FROM = 20  # more need fewer passes, each with more labels
 BEAM_WIDTHS = {1: 4, 3: 8, 6: 16}  # by the pass after which a beam may spare the passes to come
 FIRST_BEAM_WIDTH = 8  # wider spares more exact passes, and costs nearly as much as one
-ENOUGH_COLUMNS = 3  # to stop with; fewer make cheaper rounds, and more of them
 # The same cycles tempt under the next duals. To recall them sooner, before the bounds are tight,
 # makes many more labels.
 RECALLING_PASS = 4

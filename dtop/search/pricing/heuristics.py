@@ -11,6 +11,7 @@ from dtop.search.pricing.labellers import Labellers
 from dtop.search.pricing.networks import Networks
 
 COLUMNS_PER_ROUND = 30  # more save rounds, and slow the master and the centring
+ENOUGH_COLUMNS = 3  # better ones, to stop with; fewer make cheaper rounds, and more of them
 # Each beam's width, and the share of the threshold by which the one before may have fallen short.
 QUICK_STAGES = ((1, 0.0), (3, 0.04), (8, 0.015), (20, 0.005))
 THOROUGH_STAGES = ((1, 0.0), (2, 0.1), (8, 0.05), (24, 0.03))
