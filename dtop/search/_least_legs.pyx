@@ -27,6 +27,16 @@ cdef class LeastLegs:
             lengths[i] = least_between(self, origins[i], goals[i])
         return np.asarray(lengths).reshape(ones.shape)
 
+    def among(self, const Py_ssize_t[::1] targets):
+        """By two of these."""
+        cdef double[:, ::1] lengths = np.empty((targets.shape[0], targets.shape[0]))
+        cdef Py_ssize_t i, j
+        with nogil:
+            for i in range(targets.shape[0]):
+                for j in range(targets.shape[0]):
+                    lengths[i, j] = least_between(self, targets[i], targets[j])
+        return np.asarray(lengths)
+
     def tabulate(self, Limits limits):
         """Call it before any other thread has these."""
         cdef int one, other

@@ -72,8 +72,7 @@ class Graph:
 
     def least_legs_among(self, targets: Flags) -> Floats:
         """By two of these."""
-        chosen = np.flatnonzero(targets)
-        return self.least_legs.between(chosen[:, None], chosen)
+        return self.least_legs.among(np.flatnonzero(targets))
 
     def least_legs_from(self, target: int) -> Floats:
         return self.least_legs.between(target, np.arange(self.targets))
