@@ -30,7 +30,8 @@ from dtop.search.graph import Column, Graph, Visits
 
 # Poses. Up to this, lines get their neighbours from the true turns, which take a table.
 MOST_TABULATED = 1600
-MOST_GAPS_TABULATED = 2000  # stops; a larger table misses the cache, and is slower than to measure
+MOST_GAPS_TABULATED = 2000  # stops; the table is quicker to read, and grows with their square
+MANY_POSES = 1600  # with fewer, the depots' legs are done before a second thread would start
 
 
 class MeasuredLayer(Layer):
@@ -90,7 +91,7 @@ class MeasuredLayer(Layer):
                     self._shortcuts, depot, poses, self._limits, outward=side == 0
                 )
 
-        both(measure, measure) if both and len(passes.owner) > MOST_TABULATED else measure()
+        both(measure, measure) if both and len(passes.owner) > MANY_POSES else measure()
 
     def _stays(self) -> Floats:
         """By pose: what a leg to it bears beside its own length, and what a leg from it does."""

@@ -38,9 +38,8 @@ class Poses(NamedTuple):
         return cls(rows[:, 0].astype(np.intc), rows[:, 3], np.zeros(len(rows)), grid, rows[:, 1:3])
 
     def with_others(self, points: Floats, rows: Floats) -> Self:
-        """`points` are by stop, and the rows as for `placed`."""
-        places = points[self.owner] if self.places is None else self.places
-        own = np.column_stack([self.owner, places, self.headings])
+        """These must lie on the `points`, which are by stop. The rows are as for `placed`."""
+        own = np.column_stack([self.owner, points[self.owner], self.headings])
         return self.placed(np.vstack([own, rows]), self.grid)
 
 
