@@ -9,7 +9,10 @@
 
 // One turn of a wait. A long one lets other threads have the core.
 inline void spin(unsigned* turns) {
-    if (++*turns > 20000) std::this_thread::yield();
+    if (++*turns > 2000) return std::this_thread::yield();
+#if defined(__x86_64__) && defined(__GNUC__)
+    __builtin_ia32_pause();  // the two threads may share a core's units
+#endif
 }
 
 template <class Ready> inline void spin_until(Ready ready) {
