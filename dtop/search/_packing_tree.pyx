@@ -63,10 +63,12 @@ cdef class PackingTree:
         """Search a branch, or hand it to the partner if that is idle and the branch is large."""
         cdef Py_ssize_t size = 0
         cdef size_t i
+        cdef bint has_room
         if (<PackingTree> self.partner).state.load() == IDLE:
             for i in range(squads.size()):
                 size += size_of(&squads[i])
-            if self.least_handed <= size < self.limits._bytes_left.load() // (4 * sizeof(Entry)):
+            has_room = 4 * size * <Py_ssize_t> sizeof(Entry) < self.limits._bytes_left.load()
+            if size >= self.least_handed and has_room:
                 return self.hand_over(<PackingTree> self.partner, squads, size)
         return self.descend(squads)
 

@@ -29,4 +29,5 @@ cdef class SharedWork:
     cdef int run_shared(self, HelpBoard board) except -1
     cdef int lead(self) except -1 nogil
     cdef int share(self, int items) except -1 nogil
+    cdef int raise_failure(self) except -1
     cdef int do_item(self, int item, bint by_helper) except -1 nogil

@@ -74,8 +74,15 @@ cdef class SharedWork:
             self.desk.collect()
         if self.failure is not None:
             with gil:
-                raise self.failure
+                self.raise_failure()
         return 0
+
+    cdef int raise_failure(self) except -1:
+        """To keep it would make a cycle, which holds on to the memory that has just run out."""
+        try:
+            raise self.failure
+        finally:
+            self.failure = None
 
 
 cdef bint assist(Desk* desk, int item) noexcept nogil:

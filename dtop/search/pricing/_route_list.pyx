@@ -8,6 +8,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
+from dtop.base._limits cimport Limits
 from dtop.search._key_table cimport KeyTable, tag_of, value_of
 from dtop.search.pricing._joins cimport Join, Joiner
 from dtop.search.pricing._labels cimport NONE, state_of
@@ -41,6 +42,7 @@ cdef struct Lane:
 cdef class RouteList(Joiner):
     """One route for each set of targets. Every allowed target must be critical everywhere."""
 
+    cdef Limits limits
     cdef list tables
     cdef void* shelves[SHELVES]  # the same
     cdef vector[Lane] lanes
@@ -51,7 +53,7 @@ cdef class RouteList(Joiner):
 
     def __dealloc__(self):
         if self.charged:
-            (<KeyTable> self.shelves[0]).limits.refund(self.charged)
+            self.limits.refund(self.charged)
 
     def fill(self, long long max_work, bint backward):
         """`backward` is the direction of the heads.
@@ -59,9 +61,9 @@ cdef class RouteList(Joiner):
         Past `max_work` it raises OutOfWork, unless a good part is done.
         """
         self.backward, self.words = backward, self.heads.rules.critical_words
-        self.max_work = max_work
+        self.limits, self.max_work = self.heads.limits, max_work
         self.tables = [
-            KeyTable(self.words, self.heads.limits, sizeof(Join) // sizeof(uint64_t))
+            KeyTable(self.words, self.limits, sizeof(Join) // sizeof(uint64_t))
             for _ in range(SHELVES)
         ]
         for shelf, table in enumerate(self.tables):
@@ -81,7 +83,7 @@ cdef class RouteList(Joiner):
             self.is_filing = True
             self.share(SHELVES)
             size = LATER_BYTES * self.count()
-            self.heads.limits.charge(size - self.charged)
+            self.limits.charge(size - self.charged)
             self.charged, self.work, joined, is_done = size, 40 * self.count(), 0, True
             for lane in range(LANES):
                 self.work += self.lanes[lane].work

@@ -1,5 +1,7 @@
 """Each way of pricing against a list of all routes."""
 
+import gc
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -198,15 +200,42 @@ def test_a_helper_changes_nothing_that_a_pass_finds():
     assert all(np.array_equal(table, tables[0]) for table in tables)
 
 
-def test_a_helper_changes_nothing_in_a_long_list():
+def long_list():
+    """A context, its prices, and a function that lists tens of thousands of routes."""
     context = context_of(scattered_problem(30, budget=85), 2)
     graph, prices = context.instance.graphs[0], Prices.plain(context.instance.scores)
     networks, pricer = Networks.of(context, graph), ExactPricer(context, graph)
     best, _ = max(max(routes) for routes in Heuristics(context, graph).beams(networks, prices, 0))
     narrowed = pricer.narrow(networks, prices, 0.45 * best, MUCH_WORK)
+    rules = elementary_rules(prices)
+    return context, prices, lambda: narrowed.list_routes(rules, 0.45 * best, MUCH_WORK)
+
+
+def test_a_list_that_runs_out_of_memory_gives_it_back_whichever_thread_noticed():
+    context, _, make_list = long_list()
+    limits, routes = context.limits, make_list()
+    held = limits.bytes_left
+    del routes
+    size = limits.bytes_left - held
+    limits.charge(limits.bytes_left - size // 2)
+    gc.disable()
+    try:
+        with helper_at(context.board) as joined:
+            while len(joined) < 45:
+                with suppress(MemoryError):
+                    make_list()
+                    pytest.fail("half of the memory was enough")
+                assert limits.bytes_left > size // 4
+    finally:
+        gc.enable()
+
+
+def test_a_helper_changes_nothing_in_a_long_list():
+    context, prices, make_list = long_list()
+    graph = context.instance.graphs[0]
 
     def listed():
-        routes = narrowed.list_routes(elementary_rules(prices), 0.45 * best, MUCH_WORK)
+        routes = make_list()
         worths, masks = routes.arrays()
         for i in range(0, len(routes), 97):
             assert prices.worths([routes.route(i)]) == worths[i]
