@@ -98,14 +98,9 @@ class AutoWorker(Worker):
             if end is not None and generation.stopping.accepts(relaxation.value, end.bound):
                 branches = auto_branches(relaxation, self.context.instance.scores)
                 if survives and branches:
-                    self._note_first_gap(node, generation, relaxation)
-                    cuts = cut_rounds.next(relaxation, generation.master.rows)
-                    generation.replace_cuts(relaxation, cuts)
-                    if not cuts and (node.depth or end.is_proven):
+                    if self._is_to_be_split(node, generation, relaxation, cut_rounds, end):
                         inherited = generation.best_routes(INHERITED_COLUMNS)
                         return self.split(node, generation.master, relaxation, branches, inherited)
-                    if not cuts:
-                        self._prover.insist()  # the root's bound is the one that is reported
                 elif end.is_proven:
                     # Only the tolerance keeps the bound from pruning the node.
                     generation.stopping.tighten()
@@ -114,12 +109,26 @@ class AutoWorker(Worker):
             end = self._generate_columns(node, generation)
         return []
 
-    def _note_first_gap(
-        self, node: Node, generation: ColumnGeneration, relaxation: Relaxation
-    ) -> None:
+    def _is_to_be_split(
+        self,
+        node: Node,
+        generation: ColumnGeneration,
+        relaxation: Relaxation,
+        cut_rounds: CutRounds,
+        end: End,
+    ) -> bool:
+        """Or else it has had new cuts or lacks a proof, and needs more pricing."""
         if node.depth == 0 and self._plateau is None:
             routes = generation.best_routes(INHERITED_COLUMNS)
             self._plateau = Plateau(self.context, self._enumerator, node, relaxation.value, routes)
+        cuts = cut_rounds.next(relaxation, generation.master.rows)
+        generation.replace_cuts(relaxation, cuts)
+        if cuts:
+            return False
+        if node.depth == 0 and not end.is_proven:
+            self._prover.insist()  # the root's bound is the one that is reported
+            return False
+        return True
 
     def _generate_columns(self, node: Node, generation: ColumnGeneration) -> End | None:
         """Take a few steps, unless pricing comes to an end sooner."""
