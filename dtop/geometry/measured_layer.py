@@ -31,7 +31,7 @@ from dtop.search.graph import Column, Graph, Visits
 # Poses. Up to this, lines get their neighbours from the true turns, which take a table.
 MOST_TABULATED = 1600
 MOST_GAPS_TABULATED = 2000  # stops; the table is quicker to read, and grows with their square
-MANY_POSES = 1600  # with fewer, the depots' legs are done before a second thread would start
+MANY_POSES = 1600  # past this, the start's legs and the end's are measured side by side
 
 
 class MeasuredLayer(Layer):
