@@ -1,7 +1,6 @@
 """The best plan in a list of routes, against a dynamic program over sets of targets."""
 
 from contextlib import suppress
-from itertools import product
 
 import numpy as np
 import pytest
@@ -87,9 +86,11 @@ def test_two_threads_that_trade_every_branch_find_the_best_plan(monkeypatch, bit
         while len(joined) < 100:
             packer, bound, best, found = random_case(rng, bits, 1200)
             settings = {"bound": bound, "step": 0.9, "to_beat": 0, "board": board}
-            for cutoff, max_work in product((0.5, best - 6.5, best - 0.5), (10**10, 30_000)):
+            for cutoff in (0.5, best - 6.5, best - 0.5):
+                packer.search(cutoff=cutoff, max_work=10**10, **settings)
+                assert found() == best
                 with suppress(OutOfWork):
-                    packer.search(cutoff=cutoff, max_work=max_work, **settings)
+                    packer.search(cutoff=cutoff, max_work=30_000, **settings)
                     assert found() == best
 
 
