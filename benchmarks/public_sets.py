@@ -9,6 +9,7 @@ import argparse
 import random
 import statistics
 import sys
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -119,6 +120,19 @@ def report(pairs: list[tuple[Run, dict]]) -> None:
         print("unproven:", *unproven)
 
 
+def report_gains_over_grids(pairs: list[tuple[Run, dict]]) -> None:
+    """The total score with free headings, against that of the optima on each grid."""
+    scores = {run.instance: r["score"] for run, r in pairs if run.headings == "continuous"}
+    if not scores:
+        return
+    on_grids = Counter()
+    for run in dubins_runs():
+        if run.instance in scores and run.best_known:
+            on_grids[run.headings] += run.best_known
+    for headings, total in sorted(on_grids.items()):
+        print(f"gain over {headings} headings: {sum(scores.values()) / total - 1:.1%}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("suite", choices=SUITES)
@@ -136,6 +150,7 @@ def main() -> None:
     records = suite.records(runs, options.output or Path("out", f"{options.suite}.jsonl"))
     pairs = list(zip(runs, records, strict=True))
     report(pairs)
+    report_gains_over_grids(pairs)
     sys.exit("\n".join(fault for pair in pairs for fault in conflicts(*pair, suite)) or None)
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.public_sets import SUITES, conflicts
+from benchmarks.public_sets import SUITES, conflicts, report_gains_over_grids
 from benchmarks.records import Records
 from benchmarks.reference import Run
 
@@ -27,3 +27,11 @@ def test_results_that_contradict_the_tables_are_reported(change, message):
     record = {"score": 100, "bound": 100, "stats": {"root_bound": 102.5}}
     assert not conflicts(run, record, SUITES["paper"])
     assert message in conflicts(run, record | change, SUITES["paper"])[0]
+
+
+def test_a_gain_over_a_grid_counts_only_the_instances_that_were_run(monkeypatch, capsys):
+    optima = [("a", 2, 0), ("a", 4, 10), ("b", 2, 0), ("b", 4, 30), ("not run", 4, 99)]
+    grid_runs = [Run("chao", *optimum) for optimum in optima]
+    monkeypatch.setattr("benchmarks.public_sets.dubins_runs", lambda: grid_runs)
+    report_gains_over_grids([(Run("chao", name, "continuous", 0), {"score": 25}) for name in "ab"])
+    assert capsys.readouterr().out == "gain over 4 headings: 25.0%\n"
