@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtop.aircraft.reserves import checked_reserve
+from dtop.area import Area
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import InputError, MissingField, invalid
@@ -61,6 +62,7 @@ class Problem(Statement):
         terrain: A file of elevations, a list of them, or `TerrainFiles`. The flight then follows
             the ground.
         sensing_radius: How near the track must come to collect a point: one length, or n.
+        areas: The fields and corridors that some of the lines map.
     """
 
     def __init__(
@@ -88,6 +90,7 @@ class Problem(Statement):
         flight: FlightProfile | None = None,
         terrain: File | Sequence[File] | TerrainFiles | Terrain | None = None,
         sensing_radius: ArrayLike | None = None,
+        areas: Iterable[Area] | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
         matrix = None if distances is None else arguments.distances(distances)
@@ -135,6 +138,7 @@ class Problem(Statement):
             reserve=checked_reserve(reserve),
             flight=flight,
             sensing_radius=arguments.one_or_each("sensing_radius", sensing_radius, count),
+            areas=arguments.areas(areas, points, geographic=geographic),
         )
         scene = build_scene(self, terrain)
         vars(self).update(_scene=scene, terrain=scene.ground.terrain if scene.ground else None)
@@ -176,6 +180,13 @@ def as_keywords(problem: Problem) -> dict[str, Any]:
         values[name] = [polygon.tolist() for polygon in values[name]]
     values["terrain"] = packed(problem.terrain) if problem.terrain else None
     return {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in values.items()}
+
+
+def without_areas(problem: Problem) -> Problem:
+    """Return the problem with no areas. It shares the scene, on which they have no effect."""
+    bare = object.__new__(Problem)
+    vars(bare).update(vars(problem), areas=())
+    return bare
 
 
 def scene_of(problem: Problem) -> Scene:

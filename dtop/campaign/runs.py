@@ -13,7 +13,7 @@ from dtop.campaign.journal import FAILED, Journal, Record
 from dtop.campaign.many import SolveCall, as_finished
 from dtop.campaign.venues import Venue
 from dtop.errors import InputError
-from dtop.problem import Problem
+from dtop.problem import Problem, without_areas
 from dtop.result import Result
 from dtop.solver import changed_settings
 from dtop.writers.saved_plan import document_of, problem_document
@@ -44,12 +44,13 @@ class Run:
     def key(self) -> str:
         """A hash of the problem and the settings, by which a journal knows the run.
 
-        Defaults are left out, so that a keyword added later changes no key.
+        Defaults are left out, so that a keyword added later changes no key. So are the areas,
+        which change no score.
         """
         if isinstance(self.problem, InputError):
             content: object = [self.label, str(self.problem)]
         else:
-            document = problem_document(self.problem)
+            document = problem_document(without_areas(self.problem))
             if terrain := self.problem.terrain:  # Its packed text may differ between machines.
                 cells = terrain.heights.astype("<i2").tobytes()
                 document["terrain"]["heights"] = hashlib.sha256(cells).hexdigest()

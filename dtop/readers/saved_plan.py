@@ -11,6 +11,7 @@ from dataclasses import fields
 from os import PathLike
 from typing import Any
 
+from dtop.area import Area
 from dtop.base import checks
 from dtop.base.files import as_path, read_text
 from dtop.errors import InputError
@@ -85,6 +86,9 @@ def _problem(stated: "_JsonObject", version: int) -> Problem:
     if isinstance(keywords["vehicles"], list):
         names = [field.name for field in fields(Vehicle)]
         keywords["vehicles"] = [Vehicle(**v.keywords(names)) for v in stated.objects("vehicles")]
+    if "areas" in keywords:
+        names = [field.name for field in fields(Area)]
+        keywords["areas"] = [Area(**area.keywords(names)) for area in stated.objects("areas")]
     if keywords.get("flight") is not None:
         flight = _JsonObject(stated["flight"], "problem.flight")
         keywords["flight"] = FlightProfile(**flight.keywords(schema.flight_fields_in(version)))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dtop.area import Area
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import invalid
@@ -127,6 +128,25 @@ def polygons(
             raise invalid(f"{name}[{i}]", "has no area: it needs 3 points that are not in line")
         rings.append(ring)
     return tuple(rings)
+
+
+def areas(
+    values: Iterable[Area] | None, targets: Floats | Sequence[Point | Line], *, geographic: bool
+) -> tuple[Area, ...]:
+    """Return the areas, each of whose lines must be a `Line` that no other area has."""
+    listed, taken = () if values is None else tuple(_listed("areas", values, "areas")), set()
+    for i, area in enumerate(listed):
+        if not isinstance(area, Area):
+            raise invalid(f"areas[{i}]", f"must be a dtop.Area, not {reprlib.repr(area)}")
+        for ring in (area.outline, *area.holes):
+            points(f"areas[{i}]", ring, geographic=geographic)
+        for line in area.lines:
+            if line >= len(targets) or not isinstance(targets[line], Line):
+                raise invalid(f"areas[{i}]", f"names target {line}, which is no line")
+            if line in taken:
+                raise invalid(f"areas[{i}]", f"names target {line}, which is in an area already")
+            taken.add(line)
+    return listed
 
 
 def vehicles(value: int | Sequence[Vehicle]) -> int | tuple[Vehicle, ...]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dtop.area import Area
 from dtop.base.arrays import Floats
 from dtop.flight_profile import FlightProfile
 from dtop.places import Anywhere, Line, Point
@@ -37,6 +38,7 @@ class Statement:
     flight: FlightProfile | None
     terrain: Terrain | None
     sensing_radius: Floats | None
+    areas: tuple[Area, ...]
 
 
 def stated_ends(problem: Statement) -> Floats:

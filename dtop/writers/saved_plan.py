@@ -6,6 +6,7 @@ from dataclasses import asdict, fields
 from os import PathLike
 from typing import Any
 
+from dtop.area import Area
 from dtop.base.files import as_path
 from dtop.base.replacement import write_atomically
 from dtop.flight_profile import FlightProfile
@@ -29,10 +30,12 @@ ADDED_KEYWORDS = (
     ("terrain",),
     ("sensing_radius",),
     (),
+    ("areas",),
 )
 WITH_HEIGHTS = 5  # This version added a route's heights and launch time.
 WITH_PLACES = 6  # This one added lines, a route's places, and a cover's least flights.
 WITH_ALL_PLACES = 7  # This one added no field, but changed two meanings: see `dtop.scene.released`.
+WITH_MAPPING = 8  # This one added areas, bent lines, and the fields of a flight that maps.
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2  # Version 1 is only read.
 # The version that added each of the later fields of `FlightProfile`.
@@ -55,23 +58,24 @@ def flight_fields_in(version: int) -> list[str]:
 def _oldest_version(problem: Problem) -> int:
     """Return the oldest version that holds the problem, so that the most releases can open it."""
     profile, default = problem.flight, FlightProfile(altitude=1)
+    oldest = OLDEST_WRITTEN
     if isinstance(problem.targets, tuple):  # Targets are a tuple only if some are lines.
-        return WITH_PLACES
-    for version in range(FORMAT_VERSION, OLDEST_WRITTEN, -1):
+        oldest = WITH_PLACES
+    for version in range(FORMAT_VERSION, oldest, -1):
         added = [name for name, since in FLIGHT_FIELD_SINCE.items() if since == version]
         if profile and any(getattr(profile, name) != getattr(default, name) for name in added):
             return version
         values = (getattr(problem, name) for name in ADDED_KEYWORDS[version - 1])
         if any(len(value) if isinstance(value, tuple) else value is not None for value in values):
             return version
-    return OLDEST_WRITTEN
+    return oldest
 
 
 def document_of(result: Plan) -> dict[str, Any]:
     """Return the saved plan as data for JSON, in the oldest version of the format that holds it."""
-    version = WITH_PLACES if is_cover(result) else _oldest_version(result.problem)
+    version = max(_oldest_version(result.problem), WITH_PLACES if is_cover(result) else 0)
     if released.is_affected(result.problem) and not scene_of(result.problem).is_as_released:
-        version = WITH_ALL_PLACES
+        version = max(version, WITH_ALL_PLACES)
     return {
         "format": FORMAT,
         "format_version": version,
@@ -125,14 +129,14 @@ def _leg_for_json(length: float) -> float | None:
 
 
 def _for_json(value: object) -> object:
-    """Return the value with dtop's places and vehicles turned into dictionaries and text."""
+    """Return the value with dtop's places, vehicles and areas turned into dictionaries and text."""
     if isinstance(value, LatLon):
         return value._asdict()
     if isinstance(value, Anywhere):
         return value.value
-    if isinstance(value, Vehicle):
+    if isinstance(value, Vehicle | Area):
         return {name: _for_json(setting) for name, setting in vars(value).items()}
-    if isinstance(value, tuple) and value and isinstance(value[0], Vehicle):
+    if isinstance(value, tuple) and value and isinstance(value[0], Vehicle | Area):
         return list(map(_for_json, value))
     return value
 
