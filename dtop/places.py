@@ -1,7 +1,7 @@
 """Where a route may begin and end, and the lines that it may follow."""
 
 import reprlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Final, NamedTuple, TypeAlias
 
@@ -24,22 +24,42 @@ class LatLon(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
-    """A target that is flown straight from end to end, in either direction.
+    """A target that is flown from end to end in one pass, in either direction.
 
     Attributes:
         a: One end, as (x, y), or (lat, lon) in a geographic problem.
         b: The other end.
+        via: The corners of a bent line, in order from `a`. The aircraft rounds each with its
+            tightest turn.
+        tolerance: How far the pass may then lie from the line. The default is 10 in a geographic
+            problem, and in a plane a fifth of the turn radius.
     """
 
     a: Point
     b: Point
+    via: tuple[Point, ...] = field(default=(), kw_only=True)
+    tolerance: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        for name, end in vars(self).copy().items():
-            is_latlon = isinstance(end, LatLon)
-            vars(self)[name] = place(f"a line's end {name}", end, geographic=is_latlon)
+        def checked(name: str, point: ArrayLike) -> Point:
+            return place(f"a line's {name}", point, geographic=isinstance(point, LatLon))
+
+        if isinstance(self.via, str | bytes) or not np.iterable(self.via):
+            raise invalid("a line's via", f"must list points, not {reprlib.repr(self.via)}")
+        # The class is frozen, so checked values go into its dictionary.
+        values = vars(self)
+        values.update(a=checked("end a", self.a), b=checked("end b", self.b))
+        values["via"] = tuple(checked(f"via[{i}]", point) for i, point in enumerate(self.via))
+        if self.tolerance is not None:
+            most = checks.LARGEST_LENGTH
+            values["tolerance"] = checks.number("a line's tolerance", self.tolerance, 0, most)
         if self.a == self.b:
             raise InputError(f"a line needs two different ends, but both are {tuple(self.a)}")
+
+    def __repr__(self) -> str:
+        bends = f", via={self.via!r}" if self.via else ""
+        tolerance = "" if self.tolerance is None else f", tolerance={self.tolerance!r}"
+        return f"Line(a={self.a!r}, b={self.b!r}{bends}{tolerance})"
 
 
 class Anywhere(Enum):

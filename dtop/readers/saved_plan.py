@@ -82,7 +82,7 @@ def _problem(stated: "_JsonObject", version: int) -> Problem:
             for row in rows
         ]
     if version >= schema.WITH_PLACES and isinstance(targets := keywords["targets"], list):
-        keywords["targets"] = [_target(target, i) for i, target in enumerate(targets)]
+        keywords["targets"] = [_target(target, i, version) for i, target in enumerate(targets)]
     if isinstance(keywords["vehicles"], list):
         names = [field.name for field in fields(Vehicle)]
         keywords["vehicles"] = [Vehicle(**v.keywords(names)) for v in stated.objects("vehicles")]
@@ -101,11 +101,12 @@ def _problem(stated: "_JsonObject", version: int) -> Problem:
     return problem
 
 
-def _target(saved: Any, index: int) -> Any:
-    """Return a `Line` for an object with the ends a and b, and a point as it was saved."""
+def _target(saved: Any, index: int, version: int) -> Any:
+    """Return a `Line` for an object, and a point as it was saved."""
     if not isinstance(saved, dict):
         return saved
-    return Line(**_JsonObject(saved, f"problem.targets[{index}]").keywords(("a", "b")))
+    line = _JsonObject(saved, f"problem.targets[{index}]")
+    return Line(**line.keywords(schema.line_fields_in(version)))
 
 
 def _route(route: "_JsonObject", problem: Problem, version: int) -> Route:

@@ -52,14 +52,16 @@ def targets(values: object, *, geographic: bool) -> Floats | tuple[Point | Line,
     if not lines:
         return points("targets", values, geographic=geographic)
     for i, line in lines.items():
-        if not geographic and LatLon in (type(line.a), type(line.b)):
+        if not geographic and LatLon in map(type, (line.a, line.b, *line.via)):
             raise invalid(f"targets[{i}]", "has a LatLon, but the problem's start is no LatLon")
+        if line.via:
+            points(f"targets[{i}].via", line.via, geographic=geographic)
     # A point is checked as both ends of itself, so that an error has the right index.
     firsts = [lines[i].a if i in lines else target for i, target in enumerate(listed)]
     lasts = [lines[i].b if i in lines else target for i, target in enumerate(listed)]
     ends = [points("targets", rows, geographic=geographic).tolist() for rows in (firsts, lasts)]
     pairs = enumerate(zip(*ends, strict=True))
-    return tuple(Line(a, b) if i in lines else tuple(a) for i, (a, b) in pairs)
+    return tuple(replace(lines[i], a=a, b=b) if i in lines else tuple(a) for i, (a, b) in pairs)
 
 
 def by_target(name: str, values: ArrayLike, count: int, most: float) -> Floats:

@@ -55,12 +55,19 @@ def flight_fields_in(version: int) -> list[str]:
     return [f.name for f in fields(FlightProfile) if FLIGHT_FIELD_SINCE.get(f.name, 0) <= version]
 
 
+def line_fields_in(version: int) -> list[str]:
+    """Return the fields of `Line` that this version of the format holds."""
+    return ["a", "b", "via", "tolerance"] if version >= WITH_MAPPING else ["a", "b"]
+
+
 def _oldest_version(problem: Problem) -> int:
     """Return the oldest version that holds the problem, so that the most releases can open it."""
     profile, default = problem.flight, FlightProfile(altitude=1)
     oldest = OLDEST_WRITTEN
     if isinstance(problem.targets, tuple):  # Targets are a tuple only if some are lines.
-        oldest = WITH_PLACES
+        lines = (target for target in problem.targets if isinstance(target, Line))
+        is_plain = all(not line.via and line.tolerance is None for line in lines)
+        oldest = WITH_PLACES if is_plain else WITH_MAPPING
     for version in range(FORMAT_VERSION, oldest, -1):
         added = [name for name, since in FLIGHT_FIELD_SINCE.items() if since == version]
         if profile and any(getattr(profile, name) != getattr(default, name) for name in added):
@@ -111,7 +118,11 @@ def problem_document(problem: Problem, version: int | None = None) -> dict[str, 
         names = flight_fields_in(version)
         document["flight"] = {name: _for_json(getattr(profile, name)) for name in names}
     if isinstance(problem.targets, tuple):
-        document["targets"] = [vars(t) if isinstance(t, Line) else t for t in problem.targets]
+        names = line_fields_in(version)
+        document["targets"] = [
+            {name: getattr(target, name) for name in names} if isinstance(target, Line) else target
+            for target in problem.targets
+        ]
     if problem.distances is not None:
         rows = problem.distances.tolist()
         document["distances"] = [list(map(_leg_for_json, row)) for row in rows]
