@@ -15,6 +15,8 @@ from dtop.places import Point, place
 AUTOPILOTS = ("px4", "ardupilot")
 HIGHEST = 30_000  # metres; the limit on any altitude
 WIDEST_SEPARATION = 100_000  # metres
+LEVEL_SECONDS = (0.5, 60)  # the least and the most for `wings_level`
+ITEM_LIMITS = (10, 65_535)  # likewise for `max_items`; MAVLink counts items in 16 bits
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +44,8 @@ class FlightProfile:
         separation: Metres over the ground and in height. Any two aircraft in the air keep one or
             the other, through launch delays and height layers.
         photo_spacing: Metres between photos along a line. The default follows from the altitude.
+        wings_level: Seconds of straight flight before the photo of each point. Half as many follow.
+        max_items: The most items in one mission. The default is what the autopilot stores.
     """
 
     altitude: float
@@ -59,6 +63,8 @@ class FlightProfile:
     max_altitude: float | None = None
     separation: tuple[float, float] | None = None
     photo_spacing: float | None = None
+    wings_level: float | None = None
+    max_items: int | None = None
 
     def __post_init__(self) -> None:
         values = vars(self)  # The class is frozen, so checked values go into its dictionary.
@@ -80,6 +86,8 @@ class FlightProfile:
         values["climb_rate"] = checks.number("climb_rate", self.climb_rate, 0.2, 100)
         check_if_given("max_altitude", checks.number, -500, HIGHEST)
         check_if_given("photo_spacing", checks.number, 0.1, WIDEST_SEPARATION)
+        check_if_given("wings_level", checks.number, *LEVEL_SECONDS)
+        check_if_given("max_items", checks.whole_number, *ITEM_LIMITS)
         check_if_given("separation", _checked_separation)
         check_if_given("landing_heading", checks.heading)
         if self.landing_point is not None:

@@ -109,6 +109,8 @@ FLIGHT = section(
     option(
         "--photo-spacing", metavar="LENGTH", help="Along lines.  [default: altitude / 4, or 1 s]"
     ),
+    option("--wings-level", metavar="TIME", help="Fly straight so long before each point's photo."),
+    option("--max-items", type=int, help="In one mission.  [default: the autopilot's limit]"),
 )
 HEIGHTS = section(
     "Heights and separation",

@@ -43,6 +43,8 @@ class Job:
     max_altitude: str | None = _quantity(METRES)
     separation: str | None = None  # over the ground and in height, such as "50,15"
     photo_spacing: str | None = _quantity(METRES)
+    wings_level: str | None = _quantity(SECONDS)
+    max_items: int | None = None
 
     def given(self, *names: str) -> dict[str, Any]:
         """Return those of the named fields that were given, with each `_quantity` as a number."""
