@@ -57,7 +57,11 @@ SURVEYS = section(
     "Surveys",
     option("--sensing-radius", metavar="LENGTH", help="Passing this near collects a point."),
     option("--lines", is_flag=True, help="Fly along the file's lines."),
+    option("--corridor", metavar="WIDTH", help="Map this width along them, in parallel passes."),
+    option("--line-tolerance", metavar="LENGTH", help="Of a pass from its line.  [default: 10]"),
     option("--line-spacing", metavar="LENGTH", help="Survey its polygons in parallel lines."),
+    option("--line-bearing", metavar="DIRECTION|contour", help="[default: the least flying]"),
+    option("--cross-grid", is_flag=True, help="Survey each polygon again, at right angles."),
     option("--cover", is_flag=True, help="Visit all, in the fewest flights."),
 )
 READING = section(

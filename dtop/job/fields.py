@@ -76,6 +76,10 @@ class SolveJob(Job):
     skip_bad_rows: bool = False
     lines: bool = False
     line_spacing: str | None = _quantity(METRES)
+    line_bearing: str | None = None  # in compass degrees, or "contour"
+    cross_grid: bool = False
+    corridor: str | None = _quantity(METRES)
+    line_tolerance: str | None = _quantity(METRES)
 
     # These become the keywords of `Problem`.
     required: tuple[str, ...] = ()  # each a name, or names and indices with commas between

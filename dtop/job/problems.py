@@ -17,6 +17,7 @@ from dtop.readers.choices import Choices
 from dtop.readers.fleet import SHORTEST_FLIGHT, read_fleet
 from dtop.readers.frame import Frame
 from dtop.readers.sheet import Sheet
+from dtop.readers.surveys.settings import CONTOUR, SurveySettings
 from dtop.terrain_files import TerrainFiles
 from dtop.vehicle import Vehicle
 from dtop.world.projection import Projection
@@ -41,9 +42,8 @@ def reading_choices(job: SolveJob) -> Choices:
             raise InputError(message, field="column")
         if titles.setdefault(role.strip().casefold(), title) != title:
             raise InputError(f"{mention('column')} gives two titles for {role}", field="column")
-    spacing = job.given("line_spacing").get("line_spacing")
     choices = Choices.checked(
-        job.score, titles, job.crs, job.layer, job.skip_bad_rows, job.lines, spacing
+        job.score, titles, job.crs, job.layer, job.skip_bad_rows, job.lines, _survey_settings(job)
     )
     if job.start is None:
         return choices
@@ -55,6 +55,16 @@ def reading_choices(job: SolveJob) -> Choices:
         if _suits_the_globe(job.budget):
             choices = replace(choices, start=Frame(geographic=True).place("start", job.start))
     return choices
+
+
+def _survey_settings(job: SolveJob) -> SurveySettings:
+    """Return what the job says about how lines and areas become passes."""
+    keywords = job.given("line_spacing", "cross_grid", "corridor", "line_tolerance")
+    if (text := job.line_bearing) is not None:
+        keywords["line_bearing"] = CONTOUR
+        if text.strip().casefold() != CONTOUR:
+            keywords["line_bearing"] = values.direction("line_bearing", text, geographic=True)
+    return SurveySettings(**keywords)
 
 
 def _suits_the_globe(budget: str | None) -> bool:

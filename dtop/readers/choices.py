@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from dtop.base import checks
 from dtop.errors import InputError, about, invalid
 from dtop.places import Point
+from dtop.readers.surveys.settings import SurveySettings
 from dtop.readers.systems import System, given_system
 
 # A role is what a column is for. These roles place a target, and "position" holds both coordinates.
@@ -32,8 +32,12 @@ class Choices:
     start: Point | None = None  # as (lat, lon), if it can be read so
     geographic: bool = False  # whether the start is certainly (lat, lon)
     lines: bool = False
-    line_spacing: float | None = None  # metres
+    survey: SurveySettings = field(default_factory=SurveySettings)
     plain_start: Point | None = None  # as two numbers, which may be on a grid or in a plane
+
+    @property
+    def line_spacing(self) -> float | None:
+        return self.survey.line_spacing
 
     @property
     def names_position(self) -> bool:
@@ -54,7 +58,7 @@ class Choices:
         layer: object,
         skip_bad_rows: object,
         lines: object,
-        line_spacing: object,
+        survey: SurveySettings,
     ) -> Self:
         """Return the choices that these arguments of `dtop.read` make, or refuse a bad one."""
         if not isinstance(score, str | None):
@@ -68,11 +72,8 @@ class Choices:
             raise invalid("lines", f"must be True or False, not {reprlib.repr(lines)}")
         with about("crs"):
             system = None if crs is None else given_system(crs)
-        spacing = None
-        if line_spacing is not None:
-            spacing = checks.positive("line_spacing", line_spacing, checks.LARGEST_LENGTH)
-        skips = bool(skip_bad_rows)
-        return cls(columns, system, layer, skips, lines=bool(lines), line_spacing=spacing)
+        has_lines = bool(lines) or survey.corridor is not None
+        return cls(columns, system, layer, bool(skip_bad_rows), lines=has_lines, survey=survey)
 
 
 @about("column")

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from dtop.readers.maps.features import UNPLACED, Features
 from dtop.readers.maps.geometries import from_wkt, holds_wkt
 from dtop.readers.sheet import Sheet
 from dtop.readers.sources import open_source
+from dtop.readers.surveys.settings import SurveySettings
 from dtop.readers.systems import WGS84, System
 from dtop.readers.tables.angle_parts import Axis
 from dtop.readers.tables.delimited import marked_grids
@@ -47,6 +48,10 @@ def read(
     skip_bad_rows: bool = False,
     lines: bool = False,
     line_spacing: float | None = None,
+    line_bearing: float | Literal["contour"] | None = None,
+    cross_grid: bool = False,
+    corridor: float | None = None,
+    line_tolerance: float | None = None,
     **keywords: Any,
 ) -> Problem:
     """Read targets from a table, a map or a mission, or read a benchmark instance.
@@ -63,10 +68,14 @@ def read(
             "EPSG:32632". The problem is then geographic. It also serves terrain that states none.
         layer: The one sheet, folder or layer to read.
         skip_bad_rows: Whether to go on without the rows that cannot be used.
-        lines: Whether a map's lines are targets too: a `Line` for each span. They share their
-            feature's score by length.
+        lines: Whether a map's lines are targets too. A long or sharply bent one becomes several
+            `Line`s, which share its feature's score by length.
         line_spacing: Metres between the parallel `Line`s that each polygon of a map becomes. Their
             direction is the one that needs the least flying, for this aircraft and wind.
+        line_bearing: Their direction instead, in radians anticlockwise from east, or "contour".
+        cross_grid: Whether each polygon gets a second set of lines, across the first.
+        corridor: Metres of width. The map's lines are then centre lines, with parallel passes.
+        line_tolerance: Metres by which a pass may lie off the map's line. The default is 10.
         keywords: `Problem`'s, which override the file. `vehicles` may be a file, and `keep_out`
             or `keep_in` a file or a list of them.
 
@@ -76,7 +85,8 @@ def read(
     unknown = keywords.keys() - {field.name for field in fields(Problem)}
     if unknown:
         raise invalid(min(unknown), "is not a keyword of Problem")
-    choices = Choices.checked(score, column, crs, layer, skip_bad_rows, lines, line_spacing)
+    survey = SurveySettings(line_spacing, line_bearing, cross_grid, corridor, line_tolerance)
+    choices = Choices.checked(score, column, crs, layer, skip_bad_rows, lines, survey)
     if isinstance(start := keywords.get("start"), LatLon):
         choices = replace(choices, start=checks.point("start", start), geographic=True)
     elif start is not None:

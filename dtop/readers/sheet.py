@@ -13,6 +13,7 @@ from dtop.readers.frame import Frame
 from dtop.readers.maps.features import MissionWait
 from dtop.readers.surveys.exclusions import Exclusion
 from dtop.readers.surveys.figures import Figure
+from dtop.readers.surveys.settings import SurveySettings
 
 
 class GivenLegs(NamedTuple):
@@ -57,7 +58,7 @@ class Sheet:
     unitless_header: str = ""
     # By target, the lines and areas that it stands for, until the start and the aircraft are known.
     figures: Mapping[int, Figure] = field(default_factory=dict)
-    line_spacing: float | None = None  # metres
+    survey: SurveySettings = field(default_factory=SurveySettings)
     exclusions: Sequence[Exclusion] = ()  # to be cut out of those areas
     parts: Parts | None = None  # set once the figures have been split into targets
     # By target, a mission's laps and delays, until the aircraft are known.

@@ -156,7 +156,7 @@ def build_sheet(
         tuple(account),
         unitless_header=unitless_header,
         figures={target: figures[i] for target, i in enumerate(usable) if i in figures},
-        line_spacing=choices.line_spacing,
+        survey=choices.survey,
         waits={target: waits[i] for target, i in enumerate(usable) if i in waits},
     )
 

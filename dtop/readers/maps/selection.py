@@ -33,7 +33,9 @@ def chosen_shapes(path: Path, shapes: list[Shape], choices: Choices) -> list[lis
     has_faults = any(shape.fault for shape in shapes if shape.kind == POINT)
     only = f", only {tally(shapes)}" if shapes else ""
     for kind, field in wanted.items():
-        if not kinds & {kind, PASS} and not has_faults:
+        # A corridor needs the spacing too, so that does not ask for polygons.
+        is_needed = kind == LINE or choices.survey.corridor is None
+        if is_needed and not kinds & {kind, PASS} and not has_faults:
             raise InputError(f"{path}: it has no {kind}s for {mention(field)}{only}{advice}")
     if len(left_out) == len(shapes):
         raise InputError(f"{path}: it has no points{only}{advice}")
@@ -65,7 +67,9 @@ def _apply_choices(path: Path, shapes: list[Shape], choices: Choices) -> list[Sh
             if shape.kind == LINE and shape.is_exported_target():
                 shapes[index] = shape._replace(kind=PASS)
     shapes = [part for shape in shapes for part in _pattern_parts(shape, choices)]
-    if choices.line_spacing and not (choices.lines and any(s.kind == POLYGON for s in shapes)):
+    has_polygons = any(shape.kind == POLYGON for shape in shapes)
+    are_lines = choices.lines and (has_polygons or choices.survey.corridor is not None)
+    if choices.line_spacing and not are_lines:
         shapes = closed_paths_as_polygons(shapes)
     if choices.lines:
         return as_lines(shapes)

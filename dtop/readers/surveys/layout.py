@@ -53,7 +53,7 @@ def divide_figures(sheet: Sheet, projection: Projection, aircraft: Aircraft) -> 
     keywords["targets"] = targets
     all_rows = [area for areas in rows.values() for area in areas]
     account = sheet.account + _spans_account(figures)
-    account += _rows_account(all_rows, sheet.line_spacing, projection)
+    account += _rows_account(all_rows, sheet.survey.line_spacing, projection)
     return replace(sheet, keywords=keywords, account=account, figures={}, parts=parts)
 
 
@@ -62,7 +62,7 @@ def _survey_rows(sheet: Sheet, projection: Projection, aircraft: Aircraft) -> di
 
     Give a notice if areas overlap or are poorly covered, and refuse too many lines.
     """
-    figures, spacing = sheet.figures, sheet.line_spacing
+    figures, spacing = sheet.figures, sheet.survey.line_spacing
     if spacing is None or not any(figure.polygons for figure in figures.values()):
         return {}
     excluded = excluded_area(sheet.exclusions, projection)
