@@ -23,6 +23,7 @@ from dtop.readers.fleet import read_fleet
 from dtop.readers.frame import Frame
 from dtop.readers.sheet import GivenLegs, Sheet
 from dtop.readers.surveys.layout import divide_figures
+from dtop.readers.surveys.site import SurveySite
 from dtop.readers.waits import with_waits
 from dtop.readers.zones import review
 from dtop.readers.zones.keep_out import ZONE_READERS, ZoneFile
@@ -108,11 +109,13 @@ def _laid_out(sheet: Sheet, keywords: dict[str, Any]) -> Sheet:
         sheet = with_waits(sheet, scene.fleet)
     if not sheet.figures:
         return sheet
-    median = sorted(scene.fleet, key=lambda aircraft: aircraft.turn_radius)[len(scene.fleet) // 2]
+    fleet = sorted(scene.fleet, key=lambda aircraft: aircraft.turn_radius)
     if isinstance(flight := keywords.get("flight"), FlightProfile):
-        median = replace(median, lead_in=model_for(flight).lead_in(median.cruise_speed))
+        lead_in = model_for(flight).lead_in
+        fleet = [replace(aircraft, lead_in=lead_in(aircraft.cruise_speed)) for aircraft in fleet]
     assert scene.projection is not None
-    return divide_figures(sheet, scene.projection, median)
+    site = SurveySite(scene.projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2])
+    return divide_figures(sheet, site)
 
 
 def _targets_named(text: str, sheet: Sheet) -> list[int]:

@@ -24,6 +24,13 @@ COLLINEAR = 1e-10  # degrees; a ring that is no wider has no area
 HOLE_OVERLAP = 0.01  # share of a ring's area that must lie in the larger rings for it to be a hole
 
 
+class DrawnLine(NamedTuple):
+    """One line of a map."""
+
+    vertices: Floats  # rows of (lat, lon), of which none repeats the last
+    width: float  # metres, if the file makes it a corridor, and else 0
+
+
 class Figure(NamedTuple):
     """The lines and polygons of one feature that is a target. Its points are (lat, lon).
 
@@ -34,6 +41,7 @@ class Figure(NamedTuple):
     spans: Floats  # (spans, 2, 2): the two ends of each
     lengths: Floats  # of the spans, in metres
     polygons: list[list[Floats]]  # the rings of each
+    lines: list[DrawnLine]
 
 
 def make_figure(shapes: Sequence[Shape], system: System) -> Figure:
@@ -44,6 +52,7 @@ def make_figure(shapes: Sequence[Shape], system: System) -> Figure:
     """
     place = shapes[0].origin.place
     spans, lengths, polygons = [np.empty((0, 2, 2))], [np.empty(0)], []
+    lines = []
     for shape in shapes:
         if shape.fault:
             raise InputError(shape.fault)
@@ -52,9 +61,11 @@ def make_figure(shapes: Sequence[Shape], system: System) -> Figure:
             vertices, span_lengths = _distinct_vertices(rings[0])
             spans.append(np.stack([vertices[:-1], vertices[1:]], axis=1))
             lengths.append(span_lengths)
+            if len(span_lengths):
+                lines.append(DrawnLine(vertices, 2 * shape.radius))
         elif rings := [ring for ring in rings if has_area(ring)]:
             polygons.append(rings)
-    figure = Figure(place, np.vstack(spans), np.concatenate(lengths), polygons)
+    figure = Figure(place, np.vstack(spans), np.concatenate(lengths), polygons, lines)
     if len(figure.spans) or polygons:
         return figure
     if shapes[0].kind == POLYGON:

@@ -4,21 +4,23 @@ A figure is the lines and polygons of one feature of a map. A span is the straig
 vertices of a line, and a row is one of the parallel lines that survey an area.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
+from dtop.area import Area
 from dtop.base.arrays import Floats
 from dtop.base.wording import counted, distance, first_of
 from dtop.errors import InputError, notify
 from dtop.places import Line, Point
 from dtop.readers.sheet import Parts, Sheet
 from dtop.readers.surveys.exclusions import excluded_area
-from dtop.readers.surveys.figures import MAX_LINES, Figure, net_areas
-from dtop.readers.surveys.overlaps import review_areas, review_lines
+from dtop.readers.surveys.figures import MAX_LINES, net_areas
+from dtop.readers.surveys.lines import LaidLines, lay_lines
+from dtop.readers.surveys.overlaps import review_areas
+from dtop.readers.surveys.site import SurveySite
 from dtop.targets.survey_rows import Rows, best_rows, fewest_rows, sweep_for
 from dtop.world.projection import Projection
 
@@ -26,33 +28,39 @@ POORLY_COVERED = 0.8  # share of an area; the ends of rows along a slanting edge
 MOST_BEARINGS = 8  # The summary lists no more.
 
 
-def divide_figures(sheet: Sheet, projection: Projection, aircraft: Aircraft) -> Sheet:
+def divide_figures(sheet: Sheet, site: SurveySite) -> Sheet:
     """Return the sheet with a `Line` for each span and each survey row, in place of its figures.
 
     A feature's parts share its score by length. Rows are straight in the problem's own plane, so
     that the pieces of one stay in line.
     """
-    figures = sheet.figures.values()
-    spans = projection.to_plane(np.vstack([figure.spans for figure in figures]))
-    review_lines(spans, [figure.place for figure in figures for _ in figure.lengths])
-    rows = _survey_rows(sheet, projection, aircraft)
+    projection = site.projection
+    laid, lines_account = lay_lines(sheet.figures, site, sheet.survey)
+    rows = _survey_rows(sheet, projection, site.typical)
+    corridors: list[Area] = []
     targets: list[Point | Line] = []
     shares: list[Floats] = []
     for index, point in enumerate(sheet.keywords["targets"].tolist()):
-        if (figure := sheet.figures.get(index)) is None:
+        if index not in sheet.figures:
             targets.append(point)
             shares.append(np.ones(1))
             continue
         areas = rows.get(index, [])
-        ends = np.vstack([figure.spans, *(projection.to_latlon(area.ends) for area in areas)])
-        lengths = np.concatenate([figure.lengths, *map(_row_lengths, areas)])
-        targets += [Line(a, b) for a, b in ends.tolist()]
+        lines = laid.get(index, LaidLines([], np.zeros(0), []))
+        lengths = np.concatenate([lines.lengths, *map(_row_lengths, areas)])
+        for corridor in lines.corridors:
+            corridors.append(
+                replace(corridor, lines=tuple(len(targets) + i for i in corridor.lines))
+            )
+        targets += lines.targets
+        for area in areas:
+            targets += [Line(a, b) for a, b in projection.to_latlon(area.ends).tolist()]
         shares.append(lengths / lengths.sum())
     parts = Parts(list(map(len, shares)), sheet.keywords.get("names", []))
     keywords = sheet.keywords | _keywords_by_part(sheet.keywords, parts, np.concatenate(shares))
-    keywords["targets"] = targets
+    keywords |= {"targets": targets, "areas": corridors}
     all_rows = [area for areas in rows.values() for area in areas]
-    account = sheet.account + _spans_account(figures)
+    account = sheet.account + lines_account
     account += _rows_account(all_rows, sheet.survey.line_spacing, projection)
     return replace(sheet, keywords=keywords, account=account, figures={}, parts=parts)
 
@@ -119,16 +127,6 @@ def _keywords_by_part(given: dict[str, Any], parts: Parts, shares: Floats) -> di
 def _row_lengths(rows: Rows) -> Floats:
     """Return the length of each line of the rows, in metres."""
     return np.asarray(np.hypot(*(rows.ends[:, 1] - rows.ends[:, 0]).T))
-
-
-def _spans_account(figures: Iterable[Figure]) -> tuple[str, ...]:
-    """Return the summary's sentence about the figures' lines, or none if they have none."""
-    lines = [figure.lengths for figure in figures if len(figure.spans)]
-    if not lines:
-        return ()
-    spans = np.concatenate(lines)
-    counts = f"{counted(len(lines), 'line')} as {counted(len(spans), 'span')}"
-    return (f"Lines: {counts}, {distance(spans.sum())} in all.",)
 
 
 def _rows_account(
