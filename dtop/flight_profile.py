@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtop.base import checks
+from dtop.base.cameras import camera_named
 from dtop.errors import invalid
 from dtop.places import Point, place
 
@@ -43,9 +44,12 @@ class FlightProfile:
         max_altitude: Metres above sea level. Ground too high to clear under it is a keep-out zone.
         separation: Metres over the ground and in height. Any two aircraft in the air keep one or
             the other, through launch delays and height layers.
-        photo_spacing: Metres between photos along a line. The default follows from the altitude.
+        photo_spacing: Metres between photos along a line. The default follows from the altitude,
+            and with a `camera_model` gives a front overlap of 75%.
         wings_level: Seconds of straight flight before the photo of each point. Half as many follow.
         max_items: The most items in one mission. The default is what the autopilot stores.
+        camera_model: A camera's name, or its sensor, pixels, focal length and least interval, such
+            as "23.5x15.6mm,6000x4000,20mm,1.2s". The interval may be left out.
     """
 
     altitude: float
@@ -65,6 +69,7 @@ class FlightProfile:
     photo_spacing: float | None = None
     wings_level: float | None = None
     max_items: int | None = None
+    camera_model: str | None = None
 
     def __post_init__(self) -> None:
         values = vars(self)  # The class is frozen, so checked values go into its dictionary.
@@ -90,6 +95,9 @@ class FlightProfile:
         check_if_given("max_items", checks.whole_number, *ITEM_LIMITS)
         check_if_given("separation", _checked_separation)
         check_if_given("landing_heading", checks.heading)
+        if self.camera_model is not None:
+            # A short name could come to fit two cameras, so plans hold the whole title.
+            values["camera_model"] = camera_named(self.camera_model).title
         if self.landing_point is not None:
             values["landing_point"] = place("landing_point", self.landing_point, geographic=True)
         if not lands(self) and (self.landing_point or self.approach_altitude):

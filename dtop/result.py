@@ -67,6 +67,9 @@ class Result(Plan):
         max_altitude: float | None = None,
         separation: tuple[float, float] | None = None,
         photo_spacing: float | None = None,
+        wings_level: float | None = None,
+        max_items: int | None = None,
+        camera_model: str | None = None,
     ) -> list[Path]:
         """Write missions (.plan, .waypoints), a map (.geojson, .kml), visits (.csv) or .html.
 

@@ -19,6 +19,7 @@ HEIGHT_UNIT = click.Choice(UNITS, case_sensitive=False)
 AUTOPILOT = click.Choice(AUTOPILOTS, case_sensitive=False)
 ROLES_HELP = "For lat, lon, x, y, position, name, score, required, service or radius."
 REQUIRED_HELP = "Names or indices that must be visited."
+CAMERA_HELP = "Such as rx1r2, or 23.5x15.6mm,6000x4000,20mm,1.2s."
 MEMORY_HELP = "Bytes, or such as 2GB.  [default: its share of half the memory]"
 SIZE = re.compile(r"(\d+\.?\d*(?:e\+?\d+)?|\.\d+) *(?:([kmgt])(i?))?b?", re.IGNORECASE)
 
@@ -113,6 +114,7 @@ FLIGHT = section(
     option(
         "--photo-spacing", metavar="LENGTH", help="Along lines.  [default: altitude / 4, or 1 s]"
     ),
+    option("--camera-model", metavar="NAME|FIGURES", help=CAMERA_HELP),
     option("--wings-level", metavar="TIME", help="Fly straight so long before each point's photo."),
     option("--max-items", type=int, help="In one mission.  [default: the autopilot's limit]"),
 )

@@ -45,6 +45,7 @@ class Job:
     photo_spacing: str | None = _quantity(METRES)
     wings_level: str | None = _quantity(SECONDS)
     max_items: int | None = None
+    camera_model: str | None = None  # a name, or figures
 
     def given(self, *names: str) -> dict[str, Any]:
         """Return those of the named fields that were given, with each `_quantity` as a number."""

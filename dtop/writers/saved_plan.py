@@ -42,7 +42,7 @@ OLDEST_WRITTEN = 2  # Version 1 is only read.
 FLIGHT_FIELD_SINCE = {
     **dict.fromkeys(("climb_rate", "descent_angle", "max_altitude", "separation"), WITH_HEIGHTS),
     "photo_spacing": WITH_PLACES,
-    **dict.fromkeys(("wings_level", "max_items"), WITH_MAPPING),
+    **dict.fromkeys(("wings_level", "max_items", "camera_model"), WITH_MAPPING),
 }
 
 
