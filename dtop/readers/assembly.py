@@ -3,7 +3,7 @@
 Both `dtop.read` and a job get their problem here.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
@@ -13,17 +13,16 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from dtop.aircraft.autopilots import model_for
 from dtop.base import checks
 from dtop.errors import InputError, PlaceInZone, about, mention, notify
-from dtop.flight_profile import FlightProfile
 from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
 from dtop.problem import Problem, scene_of
 from dtop.readers.fleet import read_fleet
 from dtop.readers.frame import Frame
 from dtop.readers.sheet import GivenLegs, Sheet
 from dtop.readers.surveys.layout import divide_figures
-from dtop.readers.surveys.site import SurveySite
+from dtop.readers.surveys.settings import CONTOUR
+from dtop.readers.surveys.site import bare_problem, survey_site
 from dtop.readers.waits import with_waits
 from dtop.readers.zones import review
 from dtop.readers.zones.keep_out import ZONE_READERS, ZoneFile
@@ -34,8 +33,6 @@ from dtop.vehicle import Vehicle
 Content = TypeVar("Content")
 
 ENDS = ("start", "end")
-# The keywords that decide a survey's rows, and how long a mission's laps take.
-LAYOUT_KEYWORDS = ("start", "vehicles", "budget", "turn_radius", "speed", "wind")
 # With any of these, legs are measured in the plane, and a file's own lengths cannot be used.
 GEOMETRIC_KEYWORDS = ("turn_radius", "start", "end", "wind", "keep_out", "keep_in")
 
@@ -82,39 +79,30 @@ def assemble(
     if isinstance(fleet := keywords.get("vehicles"), str | PathLike):
         with about("vehicles"):
             keywords["vehicles"] = read_fleet(Path(fleet), keywords.get("speed"), sheet.frame)
+    keywords = _placed_keywords(sheet, keywords, zone_files)
     sheet = _laid_out(sheet, keywords)
     if required:
         # With repeats, the list could be taken for a mask.
         keywords["required"] = sorted({i for text in required for i in _targets_named(text, sheet)})
-    keywords = _merged_keywords(sheet, keywords, zone_files)
+    keywords = _merged_keywords(sheet, keywords)
     return _reviewed_problem(sheet, keywords, zone_files), sheet
 
 
 @about("targets")
 def _laid_out(sheet: Sheet, keywords: dict[str, Any]) -> Sheet:
-    """Return the sheet with its lines, areas and loiters worked out for this start and fleet.
+    """Return the sheet with its lines, areas and loiters worked out for this fleet and these zones.
 
-    The rows of a survey are laid out for the aircraft with the median turn radius. The user's
-    `service_times` replace a mission's waits.
+    The user's `service_times` replace a mission's waits.
     """
     if "service_times" in keywords:
         sheet = replace(sheet, waits={})
-    if not (sheet.figures or sheet.waits):
-        return sheet
-    # A problem with one target is enough to get the plane, and the aircraft with their defaults.
-    given = {name: keywords[name] for name in LAYOUT_KEYWORDS if name in keywords}
-    given = _with_latlon_starts(sheet, _converted_to_latlon(sheet.frame, given))
-    scene = scene_of(Problem(sheet.keywords["targets"][:1], **given))
     if sheet.waits:
-        sheet = with_waits(sheet, scene.fleet)
+        problem = bare_problem(keywords, sheet.keywords["targets"][0])
+        sheet = with_waits(sheet, scene_of(problem).fleet)
     if not sheet.figures:
         return sheet
-    fleet = sorted(scene.fleet, key=lambda aircraft: aircraft.turn_radius)
-    if isinstance(flight := keywords.get("flight"), FlightProfile):
-        lead_in = model_for(flight).lead_in
-        fleet = [replace(aircraft, lead_in=lead_in(aircraft.cruise_speed)) for aircraft in fleet]
-    assert scene.projection is not None
-    site = SurveySite(scene.projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2])
+    vertices = np.vstack([figure.vertices for figure in sheet.figures.values()])
+    site = survey_site(keywords, vertices, needs_ground=sheet.survey.line_bearing == CONTOUR)
     return divide_figures(sheet, site)
 
 
@@ -135,17 +123,26 @@ def _targets_named(text: str, sheet: Sheet) -> list[int]:
     return targets
 
 
-def _merged_keywords(
+def _placed_keywords(
     sheet: Sheet, keywords: dict[str, Any], zone_files: Sequence[ZoneFile]
 ) -> dict[str, Any]:
-    """Return all of `Problem`'s keywords: the sheet's, the user's over them, and the zones."""
+    """Return the user's keywords with the files' zones, and all places as the sheet has its own."""
     keywords = _converted_to_latlon(sheet.frame, keywords)
+    for name in ZONE_READERS:
+        if isinstance(keywords.get(name), Iterator):  # The layout and the problem both read it.
+            keywords[name] = list(keywords[name])
     keep_out = [ring for file in zone_files for zone in file.zones for ring in zone.outlines]
     keep_in = [ring for file in zone_files for ring in file.keep_in]
     for name, rings in (("keep_out", keep_out), ("keep_in", keep_in)):
         if rings:
             given = arguments.polygons(name, keywords.get(name), geographic=sheet.geographic)
             keywords[name] = [*given, *rings]
+    return _with_latlon_starts(sheet, keywords)
+
+
+def _merged_keywords(sheet: Sheet, keywords: dict[str, Any]) -> dict[str, Any]:
+    """Return all of `Problem`'s keywords: the sheet's, and the user's over them."""
+    keywords = dict(keywords)
     if sheet.legs is not None:
         keywords["distances"] = _distances(sheet.legs, keywords)
     if sheet.parts and isinstance(seconds := keywords.get("service_times"), Real):

@@ -43,6 +43,12 @@ class Figure(NamedTuple):
     polygons: list[list[Floats]]  # the rings of each
     lines: list[DrawnLine]
 
+    @property
+    def vertices(self) -> Floats:
+        """Return the (lat, lon) rows of all its lines and rings."""
+        rings = (ring for rings in self.polygons for ring in rings)
+        return np.vstack([*(line.vertices for line in self.lines), *rings])
+
 
 def make_figure(shapes: Sequence[Shape], system: System) -> Figure:
     """Return the figure of a feature's shapes, less any part with no length or no area.
