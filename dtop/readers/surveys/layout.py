@@ -5,7 +5,7 @@ vertices of a line, and a row is one of the parallel lines that survey an area.
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from dtop.readers.surveys.site import SurveySite
 from dtop.targets.survey_rows import Rows, best_rows, fewest_rows, sweep_for
 from dtop.world.projection import Projection
 
+if TYPE_CHECKING:
+    from shapely import Polygon
+
 POORLY_COVERED = 0.8  # share of an area; the ends of rows along a slanting edge miss less
 MOST_BEARINGS = 8  # The summary lists no more.
 
@@ -37,7 +40,7 @@ def divide_figures(sheet: Sheet, site: SurveySite) -> Sheet:
     projection = site.projection
     laid, lines_account = lay_lines(sheet.figures, site, sheet.survey)
     rows = _survey_rows(sheet, projection, site.typical)
-    corridors: list[Area] = []
+    mapped: list[Area] = []
     targets: list[Point | Line] = []
     shares: list[Floats] = []
     for index, point in enumerate(sheet.keywords["targets"].tolist()):
@@ -45,28 +48,43 @@ def divide_figures(sheet: Sheet, site: SurveySite) -> Sheet:
             targets.append(point)
             shares.append(np.ones(1))
             continue
-        areas = rows.get(index, [])
+        fields = rows.get(index, [])
+        areas = [area for _, area in fields]
         lines = laid.get(index, LaidLines([], np.zeros(0), []))
         lengths = np.concatenate([lines.lengths, *map(_row_lengths, areas)])
         for corridor in lines.corridors:
-            corridors.append(
-                replace(corridor, lines=tuple(len(targets) + i for i in corridor.lines))
-            )
+            mapped.append(replace(corridor, lines=tuple(len(targets) + i for i in corridor.lines)))
         targets += lines.targets
-        for area in areas:
+        for polygon, area in fields:
+            indices = range(len(targets), len(targets) + len(area.ends))
+            mapped.append(_stated_area(polygon, indices, sheet.survey.line_spacing, projection))
             targets += [Line(a, b) for a, b in projection.to_latlon(area.ends).tolist()]
         shares.append(lengths / lengths.sum())
     parts = Parts(list(map(len, shares)), sheet.keywords.get("names", []))
     keywords = sheet.keywords | _keywords_by_part(sheet.keywords, parts, np.concatenate(shares))
-    keywords |= {"targets": targets, "areas": corridors}
-    all_rows = [area for areas in rows.values() for area in areas]
+    keywords |= {"targets": targets, "areas": mapped}
+    all_rows = [area for fields in rows.values() for _, area in fields]
     account = sheet.account + lines_account
     account += _rows_account(all_rows, sheet.survey.line_spacing, projection)
     return replace(sheet, keywords=keywords, account=account, figures={}, parts=parts)
 
 
-def _survey_rows(sheet: Sheet, projection: Projection, aircraft: Aircraft) -> dict[int, list[Rows]]:
-    """Return the rows of each separate area, in the plane, by the index of its feature.
+def _stated_area(
+    polygon: "Polygon", lines: range, spacing: float | None, projection: Projection
+) -> Area:
+    """Return a polygon of the plane as an area of the problem."""
+    assert spacing is not None
+    outline, *holes = (
+        tuple(map(tuple, projection.to_latlon(ring.coords[:-1]).tolist()))
+        for ring in (polygon.exterior, *polygon.interiors)
+    )
+    return Area(outline, tuple(lines), spacing, tuple(holes))
+
+
+def _survey_rows(
+    sheet: Sheet, projection: Projection, aircraft: Aircraft
+) -> dict[int, list[tuple["Polygon", Rows]]]:
+    """Return each separate area with its rows, in the plane, by the index of its feature.
 
     Give a notice if areas overlap or are poorly covered, and refuse too many lines.
     """
@@ -85,13 +103,13 @@ def _survey_rows(sheet: Sheet, projection: Projection, aircraft: Aircraft) -> di
         raise too_many
     review_areas(polygons, [figures[i].place for i, _ in areas])
     direction_count = sweep_for(polygons, spacing)
-    found: dict[int, list[Rows]] = {}
+    found: dict[int, list[tuple[Polygon, Rows]]] = {}
     for index, area in areas:
         if (rows := best_rows(area, spacing, aircraft, lines_left, direction_count)) is None:
             raise too_many
         lines_left -= len(rows.ends)
-        found.setdefault(index, []).append(rows)
-    covered = {index: min(rows.covered for rows in layouts) for index, layouts in found.items()}
+        found.setdefault(index, []).append((area, rows))
+    covered = {index: min(rows.covered for _, rows in fields) for index, fields in found.items()}
     if poor := sorted((i for i in covered if covered[i] < POORLY_COVERED), key=covered.__getitem__):
         more = f" The same holds for {len(poor) - 1:,} more." if len(poor) > 1 else ""
         notify(
