@@ -1,0 +1,1 @@
+"""Measures surveys of fields and corridors, from the missions that the command writes."""
