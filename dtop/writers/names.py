@@ -1,6 +1,9 @@
 """The words by which people are told of targets, vehicles, flights, lengths and directions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from dtop.base.wording import amount, distance, first_of, printable
 from dtop.places import Point
@@ -8,11 +11,29 @@ from dtop.plan.plan import Plan, is_cover
 from dtop.problem import Problem, scene_of
 
 MAX_NAMED = 5  # targets that a sentence names before it counts the rest
+# Each unit of ground has its square metres, and the least number of it that is told.
+SIZE_UNITS = (("km²", 1e6, 100), ("ha", 1e4, 0.1), ("m²", 1, 1))
 
 
 def length_in(problem: Problem, length: float) -> str:
     """Return a length as text: in m or km if the problem is geographic, or else with no unit."""
     return distance(length) if scene_of(problem).projection else amount(length)
+
+
+def size_in(problem: Problem, size: float) -> str:
+    """Return the size of some ground: in m², ha or km² if it is geographic, or with no unit."""
+    if not scene_of(problem).projection:
+        return amount(float(f"{size:.4g}"))
+    for unit, square_metres, least in SIZE_UNITS:
+        if (number := size / square_metres) >= least:
+            return f"{number:.3g} {unit}" if number < 999.5 else f"{number:,.0f} {unit}"
+    return "under 1 m²"
+
+
+def spread(values: ArrayLike, shown: Callable[[float], str]) -> str:
+    """Return the range of the values as "least to greatest", or as one if they read alike."""
+    ends = (shown(float(end)) for end in (np.min(values), np.max(values)))
+    return " to ".join(dict.fromkeys(ends))
 
 
 def score_text(problem: Problem, score: float) -> str:

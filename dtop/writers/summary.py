@@ -1,7 +1,9 @@
 """A result as a short table for people."""
 
 import math
-from itertools import compress
+from collections.abc import Sequence
+from functools import partial
+from itertools import compress, islice
 
 from dtop.base.wording import amount, clock, counted, distance, printable
 from dtop.errors import InvalidPlan
@@ -12,7 +14,9 @@ from dtop.route import Route
 from dtop.writers.flight_notes import flight_notes
 from dtop.writers.height_notes import height_notes
 from dtop.writers.left_out import left_out_notes
-from dtop.writers.names import length_in, named, target_name, vehicle_name
+from dtop.writers.mapping.notes import mapping_notes
+from dtop.writers.mapping.surveys import Survey, surveys_of, visit_words
+from dtop.writers.names import length_in, named, spread, vehicle_name
 from dtop.writers.scope import is_sampled, scope_notes
 
 MAX_TARGETS_SHOWN = 40  # in a route's row, before the rest are counted
@@ -62,23 +66,18 @@ def setting(result: Plan) -> str:
     """Return one line on the targets and vehicles used, the budget, and how legs are measured."""
     problem, scene = result.problem, scene_of(result.problem)
     visited = sum(len(route.targets) for route in result.routes)
-
-    def spread(lengths: list[float]) -> str:
-        """Return the range of the lengths as "least to greatest", or as one if they read alike."""
-        ends = (length_in(problem, length) for length in (min(lengths), max(lengths)))
-        return " to ".join(dict.fromkeys(ends))
-
+    as_length = partial(length_in, problem)
     radii = [aircraft.turn_radius for aircraft in scene.fleet]
     turns = "given distances" if scene.distances else "straight lines"
     if any(radii):
         free = result.headings == CONTINUOUS
         grid = "free headings" if free else counted(len(result.headings), "heading")
-        turns = f"turn radius {spread(radii)}, {grid}"
-    budget = spread([aircraft.whole_budget for aircraft in scene.fleet])
+        turns = f"turn radius {spread(radii, as_length)}, {grid}"
+    budget = spread([aircraft.whole_budget for aircraft in scene.fleet], as_length)
     if problem.reserve:
-        budget += f" less {spread([aircraft.reserve for aircraft in scene.fleet])}"
+        budget += f" less {spread([aircraft.reserve for aircraft in scene.fleet], as_length)}"
     if sensing_radii := scene.shapes.radii[scene.shapes.collected_in_passing].tolist():
-        turns += f", sensing radius {spread(sensing_radii)}"
+        turns += f", sensing radius {spread(sensing_radii, as_length)}"
     flying = len({route.vehicle for route in result.routes})
     targets = f"{visited:,} of {counted(len(problem.targets), scene.shapes.noun)}"
     return f"{targets}, {flying} of {counted(scene.vehicles, 'vehicle')}, budget {budget}, {turns}"
@@ -101,12 +100,12 @@ def remarks(result: Plan) -> list[str]:
 
 
 def _flying_notes(result: Plan) -> list[str]:
-    """Return the notes on the flight and its heights, or else the damage that prevents them.
+    """Return the notes on the survey, the flight and its heights, or else the plan's damage.
 
     An error that `verify` does not explain is raised again.
     """
     try:
-        return [*flight_notes(result), *height_notes(result)]
+        return [*mapping_notes(result), *flight_notes(result), *height_notes(result)]
     except (IndexError, ValueError):
         try:
             verify(result)
@@ -132,7 +131,9 @@ def _table(result: Plan) -> list[str]:
     if problem.flight and problem.flight.separation:
         columns["launch"] = [clock(route.launch) for route in routes]
     widths = [max(map(len, [title, *cells])) for title, cells in columns.items()]
-    columns["targets"] = [_targets_text(problem, route) for route in routes]  # It is not padded.
+    surveys = surveys_of(problem)
+    # This column is not padded.
+    columns["targets"] = [_targets_text(problem, surveys, route) for route in routes]
     rows = [tuple(columns), *zip(*columns.values(), strict=True)]
     return ["  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows]
 
@@ -152,12 +153,13 @@ def _duration_text(route: Route) -> str:
         return "?"
 
 
-def _targets_text(problem: Problem, route: Route) -> str:
+def _targets_text(problem: Problem, surveys: Sequence[Survey], route: Route) -> str:
     """Return the names of the route's targets in flying order, cut short if there are many."""
-    names = [printable(target_name(problem, t)) for t in route.targets[:MAX_TARGETS_SHOWN]]
-    if len(names) < len(route.targets):
-        names.append(f"and {len(route.targets) - len(names):,} more")
-    return (", " if problem.names else " ").join(names)
+    shown = list(islice(visit_words(problem, surveys, route.targets), MAX_TARGETS_SHOWN))
+    names = [words for words, _ in shown]
+    if rest := len(route.targets) - sum(count for _, count in shown):
+        names.append(f"and {rest:,} more")
+    return (", " if problem.names or surveys else " ").join(names)
 
 
 def _no_route_notes(result: Plan) -> list[str]:
