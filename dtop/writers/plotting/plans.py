@@ -9,7 +9,9 @@ from dtop.errors import InputError
 from dtop.plan.plan import Plan
 from dtop.problem import Problem, scene_of
 from dtop.scene.scene import Scene
-from dtop.writers.plotting import furniture, naming, routes
+from dtop.writers.mapping.coverage import coverage_of
+from dtop.writers.mapping.photos import footprints_of
+from dtop.writers.plotting import furniture, ground, naming, routes
 from dtop.writers.plotting.fonts import font_families
 from dtop.writers.plotting.labels import LabelSpace
 from dtop.writers.plotting.relief import draw_terrain
@@ -61,6 +63,9 @@ def plot(result: Plan, ax: Axes | None = None) -> Axes:
     shapes.draw_skipped(GREY)
     _draw_targets(ax, scene.points[dots & ~visited], sizes[dots & ~visited], GREY, zorder=1)
     depots = _draw_depots(ax, scene)
+    if photos := footprints_of(result):
+        ground.draw_footprints(ax, photos)
+    ground.draw_areas(ax, coverage_of(result))
     view, most = max(ax.dataLim.size), routes.MOST_ARROWS // max(len(tracks), 1)
     arrows = [
         routes.draw_arrows(ax, tracks[i], sketch.places[targets], i, view, most, segments.ends)

@@ -21,6 +21,7 @@ from dtop.writers.sketch import Sketch
 # Lines are as wide as their neighbours leave room for, within these limits in points.
 LINE_WIDTHS = (1.3, 3.6)
 LINE_SHARE = 0.5  # share of the room between two lines that each fills
+AREA_LINE_SHARE = 0.25  # likewise in a survey of areas, whose ground must show between its lines
 LEAST_DART = 5.5  # points; a smaller one shows no direction
 DART_ALONG = 0.7  # share of a line before its dart, so that opposite neighbours' stand apart
 VISIT_MARK: dict[str, Any] = {"marker": "D", "edgecolors": "black", "linewidths": 0.5, "zorder": 4}
@@ -53,7 +54,8 @@ class ShapeDrawing:
             paper = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
             self._scale = 0.9 / max(ax.dataLim.size / paper)  # points to a unit, with the margins
             room = self._scale * np.median(elbow_room(self._segments.ends))
-            self._width = float(np.clip(LINE_SHARE * room, *LINE_WIDTHS))
+            share = AREA_LINE_SHARE if sketch.problem.areas else LINE_SHARE
+            self._width = float(np.clip(share * room, *LINE_WIDTHS))
             self.track_width = self._width / 3
 
     def draw_flown(self, targets: list[int], index: int) -> None:
