@@ -13,6 +13,7 @@ from dtop.base.arrays import Floats
 from dtop.base.wording import printable
 from dtop.plan.plan import Plan
 from dtop.problem import Problem, scene_of
+from dtop.writers.briefing.ground import polygons
 from dtop.writers.briefing.map_frame import MapFrame
 from dtop.writers.briefing.shape_words import shape_words
 from dtop.writers.briefing.thinning import significant
@@ -107,11 +108,4 @@ def zones(problem: Problem, frame: MapFrame) -> list[list[dict[str, Any]]]:
     centre = frame.to_plane(np.reshape(frame.view, (2, 2))).mean(axis=0)
     low, high = centre - ZONE_REACH * frame.span, centre + ZONE_REACH * frame.span
     area = shapely.intersection(closed.area, shapely.box(*low, *high))
-    area = area.simplify(ZONE_TOLERANCE * frame.span)
-    # An edge that is straight in the plane bends on the map.
-    parts = shapely.get_parts(shapely.segmentize(area, frame.span / 10))
-    return [
-        [frame.columns(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part)]
-        for part in parts
-        if part.area
-    ]
+    return polygons([area.simplify(ZONE_TOLERANCE * frame.span)], frame)

@@ -11,12 +11,14 @@ from string import Template
 from typing import Any
 
 from dtop.plan.plan import Plan
-from dtop.writers.briefing import features, panels, tables
+from dtop.writers.briefing import features, ground, panels, tables
 from dtop.writers.briefing.base_maps import BASE_MAPS, BaseMap
 from dtop.writers.briefing.flights import is_timed, replays_of, round_spans
 from dtop.writers.briefing.map_frame import frame_for
 from dtop.writers.briefing.relief import relief_of
 from dtop.writers.briefing.tracks import flight_data, height_limits
+from dtop.writers.mapping.coverage import coverage_of
+from dtop.writers.mapping.photos import footprints_of
 from dtop.writers.plotting import check_placed
 from dtop.writers.sketch import Sketch
 from dtop.writers.summary import headline, setting
@@ -27,7 +29,7 @@ STYLES = ("page", "map", "player", "tables", "screens")
 # The scripts share one scope, and run in this order.
 SCRIPTS = (
     *("wording", "rounds", "flights", "drawing", "camera", "gestures", "tiles", "labels"),
-    *("shapes", "map", "aircraft", "tooltip", "heights", "player", "tables", "main"),
+    *("shapes", "ground", "map", "aircraft", "tooltip", "heights", "player", "tables", "main"),
 )
 
 
@@ -39,6 +41,7 @@ def head_and_body(result: Plan, warnings: Sequence[str]) -> str:
     frame = frame_for(problem, [replay.points for replay in replays])
     base_maps = BASE_MAPS if frame.is_mercator else ()
     relief = relief_of(problem.terrain, frame) if problem.terrain else None
+    coverages, photos = coverage_of(result), footprints_of(result)
     data = {
         "view": frame.view,
         "isGeographic": frame.projection is not None,
@@ -46,6 +49,8 @@ def head_and_body(result: Plan, warnings: Sequence[str]) -> str:
         "baseMaps": [base_map._asdict() for base_map in base_maps],
         "relief": relief._asdict() if relief else None,
         "zones": features.zones(problem, frame),
+        "areas": ground.areas(coverages, frame),
+        "photos": ground.footprints(photos, frame) if photos else None,
         "depots": features.depots(problem, frame),
         "targets": features.targets(result, sketch, frame),
         "lines": features.segments(sketch, frame),
@@ -63,7 +68,8 @@ def head_and_body(result: Plan, warnings: Sequence[str]) -> str:
         title=escape(headline(result)),
         score=panels.heading(result),
         setting=escape(setting(result)),
-        key=panels.map_key(sketch, relief, has_zones=bool(data["zones"])),
+        key=panels.map_key(sketch, relief, coverages, has_zones=bool(data["zones"])),
+        footprints=panels.footprint_switch(photos),
         vehicles=tables.flights_table(result, replays),
         warnings=warning_list,
         notes=notes,

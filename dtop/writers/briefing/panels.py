@@ -8,7 +8,10 @@ from dtop.base.wording import amount, counted, printable
 from dtop.plan.plan import Plan, Status, is_cover, rounds_of
 from dtop.problem import Problem, scene_of
 from dtop.writers.briefing.relief import TINTS, Relief
+from dtop.writers.mapping.coverage import Coverage
+from dtop.writers.mapping.photos import Photos
 from dtop.writers.names import compass, mission_ending, vehicle_name
+from dtop.writers.plotting.ground import footprint_words
 from dtop.writers.sketch import Sketch
 from dtop.writers.summary import headline, remarks, verdict
 
@@ -93,7 +96,15 @@ def level_ground_note(problem: Problem) -> str:
     return f"No terrain was given: the ground is taken as level, at {level}."
 
 
-def map_key(sketch: Sketch, relief: Relief | None, *, has_zones: bool) -> str:
+def footprint_switch(photos: Photos | None) -> str:
+    """Return the check box that shows and hides the footprints, or "" if there are none."""
+    box = '<input id="footprints" type="checkbox" autocomplete="off" checked>'
+    return f"<label>{box}{footprint_words(photos).capitalize()}</label>" if photos else ""
+
+
+def map_key(
+    sketch: Sketch, relief: Relief | None, coverages: Sequence[Coverage], *, has_zones: bool
+) -> str:
     """Return the map's key, with an entry for each kind of mark that is on the map.
 
     It ends with any range of heights, and the wind.
@@ -106,6 +117,11 @@ def map_key(sketch: Sketch, relief: Relief | None, *, has_zones: bool) -> str:
         '<i class="line"></i>line': visited[segments.targets].any(),
         '<i class="visit"></i>visit to a disc': visited[circles.targets].any(),
         '<i class="closed"></i>closed': has_zones,
+        '<i class="area"></i>area': bool(coverages),
+        '<i class="area missed"></i>missed': any(c.missed.area for c in coverages),
+        '<i class="area half"></i>in one direction only': any(
+            c.half_covered.area for c in coverages
+        ),
     }
     items = [entry for entry, is_on_map in entries.items() if is_on_map]
     if relief:

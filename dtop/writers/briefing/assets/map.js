@@ -9,6 +9,8 @@ async function drawMap() {
   const bare = { x_axis_type: null, y_axis_type: null, min_border: 0 };
   const figure = newFigure(plan.isGeographic ? bare : { min_border: 0, min_border_left: 44 });
   if (plan.relief) addRelief(figure, plan.relief);
+  const showFootprints = plan.photos ? [addFootprints(figure)] : [];
+  addAreas(figure);
   addZones(figure);
   if (discs.length) addDiscs(figure);
   const showRoutes = addRoutes(figure);
@@ -19,7 +21,7 @@ async function drawMap() {
 
   const camera = new Camera(figure, await Bokeh.Plotting.show(figure, byId("drawing")));
   chosenFlight.follow(showRoutes);
-  for (const show of [showDarts, ...showLines, showPlaces, showAircraft]) {
+  for (const show of [...showFootprints, showDarts, ...showLines, showPlaces, showAircraft]) {
     for (const setting of [camera.changes, chosenFlight]) setting.follow(() => show(camera));
   }
   moment.follow(() => showAircraft(camera));
@@ -34,7 +36,7 @@ function addRelief(figure, { picture, window: [west, south, east, north] }) {
 }
 
 function addZones(figure) {
-  const show = addLayer(figure, Bokeh.MultiPolygons, ["xs", "ys"], {
+  addPolygons(figure, plan.zones, {
     fill_color: ZONE_COLOUR,
     fill_alpha: 0.1,
     line_color: ZONE_COLOUR,
@@ -43,9 +45,6 @@ function addZones(figure) {
     hatch_alpha: 0.35,
     hatch_scale: 9,
   });
-  show(
-    plan.zones.map((rings) => ({ xs: [rings.map(({ x }) => x)], ys: [rings.map(({ y }) => y)] })),
-  );
 }
 
 function addRoutes(figure) {
