@@ -1,11 +1,11 @@
 """How far apart the photos along a line are."""
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.base.cameras import camera_named
+from dtop.base.cameras import USUAL_OVERLAP, camera_named
 from dtop.flight_profile import FlightProfile
 from dtop.problem import Problem
 
-FRONT_OVERLAP = 0.75  # the share of a photo that the next one shows too, by default
+FRONT_OVERLAP = USUAL_OVERLAP.front / 100  # as a share
 QUICKEST_PHOTOS = 1  # seconds apart; few cameras keep up with more
 
 
@@ -28,7 +28,6 @@ def flight_spacing(profile: FlightProfile, aircraft: Aircraft) -> float:
     if profile.photo_spacing:
         return profile.photo_spacing
     if profile.camera_model:
-        _, along = camera_named(profile.camera_model).footprint(profile.altitude)
-        return (1 - FRONT_OVERLAP) * along
+        return camera_named(profile.camera_model).spacings(profile.altitude, USUAL_OVERLAP).photo
     downwind = aircraft.cruise_speed * (1 + aircraft.wind_share)
     return round(max((1 - FRONT_OVERLAP) * profile.altitude, QUICKEST_PHOTOS * downwind), 1)
