@@ -9,6 +9,7 @@ import click
 
 from dtop.base import units
 from dtop.errors import notify
+from dtop.job.values import GSD_UNITS, PER_PIXEL
 
 PLACE_OPTIONS = ("start", "end", "landing_point")
 NUMBER = re.compile(r"[+-]?[\d.]+")
@@ -54,6 +55,10 @@ def _continues_value(option: click.Option, value: str, word: str) -> bool:
     if option.name in PLACE_OPTIONS:
         is_second_coordinate = NUMBER.fullmatch(value) and NUMBER.fullmatch(word)
         return bool(is_second_coordinate or HEMISPHERE.match(word))
+    if option.name == "overlap" and NUMBER.fullmatch(word.removesuffix("%")):
+        return bool(NUMBER.fullmatch(value.rstrip(" %")))
+    if option.name == "gsd":
+        return value[-1:].isdigit() and units.symbol(PER_PIXEL.sub("", word)) in GSD_UNITS
     is_unit = units.symbol(word) in UNIT_WORDS or bool(SIZE_WORD.fullmatch(word))
     return is_unit and value[-1:].isdigit()
 

@@ -20,6 +20,7 @@ AUTOPILOT = click.Choice(AUTOPILOTS, case_sensitive=False)
 ROLES_HELP = "For lat, lon, x, y, position, name, score, required, service or radius."
 REQUIRED_HELP = "Names or indices that must be visited."
 CAMERA_HELP = "Such as rx1r2, or 23.5x15.6mm,6000x4000,20mm,1.2s."
+PHOTO_SPACING_HELP = "Along lines.  [default: the camera's, or altitude / 4]"
 MEMORY_HELP = "Bytes, or such as 2GB.  [default: its share of half the memory]"
 SIZE = re.compile(r"(\d+\.?\d*(?:e\+?\d+)?|\.\d+) *(?:([kmgt])(i?))?b?", re.IGNORECASE)
 
@@ -111,12 +112,15 @@ FLIGHT = section(
     option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
     option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
     option("--camera", is_flag=True, default=None, help="Take a photo at each point."),
-    option(
-        "--photo-spacing", metavar="LENGTH", help="Along lines.  [default: altitude / 4, or 1 s]"
-    ),
-    option("--camera-model", metavar="NAME|FIGURES", help=CAMERA_HELP),
     option("--wings-level", metavar="TIME", help="Fly straight so long before each point's photo."),
     option("--max-items", type=int, help="In one mission.  [default: the autopilot's limit]"),
+)
+CAMERA = section(
+    "Camera",
+    option("--camera-model", metavar="NAME|FIGURES", help=CAMERA_HELP),
+    option("--gsd", metavar="LENGTH", help="Of one pixel, such as 2cm. It gives the altitude."),
+    option("--overlap", metavar="FRONT,SIDE", help="In percent.  [default: 75,65]"),
+    option("--photo-spacing", metavar="LENGTH", help=PHOTO_SPACING_HELP),
 )
 HEIGHTS = section(
     "Heights and separation",
@@ -153,5 +157,5 @@ QUIET = option("-q", "--quiet", is_flag=True, help="Show no progress.")
 
 # `solve` and `batch` have these runs of sections in common, with their own options in between.
 TARGET_SECTIONS = stacked(TARGETS, SURVEYS, READING)
-FLIGHT_SECTIONS = stacked(FLIGHT, HEIGHTS, LANDING)
+FLIGHT_SECTIONS = stacked(FLIGHT, CAMERA, HEIGHTS, LANDING)
 ROUTE_SECTIONS = stacked(BATTERY, ENDS, AIRSPACE, GROUND, FLIGHT_SECTIONS)

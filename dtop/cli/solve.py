@@ -60,7 +60,7 @@ def solve_command(notices: NoticeLog, /, as_json: bool, quiet: bool, **fields: A
     mission or a benchmark instance. Options override it. Directions are compass degrees on the
     globe, and in a plane radians from +x.
 
-    With --altitude the budget covers the whole flight, and -o writes missions too.
+    With --altitude or --gsd the budget covers the whole flight, and -o writes missions too.
 
     Ctrl-C, SIGTERM or SIGHUP stops the search; the best plan so far is still printed and saved.
     """

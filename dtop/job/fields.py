@@ -47,6 +47,10 @@ class Job:
     max_items: int | None = None
     camera_model: str | None = None  # a name, or figures
 
+    # With the camera, these give the altitude and the spacings.
+    gsd: str | None = None  # a length, such as "2cm" or "2cm/px"
+    overlap: str | None = None  # in percent, front and side, such as "75,65"
+
     def given(self, *names: str) -> dict[str, Any]:
         """Return those of the named fields that were given, with each `_quantity` as a number."""
         keywords = {}

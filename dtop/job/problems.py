@@ -6,11 +6,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 from dtop.base import units
+from dtop.base.cameras import Overlap
 from dtop.errors import InputError, MissingField, about, mention, notify
 from dtop.flight_profile import FlightProfile
 from dtop.job import values
 from dtop.job.fields import Job, SolveJob
 from dtop.places import ANYWHERE, LatLon
+from dtop.plan.camera_settings import checked_overlap, notify_of_hills, set_by_camera
 from dtop.problem import Problem, scene_of
 from dtop.readers.assembly import FileCache, assemble
 from dtop.readers.choices import Choices
@@ -64,7 +66,15 @@ def _survey_settings(job: SolveJob) -> SurveySettings:
         keywords["line_bearing"] = CONTOUR
         if text.strip().casefold() != CONTOUR:
             keywords["line_bearing"] = values.direction("line_bearing", text, geographic=True)
-    return SurveySettings(**keywords)
+    gsd, overlap = gsd_and_overlap(job)
+    flight = set_by_camera(job.given("camera_model", "altitude", "photo_spacing"), gsd, overlap)
+    return SurveySettings(**keywords).with_camera(flight, overlap)
+
+
+def gsd_and_overlap(job: Job) -> tuple[float | None, Overlap | None]:
+    """Return the job's GSD in metres and its overlaps, each None if not given."""
+    gsd = None if job.gsd is None else values.gsd(job.gsd)
+    return gsd, checked_overlap(None if job.overlap is None else values.overlap(job.overlap))
 
 
 def _suits_the_globe(budget: str | None) -> bool:
@@ -151,8 +161,11 @@ def flight_keywords(job: Job, frame: Frame) -> dict[str, Any]:
 
 def flight_profile(job: SolveJob, frame: Frame) -> FlightProfile | None:
     """Return how the job's routes are flown, or None if it says nothing of that."""
-    keywords = flight_keywords(job, frame)
-    if (keywords or job.terrain) and job.altitude is None:
+    gsd, overlap = gsd_and_overlap(job)
+    keywords = set_by_camera(flight_keywords(job, frame), gsd, overlap)
+    if gsd is not None and job.terrain:
+        notify_of_hills(gsd)
+    if (keywords or job.terrain) and "altitude" not in keywords:
         option = mention(next(iter(keywords), "terrain"))
         message = f"{option} is for a whole flight, which needs {mention('altitude')}"
         raise InputError(message, field="altitude")

@@ -36,7 +36,8 @@ class PreparedSolve:
     def __init__(self, job: SolveJob) -> None:
         self._job, self._claims = job, Outputs(job.input_files, force=job.force)
         # With no altitude there are no missions, and a name in .plan gets the saved plan.
-        self._missions = [p for p in job.outputs if job.altitude is not None and is_mission_name(p)]
+        has_altitude = bool(job.given("altitude", "gsd", "camera_model"))
+        self._missions = [p for p in job.outputs if has_altitude and is_mission_name(p)]
         self._overviews = [p for p in job.outputs if p.suffix.lower() in OVERVIEWS]
         self._plans = [p for p in job.outputs if p not in (*self._missions, *self._overviews)]
         self._claim_before_reading()

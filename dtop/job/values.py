@@ -1,6 +1,7 @@
 """Turns the texts of a job's fields into numbers. The library checks their ranges."""
 
 import math
+import re
 
 from dtop.base import checks, units
 from dtop.errors import about, invalid
@@ -8,6 +9,9 @@ from dtop.plan.plan import CONTINUOUS
 from dtop.readers.cells import Numbers
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+PER_PIXEL = re.compile(r"(/|per)\s*(px|pix|pixel)\s*$", re.IGNORECASE)
+GSD_UNITS = {"cm": 0.01, "mm": 0.001, "m": 1, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
+LARGEST_BARE_GSD = 0.2  # metres; a larger bare number was probably meant as centimetres
 
 
 def number_and_unit(name: str, text: str) -> tuple[float, str]:
@@ -66,3 +70,21 @@ def separation(text: str) -> tuple[float, ...]:
         advice = "give the metres over the ground and in height, such as 50,15"
         raise invalid("separation", f"is {text!r}; {advice}")
     return tuple(measured("separation", part, units.METRES) for part in parts)
+
+
+def gsd(text: str) -> float:
+    """Return the metres in a ground sample distance such as "2cm" or "0.8 in/px"."""
+    number, unit = number_and_unit("gsd", PER_PIXEL.sub("", text))
+    if not unit and number > LARGEST_BARE_GSD:
+        raise invalid("gsd", f"is {text!r}, which needs its unit, as in {number:g}cm")
+    return number * units.scale("gsd", unit, GSD_UNITS)
+
+
+def overlap(text: str) -> tuple[float, ...]:
+    """Return the front and side overlaps in percent, from a text such as "75,65" or "75%/65%"."""
+    parts = re.split(r"[,/\s]+", text.replace("%", " ").strip())
+    if len(parts) != 2:
+        advice = "give the front and the side overlap in percent, such as 75,65"
+        raise invalid("overlap", f"is {text!r}; {advice}")
+    with about("overlap"):
+        return tuple(Numbers([]).number("overlap", part, -math.inf, math.inf) for part in parts)

@@ -45,9 +45,33 @@ class Choices:
         return any(map(self.columns.get, POSITIONS))
 
     @property
+    def takes_shapes(self) -> bool:
+        """Return whether more than points may be targets."""
+        return self.lines or self.line_spacing is not None
+
+    @property
+    def lines_field(self) -> str | None:
+        """Return the name of the option that asks for lines, or None if none does."""
+        if self.survey.corridor is not None:
+            return "corridor"
+        return "lines" if self.lines else None
+
+    @property
+    def polygons_field(self) -> str | None:
+        """Return the name of the option that the file must have polygons for, or None.
+
+        A camera takes any polygons but needs none, and a corridor has its own use for a spacing.
+        """
+        survey = self.survey
+        if survey.cross_grid or survey.line_bearing is not None:
+            return "cross_grid" if survey.cross_grid else "line_bearing"
+        is_stated = survey.line_spacing is not None and not survey.is_spaced_by_camera
+        return "line_spacing" if is_stated and survey.corridor is None else None
+
+    @property
     def shapes_field(self) -> str | None:
-        """Return the name of the option that asks for more than points, or None if none does."""
-        return "lines" if self.lines else "line_spacing" if self.line_spacing else None
+        """Return the name of an option that needs more than points, or None if none does."""
+        return self.lines_field or self.polygons_field
 
     @classmethod
     def checked(

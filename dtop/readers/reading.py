@@ -1,5 +1,6 @@
 """`dtop.read`, which finds the format of a file of targets and makes a problem of it."""
 
+import reprlib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields, replace
@@ -13,7 +14,9 @@ import numpy as np
 from dtop.base import checks
 from dtop.base.files import as_path
 from dtop.errors import InputError, about, invalid, mention, notify
+from dtop.flight_profile import FlightProfile
 from dtop.places import LatLon
+from dtop.plan.camera_settings import checked_overlap, notify_of_hills, set_by_camera
 from dtop.problem import Problem
 from dtop.readers import targets
 from dtop.readers.assembly import FileCache, assemble
@@ -52,6 +55,9 @@ def read(
     cross_grid: bool = False,
     corridor: float | None = None,
     line_tolerance: float | None = None,
+    camera_model: str | None = None,
+    gsd: float | None = None,
+    overlap: tuple[float, float] | None = None,
     **keywords: Any,
 ) -> Problem:
     """Read targets from a table, a map or a mission, or read a benchmark instance.
@@ -76,8 +82,13 @@ def read(
         cross_grid: Whether each polygon gets a second set of lines, across the first.
         corridor: Metres of width. The map's lines are then centre lines, with parallel passes.
         line_tolerance: Metres by which a pass may lie off the map's line. The default is 10.
+        camera_model: As in `FlightProfile`. With a `gsd` or a flight's altitude, it gives both
+            spacings, and a map's polygons are areas.
+        gsd: Metres of ground in one pixel. It gives the flight's altitude.
+        overlap: Of the photos in percent, front and side. The default is (75, 65).
         keywords: `Problem`'s, which override the file. `vehicles` may be a file, and `keep_out`
-            or `keep_in` a file or a list of them.
+            or `keep_in` a file or a list of them. `flight` may be a dictionary of
+            `FlightProfile`'s keywords, which with a `gsd` needs no altitude.
 
     Raises:
         InputError: The file cannot be used. The message names the line and the column.
@@ -86,6 +97,12 @@ def read(
     if unknown:
         raise invalid(min(unknown), "is not a keyword of Problem")
     survey = SurveySettings(line_spacing, line_bearing, cross_grid, corridor, line_tolerance)
+    overlap = checked_overlap(overlap)
+    profile = keywords.get("flight")
+    flight = set_by_camera(_flight_keywords(profile, camera_model), gsd, overlap)
+    if flight or profile is not None:
+        keywords["flight"] = _profile(flight, profile)
+    survey = survey.with_camera(flight, overlap)
     choices = Choices.checked(score, column, crs, layer, skip_bad_rows, lines, survey)
     if isinstance(start := keywords.get("start"), LatLon):
         choices = replace(choices, start=checks.point("start", start), geographic=True)
@@ -98,7 +115,30 @@ def read(
         _refuse_mask(keywords["required"], len(sheet.keywords["targets"]))
     if crs is not None and "terrain" in keywords:
         keywords["terrain"] = with_default_crs(keywords["terrain"], crs)
-    return assemble(sheet, keywords, FileCache())[0]
+    problem = assemble(sheet, keywords, FileCache())[0]
+    if gsd is not None and problem.terrain:
+        notify_of_hills(gsd)
+    return problem
+
+
+def _flight_keywords(flight: object, camera_model: str | None) -> dict[str, Any]:
+    """Return the keywords of `FlightProfile` that `read` was given, in either form."""
+    keywords = vars(flight) if isinstance(flight, FlightProfile) else flight
+    if not isinstance(keywords, Mapping | None):
+        raise invalid("flight", f"must be a dtop.FlightProfile, not {reprlib.repr(flight)}")
+    keywords = dict(keywords or {})
+    if unknown := keywords.keys() - {field.name for field in fields(FlightProfile)}:
+        raise invalid("flight", f"has {min(map(repr, unknown))}, which FlightProfile lacks")
+    return keywords if camera_model is None else keywords | {"camera_model": camera_model}
+
+
+def _profile(keywords: dict[str, Any], given: object) -> FlightProfile:
+    """Return the profile with these keywords: the `given` one, unless they change it."""
+    if "altitude" not in keywords:
+        raise invalid("flight", "needs an altitude, or a camera_model and a gsd")
+    if isinstance(given, FlightProfile) and keywords.items() <= vars(given).items():
+        return given
+    return FlightProfile(**keywords)
 
 
 def _refuse_mask(required: list[Any], feature_count: int) -> None:
@@ -175,7 +215,7 @@ def _from_features(features: Features, choices: Choices) -> Sheet:
 def _from_table(path: Path, table: Table, choices: Choices) -> Sheet:
     """Return the sheet of a table whose rows are points, lines or shapes in well-known text."""
     position = position_in(near_ends(table, choices), choices)
-    if choices.shapes_field and not choices.names_position:
+    if choices.takes_shapes and not choices.names_position:
         # A latitude and a longitude beside the shapes are only their middles.
         columns = [*position.columns, *range(len(table.header.titles))]
         if (column := next((c for c in columns if holds_wkt(table, c)), None)) is not None:
@@ -184,8 +224,8 @@ def _from_table(path: Path, table: Table, choices: Choices) -> Sheet:
         features = from_wkt(Features(path), table, position.columns[0])
         return points.from_map(features, replace(choices, layer=None), position)
     far_ends = far_ends_beside(position, table, choices)
-    if choices.line_spacing and far_ends is not None:
-        option = mention("line_spacing")
+    if choices.polygons_field and far_ends is not None:
+        option = mention(choices.polygons_field)
         raise InputError(f"{path}: its rows are lines, and it has no polygons for {option}")
     if choices.shapes_field and far_ends is None:
         raise InputError(

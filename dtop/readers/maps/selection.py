@@ -1,5 +1,6 @@
 """Chooses the shapes of a map that are targets, and says what is left out."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from dtop.base.wording import counted
@@ -13,10 +14,8 @@ from dtop.readers.maps.routes import as_lines, whole_route, without_traced_route
 from dtop.readers.maps.zone_roles import EXCLUSION, INCLUSION, zone_role
 from dtop.readers.surveys.corridors import passes_along
 
-FIELDS = {LINE: "lines", POLYGON: "line_spacing"}  # the choice that makes targets of each kind
 
-
-def chosen_shapes(path: Path, shapes: list[Shape], choices: Choices) -> list[list[Shape]]:
+def chosen_shapes(path: Path, drawn: list[Shape], choices: Choices) -> list[list[Shape]]:
     """Return the shapes of each target, in the file's order, with a notice of the rest.
 
     Each point is a target alone. The lines and polygons of one feature are one target together.
@@ -24,8 +23,10 @@ def chosen_shapes(path: Path, shapes: list[Shape], choices: Choices) -> list[lis
     Raises:
         InputError: The file has no targets, or none of a kind that the choices ask for.
     """
-    wanted = {kind: field for kind, field in FIELDS.items() if getattr(choices, field)}
-    shapes = mark_labels(_apply_choices(path, shapes, choices), wanted)
+    # These are the kinds that are targets, each with the option for which the file must have some.
+    wanted = {LINE: choices.lines_field} if choices.lines else {}
+    wanted |= {POLYGON: choices.polygons_field} if choices.line_spacing else {}
+    shapes = mark_labels(_apply_choices(path, drawn, choices), wanted)
     advice = _advice(shapes, choices)
     kinds, target_kinds = {shape.kind for shape in shapes}, {POINT, PASS, *wanted}
     left_out = [shape for shape in shapes if shape.kind not in target_kinds]
@@ -33,15 +34,16 @@ def chosen_shapes(path: Path, shapes: list[Shape], choices: Choices) -> list[lis
     has_faults = any(shape.fault for shape in shapes if shape.kind == POINT)
     only = f", only {tally(shapes)}" if shapes else ""
     for kind, field in wanted.items():
-        # A corridor needs the spacing too, so that does not ask for polygons.
-        is_needed = kind == LINE or choices.survey.corridor is None
-        if is_needed and not kinds & {kind, PASS} and not has_faults:
+        if field and not kinds & {kind, PASS} and not has_faults:
             raise InputError(f"{path}: it has no {kind}s for {mention(field)}{only}{advice}")
+    nouns = [f"{kind}s" for kind in (POINT, *wanted)]
     if len(left_out) == len(shapes):
-        raise InputError(f"{path}: it has no points{only}{advice}")
+        if choices.survey.camera and not choices.lines and kinds & {LINE, TRACK}:
+            notify(f"{path}: it has only lines, so they are read as with {mention('lines')}.")
+            return chosen_shapes(path, drawn, replace(choices, lines=True))
+        raise InputError(f"{path}: it has no {' or '.join(nouns)}{only}{advice}")
     if left_out:
-        nouns = " and ".join(f"{kind}s" for kind in (POINT, *wanted))
-        which = "not all shapes" if kinds & {PASS, LABEL} else f"only {nouns}"
+        which = "not all shapes" if kinds & {PASS, LABEL} else f"only {' and '.join(nouns)}"
         notify(f"{path}: {which} are targets. Left out: {tally(left_out)}{advice}.")
     groups: dict[int, list[Shape]] = {}
     for index, shape in enumerate(shapes):
@@ -58,17 +60,18 @@ def _apply_choices(path: Path, shapes: list[Shape], choices: Choices) -> list[Sh
     Zones and exported flights get kinds that are no targets. What a choice loses of a route or a
     survey gets a notice.
     """
-    if choices.shapes_field:
+    if choices.takes_shapes:
         shapes = without_traced_routes([*map(_role_as_kind, shapes)])
     else:
         # Other zones are left out as the polygons and circles that they are.
         shapes = [s if s.kind in (POLYGON, CIRCLE) else _role_as_kind(s) for s in shapes]
+    if not choices.shapes_field:
         for index, shape in enumerate(shapes):
             if shape.kind == LINE and shape.is_exported_target():
                 shapes[index] = shape._replace(kind=PASS)
     shapes = [part for shape in shapes for part in _pattern_parts(shape, choices)]
     has_polygons = any(shape.kind == POLYGON for shape in shapes)
-    are_lines = choices.lines and (has_polygons or choices.survey.corridor is not None)
+    are_lines = choices.lines and (has_polygons or not choices.polygons_field)
     if choices.line_spacing and not are_lines:
         shapes = closed_paths_as_polygons(shapes)
     if choices.lines:
@@ -87,7 +90,7 @@ def _pattern_parts(shape: Shape, choices: Choices) -> list[Shape]:
         unread = "its angle, its spacing or its camera"
         notify(f"{shape.origin.place}: only the outline of this survey is read, and not {unread}.")
         return [shape.figure]
-    if shape.figure and shape.kind == CORRIDOR_SCAN and choices.shapes_field:
+    if shape.figure and shape.kind == CORRIDOR_SCAN and choices.takes_shapes:
         return passes_along(shape.figure, choices.line_spacing)
     return [shape]
 
@@ -113,7 +116,7 @@ def _advice(shapes: list[Shape], choices: Choices) -> str:
     if has_polygons:
         advice += f". {mention('line_spacing')} surveys its polygons"
     has_surveys = SURVEY in kinds and not choices.line_spacing
-    if has_surveys or (CORRIDOR_SCAN in kinds and not choices.shapes_field):
+    if has_surveys or (CORRIDOR_SCAN in kinds and not choices.takes_shapes):
         advice += f". {mention('line_spacing')} takes its surveys and corridor scans"
     if kinds & {EXCLUSION, INCLUSION} or any(map(zone_role, unused)):
         advice += f". Routes may cross its fences and zones unless it is also given to {keep_out}"
