@@ -13,7 +13,6 @@ import numpy as np
 
 from dtop.aircraft.heights import Heights, Knots, Stations
 from dtop.aircraft.loiters import loiters_along
-from dtop.aircraft.runs import Runs
 from dtop.aircraft.track import Track
 from dtop.base import checks
 from dtop.base.arrays import Floats
@@ -22,6 +21,7 @@ from dtop.places import Point
 from dtop.problem import Problem, scene_of
 from dtop.scene import released
 from dtop.scene.scene import Scene
+from dtop.targets.passes import Passes
 
 MAX_SAMPLES = 50_000_000  # rows that `Route.sample` may return; more could exhaust the memory
 
@@ -41,12 +41,13 @@ class Route:
         score: The sum of its targets' scores.
         detours: For each leg, the poses that it passes, mostly to go round keep-out zones.
             Empty if no leg has any. The laps that gain or lose height are among them, and so are
-            the beginnings of lines.
+            the beginnings and the corners of lines.
         heights: Pairs of a distance from the launch and the height above sea level there, from the
             end of the climb to the approach. Empty if it is level at the flight's altitude.
         launch: Seconds after the team's first launch. After `cover`, each round has its own.
         places: For each target, the point (x, y) of the plane at which it is collected: within its
-            sensing radius, or at the end of its line. Empty if each is at the target itself.
+            sensing radius, or at the end of its line or its level pass. Empty if each is at the
+            target itself.
     """
 
     vehicle: int
@@ -107,19 +108,18 @@ def places_of(scene: Scene, route: Route) -> Floats:
     return np.array(route.places) if route.places else scene.points[list(route.targets)]
 
 
-def runs_of(scene: Scene, route: Route) -> Runs:
-    """Return the poses of each visit: the beginning of its lead-in, its entry and its exit.
+def visit_poses(scene: Scene, route: Route) -> Floats:
+    """Return the (x, y, heading) at which the route collects each of its targets."""
+    return np.column_stack([places_of(scene, route), route.headings[1 : 1 + len(route.targets)]])
+
+
+def passes_of(scene: Scene, route: Route) -> Passes:
+    """Return the pass of each visit, with its arrival, its entry and its exit.
 
     All three are the same for a target that has no track, such as a point or a disc.
     """
-    visits = np.column_stack([places_of(scene, route), route.headings[1 : 1 + len(route.targets)]])
-    return scene.shapes.at(list(route.targets)).flown(scene.aircraft(route.vehicle), visits)
-
-
-def tracked_visits(scene: Scene, route: Route) -> tuple[list[int], Runs]:
-    """Return the positions in the route of the visits that have a track, and their poses."""
-    visits = np.flatnonzero(scene.shapes.at(list(route.targets)).have_tracks)
-    return visits.tolist(), Runs._make(poses[visits] for poses in runs_of(scene, route))
+    shapes = scene.shapes.at(list(route.targets))
+    return shapes.flown(scene.aircraft(route.vehicle), visit_poses(scene, route))
 
 
 def leg_lengths(problem: Problem, route: Route) -> list[float]:

@@ -7,7 +7,6 @@ import shapely
 
 from benchmarks.flights.pilot import LAT, LON, SECONDS, Log
 from dtop.plan.sortie import Sortie
-from dtop.route import tracked_visits
 
 MARGIN = 0.5  # seconds; the autopilot decides ten times a second, and reports a photo later
 
@@ -26,10 +25,10 @@ def lines_flown(sortie: Sortie, log: Log, planned_seconds: np.ndarray) -> list[L
     `planned_seconds` says of each logged state when the plan is at that place. The mission has no
     say in where a line begins, so one that is cut short has a large error.
     """
-    plane, runs = sortie.scene.projection, tracked_visits(sortie.scene, sortie.route)[1]
+    plane, runs = sortie.scene.projection, sortie.passes.chosen(list(sortie.lines))
     points = plane.to_plane(log.track[:, [LAT, LON]])
     photos, flown = shapely.points(plane.to_plane(np.reshape(log.photos, (-1, 2)))), []
-    for (visit, stretch), *ends in zip(sortie.lines.items(), *runs[1:], strict=True):
+    for (visit, stretch), *ends in zip(sortie.lines.items(), runs.entries, runs.exits, strict=True):
         ends = np.array(ends)[:, :2]
         times = _seconds_at(sortie, visit, np.array(stretch[1:]))
         first, last = np.searchsorted(planned_seconds, times).clip(1, len(points) - 1)

@@ -1,5 +1,6 @@
 """The one rule for whether a leg keeps clear of the zones."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,17 @@ from dtop.base.arrays import Floats
 
 if TYPE_CHECKING:
     from dtop.world.zones import Zones
+
+
+def all_keep_clear(zones: "Zones", flyer: Flyer, poses: Floats) -> bool:
+    """Return whether the leg from each of these poses to the next keeps clear of the zones."""
+    # Over the ground, no part of a leg is further than this from the middle of its chord.
+    reaches = (
+        (1 + math.hypot(flyer.drift_x, flyer.drift_y)) * flyer.lengths(poses[:-1], poses[1:]) / 2
+    )
+    middles = (poses[:-1, None, :2] + poses[1:, None, :2]) / 2
+    near = np.flatnonzero(zones.comes_within(middles, zones.distance + zones.margin + reaches))
+    return all(keeps_clear(zones, flyer, poses[leg], poses[leg + 1]) for leg in near.tolist())
 
 
 def keeps_clear(zones: "Zones", flyer: Flyer, start: Floats, goal: Floats) -> bool:

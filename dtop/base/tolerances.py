@@ -49,6 +49,13 @@ LINE_SWAY = 1e-3
 SHORTEST_LINE = 1e-9
 # A line may be this many metres beside the one before it, and still follow straight on.
 IN_LINE = 1e-6
+# A line that begins where the last one ends continues it, if it turns by fewer radians. Rounding
+# a place to a latitude and a longitude turns a span of a few metres by far less.
+JOINT_ANGLE = 1e-7
+# A bent line has no corner where it turns by fewer radians.
+LEAST_BEND = 1e-6
+# The turns at two corners leave a straight of at least this share of their radius between them.
+LEAST_STRAIGHT = 1e-4
 
 # A height may pass a limit by this many metres.
 HEIGHT_SLACK = 1e-6
@@ -122,6 +129,8 @@ ON_GRID = 1e-6
 ENTRY_MISS_SHARE = 10 * SNAP_PER_RADIUS
 # In a geographic problem, it may be off by this many metres more.
 ENTRY_MISS = 1000 * IN_LINE
+# A track that serves as the lead-in of the next ends within this many radians of its heading.
+ENTRY_TURN = 1e-3
 # A route's heights may miss the ends of its track by this many metres.
 HEIGHTS_END = 1e-3
 # A counterexample leaves this share of its budget unused, so that it hangs on no rounding.

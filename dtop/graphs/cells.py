@@ -18,7 +18,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dtop.aircraft.runs import Runs
 from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats, Indices, Selection
@@ -44,7 +43,8 @@ class Cells(NamedTuple):
     entries: Floats  # rows of (x, y, heading); the heading may be `ANY_HEADING`
     exits: Floats  # they differ from the entries only on a run
     widths: Floats  # the radius of a circle round the entry that holds the whole cell
-    runs: Indices  # 2 * line + direction, or `NO_RUN`; the discs along a line share its runs
+    runs: Indices  # a row of the lines' passes, or `NO_RUN`; the discs along a line share its runs
+    lengths: Floats  # from the entry to the exit, through the air
 
     @classmethod
     def at(
@@ -53,7 +53,8 @@ class Cells(NamedTuple):
         """Return a cell with no width for each point on each heading. `owner` is by point."""
         poses = on_grid(points, np.array(headings))[:, :3]
         owners = np.asarray(owner, np.intc).repeat(len(headings))
-        return cls(owners, poses, poses, np.zeros(len(poses)), np.full(len(poses), NO_RUN, np.intc))
+        zeros = np.zeros(len(poses))
+        return cls(owners, poses, poses, zeros, np.full(len(poses), NO_RUN, np.intc), zeros)
 
     def chosen(self, rows: Selection) -> "Cells":
         """Return the cells in these rows."""
@@ -71,8 +72,10 @@ class CellRelaxation(GraphBuilder):
         self, stops: Stops, vehicle_type: int, count: int, grid: Sequence[float] | None
     ) -> None:
         aircraft, shapes = stops.vehicle_types[vehicle_type].aircraft, stops.shapes
-        # A leg passes at most 2 other poses: the arrival at a line, and its entry.
-        super().__init__(stops, vehicle_type, longest_flight(aircraft, stops, shapes.outline, 2))
+        self._passes = shapes.passes(aircraft)  # two for each line
+        # Besides any curve, a leg passes at most 2 other poses: a line's arrival, and its entry.
+        longest = longest_flight(aircraft, stops, shapes.outline, 2) + self._passes.curved_length
+        super().__init__(stops, vehicle_type, longest)
         self._grid = grid
         # By stop, this is how far from its centre `verify` lets a disc be collected.
         self._reaches = shapes.reaches()
@@ -113,16 +116,20 @@ class CellRelaxation(GraphBuilder):
 
         Each stop has two cells, one from each of its ends to the other. A disc's are all of it.
         """
-        stops, aircraft = self._stops, self._aircraft
-        # A line that collects discs on its way is no single visit, so only its middle counts.
-        ends, (_, shared_lines) = stops.shapes.ends.copy(), self._meetings()
-        ends[shared_lines] = stops.points[shared_lines, None]
-        lengths = np.minimum(*(aircraft.straight(ends[:, i], ends[:, 1 - i]) for i in (0, 1)))
-        half_tracks = self._in_grains(lengths / 2)
+        stops, shapes = self._stops, self._stops.shapes
+        ends, lengths = shapes.ends.copy(), np.zeros((len(stops), 2))
+        lengths[shapes.are_lines] = self._passes.lengths.reshape(-1, 2)
+        # A line that collects discs on its way is no single visit, so only one point of it counts.
+        # That is its middle, unless the track may cut a corner there.
+        _, shared = self._meetings()
+        on_tracks = np.where(shapes.cuts[:, None] > 0, ends[:, 0], stops.points)
+        ends[shared], lengths[shared] = on_tracks[shared, None], 0
+        half_tracks = self._in_grains(lengths.min(axis=1) / 2)
         gaps = self._straight_gaps(ends, self._reaches, half_tracks)
         owner = np.arange(len(stops), dtype=np.intc).repeat(2)
         forth, back = (Cells.at(owner, pairs.reshape(-1, 2)) for pairs in (ends, ends[:, ::-1]))
         cells = forth._replace(exits=back.entries, widths=self._reaches[owner])
+        cells = cells._replace(lengths=lengths.ravel())
         depot_legs = np.array([self._from_start(cells), self._to_end(cells)])
         neighbours = gaps.neighbours(min(len(stops), 3), limits)  # itself and the nearest two
         graph = self._assemble(owner, depot_legs, Legs(self._first_poses(owner)), gaps, neighbours)
@@ -131,7 +138,7 @@ class CellRelaxation(GraphBuilder):
     def _meetings(self) -> tuple[Indices, Indices]:
         """Return an array of discs and one of lines, paired where the line may touch the disc."""
         shapes = self._stops.shapes
-        longest = np.hypot(*(shapes.ends[:, 1] - shapes.ends[:, 0]).T).max(initial=0)
+        longest = (1 + self._aircraft.wind_share) * self._passes.lengths.max(initial=0)
         targets, lines = shapes.meetings(self._reaches + tolerances.LINE_SWAY * longest)
         return targets[shapes.are_discs[targets]], lines[shapes.are_discs[targets]]
 
@@ -144,12 +151,13 @@ class CellRelaxation(GraphBuilder):
         discs, met_lines = self._meetings()
         lines, points = np.flatnonzero(shapes.are_lines), np.flatnonzero(shapes.at_centres)
         owner, flown_lines = (np.append(lines, more).astype(np.intc) for more in (discs, met_lines))
-        _, entries, exits = Runs.both_ways(aircraft, shapes.ends[flown_lines])
-        runs = 2 * flown_lines.repeat(2) + np.tile([0, 1], len(flown_lines))
+        runs = 2 * np.searchsorted(lines, flown_lines).repeat(2) + np.tile([0, 1], len(flown_lines))
+        passes = self._passes.chosen(runs)
+        entries, exits = passes.entries[:, :3], passes.exits[:, :3]
         if not aircraft.turn_radius or len(runs) > MOST_HEADED:
             entries[:, 2] = exits[:, 2] = ANY_HEADING
         headings = self._headings(most=(MOST_HEADED - len(runs)) / max(len(points), 1))
-        on_runs = Cells(owner.repeat(2), entries, exits, np.zeros(len(runs)), runs)
+        on_runs = Cells(owner.repeat(2), entries, exits, np.zeros(len(runs)), runs, passes.lengths)
         return [on_runs, Cells.at(points, self._stops.points[points], headings)]
 
     def _disc_cells(self, count: int) -> list[Cells]:
@@ -203,8 +211,7 @@ class CellRelaxation(GraphBuilder):
 
     def _half_visits(self, cells: Cells) -> Floats:
         """Return, by cell, half of the length of its run and of its service."""
-        runs = self._aircraft.straight(cells.entries[:, :2], cells.exits[:, :2])
-        return np.asarray(self._in_grains(runs / 2) + self._half_service[cells.owner])
+        return np.asarray(self._in_grains(cells.lengths / 2) + self._half_service[cells.owner])
 
     def _gaps(self, tails: Cells, heads: Cells) -> Floats:
         """Return the table of least lengths from the exit of one cell to the entry of another."""

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.aircraft.clearance import keeps_clear
+from dtop.aircraft.clearance import all_keep_clear
 from dtop.aircraft.loiters import have_room
 from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats, Indices, Selection
@@ -103,10 +103,11 @@ class Itinerary(NamedTuple):
         """Return for each pose whether the leg from it is partly a target's track or lead-in."""
         aircraft, distances = self.aircraft, np.append(0, self.legs.cumsum())
         on_lines = np.zeros(len(distances), bool)
-        for row in np.flatnonzero(self.visits_any(self.stops.shapes.have_tracks)).tolist():
-            # A line is visited at its exit, and the stop's point is its middle.
-            span = 2 * (self.poses[row, :2] - self.stops.points[self.owners[row]])
-            length = aircraft.straight((0, 0), span) * (1 + aircraft.lead_in / np.hypot(*span))
+        rows = np.flatnonzero(self.visits_any(self.stops.shapes.have_tracks))
+        if not len(rows):
+            return on_lines
+        passes = self.stops.shapes.at(np.array(self.owners)[rows]).flown(aircraft, self.poses[rows])
+        for row, length in zip(rows.tolist(), passes.lead_ins + passes.lengths, strict=True):
             lead_in_begins = distances[row] - length * (1 - tolerances.LENGTH_ROUNDING)
             on_lines[:row] |= distances[1 : row + 1] > lead_in_begins
         return on_lines
@@ -119,7 +120,7 @@ class Itinerary(NamedTuple):
         visits = self.poses[np.greater_equal(self.owners, 0)]
         if not have_room(aircraft, zones, visits, self.stops.service_times[self.visits]).all():
             return False
-        return all(keeps_clear(zones, aircraft.flyer, *leg) for leg in pairwise(self.poses))
+        return all_keep_clear(zones, aircraft.flyer, self.poses)
 
     def chosen(self, rows: Selection) -> "Itinerary":
         """Return the itinerary of just these poses, in this order."""

@@ -13,6 +13,7 @@ from dtop.graphs._measured_legs import MeasuredLegs
 from dtop.graphs._shortcuts import Shortcuts
 from dtop.graphs.builder import longest_flight
 from dtop.graphs.clear_legs import ClearLegs
+from dtop.graphs.clear_passes import are_clear, stepping_stones
 from dtop.graphs.depots import best_depot_legs
 from dtop.graphs.detours import Detours, helper_poses, shortest_ways
 from dtop.graphs.flights import Flight
@@ -38,7 +39,7 @@ class MeasuredGraph(VehicleGraph):
 
     Arrays about the depots have a *side*: row 0 is for the start, and row 1 for the end.
 
-    `both`, if given, is a function that runs two jobs side by side. A *run* is a pass along a line,
+    `both`, if given, is a function that runs two jobs side by side. A *run* is a pass with a track,
     and the `visit_costs` are what the legs bear of each visit.
     """
 
@@ -72,7 +73,7 @@ class MeasuredGraph(VehicleGraph):
         if passes.are_runs.any():
             detour_poses += 2  # A line's arrival and its entry come before its exit.
         all_places = np.vstack([places, helpers[:, :2], off_grid[:, :2]])
-        longest = longest_flight(aircraft, stops, all_places, detour_poses)
+        longest = longest_flight(aircraft, stops, all_places, detour_poses) + passes.curved_length
         super().__init__(stops, vehicle_type, longest, stretch)
 
         self._shortcuts = Shortcuts(aircraft.flyer, points, headings, off_grid)
@@ -81,14 +82,16 @@ class MeasuredGraph(VehicleGraph):
             self._depots.append(depot_rows(aircraft.end, aircraft.end_heading, grid))
         self._measure_depot_legs(both)
         self._drop_unreachable_poses()
+        may_lead = stops.service_times[self._passes.owner] == 0
+        self._straight_on = self._passes.straight_ons(aircraft, may_lead)
         self._detours: Detours | None = None
         if zones:
             limits.charge(200 * len(stops.unscored_points) * len(headings))
             legs = ClearLegs(aircraft, zones, self._budget, limits, both)
+            on_curves = stepping_stones(self._passes, self._straight_on, aircraft, legs.is_clear)
+            helpers = np.vstack([helpers, on_curves])
             self._find_detours(legs, helpers, on_grid(stops.unscored_points, headings)[:, :3])
         self.poses = self._passes.exits
-        may_lead = stops.service_times[self._passes.owner] == 0
-        self._straight_on = self._passes.straight_ons(aircraft, may_lead)
         self.graph = self._graph(both)
 
     def _measure_depot_legs(self, both: Both | None) -> None:
@@ -123,9 +126,8 @@ class MeasuredGraph(VehicleGraph):
         passes, zones = self._passes, self._zones
         seconds = self._stops.service_times[passes.owner]
         is_open = have_room(self._aircraft, zones, passes.exits, seconds)
-        if zones and (runs := passes.are_runs).any():
-            lines = np.stack([passes.arrivals[runs, :2], passes.exits[runs, :2]], axis=1)
-            is_open[runs] &= ~zones.comes_within(lines, zones.distance)
+        if zones and passes.are_runs.any():
+            is_open &= are_clear(passes, zones, self._aircraft)
         halves = self._half_service[passes.owner] + self._in_grains(passes.lengths / 2)
         # A pose with no room for its loiter or its lead-in costs more than any budget, and may
         # still be passed.
@@ -136,7 +138,7 @@ class MeasuredGraph(VehicleGraph):
         """Drop the poses that are out of range even on a route with no other visit.
 
         By the triangle inequality, a route with more visits is no shorter, so none is lost. Each
-        stop keeps at least one pose, and a line keeps both of its runs.
+        stop keeps at least one pose, and one with a track keeps all its passes.
         """
         passes, lengths = self._passes, self._in_grains(self._depot_legs)
         # Among zones, a detour may pass a pose without paying for the visit.
@@ -229,7 +231,13 @@ class MeasuredGraph(VehicleGraph):
             least = least_in_blocks(table, first_pose)
             apart = (least - np.add.outer(half_tracks, half_tracks)).clip(0)
             return LeastLegs(least), nearest_first(apart)
-        gaps = self._straight_gaps(shapes.ends, shapes.reaches(), half_tracks)
+        reaches, passes = shapes.reaches(), self._passes
+        if half_tracks.any():  # A level pass is left beyond its point.
+            beyond = np.hypot(*(shapes.ends[passes.owner] - passes.exits[:, None, :2]).T).min(
+                axis=0
+            )
+            reaches = np.maximum(reaches, np.maximum.reduceat(beyond, first_pose[:-1]))
+        gaps = self._straight_gaps(shapes.ends, reaches, half_tracks)
         if count <= MOST_GAPS_TABULATED:
             gaps.tabulate(limits)
         return gaps, gaps.neighbours(min(count, NEIGHBOURS), limits)
@@ -251,9 +259,10 @@ class MeasuredGraph(VehicleGraph):
         A tail of None is the start, and a head of None is the end.
         """
         passes = self._passes
-        way_in = () if head is None else passes.way_in(head)
-        if (tail, head) in self._straight_on:
-            return way_in[1:]
+        follows_on = (tail, head) in self._straight_on
+        way_in = () if head is None else passes.way_in(head, follows_on=follows_on)
+        if follows_on:
+            return way_in
         if self._detours:
             origin = self._depot_rows[0, head] if tail is None else tail
             goal = self._depot_rows[1, tail] if head is None else self._arrival_rows[head]

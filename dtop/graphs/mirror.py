@@ -24,7 +24,9 @@ def mirror_poses(passes: Passes, depot_legs: Floats, budget: float) -> Indices |
     headings = np.rint((poses[:, 2] + poses[:, 3] / 2) / math.tau * HEADING_STEPS) % HEADING_STEPS
     half_turns = np.where(np.bincount(place_ids)[place_ids] > 1, HEADING_STEPS / 2, 0)
     keys = place_ids * float(HEADING_STEPS) + headings
-    opposite_keys = keys - headings + (headings + half_turns) % HEADING_STEPS
+    # Flown backwards, a pass is left on the reverse of the heading on which it is entered.
+    entering = np.rint((passes.entries[:, 2] + poses[:, 3] / 2) / math.tau * HEADING_STEPS)
+    opposite_keys = keys - headings + (entering + half_turns) % HEADING_STEPS
     order = np.argsort(keys)
     found = np.searchsorted(keys[order], opposite_keys)
     mirror = order[found.clip(max=len(keys) - 1)].astype(np.intc)

@@ -25,7 +25,7 @@ def discs_on_lines(shapes: Shapes, service_times: Floats) -> tuple[Indices, Indi
 
     A disc with a service time is in no pair, since the aircraft cannot loiter during a line.
     """
-    discs, lines = shapes.meetings(shapes.radii)
+    discs, lines = shapes.meetings(shapes.radii, surely=True)
     is_free = shapes.collected_in_passing[discs] & (service_times[discs] == 0)
     return discs[is_free], lines[is_free]
 

@@ -1,8 +1,8 @@
 """The ways to put one more visit into a route, by direct legs and within the level budget.
 
-The host is the route that takes the visit. A way through a target is three poses: the beginning
-of its lead-in, its entry and its exit. `spare` is the length that the host may gain for each
-target, once that target's service is paid for.
+The host is the route that takes the visit. A way through a target is the poses of one of its
+passes, from the beginning of its lead-in to its exit. `spare` is the length that the host may gain
+for each target, once that target's service is paid for.
 """
 
 import math
@@ -16,8 +16,9 @@ from dtop.aircraft.aircraft import Aircraft
 from dtop.base import tolerances
 from dtop.base.arrays import Floats, Indices
 from dtop.problem import scene_of
-from dtop.route import Detour, Route, cruise_of, cruise_positions, leg_lengths, places_of, runs_of
+from dtop.route import Detour, Route, cruise_of, cruise_positions, leg_lengths, passes_of, places_of
 from dtop.scene.scene import Scene
+from dtop.targets.passes import Passes
 
 
 class Insertion(NamedTuple):
@@ -27,7 +28,7 @@ class Insertion(NamedTuple):
     leg: int  # the one replaced, which is also the new visit's position in the route
     target: int
     origin: Floats  # the pose at which that leg begins
-    way: Floats  # the target's lead-in, entry and exit; for a point, one pose three times
+    way: Floats  # through the target; for a point, one pose
     onward: Floats  # likewise for what comes next; it has no rows where the route ends
 
     @property
@@ -76,22 +77,22 @@ def _into_empty_route(
     """Yield the flights to a single target, each with its best start and end headings."""
     scene = scene_of(host._problem)
     aircraft = scene.aircraft(host.vehicle)
-    owners, ways = _ways_through(scene, aircraft, targets, grid)
+    passes = _passes_through(scene, aircraft, targets, grid)
 
     def poses_at(place: tuple[float, float], fixed: float | None) -> Floats:
         return np.array([(*place, heading) for heading in (grid if fixed is None else [fixed])])
 
     starts = poses_at(aircraft.start, aircraft.start_heading)
-    outward = _leg_lengths(aircraft, starts, ways[:, None, 0])
-    lengths = outward.min(axis=1) + _way_lengths(aircraft, ways)
-    onwards = np.zeros((len(ways), 0, 3))
+    outward = _leg_lengths(aircraft, starts, passes.arrivals[:, None, :3])
+    lengths = outward.min(axis=1) + passes.lead_ins + passes.lengths
+    onwards = np.zeros((len(lengths), 0, 3))
     if aircraft.end:
         ends = poses_at(aircraft.end, aircraft.end_heading)
-        homeward = _leg_lengths(aircraft, ways[:, None, -1], ends)
+        homeward = _leg_lengths(aircraft, passes.exits[:, None, :3], ends)
         lengths, onwards = lengths + homeward.min(axis=1), ends[homeward.argmin(axis=1), None]
-    for way in _cheapest_first(lengths, spare[owners]):
-        origin = starts[outward[way].argmin()]
-        yield Insertion(host, 0, int(targets[owners[way]]), origin, ways[way], onwards[way])
+    for row in _cheapest_first(lengths, spare[passes.owner]):
+        origin, target = starts[outward[row].argmin()], int(targets[passes.owner[row]])
+        yield Insertion(host, 0, target, origin, passes.chain(row).poses, onwards[row])
 
 
 def _into_legs(host: Route, targets: Indices, spare: Floats, grid: Floats) -> Iterator[Insertion]:
@@ -102,25 +103,28 @@ def _into_legs(host: Route, targets: Indices, spare: Floats, grid: Floats) -> It
     # With no end, the last leg is one of no length, and any way on from there is free.
     origins, goals = track.poses[visits], [*visits[1:], len(track.poses) - 1]
     has_goal = (np.arange(len(goals)) < len(host.targets)) | bool(aircraft.end)
-    onwards = track.poses[goals][:, None].repeat(3, axis=1)
-    onwards[:-1] = np.stack(runs_of(scene, host), axis=1)
-    saved = track.distances[goals] - track.distances[visits] - _way_lengths(aircraft, onwards)
+    flown = passes_of(scene, host)
+    arrivals = np.vstack([flown.arrivals[:, :3], track.poses[-1]])
+    saved = track.distances[goals] - track.distances[visits]
+    saved[:-1] -= flown.lead_ins + flown.lengths
 
     # No path is shorter than straight lines, so they rule out most pairs of a target and a leg.
     centres = scene.points[targets][:, None]
     straight = aircraft.straight(origins, centres)
-    straight += has_goal * aircraft.straight(centres, onwards[:, 0])
+    straight += has_goal * aircraft.straight(centres, arrivals)
     candidates, legs = np.nonzero(straight - saved <= spare[:, None])
     if not len(candidates):
         return
-    pairs, ways = _ways_through(scene, aircraft, targets[candidates], grid)
-    candidates, legs = candidates[pairs], legs[pairs]
-    lengths = _leg_lengths(aircraft, origins[legs], ways[:, 0]) + _way_lengths(aircraft, ways)
-    lengths += has_goal[legs] * _leg_lengths(aircraft, ways[:, -1], onwards[legs, 0])
-    for way in _cheapest_first(lengths - saved[legs], spare[candidates]):
-        leg = int(legs[way])
-        onward = onwards[leg] if has_goal[leg] else np.zeros((0, 3))
-        yield Insertion(host, leg, int(targets[candidates[way]]), origins[leg], ways[way], onward)
+    passes = _passes_through(scene, aircraft, targets[candidates], grid)
+    candidates, legs = candidates[passes.owner], legs[passes.owner]
+    lengths = _leg_lengths(aircraft, origins[legs], passes.arrivals[:, :3])
+    lengths += passes.lead_ins + passes.lengths
+    lengths += has_goal[legs] * _leg_lengths(aircraft, passes.exits[:, :3], arrivals[legs])
+    for row in _cheapest_first(lengths - saved[legs], spare[candidates]):
+        leg, target = int(legs[row]), int(targets[candidates[row]])
+        onward = flown.chain(leg).poses if leg < len(host.targets) else arrivals[leg:]
+        onward = onward if has_goal[leg] else onward[:0]
+        yield Insertion(host, leg, target, origins[leg], passes.chain(row).poses, onward)
 
 
 def _into_table_legs(host: Route, targets: Indices, spare: Floats) -> Iterator[Insertion]:
@@ -142,24 +146,13 @@ def _into_table_legs(host: Route, targets: Indices, spare: Floats) -> Iterator[I
         yield Insertion(host, leg, target, way[0], way, onward)
 
 
-def _ways_through(
-    scene: Scene, aircraft: Aircraft, targets: Indices, grid: Floats
-) -> tuple[Indices, Floats]:
-    """Return the ways through the targets on the grid's headings, as two arrays.
-
-    The first has each way's target, as a position among `targets`. The second has its three poses.
-    """
+def _passes_through(scene: Scene, aircraft: Aircraft, targets: Indices, grid: Floats) -> Passes:
+    """Return the passes on the grid's headings. Their owners are positions among `targets`."""
     headings = grid if aircraft.turn_radius else grid[:1]
     owners = np.arange(len(targets)).repeat(len(headings))
     columns = owners, scene.points[targets[owners]], np.tile(headings, len(targets))
     offered = np.column_stack([*columns, np.zeros(len(owners))])
-    passes = scene.shapes.at(targets).passes(aircraft, offered)
-    return passes.owner, np.stack([passes.arrivals, passes.entries, passes.exits], axis=1)[..., :3]
-
-
-def _way_lengths(aircraft: Aircraft, ways: Floats) -> Floats:
-    """Return the air distance of each way, from the beginning of its lead-in to its exit."""
-    return aircraft.straight(ways[:, 0], ways[:, -1])
+    return scene.shapes.at(targets).passes(aircraft, offered)
 
 
 def _leg_lengths(aircraft: Aircraft, origins: Floats, goals: Floats) -> Floats:
@@ -176,5 +169,5 @@ def _cheapest_first(added: Floats, spare: Floats) -> list[int]:
 
 
 def _as_detour(way: Floats) -> Detour:
-    """Return the way's distinct poses before its exit, which the leg to that exit must pass."""
-    return tuple(dict.fromkeys(map(tuple, way.tolist())))[:-1]
+    """Return the way's poses before its exit, which the leg to that exit must pass."""
+    return tuple(map(tuple, way[:-1].tolist()))

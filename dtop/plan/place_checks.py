@@ -1,14 +1,17 @@
 """Checks that a route collects each target where its kind allows, and flies each one's track."""
 
+import math
+
 import numpy as np
 
+from dtop.aircraft.track import Track
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InvalidPlan
 from dtop.plan.sortie import Sortie, Stretch, planned_sortie
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, places_of, tracked_visits
+from dtop.route import Route, visit_poses
 
 
 def check_places(problem: Problem, route: Route) -> None:
@@ -22,7 +25,7 @@ def check_places(problem: Problem, route: Route) -> None:
     if route.places and not (len(route.places) == len(route.targets) and all(are_valid)):
         raise InvalidPlan("places must hold a point (x, y) for each target")
     shapes = scene.shapes.at(list(route.targets))
-    misses = shapes.misses(places_of(scene, route))
+    misses = shapes.misses(scene.aircraft(route.vehicle), visit_poses(scene, route))
     rounding = tolerances.SAME_PLACE if scene.projection else 0
     if (is_missed := misses > shapes.reaches() + rounding).any():
         visit = int(is_missed.argmax())
@@ -35,56 +38,74 @@ def check_places(problem: Problem, route: Route) -> None:
 def check_lines(problem: Problem, route: Route) -> None:
     """Raise `InvalidPlan` unless each target's track is flown whole, after its lead-in.
 
-    The route's legs must have been checked. If the route is at the entry just the straight length
-    before it is at the exit, then it flies straight between them.
+    The route's legs must have been checked. From each pose of a pass to the next is a straight or a
+    tightest turn. If the route is at both just that length apart, it can have flown no other way.
 
     It also refuses a visit to another target on the way; see `_target_during`.
     """
     scene = scene_of(problem)
     if not scene.shapes.at(list(route.targets)).any_has_track:
         return
-    sortie, runs = planned_sortie(problem, route), tracked_visits(scene, route)[1]
-    aircraft, stretches = sortie.aircraft, sortie.lines
+    sortie = planned_sortie(problem, route)
+    aircraft, stretches = sortie.aircraft, sortie.stretches
     size = np.abs(sortie.track.poses[:, :2]).max() + aircraft.turn_radius + sortie.track.length
     # A route may be off an entry or a lead-in by the sum of these two.
     allowed = tolerances.ENTRY_MISS_SHARE * size / (1 - aircraft.wind_share)
     allowed += tolerances.ENTRY_MISS if scene.projection else 0
-    lead_ins, entries, _ = np.transpose(list(stretches.values()))
-    misses = _misses(sortie, entries, runs.entries), _misses(sortie, lead_ins, runs.lead_ins)
-    for visit, entry_miss, lead_in_miss in zip(stretches, *misses, strict=True):
+    chains = [sortie.passes.chain(visit) for visit in stretches]
+    misses = _misses(sortie, [chain.poses for chain in chains], list(stretches.values()))
+    for visit, chain, pose_misses in zip(stretches, chains, misses, strict=True):
         target = route.targets[visit]
         name = f"the {scene.shapes.kind(target).noun} that is target {target}"
-        if entry_miss > allowed:
+        if not scene.shapes.kind(target).is_line:
+            if pose_misses.max() > allowed:
+                raise InvalidPlan(f"target {target} is not passed with the wings level")
+        elif pose_misses[chain.entry :].max() > allowed:
             raise InvalidPlan(f"{name} is not flown from end to end")
-        if lead_in_miss > allowed:
+        elif pose_misses.max() > allowed:
             raise InvalidPlan(f"{name} lacks its straight lead-in")
-        if (intruder := _target_during(sortie, visit, stretches[visit], allowed)) is not None:
-            raise InvalidPlan(f"target {intruder} is visited during {name}")
+        elif target in scene.shapes.bent and scene.in_zones[target]:
+            raise InvalidPlan(f"{name} has a corner in a keep-out zone, or its clearance")
+        if (intruder := _target_during(sortie, visit, stretches, allowed)) is not None:
+            during = name if scene.shapes.kind(target).is_line else f"the pass over target {target}"
+            raise InvalidPlan(f"target {intruder} is visited during {during}")
 
 
-def _misses(sortie: Sortie, distances: Floats, poses: Floats) -> Floats:
-    """Return how far the sortie is from each pose, once it has flown that pose's distance.
+def _misses(sortie: Sortie, chains: list[Floats], stretches: list[Stretch]) -> list[Floats]:
+    """Return for each pass how far the sortie is from each of its poses, when it should be there.
 
     In a damaged plan, the distances may be out of order or negative.
     """
+    along = (Track(sortie.aircraft.flyer, poses).distances for poses in chains)
+    wanted = [flown + stretch.lead_in for flown, stretch in zip(along, stretches, strict=True)]
+    distances = np.concatenate(wanted)
     order = np.argsort(distances)
     found = sortie.track.at(distances[order].clip(0))[order.argsort()]
-    return np.asarray(np.hypot(*(found - poses)[:, :2].T) - distances.clip(max=0))
+    misses = np.hypot(*(found - np.vstack(chains))[:, :2].T) - distances.clip(max=0)
+    return np.split(misses, np.cumsum(list(map(len, chains[:-1]))))
 
 
-def _target_during(sortie: Sortie, visit: int, stretch: Stretch, allowed: float) -> int | None:
+def _target_during(
+    sortie: Sortie, visit: int, stretches: dict[int, Stretch], allowed: float
+) -> int | None:
     """Return a target that is wrongly visited within this visit's stretch, or None.
 
-    Two kinds of visit may lie there, if they have no service time: one that is collected in
-    passing, and the end of a track that serves as the lead-in. `visit` is a position in the route,
-    and `allowed` is the slack in distances.
+    Three kinds of visit may lie there, if they have no service time: one that is collected in
+    passing, the end of a track that serves as the lead-in, and a point that shares the same level
+    pass. `visit` is a position in the route, and `allowed` is the slack in distances.
     """
     targets, arrivals = sortie.route.targets, sortie.track.distances[sortie.visits]
+    stretch, passes = stretches[visit], sortie.passes
     for earlier in reversed(range(visit)):
         if arrivals[earlier] <= stretch.lead_in + allowed:
             break
         kind = sortie.scene.shapes.kind(targets[earlier])
-        leads_in = kind.has_track and arrivals[earlier] <= stretch.entry + allowed
-        if sortie.stays[earlier] or not (kind.is_collected_in_passing or leads_in):
+        may_lie_there = kind.is_collected_in_passing
+        if before := stretches.get(earlier):
+            turn = math.remainder(passes.entries[visit, 2] - passes.exits[earlier, 2], math.tau)
+            leads_in = before.exit <= stretch.entry + allowed and abs(turn) < tolerances.ENTRY_TURN
+            is_shared = not kind.is_line and math.dist(before, stretch) <= allowed
+            may_lie_there = is_shared or (leads_in and before.lead_in <= stretch.lead_in + allowed)
+        if sortie.stays[earlier] or not may_lie_there:
             return targets[earlier]
     return None

@@ -5,6 +5,7 @@ cruise, whereas a visit that "has a track" is one to a target such as a line.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,9 @@ from dtop.aircraft.loiters import Loiter, loiters_along
 from dtop.aircraft.track import Track
 from dtop.base.arrays import Floats
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, cruise_of, cruise_positions, heights_of, tracked_visits
+from dtop.route import Route, cruise_of, cruise_positions, heights_of, visit_poses
 from dtop.scene.scene import Scene
+from dtop.targets.passes import Passes
 
 
 class Stretch(NamedTuple):
@@ -50,19 +52,35 @@ class Sortie:
             return {}
         return loiters_along(self.aircraft, self.scene.zones, self.track, self.visits, self.stays)
 
+    @cached_property
+    def passes(self) -> Passes:
+        """Return the pass of each visit, with this aircraft's lead-ins."""
+        shapes = self.scene.shapes.at(list(self.route.targets))
+        return shapes.flown(self.aircraft, visit_poses(self.scene, self.route))
+
     @property
-    def lines(self) -> dict[int, Stretch]:
+    def stretches(self) -> dict[int, Stretch]:
         """Return the stretch of each visit that has a track, by its position in the route.
 
-        A lead-in may overlap the line before, if it follows straight on from that.
+        A lead-in may overlap the track before, if it follows straight on from that.
         """
-        visits, runs = tracked_visits(self.scene, self.route)
-        exits = self.track.distances[self.visits][visits]
-        spans = runs.exits[:, :2] - runs.entries[:, :2]
-        lengths = self.aircraft.straight((0, 0), spans)
-        lead_ins = lengths * self.aircraft.lead_in / np.hypot(*spans.T)
-        rows = np.column_stack([exits - lengths - lead_ins, exits - lengths, exits]).tolist()
-        return {visit: Stretch(*row) for visit, row in zip(visits, rows, strict=True)}
+        exits = self.track.distances[self.visits]
+        entries = exits - self.passes.lengths
+        rows = np.column_stack([entries - self.passes.lead_ins, entries, exits]).tolist()
+        return {i: Stretch(*rows[i]) for i in np.flatnonzero(self.passes.are_runs).tolist()}
+
+    @property
+    def lines(self) -> dict[int, Stretch]:
+        """Return the `stretches` of the lines. They may curve, and so may their lead-ins."""
+        return {visit: stretch for visit, stretch in self.stretches.items() if self._is_line(visit)}
+
+    @property
+    def level_passes(self) -> dict[int, Stretch]:
+        """Return the `stretches` of the points that are passed level. Each is at its entry."""
+        return {i: stretch for i, stretch in self.stretches.items() if not self._is_line(i)}
+
+    def _is_line(self, visit: int) -> bool:
+        return self.scene.shapes.kind(self.route.targets[visit]).is_line
 
     @property
     def home_height(self) -> float:

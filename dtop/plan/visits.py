@@ -8,7 +8,6 @@ from dtop.aircraft.track import Track
 from dtop.base.arrays import Floats
 from dtop.plan.plan import Plan
 from dtop.plan.sortie import Sortie, Stretch, planned_sortie
-from dtop.route import runs_of
 from dtop.targets.kind import TargetKind
 
 
@@ -39,7 +38,7 @@ def visits_of(result: Plan) -> Iterator[Visit]:
 def visits_along(sortie: Sortie, index: int = 0) -> Iterator[Visit]:
     """Yield the visits of one sortie in flying order. `index` is its route's index in the plan."""
     route, aircraft, climb = sortie.route, sortie.aircraft, sortie.aircraft.climb
-    runs, stretches = runs_of(sortie.scene, route), sortie.lines
+    passes, stretches = sortie.passes, sortie.stretches
     service, from_launch = aircraft.stays(sortie.stays).tolist(), _distances_from_launch(sortie)
     # This counts the seconds so far that the distance at the cruise speed does not explain.
     delay = climb.seconds - climb.length / aircraft.cruise_speed if climb else 0.0
@@ -52,7 +51,7 @@ def visits_along(sortie: Sortie, index: int = 0) -> Iterator[Visit]:
         seconds = (distance + slant) / aircraft.speed if aircraft.speed else None
         arrival = None if seconds is None else route.launch + seconds + delay
         what = index, route.vehicle, visit + 1, target, sortie.scene.shapes.kind(target)
-        where = runs.entries[visit, :2], runs.exits[visit, :2], stretch, distance
+        where = passes.entries[visit, :2], passes.exits[visit, :2], stretch, distance
         yield Visit(*what, *where, arrival, service[visit], route.launch, altitude)
         delay += service[visit]
 

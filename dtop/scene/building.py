@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,13 +17,13 @@ from dtop.base.arrays import Floats
 from dtop.base.wording import first_of, printable
 from dtop.errors import InputError, MissingField, PlaceInZone, about, invalid
 from dtop.flight_profile import FlightProfile, lands
-from dtop.places import ANYWHERE, LatLon, Line, Point
+from dtop.places import ANYWHERE, LatLon, Point
 from dtop.scene import launch
 from dtop.scene.distances import Distances
 from dtop.scene.scene import Scene
-from dtop.scene.statement import Statement, stated_ends
+from dtop.scene.statement import Statement
+from dtop.scene.targets import targets_in_plane
 from dtop.scene.terrain_window import terrain_for
-from dtop.targets.shapes import Shapes
 from dtop.vehicle import Vehicle
 from dtop.world.projection import Projection
 from dtop.world.terrain.ground import Ground
@@ -40,10 +41,6 @@ def build_scene(problem: Statement, terrain: object, *, is_as_released: bool = F
     landings are chosen as older saved plans need them; see `dtop.scene.released`.
     """
     projection = Projection(problem.start) if isinstance(problem.start, LatLon) else None
-    shapes = _targets_in_plane(problem, projection)
-    # A leg may miss by a snap along its track and another across it. A target with a track has
-    # up to three legs.
-    snaps = 2 * (len(problem.targets) + 2 * int(shapes.have_tracks.sum()) + 1)
     # The vehicles are keyed by the prefix of their errors. Identical ones share a single entry.
     if isinstance(problem.vehicles, int):
         count, vehicles = problem.vehicles, {"": Vehicle()}
@@ -53,8 +50,11 @@ def build_scene(problem: Statement, terrain: object, *, is_as_released: bool = F
     fleet = {}
     for prefix, vehicle in vehicles.items():
         with _errors_prefixed(prefix):
-            fleet[prefix] = _build_aircraft(problem, vehicle, projection, snaps)
-    _check_lines(problem, shapes, max(aircraft.turn_radius for aircraft in fleet.values()))
+            fleet[prefix] = _build_aircraft(problem, vehicle, projection)
+    shapes = targets_in_plane(problem, projection, tuple(fleet.values()))
+    # A leg may miss by a snap along its track and another across it.
+    snaps = 2 * (len(problem.targets) + int(shapes.inner_poses.sum()) + 1)
+    fleet = {prefix: replace(aircraft, snaps=snaps) for prefix, aircraft in fleet.items()}
     bare, ground = tuple(fleet.values()), None  # These have no climbs or approaches yet.
     if problem.flight:
         _check_flight(problem, problem.flight, bare, count)
@@ -100,31 +100,6 @@ def _errors_prefixed(prefix: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{prefix}{error}", field=error.field) from None
-
-
-def _targets_in_plane(problem: Statement, projection: Projection | None) -> Shapes:
-    """Return the targets in the plane."""
-    if isinstance(problem.targets, np.ndarray):  # Each point needs to be projected only once.
-        points = projection.to_plane(problem.targets) if projection else problem.targets
-        return Shapes.of(np.stack([points, points], axis=1), problem.sensing_radius)
-    ends = stated_ends(problem)
-    return Shapes.of(projection.to_plane(ends) if projection else ends, problem.sensing_radius)
-
-
-def _check_lines(problem: Statement, shapes: Shapes, radius: float) -> None:
-    """Refuse a line so short that rounding could turn it. `radius` is the largest turn radius.
-
-    It goes by the targets as stated, since `shapes` takes a line of no length for a point.
-    """
-    if isinstance(problem.targets, np.ndarray):
-        return
-    lengths = np.hypot(*(shapes.ends[:, 1] - shapes.ends[:, 0]).T)
-    least = tolerances.SHORTEST_LINE * (np.abs(shapes.ends).max(axis=(1, 2)) + radius)
-    for target in np.flatnonzero(lengths <= least).tolist():
-        if isinstance(problem.targets[target], Line):
-            cause = f"is a line of length {lengths[target]:.3g}"
-            advice = "which is too short to have a direction. Give it as a point"
-            raise invalid(f"targets[{target}]", f"{cause}, {advice}")
 
 
 def _check_flight(
@@ -244,15 +219,13 @@ def _check_is_open(name: str, point: Point, zones: "Zones") -> None:
 
 
 def _build_aircraft(
-    problem: Statement, vehicle: Vehicle, projection: Projection | None, snaps: int
+    problem: Statement, vehicle: Vehicle, projection: Projection | None
 ) -> Aircraft:
     """Return the vehicle in the plane, with the problem's values where it has none.
 
-    Its budget is less the reserve. `snaps` is the most snaps that one route can have: times that a
-    goal within rounding of a turning circle or a tangent counts as on it.
-
-    It has no climb or approach yet. A missing budget or turn radius is refused, and so are a wind,
-    service times or an end heading that the vehicle cannot fly.
+    Its budget is less the reserve, and it has no climb or approach yet. A missing budget or turn
+    radius is refused, and so are a wind, service times or an end heading that the vehicle cannot
+    fly.
     """
 
     def setting(name: str) -> Any:
@@ -292,6 +265,5 @@ def _build_aircraft(
         end_heading=problem.end_heading,
         drift=drift,
         model=model_for(problem.flight),
-        snaps=snaps,
         reserve=reserve,
     )

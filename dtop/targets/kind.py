@@ -1,7 +1,7 @@
 """What each kind of target supplies: its passes, its check and its outline.
 
-A pass is one way to fly through a target. A target's track is the straight part that must be flown,
-as along a line, and a lead-in is the straight flight before that. A pose is (x, y, heading).
+A pass is one way to fly through a target. A target's track is the part that must be flown, as along
+a line, and a lead-in is the steady flight before that. A pose is (x, y, heading).
 """
 
 from abc import ABC, abstractmethod
@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.aircraft.runs import Runs
-from dtop.base.arrays import Flags, Floats, Indices
+from dtop.base.arrays import Flags, Floats, Indices, Objects
 from dtop.targets.outlines import Outlines
 from dtop.targets.passes import Passes
 
 if TYPE_CHECKING:
+    from dtop.targets.shapes import Shapes
     from dtop.world.zones import Zones
 
 # Given points, it returns a lower bound on any flight over each, with the climb that it needs.
@@ -44,17 +44,21 @@ class TargetKind(ABC):
     # A visit follows a track from an entry to an exit, after a lead-in, and is collected at the
     # exit. No other target is flown to meanwhile.
     has_track: ClassVar[bool] = False
+    # Its track is the target itself, which the camera maps from end to end.
+    is_line: ClassVar[bool] = False
     # Any flight that comes within its radius collects it, even along another target's track.
     is_collected_in_passing: ClassVar[bool] = False
 
     targets: Indices  # their indices among the targets of all kinds
     ends: Floats  # as in `Shapes`
     radii: Floats
+    centrelines: Objects
+    wings_level: float
 
     @staticmethod
     @abstractmethod
-    def recognise(ends: Floats, radii: Floats) -> Flags:
-        """Return which of these targets, of all kinds, can be of this kind."""
+    def recognise(shapes: "Shapes") -> Flags:
+        """Return which of these targets can be of this kind. Their `kinds` are not yet set."""
 
     @abstractmethod
     def passes(self, aircraft: Aircraft, offered: Floats) -> Passes:
@@ -65,12 +69,12 @@ class TargetKind(ABC):
         """
 
     @abstractmethod
-    def flown(self, aircraft: Aircraft, visits: Floats) -> Runs:
+    def flown(self, aircraft: Aircraft, visits: Floats) -> Passes:
         """Return how each target is flown, if a route collects it at this (x, y, heading)."""
 
     @abstractmethod
-    def misses(self, places: Floats) -> Floats:
-        """Return how far each place is from where its target is collected.
+    def misses(self, aircraft: Aircraft, visits: Floats) -> Floats:
+        """Return how far each (x, y, heading) is from where its target is collected.
 
         A visit is valid if this is no more than `reaches`.
         """

@@ -6,7 +6,12 @@ import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.runs import Runs
-from dtop.base.arrays import Flags, Floats, Indices, Selection
+from dtop.aircraft.track import Track
+from dtop.base import tolerances
+from dtop.base.arrays import Flags, Floats, Indices, Objects, Selection
+from dtop.targets.centreline import Curve
+
+LONGEST_GAP = 1.01  # lead-ins; a pass that begins no further beyond the last one follows on from it
 
 
 class Passes(NamedTuple):
@@ -23,12 +28,21 @@ class Passes(NamedTuple):
     exits: Floats
     lead_ins: Floats  # the length from the arrival to the entry, through the air
     lengths: Floats  # likewise from the entry to the exit
+    curves: Objects  # a `Curve` with all its poses, or None where those three are in line
 
     @classmethod
     def at(cls, rows: Floats) -> Self:
         """Return a pass with no track for each row of (target, x, y, heading, width)."""
         poses, zeros = rows[:, 1:], np.zeros(len(rows))
-        return cls(rows[:, 0].astype(np.intc), poses, poses, poses, zeros, zeros)
+        return cls(
+            rows[:, 0].astype(np.intc),
+            poses,
+            poses,
+            poses,
+            zeros,
+            zeros,
+            np.empty(len(rows), object),
+        )
 
     @classmethod
     def along(cls, aircraft: Aircraft, owner: Indices, runs: Runs) -> Self:
@@ -36,26 +50,46 @@ class Passes(NamedTuple):
         arrivals, entries, exits = (np.column_stack([rows, np.zeros(len(rows))]) for rows in runs)
         measure = aircraft.flyer.lengths
         lengths = measure(arrivals, entries), measure(entries, exits)
-        return cls(owner, arrivals, entries, exits, *lengths)
+        return cls(owner, arrivals, entries, exits, *lengths, np.empty(len(owner), object))
 
-    def chosen(self, rows: Selection) -> Self:
+    def bend(self, row: int, curve: Curve) -> None:
+        """Make this row follow the curve, in place."""
+        ends = curve.poses[[0, curve.entry, -1]]
+        self.arrivals[row, :3], self.entries[row, :3], self.exits[row, :3] = ends
+        self.lead_ins[row], self.lengths[row], self.curves[row] = curve.lead_in, curve.length, curve
+
+    def chosen(self, rows: Selection) -> "Passes":
         """Return just these rows. They keep the numbers of their targets."""
-        return type(self)(self.owner[rows], *(column[rows] for column in self[1:]))
+        return Passes._make(column[rows] for column in self)
 
     @property
     def are_runs(self) -> Flags:
         """Return which passes have a track."""
         return self.lengths > 0
 
-    def way_in(self, row: int) -> tuple[tuple[float, ...], ...]:
+    @property
+    def curved_length(self) -> float:
+        """Return the length of all the passes that follow a curve, with their lead-ins."""
+        return float((self.lead_ins + self.lengths)[self.curves.astype(bool)].sum())
+
+    def chain(self, row: int) -> Curve:
+        """Return one pass with all its poses, of which none repeats the last."""
+        if curve := self.curves[row]:
+            return Curve._make(curve)
+        lead_in, length = float(self.lead_ins[row]), float(self.lengths[row])
+        poses = np.array([self.arrivals[row], self.entries[row], self.exits[row]])[:, :3]
+        return Curve(poses[[lead_in > 0, length > 0, True]], int(lead_in > 0), lead_in, length)
+
+    def way_in(self, row: int, *, follows_on: bool = False) -> tuple[tuple[float, ...], ...]:
         """Return the poses (x, y, heading) of one pass that come before its exit.
 
-        Those are its arrival, if it has a lead-in, and its entry. A pass with no track has none.
+        If it follows straight on from another, they begin at its entry. A pass with no track has
+        none.
         """
         if not self.lengths[row]:
             return ()
-        columns = (self.arrivals, self.entries) if self.lead_ins[row] else (self.entries,)
-        return tuple(tuple(poses[row, :3].tolist()) for poses in columns)
+        poses, entry, *_ = self.chain(row)
+        return tuple(map(tuple, poses[entry if follows_on else 0 : -1].tolist()))
 
     def straight_ons(self, aircraft: Aircraft, may_lead: Flags) -> dict[tuple[int, int], float]:
         """Return the length from exit to entry for each pair of passes that follow straight on.
@@ -71,13 +105,38 @@ class Passes(NamedTuple):
         from scipy.spatial import KDTree
 
         exits, entries = (KDTree(poses[rows, :2]) for poses in (self.exits, self.entries))
-        near = exits.sparse_distance_matrix(entries, 2 * aircraft.lead_in, output_type="ndarray")
+        reach = 2 * (1 + aircraft.wind_share) * self.lead_ins.max()
+        near = exits.sparse_distance_matrix(entries, reach, output_type="ndarray")
         tails, heads = rows[near["i"]], rows[near["j"]]
-        runs = Runs(self.arrivals[heads], self.entries[heads], self.exits[heads])
-        legs = aircraft.flyer.lengths(self.exits[tails], runs.entries)
-        straight = aircraft.straight(self.exits[tails, :2], runs.entries[:, :2])
-        kept = runs.follow(self.exits[tails], aircraft.lead_in) & may_lead[tails]
+        kept = self.follow(aircraft, heads, self.exits[tails]) & may_lead[tails]
+        tails, heads = tails[kept], heads[kept]
+        legs = aircraft.flyer.lengths(self.exits[tails], self.entries[heads])
+        straight = aircraft.straight(self.exits[tails, :2], self.entries[heads, :2])
         # Rounding may have cost a leg a whole circle, and then it is not straight.
-        kept &= legs < straight + aircraft.turn_radius
-        pairs = zip(tails[kept].tolist(), heads[kept].tolist(), strict=True)
-        return dict(zip(pairs, legs[kept].tolist(), strict=True))
+        is_straight = legs < straight + aircraft.turn_radius
+        pairs = zip(tails.tolist(), heads.tolist(), legs.tolist(), is_straight, strict=True)
+        return {
+            (tail, head): leg
+            for tail, head, leg, is_direct in pairs
+            if is_direct and self._covers_lead_in(aircraft, tail, head)
+        }
+
+    def follow(self, aircraft: Aircraft, rows: Indices, poses: Floats) -> Flags:
+        """Return which of these passes go straight on from their pose, too soon for a lead-in."""
+        entries, lead_ins = self.entries[rows], self.lead_ins[rows]
+        ahead = np.exp(1j * entries[:, 2]) + complex(*aircraft.drift)  # for a unit through the air
+        # A gap's real part lies along the pass, and its imaginary part across it.
+        gaps = (entries[:, :2] - poses[:, :2]) @ (1, 1j) / (ahead / np.abs(ahead))
+        turns = np.abs(np.exp(1j * entries[:, 2]) - np.exp(1j * poses[:, 2]))
+        lead_ins = lead_ins * np.abs(ahead)
+        is_in_line = np.abs(gaps.imag) + lead_ins * turns <= tolerances.IN_LINE
+        return np.asarray(is_in_line & (gaps.real >= 0) & (gaps.real <= LONGEST_GAP * lead_ins))
+
+    def _covers_lead_in(self, aircraft: Aircraft, tail: int, head: int) -> bool:
+        """Return whether one pass, and the straight from it to the next, fly that one's lead-in."""
+        flown = Track(aircraft.flyer, np.vstack([self.chain(tail).poses, self.entries[head, :3]]))
+        poses, entry, *_ = self.chain(head)
+        lead_in = Track(aircraft.flyer, poses[: entry + 1])
+        distances = flown.length - lead_in.length + lead_in.distances
+        misses = np.hypot(*(flown.at(distances.clip(0)) - lead_in.poses)[:, :2].T)
+        return bool(misses.max() <= tolerances.ENTRY_MISS / 2)

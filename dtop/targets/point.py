@@ -1,13 +1,17 @@
 """Points: targets that a route flies exactly over."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.aircraft.runs import Runs
 from dtop.base.arrays import Flags, Floats
 from dtop.targets.kind import OverHills, TargetKind
 from dtop.targets.outlines import Marks, Outlines
 from dtop.targets.passes import Passes
+
+if TYPE_CHECKING:
+    from dtop.targets.shapes import Shapes
 
 
 class Points(TargetKind):
@@ -16,18 +20,18 @@ class Points(TargetKind):
     is_at_centre = is_on_grid = True
 
     @staticmethod
-    def recognise(ends: Floats, radii: Floats) -> Flags:
+    def recognise(shapes: "Shapes") -> Flags:
         """Return all, since a target is a point unless a later kind recognises it."""
-        return np.ones(len(ends), bool)
+        return np.ones(len(shapes.ends), bool)
 
     def passes(self, aircraft: Aircraft, offered: Floats) -> Passes:
         return Passes.at(offered)
 
-    def flown(self, aircraft: Aircraft, visits: Floats) -> Runs:
-        return Runs(visits, visits, visits)
+    def flown(self, aircraft: Aircraft, visits: Floats) -> Passes:
+        return Passes.at(np.column_stack([self.targets, visits, np.zeros(len(visits))]))
 
-    def misses(self, places: Floats) -> Floats:
-        return np.asarray(np.hypot(*(self.ends[:, 0] - places).T))
+    def misses(self, aircraft: Aircraft, visits: Floats) -> Floats:
+        return np.asarray(np.hypot(*(self.ends[:, 0] - visits[:, :2]).T))
 
     def least_flights(self, aircraft: Aircraft, over_hills: OverHills) -> Floats:
         if over_hills:

@@ -1,15 +1,15 @@
 """The targets of a problem in the plane, of all kinds together."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.aircraft.runs import Runs
-from dtop.base.arrays import Flags, Floats, Indices, Selection
+from dtop.base.arrays import Flags, Floats, Indices, Objects, Selection
+from dtop.targets.centreline import Centreline
 from dtop.targets.disc import Discs
 from dtop.targets.kind import OverHills, TargetKind
 from dtop.targets.line import Lines
@@ -38,22 +38,43 @@ class Shapes:
     ends: Floats  # (n, 2, 2): the two ends of a line, or any other target's centre twice
     radii: Floats  # the sensing radius; 0 unless the target is collected in passing
     kinds: Indices  # into `KINDS`
+    centrelines: Objects  # a `Centreline` for a line that bends or continues another, or else None
+    wings_level: float  # seconds of straight flight before the photo of a point; 0 for none
 
     @classmethod
-    def of(cls, ends: Floats, radii: Floats | None) -> Self:
-        """Return these targets, each with its kind. None stands for no sensing radius.
+    def of(
+        cls,
+        ends: Floats,
+        radii: Floats | None,
+        centrelines: Sequence[Centreline | None] | Objects | None = None,
+        wings_level: float = 0,
+    ) -> Self:
+        """Return these targets, each with its kind. None stands for no radius, or no centreline.
 
         A target that is not collected in passing, such as a line, gets the radius 0.
         """
         radii = np.zeros(len(ends)) if radii is None else radii
-        kinds = np.zeros(len(ends), np.intc)
+        lines = (
+            np.empty(len(ends), object) if centrelines is None else np.array(centrelines, object)
+        )
+        shapes = cls(ends, radii, np.zeros(len(ends), np.intc), lines, wings_level)
         for index, kind in enumerate(KINDS):
-            kinds[kind.recognise(ends, radii)] = index
-        return cls(ends, radii * cls(ends, radii, kinds).collected_in_passing, kinds)
+            shapes.kinds[kind.recognise(shapes)] = index
+        return replace(shapes, radii=radii * shapes.collected_in_passing)
 
     def at(self, targets: Selection) -> "Shapes":
         """Return just these targets, numbered from 0 in this order."""
-        return Shapes(self.ends[targets], self.radii[targets], self.kinds[targets])
+        ends, radii, kinds = self.ends[targets], self.radii[targets], self.kinds[targets]
+        return Shapes(ends, radii, kinds, self.centrelines[targets], self.wings_level)
+
+    def without_radii(self) -> "Shapes":
+        """Return the same targets, with each disc shrunk to its centre."""
+        return Shapes.of(self.ends, None, self.centrelines, self.wings_level)
+
+    def vertices(self, target: int) -> Floats:
+        """Return the (x, y) rows of a line from its first end to its last, or a centre twice."""
+        line: Centreline | None = self.centrelines[target]
+        return line.rows if line else self.ends[target]
 
     def kind(self, target: int) -> type[TargetKind]:
         return KINDS[int(self.kinds[target])]
@@ -66,7 +87,8 @@ class Shapes:
             if len(targets := np.flatnonzero(self.kinds == index).astype(np.intc)):
                 # Most problems have one kind, and then nothing needs to be copied.
                 shapes = self if len(targets) == len(self.kinds) else self.at(targets)
-                present.append(kind(targets, shapes.ends, shapes.radii))
+                figures = shapes.ends, shapes.radii, shapes.centrelines, self.wings_level
+                present.append(kind(targets, *figures))
         return present
 
     @property
@@ -102,12 +124,36 @@ class Shapes:
     @property
     def are_lines(self) -> Flags:
         """Return which targets are lines. What holds for any track should use `have_tracks`."""
-        return self._where(lambda kind: kind is Lines)
+        return self._where(lambda kind: kind.is_line)
 
     @property
     def centres(self) -> Floats:
-        """Return the (x, y) midway between each target's two ends."""
-        return self.ends[:, 0] + (self.ends[:, 1] - self.ends[:, 0]) / 2
+        """Return the (x, y) of each target. For a line, that is halfway along it."""
+        centres = self.ends[:, 0] + (self.ends[:, 1] - self.ends[:, 0]) / 2
+        for target in self.bent:
+            centres[target] = self.centrelines[target].middle
+        return centres
+
+    @cached_property
+    def bent(self) -> list[int]:
+        """Return the lines that have corners."""
+        lines = np.flatnonzero(self.centrelines).tolist() if self.any_has_track else []
+        return [line for line in lines if len(self.centrelines[line].vertices) > 2]
+
+    @property
+    def cuts(self) -> Floats:
+        """Return how far each line's track may be from its vertices' polyline, and else 0."""
+        cuts = np.zeros(len(self.kinds))
+        cuts[self.bent] = [self.centrelines[line].cut for line in self.bent]
+        return cuts
+
+    @property
+    def inner_poses(self) -> Indices:
+        """Return the most poses that the pass through each target has before its exit."""
+        counts = 2 * self.have_tracks.astype(np.intc)
+        for line in np.flatnonzero(self.centrelines).tolist() if self.any_has_track else []:
+            counts[line] = self.centrelines[line].most_poses
+        return counts
 
     def passes(self, aircraft: Aircraft, offered: Floats = NO_POSES) -> Passes:
         """Return the ways through the targets, sorted by target.
@@ -120,16 +166,14 @@ class Shapes:
             parts.append(kind.passes(aircraft, offered[kinds == KINDS.index(type(kind))]))
         return _merged(parts)
 
-    def flown(self, aircraft: Aircraft, visits: Floats) -> Runs:
+    def flown(self, aircraft: Aircraft, visits: Floats) -> Passes:
         """Return how each target is flown, if a route collects it at this (x, y, heading)."""
-        poses = np.empty((3, *visits.shape))
-        for kind in self.by_kind:
-            poses[:, kind.targets] = kind.flown(aircraft, visits[kind.targets])
-        return Runs(*poses)
+        parts = [kind.flown(aircraft, visits[kind.targets]) for kind in self.by_kind]
+        return parts[0] if len(parts) == 1 else _merged([Passes.at(NO_POSES), *parts])
 
-    def misses(self, places: Floats) -> Floats:
-        """Return how far each place is from where its target is collected. See `reaches`."""
-        return self._gather(lambda kind: kind.misses(places[kind.targets]))
+    def misses(self, aircraft: Aircraft, visits: Floats) -> Floats:
+        """Return how far each (x, y, heading) is from collecting its target. See `reaches`."""
+        return self._gather(lambda kind: kind.misses(aircraft, visits[kind.targets]))
 
     def reaches(self) -> Floats:
         """Return the greatest miss that still collects each target, with room for rounding."""
@@ -158,22 +202,27 @@ class Shapes:
         boxes = circles.ends[:, :1] + circles.radii[:, None, None] * square
         return np.vstack([dots.ends[:, 0], segments.ends.reshape(-1, 2), boxes.reshape(-1, 2)])
 
-    def meetings(self, distances: Floats) -> tuple[Indices, Indices]:
-        """Return the pairs of a target with no track and a target whose track comes near it.
+    def meetings(self, distances: Floats, *, surely: bool = False) -> tuple[Indices, Indices]:
+        """Return the pairs of a target with no track and a line whose track may come near it.
 
-        `distances` says for each target how near its centre the track must come. The result has
-        the first targets of all pairs, and then the second ones.
+        `distances` says for each target how near its centre the track must come. With `surely`,
+        it does so however the corners are rounded. The result has the first targets of all pairs,
+        and then the second ones.
         """
         targets = np.flatnonzero(~self.have_tracks)
         if not (len(targets) and self.any_has_track):
             return np.zeros(0, np.intc), np.zeros(0, np.intc)
         import shapely  # It is slow to load, and most problems never need it.
 
-        segments = self.outlines().segments
-        tree = shapely.STRtree(np.asarray(shapely.linestrings(segments.ends)))
-        centres = shapely.points(self.ends[targets, 0])
-        near, met = tree.query(centres, "dwithin", distances[targets])
-        return targets[near].astype(np.intc), segments.targets[met]
+        lines, ends, _ = self.outlines().segments
+        spans = np.asarray(shapely.linestrings(ends))
+        centres = np.asarray(shapely.points(self.ends[targets, 0]))
+        leeways = (-1 if surely else 1) * self.cuts[lines]
+        limits = distances[targets]
+        near, met = shapely.STRtree(spans).query(centres, "dwithin", limits + max(leeways.max(), 0))
+        is_met = shapely.distance(centres[near], spans[met]) <= limits[near] + leeways[met]
+        pairs = np.unique(np.array([targets[near], lines[met]], np.intc)[:, is_met], axis=1)
+        return pairs[0], pairs[1]
 
     def _where(self, holds: Callable[[type[TargetKind]], bool]) -> Flags:
         """Return which targets are of a kind for which this holds."""

@@ -24,18 +24,22 @@ def left_out_notes(result: Plan) -> Iterator[str]:
 def _zone_notes(result: Plan) -> Iterator[str]:
     """Yield a line of text for each way in which zones bar targets.
 
-    Targets with a track are listed apart, since they cross a zone rather than lie in it.
+    Lines are listed apart, since they cross a zone rather than lie in it.
     """
     problem, scene = result.problem, scene_of(result.problem)
     if scene.zones is None:
         return
     closed = np.flatnonzero(scene.in_zones)
     shapes = scene.shapes.at(closed)
-    outside = scene.zones.are_outside(shapes.ends)
-    too_high = scene.zones.are_too_high(shapes.ends) & ~outside
+    outside, too_high = scene.zones.are_outside(shapes.ends), scene.zones.are_too_high(shapes.ends)
+    for line in shapes.bent:
+        vertices = shapes.vertices(line)[None]
+        outside[line] = scene.zones.are_outside(vertices)[0]
+        too_high[line] = scene.zones.are_too_high(vertices)[0]
+    too_high &= ~outside
     for is_of_kind, in_zone, out_of_area in (
-        (~shapes.have_tracks, "Inside", "Outside"),
-        (shapes.have_tracks, "Crossing", "Leaving"),
+        (~shapes.are_lines, "Inside", "Outside"),
+        (shapes.are_lines, "Crossing", "Leaving"),
     ):
         for reason, has_reason in (
             (f"{in_zone} a keep-out zone", ~outside & ~too_high),

@@ -36,11 +36,11 @@ def passes_on_grid(scene):
     return scene.shapes.passes(scene.aircraft(0), np.array(offered))
 
 
-def test_each_target_has_its_kind_and_all_kinds_are_here(problem):
+def test_each_target_has_its_kind_and_all_kinds_of_a_plane_are_here(problem):
     shapes = scene_of(problem).shapes
     names = [shapes.kind(target).__name__ for target in range(len(TARGETS))]
     assert names == ["Lines", "Discs", "Points", "Lines", "Discs", "Points"]
-    assert [type(kind) for kind in shapes.by_kind] == list(KINDS)
+    assert [type(kind) for kind in shapes.by_kind] == list(KINDS[:3])
     assert shapes.radii.tolist() == [0, 1, 0, 0, 0.5, 0]
     assert [shapes.at(some).noun for some in ([0, 3], [0, 1], [1, 2], [])] == [
         "line",
@@ -53,12 +53,12 @@ def test_every_pass_collects_its_target_and_is_flown_as_it_was_offered(problem):
     passes = passes_on_grid(scene)
     assert np.bincount(passes.owner).tolist() == [2, 4, 4, 2, 4, 4]
     assert (np.diff(passes.owner) >= 0).all()
-    shapes = scene.shapes.at(passes.owner)
-    assert (shapes.misses(passes.exits[:, :2]) <= shapes.reaches()).all()
-    assert (shapes.misses(passes.exits[:, :2] + (0.8, -0.8)) > shapes.reaches()).all()
+    shapes, aircraft, visits = scene.shapes.at(passes.owner), scene.aircraft(0), passes.exits[:, :3]
+    assert (shapes.misses(aircraft, visits) <= shapes.reaches()).all()
+    assert (shapes.misses(aircraft, np.add(visits, (0.8, -0.8, 0))) > shapes.reaches()).all()
     assert (passes.are_runs == shapes.have_tracks).all()
-    runs = shapes.flown(scene.aircraft(0), passes.exits[:, :3])
-    assert np.array_equal(runs, np.array([passes.arrivals, passes.entries, passes.exits])[..., :3])
+    for flown, offered in zip(shapes.flown(aircraft, visits)[1:], passes[1:], strict=True):
+        assert np.array_equal(flown, offered)
 
 
 def test_no_pass_is_shorter_than_the_least_flight(problem):
@@ -93,14 +93,15 @@ def test_a_visit_runs_from_its_entry_to_its_exit():
 class Crossings(Points):
     """Points that are crossed by a straight track of 100 m, on any heading that is offered."""
 
-    noun, has_track, is_at_centre = "crossing", True, False
+    noun, has_track, is_line, is_at_centre = "crossing", True, True, False
 
     def passes(self, aircraft, offered):
         runs = self._runs(aircraft, offered[:, 1:3], offered[:, 3])
         return Passes.along(aircraft, offered[:, 0].astype(np.intc), runs)
 
     def flown(self, aircraft, visits):
-        return self._runs(aircraft, self.ends[:, 0], visits[:, 2])
+        runs = self._runs(aircraft, self.ends[:, 0], visits[:, 2])
+        return Passes.along(aircraft, self.targets, runs)
 
     def reaches(self):
         return np.full(len(self.targets), 50 + 1e-9)

@@ -123,6 +123,6 @@ class FixedOrder:
         detours: list[Detour] = [()] * (len(poses) - 1)
         for layer, line in self.lines.items():
             follows_on = (layer, chosen[layer - 1], chosen[layer]) in self._straight_on
-            detours[layer - 1] = line.way_in(chosen[layer])[follows_on:]
+            detours[layer - 1] = line.way_in(chosen[layer], follows_on=follows_on)
         places = tuple(map(tuple, poses[visits, :2].tolist()))
         return Flight(self.column, tuple(poses[:, 2].tolist()), tuple(detours), places)

@@ -145,9 +145,12 @@ def _known_legs(earlier: VehicleGraph, refined: VehicleGraph) -> Floats | None:
     if table is None:
         return None
 
-    def intervals(graph: VehicleGraph) -> Iterable[tuple[int, float, float]]:
-        """Yield the stop, the first heading and the width of each pose."""
-        return zip(graph.graph.owner.tolist(), *graph.poses[:, 2:].T.tolist(), strict=True)
+    def intervals(graph: VehicleGraph) -> Iterable[tuple[float, ...]]:
+        """Yield the stop, the place, the first heading and the width of each pose.
+
+        The two passes along a bent line may be left on the same heading.
+        """
+        return zip(graph.graph.owner.tolist(), *graph.poses.T.tolist(), strict=True)
 
     row_of = {interval: row for row, interval in enumerate(intervals(earlier))}
     old_rows = np.array([row_of.get(interval, -1) for interval in intervals(refined)])

@@ -10,12 +10,11 @@ from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.autopilots import model_for
 from dtop.aircraft.clearance import keeps_clear
 from dtop.aircraft.heights import Heights
-from dtop.aircraft.runs import Runs
 from dtop.aircraft.track import Track
 from dtop.base import machine, tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
-from dtop.errors import InputError
+from dtop.errors import InputError, mention
 from dtop.flight_profile import FlightProfile, ceiling_of
 from dtop.graphs.clear_legs import ClearLegs
 from dtop.graphs.detours import Detours, helper_poses
@@ -26,6 +25,7 @@ from dtop.plan.visits import Visit, visits_along
 from dtop.problem import Problem
 from dtop.route import Route
 from dtop.scene.scene import Scene
+from dtop.targets.passes import Passes
 
 # Only the missions depend on these fields of a profile, so they may differ from the plan's.
 FREE_FIELDS = ("autopilot", "home_altitude", "camera", "photo_spacing")
@@ -57,6 +57,10 @@ def sortie_with_profile(problem: Problem, route: Route, profile: FlightProfile) 
     planned = planned_sortie(problem, route)
     if is_as_planned(problem, profile):
         return planned
+    shapes = planned.scene.shapes
+    if (profile.wings_level or 0) != shapes.wings_level and not shapes.are_lines.all():
+        option = mention("wings_level")
+        raise InputError(f"{option} changes the routes, so give it to solve", field="wings_level")
     if problem.terrain or profile.separation:
         fields = (name for name in vars(profile) if name not in FREE_FIELDS)
         changed = next(f for f in fields if getattr(profile, f) != getattr(problem.flight, f))
@@ -82,29 +86,29 @@ def _legs_with_lead_ins(planned: Sortie, aircraft: Aircraft) -> list[Floats]:
 
     The first leg has only those that it must keep, since the way to them is laid anew.
 
-    A lead-in is the straight flight before a line.
+    A lead-in is the steady flight before a line.
     """
     track, cuts = planned.track, np.add(planned.visits, 1)
     legs, distances = np.split(track.poses, cuts)[:-1], np.split(track.distances, cuts)
     whole_legs, visits = list(legs), list(visits_along(planned))
     legs[0] = legs[0][-1:]
+    passes = replace(planned, aircraft=aircraft).passes
     for line in (visit for visit in visits if visit.kind.has_track):
-        run, entry = Runs.along(aircraft, line.entry[None], line.exit[None]), line.stretch.entry
-        first = _first_along(planned, visits[: line.order - 1], entry, run, aircraft.lead_in)
+        run, entry = passes.chosen([line.order - 1]), line.stretch.entry
+        first = _first_along(planned, visits[: line.order - 1], entry, run)
         # A plan with lead-ins lacks only that of a line to which the first leg leads.
         if first is None or (first and planned.aircraft.lead_in):
             continue
-        way = run.lead_ins
+        way = run.chain(0).poses[: run.chain(0).entry]
         if first:
-            way = _clear_way(planned.scene, aircraft, legs[first - 1][-1], run.lead_ins[0])[1:]
+            to_arrival = _clear_way(planned.scene, aircraft, legs[first - 1][-1], way[0])
+            way = np.vstack([to_arrival[1:-1], way])
         is_kept = distances[first] >= min(entry, distances[first][-1]) - tolerances.SAME_DISTANCE
         legs[first] = np.vstack([way, whole_legs[first][is_kept]])
     return legs
 
 
-def _first_along(
-    planned: Sortie, earlier: list[Visit], entry: float, run: Runs, lead_in: float
-) -> int | None:
+def _first_along(planned: Sortie, earlier: list[Visit], entry: float, run: Passes) -> int | None:
     """Return the position in the route of the first visit that lies on a run or on its lead-in.
 
     That is the run's own visit, unless some `earlier` ones are collected in passing along it. None
@@ -112,7 +116,10 @@ def _first_along(
     """
     for visit in reversed(earlier):
         pose = planned.track.poses[[planned.visits[visit.order - 1]]]
-        gap, follows_on = entry - visit.stretch.exit, run.follow(pose, lead_in)[0]
+        gap, follows_on = (
+            entry - visit.stretch.exit,
+            run.follow(planned.aircraft, np.zeros(1, np.intc), pose)[0],
+        )
         is_direct = gap < planned.aircraft.straight(pose, run.entries)[0] + tolerances.SAME_DISTANCE
         is_on_run = gap < tolerances.SAME_DISTANCE or (is_direct and follows_on)
         # Orders count from 1, so a visit's order is the position of the visit after it.
