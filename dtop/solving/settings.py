@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Literal, Self
 
 from dtop.base import checks, machine
-from dtop.errors import InputError
+from dtop.errors import InputError, mention
 from dtop.plan.plan import CONTINUOUS, Progress
 from dtop.problem import Problem, scene_of
 
@@ -92,6 +92,11 @@ def settings_for(problem: Problem, settings: Settings) -> Settings:
     if settings.grid is None and (problem.keep_out or problem.keep_in or any(problem.wind or ())):
         raise InputError(
             'headings="continuous" cannot prove a bound in wind or round keep-out zones: '
+            "use a grid, such as headings=16"
+        )
+    if settings.grid is None and (scene.shapes.have_tracks & ~scene.shapes.are_lines).any():
+        raise InputError(
+            f'headings="continuous" cannot prove a bound with {mention("wings_level")}: '
             "use a grid, such as headings=16"
         )
     return settings

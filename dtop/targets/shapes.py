@@ -12,6 +12,7 @@ from dtop.base.arrays import Flags, Floats, Indices, Objects, Selection
 from dtop.targets.centreline import Centreline
 from dtop.targets.disc import Discs
 from dtop.targets.kind import OverHills, TargetKind
+from dtop.targets.level_point import LevelPoints
 from dtop.targets.line import Lines
 from dtop.targets.outlines import Marks, Outlines
 from dtop.targets.passes import Passes
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from dtop.world.zones import Zones
 
 # A target is of the last of these that recognises it.
-KINDS: tuple[type[TargetKind], ...] = (Points, Discs, Lines)
+KINDS: tuple[type[TargetKind], ...] = (Points, Discs, Lines, LevelPoints)
 NO_POSES = np.zeros((0, 5))
 
 Table = TypeVar("Table", Marks, Passes)
