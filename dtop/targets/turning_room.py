@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -101,7 +101,7 @@ class TurningRoom:
         window = shapely.box(
             *shapely.total_bounds(shapes) + 2 * distance * np.array([-1, -1, 1, 1])
         )
-        return shapely.intersection(self.zones.area, window).buffer(distance)
+        return cast("BaseGeometry", shapely.intersection(self.zones.area, window).buffer(distance))
 
     def clear_stretches(self, lines: NDArray[Any]) -> Stretches:
         """Return the parts of Shapely's lines that are clear of the zones, in order."""
