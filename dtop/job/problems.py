@@ -13,6 +13,7 @@ from dtop.job import values
 from dtop.job.fields import Job, SolveJob
 from dtop.places import ANYWHERE, LatLon
 from dtop.plan.camera_settings import checked_overlap, notify_of_hills, set_by_camera
+from dtop.plan.photo_rate import check_photo_rate
 from dtop.problem import Problem, scene_of
 from dtop.readers.assembly import FileCache, assemble
 from dtop.readers.choices import Choices
@@ -105,9 +106,11 @@ def build_problem(job: SolveJob, sheet: Sheet, files: FileCache) -> tuple[Proble
         keywords["wind"] = values.wind(job.wind)
     keywords |= {"flight": flight_profile(job, sheet.frame), "terrain": _terrain(job)}
     try:
-        return assemble(sheet, keywords, files, job.required)
+        problem, sheet = assemble(sheet, keywords, files, job.required)
     except MissingField as error:
         raise InputError(f"{error}: give {REMEDIES[str(error.field)]}", field=error.field) from None
+    check_photo_rate(problem)
+    return problem, sheet
 
 
 def _start_and_end(job: SolveJob, frame: Frame) -> dict[str, Any]:

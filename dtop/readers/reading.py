@@ -17,6 +17,7 @@ from dtop.errors import InputError, about, invalid, mention, notify
 from dtop.flight_profile import FlightProfile
 from dtop.places import LatLon
 from dtop.plan.camera_settings import checked_overlap, notify_of_hills, set_by_camera
+from dtop.plan.photo_rate import check_photo_rate
 from dtop.problem import Problem
 from dtop.readers import targets
 from dtop.readers.assembly import FileCache, assemble
@@ -118,6 +119,7 @@ def read(
     problem = assemble(sheet, keywords, FileCache())[0]
     if gsd is not None and problem.terrain:
         notify_of_hills(gsd)
+    check_photo_rate(problem)
     return problem
 
 
