@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dtop.flight_profile import FlightProfile
+from dtop.plan.camera_settings import checked_overlap
 from dtop.plan.plan import Plan, Progress, Stats, Status
 from dtop.writers.export import export
 from dtop.writers.saved_plan import save
@@ -70,6 +71,8 @@ class Result(Plan):
         wings_level: float | None = None,
         max_items: int | None = None,
         camera_model: str | None = None,
+        gsd: float | None = None,
+        overlap: tuple[float, float] | None = None,
     ) -> list[Path]:
         """Write missions (.plan, .waypoints), a map (.geojson, .kml), visits (.csv) or .html.
 
@@ -82,11 +85,14 @@ class Result(Plan):
             path: Its extension chooses the format.
             altitude: This and the others are the fields of `dtop.FlightProfile`, and replace those
                 of the problem's `flight`. If it has none, a mission needs at least this one.
+            gsd: Metres of ground in one pixel. With a camera, it gives the altitude.
+            overlap: Percentages, front and side. The first gives the photo spacing. The lines stay
+                where they are, and a warning says so if they do not give the second.
 
         Returns:
             The paths written.
         """
-        arguments = locals()  # The keywords are exactly the fields of a flight profile.
+        arguments = locals()  # Each field of a flight profile is among the keywords.
         names = [field.name for field in fields(FlightProfile)]
         changes = {name: arguments[name] for name in names if arguments[name] is not None}
         assumptions = []
@@ -94,7 +100,7 @@ class Result(Plan):
             assumptions.append(
                 'The missions are for PX4, the default. ArduPlane needs autopilot="ardupilot".'
             )
-        return list(export(self, path, changes, assumptions))
+        return list(export(self, path, changes, assumptions, gsd, checked_overlap(overlap)))
 
     def __str__(self) -> str:
         return summary(self)

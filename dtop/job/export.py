@@ -4,7 +4,7 @@ from dtop.errors import about
 from dtop.job.delivery import Delivery
 from dtop.job.fields import ExportJob
 from dtop.job.outputs import Outputs
-from dtop.job.problems import flight_keywords
+from dtop.job.problems import flight_keywords, gsd_and_overlap
 from dtop.readers.frame import Frame
 from dtop.readers.saved_plan import load
 from dtop.writers.export import Export, check_format
@@ -27,7 +27,7 @@ class PreparedExport:
                 self._claims.claim(*paths_for(result, path))
             for path in self._missions:
                 self._claims.claim_earlier_missions(path)
-        self._export = Export(result, flight_changes)
+        self._export = Export(result, flight_changes, *gsd_and_overlap(job))
         self._export.prepare(job.outputs)
 
     def write(self, delivery: Delivery) -> None:

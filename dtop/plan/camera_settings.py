@@ -16,7 +16,7 @@ LEAST_ALTITUDE, LARGEST_GSD = 5, 1  # metres
 SAME_GSD = 0.03  # share by which a GSD, typed to two digits, may miss that of an altitude
 MOST_OVERLAP = 99  # percent
 THIN_OVERLAP = Overlap(50, 20)  # With less, photos seldom join into a map.
-NOTABLE_OVERLAP = 0.5  # percent; a smaller difference gets no notice
+NOTABLE_OVERLAP = 1  # percent; a smaller difference gets no notice
 
 
 def set_by_camera(
@@ -123,7 +123,7 @@ def review_spacings(
             height = distance(altitude)
             notify(f"{apart} leave gaps, since from {height} a photo shows {shown}.", field)
         elif asked and abs(percent - getattr(asked, which)) > NOTABLE_OVERLAP:
-            overlaps = f"{percent:.0f}%, and not {getattr(asked, which):g}%"
+            overlaps = f"{percent:.0f}%, and not {getattr(asked, which):.0f}%"
             notify(f"{apart} have a {which} overlap of {overlaps}.", field)
 
 

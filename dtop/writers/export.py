@@ -7,16 +7,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dtop.base.cameras import Overlap
 from dtop.base.files import as_path
 from dtop.base.replacement import write_atomically, write_together
 from dtop.errors import InputError, NoticeLog, invalid, mention, notify
 from dtop.flight_profile import HIGHEST, FlightProfile
+from dtop.plan.photo_rate import check_flown_photo_rate
 from dtop.plan.plan import Plan
 from dtop.plan.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.writers import maps, visits
 from dtop.writers.briefing import briefing_page
 from dtop.writers.briefing.crew_warnings import crew_warnings
+from dtop.writers.camera_changes import review_overlaps, settled_changes, with_camera
 from dtop.writers.missions.file_names import MISSIONS, is_mission_name, namesakes, paths_for
 from dtop.writers.missions.mission_set import MissionSet
 from dtop.writers.missions.refitting import with_separation
@@ -41,12 +44,20 @@ class WrittenMissions(NamedTuple):
 class Export:
     """A plan on its way to files. It is verified once, and can then be written in any formats.
 
-    `changes` are keywords of `FlightProfile`, which replace those of the plan's flight. An overview
-    is any output but a mission: a map, a table or a page.
+    `changes` are keywords of `FlightProfile`, which replace those of the plan's flight. A `gsd` and
+    an `overlap` imply more of them. An overview is any output but a mission: a map, a table or a
+    page.
     """
 
-    def __init__(self, result: Plan, changes: Mapping[str, Any]) -> None:
-        self._unverified, self._changes = result, changes
+    def __init__(
+        self,
+        result: Plan,
+        changes: Mapping[str, Any],
+        gsd: float | None = None,
+        overlap: Overlap | None = None,
+    ) -> None:
+        self._unverified, self._overlap = result, overlap
+        self._changes = settled_changes(result.problem, changes, gsd, overlap)
         self._written_formats: list[str] = []  # the suffixes of the missions written so far
         self._file_warnings: set[str] = set()  # the warnings that were given with those missions
 
@@ -108,12 +119,33 @@ class Export:
         _ = self._missions if any(map(is_mission_name, outputs)) else self._result
         if not all(map(is_mission_name, outputs)):
             _ = self._checked_changes
+        if any(map(is_mission_name, outputs)):
+            self._review_camera()
+        elif any(map(is_page_name, outputs)) and self.has_missions:
+            try:
+                self._review_camera()
+            except InputError as fault:
+                notify(f"No mission can be written: {fault}.", fault.field)
         if any(map(is_page_name, outputs)):
             self._crew_warnings()
 
+    @property
+    def has_missions(self) -> bool:
+        """Return whether the plan has routes on the globe, and an altitude for them."""
+        problem = self._unverified.problem
+        has_altitude = problem.flight is not None or "altitude" in self._changes
+        is_on_the_globe = scene_of(problem).projection is not None
+        return has_altitude and bool(self._unverified.routes) and is_on_the_globe
+
+    def _review_camera(self) -> None:
+        """Refuse photos that the camera cannot keep up with, and tell of overlaps that change."""
+        planned = self._unverified
+        check_flown_photo_rate(planned.problem, planned.routes, self._profile)
+        review_overlaps(planned.problem, self._profile, self._overlap)
+
     def _crew_warnings(self) -> list[str]:
         """Return the warnings for the mission formats that were written, or else for all."""
-        if not _has_missions(self._result, self._changes):
+        if not self.has_missions:
             return []
         try:
             return crew_warnings(self._result, self._missions, self._written_formats or MISSIONS)
@@ -127,16 +159,20 @@ class Export:
 
     @cached_property
     def _result(self) -> Plan:
-        """Return the verified plan, fitted to the separation if that is among the changes."""
+        """Return the verified plan, fitted to any changes of its separation and its camera."""
         verify(result := self._unverified)
         if "separation" in self._changes:
             verify(result := with_separation(result, self._changes["separation"]))
-        return result
+        return with_camera(result, self._changes)
+
+    @cached_property
+    def _profile(self) -> FlightProfile:
+        return _changed_profile(self._unverified.problem, self._changes)
 
     @cached_property
     def _missions(self) -> MissionSet:
         """Return the missions of the verified plan, built with the changes."""
-        return MissionSet(self._result, _changed_profile(self._result.problem, self._changes))
+        return MissionSet(self._result, self._profile)
 
 
 def export(
@@ -144,6 +180,8 @@ def export(
     path: str | PathLike[str],
     changes: Mapping[str, Any],
     assumptions: Sequence[str] = (),
+    gsd: float | None = None,
+    overlap: Overlap | None = None,
 ) -> dict[Path, str]:
     """Write one output, and return its files, each with a line on its mission or else "".
 
@@ -154,8 +192,9 @@ def export(
     """
     path = as_path(path)
     check_format(path, result.problem)
-    writer, reports, warnings = Export(result, changes), {path: ""}, []
+    writer, reports, warnings = Export(result, changes, gsd, overlap), {path: ""}, []
     if is_mission_name(path):
+        writer.prepare([path])
         reports, removed = writer.write_missions([path])
         warnings += [f"{old} was a mission of an earlier plan, and is removed." for old in removed]
         warnings += assumptions
@@ -163,19 +202,13 @@ def export(
         with NoticeLog() as notices:
             writer.prepare([path])
         warnings += notices.by_text
-        warnings += assumptions if _has_missions(result, changes) else ()
+        warnings += assumptions if writer.has_missions else ()
         writer.write_overview(path, warnings)
     else:
         writer.write_overview(path)
     for warning in warnings:
         notify(warning)
     return reports
-
-
-def _has_missions(result: Plan, changes: Mapping[str, Any]) -> bool:
-    """Return whether the plan has routes on the globe, and an altitude for them."""
-    has_altitude = result.problem.flight is not None or "altitude" in changes
-    return has_altitude and bool(result.routes) and scene_of(result.problem).projection is not None
 
 
 def is_page_name(path: Path) -> bool:
