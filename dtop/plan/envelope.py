@@ -9,7 +9,6 @@ from dtop.aircraft.flight_model import Slopes
 from dtop.aircraft.heights import Stations
 from dtop.base.arrays import Floats
 from dtop.flight_profile import ceiling_of
-from dtop.plan.height_checks import least_heights
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route
@@ -18,6 +17,33 @@ from dtop.world.terrain.ground import SMOOTHING, STATION_STEP
 DEEPEST_DIP = 20  # metres; a route stays level over a shallower dip, and so has fewer slopes
 CLOSE_FIT = 0.05  # metres; the part of SMOOTHING that is left for the second simplification
 FAR_BELOW = -1e9  # metres; lower than any height
+
+
+def least_heights(sortie: Sortie, stations: Stations) -> Floats:
+    """Return the least height above sea level that is allowed at each station.
+
+    A target's station also answers for its loiter's whole circle. The height is infinite over
+    unknown ground, and without terrain it is that of the top of the climb.
+    """
+    ground, climb = sortie.scene.ground, sortie.aircraft.climb
+    assert climb is not None
+    if ground is None:
+        return np.full(len(stations.runs), climb.top)
+    least = ground.least_heights(stations.poses[:, :2])
+    visit_stations = stations.index_of(sortie.track.distances[sortie.visits])
+    for visit, circle in loiter_points(sortie).items():
+        station = visit_stations[visit]
+        least[station] = max(least[station], ground.least_heights(circle).max())
+    return least
+
+
+def loiter_points(sortie: Sortie) -> dict[int, Floats]:
+    """Return points round each loiter, as close as stations, by its visit's place in the route."""
+    circles = {}
+    for visit, loiter in sortie.loiters.items():
+        angles = np.linspace(0, math.tau, math.ceil(math.tau * loiter.radius / STATION_STEP) + 1)
+        circles[visit] = loiter.centre + loiter.radius * np.c_[np.cos(angles), np.sin(angles)]
+    return circles
 
 
 def floors_of(sortie: Sortie, stations: Stations) -> Floats:

@@ -11,6 +11,7 @@ from dtop.base.tolerances import HEIGHT_SLACK
 from dtop.base.wording import clock
 from dtop.errors import InvalidPlan
 from dtop.plan.encounters import first_conflicts, separation_timeline
+from dtop.plan.envelope import least_heights, loiter_points
 from dtop.plan.plan import Plan, rounds_of
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem, scene_of
@@ -20,37 +21,10 @@ from dtop.world.terrain.ground import LEG_ERROR, STATION_STEP
 MOST_STATIONS = 2_000_000  # a longer route is refused, since checking it would take too much memory
 
 
-def least_heights(sortie: Sortie, stations: Stations) -> Floats:
-    """Return the least height above sea level that is allowed at each station.
-
-    A target's station also answers for its loiter's whole circle. The height is infinite over
-    unknown ground, and without terrain it is that of the top of the climb.
-    """
-    ground, climb = sortie.scene.ground, sortie.aircraft.climb
-    assert climb is not None
-    if ground is None:
-        return np.full(len(stations.runs), climb.top)
-    least = ground.least_heights(stations.poses[:, :2])
-    visit_stations = stations.index_of(sortie.track.distances[sortie.visits])
-    for visit, circle in _loiter_points(sortie).items():
-        station = visit_stations[visit]
-        least[station] = max(least[station], ground.least_heights(circle).max())
-    return least
-
-
-def _loiter_points(sortie: Sortie) -> dict[int, Floats]:
-    """Return points round each loiter, as close as stations, by its visit's place in the route."""
-    circles = {}
-    for visit, loiter in sortie.loiters.items():
-        angles = np.linspace(0, math.tau, math.ceil(math.tau * loiter.radius / STATION_STEP) + 1)
-        circles[visit] = loiter.centre + loiter.radius * np.c_[np.cos(angles), np.sin(angles)]
-    return circles
-
-
 def unknown_ground(sortie: Sortie) -> str:
     """Return words on the first unknown ground along the track or under a loiter, or ""."""
     assert sortie.scene.ground is not None
-    points = [Stations.along(sortie.track).poses[:, :2], *_loiter_points(sortie).values()]
+    points = [Stations.along(sortie.track).poses[:, :2], *loiter_points(sortie).values()]
     return sortie.scene.ground.unknown_near(np.vstack(points))
 
 
