@@ -24,6 +24,7 @@ from dtop.aircraft.track import Track
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.plan.envelope import floors_of, with_heights
+from dtop.plan.layers import pass_stretches
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route, leg_lengths
@@ -105,11 +106,11 @@ class _Stacker:
         self._runs = np.abs(stations.runs[self._order] - stations.runs[self._order[0]])
         # At each place, so much more run is needed to have climbed to its floor.
         self._shortfalls = (floors[self._order] - self._top) / self._slope - self._runs
-        self._on_lines = np.zeros(len(floors), bool)  # A lap there would break off a line.
+        self._on_passes = np.zeros(len(floors), bool)  # A lap there would break off a pass.
         rounding = tolerances.CUT_LEG_ROUNDING
-        for line in sortie.lines.values():
+        for line in pass_stretches(sortie).values():
             inside = line.lead_in + rounding, line.exit - rounding
-            self._on_lines[slice(*np.searchsorted(stations.distances, inside))] = True
+            self._on_passes[slice(*np.searchsorted(stations.distances, inside))] = True
 
     def stacks(self) -> list[Stack]:
         """Return stacks that make up every shortfall, each as late as it has room.
@@ -141,12 +142,12 @@ class _Stacker:
     def _places(self, first: int, last: int) -> Iterator[int]:
         """Yield the places where laps may begin, from just before `last` back to `first`.
 
-        Those are the track's poses, and some points of its straight parts, but none on a line.
+        Those are the track's poses, and some points of its straight parts, but none on a pass.
         """
         stations, track = self._stations, self._sortie.track
         pose_stations, headings = set(stations.index_of(track.distances)), stations.poses[:, 2]
         for place in range(last - 1, first - 1, -1):
-            if self._on_lines[station := int(self._order[place])]:
+            if self._on_passes[station := int(self._order[place])]:
                 continue
             if station in pose_stations:
                 yield place

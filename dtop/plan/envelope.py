@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.flight_model import Slopes
-from dtop.aircraft.heights import Stations
+from dtop.aircraft.heights import Knots, Stations
 from dtop.base.arrays import Floats
 from dtop.flight_profile import ceiling_of
 from dtop.plan.sortie import Sortie, planned_sortie
@@ -73,15 +74,34 @@ def with_heights(problem: Problem, route: Route, layer: float = 0) -> Route:
     if approach:
         wanted[-1] = approach.top
     wanted[0] = climb.top  # On a route of no length this is the last station too.
-    dip_stations = math.ceil(aircraft.model.shortest_dip * aircraft.cruise_speed / STATION_STEP)
-    heights = envelope(runs, wanted, slopes)
+    kept, heights = few_slopes(aircraft, runs, wanted)
+    return replace(route, heights=knots_at(sortie, stations, kept, heights))
+
+
+def dip_stations(aircraft: Aircraft) -> int:
+    """Return for how many stations the aircraft must stay at the bottom of a dip to follow it."""
+    return math.ceil(aircraft.model.shortest_dip * aircraft.cruise_speed / STATION_STEP)
+
+
+def few_slopes(aircraft: Aircraft, runs: Floats, wanted: Floats) -> tuple[list[int], Floats]:
+    """Return the stations at which a low profile changes its slope, and its height at all stations.
+
+    The aircraft can follow it, and it is nowhere more than `SMOOTHING` under the `wanted` heights.
+    """
+    heights = envelope(runs, wanted, aircraft.slopes)
     # Fewer slopes may give a dip a sharp bottom again, so the second pass only mends those.
     for under, over in ((SMOOTHING - CLOSE_FIT, DEEPEST_DIP), (CLOSE_FIT, SMOOTHING)):
-        heights = _without_dips(heights, dip_stations)
+        heights = _without_dips(heights, dip_stations(aircraft))
         kept = _choose_knots(runs, heights, under, over)
         heights = np.interp(runs, runs[kept], heights[kept])
-    distances = (stations.distances[kept] + climb.length).tolist()
-    return replace(route, heights=tuple(zip(distances, heights[kept].tolist(), strict=True)))
+    return kept, heights
+
+
+def knots_at(sortie: Sortie, stations: Stations, kept: list[int], heights: Floats) -> Knots:
+    """Return the heights at the `kept` stations as a route states them."""
+    assert sortie.aircraft.climb is not None
+    distances = (stations.distances[kept] + sortie.aircraft.climb.length).tolist()
+    return tuple(zip(distances, heights[kept].tolist(), strict=True))
 
 
 def envelope(runs: Floats, floors: Floats, slopes: Slopes) -> Floats:

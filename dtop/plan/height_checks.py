@@ -10,8 +10,10 @@ from dtop.base.arrays import Floats
 from dtop.base.tolerances import HEIGHT_SLACK
 from dtop.base.wording import clock
 from dtop.errors import InvalidPlan
+from dtop.places import Line
 from dtop.plan.encounters import first_conflicts, separation_timeline
 from dtop.plan.envelope import least_heights, loiter_points
+from dtop.plan.layers import lifted_passes
 from dtop.plan.plan import Plan, rounds_of
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem, scene_of
@@ -86,11 +88,34 @@ def _check_ends(problem: Problem, route: Route) -> None:
 
 
 def check_separation(result: Plan) -> None:
-    """Raise `InvalidPlan` if two aircraft of one round may lose the flight's separation."""
+    """Raise `InvalidPlan` if two aircraft of one round may lose the flight's separation.
+
+    It also refuses a pass that is flown in a layer, unless a release may have planned it so.
+    """
     problem = result.problem
+    if _is_too_new_to_lift_passes(problem):
+        for route in (route for route in result.routes if route.heights):
+            for target, lift in lifted_passes(planned_sortie(problem, route)).items():
+                raise InvalidPlan(
+                    f"vehicle {route.vehicle}: the pass of target {target} is flown up to "
+                    f"{lift:.3g} m over its planned height"
+                )
     if problem.flight and (separation := problem.flight.separation):
         for together in rounds_of(result.routes):
             _check_apart(problem, [result.routes[i] for i in together], separation)
+
+
+def _is_too_new_to_lift_passes(problem: Problem) -> bool:
+    """Return whether the problem states something that no plan up to format 7 could.
+
+    The releases that wrote those lifted whole routes, and their plans must still verify.
+    """
+    if (profile := problem.flight) is None:
+        return False
+    lines = (target for target in problem.targets if isinstance(target, Line))
+    is_any_bent = any(line.via or line.tolerance is not None for line in lines)
+    mapping_fields = profile.wings_level, profile.max_items, profile.camera_model
+    return bool(problem.areas) or is_any_bent or any(field is not None for field in mapping_fields)
 
 
 def _check_apart(problem: Problem, routes: list[Route], separation: tuple[float, float]) -> None:

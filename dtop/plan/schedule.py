@@ -1,14 +1,15 @@
 """Launch delays and height layers that keep a team apart.
 
 A round is a set of routes that may be in the air together. A layer is one of a few heights at which
-a route may fly, and a slot is a route's layer with its launch time. A passage is a flight with its
-errors in place and time; see `encounters.Passage`.
+a route may fly between its passes, and a slot is a route's layer with its launch time. A passage is
+a flight with its errors in place and time; see `encounters.Passage`.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, combinations, takewhile
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ from dtop.plan.encounters import (
     separation_timeline,
 )
 from dtop.plan.envelope import with_heights
+from dtop.plan.layers import in_layer
 from dtop.plan.plan import rounds_of
 from dtop.plan.route_checks import is_within_budget
 from dtop.plan.sortie import planned_sortie
@@ -35,6 +37,7 @@ from dtop.route import Route
 MOST_LAYERS = 4  # heights that a route may fly at; more may save waiting, but take longer to try
 # A schedule costs the seconds until its last launch, and these seconds on top.
 LAYER_COST = 30  # for each aircraft and layer, since a camera would rather be at its altitude
+TRANSIT_LAYER_COST = 2  # the same for a route of passes alone, whose layer costs only some battery
 WAITING_COST = 0.1  # for each aircraft and second of its delay
 DRIFT_STEP = 25  # metres between the lines that stand for a climb in a crosswind
 BEAM_WORK = 1_000_000  # look-ups in a beam search; more give a large team a wider beam
@@ -153,8 +156,9 @@ class _Round:
         for pair in combinations(range(count), 2):
             _halt_if_late(has_time)
             delays.measure(*pair)
-        searched = _best_slots(delays, list(map(len, self._options)), has_time)
-        self._slots = min(searched, self._slots, key=_cost)
+        cost = partial(_cost, [_layer_cost(problem, options[0]) for options in self._options])
+        searched = _best_slots(delays, list(map(len, self._options)), cost, has_time)
+        self._slots = min(searched, self._slots, key=cost)
 
 
 def _halt_if_late(has_time: Callable[[], bool]) -> None:
@@ -169,7 +173,7 @@ def _higher_layers(problem: Problem, route: Route, step: float, most_layers: int
     """
     layers = [route]
     for layer in range(1, most_layers):
-        higher = with_heights(problem, route, layer * step)
+        higher = in_layer(problem, route, layer, step)
         if higher == layers[-1] or not is_within_budget(problem, higher):
             break
         layers.append(higher)
@@ -270,7 +274,10 @@ def _as_bits(flags: Flags) -> int:
 
 
 def _best_slots(
-    delays: _Delays, layers: Sequence[int], has_time: Callable[[], bool]
+    delays: _Delays,
+    layers: Sequence[int],
+    cost: Callable[[frozenset[_Slot]], tuple[float, list[_Slot]]],
+    has_time: Callable[[], bool],
 ) -> frozenset[_Slot]:
     """Return the cheapest schedule that a beam search finds over the orders and the layers.
 
@@ -286,11 +293,19 @@ def _best_slots(
             for route in set(range(len(layers))) - {slot.route for slot in slots}
             for layer in range(layers[route])
         }
-        beam = sorted(grown, key=_cost)[: width if has_time() else 1]
+        beam = sorted(grown, key=cost)[: width if has_time() else 1]
     return beam[0]
 
 
-def _cost(slots: frozenset[_Slot]) -> tuple[float, list[_Slot]]:
+def _layer_cost(problem: Problem, route: Route) -> float:
+    """Return the seconds that each layer of this route counts for."""
+    has_only_passes = scene_of(problem).shapes.at(list(route.targets)).have_tracks.all()
+    return TRANSIT_LAYER_COST if has_only_passes else LAYER_COST
+
+
+def _cost(layer_costs: Sequence[float], slots: frozenset[_Slot]) -> tuple[float, list[_Slot]]:
     """Return a key that sorts schedules by their cost, and breaks ties the same way each time."""
-    penalties = sum(LAYER_COST * slot.layer + WAITING_COST * slot.launch for slot in slots)
+    penalties = sum(
+        layer_costs[route] * layer + WAITING_COST * launch for route, layer, launch in slots
+    )
     return round(max(slot.launch for slot in slots) + penalties, COST_DIGITS), sorted(slots)

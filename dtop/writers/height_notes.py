@@ -10,13 +10,14 @@ from dtop.base.wording import distance, printable
 from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands
 from dtop.plan.ground_doubts import ground_doubts
+from dtop.plan.layers import lifted_passes, pass_stretches
 from dtop.plan.plan import Plan, Status, rounds_of
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.timeline import timeline_of
 from dtop.problem import scene_of
 from dtop.world.terrain.ground import STATION_STEP
 from dtop.writers.missions.team import OPEN_END
-from dtop.writers.names import either, route_title
+from dtop.writers.names import either, named, route_title
 
 # Share of a height by which a barometer errs in air that is 10 degrees colder than it assumes.
 COLD_SHARE = 10 / 273
@@ -46,12 +47,29 @@ def height_notes(result: Plan) -> Iterator[str]:
             if route.heights:
                 top = max(height for _, height in route.heights) - profile.home_altitude
                 name = printable(route_title(result, index))
-                yield f"For that, {name} flies up to {distance(top)} above the launch point."
+                sortie = planned_sortie(result.problem, route)
+                is_in_transit = pass_stretches(sortie) and not lifted_passes(sortie)
+                where = ", but only in transit" if is_in_transit else ""
+                yield f"For that, {name} flies up to {distance(top)} above the launch point{where}."
     if not lands(profile):
         yield OPEN_END
 
 
-def low_passes(sortie: Sortie) -> Iterator[str]:
+def height_warnings(sortie: Sortie) -> Iterator[str]:
+    """Yield warnings of a climb or an approach near the ground, and of passes flown too high."""
+    yield from _low_terminals(sortie)
+    if lifts := lifted_passes(sortie):
+        yield (
+            f"it flies {named(sortie.route._problem, list(lifts))} up to "
+            f"{distance(max(lifts.values()))} higher than planned, so the photos are coarser. "
+            f"Export it with {mention('separation')}, which keeps each pass at its height."
+        )
+
+
+low_passes = height_warnings
+
+
+def _low_terminals(sortie: Sortie) -> Iterator[str]:
     """Yield a warning for the climb and for the approach, if it passes close to the ground."""
     if (ground := sortie.scene.ground) is None:
         return
@@ -91,7 +109,7 @@ def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
             f"barometer is {rise * COLD_SHARE:.0f} m too low if the air is 10 degrees Celsius "
             "colder than it assumes."
         )
-    for words in dict.fromkeys(words for sortie in sorties for words in low_passes(sortie)):
+    for words in dict.fromkeys(words for sortie in sorties for words in _low_terminals(sortie)):
         yield f"Take care: {words}"
     if result.status is not Status.OPTIMAL:
         yield "The bound is that of level flight, so some of the gap may be the cost of the hills."
