@@ -18,7 +18,6 @@ from itertools import pairwise
 import numpy as np
 
 import dtop
-from dtop.aircraft.runs import Runs
 from dtop.base import machine
 from dtop.base._limits import Limits
 from dtop.graphs.clear_legs import ClearLegs
@@ -69,16 +68,17 @@ class Strips:
         scene = scene_of(problem)
         self._problem, self._targets = problem, targets
         aircraft = self.aircraft = scene.aircraft(0)
-        self._ends = scene.shapes.at(targets).ends
-        runs = self._runs = Runs.both_ways(aircraft, self._ends)
-        self._count = len(runs.exits)
+        shapes = scene.shapes.at(targets)
+        self._ends, self._passes = shapes.ends, shapes.passes(aircraft)
+        self._count = len(self._passes.owner)
+        self._straight_ons = self._passes.straight_ons(aircraft, np.ones(self._count, bool))
+        arrivals, exits = self._passes.arrivals[:, :3], self._passes.exits[:, :3]
         depots = [(*aircraft.start, aircraft.start_heading), (*aircraft.end, aircraft.end_heading)]
         reach = 3 * aircraft.budget
         helpers = helper_poses(aircraft, scene.zones, reach)
         legs = ClearLegs(aircraft, scene.zones, reach, Limits(machine.safe_memory()))
-        self._ways = Detours(legs, np.vstack([runs.exits, runs.lead_ins, depots, helpers]))
-        self._is_clear = [legs.is_clear(*ends) for ends in zip(*runs[::2], strict=True)]
-        self._pass_lengths = aircraft.straight(runs.lead_ins[:, :2], runs.exits[:, :2])
+        self._ways = Detours(legs, np.vstack([exits, arrivals, depots, helpers]))
+        self._is_clear = list(map(legs.is_clear, arrivals, exits))
 
     def rows(self, members):
         """Return a field's rows from one side to the other, each as its passes in one direction."""
@@ -89,12 +89,6 @@ class Strips:
         across = np.argsort(middles.imag)
         rows = np.split(across, 1 + np.flatnonzero(np.diff(middles.imag[across]) > SAME_ROW))
         return [passes[row[np.argsort(middles.real[row])]].tolist() for row in rows]
-
-    def _follows_on(self, last, following):
-        if last is None or following is None:
-            return False
-        run = Runs._make(poses[[following]] for poses in self._runs)
-        return run.follow(self._runs.exits[[last]], self.aircraft.lead_in)[0]
 
     def _way(self, last, following):
         origin = 2 * self._count if last is None else last
@@ -107,28 +101,28 @@ class Strips:
 
     def step(self, last, following):
         """Return the length from the end of one pass to the end of another."""
-        if self._follows_on(last, following):
-            return float(self.aircraft.straight(*self._runs.exits[[last, following], :2]))
-        flown = 0 if following is None else self._pass_lengths[following]
-        return self.approach(last, following) + flown
+        if following is None:
+            return self.approach(last, following)
+        lead_in, length = self._passes.lead_ins[following], self._passes.lengths[following]
+        gap = self._straight_ons.get((last, following), self.approach(last, following) + lead_in)
+        return gap + length
 
     def length(self, flight):
         cruise = sum(self.step(*pair) for pair in pairwise([None, *flight, None]))
         return cruise + sum(terminal.length for terminal in self.aircraft.terminals)
 
     def route(self, flight):
-        aircraft, runs, detours = self.aircraft, self._runs, []
+        aircraft, exits, detours = self.aircraft, self._passes.exits[flight], []
         for last, following in pairwise([None, *flight, None]):
-            poses = []
-            if not self._follows_on(last, following):
-                poses += self._ways.between(*self._way(last, following))
-                poses += [] if following is None else [runs.lead_ins[following]]
-            poses += [] if following is None else [runs.entries[following]]
-            detours.append(tuple(tuple(map(float, pose)) for pose in poses))
+            follows_on = (last, following) in self._straight_ons
+            poses = () if follows_on else self._ways.between(*self._way(last, following))
+            if following is not None:
+                poses += self._passes.way_in(following, follows_on=follows_on)
+            detours.append(poses)
         targets = tuple(self._targets[chosen // 2] for chosen in flight)
-        headings = (aircraft.start_heading, *runs.exits[flight, 2].tolist(), aircraft.end_heading)
+        headings = (aircraft.start_heading, *exits[:, 2].tolist(), aircraft.end_heading)
         score = math.fsum(self._problem.scores[list(targets)])
-        places = tuple(map(tuple, runs.exits[flight, :2].tolist()))
+        places = tuple(map(tuple, exits[:, :2].tolist()))
         route = dtop.Route(0, targets, headings, 0, score, self._problem, tuple(detours))
         route = replace(route, places=places)
         return replace(route, length=math.fsum(leg_lengths(self._problem, route)))
