@@ -24,7 +24,6 @@ from dtop.aircraft.track import Track
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.plan.envelope import floors_of, with_heights
-from dtop.plan.layers import pass_stretches
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route, leg_lengths
@@ -108,8 +107,8 @@ class _Stacker:
         self._shortfalls = (floors[self._order] - self._top) / self._slope - self._runs
         self._on_passes = np.zeros(len(floors), bool)  # A lap there would break off a pass.
         rounding = tolerances.CUT_LEG_ROUNDING
-        for line in pass_stretches(sortie).values():
-            inside = line.lead_in + rounding, line.exit - rounding
+        for stretch in sortie.stretches.values():
+            inside = stretch.lead_in + rounding, stretch.exit - rounding
             self._on_passes[slice(*np.searchsorted(stations.distances, inside))] = True
 
     def stacks(self) -> list[Stack]:

@@ -10,7 +10,6 @@ from dtop.base.arrays import Floats
 from dtop.base.tolerances import HEIGHT_SLACK
 from dtop.base.wording import clock
 from dtop.errors import InvalidPlan
-from dtop.places import Line
 from dtop.plan.encounters import first_conflicts, separation_timeline
 from dtop.plan.envelope import least_heights, loiter_points
 from dtop.plan.layers import lifted_passes
@@ -112,8 +111,7 @@ def _is_too_new_to_lift_passes(problem: Problem) -> bool:
     """
     if (profile := problem.flight) is None:
         return False
-    lines = (target for target in problem.targets if isinstance(target, Line))
-    is_any_bent = any(line.via or line.tolerance is not None for line in lines)
+    is_any_bent = bool(scene_of(problem).shapes.bent)
     mapping_fields = profile.wings_level, profile.max_items, profile.camera_model
     return bool(problem.areas) or is_any_bent or any(field is not None for field in mapping_fields)
 

@@ -13,18 +13,12 @@ from dtop.base.arrays import Floats
 from dtop.base.tolerances import HEIGHT_SLACK
 from dtop.flight_profile import ceiling_of
 from dtop.plan.envelope import dip_stations, few_slopes, floors_of, knots_at, with_heights
-from dtop.plan.sortie import Sortie, Stretch, planned_sortie
-from dtop.plan.visits import visits_along
+from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route
 from dtop.world.terrain.ground import SMOOTHING, STATION_STEP
 
 LEAST_LIFT = 0.5  # metres over its planned height, from which a pass counts as lifted
-
-
-def pass_stretches(sortie: Sortie) -> dict[int, Stretch]:
-    """Return the stretch of each pass, by its target."""
-    return {visit.target: visit.stretch for visit in visits_along(sortie) if visit.kind.has_track}
 
 
 def in_layer(problem: Problem, route: Route, layer: int, step: float) -> Route:
@@ -35,7 +29,7 @@ def in_layer(problem: Problem, route: Route, layer: int, step: float) -> Route:
     is not checked, and its slopes may take it over the budget.
     """
     sortie = planned_sortie(problem, route)
-    if not pass_stretches(sortie):
+    if not sortie.stretches:
         return with_heights(problem, route, layer * step)
     assert problem.flight is not None
     assert sortie.aircraft.climb is not None
@@ -70,7 +64,7 @@ def _transits(sortie: Sortie, stations: Stations) -> list[slice]:
     aircraft, is_free = sortie.aircraft, np.ones(len(stations.distances), bool)
     lag = aircraft.model.height_lag * aircraft.cruise_speed / (1 - aircraft.wind_share)
     dip = dip_stations(aircraft)
-    for lead_in, _, end in pass_stretches(sortie).values():
+    for lead_in, _, end in sortie.stretches.values():
         margin = max(lag, (dip * STATION_STEP - (end - lead_in)) / 2)
         is_free[slice(*np.searchsorted(stations.distances, (lead_in - margin, end + margin)))] = 0
     edges = np.flatnonzero(np.diff(is_free, prepend=False, append=False)).reshape(-1, 2)
@@ -100,18 +94,17 @@ def lifted_passes(sortie: Sortie) -> dict[int, float]:
     Over terrain, a plan with no separation has no layers, so its heights are the planned ones.
     """
     problem, climb = sortie.route._problem, sortie.aircraft.climb
-    if not (sortie.route.heights and climb and problem.flight):
+    if not (sortie.route.heights and climb and problem.flight and sortie.stretches):
         return {}
-    if (problem.terrain and not problem.flight.separation) or not (
-        passes := pass_stretches(sortie)
-    ):
+    if problem.terrain and not problem.flight.separation:
         return {}
     distances, lifts = sortie.heights.distances, sortie.heights.values - climb.top
     if problem.terrain:
         planned = planned_sortie(problem, with_heights(problem, sortie.route)).heights
         lifts = sortie.heights.values - planned.values
     most = {}
-    for target, (lead_in, _, end) in passes.items():
+    for visit, (lead_in, _, end) in sortie.stretches.items():
         along = lifts[slice(*np.searchsorted(distances, (lead_in, end)))]
-        most[target] = float(along.max(initial=np.interp((lead_in, end), distances, lifts).max()))
+        at_ends = np.interp((lead_in, end), distances, lifts)
+        most[sortie.route.targets[visit]] = float(along.max(initial=at_ends.max()))
     return {target: lift for target, lift in most.items() if lift >= LEAST_LIFT}

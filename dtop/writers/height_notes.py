@@ -10,7 +10,7 @@ from dtop.base.wording import distance, printable
 from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands
 from dtop.plan.ground_doubts import ground_doubts
-from dtop.plan.layers import lifted_passes, pass_stretches
+from dtop.plan.layers import lifted_passes
 from dtop.plan.plan import Plan, Status, rounds_of
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.timeline import timeline_of
@@ -48,7 +48,7 @@ def height_notes(result: Plan) -> Iterator[str]:
                 top = max(height for _, height in route.heights) - profile.home_altitude
                 name = printable(route_title(result, index))
                 sortie = planned_sortie(result.problem, route)
-                is_in_transit = pass_stretches(sortie) and not lifted_passes(sortie)
+                is_in_transit = sortie.stretches and not lifted_passes(sortie)
                 where = ", but only in transit" if is_in_transit else ""
                 yield f"For that, {name} flies up to {distance(top)} above the launch point{where}."
     if not lands(profile):

@@ -43,7 +43,7 @@ def covered(problem):
 
 def pass_heights(problem, route):
     sortie = planned_sortie(problem, route)
-    stretches = sortie.lines.values()
+    stretches = sortie.stretches.values()
     return sortie.heights.at(np.array([np.linspace(s.lead_in, s.exit, 40) for s in stretches]))
 
 
@@ -99,6 +99,31 @@ def test_a_transit_takes_the_highest_layer_that_it_has_room_for(east, highest):
     problem = problem_of(targets, flight={"landing_heading": None}, end=dtop.ANYWHERE)
     (route,) = covered(problem).routes
     assert top(in_layer(problem, route, 3, STEP)) == pytest.approx(highest)
+
+
+def test_a_bent_line_and_a_level_pass_keep_their_height_and_a_plain_point_does_not():
+    a, corner, b, point = PLANE.to_latlon([(2000, 900), (2500, 1000), (3000, 900), (1500, -1500)])
+    for wings_level, height_at_point in ((3, 50), (None, 75)):
+        targets, flight = [dtop.Line(a, b, via=[corner]), point], {"wings_level": wings_level}
+        problem = problem_of(targets, flight=flight, vehicles=1, budget=15_000, wind=(3, 2))
+        (route,) = (result := covered(problem)).routes
+        check_route(problem, lifted := in_layer(problem, route, 1, STEP))
+        assert top(lifted) == pytest.approx(75)
+        with pytest.raises(dtop.InvalidPlan, match="over its planned height"):
+            dtop.verify(replace(result, routes=(with_heights(problem, route, STEP),)))
+        assert pass_heights(problem, lifted) == pytest.approx(50)
+        sortie = planned_sortie(problem, lifted)
+        at_point = sortie.track.distances[sortie.visits[route.targets.index(1)]]
+        assert sortie.heights.at(at_point) == pytest.approx(height_at_point)
+
+
+def test_no_lap_breaks_off_a_level_pass_on_a_hill(tmp_path):
+    raster = raster_of(tmp_path, hill(900, 900, 350, 250), cell=30)
+    targets, flight = PLANE.to_latlon([(900, 900)]), {"wings_level": 30}
+    result = covered(problem_of(targets, None, flight, terrain=raster, budget=20_000))
+    (route,) = result.routes
+    assert len(route.detours[0]) > 3  # It has laps.
+    dtop.verify(result)
 
 
 def test_a_layer_stays_under_the_ceiling():
