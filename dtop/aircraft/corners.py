@@ -6,7 +6,7 @@ and its cut is how far inside it the turn passes.
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +15,15 @@ from dtop.aircraft.aircraft import Aircraft
 from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats
 
-Polyline: TypeAlias = NDArray[np.complex128]
+Polyline: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 
 SHARPEST = math.radians(170)  # The setback of a sharper corner grows without bound.
 LONGEST_TURN = math.pi / 2  # radians in one leg; a leg that turned much more might not be shortest
+
+
+def as_rows(line: Polyline) -> Floats:
+    """Return the points as rows of (x, y)."""
+    return np.column_stack([line.real, line.imag])
 
 
 class Corners(NamedTuple):

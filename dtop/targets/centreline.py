@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.aircraft.corners import Polyline, Turning, poses_along
+from dtop.aircraft.corners import Polyline, Turning, as_rows, poses_along
 from dtop.aircraft.track import Track
 from dtop.base import tolerances
 from dtop.base.arrays import Floats, Indices
@@ -46,7 +46,7 @@ class Centreline:
     @property
     def rows(self) -> Floats:
         """Return the vertices as (x, y) rows."""
-        return np.column_stack([self.vertices.real, self.vertices.imag])
+        return as_rows(self.vertices)
 
     @property
     def middle(self) -> tuple[float, float]:

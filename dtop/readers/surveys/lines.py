@@ -1,18 +1,28 @@
 """Turns the lines of a map into the passes that fly along them."""
 
 from collections.abc import Mapping
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from dtop.aircraft.corners import Polyline, as_rows
 from dtop.area import Area
 from dtop.base.arrays import Floats
-from dtop.base.wording import counted, distance
+from dtop.base.wording import counted, distance, first_of
+from dtop.errors import InputError, mention, notify
 from dtop.places import Line
-from dtop.readers.surveys.figures import Figure
+from dtop.readers.surveys.figures import MAX_LINES, DrawnLine, Figure
 from dtop.readers.surveys.overlaps import review_lines
 from dtop.readers.surveys.settings import SurveySettings
 from dtop.readers.surveys.site import SurveySite
+from dtop.targets.centreline import USUAL_TOLERANCE
+from dtop.targets.corridor import Corridor
+from dtop.targets.line_passes import LineLayout, LinePasses
+from dtop.targets.simplification import distances_along
+
+LEAST_BLOCKED = 1  # metres of a line that are worth a notice, if the zones cost them
+MOST_CORRIDORS = 4  # The summary describes no more.
 
 
 class LaidLines(NamedTuple):
@@ -27,15 +37,119 @@ def lay_lines(
     figures: Mapping[int, Figure], site: SurveySite, settings: SurveySettings
 ) -> tuple[dict[int, LaidLines], tuple[str, ...]]:
     """Return the targets of each figure that has lines, and the summary's sentences about them."""
-    laid = {
-        index: LaidLines([Line(a, b) for a, b in figure.spans.tolist()], figure.lengths, [])
-        for index, figure in figures.items()
-        if figure.lines
-    }
-    if not laid:
+    drawn = {index: figure for index, figure in figures.items() if figure.lines}
+    if not drawn:
         return {}, ()
-    spans = site.projection.to_plane(np.vstack([figure.spans for figure in figures.values()]))
-    review_lines(spans, [figure.place for figure in figures.values() for _ in figure.lengths])
-    lengths = np.concatenate([lines.lengths for lines in laid.values()])
-    counts = f"{counted(len(laid), 'line')} as {counted(len(lengths), 'span')}"
-    return laid, (f"Lines: {counts}, {distance(lengths.sum())} in all.",)
+    spans = site.projection.to_plane(np.vstack([figure.spans for figure in drawn.values()]))
+    review_lines(spans, [figure.place for figure in drawn.values() for _ in figure.lengths])
+    surveyor = _Surveyor(site, settings)
+    laid = {index: surveyor.lay(figure) for index, figure in drawn.items()}
+    return laid, surveyor.account(len(laid))
+
+
+class _Surveyor:
+    """Lays out one figure after another, and keeps count of what they became."""
+
+    def __init__(self, site: SurveySite, settings: SurveySettings) -> None:
+        self._projection, self._settings = site.projection, settings
+        given = settings.line_tolerance
+        self._tolerance = USUAL_TOLERANCE if given is None else given
+        self._layout = LineLayout(site.fleet, site.zones, self._tolerance)
+        self._passes: list[LinePasses] = []
+        self._corridors: list[Corridor] = []
+        self._piece_count, self._span_count = 0, 0.0
+
+    def lay(self, figure: Figure) -> LaidLines:
+        """Return the figure's targets. Give a notice if the zones cost some of it."""
+        pieces: list[Polyline] = []
+        areas, blocked = [], 0.0
+        for line in figure.lines:
+            vertices = self._projection.to_plane(line.vertices) @ (1, 1j)
+            if corridor := self._corridor(figure.place, line):
+                passes = self._layout.along_corridor(vertices, corridor)
+                indices = range(len(pieces), len(pieces) + len(passes.pieces))
+                areas.append(self._area(corridor, vertices, indices))
+                self._corridors.append(corridor)
+            else:
+                passes = self._layout.along_line(vertices)
+            self._passes.append(passes)
+            pieces += passes.pieces
+            blocked += passes.blocked
+            self._count(figure.place, len(passes.pieces), 0)
+        if blocked >= LEAST_BLOCKED:
+            cause = "where it meets a zone or has no room to turn"
+            notify(f"{figure.place}: {distance(blocked)} of this line is not flown, {cause}.")
+        lengths = np.array([distances_along(piece)[-1] for piece in pieces])
+        return LaidLines(self._targets(pieces, figure), lengths, areas)
+
+    def account(self, features: int) -> tuple[str, ...]:
+        """Return the summary's sentences about all that was laid out, from so many features."""
+        pieces = [piece for passes in self._passes for piece in passes.pieces]
+        length = distance(sum(distances_along(piece)[-1] for piece in pieces))
+        counts = f"{counted(features, 'line')} as {counted(len(pieces), 'piece')}, {length} in all"
+        is_fitted = self._corridors or any(len(piece) > 2 for piece in pieces)
+        within = f", flown within {distance(self._tolerance)}" if is_fitted else ""
+        sentences = [f"Lines: {counts}{within}."]
+        if breaks := sum(passes.breaks for passes in self._passes):
+            corners = counted(breaks, "corner")
+            advice = f"A wider {mention('line_tolerance')} would break fewer."
+            sentences.append(f"Too sharp to fly through, and so broken: {corners}. {advice}")
+        if self._corridors:
+            described = list(dict.fromkeys(map(_corridor_words, self._corridors)))
+            sentences.append(f"Corridors: {first_of(described, MOST_CORRIDORS)}.")
+        return tuple(sentences)
+
+    def _corridor(self, place: str, line: DrawnLine) -> Corridor | None:
+        """Return the corridor that the line is the centre of, or None if it is flown once."""
+        width, spacing = line.width or self._settings.corridor, self._settings.line_spacing
+        if not width:
+            return None
+        if spacing is None:
+            if not line.width:
+                remedy = f"{mention('line_spacing')}, or {mention('camera_model')}"
+                raise InputError(f"{mention('corridor')} needs {remedy}", field="corridor")
+            advice = f"{mention('line_spacing')} covers its width of {distance(width)}."
+            notify(f"{place}: only the centre line of this corridor is a target. {advice}")
+            return None
+        self._count(place, 0, max(width / spacing, 1) * (len(line.vertices) - 1))
+        return Corridor(width, spacing)
+
+    def _count(self, place: str, pieces: int, spans: float) -> None:
+        """Count more pieces, or more spans of corridors' passes, and refuse too many of either."""
+        self._piece_count += pieces
+        self._span_count += spans
+        if max(self._piece_count, self._span_count) > MAX_LINES:
+            raise InputError(f"{place}: this makes more than the limit of {MAX_LINES:,} lines")
+
+    def _targets(self, pieces: list[Polyline], figure: Figure) -> list[Line]:
+        """Return the pieces in (lat, lon). A vertex that is the file's keeps its very digits."""
+        stated = np.vstack([line.vertices for line in figure.lines])
+        points = self._projection.to_plane(stated) @ (1, 1j)
+        known = dict(zip(points.tolist(), stated.tolist(), strict=True))
+        vertices = np.concatenate(pieces)
+        computed = self._projection.to_latlon(as_rows(vertices)).tolist()
+        latlon = (
+            known.get(key, place) for key, place in zip(vertices.tolist(), computed, strict=True)
+        )
+        targets = []
+        for piece in pieces:
+            first, *via, last = islice(latlon, len(piece))
+            tolerance = max(self._tolerance, self._layout.deepest_cut(piece)) if via else None
+            targets.append(Line(first, last, via=tuple(via), tolerance=tolerance))
+        return targets
+
+    def _area(self, corridor: Corridor, centre: Polyline, lines: range) -> Area:
+        polygon = corridor.outline(centre)
+        outline, *holes = (
+            tuple(map(tuple, self._projection.to_latlon(ring.coords[:-1]).tolist()))
+            for ring in (polygon.exterior, *polygon.interiors)
+        )
+        return Area(outline, tuple(lines), corridor.spacing, tuple(holes))
+
+
+def _corridor_words(corridor: Corridor) -> str:
+    """Return words such as "80 m wide in 2 passes, 41 m apart"."""
+    if corridor.pass_count == 1:
+        return f"{distance(corridor.width)} wide in 1 pass"
+    gap = distance(corridor.offsets[1] - corridor.offsets[0])
+    return f"{distance(corridor.width)} wide in {corridor.pass_count:,} passes, {gap} apart"

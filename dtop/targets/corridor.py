@@ -1,0 +1,79 @@
+"""The parallel passes that map a corridor. Points are complex numbers here."""
+
+import math
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+import numpy as np
+
+from dtop.aircraft.corners import Polyline, as_rows
+from dtop.base import tolerances
+from dtop.base.arrays import Floats
+
+if TYPE_CHECKING:
+    from shapely import Polygon
+
+# The passes' spare width goes to each edge this many times as much as to each gap between them.
+# Only the edges lose when the centre line is simplified, since the passes stay parallel.
+EDGE_WEIGHT = 2
+SHORTEST_SPAN = 0.05  # metres; rounding would turn a shorter one
+OUTLINE_SHARE = 0.001  # of the width, within which the outline is kept
+SHARPEST_OVERRUN = math.radians(120)  # A pass runs no further past a break that is sharper.
+
+
+class Corridor(NamedTuple):
+    """The ground within half a width of a centre line, of which each pass maps one spacing."""
+
+    width: float
+    spacing: float
+
+    @property
+    def pass_count(self) -> int:
+        """Return the number of passes."""
+        return max(1, math.ceil(self.width / self.spacing * (1 - tolerances.LENGTH_ROUNDING)))
+
+    @property
+    def offsets(self) -> Floats:
+        """Return how far each pass is to the left of the centre line."""
+        spare = self.pass_count * self.spacing - self.width
+        gap = self.spacing - spare / (self.pass_count - 1 + 2 * EDGE_WEIGHT)
+        return gap * (np.arange(self.pass_count) - (self.pass_count - 1) / 2)
+
+    @property
+    def margin(self) -> float:
+        """Return how far the outer passes map beyond the corridor's edges."""
+        return max(float(self.offsets[-1]) + (self.spacing - self.width) / 2, 0)
+
+    def passes(self, centre: Polyline) -> list[Polyline]:
+        """Return the offset curves, all in the centre line's direction.
+
+        Where it doubles back on itself, one may come in several parts.
+        """
+        import shapely
+
+        line, parts = shapely.LineString(as_rows(centre)), []
+        for offset in self.offsets.tolist():
+            curve = shapely.line_merge(line.offset_curve(offset, join_style="mitre"), directed=True)
+            parts += [shapely.get_coordinates(part) @ (1, 1j) for part in shapely.get_parts(curve)]
+        distinct = (part[np.abs(np.diff(part, prepend=np.inf)) > SHORTEST_SPAN] for part in parts)
+        return [part for part in distinct if len(part) > 1]
+
+    def with_overruns(self, parts: list[Polyline]) -> list[Polyline]:
+        """Return the parts of a broken pass, each run on past the breaks to map their outsides."""
+        parts = [part.copy() for part in parts]
+        for earlier, later in pairwise(parts):
+            leaving, entering = earlier[-1] - earlier[-2], later[1] - later[0]
+            turn = min(abs(np.angle(entering / leaving)), SHARPEST_OVERRUN)
+            overrun = self.spacing / 2 * math.tan(turn / 2)
+            earlier[-1] += overrun * leaving / abs(leaving)
+            later[0] -= overrun * entering / abs(entering)
+        return parts
+
+    def outline(self, centre: Polyline) -> "Polygon":
+        """Return its ground, which ends square with the centre line."""
+        import shapely
+
+        line = shapely.LineString(as_rows(centre))
+        whole = line.buffer(self.width / 2, cap_style="flat")
+        largest: Polygon = max(shapely.get_parts(whole), key=lambda part: part.area)
+        return cast("Polygon", largest.simplify(OUTLINE_SHARE * self.width))

@@ -1,0 +1,139 @@
+"""From a drawn line to the pieces that are flown: fitted, kept clear of the zones, and cut up.
+
+Points are complex numbers here, and lengths are metres.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from dtop.aircraft.aircraft import Aircraft
+from dtop.aircraft.corners import Polyline, Turning, as_rows
+from dtop.targets import simplification
+from dtop.targets.corridor import Corridor
+from dtop.targets.line_fitting import COARSEST_SHARE, fitted
+from dtop.targets.pieces import in_pieces
+from dtop.targets.simplification import distances_along
+from dtop.targets.turning_room import clear_parts
+
+if TYPE_CHECKING:
+    from dtop.world.zones import Zones
+
+TURN_WIDENING = 1.01  # Turns get so much more room, so that no rounding of a place takes it away.
+# More pieces fill flights better, and score a line more finely. They take longer to search.
+PIECES_PER_FLIGHT = 32
+LEAST_PIECE = 4  # lead-ins or turn radii; a shorter piece is not worth a turn
+WHOLE_SHARE = (
+    0.7  # of a budget, for a single span; the rest is for a reserve, a climb and a landing
+)
+# A finer pass keeps nearer to its line, and takes more of a mission's items.
+USUAL_FINENESS = 0.2  # of the tolerance
+VERTICES_PER_FLIGHT = 300  # Past this, a pass is made coarser.
+# Shares of a corridor's width, which it may use beyond its margin. It misses a fifth as much.
+CORRIDOR_FINENESS = (0.002, 0.025)  # at best, and to keep within the vertices
+COARSEST_CENTRE = 0.45  # of the tolerance; the rest is for the passes' own corners
+ZONE_ROUNDS = 4  # in which a pass is shortened, first for the zones and then for its own turns
+
+
+class LinePasses(NamedTuple):
+    """The pieces of one line or corridor, pass by pass and in order."""
+
+    pieces: list[Polyline]
+    breaks: int  # corners that are too sharp to be flown through
+    blocked: float  # the length that the zones cost
+
+
+class LineLayout:
+    """Lays out lines for one fleet, among one set of zones."""
+
+    def __init__(self, fleet: Sequence[Aircraft], zones: "Zones | None", tolerance: float) -> None:
+        self._fleet, self._zones, self._tolerance = fleet, zones, tolerance
+        self._turning = Turning(fleet, TURN_WIDENING)
+        self._range = min(aircraft.budget for aircraft in fleet)
+        least = LEAST_PIECE * max(max(a.lead_in, a.turn_radius) for a in fleet)
+        self._piece_length = max(self._range / PIECES_PER_FLIGHT, least, tolerance, 1)
+        self._homes = [complex(*start) for start in dict.fromkeys(a.start for a in fleet)]
+
+    def along_line(self, line: Polyline) -> LinePasses:
+        """Return one pass along the line. A single span that a flight can take stays as it is."""
+        if len(line) == 2 and any(_can_fly(aircraft, line) for aircraft in self._fleet):
+            return LinePasses([line], 0, 0)
+        fineness, coarsest = (share * self._tolerance for share in (USUAL_FINENESS, COARSEST_SHARE))
+        if len(line) > 2:
+            fineness = simplification.without_noise(line, fineness, coarsest)
+            fineness = simplification.within_count(
+                line, fineness, coarsest, self._most_vertices(line)
+            )
+        parts = fitted(line, self._turning, self._tolerance, fineness)
+        return self._pieces_of(parts, len(parts) - 1)
+
+    def along_corridor(self, line: Polyline, corridor: Corridor) -> LinePasses:
+        """Return the passes of a corridor with this centre line.
+
+        That is simplified first, so that the passes stay parallel.
+        """
+        coarsest = COARSEST_CENTRE * self._tolerance
+        finest, for_count = (
+            min(corridor.margin + share * corridor.width, coarsest) for share in CORRIDOR_FINENESS
+        )
+        most = self._most_vertices(line, corridor.pass_count)
+        fineness = simplification.within_count(line, finest, for_count, most)
+        fineness = simplification.without_noise(line, fineness, coarsest)
+        centre = simplification.simplified(line, fineness)
+        tolerance, parts, breaks = self._tolerance - centre.deviation, [], 0
+        for offset in corridor.passes(centre.vertices):
+            fit = fitted(offset, self._turning, tolerance, fineness / 10)
+            parts += corridor.with_overruns(fit)
+            breaks += len(fit) - 1
+        return self._pieces_of(parts, breaks)
+
+    def deepest_cut(self, piece: Polyline) -> float:
+        """Return the most by which any aircraft cuts a corner of the piece."""
+        return float(self._turning.corners(piece).cuts.max()) if len(piece) > 2 else 0
+
+    def _most_vertices(self, line: Polyline, passes: int = 1) -> float:
+        """Return how many vertices the line may keep, if flights share so many passes along it."""
+        flights = max(passes * distances_along(line)[-1] / self._range, 1)
+        return float(VERTICES_PER_FLIGHT * flights / passes)
+
+    def _pieces_of(self, parts: list[Polyline], breaks: int) -> LinePasses:
+        """Return the parts cut at the zones, and into pieces.
+
+        If the zones would leave nothing, they all stay, so that the plan names them as left out.
+        """
+        clear = [
+            kept for part in parts for kept in self._clear_of_zones(part, ZONE_ROUNDS)
+        ] or parts
+        whole, left = (sum(distances_along(part)[-1] for part in each) for each in (parts, clear))
+        cut = (in_pieces(part, self._turning, self._piece_length, self._homes) for part in clear)
+        return LinePasses([piece for pieces in cut for piece in pieces], breaks, whole - left)
+
+    def _clear_of_zones(self, part: Polyline, rounds: int) -> list[Polyline]:
+        """Return what the zones leave of a part, with room for the turns at its corners."""
+        if self._zones is None or not rounds:
+            return [part]
+        rows, cuts = as_rows(part), self._turning.corners(part).cuts
+        setbacks = self._turning.corners(part).setbacks
+        is_near = self._zones.comes_within(rows[:, None], self._zones.distance + setbacks + cuts)
+        aside = float(np.ceil(cuts[is_near].max(initial=0)))
+        kept = []
+        for clear in clear_parts(rows, self._fleet, self._zones, aside):
+            vertices = self._without_crowded_ends(clear @ (1, 1j))
+            is_shorter = len(vertices) < len(clear)
+            kept += self._clear_of_zones(vertices, rounds - 1) if is_shorter else [vertices]
+        return kept
+
+    def _without_crowded_ends(self, part: Polyline) -> Polyline:
+        """Return the part without a first or last span that is too short to turn from."""
+        while (
+            len(part) > 2 and (is_crowded := self._turning.corners(part).are_crowded[[0, -1]]).any()
+        ):
+            part = part[1:] if is_crowded[0] else part[:-1]
+        return part
+
+
+def _can_fly(aircraft: Aircraft, span: Polyline) -> bool:
+    """Return whether the budget is enough for a straight flight to a span, along it, and back."""
+    way = np.array([aircraft.start, *as_rows(span), aircraft.start])
+    return bool(aircraft.straight(way[:-1], way[1:]).sum() <= WHOLE_SHARE * aircraft.budget)
