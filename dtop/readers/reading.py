@@ -26,6 +26,7 @@ from dtop.readers.choices import Choices
 from dtop.readers.maps import points
 from dtop.readers.maps.features import UNPLACED, Features
 from dtop.readers.maps.geometries import from_wkt, holds_wkt
+from dtop.readers.maps.selection import chosen_reading
 from dtop.readers.sheet import Sheet
 from dtop.readers.sources import open_source
 from dtop.readers.surveys.settings import SurveySettings
@@ -211,7 +212,7 @@ def _from_features(features: Features, choices: Choices) -> Sheet:
         table = points.properties_table(features, choices.layer)
         if choices.names_position or rank_of(table, choices):
             return _from_table(features.path, table, choices)
-    return points.from_map(features, choices)
+    return points.from_map(chosen_reading(features, choices), choices)
 
 
 def _from_table(path: Path, table: Table, choices: Choices) -> Sheet:

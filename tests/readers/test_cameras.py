@@ -122,7 +122,7 @@ def test_a_camera_needs_no_polygons(tmp_path):
     problem, said = read(tmp_path, PIPE, lines=True, **keywords)
     assert (sum(lengths(problem)), said) == (1000, "")
     problem, said = read(tmp_path, PIPE, **keywords)
-    assert (sum(lengths(problem)), "read as with --lines" in said) == (1000, True)
+    assert (sum(lengths(problem)), "is read as with --lines" in said) == (1000, True)
 
 
 def test_a_closed_line_stays_one_under_a_camera_with_lines(tmp_path):

@@ -61,6 +61,8 @@ class Shape(NamedTuple):
             only if the shape is needed.
         figure: The line or area that it stands for where those are targets, such as the whole
             route for one of its points.
+        transects: For a station's pattern, a function that returns the passes that it stores, as
+            arrays like `rings`. It may raise InputError.
         waits: The waits that a mission has at this point.
         safe_rings: For a polygon whose `rings` only come near its curves, a function that returns
             rings which cover the true area if it is given True, and lie within it if given False.
@@ -76,6 +78,7 @@ class Shape(NamedTuple):
     figure: "Shape | None" = None
     waits: Sequence[MissionWait] = ()
     safe_rings: Callable[[bool], Sequence[Floats]] | None = None
+    transects: Callable[[], Sequence[Floats]] | None = None
 
     @property
     def feature_id(self) -> int:
@@ -100,6 +103,7 @@ class Features:
     path: Path
     shapes: list[Shape] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # notices to give if it is read for targets
+    as_passes: "Features | None" = None  # a survey mission, with passes in place of its waypoints
 
     def add(self, shape: Shape) -> None:
         """Append the shape, and raise InputError if the file then has too many."""

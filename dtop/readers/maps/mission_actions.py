@@ -2,12 +2,20 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
-from dtop.base.wording import first_of
+from dtop.base.wording import counted, first_of
 from dtop.readers.maps import mission_items
 from dtop.readers.maps.features import POINT, Features, MissionWait, Shape
 from dtop.readers.maps.mission_items import LOITER_TIME, LOITER_TURNS, Item, item_shapes
+from dtop.readers.maps.mission_passes import (
+    CameraRun,
+    camera_runs,
+    pass_shapes,
+    switches_camera,
+    takes_one_photo,
+)
 
 # These are numbers of MAVLink's commands.
 DELAY, JUMPS = 93, {177, 601}
@@ -18,6 +26,41 @@ MOST_NUMBERS = 5  # items that a notice lists for each action
 
 
 def mission_features(path: Path, items: list[Item]) -> Features:
+    """Return the items' shapes with their waits. A survey has its passes as a second reading."""
+    features = _waypoint_features(path, items)
+    runs = camera_runs(items)
+    if passes := [shape for run in runs for shape in pass_shapes(run)]:
+        features.as_passes = _pass_features(path, items, passes)
+        features.as_passes.notes.insert(0, _passes_note(path, len(passes), runs))
+    return features
+
+
+def _pass_features(path: Path, items: list[Item], passes: list[Shape]) -> Features:
+    """Return the passes, and the items' shapes less the waypoints with no wait and no photo."""
+    kept: set[str] = set()  # the places of the waypoints that stay targets
+    place = ""
+    for item in items:
+        place = item.place if item.command in mission_items.VISITS else place
+        if takes_one_photo(item) or item.command == LOITER_TIME:
+            kept.add(place)
+    features = _waypoint_features(path, [item for item in items if switches_camera(item) is None])
+    others = (s for s in features.shapes if s.kind != POINT or s.waits or s.origin.place in kept)
+    return replace(features, shapes=[*passes, *others])
+
+
+def _passes_note(path: Path, count: int, runs: list[CameraRun]) -> str:
+    """Return the notice on what is read of a survey mission, and what is not."""
+    note = (
+        f"{path}: the passes of its camera are read as {counted(count, 'line')}, without the turns "
+        "and the waypoints between. Its altitude and its trigger are not read"
+    )
+    spacings = sorted({run.spacing for run in runs if run.spacing})
+    if len(spacings) == 1:
+        return f"{note}: its photos are {spacings[0]:g} m apart."
+    return f"{note}."
+
+
+def _waypoint_features(path: Path, items: list[Item]) -> Features:
     """Return the items' shapes with their waits, and a note of what no target keeps."""
     shapes: list[Shape] = []
     dropped: dict[str, list[int]] = defaultdict(list)  # the items' numbers, by action

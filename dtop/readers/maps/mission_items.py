@@ -11,7 +11,7 @@ from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.readers import angles
 from dtop.readers.cells import Numbers
-from dtop.readers.json_text import listed
+from dtop.readers.json_text import listed, member
 from dtop.readers.maps.features import CIRCLE, POINT, POLYGON, Origin, Shape, ring_of
 from dtop.readers.systems import WGS84
 
@@ -60,6 +60,27 @@ class Item(NamedTuple):
         if self.frame not in GLOBAL_FRAMES:
             raise InputError(f"{self.place}: frame {self.frame} has no latitude and longitude")
         return ring_from_lat_lon(self.place, [self.values[4:6]])
+
+
+def plan_item(place: str, number: int, entry: Any) -> Item:
+    """Return a simple item of a QGroundControl plan."""
+    # Older plans keep the position apart.
+    values = listed(place, member(place, entry, "params"), "params")
+    values = values + listed(place, entry.get("coordinate", []), "coordinate")
+    return checked_item(place, number, member(place, entry, "command"), entry.get("frame"), values)
+
+
+def checked_item(
+    place: str, number: int, command: object, frame: object, values: list[Any]
+) -> Item:
+    """Return an item with a checked command and frame, and with its values cut or padded to six."""
+    command = whole_number(f"{place}: the command", command)
+    frame = whole_number(f"{place}: the frame", frame)
+    return Item(place, number, command, frame, [*values, *[None] * 6][:6])
+
+
+def whole_number(name: str, cell: object) -> int:
+    return checks.whole_number(name, Numbers([]).number(name, cell))
 
 
 def item_shapes(path: Path, items: list[Item]) -> Iterator[tuple[Item, Shape | None]]:

@@ -7,7 +7,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from dtop.base import checks
 from dtop.errors import InputError
 from dtop.readers.cells import Numbers
 from dtop.readers.json_text import listed, member
@@ -45,14 +44,13 @@ def parse_plan(path: Path, plan: dict[str, Any]) -> Features:
             pattern = pattern_shape(place, number, entry)
             items.append(Item(place, number, mission_items.NO_COMMAND, 0, [], pattern))
             continue
-        # Older plans keep the position apart.
-        values = listed(place, member(place, entry, "params"), "params")
-        values = values + listed(place, entry.get("coordinate", []), "coordinate")
-        command = member(place, entry, "command")
-        items.append(_item(place, number, command, entry.get("frame"), values))
+        items.append(mission_items.plan_item(place, number, entry))
     features = mission_features(path, items)
-    features.shapes += _fences(path, plan.get("geoFence", plan))
-    features.shapes += _rally_points(path, plan.get("rallyPoints"))
+    fences = _fences(path, plan.get("geoFence", plan))
+    others = [*fences, *_rally_points(path, plan.get("rallyPoints"))]
+    features.shapes += others
+    if features.as_passes:
+        features.as_passes.shapes += others
     return features
 
 
@@ -70,8 +68,10 @@ def parse_waypoints(path: Path, text: str) -> Features:
         # The twelfth cell, autocontinue, is not needed.
         if len(row) < 11:
             raise InputError(f"{place}: an item has 12 cells, but this has {len(row)}")
-        index = _whole_number(f"{place}: the index", row[0])
-        item = _item(place, index, command=row[3], frame=row[2], values=row[4:])
+        index = mission_items.whole_number(f"{place}: the index", row[0])
+        item = mission_items.checked_item(
+            place, index, command=row[3], frame=row[2], values=row[4:]
+        )
         # The home is a waypoint (command 16) with index 0. Only version 120 has none.
         if (item.number, item.command) == (0, 16) and "120" not in version:
             homes.append(Shape(HOME, item.origin))
@@ -79,18 +79,9 @@ def parse_waypoints(path: Path, text: str) -> Features:
             items.append(item)
     features = mission_features(path, items)
     features.shapes[:0] = homes
+    if features.as_passes:
+        features.as_passes.shapes[:0] = homes
     return features
-
-
-def _whole_number(name: str, cell: object) -> int:
-    return checks.whole_number(name, Numbers([]).number(name, cell))
-
-
-def _item(place: str, number: int, command: object, frame: object, values: list[Any]) -> Item:
-    """Return an item with a checked command and frame, and with its values cut or padded to six."""
-    command = _whole_number(f"{place}: the command", command)
-    frame = _whole_number(f"{place}: the frame", frame)
-    return Item(place, number, command, frame, [*values, *[None] * 6][:6])
 
 
 def _fences(path: Path, fence: Any) -> Iterator[Shape]:

@@ -6,13 +6,40 @@ from pathlib import Path
 from dtop.base.wording import counted
 from dtop.errors import InputError, mention, notify
 from dtop.readers.choices import Choices
-from dtop.readers.maps.features import CIRCLE, LINE, PASS, POINT, POLYGON, TRACK, Shape, tally
+from dtop.readers.maps.features import (
+    CIRCLE,
+    LINE,
+    PASS,
+    POINT,
+    POLYGON,
+    TRACK,
+    Features,
+    Shape,
+    tally,
+)
 from dtop.readers.maps.labels import LABEL, mark_labels
 from dtop.readers.maps.outlines import closed_paths_as_polygons
 from dtop.readers.maps.patterns import CORRIDOR_SCAN, SURVEY
 from dtop.readers.maps.routes import as_lines, whole_route, without_traced_routes
 from dtop.readers.maps.zone_roles import EXCLUSION, INCLUSION, zone_role
 from dtop.readers.surveys.corridors import passes_along
+
+
+def chosen_reading(features: Features, choices: Choices) -> Features:
+    """Return a survey mission as its passes if lines or a camera are given, and else unchanged.
+
+    Programs count on a mission's waypoints being its targets, so those stay the default.
+    """
+    if features.as_passes is None:
+        return features
+    if choices.lines or choices.survey.camera:
+        return features.as_passes
+    count = sum(shape.kind == PASS for shape in features.as_passes.shapes)
+    notify(
+        f"{features.path}: its waypoints are read as points, and so its camera's passes are not "
+        f"flown. {mention('lines')} takes those instead, as {counted(count, 'line')}."
+    )
+    return features
 
 
 def chosen_shapes(path: Path, drawn: list[Shape], choices: Choices) -> list[list[Shape]]:
@@ -38,8 +65,11 @@ def chosen_shapes(path: Path, drawn: list[Shape], choices: Choices) -> list[list
             raise InputError(f"{path}: it has no {kind}s for {mention(field)}{only}{advice}")
     nouns = [f"{kind}s" for kind in (POINT, *wanted)]
     if len(left_out) == len(shapes):
-        if choices.survey.camera and not choices.lines and kinds & {LINE, TRACK}:
-            notify(f"{path}: it has only lines, so they are read as with {mention('lines')}.")
+        has_lines = choices.survey.camera and kinds & {LINE, TRACK}
+        if not choices.lines and (has_lines or any(shape.transects for shape in shapes)):
+            notify(
+                f"{path}: it has no {' or '.join(nouns)}, so it is read as with {mention('lines')}."
+            )
             return chosen_shapes(path, drawn, replace(choices, lines=True))
         raise InputError(f"{path}: it has no {' or '.join(nouns)}{only}{advice}")
     if left_out:
@@ -85,7 +115,17 @@ def _apply_choices(path: Path, shapes: list[Shape], choices: Choices) -> list[Sh
 
 
 def _pattern_parts(shape: Shape, choices: Choices) -> list[Shape]:
-    """Return a survey's area or a corridor scan's passes if asked for, or else the shape."""
+    """Return a pattern's area or its passes if they are asked for, or else the shape.
+
+    With a spacing or a width, the passes are laid anew. Otherwise they are the stored ones.
+    """
+    is_laid_anew = choices.line_spacing or choices.survey.corridor is not None
+    if shape.transects and choices.lines and not is_laid_anew:
+        try:
+            passes = [Shape(PASS, shape.origin, [way]) for way in shape.transects()]
+        except InputError as error:
+            return [Shape(PASS, shape.origin, fault=str(error))]
+        return passes or [shape]
     if shape.figure and shape.kind == SURVEY and choices.line_spacing:
         unread = "its angle, its spacing or its camera"
         notify(f"{shape.origin.place}: only the outline of this survey is read, and not {unread}.")
@@ -113,6 +153,8 @@ def _advice(shapes: list[Shape], choices: Choices) -> str:
     advice, keep_out = "", mention("keep_out")
     if kinds & {LINE, TRACK} and not choices.lines:
         advice += f". {mention('lines')} takes its lines as targets"
+    if any(shape.transects for shape in unused) and not choices.lines:
+        advice += f". {mention('lines')} takes the passes that its patterns store"
     if has_polygons:
         advice += f". {mention('line_spacing')} surveys its polygons"
     has_surveys = SURVEY in kinds and not choices.line_spacing
