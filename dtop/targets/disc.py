@@ -13,7 +13,6 @@ from dtop.targets.outlines import Outlines
 from dtop.targets.point import Points
 
 if TYPE_CHECKING:
-    from dtop.targets.shapes import Shapes
     from dtop.world.zones import Zones
 
 RIM_POINTS = 96  # points on a rim; more find narrower gaps between zones, and take longer
@@ -28,8 +27,8 @@ class Discs(Points):
     is_collected_in_passing = True
 
     @staticmethod
-    def recognise(shapes: "Shapes") -> Flags:
-        return shapes.radii > 0
+    def recognise(ends: Floats, radii: Floats, wings_level: float) -> Flags:
+        return radii > 0
 
     def least_flights(self, aircraft: Aircraft, over_hills: OverHills) -> Floats:
         """Return a bound that ignores the hills, since a disc may be lower than its centre."""

@@ -17,7 +17,6 @@ from dtop.targets.outlines import Outlines
 from dtop.targets.passes import Passes
 
 if TYPE_CHECKING:
-    from dtop.targets.shapes import Shapes
     from dtop.world.zones import Zones
 
 # Given points, it returns a lower bound on any flight over each, with the climb that it needs.
@@ -57,8 +56,8 @@ class TargetKind(ABC):
 
     @staticmethod
     @abstractmethod
-    def recognise(shapes: "Shapes") -> Flags:
-        """Return which of these targets can be of this kind. Their `kinds` are not yet set."""
+    def recognise(ends: Floats, radii: Floats, wings_level: float) -> Flags:
+        """Return which of these targets, of all kinds, can be of this kind."""
 
     @abstractmethod
     def passes(self, aircraft: Aircraft, offered: Floats) -> Passes:

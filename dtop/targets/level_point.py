@@ -1,7 +1,5 @@
 """Points that are photographed with the wings level."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
@@ -9,9 +7,6 @@ from dtop.aircraft.runs import Runs
 from dtop.base.arrays import Flags, Floats
 from dtop.targets.passes import Passes
 from dtop.targets.point import Points
-
-if TYPE_CHECKING:
-    from dtop.targets.shapes import Shapes
 
 AFTER_SHARE = 0.5  # of the time before the photo, for which the wings stay level after it
 
@@ -28,9 +23,9 @@ class LevelPoints(Points):
     has_track = True
 
     @staticmethod
-    def recognise(shapes: "Shapes") -> Flags:
-        is_point = (shapes.ends[:, 0] == shapes.ends[:, 1]).all(axis=1) & (shapes.radii == 0)
-        return np.asarray(is_point & (shapes.wings_level > 0))
+    def recognise(ends: Floats, radii: Floats, wings_level: float) -> Flags:
+        is_point = (ends[:, 0] == ends[:, 1]).all(axis=1) & (radii == 0)
+        return np.asarray(is_point & (wings_level > 0))
 
     def passes(self, aircraft: Aircraft, offered: Floats) -> Passes:
         runs = self._runs(aircraft, offered[:, 1:4])

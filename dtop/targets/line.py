@@ -13,7 +13,6 @@ from dtop.targets.outlines import Marks, Outlines
 from dtop.targets.passes import Passes
 
 if TYPE_CHECKING:
-    from dtop.targets.shapes import Shapes
     from dtop.world.zones import Zones
 
 
@@ -25,8 +24,7 @@ class Lines(TargetKind):
     has_track = is_line = True
 
     @staticmethod
-    def recognise(shapes: "Shapes") -> Flags:
-        ends = shapes.ends
+    def recognise(ends: Floats, radii: Floats, wings_level: float) -> Flags:
         return np.asarray((ends[:, 0, 0] != ends[:, 1, 0]) | (ends[:, 0, 1] != ends[:, 1, 1]))
 
     def passes(self, aircraft: Aircraft, offered: Floats) -> Passes:

@@ -1,7 +1,5 @@
 """Points: targets that a route flies exactly over."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
@@ -10,9 +8,6 @@ from dtop.targets.kind import OverHills, TargetKind
 from dtop.targets.outlines import Marks, Outlines
 from dtop.targets.passes import Passes
 
-if TYPE_CHECKING:
-    from dtop.targets.shapes import Shapes
-
 
 class Points(TargetKind):
     """Targets that are collected at their own place, on any heading that is offered."""
@@ -20,9 +15,9 @@ class Points(TargetKind):
     is_at_centre = is_on_grid = True
 
     @staticmethod
-    def recognise(shapes: "Shapes") -> Flags:
+    def recognise(ends: Floats, radii: Floats, wings_level: float) -> Flags:
         """Return all, since a target is a point unless a later kind recognises it."""
-        return np.ones(len(shapes.ends), bool)
+        return np.ones(len(ends), bool)
 
     def passes(self, aircraft: Aircraft, offered: Floats) -> Passes:
         return Passes.at(offered)

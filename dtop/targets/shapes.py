@@ -60,7 +60,7 @@ class Shapes:
         )
         shapes = cls(ends, radii, np.zeros(len(ends), np.intc), lines, wings_level)
         for index, kind in enumerate(KINDS):
-            shapes.kinds[kind.recognise(shapes)] = index
+            shapes.kinds[kind.recognise(ends, radii, wings_level)] = index
         return replace(shapes, radii=radii * shapes.collected_in_passing)
 
     def at(self, targets: Selection) -> "Shapes":
