@@ -4,6 +4,7 @@ Points are complex numbers here, and lengths are metres.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -56,8 +57,12 @@ class LineLayout:
         self._homes = [complex(*start) for start in dict.fromkeys(a.start for a in fleet)]
 
     def along_line(self, line: Polyline) -> LinePasses:
-        """Return one pass along the line. A single span that a flight can take stays as it is."""
-        if len(line) == 2 and any(_can_fly(aircraft, line) for aircraft in self._fleet):
+        """Return one pass along the line.
+
+        A span that is flown alone, as it was drawn, stays whole if a flight can take it. If it is
+        all of the line, not even a zone cuts it.
+        """
+        if len(line) == 2 and self._fits_a_flight(line):
             return LinePasses([line], 0, 0)
         fineness, coarsest = (share * self._tolerance for share in (USUAL_FINENESS, COARSEST_SHARE))
         if len(line) > 2:
@@ -66,7 +71,7 @@ class LineLayout:
                 line, fineness, coarsest, self._most_vertices(line)
             )
         parts = fitted(line, self._turning, self._tolerance, fineness)
-        return self._pieces_of(parts, len(parts) - 1)
+        return self._pieces_of(parts, len(parts) - 1, set(pairwise(line.tolist())))
 
     def along_corridor(self, line: Polyline, corridor: Corridor) -> LinePasses:
         """Return the passes of a corridor with this centre line.
@@ -86,7 +91,7 @@ class LineLayout:
             fit = fitted(offset, self._turning, tolerance, fineness / 10)
             parts += corridor.with_overruns(fit)
             breaks += len(fit) - 1
-        return self._pieces_of(parts, breaks)
+        return self._pieces_of(parts, breaks, set())
 
     def deepest_cut(self, piece: Polyline) -> float:
         """Return the most by which any aircraft cuts a corner of the piece."""
@@ -97,8 +102,10 @@ class LineLayout:
         flights = max(passes * distances_along(line)[-1] / self._range, 1)
         return float(VERTICES_PER_FLIGHT * flights / passes)
 
-    def _pieces_of(self, parts: list[Polyline], breaks: int) -> LinePasses:
-        """Return the parts cut at the zones, and into pieces.
+    def _pieces_of(
+        self, parts: list[Polyline], breaks: int, spans: set[tuple[complex, ...]]
+    ) -> LinePasses:
+        """Return the parts cut at the zones, and into pieces unless they are among the `spans`.
 
         If the zones would leave nothing, they all stay, so that the plan names them as left out.
         """
@@ -106,8 +113,21 @@ class LineLayout:
             kept for part in parts for kept in self._clear_of_zones(part, ZONE_ROUNDS)
         ] or parts
         whole, left = (sum(distances_along(part)[-1] for part in each) for each in (parts, clear))
-        cut = (in_pieces(part, self._turning, self._piece_length, self._homes) for part in clear)
-        return LinePasses([piece for pieces in cut for piece in pieces], breaks, whole - left)
+        pieces = []
+        for part in clear:
+            if tuple(part.tolist()) in spans and self._fits_a_flight(part):
+                pieces.append(part)
+            else:
+                pieces += in_pieces(part, self._turning, self._piece_length, self._homes)
+        return LinePasses(pieces, breaks, whole - left)
+
+    def _fits_a_flight(self, span: Polyline) -> bool:
+        """Return whether some aircraft could fly straight to a span, along it, and back."""
+        for aircraft in self._fleet:
+            way = np.array([aircraft.start, *as_rows(span), aircraft.start])
+            if aircraft.straight(way[:-1], way[1:]).sum() <= WHOLE_SHARE * aircraft.budget:
+                return True
+        return False
 
     def _clear_of_zones(self, part: Polyline, rounds: int) -> list[Polyline]:
         """Return what the zones leave of a part, with room for the turns at its corners."""
@@ -131,9 +151,3 @@ class LineLayout:
         ):
             part = part[1:] if is_crowded[0] else part[:-1]
         return part
-
-
-def _can_fly(aircraft: Aircraft, span: Polyline) -> bool:
-    """Return whether the budget is enough for a straight flight to a span, along it, and back."""
-    way = np.array([aircraft.start, *as_rows(span), aircraft.start])
-    return bool(aircraft.straight(way[:-1], way[1:]).sum() <= WHOLE_SHARE * aircraft.budget)
