@@ -27,7 +27,31 @@ def is_sampled(result: Plan) -> bool:
 
 def scope_notes(result: Plan) -> list[str]:
     """Return the summary's lines on what the proof holds for, and what it leaves open."""
-    return [*_points_on_lines(result), *_chosen_directions(result), *_proof_notes(result)]
+    return [
+        *_points_on_lines(result),
+        *_chosen_directions(result),
+        *_pass_notes(result),
+        *_proof_notes(result),
+    ]
+
+
+def _pass_notes(result: Plan) -> Iterator[str]:
+    """Yield a line on the passes that the proof takes as given, if dtop had a hand in them."""
+    problem, shapes = result.problem, scene_of(result.problem).shapes
+    parts = []
+    if problem.areas:
+        parts.append("the lines as they are laid out")
+    if shapes.bent:
+        parts.append("each corner in the tightest turn")
+    if _has_level_passes(result):
+        parts.append(f"{shapes.wings_level:g} s of straight flight before each point")
+    if parts:
+        yield f"The proof is for these passes: {'; '.join(parts)}."
+
+
+def _has_level_passes(result: Plan) -> bool:
+    shapes = scene_of(result.problem).shapes
+    return bool((shapes.have_tracks & ~shapes.are_lines).any())
 
 
 def _proof_notes(result: Plan) -> Iterator[str]:
@@ -62,7 +86,7 @@ def _wider_proof(result: Plan) -> str:
     """Return a sentence, after a space, on what lies beyond the grid. It may be empty."""
     if scene_of(result.problem).zones or not (result.headings or is_sampled(result)):
         return ""
-    if not any(result.problem.wind or ()):
+    if not (any(result.problem.wind or ()) or _has_level_passes(result)):
         return ' With headings "continuous" it is for all.'
     return f" {'Other places' if is_sampled(result) else 'A finer one'} may {_gain(result)}."
 
@@ -92,7 +116,7 @@ def _chosen_directions(result: Plan) -> Iterator[str]:
 def _points_on_lines(result: Plan) -> Iterator[str]:
     """Yield a note on the points that lie on a line, since only a disc is collected during one."""
     problem, scene = result.problem, scene_of(result.problem)
-    if not scene.shapes.any_has_track:
+    if not scene.shapes.are_lines.any():
         return
     size = float(np.abs(scene.shapes.ends).max())
     tolerance = ON_A_LINE if scene.projection else tolerances.SHORTEST_LINE * size
