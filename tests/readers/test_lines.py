@@ -113,7 +113,10 @@ def test_bare_geometries_are_features_of_their_own(tmp_path):
 
 def test_a_line_may_cross_the_date_line(tmp_path):
     across = collection(feature("LineString", [[179.98, 0], [179.99, 0], [-179.98, 0]]))
-    assert read(tmp_path, across, start=dtop.LatLon(0, 180)).scores == pytest.approx([0.25, 0.75])
+    problem = read(tmp_path, across, start=dtop.LatLon(0, 180))
+    ends = np.unwrap(stated_ends(problem)[..., 1].ravel(), period=360).reshape(-1, 2)
+    assert ends[[0, -1], [0, 1]] == pytest.approx([179.98, 180.02])
+    assert problem.scores == pytest.approx(np.diff(ends).ravel() / 0.04)
 
 
 def test_what_is_left_out_names_its_option(tmp_path):

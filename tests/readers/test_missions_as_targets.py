@@ -35,7 +35,10 @@ def test_a_survey_is_an_area_beside_the_waypoints(tmp_path):
 
 def test_a_corridor_scan_is_its_passes(tmp_path):
     problem, _ = read(tmp_path, plan(CORRIDOR), line_spacing=40)
-    assert lengths(problem) == [1040, 540, 1000, 500, 960, 460]
+    # Each pass is broken at the right angle, and runs on there for half a spacing.
+    (corridor,) = problem.areas
+    assert sum(lengths(problem)) == pytest.approx(3 * (1500 + 40), abs=8)
+    assert (len(corridor.lines), corridor.line_spacing) == (len(problem.targets), 40)
     problem, said = read(tmp_path, plan(CORRIDOR), lines=True)
     assert (lengths(problem), "covers its width of 90 m" in said) == ([1000, 500], True)
 

@@ -119,7 +119,10 @@ class _Surveyor:
         self._piece_count += pieces
         self._span_count += spans
         if max(self._piece_count, self._span_count) > MAX_LINES:
-            raise InputError(f"{place}: this makes more than the limit of {MAX_LINES:,} lines")
+            noun = "corridor" if spans else "line"
+            raise InputError(
+                f"{place}: this {noun} makes more than the limit of {MAX_LINES:,} lines"
+            )
 
     def _targets(self, pieces: list[Polyline], figure: Figure) -> list[Line]:
         """Return the pieces in (lat, lon). A vertex that is the file's keeps its very digits."""
