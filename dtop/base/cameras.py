@@ -26,7 +26,7 @@ FIGURES = re.compile(
 )
 
 
-class Overlap(NamedTuple):
+class PhotoOverlap(NamedTuple):
     """The percentage of a photo that the next one shows too, and the one on the next line."""
 
     front: float
@@ -40,7 +40,7 @@ class Spacings(NamedTuple):
     photo: float
 
 
-USUAL_OVERLAP = Overlap(75, 65)
+USUAL_OVERLAP = PhotoOverlap(75, 65)
 
 
 @dataclass(frozen=True)
@@ -69,15 +69,15 @@ class Camera:
         across, along = self.sensor
         return altitude * across / self.focal_length, altitude * along / self.focal_length
 
-    def spacings(self, altitude: float, overlap: Overlap) -> Spacings:
+    def spacings(self, altitude: float, overlap: PhotoOverlap) -> Spacings:
         """Return how far apart lines and photos are, for these overlaps from this altitude."""
         across, along = self.footprint(altitude)
         return Spacings(across * (1 - overlap.side / 100), along * (1 - overlap.front / 100))
 
-    def overlap(self, altitude: float, spacings: Spacings) -> Overlap:
+    def overlap(self, altitude: float, spacings: Spacings) -> PhotoOverlap:
         """Return the overlaps that these spacings give. One is negative if it leaves gaps."""
         across, along = self.footprint(altitude)
-        return Overlap(100 * (1 - spacings.photo / along), 100 * (1 - spacings.line / across))
+        return PhotoOverlap(100 * (1 - spacings.photo / along), 100 * (1 - spacings.line / across))
 
 
 # Saved plans hold these titles, so none may change or go. docs/cameras.md names the sources.

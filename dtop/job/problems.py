@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from dtop.base import units
-from dtop.base.cameras import Overlap
+from dtop.base.cameras import PhotoOverlap
 from dtop.errors import InputError, MissingField, about, mention, notify
 from dtop.flight_profile import FlightProfile
 from dtop.job import values
@@ -72,7 +72,7 @@ def _survey_settings(job: SolveJob) -> SurveySettings:
     return SurveySettings(**keywords).with_camera(flight, overlap)
 
 
-def gsd_and_overlap(job: Job) -> tuple[float | None, Overlap | None]:
+def gsd_and_overlap(job: Job) -> tuple[float | None, PhotoOverlap | None]:
     """Return the job's GSD in metres and its overlaps, each None if not given."""
     gsd = None if job.gsd is None else values.gsd(job.gsd)
     return gsd, checked_overlap(None if job.overlap is None else values.overlap(job.overlap))

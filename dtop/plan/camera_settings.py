@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dtop.base import checks
-from dtop.base.cameras import Camera, Overlap, Spacings, camera_named
+from dtop.base.cameras import Camera, PhotoOverlap, Spacings, camera_named
 from dtop.base.wording import distance
 from dtop.errors import InputError, invalid, mention, notify
 from dtop.flight_profile import HIGHEST
@@ -15,12 +15,12 @@ LEGAL_CEILING = 120  # metres above the ground, in most countries
 LEAST_ALTITUDE, LARGEST_GSD = 5, 1  # metres
 SAME_GSD = 0.03  # share by which a GSD, typed to two digits, may miss that of an altitude
 MOST_OVERLAP = 99  # percent
-THIN_OVERLAP = Overlap(50, 20)  # With less, photos seldom join into a map.
+THIN_OVERLAP = PhotoOverlap(50, 20)  # With less, photos seldom join into a map.
 NOTABLE_OVERLAP = 1  # percent; a smaller difference gets no notice
 
 
 def set_by_camera(
-    flight: Mapping[str, Any], gsd: float | None, overlap: Overlap | None
+    flight: Mapping[str, Any], gsd: float | None, overlap: PhotoOverlap | None
 ) -> dict[str, Any]:
     """Return `FlightProfile`'s keywords with the altitude and the photo spacing that follow.
 
@@ -81,7 +81,7 @@ def notify_of_hills(gsd: float) -> None:
     )
 
 
-def checked_overlap(given: object) -> Overlap | None:
+def checked_overlap(given: object) -> PhotoOverlap | None:
     """Return the overlaps in a pair of percentages, or None for None. Thin ones get a notice."""
     if given is None:
         return None
@@ -89,7 +89,7 @@ def checked_overlap(given: object) -> Overlap | None:
     if pair.shape != (2,):
         shown = reprlib.repr(given)
         raise invalid("overlap", f"must be two percentages, front and side, not {shown}")
-    overlap = Overlap(*pair.tolist())
+    overlap = PhotoOverlap(*pair.tolist())
     if any(0 < percent < 1 for percent in overlap):
         shown = f"{overlap.front:g},{overlap.side:g}"
         raise invalid("overlap", f"is {shown}, but is in percent: write such as 75,65")
@@ -105,7 +105,7 @@ def checked_overlap(given: object) -> Overlap | None:
 def review_spacings(
     camera: Camera,
     altitude: float,
-    asked: Overlap | None,
+    asked: PhotoOverlap | None,
     line_spacing: float | None,
     photo_spacing: float | None,
 ) -> None:

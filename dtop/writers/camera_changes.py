@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from dtop.base.cameras import Overlap, Spacings, camera_named
+from dtop.base.cameras import PhotoOverlap, Spacings, camera_named
 from dtop.flight_profile import FlightProfile
 from dtop.plan.camera_settings import review_spacings, set_by_camera
 from dtop.plan.plan import Plan
@@ -14,7 +14,7 @@ CAMERA_FIELDS = ("camera_model", "photo_spacing")  # No track depends on them.
 
 
 def settled_changes(
-    problem: Problem, changes: Mapping[str, Any], gsd: float | None, overlap: Overlap | None
+    problem: Problem, changes: Mapping[str, Any], gsd: float | None, overlap: PhotoOverlap | None
 ) -> dict[str, Any]:
     """Return the changes to a plan's flight, with those that a GSD and overlaps imply.
 
@@ -45,7 +45,7 @@ def with_camera(result: Plan, changes: Mapping[str, Any]) -> Plan:
     return replace(result, problem=problem, routes=routes)
 
 
-def review_overlaps(problem: Problem, profile: FlightProfile, asked: Overlap | None) -> None:
+def review_overlaps(problem: Problem, profile: FlightProfile, asked: PhotoOverlap | None) -> None:
     """Give a notice where the missions' overlaps are not the `asked` ones.
 
     If none are asked for, those that the spacings had with the plan's camera and altitude count.

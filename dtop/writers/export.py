@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dtop.base.cameras import Overlap
+from dtop.base.cameras import PhotoOverlap
 from dtop.base.files import as_path
 from dtop.base.replacement import write_atomically, write_together
 from dtop.errors import InputError, NoticeLog, invalid, mention, notify
@@ -54,7 +54,7 @@ class Export:
         result: Plan,
         changes: Mapping[str, Any],
         gsd: float | None = None,
-        overlap: Overlap | None = None,
+        overlap: PhotoOverlap | None = None,
     ) -> None:
         self._unverified, self._overlap = result, overlap
         self._changes = settled_changes(result.problem, changes, gsd, overlap)
@@ -181,7 +181,7 @@ def export(
     changes: Mapping[str, Any],
     assumptions: Sequence[str] = (),
     gsd: float | None = None,
-    overlap: Overlap | None = None,
+    overlap: PhotoOverlap | None = None,
 ) -> dict[Path, str]:
     """Write one output, and return its files, each with a line on its mission or else "".
 

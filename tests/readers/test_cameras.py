@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import dtop
-from dtop.base.cameras import CAMERAS, Overlap, camera_named
+from dtop.base.cameras import CAMERAS, PhotoOverlap, camera_named
 from dtop.readers.surveys.settings import SurveySettings
 from tests.readers.samples import INPUTS, SETUP, collection, feature, noticed
 from tests.readers.site import FIELD, lengths, lon_lat, read, tracked_visits
@@ -27,8 +27,10 @@ def test_a_cameras_geometry():
     camera = camera_named(ROUND)
     assert (camera.gsd(100), camera.altitude(0.03)) == pytest.approx((0.02, 150))
     assert camera.footprint(100) == pytest.approx((120, 80))
-    assert camera.spacings(100, Overlap(75, 65)) == pytest.approx((42, 20))
-    assert camera.overlap(100, camera.spacings(100, Overlap(80, 30))) == pytest.approx((80, 30))
+    assert camera.spacings(100, PhotoOverlap(75, 65)) == pytest.approx((42, 20))
+    assert camera.overlap(100, camera.spacings(100, PhotoOverlap(80, 30))) == pytest.approx(
+        (80, 30)
+    )
 
 
 @pytest.mark.parametrize("camera", CAMERAS, ids=lambda camera: camera.title)
@@ -110,7 +112,9 @@ def test_a_stated_spacing_wins_and_its_overlap_is_told(tmp_path):
 
 
 def test_the_spacings_for_other_overlaps():
-    survey = SurveySettings().with_camera({"camera_model": ROUND, "altitude": 100}, Overlap(80, 60))
+    survey = SurveySettings().with_camera(
+        {"camera_model": ROUND, "altitude": 100}, PhotoOverlap(80, 60)
+    )
     assert survey.spacings(side=50) == pytest.approx((60, 16))
     assert survey.spacings(front=50) == pytest.approx((48, 40))
     assert SurveySettings(line_spacing=40).spacings(side=50) is None

@@ -8,7 +8,7 @@ from typing import Any, Final, Literal, Self
 import numpy as np
 
 from dtop.base import checks
-from dtop.base.cameras import USUAL_OVERLAP, Camera, Overlap, Spacings, camera_named
+from dtop.base.cameras import USUAL_OVERLAP, Camera, PhotoOverlap, Spacings, camera_named
 from dtop.errors import InputError, invalid, mention
 from dtop.plan.camera_settings import review_spacings
 
@@ -28,7 +28,7 @@ class SurveySettings:
     # `with_camera` sets the rest. There is an altitude if there is a camera.
     camera: Camera | None = None
     altitude: float | None = None
-    overlap: Overlap = USUAL_OVERLAP
+    overlap: PhotoOverlap = USUAL_OVERLAP
     is_spaced_by_camera: bool = False  # whether the user gave no line spacing
 
     def __post_init__(self) -> None:
@@ -47,7 +47,7 @@ class SurveySettings:
             shown = reprlib.repr(self.cross_grid)
             raise invalid("cross_grid", f"must be True or False, not {shown}")
 
-    def with_camera(self, flight: Mapping[str, Any], overlap: Overlap | None) -> Self:
+    def with_camera(self, flight: Mapping[str, Any], overlap: PhotoOverlap | None) -> Self:
         """Return the settings with the camera, if any, of the keywords from `set_by_camera`.
 
         The camera gives the line spacing, unless there is one. Refuse a layout with neither.
@@ -81,4 +81,4 @@ class SurveySettings:
             return None
         front = self.overlap.front if front is None else front
         side = self.overlap.side if side is None else side
-        return self.camera.spacings(self.altitude, Overlap(front, side))
+        return self.camera.spacings(self.altitude, PhotoOverlap(front, side))
