@@ -230,6 +230,11 @@ def _from_table(path: Path, table: Table, choices: Choices) -> Sheet:
     if choices.polygons_field and far_ends is not None:
         option = mention(choices.polygons_field)
         raise InputError(f"{path}: its rows are lines, and it has no polygons for {option}")
+    if choices.survey.corridor and far_ends is not None:
+        raise InputError(
+            f"{path}: its rows are single spans, and {mention('corridor')} needs whole lines: a "
+            "map, or a column of well-known text such as LINESTRING (...)"
+        )
     if choices.shapes_field and far_ends is None:
         raise InputError(
             f"{path}: its rows are points, and {mention(choices.shapes_field)} needs a map, or a "
