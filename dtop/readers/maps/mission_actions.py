@@ -51,8 +51,8 @@ def _pass_features(path: Path, items: list[Item], passes: list[Shape]) -> Featur
 def _passes_note(path: Path, count: int, runs: list[CameraRun]) -> str:
     """Return the notice on what is read of a survey mission, and what is not."""
     note = (
-        f"{path}: the passes of its camera are read as {counted(count, 'line')}, without the turns "
-        "and the waypoints between. Its altitude and its trigger are not read"
+        f"{path}: the passes of its camera are read as {counted(count, 'line')}, where they lie "
+        "and without the turns. Its altitude and its trigger are not read"
     )
     spacings = sorted({run.spacing for run in runs if run.spacing})
     if len(spacings) == 1:
