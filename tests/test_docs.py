@@ -18,6 +18,7 @@ ROOT = Path(__file__).parents[1]
     [
         ("README.md", ["optimal 45.0"]),
         ("docs/api.md", ["Score 45: optimal"]),
+        ("docs/cameras.md", ["102.1 m up, a photo every 19.9 m"]),
         ("docs/campaigns.md", ["16 optimal"]),
         ("docs/surveys.md", ["3 flights: proven"]),
         ("docs/walkthrough.md", ["optimal 45.0 (0, 2, 1)\n45.0 1\n"]),

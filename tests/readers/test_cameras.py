@@ -1,6 +1,8 @@
 """The table of cameras, and the altitude and the spacings that a camera gives a survey."""
 
 import math
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -176,8 +178,22 @@ def test_contradictions_and_slips_are_refused(tmp_path, keywords, message):
         (FARM, {"corridor": 60, "line_spacing": 30}, "it has no lines for --corridor"),
         (PIPE, {"camera_model": ROUND, "gsd": 0.02, "cross_grid": True}, "polygons for --cross-g"),
         ("lat,lon\n46.42,7.1\n", {"corridor": 0}, "rows are points, and --corridor needs a map"),
+        (
+            "lat,lon,end_lat,end_lon\n46.42,7.1,46.43,7.1\n",
+            {"corridor": 60, "line_spacing": 30},
+            "single spans, and --corridor needs whole lines",
+        ),
     ],
 )
 def test_a_message_names_the_option_that_was_given(tmp_path, content, keywords, message):
     with pytest.raises(dtop.InputError, match=message):
         read(tmp_path, content, **keywords)
+
+
+def test_the_manual_lists_each_camera_with_its_figures():
+    page = (INPUTS.parents[1] / "docs" / "cameras.md").read_text()
+    for camera in CAMERAS:
+        cells = page.partition(f"| {camera.title} |")[2].split("|")
+        sensor, pixels, lens, interval = (re.findall(r"[\d.]+", cell) for cell in cells[:4])
+        figures = ",".join(["x".join(sensor), "x".join(pixels), *lens, *interval])
+        assert replace(camera_named(figures), title=camera.title) == camera
