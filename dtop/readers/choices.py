@@ -96,8 +96,8 @@ class Choices:
             raise invalid("lines", f"must be True or False, not {reprlib.repr(lines)}")
         with about("crs"):
             system = None if crs is None else given_system(crs)
-        has_lines = bool(lines) or survey.corridor is not None
-        return cls(columns, system, layer, bool(skip_bad_rows), lines=has_lines, survey=survey)
+        takes_lines = bool(lines) or survey.corridor is not None
+        return cls(columns, system, layer, bool(skip_bad_rows), lines=takes_lines, survey=survey)
 
 
 @about("column")

@@ -65,8 +65,8 @@ def chosen_shapes(path: Path, drawn: list[Shape], choices: Choices) -> list[list
             raise InputError(f"{path}: it has no {kind}s for {mention(field)}{only}{advice}")
     nouns = [f"{kind}s" for kind in (POINT, *wanted)]
     if len(left_out) == len(shapes):
-        has_lines = choices.survey.camera and kinds & {LINE, TRACK}
-        if not choices.lines and (has_lines or any(shape.transects for shape in shapes)):
+        may_map_paths = choices.survey.camera and kinds & {LINE, TRACK}
+        if not choices.lines and (may_map_paths or any(shape.transects for shape in shapes)):
             notify(
                 f"{path}: it has no {' or '.join(nouns)}, so it is read as with {mention('lines')}."
             )
@@ -101,8 +101,8 @@ def _apply_choices(path: Path, shapes: list[Shape], choices: Choices) -> list[Sh
                 shapes[index] = shape._replace(kind=PASS)
     shapes = [part for shape in shapes for part in _pattern_parts(shape, choices)]
     has_polygons = any(shape.kind == POLYGON for shape in shapes)
-    are_lines = choices.lines and (has_polygons or not choices.polygons_field)
-    if choices.line_spacing and not are_lines:
+    keeps_paths = choices.lines and (has_polygons or not choices.polygons_field)
+    if choices.line_spacing and not keeps_paths:
         shapes = closed_paths_as_polygons(shapes)
     if choices.lines:
         return as_lines(shapes)
