@@ -35,6 +35,7 @@ TAILWIND = 2  # m/s; less is within what a forecast is out by
 FAR_FROM_ZONES = 300  # metres, beyond which the clearance is of no matter
 MODEL_ERROR = 3  # metres; a rehearsed flight this near to a zone may enter it in truth
 NOTABLE_MISS = 10  # metres from a target or a line, over which a rehearsed flight is warned of
+LEAD_IN_STEP = math.radians(2)  # between the points by which a curved lead-in is checked
 NOTABLE_EXTRA = 0.015  # share of a flight's length; the models are no more exact than that
 
 
@@ -211,12 +212,15 @@ def _zone_warnings(mission: Mission) -> Iterator[str]:
 
 def _blocked_lead_ins(sortie: Sortie, zones: "Zones") -> list[int]:
     """Return the targets whose lead-ins come within the clearance of a zone."""
-    blocked = []
-    for visit, line in sortie.lines.items():
-        lead_in = sortie.track.at(np.array([line.lead_in, line.entry]).clip(0))[:, :2]
-        if not zones.is_clear(lead_in, margins=0):
-            blocked.append(sortie.route.targets[visit])
-    return blocked
+    lines, samples = sortie.lines, sortie.track.marks(LEAD_IN_STEP)
+    ends = np.reshape(list(lines.values()), (-1, 3))[:, :2].clip(0)
+    distances = np.union1d(samples, ends)
+    points = sortie.track.at(distances)[:, :2]
+    return [
+        sortie.route.targets[visit]
+        for visit, (first, last) in zip(lines, np.searchsorted(distances, ends), strict=True)
+        if not zones.is_clear(points[first : last + 1], margins=0)
+    ]
 
 
 def _line_warnings(mission: Mission) -> Iterator[str]:
