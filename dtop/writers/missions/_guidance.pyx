@@ -4,16 +4,24 @@ The guidance is L1 (Park, Deyst and How, 2004): it turns towards the point of th
 is a set distance away. Directions are unit vectors, since a search asks for millions of ticks.
 
 The active line leads to the waypoint that is being flown to. A pull is an acceleration to the side.
-A model is one guess at the aircraft and its tuning. A cost counts squared misses and straying.
+A model is one guess at the aircraft and its tuning. A cost counts misses, straying and bank.
+
+A trace is flown at the autopilot's own pace, and a cost in longer ticks. Those fly nearly the same
+path, since the demand is taken at a tick's middle, and a tick ends just where a waypoint counts.
 """
 
 cimport cython
 from libc.math cimport INFINITY, M_PI, atan2, fabs, remainder, sqrt
 from libcpp.vector cimport vector
 
+from dtop.writers.missions._vectors cimport (
+    Vector, clipped, cross, dot, length, minus, moved, turned, unit
+)
+
 import numpy as np
 
 cdef double TICK = 0.1  # seconds between the autopilot's decisions
+cdef double SWITCH_DELAY = 0.15  # seconds, on average, from reaching a waypoint to the next line
 cdef double DAMPING = 0.75  # the damping ratio of the guidance
 # The guidance integrates a small lasting offset from its line into a trim angle.
 cdef double TRIM_GAIN = 0.02  # per second
@@ -21,115 +29,45 @@ cdef double TRIM_BAND = 0.087  # the sine of the capture angle, under which it i
 cdef double MOST_TRIM = 0.1  # radians
 cdef double STEEPEST_CAPTURE = sqrt(0.5)  # the sine of the angle at which a line is approached
 cdef double LINED_UP = 10 * M_PI / 180  # radians off the next waypoint, to leave a loiter
-cdef double QUIET = 8  # seconds before a waypoint counts, up to which level flight takes long ticks
+cdef double LEVEL_PULL = 0.1  # m/s2, under which the aircraft hardly turns
+cdef double QUIET = 4  # seconds before a waypoint counts, up to which level flight takes long ticks
+cdef double QUIET_TICKS = 4  # how many times longer those are
 cdef double PATIENCE = 120  # seconds without progress, after which the aircraft counts as lost
 cdef double LOST_COST = 1e9
 cdef double FAR_ASTRAY = 20  # metres, past which the cost rises faster, so no model is given up
-cdef double MOST_GAINED = 0.3  # of the later models' cost; a change that needs more is given up
 cdef double ABEAM_COST = 1000  # for a waypoint right abeam; about as much as the miss it risks
 cdef double ABEAM_WIDTH = 0.2  # the cosine, under which a waypoint counts as partly abeam
 cdef int MOST_AT_ONCE = 8  # waypoints beyond a trial's end that may count as reached within it
-
-
-cdef struct Vector:
-    double x, y
-
-
-cdef struct Step:
-    Vector point  # a waypoint, or a loiter's centre
-    double radius  # metres: the acceptance radius, or that of the circle
-    double side  # 0 for a waypoint; for a loiter, 1 if it is anticlockwise and else -1
-    double miss_cost  # for each square metre by which it is missed
-    Py_ssize_t sample  # its index in the track
-
-
-cdef struct Model:
-    double period, lag  # seconds, of the guidance and of the bank
-    double grip  # the share of a bank's turn that it gets; the rest is lost in a skid
-    double fade  # of the grip, for each square of the pull
-    double hardest_pull, weight  # the most acceleration it demands; a factor on its cost
-    double speed  # m/s through the air
-    Vector wind
-
-
-cdef struct State:
-    Vector point, nose  # the nose is a unit vector
-    Vector origin  # of the active line
-    double pull  # the acceleration to the left, in m/s2
-    double trim  # radians that the guidance has learnt from a lasting offset
-    double swept  # radians flown round the active loiter
-    Py_ssize_t sample  # the index of the nearest sample of the track
 
 
 @cython.final
 cdef class GuidanceSimulator:
     """A mission's steps, and each model's state at the start of those that it has reached.
 
-    A step is a row of (x, y, radius, side, miss cost, sample), as in `Step`. At first only step 0
-    is reached, and `settle` reaches the next. A cost is summed over the models, by their weights.
+    A step is a row of (x, y, radius, side, miss cost, sample, distance), as in `Step`. At first
+    only step 0 is reached, and `settle` reaches the next. A cost is summed over the models, by
+    their weights.
     """
 
-    cdef const double[:, ::1] track
-    cdef vector[Model] models
-    cdef vector[Step] steps, trial  # the mission, and the part of it whose cost is asked for
-    cdef vector[State] entered  # by step, and then by model
-    cdef vector[double] later_costs  # by model, the last `cost` of all models after it
-    cdef vector[double] trail  # the rows of a trace, flat
-    cdef bint is_tracing
-
-    def __init__(self, track, start, models, steps):
+    def __init__(self, const double[:, ::1] track, start, models, steps, most_gained):
         """Put each model at `start`, which is (x, y, nose x, nose y).
 
-        `track` has close rows of (x, y, what a square metre of straying costs each second). A model
-        is a flat row of the fields of `Model`.
+        `track` has close rows of (x, y, straying cost, bank cost), as in `Sample`. A model is a
+        flat row of the fields of `Model`. A change is given up if it would have to gain over the
+        share `most_gained` of the cost of the models that are yet to fly.
         """
-        self.track = track
         cdef Vector point = Vector(start[0], start[1]), nose = Vector(start[2], start[3])
         cdef Vector wind
-        for period, lag, grip, fade, pull, weight, speed, east, north in models:
+        cdef Py_ssize_t index
+        self.most_gained = most_gained
+        for index in range(track.shape[0]):
+            self.track.push_back(sample_of(track, index))
+        for period, lag, grip, fade, pull, weight, speed, east, north, tick in models:
             wind = Vector(east, north)
-            self.models.push_back(Model(period, lag, grip, fade, pull, weight, speed, wind))
-            self.entered.push_back(State(point, nose, point, 0, 0, 0, 0))
-        for step in steps:
-            self.steps.push_back(as_step(step))
-
-    def cost(self, Py_ssize_t index, Py_ssize_t until):
-        """Return the cost of flying from the start of a step to the sample `until`."""
-        cdef double cost = 0
-        self.check_reached(index)
-        self.trial.assign(1, self.steps[index])
-        self.add_onward(index, until)
-        self.later_costs.resize(self.models.size())
-        for model in reversed(range(<Py_ssize_t>self.models.size())):
-            self.later_costs[model] = cost
-            cost = self.fly_trial(index, model, until, cost, INFINITY)
-        return cost
-
-    def cost_with(self, Py_ssize_t index, change, Py_ssize_t until, double to_beat):
-        """Return the last `cost` as it would be with the steps of `change` in that step's place.
-
-        It is infinite as soon as the models so far leave little hope of getting under `to_beat`.
-        """
-        cdef double cost = 0, hopeless
-        self.check_reached(index)
-        self.trial.clear()
-        for step in change:
-            self.trial.push_back(as_step(step))
-        self.add_onward(index, until)
-        for model in range(<Py_ssize_t>self.models.size()):
-            hopeless = to_beat - (1 - MOST_GAINED) * self.later_costs.at(model)
-            cost = self.fly_trial(index, model, until, cost, hopeless)
-            if cost >= hopeless:
-                return INFINITY
-        return cost
-
-    def replace(self, Py_ssize_t index, change):
-        """Put the steps of `change` in a step's place. Those after it are then not reached."""
-        self.check_reached(index)
-        self.entered.resize((index + 1) * self.models.size())
-        self.steps.erase(self.steps.begin() + index)
-        for step in reversed(change):
-            self.steps.insert(self.steps.begin() + index, as_step(step))
+            self.models.push_back(Model(period, lag, grip, fade, pull, weight, speed, wind, tick))
+            self.entered.push_back(State(point, nose, point, 0, 0, 0, 0, 0))
+        for x, y, radius, side, miss_cost, sample, distance in steps:
+            self.steps.push_back(Step(Vector(x, y), radius, side, miss_cost, sample, distance))
 
     def settle(self, Py_ssize_t index):
         """Fly this step with each model, and remember where the next one starts."""
@@ -141,16 +79,54 @@ cdef class GuidanceSimulator:
             self.fly_step(model, &self.entered[(index + 1) * count + model], index)
 
     def trace(self, Py_ssize_t model):
-        """Return a model's whole flight, as rows of (x, y, the index of the active step)."""
+        """Return a model's whole flight, as rows of (x, y, sample, squared straying, pull)."""
         cdef State state = self.entered.at(model)
         self.trail.clear()
         self.is_tracing = True
         for index in range(self.steps.size()):
             self.fly_step(model, &state, index)
         self.is_tracing = False
-        return np.array(self.trail).reshape(-1, 3)
+        return np.array(<double[:self.trail.size()]>self.trail.data()).reshape(-1, 5)
 
-    cdef check_reached(self, Py_ssize_t index):
+    cdef double cost(self, Py_ssize_t index, Py_ssize_t until) except? -1:
+        """Return the cost of flying from the start of a step to the sample `until`."""
+        cdef double cost = 0
+        cdef Py_ssize_t model
+        self.check_reached(index)
+        self.trial.assign(1, self.steps[index])
+        self.add_onward(index, until)
+        self.later_costs.resize(self.models.size())
+        for model in reversed(range(<Py_ssize_t>self.models.size())):
+            self.later_costs[model] = cost
+            cost = self.fly_trial(index, model, until, cost, INFINITY)
+        return cost
+
+    cdef double cost_with(
+        self, Py_ssize_t index, const vector[Step]& change, Py_ssize_t until, double to_beat
+    ) except? -1:
+        """Return the last `cost` as it would be with the steps of `change` in that step's place.
+
+        It is infinite as soon as the models so far leave little hope of getting under `to_beat`.
+        """
+        cdef double cost = 0, hopeless
+        cdef Py_ssize_t model
+        self.trial = change
+        self.add_onward(index, until)
+        for model in range(<Py_ssize_t>self.models.size()):
+            hopeless = to_beat - (1 - self.most_gained) * self.later_costs.at(model)
+            cost = self.fly_trial(index, model, until, cost, hopeless)
+            if cost >= hopeless:
+                return INFINITY
+        return cost
+
+    cdef void replace(self, Py_ssize_t index, const vector[Step]& change) except *:
+        """Put the steps of `change` in a step's place. Those after it are then not reached."""
+        self.check_reached(index)
+        self.entered.resize((index + 1) * self.models.size())
+        self.steps.erase(self.steps.begin() + index)
+        self.steps.insert(self.steps.begin() + index, change.const_begin(), change.const_end())
+
+    cdef void check_reached(self, Py_ssize_t index) except *:
         cdef Py_ssize_t reached = min(self.entered.size() // self.models.size(), self.steps.size())
         if not 0 <= index < reached:
             raise IndexError(f"step {index} has not been reached")
@@ -179,7 +155,7 @@ cdef class GuidanceSimulator:
 
     cdef void fly_step(self, Py_ssize_t model, State* state, Py_ssize_t index) noexcept:
         """Advance a model's state through one whole step of the mission."""
-        self.fly(&self.models[model], state, self.steps, index, self.track.shape[0], 0, INFINITY)
+        self.fly(&self.models[model], state, self.steps, index, self.track.size(), 0, INFINITY)
 
     cdef double fly(
         self,
@@ -197,7 +173,8 @@ cdef class GuidanceSimulator:
         """
         cdef const Step* step = &steps[index]
         cdef const Step* onward = &steps[min(index + 1, <Py_ssize_t>steps.size() - 1)]
-        cdef double seconds, demand, apart, strayed, stalled = 0
+        cdef double tick = TICK if self.is_tracing else model.tick
+        cdef double seconds, remaining, rate, demand = INFINITY, stalled = 0
         cdef Py_ssize_t sample
         cdef Vector velocity
         cdef bint is_done = False
@@ -205,51 +182,77 @@ cdef class GuidanceSimulator:
             cost += model.weight * ABEAM_COST * abeam_share(state, step)
         if has_passed(state, step):
             state.origin = state.point
+        cdef Vector line = unit(minus(step.point, state.origin))
         state.swept = 0
         while not is_done and state.sample < until and cost < to_beat:
-            seconds, sample, velocity = TICK, state.sample, ground_velocity(model, state)
+            sample, velocity = state.sample, ground_velocity(model, state)
             if step.side:
-                is_done = leaves_loiter(state, step, onward)
+                seconds, is_done = TICK, leaves_loiter(state, step, onward)
                 demand = loiter_demand(model, state, step, velocity)
             else:
-                apart = length(minus(step.point, state.point)) - step.radius
-                is_done = apart <= 0 or has_passed(state, step)
-                if is_done:
-                    cost += model.weight * step.miss_cost * squared_miss(state, step, velocity)
-                elif apart > QUIET * model.speed and fabs(state.pull) < 0.1:
-                    seconds *= 5  # Far from the waypoint and hardly turning, long ticks will do.
-                demand = line_demand(model, state, step, velocity, seconds)
+                seconds, remaining = tick, seconds_to_reach(state, step, line, velocity)
+                if remaining < tick:
+                    seconds = remaining + SWITCH_DELAY if remaining else TICK
+                    is_done = True
+                elif max(fabs(state.pull), fabs(demand)) < LEVEL_PULL:
+                    seconds = min(max(remaining - QUIET, tick), QUIET_TICKS * tick)
+                demand = line_demand(model, state, line, velocity, seconds)
             move(model, state, demand, seconds)
-            strayed = self.squared_straying(state)
-            strayed *= 1 + strayed / FAR_ASTRAY**2
-            cost += model.weight * seconds * strayed * self.track[state.sample, 2]
+            rate = cost_rate(model, state, self.track)
+            if state.sample > until:
+                # Only the part of a tick before the horizon counts, so that trials compare fairly.
+                rate *= <double>(until - sample) / (state.sample - sample)
+            cost += model.weight * seconds * rate
             if self.is_tracing:
-                self.trail.push_back(state.point.x)
-                self.trail.push_back(state.point.y)
-                self.trail.push_back(index)
+                record(state, self.trail)
             stalled = stalled + seconds if state.sample == sample else 0
             if stalled > PATIENCE:
                 cost, is_done = cost + LOST_COST, True
         state.origin = step.point
-        # Catching up at a target keeps a loop that was cut short from spoiling all after it.
         if is_done and step.miss_cost:
-            state.sample = min(max(state.sample, step.sample), self.track.shape[0] - 1)
+            cost += model.weight * step.miss_cost * squared_miss(model, state, step)
+            # Catching up here keeps a loop that was cut short from spoiling all after it.
+            state.sample = min(max(state.sample, step.sample), <Py_ssize_t>self.track.size() - 1)
         return cost
 
-    cdef inline double squared_straying(self, State* state) noexcept:
-        """Advance the nearest sample of the track, and return the squared distance to it."""
-        cdef double onward, squared = self.squared_to(state, state.sample)
-        while state.sample + 1 < self.track.shape[0]:
-            onward = self.squared_to(state, state.sample + 1)
-            if onward > squared:
-                break
-            state.sample, squared = state.sample + 1, onward
-        return squared
 
-    cdef inline double squared_to(self, const State* state, Py_ssize_t sample) noexcept:
-        """Return the squared distance from the aircraft to a sample of the track."""
-        cdef Vector off = minus(Vector(self.track[sample, 0], self.track[sample, 1]), state.point)
-        return dot(off, off)
+cdef Sample sample_of(const double[:, ::1] track, Py_ssize_t index) noexcept:
+    """Return a row of the track as a sample, with the course between its neighbours."""
+    cdef Py_ssize_t first = max(index - 1, 0), last = min(index + 1, track.shape[0] - 1)
+    cdef Vector point = Vector(track[index, 0], track[index, 1])
+    cdef Vector back = minus(Vector(track[first, 0], track[first, 1]), point)
+    cdef Vector ahead = minus(Vector(track[last, 0], track[last, 1]), point)
+    cdef double spacing = max(length(back), length(ahead))
+    return Sample(point, unit(minus(ahead, back)), spacing, track[index, 2], track[index, 3])
+
+
+cdef void record(const State* state, vector[double]& trail) noexcept:
+    """Append the state to the trail, as a row of a trace."""
+    trail.push_back(state.point.x)
+    trail.push_back(state.point.y)
+    trail.push_back(state.sample)
+    trail.push_back(state.strayed)
+    trail.push_back(state.pull)
+
+
+cdef inline double cost_rate(
+    const Model* model, State* state, const vector[Sample]& track
+) noexcept:
+    """Advance the nearest sample of the track, and return what a second there costs."""
+    cdef const Sample* nearest = &track[state.sample]
+    cdef const Sample* last = &track[track.size() - 1]
+    cdef Vector onward, off = minus(nearest.point, state.point)
+    cdef double squared = dot(off, off)
+    while nearest != last:
+        onward = minus(nearest[1].point, state.point)
+        if dot(onward, onward) > squared:
+            break
+        nearest, off, squared = nearest + 1, onward, dot(onward, onward)
+    state.sample = nearest - &track[0]
+    # To lie between two samples is not to stray. The search would chase that noise.
+    state.strayed = squared - clipped(dot(off, nearest.course), nearest.spacing / 2) ** 2
+    squared = state.strayed * (1 + state.strayed * (1 / FAR_ASTRAY**2))
+    return nearest.straying_cost * squared + nearest.bank_cost * (state.pull / model.grip) ** 2
 
 
 cdef inline Vector ground_velocity(const Model* model, const State* state) noexcept:
@@ -261,31 +264,52 @@ cdef inline void move(const Model* model, State* state, double demand, double se
     """Advance the state by these seconds, with this acceleration to the left demanded."""
     demand = clipped(demand, model.hardest_pull)
     demand *= model.grip * (1 - model.fade * demand * demand)
-    state.pull += (demand - state.pull) * seconds / (model.lag + seconds)
-    cdef double turn = state.pull / model.speed * seconds / 2
+    state.pull += (demand - state.pull) * (seconds / (model.lag + seconds))
+    cdef double turn = state.pull * (seconds / 2 / model.speed)
     state.nose = turned(state.nose, turn)
-    cdef Vector velocity = ground_velocity(model, state)
+    state.point = moved(state.point, ground_velocity(model, state), seconds, 0)
     state.nose = turned(state.nose, turn)
-    state.point = Vector(state.point.x + velocity.x * seconds, state.point.y + velocity.y * seconds)
+
+
+cdef inline double seconds_to_reach(
+    const State* state, const Step* step, Vector line, Vector velocity
+) noexcept:
+    """Return when a straight flight comes within the waypoint's radius, or abeam of it.
+
+    `line` is the direction of the active line. The time is 0 if that has happened.
+    """
+    cdef Vector ahead = minus(step.point, state.point)
+    cdef double to_go = dot(ahead, line), outside = dot(ahead, ahead) - step.radius * step.radius
+    if to_go <= 0 or outside <= 0:
+        return 0
+    cdef double closing = dot(ahead, velocity), progress = dot(line, velocity)
+    cdef double seconds = to_go / progress if progress > 0 else INFINITY
+    cdef double discriminant = closing * closing - outside * dot(velocity, velocity)
+    if closing > 0 and discriminant > 0:
+        return min(seconds, outside / (closing + sqrt(discriminant)))
+    return seconds
 
 
 cdef inline double line_demand(
-    const Model* model, State* state, const Step* step, Vector velocity, double seconds
+    const Model* model, State* state, Vector line, Vector velocity, double seconds
 ) noexcept:
-    """Return the acceleration to the left that follows the active line, and update the trim."""
-    cdef double reach = DAMPING * model.period * length(velocity) / M_PI
-    cdef Vector line = unit(minus(step.point, state.origin))
-    cdef Vector back = minus(state.origin, state.point)
+    """Return the acceleration to the left that follows the active line, and update the trim.
+
+    It is the demand halfway through these seconds, as far as the autopilot has decided by then.
+    """
+    cdef double lead = (seconds - TICK) / 2
+    cdef double per_reach = M_PI / (DAMPING * model.period) / length(velocity)
+    cdef Vector back = minus(state.origin, moved(state.point, velocity, lead, 0))
+    velocity = moved(velocity, state.nose, 0, lead * state.pull)
     cdef double behind = dot(back, line), squared = dot(back, back)
-    if squared > reach * reach and behind > 0 and behind * behind > squared / 2:
+    if behind > 0 and squared * per_reach * per_reach > 1 and behind * behind > squared / 2:
         # Far behind the line, it heads for its start.
         return pursuit_demand(model, velocity, unit(back))
-    cdef double sine = clipped(cross(line, back) / reach, STEEPEST_CAPTURE)
-    cdef double cosine = sqrt(1 - sine * sine)
+    cdef double sine = clipped(cross(line, back) * per_reach, STEEPEST_CAPTURE)
+    cdef Vector aim = moved(Vector(0, 0), turned(line, state.trim), sqrt(1 - sine * sine), sine)
     if fabs(sine) < TRIM_BAND:
         state.trim = clipped(state.trim + TRIM_GAIN * sine * seconds, MOST_TRIM)
-    line = Vector(line.x * cosine - line.y * sine, line.y * cosine + line.x * sine)
-    return pursuit_demand(model, velocity, turned(line, state.trim))
+    return pursuit_demand(model, velocity, aim)
 
 
 cdef inline double loiter_demand(
@@ -346,43 +370,8 @@ cdef inline bint leaves_loiter(const State* state, const Step* step, const Step*
     return fabs(remainder(angle, 2 * M_PI)) <= LINED_UP
 
 
-cdef inline double squared_miss(const State* state, const Step* step, Vector velocity) noexcept:
+cdef inline double squared_miss(const Model* model, const State* state, const Step* step) noexcept:
     """Return the squared miss: across the course, and along it beyond what two ticks explain."""
+    cdef Vector velocity = ground_velocity(model, state)
     cdef Vector off = minus(step.point, state.point), ahead = unit(velocity)
     return cross(ahead, off) ** 2 + max(fabs(dot(ahead, off)) - 2 * TICK * length(velocity), 0) ** 2
-
-
-cdef Step as_step(row):
-    return Step(Vector(row[0], row[1]), row[2], row[3], row[4], row[5])
-
-
-cdef inline Vector turned(Vector a, double angle) noexcept:
-    """Return the vector turned to the left by a small angle, and exactly as long as before."""
-    cdef double half = angle / 2, scale = 1 / (1 + half * half)
-    cdef double cosine = (1 - half * half) * scale, sine = angle * scale
-    return Vector(a.x * cosine - a.y * sine, a.y * cosine + a.x * sine)
-
-
-cdef inline Vector unit(Vector a) noexcept:
-    cdef double scale = 1 / max(length(a), 1e-9)
-    return Vector(a.x * scale, a.y * scale)
-
-
-cdef inline Vector minus(Vector a, Vector b) noexcept:
-    return Vector(a.x - b.x, a.y - b.y)
-
-
-cdef inline double length(Vector a) noexcept:
-    return sqrt(dot(a, a))
-
-
-cdef inline double dot(Vector a, Vector b) noexcept:
-    return a.x * b.x + a.y * b.y
-
-
-cdef inline double cross(Vector a, Vector b) noexcept:
-    return a.x * b.y - a.y * b.x
-
-
-cdef inline double clipped(double value, double most) noexcept:
-    return min(max(value, -most), most)

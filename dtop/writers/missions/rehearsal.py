@@ -4,25 +4,34 @@ import cmath
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.loiters import Loiter
 from dtop.aircraft.track import Track
-from dtop.base.arrays import Floats
+from dtop.base.arrays import Flags, Floats
 from dtop.base.units import GRAVITY
 from dtop.plan.sortie import Sortie
 from dtop.writers.missions import tuning
+from dtop.writers.missions._changes import ChangeFinder
 from dtop.writers.missions._guidance import GuidanceSimulator
-from dtop.writers.missions.plane import Points, as_rows, furthest_from_leg
+from dtop.writers.missions.plane import as_rows
 from dtop.writers.missions.waypoints import Step, Waypoint
+
+if TYPE_CHECKING:
+    from dtop.world.zones import Zones
 
 SAMPLE_STEP = 0.1  # seconds between samples of the track, as between the autopilot's decisions
 LONGEST_FLIGHT = 8 * 3600  # seconds; a longer one would take minutes to steer
+TRIAL_TICK = 0.4  # seconds between a model's decisions in steering; more is quicker, but rougher
+ROUGH_TICK = 0.8  # likewise, for a model whose weight is under `SLIGHT_WEIGHT`
+SLIGHT_WEIGHT = 0.1
+ZONE_STRIDE = 16  # samples of which only one is first compared with the zones, to save time
 RUN_UP = 4  # seconds of straight flight that stand for the end of the climb
 RUN_OUT = 18  # seconds of straight flight that stand for the start of the approach
+SAMPLE, STRAYED, PULL = 2, 3, 4  # the columns of a trace that follow x and y
 
 
 class GuidanceModel(NamedTuple):
@@ -42,7 +51,9 @@ class GuidanceModel(NamedTuple):
         speed, pull = aircraft.cruise_speed, GRAVITY * math.tan(math.radians(self.bank))
         wind = speed * (complex(*aircraft.drift) + self.gust)
         air = speed * self.haste, wind.real, wind.imag
-        return self.period, self.lag, self.grip, self.fade / GRAVITY**2, pull, self.weight, *air
+        airframe = self.lag, self.grip, self.fade / GRAVITY**2, pull
+        tick = ROUGH_TICK if self.weight < SLIGHT_WEIGHT else TRIAL_TICK
+        return self.period, *airframe, self.weight, *air, tick
 
 
 # These have the firmware's defaults, and are fitted to the flights of its simulator.
@@ -60,6 +71,13 @@ def can_rehearse(sortie: Sortie) -> bool:
     """Return whether the flight is short enough to steer, with two tight laps for each loiter."""
     laps = 2 * sortie.aircraft.least_loiter * np.count_nonzero(sortie.stays)
     return bool(sortie.track.length + laps <= LONGEST_FLIGHT * sortie.aircraft.cruise_speed)
+
+
+def _may_be_near(zones: "Zones", samples: Floats, reach: float) -> Flags:
+    """Return which samples may be within `reach` of being too near a zone. The others are not."""
+    longest_step = np.hypot(*np.diff(samples, axis=0).T).max()
+    are_near = zones.covers(samples[::ZONE_STRIDE], reach + ZONE_STRIDE * longest_step)
+    return np.repeat(are_near, ZONE_STRIDE)[: len(samples)]
 
 
 class Rehearsal:
@@ -82,13 +100,17 @@ class Rehearsal:
         spacing = SAMPLE_STEP * self.speed
         distances = np.union1d(np.arange(0, track.length, spacing), track.distances)
         poses = track.at(distances)
-        self._distances: list[float] = distances.tolist()
+        self._distances = distances
         self._points = poses[:, 0] + 1j * poses[:, 1]
         self._courses = np.exp(1j * aircraft.course(poses[:, 2]))
         samples, self._distances_with_laps = self._insert_laps(steps, spacing)
         costs = np.full(len(samples), tuning.STRAYING_COST)
+        self._near_zones: list[float] = []
         if self.zones:
-            costs[self.zones.covers(samples, tuning.NEAR_ZONE)] *= tuning.NEAR_ZONE_FACTOR
+            near = np.flatnonzero(_may_be_near(self.zones, samples, tuning.NEAR_LEGS))
+            self._near_zones = self._distances_with_laps[near].tolist()
+            nearer = near[self.zones.covers(samples[near], tuning.NEAR_ZONE)]
+            costs[nearer] *= tuning.NEAR_ZONE_FACTOR
         self._lines = {sortie.route.targets[visit]: line for visit, line in sortie.lines.items()}
         for line in self._lines.values():
             first, last = np.searchsorted(self._distances_with_laps, (line.entry, line.exit))
@@ -96,38 +118,27 @@ class Rehearsal:
         start, heading = self._points[0] - RUN_UP * self.speed * self._courses[0], poses[0, 2]
         self._planned = np.vstack([(start.real, start.imag), samples])
         self.simulator = GuidanceSimulator(
-            np.column_stack([samples, costs]),
+            np.column_stack([samples, costs, np.zeros(len(samples))]),
             (start.real, start.imag, math.cos(heading), math.sin(heading)),
             [model.as_row(aircraft) for model in self._models],
             [*map(self._as_row, [*steps, Waypoint(end, 1, track.length)])],
+            tuning.MOST_GAINED,
         )
 
-    def place(self, distance: float) -> tuple[float, complex, complex]:
-        """Return the distance, point and unit course of the first sample from this distance on."""
-        sample = self._sample_at(distance)
-        point, course = complex(self._points[sample]), complex(self._courses[sample])
-        return self._distances[sample], point, course
+    def change_finder(self) -> ChangeFinder:
+        """Return the kernel that tries changes to the simulator's steps, and makes them."""
+        samples = np.searchsorted(self._distances_with_laps, self._distances)
+        places = self._distances, as_rows(self._points), as_rows(self._courses), samples
+        return ChangeFinder(self.simulator, np.column_stack(places), self.speed)
 
-    def points_between(self, start: Waypoint, goal: Waypoint) -> Points:
-        """Return the samples of the track from one waypoint to another, both ends included."""
-        first, last = self._sample_at(start.distance), self._sample_at(goal.distance)
-        return np.asarray(self._points[first : last + 1])
+    def is_near_a_zone(self, first: float, last: float) -> bool:
+        """Return whether steered legs between these track distances could come too near a zone."""
+        near = bisect_left(self._near_zones, first)
+        return near < len(self._near_zones) and self._near_zones[near] <= last
 
     def sample_after(self, step: Waypoint, seconds: float) -> int:
         """Return the index of the simulator's last sample within these seconds after a step."""
-        return bisect_left(self._distances_with_laps, step.distance + seconds * self.speed) - 1
-
-    def cost_with(self, index: int, change: Sequence[Step], horizon: int, to_beat: float) -> float:
-        """Return the cost up to the sample `horizon` with `change` in the place of a step.
-
-        It is infinite if the change seems unable to get under `to_beat`. The simulator's `cost`
-        must have been asked for the same step and horizon just before.
-        """
-        return self.simulator.cost_with(index, [*map(self._as_row, change)], horizon, to_beat)
-
-    def replace(self, index: int, change: Sequence[Step]) -> None:
-        """Put the steps of `change` in the place of the one at this index."""
-        self.simulator.replace(index, [*map(self._as_row, change)])
+        return self._sample_at(step.distance + seconds * self.speed) - 1
 
     def flights(self) -> list[Floats]:
         """Return each model's flight as rows of (x, y). Each loiter has one lap."""
@@ -139,34 +150,35 @@ class Rehearsal:
         return float(flown - self._aircraft.straight(self._planned[:-1], self._planned[1:]).sum())
 
     def line_errors(self, steps: Sequence[Step]) -> dict[int, float]:
-        """Return by target the most metres that the likeliest flight is off each line."""
+        """Return by target the most metres that the likeliest flight is off each line's pass."""
         trace, errors = self.simulator.trace(0), {}
-        waypoints = [(i, step) for i, step in enumerate(steps) if isinstance(step, Waypoint)]
-        distances = np.array([waypoint.distance for _, waypoint in waypoints])
         for target, line in self._lines.items():
-            first, start = waypoints[np.abs(distances - line.entry).argmin()]
-            last, goal = waypoints[np.abs(distances - line.exit).argmin()]
-            begin, end = np.searchsorted(trace[:, 2], (first, last), side="right")
-            flown = np.asarray(trace[begin - 1 : end, :2] @ (1, 1j), np.complex128)
-            # A line that is joined late or left early counts too, beyond what two ticks explain.
-            gaps = np.abs(flown[[0, -1]] - (start.point, goal.point)) - 2 * SAMPLE_STEP * self.speed
-            aside = furthest_from_leg(start.point, goal.point, flown)
-            errors[target] = max(aside, float(gaps.max()))
+            rows = self._rows_along(trace, line.entry, line.exit)
+            errors[target] = math.sqrt(rows[:, STRAYED].max(initial=0))
         return errors
 
+    def _rows_along(self, trace: Floats, begin: float, end: float) -> Floats:
+        """Return the rows of a trace between two track distances, and the first one beyond.
+
+        So a stretch that the aircraft leaves out has a row too.
+        """
+        samples = np.searchsorted(self._distances_with_laps, (begin, end))
+        first, last = np.searchsorted(trace[:, SAMPLE], samples).clip(max=len(trace) - 1)
+        return np.asarray(trace[first : last + 1])
+
     def _sample_at(self, distance: float) -> int:
-        """Return the index of the track's first sample from this distance on, or of its last."""
-        return min(bisect_left(self._distances, distance), len(self._distances) - 1)
+        """Return the index of the simulator's first sample from this distance on."""
+        return int(self._distances_with_laps.searchsorted(distance))
 
     def _as_row(self, step: Step) -> Sequence[float]:
         """Return the fields of the kernel's `Step`."""
         if isinstance(step, Loiter):
-            return *step.centre, step.given_radius, step.side, 0, 0
-        sample = bisect_left(self._distances_with_laps, step.distance)
+            return *step.centre, step.given_radius, step.side, 0, 0, 0
+        sample = self._sample_at(step.distance)
         miss_cost = tuning.MISS_COST if step.is_target else 0
-        return step.point.real, step.point.imag, step.radius, 0, miss_cost, sample
+        return step.point.real, step.point.imag, step.radius, 0, miss_cost, sample, step.distance
 
-    def _insert_laps(self, steps: Sequence[Step], spacing: float) -> tuple[Floats, list[float]]:
+    def _insert_laps(self, steps: Sequence[Step], spacing: float) -> tuple[Floats, Floats]:
         """Return the samples with a lap of each loiter among them, and their track distances.
 
         All samples of a lap have the distance at which it leaves the track.
@@ -179,6 +191,6 @@ class Rehearsal:
             angles = np.arange(0, math.tau, spacing / step.radius)
             centre = complex(*step.centre)
             laps.extend(centre + (target.point - centre) * np.exp(1j * step.side * angles))
-            indices += [self._sample_at(target.distance)] * len(angles)
+            indices += [int(self._distances.searchsorted(target.distance))] * len(angles)
         distances = np.insert(self._distances, indices, np.take(self._distances, indices))
-        return as_rows(np.insert(self._points, indices, laps)), distances.tolist()
+        return as_rows(np.insert(self._points, indices, laps)), distances

@@ -13,6 +13,7 @@ ARC_STEPS = tuple(map(math.radians, (30, 45, 60, 90, 120)))
 LEAST_STEP_SHARE = 0.25  # of the first arc step's length, between waypoints; less wastes items
 MARGINS_KEPT = 0.5  # share of the track's margin, beyond the clearance, that a straight leg keeps
 LOOK_AHEAD = 4  # seconds; a turn point's acceptance radius, inside which the next one should lead
+WIDEST_ACCEPTANCE = 255  # metres; ArduPlane keeps a radius in a byte
 LATE_CLIMB = 60  # metres that the climb may overrun before the aircraft has to turn back
 WAY_OUT = math.radians(45)  # radians of the circle before its target, where ArduPlane leaves it
 
@@ -26,24 +27,32 @@ WAYPOINT_COST = 4  # what a waypoint must gain to be worth its mission item
 
 # The local search that steers. More sweeps and a longer horizon take time, and gain little.
 SWEEPS = 10  # over all waypoints; by then few still change
+ADDING_SWEEPS = 2  # the first sweeps, in which waypoints are added anywhere; later ones seldom gain
 MOST_CHANGES = 2  # at one place in a sweep; each is judged over its own stretch, so they may cycle
 HORIZON = 18  # seconds after a waypoint, by which a change to it has died away
 LEAST_GAIN = 0.1  # of cost, for a change to be taken
 LEAST_GAIN_SHARE = 0.002  # share of the cost that it must gain on top of that
+NOTABLE_GAIN = 1  # of cost, for the waypoints near a change to be tried again
+# The likeliest flight's cost up to the horizon, over which every change is tried. Under it a move
+# is followed only while it gains, which is quicker, but stops at the first rise.
+HIGH_COST = 100
+MOST_GAINED = 0.15  # share of the later models' cost; a change that needs more is given up early
 
-# The changes that it tries.
+# The changes that it tries. Moves are tried both ways.
 LEAST_RADIUS = 2.2  # seconds; an aircraft that is off its track would orbit a waypoint with less
 RADII = (LEAST_RADIUS, 3, 4, 5, 6.5, 9)  # seconds; acceptance radii
-RADIUS_STEPS = (-0.35, -0.1, 0.1, 0.35)  # seconds that are added to an acceptance radius
-SHIFTS = (-2, -0.8, -0.3, -0.1, 0.1, 0.3, 0.8, 2)  # seconds along the track
-SIDE_STEPS = (-4, -1.5, -0.5, 0.5, 1.5, 4)  # metres to the left
+RADIUS_STEPS = (0.1, 0.35)  # seconds that are added to an acceptance radius
+SHIFTS = (0.12, 0.3, 0.8, 2)  # seconds along the track
+SIDE_STEPS = (0.5, 1.5, 4)  # metres to the left
 # A new waypoint goes this many seconds before another, and this share of that length to the left.
-ADDITIONS = ((0.4, 0), (0.4, -0.5), (0.4, 0.5), (1.2, 0), (2.5, 0))
+ADDITIONS = ((0.4, 0), (0.4, -0.5), (0.4, 0.5), (2, 0))
+ADDED_RADII = (LEAST_RADIUS, 3, 4, 6)  # seconds; its acceptance radii
 LEAD_IN_ADDITIONS = ((0.4, -0.9), (0.4, -0.5), (0.4, 0.5), (0.4, 0.9))
 LEAD_IN_RADII = (0, 0.4, 0.8, 1.2, 1.7)  # seconds; acceptance radii where a lead-in begins
 
 # Its limits. Looser ones gain little, and let an aircraft that is tuned otherwise stray further.
 FURTHEST_ASIDE = 15  # metres between a waypoint and the track
 DEEPEST_CUT = 25  # metres between a straight leg and the track
+NEAR_LEGS = FURTHEST_ASIDE + DEEPEST_CUT  # metres from the track, within which steered legs lie
 STEEPEST_SLANT = 0.8  # radians between a leg and the chord of its part of the track
 LEAST_SPACING = 3  # metres; nearer waypoints give a leg whose direction is left to rounding

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 MOST_SPLITS = 40  # rounds in which legs are split; a leg that no split mends must not loop for ever
 TIGHTEST_ACCEPTANCE = 1  # metres; ArduPlane takes 0 for its default
-WIDEST_ACCEPTANCE = 255  # metres; ArduPlane keeps it in a byte
 
 
 class Waypoint(NamedTuple):
@@ -93,7 +92,7 @@ def adapt_loiters_to_arduplane(steps: Sequence[Step], speed: float, vtol: bool) 
 
 def acceptance_radius(metres: float) -> int:
     """Return the nearest acceptance radius that ArduPlane can store."""
-    return min(max(round(metres), TIGHTEST_ACCEPTANCE), WIDEST_ACCEPTANCE)
+    return min(max(round(metres), TIGHTEST_ACCEPTANCE), tuning.WIDEST_ACCEPTANCE)
 
 
 def _are_along_lines(sortie: Sortie, distances: Floats) -> Flags:
