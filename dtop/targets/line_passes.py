@@ -13,9 +13,10 @@ from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.corners import Polyline, Turning, as_rows
 from dtop.targets import simplification
 from dtop.targets.corridor import Corridor
-from dtop.targets.line_fitting import COARSEST_SHARE, fitted
+from dtop.targets.line_fitting import COARSEST_SHARE, fitted, rounded
 from dtop.targets.pieces import in_pieces
 from dtop.targets.simplification import distances_along
+from dtop.targets.swerves import with_swerves
 from dtop.targets.turning_room import clear_parts
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ VERTICES_PER_FLIGHT = 300  # Past this, a pass is made coarser.
 # Shares of a corridor's width, which it may use beyond its margin. It misses a fifth as much.
 CORRIDOR_FINENESS = (0.002, 0.025)  # at best, and to keep within the vertices
 COARSEST_CENTRE = 0.45  # of the tolerance; the rest is for the passes' own corners
+TURN_SAG = 2  # metres by which a turn may be off the chords that stand for it
 ZONE_ROUNDS = 4  # in which a pass is shortened, first for the zones and then for its own turns
 
 
@@ -43,6 +45,7 @@ class LinePasses(NamedTuple):
     pieces: list[Polyline]
     breaks: int  # corners that are too sharp to be flown through
     blocked: float  # the length that the zones cost
+    swerves: int = 0  # places where a pass bends round a zone
 
 
 class LineLayout:
@@ -91,7 +94,12 @@ class LineLayout:
             fit = fitted(offset, self._turning, tolerance, fineness / 10)
             parts += corridor.with_overruns(fit)
             breaks += len(fit) - 1
-        return self._pieces_of(parts, breaks, set())
+        swerves = 0
+        if self._zones:
+            for i, part in enumerate(parts):
+                parts[i], count = with_swerves(part, self._turning, self._zones)
+                swerves += count
+        return self._pieces_of(parts, breaks, set())._replace(swerves=swerves)
 
     def deepest_cut(self, piece: Polyline) -> float:
         """Return the most by which any aircraft cuts a corner of the piece."""
@@ -133,10 +141,11 @@ class LineLayout:
         """Return what the zones leave of a part, with room for the turns at its corners."""
         if self._zones is None or not rounds:
             return [part]
-        rows, cuts = as_rows(part), self._turning.corners(part).cuts
-        setbacks = self._turning.corners(part).setbacks
-        is_near = self._zones.comes_within(rows[:, None], self._zones.distance + setbacks + cuts)
-        aside = float(np.ceil(cuts[is_near].max(initial=0)))
+        # A track is off the vertices' polyline only in its turns, and there only on their inside.
+        rows, turns = as_rows(part), rounded(part, self._turning)
+        chords = as_rows(turns.ravel()).reshape(len(turns), -1, 2)
+        is_near = self._zones.comes_within(chords, self._zones.distance + TURN_SAG)
+        aside = float(np.ceil(self._turning.corners(part).cuts[is_near].max(initial=0)))
         kept = []
         for clear in clear_parts(rows, self._fleet, self._zones, aside):
             vertices = self._without_crowded_ends(clear @ (1, 1j))

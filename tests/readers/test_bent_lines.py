@@ -138,6 +138,20 @@ def test_a_corridor_has_a_pass_for_each_spacing(tmp_path, width, count):
         assert (area.lines, area.line_spacing) == (tuple(range(len(problem.targets))), 40)
 
 
+@pytest.mark.parametrize("wind", [(0, 0), (2, 4)])
+def test_a_corridor_swerves_round_a_mast(tmp_path, wind):
+    line = meander(3000, 500)
+    zone = shapely.Point(rows(line)[75]).buffer(35)
+    keywords = {"keep_out": [lat_lon(zone)], "clearance": 15, "flight": dtop.FlightProfile(90)}
+    problem, said = laid_out(tmp_path, line, corridor=76, line_spacing=40, wind=wind, **keywords)
+    result = dtop.cover(problem, threads=1)
+    dtop.verify(result)
+    assert (result.unreachable, len(runs(problem)), said) == ((), 2, "")
+    ground = shapely.LineString(rows(line)).buffer(38, cap_style="flat") - zone.buffer(90)
+    swaths = shapely.buffer(list(map(shapely.LineString, runs(problem))), 20, cap_style="flat")
+    assert ground.difference(shapely.union_all(swaths)).area < 0.004 * ground.area
+
+
 def test_a_corridor_is_mapped_round_a_sharp_corner(tmp_path):
     line = [300, 1300, 1300 + 800j, 700 + 1100j]
     problem, _ = laid_out(tmp_path, line, corridor=120, line_spacing=40)

@@ -97,6 +97,8 @@ class _Surveyor:
         if self._corridors:
             described = list(dict.fromkeys(map(_corridor_words, self._corridors)))
             sentences.append(f"Corridors: {first_of(described, MOST_CORRIDORS)}.")
+        if swerves := sum(passes.swerves for passes in self._passes):
+            sentences.append(f"Passes bend round a zone in {counted(swerves, 'place')}.")
         return tuple(sentences)
 
     def _corridor(self, place: str, line: DrawnLine) -> Corridor | None:
