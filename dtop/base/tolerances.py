@@ -157,8 +157,6 @@ NO_MOVE = 1e-12
 LEAST_CORNER = 1e-6
 # The wind must be slower than the aircraft by this share of the airspeed.
 WIND_MARGIN = 1e-9
-# A survey's row goes on across a gap of fewer metres, where it only touches the boundary.
-ROW_GAP = 1e-6
 # A route that passes its budget by this share of it fits in no graph.
 SURELY_OVER = 1e-8
 # A bound may pass a whole number of flights by this much, and not be rounded up.

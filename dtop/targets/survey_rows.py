@@ -1,7 +1,10 @@
 """Covers an area of the plane with parallel lines, in the direction that needs the least flying.
 
+A row's swath is the ground within half a spacing to each side of it. The row runs wherever its
+swath meets the area, and so a little past a slanting edge.
+
 Points are complex numbers here. To try a direction, the area is turned so that the rows run along
-+x, and is then clipped against them as in a scan-line fill.
++x, and is then clipped against them as in a scan-line fill. Many directions are tried at once.
 """
 
 import math
@@ -12,37 +15,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.base import tolerances
 from dtop.base.arrays import Floats
 
 if TYPE_CHECKING:
     from shapely import Polygon
     from shapely.geometry.base import BaseGeometry
 
-# Shares of the spacing. Larger ones save turns, and leave more of the area unseen.
-WIDTH_SLACK = 0.05  # that rounded coordinates or a grid's scale may add to a width, for no new row
-SLIVER = 0.1  # a shorter piece of a row is not worth a turn
+# Larger shares save turns, and leave more of the area unseen. Rounded coordinates or a grid's scale
+# may add the lesser of the first two to a width, for no new row.
+WIDTH_SLACK = 0.05  # of the spacing
+WIDTH_SHARE = 0.002  # of the width
+GRAZE = 0.005  # of the spacing; an edge that reaches no further into a swath does not draw it out
+NEGLIGIBLE = 1e-4  # of the area; lines that map no more in all are not worth their turns
+SHORTEST = 0.1  # of the spacing, for a line that maps a corner or a thin part
+NARROW_GAP = 0.25  # of the spacing; the camera runs on across it, which saves a mission's items
 
-# More directions may find a shorter survey, and take longer to try.
+# More layouts may find a shorter survey, and take longer to try.
 MOST_EDGES = 12  # directions of the longest edges, of the area and likewise of its convex hull
 MOST_SWEPT = 180  # evenly spaced directions
 EFFORT = 1e7  # directions times the areas' sizes; it takes a few seconds
 LEAST_SIZE = 1000  # the fixed part of an area's size, to which its corners and crossings add
-PROBES = 4  # scan lines in each row's swath; more measure the coverage more exactly, and slower
+CHUNK = 200_000  # edges and crossings that are worked on at once
+MOST_SHIFTED = 8  # of the best directions, in which the rows are also tried off centre
+SHIFTS = (-1, -0.5, 0.5, 1)  # shares of the width that the swaths have to spare at each side
+SHIFT_GAIN = 0.01  # share of the flying that a shift must save, since centred rows have more slack
+# Metres of flying that each metre of width across the rows counts as. Rows a little askew of an
+# edge are a hair shorter, and this keeps them in line with it.
+ASKEW_COST = 0.2
 
 
 class Rows(NamedTuple):
-    """The lines that survey one area. A row that leaves the area and returns is several lines."""
+    """Parallel lines that survey an area. A row that leaves the area and returns is several."""
 
     direction: float  # radians from +x
-    ends: Floats  # (lines, 2, 2)
-    covered: float  # the share of the area that is abeam of a line, within half a spacing
+    ends: Floats  # (lines, 2, 2); each line runs in that direction
+    flying: float  # an estimate of their length through the air, with the turns
 
 
 class _Pieces(NamedTuple):
-    """The parts of some scan lines that lie in the area, sorted by scan line and then by x."""
+    """The parts of the rows of some layouts, sorted by layout, by row and then by x."""
 
-    rows: NDArray[np.int64]  # the scan line of each piece
+    layouts: NDArray[np.intp]
+    heights: Floats  # the y of its row
     firsts: Floats  # the x at which it begins
     lasts: Floats  # the x at which it ends
 
@@ -55,142 +69,224 @@ def fewest_rows(area: "Polygon", spacing: float) -> float:
     return max(1, area.area / (area.length / 2) / spacing - WIDTH_SLACK)
 
 
-def sweep_for(areas: Sequence["Polygon"], spacing: float) -> int:
+def sweep_for(areas: Sequence["Polygon"], spacings: Sequence[float]) -> int:
     """Return how many evenly spaced directions to try for each area, to keep within `EFFORT`.
 
     It is at most `MOST_SWEPT`, and may be 0.
     """
     import shapely
 
-    sizes = LEAST_SIZE + shapely.get_num_coordinates(areas) + shapely.length(areas) / spacing
+    sizes = LEAST_SIZE + shapely.get_num_coordinates(areas) + shapely.length(areas) / spacings
     return int(min(MOST_SWEPT, EFFORT / sizes.sum()))
 
 
-def best_rows(
-    area: "Polygon", spacing: float, aircraft: Aircraft, most: int, swept: int = MOST_SWEPT
-) -> Rows | None:
-    """Return the rows that need the least flying for what they cover.
-
-    The directions tried are those of the longest edges, and `swept` evenly spaced ones. The result
-    is None if each of them takes more than `most` lines.
-    """
-    edges, centre = _edges(area), complex(*area.centroid.coords[0])
-    edges -= centre
+def likely_directions(area: "BaseGeometry", swept: int) -> Floats:
+    """Return the directions of the longest edges, and `swept` evenly spaced ones, from 0 to pi."""
     count = max(2, MOST_EDGES * swept // MOST_SWEPT)
-    tried = [_longest_directions(sides, count) for sides in (_edges(area.convex_hull), edges)]
-    tried.append(np.linspace(0, math.pi, swept, endpoint=False))
-    lengths = {}
-    for direction in np.unique(np.concatenate(tried)).tolist():
-        if pieces := _lay_rows(edges / np.exp(1j * direction), spacing, most):
-            lengths[direction] = _flight_length(pieces, direction, spacing, aircraft)
-    best, least_cost = None, math.inf
-    for direction in sorted(lengths, key=lengths.__getitem__):
-        # A cost is never below its length, so no later direction can be better.
-        if lengths[direction] >= least_cost:
-            break
-        rotation = np.exp(1j * direction)
-        pieces = _lay_rows(edges / rotation, spacing, most)
-        assert pieces is not None
-        covered = _covered_share(edges / rotation, pieces, spacing)
-        # Rows askew of a narrow area are short only because they miss much of it.
-        # So the length is divided by the square of the share covered, which is kept above 0.
-        if (cost := lengths[direction] / max(covered, 1e-3) ** 2) < least_cost:
-            across = 1j * _row_offsets(edges / rotation, spacing)[pieces.rows, None]
-            ends = (np.column_stack([pieces.firsts, pieces.lasts]) + across) * rotation + centre
-            best, least_cost = Rows(direction, np.stack([ends.real, ends.imag], -1), covered), cost
-    return best
+    tried = [np.linspace(0, math.pi, swept, endpoint=False)]
+    for shape in (area.convex_hull, area):
+        spans = np.diff(_edges(shape))[:, 0]
+        tried.append(np.angle(spans[np.argsort(-np.abs(spans), kind="stable")[:count]]) % math.pi)
+    return np.unique(np.concatenate(tried))
+
+
+def best_grids(
+    area: "BaseGeometry",
+    spacing: float,
+    aircraft: Aircraft,
+    directions: Floats,
+    most: int,
+    *,
+    is_crossed: bool = False,
+) -> list[Rows] | None:
+    """Return the rows in the best of these directions, and if `is_crossed` those across them too.
+
+    The result is None if each direction takes more than `most` lines.
+    """
+    scanner = _Scanner(area, spacing, aircraft, NARROW_GAP * spacing)
+    angles = [0, math.pi / 2][: 1 + is_crossed]
+    if len(directions) > MOST_SHIFTED:
+        flying = sum(scanner.flying(directions + angle, 0 * directions, most) for angle in angles)
+        directions = directions[np.argsort(flying, kind="stable")[:MOST_SHIFTED]]
+    shifts = np.array([0, *SHIFTS])
+    tried = np.add.outer(angles, directions).repeat(len(shifts))
+    costs = scanner.flying(tried, np.resize(shifts, len(tried)), most)
+    costs = costs.reshape(len(angles), len(directions), -1) * (1 + SHIFT_GAIN * (shifts != 0))
+    best = int(costs.min(axis=2).sum(axis=0).argmin())
+    if np.isinf(costs[:, best].min(axis=1)).any():
+        return None
+    chosen = zip(directions[best] + angles, shifts[costs[:, best].argmin(axis=1)], strict=True)
+    grids = [scanner.rows(direction, shift) for direction, shift in chosen]
+    return grids if sum(len(rows.ends) for rows in grids) <= most else None
+
+
+def unbroken_rows(
+    area: "BaseGeometry", spacing: float, aircraft: Aircraft, direction: float
+) -> Rows:
+    """Return centred rows in this direction, which run on across any gap shorter than a turn."""
+    gap = max(turn_length(aircraft), NARROW_GAP * spacing)
+    return _Scanner(area, spacing, aircraft, gap).rows(direction, 0)
+
+
+def outside_of(rows: Rows, barred: "BaseGeometry", spacing: float) -> Rows:
+    """Return the parts of the rows that lie outside some ground, or all of them if none does."""
+    import shapely
+
+    lines = shapely.linestrings(rows.ends)
+    if not np.any(shapely.intersects(barred, lines)):
+        return rows
+    parts = shapely.get_parts(shapely.difference(lines, barred))
+    parts = parts[shapely.length(parts) > SHORTEST * spacing / 2]
+    ahead = (math.cos(rows.direction), math.sin(rows.direction))
+    vertices = map(shapely.get_coordinates, parts)
+    ends = [points[np.argsort(points @ ahead)[[0, -1]]] for points in vertices]
+    return rows._replace(ends=np.array(ends)) if ends else rows
+
+
+def swaths(ends: Floats, width: float) -> NDArray[np.object_]:
+    """Return a Shapely rectangle of this width round each straight line, in rows of its ends."""
+    import shapely
+
+    points = ends @ (1, 1j)
+    aside = 0.5j * width * np.exp(1j * np.angle(np.diff(points)))
+    corners = np.hstack([points - aside, points[:, ::-1] + aside])
+    return np.asarray(shapely.polygons(np.stack([corners.real, corners.imag], axis=-1)))
+
+
+def turn_length(aircraft: Aircraft) -> float:
+    """Return the length of a plain turn from the end of one row to the beginning of another."""
+    return math.pi * aircraft.turn_radius + 2 * aircraft.lead_in
+
+
+class _Scanner:
+    """An area's edges, against which layouts are clipped. A layout is a direction and a shift."""
+
+    def __init__(
+        self, area: "BaseGeometry", spacing: float, aircraft: Aircraft, gap: float
+    ) -> None:
+        """Pieces of a row with no more than `gap` between them are joined."""
+        self._area, self._spacing, self._aircraft, self._gap = area, spacing, aircraft, gap
+        self._centre = complex(*area.centroid.coords[0])
+        self._edges = _edges(area) - self._centre
+
+    def flying(self, directions: Floats, shifts: Floats, most: int) -> Floats:
+        """Estimate the flying of each layout. It is infinite for one with over `most` lines."""
+        spacing, lengths = self._spacing, np.full(len(directions), math.inf)
+        size = len(self._edges) + self._area.length / spacing
+        chunks = min(len(directions), math.ceil(len(directions) * size / CHUNK))
+        for chunk in np.array_split(np.arange(len(directions)), chunks):
+            edges = self._edges / np.exp(1j * directions[chunk, None, None])
+            # An edge crosses nearly as many rows as its height holds, and a piece has two ends.
+            rises = np.abs(np.diff(edges.imag)).sum(axis=(1, 2))
+            fits = rises <= spacing * (2 * (most + 1) + len(self._edges))
+            if len(laid := chunk[fits]):
+                pieces = _lay_rows(edges[fits], shifts[laid], spacing, self._gap)
+                flying = _flight_lengths(pieces, directions[laid], spacing, self._aircraft)
+                flying += ASKEW_COST * np.ptp(edges[fits].imag, axis=(1, 2))
+                counts = np.bincount(pieces.layouts, minlength=len(laid))
+                lengths[laid] = np.where(counts <= most, flying, math.inf)
+        return lengths
+
+    def rows(self, direction: float, shift: float) -> Rows:
+        """Return the lines of one layout, less those that map next to nothing."""
+        import shapely
+
+        spacing, rotation = self._spacing, np.exp(1j * direction)
+        pieces = _lay_rows(self._edges[None] / rotation, np.array([shift]), spacing, self._gap)
+        (flying,) = _flight_lengths(pieces, np.array([direction]), spacing, self._aircraft)
+        lengths = pieces.lasts - pieces.firsts
+        padding = np.maximum(SHORTEST * spacing - lengths, 0) / 2
+        along = np.column_stack([pieces.firsts - padding, pieces.lasts + padding])
+        points = (along + 1j * pieces.heights[:, None]) * rotation + self._centre
+        ends = np.stack([points.real, points.imag], axis=-1)
+        short = np.argsort(lengths, kind="stable")[: min((lengths < spacing).sum(), MOST_EDGES)]
+        mapped = shapely.area(shapely.intersection(swaths(ends[short], spacing), self._area))
+        idle = short[np.argsort(mapped)][np.sort(mapped).cumsum() < NEGLIGIBLE * self._area.area]
+        return Rows(direction % math.tau, np.delete(ends, idle[: len(ends) - 1], axis=0), flying)
 
 
 def _edges(area: "BaseGeometry") -> NDArray[np.complex128]:
     """Return a row with the two ends of each edge, those of holes included."""
     import shapely
 
-    rings = [shapely.get_coordinates(ring) @ (1, 1j) for ring in shapely.get_rings(area)]
-    return np.vstack([np.column_stack([ring[:-1], ring[1:]]) for ring in rings])
+    rings = shapely.get_rings(shapely.get_parts(area))
+    corners = [shapely.get_coordinates(ring) @ (1, 1j) for ring in rings]
+    return np.vstack([np.column_stack([ring[:-1], ring[1:]]) for ring in corners])
 
 
-def _longest_directions(edges: NDArray[np.complex128], count: int) -> Floats:
-    """Return the directions of the `count` longest edges, from 0 to pi."""
-    spans = edges[:, 1] - edges[:, 0]
-    return np.asarray(np.angle(spans[np.argsort(-np.abs(spans), kind="stable")[:count]]) % math.pi)
+def _lay_rows(edges: NDArray[np.complex128], shifts: Floats, spacing: float, gap: float) -> _Pieces:
+    """Return the parts of rows whose swaths meet the area. `edges` are its own, for each layout.
 
-
-def _row_offsets(edges: NDArray[np.complex128], spacing: float) -> Floats:
-    """Return the y of each row. The rows are centred on the area, and just span its width."""
-    low, high = edges.imag.min(), edges.imag.max()
-    count = max(1, math.ceil((high - low) / spacing - WIDTH_SLACK))
-    return np.asarray((low + high) / 2 + spacing * (np.arange(count) - (count - 1) / 2))
-
-
-def _lay_rows(edges: NDArray[np.complex128], spacing: float, most: int) -> _Pieces | None:
-    """Return the pieces of rows that are worth flying, or None if there are none or over `most`.
-
-    `edges` are those of the turned area. Slivers are dropped; see `SLIVER`.
+    With no shift, the rows are centred on the area, and just span its width. A swath meets the area
+    wherever its row is inside, or an edge runs through it.
     """
-    # Each edge crosses nearly as many rows as its height holds, and each piece has two crossings.
-    if np.abs(np.diff(edges.imag)).sum() > 2 * spacing * (most + 1) + spacing * len(edges):
-        return None
-    rows, firsts, lasts = _clip(edges, _row_offsets(edges, spacing))
-    if not len(rows):
-        return None
-    # Pieces of one row with next to no gap between them are joined.
-    breaks = (np.diff(rows) > 0) | (firsts[1:] - lasts[:-1] > tolerances.ROW_GAP * spacing)
-    begins, ends = np.append(True, breaks), np.append(breaks, True)
-    rows, firsts, lasts = rows[begins], firsts[begins], lasts[ends]
-    lengths = lasts - firsts
-    kept = lengths > SLIVER * min(spacing, lengths.max())
-    return _Pieces(rows[kept], firsts[kept], lasts[kept]) if 0 < kept.sum() <= most else None
+    low, high = edges.imag.min(axis=(1, 2)), edges.imag.max(axis=(1, 2))
+    widths = (high - low) / spacing
+    counts = np.ceil(widths - np.minimum(WIDTH_SLACK, WIDTH_SHARE * widths)).clip(1)
+    spare = np.maximum(counts - widths, 0)
+    lowest = (low + high) / 2 + spacing * (shifts * spare - counts + 1) / 2
+    # From here on a height counts rows, and each edge leads upward.
+    edges = np.take_along_axis(edges, np.argsort(edges.imag, axis=2), axis=2)
+    bottoms, tops = ((edges.imag - lowest[:, None, None]) / spacing).reshape(-1, 2).T
+    lefts, rights = edges.real.reshape(-1, 2).T
+    # An area that is narrower than a graze must still be met, wherever its one row lies.
+    reach = np.where(counts > 1, 0.5 - GRAZE, 1).repeat(edges.shape[1])
+    firsts = np.ceil(bottoms - reach).clip(0)
+    pasts = np.minimum(np.floor(tops + reach) + 1, counts.repeat(edges.shape[1]))
+    repeats = (pasts - firsts).clip(0).astype(np.intp)
+    edge = np.arange(len(repeats)).repeat(repeats)  # for each meeting of an edge and a swath
+    rows = np.arange(len(edge)) + (firsts - repeats.cumsum() + repeats)[edge]
+    layouts, bottoms, tops, reach = edge // edges.shape[1], bottoms[edge], tops[edge], reach[edge]
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):  # An edge may be level.
+        shares = (rows + np.outer([-1, 0, 1], reach) - bottoms) / (tops - bottoms)
+    enters, crosses, leaves = (
+        lefts[edge] + np.nan_to_num(shares).clip(0, 1) * (rights - lefts)[edge]
+    )
+    keys = (counts.cumsum() - counts)[layouts] + rows  # Each row of each layout has its own.
+    # An edge counts at its lower end and not its upper, so each row crosses an even number.
+    crossings = np.flatnonzero((bottoms <= rows) & (rows < tops))
+    crossings = crossings[np.lexsort((crosses[crossings], keys[crossings]))]
+    begins, ends = np.minimum(enters, leaves), np.maximum(enters, leaves)
+    ends[crossings[::2]] = np.maximum(ends[crossings[::2]], crosses[crossings[1::2]])
+    order = np.lexsort((begins, keys))
+    heads = order[breaks := _breaks(keys[order], begins[order], ends[order], gap)]
+    heights = lowest[layouts[heads]] + spacing * rows[heads]
+    return _Pieces(layouts[heads], heights, begins[heads], np.maximum.reduceat(ends[order], breaks))
 
 
-def _clip(edges: NDArray[np.complex128], offsets: Floats) -> _Pieces:
-    """Return the parts inside the area of the scan lines that lie at these rising values of y."""
-    # An edge counts at its lower end and not its upper, so each line crosses an even number.
-    lowest, past = np.sort(np.searchsorted(offsets, edges.imag), axis=1).T
-    counts = past - lowest
-    a, b = np.repeat(edges, counts, axis=0).T  # the ends of the edge at each crossing
-    rows = np.arange(len(a)) + np.repeat(past - np.cumsum(counts), counts)
-    crossings = a.real + (offsets[rows] - a.imag) / (b - a).imag * (b - a).real
-    order = np.lexsort((crossings, rows))
-    return _Pieces(rows[order[::2]], crossings[order[::2]], crossings[order[1::2]])
+def _breaks(rows: Floats, begins: Floats, ends: Floats, gap: float) -> NDArray[np.intp]:
+    """Return the indices of the sorted intervals that begin a row, or follow a wider gap."""
+    # With the rows laid end to end, one running maximum says how far each is covered.
+    offsets = rows * (ends.max() - begins.min() + 2 * gap)
+    reached = np.maximum.accumulate(ends + offsets)
+    return np.flatnonzero(np.append(True, (begins + offsets)[1:] > reached[:-1] + gap))
 
 
-def _flight_length(pieces: _Pieces, direction: float, spacing: float, aircraft: Aircraft) -> float:
-    """Estimate the survey's length through the air, with half of the rows flown each way."""
-    rows, firsts, lasts = pieces
+def _flight_lengths(
+    pieces: _Pieces, directions: Floats, spacing: float, aircraft: Aircraft
+) -> Floats:
+    """Estimate each layout's length through the air, with half of the rows flown each way."""
+    layouts, heights, firsts, lasts = pieces
     radius, lead_in = aircraft.turn_radius, aircraft.lead_in
-    ahead = np.array([math.cos(direction), math.sin(direction)])
+    ahead = np.column_stack([np.cos(directions), np.sin(directions)])
     # This is the length through the air for each unit of ground, as a mean of both ways.
-    air = float(aircraft.straight((0, 0), np.array([ahead, -ahead])).mean())
+    air = aircraft.straight((0, 0), np.array([ahead, -ahead])).mean(axis=0)[layouts]
 
-    def turn_lengths(staggers: Floats) -> Floats:
+    def turn_lengths(staggers: Floats, air: Floats) -> Floats:
         """Estimate the turns between rows whose ends are this far apart along x."""
         # A turn wider than the spacing skips rows, whose ends are staggered the more.
-        skipped = max(0, math.ceil(2 * radius / spacing) - 1)
+        skipped = max(0, np.ceil(2 * radius / spacing) - 1)
         along = np.maximum(lead_in, staggers + np.minimum(skipped * staggers, math.pi * radius))
         across = max(0, spacing - 2 * radius)
         return np.asarray(math.pi * radius + air * lead_in + np.hypot(across, air * along))
 
-    is_new_row, plain_turn = np.diff(rows) > 0, float(turn_lengths(np.zeros(1))[0])
+    # Each piece bears its own length, and the way to it from the piece before.
+    ways, is_first = turn_lengths(np.zeros(len(air)), air), np.append(True, np.diff(layouts) > 0)
+    begins_row = is_first | np.append(True, np.diff(heights) > 0)
     # A gap is flown across, unless it is shorter to turn there and fly its two sides apart.
-    gaps = np.minimum(air * (firsts[1:] - lasts[:-1])[~is_new_row], plain_turn)
-    sides = np.stack([firsts[np.append(True, is_new_row)], lasts[np.append(is_new_row, True)]])
-    turning = turn_lengths(np.abs(np.diff(sides))).sum() / 2 + plain_turn
-    return float(air * (lasts - firsts).sum() + gaps.sum() + turning)
-
-
-def _covered_share(edges: NDArray[np.complex128], pieces: _Pieces, spacing: float) -> float:
-    """Return the share of the area that is abeam of a piece of its nearest row.
-
-    It is measured along probes, which are scan lines that lie closer together than the rows.
-    """
-    offsets, low, width = _row_offsets(edges, spacing), edges.imag.min(), np.ptp(edges.imag)
-    count = PROBES * max(len(offsets), PROBES)
-    heights = low + width * (np.arange(count) + 0.5) / count
-    probes = _clip(edges, heights)
-    nearest = np.rint((heights[probes.rows] - offsets[0]) / spacing).clip(0, len(offsets) - 1)
-    # With the rows laid end to end, one running total says how much is flown up to any place.
-    stride, lengths = 2 * np.ptp(edges.real), pieces.lasts - pieces.firsts
-    places = np.column_stack(pieces[1:]) + stride * pieces.rows[:, None]
-    totals = np.cumsum(lengths)[:, None] - lengths[:, None] * (1, 0)
-    before, after = np.interp(np.array(probes[1:]) + stride * nearest, places.flat, totals.flat)
-    return float((after - before).sum() / (probes.lasts - probes.firsts).sum())
+    later = np.flatnonzero(~begins_row)
+    ways[later] = np.minimum(air[later] * (firsts[later] - lasts[later - 1]), ways[later])
+    sides = np.stack([firsts[begins_row], lasts[np.roll(begins_row, -1)]])
+    turns = turn_lengths(np.abs(sides - np.roll(sides, 1, axis=1)), air[begins_row]).mean(axis=0)
+    ways[begins_row & ~is_first] = turns[~is_first[begins_row]]
+    return np.asarray(np.bincount(layouts, air * (lasts - firsts) + ways, len(directions)), float)

@@ -13,7 +13,7 @@ from dtop.aircraft.aircraft import Aircraft
 from dtop.area import Area
 from dtop.base.arrays import Floats
 from dtop.base.wording import counted, distance, first_of
-from dtop.errors import InputError, notify
+from dtop.errors import InputError
 from dtop.places import Line, Point
 from dtop.readers.sheet import Parts, Sheet
 from dtop.readers.surveys.exclusions import excluded_area
@@ -21,13 +21,12 @@ from dtop.readers.surveys.figures import MAX_LINES, net_areas
 from dtop.readers.surveys.lines import LaidLines, lay_lines
 from dtop.readers.surveys.overlaps import review_areas
 from dtop.readers.surveys.site import SurveySite
-from dtop.targets.survey_rows import Rows, best_rows, fewest_rows, sweep_for
+from dtop.targets.survey_rows import Rows, best_grids, fewest_rows, likely_directions, sweep_for
 from dtop.world.projection import Projection
 
 if TYPE_CHECKING:
     from shapely import Polygon
 
-POORLY_COVERED = 0.8  # share of an area; the ends of rows along a slanting edge miss less
 MOST_BEARINGS = 8  # The summary lists no more.
 
 
@@ -86,7 +85,7 @@ def _survey_rows(
 ) -> dict[int, list[tuple["Polygon", Rows]]]:
     """Return each separate area with its rows, in the plane, by the index of its feature.
 
-    Give a notice if areas overlap or are poorly covered, and refuse too many lines.
+    Give a notice if areas overlap, and refuse too many lines.
     """
     figures, spacing = sheet.figures, sheet.survey.line_spacing
     if spacing is None or not any(figure.polygons for figure in figures.values()):
@@ -102,20 +101,15 @@ def _survey_rows(
     if sum(fewest_rows(area, spacing) for area in polygons) > lines_left:
         raise too_many
     review_areas(polygons, [figures[i].place for i, _ in areas])
-    direction_count = sweep_for(polygons, spacing)
+    direction_count = sweep_for(polygons, [spacing] * len(polygons))
     found: dict[int, list[tuple[Polygon, Rows]]] = {}
     for index, area in areas:
-        if (rows := best_rows(area, spacing, aircraft, lines_left, direction_count)) is None:
+        directions = likely_directions(area, direction_count)
+        if (grids := best_grids(area, spacing, aircraft, directions, lines_left)) is None:
             raise too_many
+        (rows,) = grids
         lines_left -= len(rows.ends)
         found.setdefault(index, []).append((area, rows))
-    covered = {index: min(rows.covered for _, rows in fields) for index, fields in found.items()}
-    if poor := sorted((i for i in covered if covered[i] < POORLY_COVERED), key=covered.__getitem__):
-        more = f" The same holds for {len(poor) - 1:,} more." if len(poor) > 1 else ""
-        notify(
-            f"{figures[poor[0]].place}: lines {distance(spacing)} apart cover only "
-            f"{covered[poor[0]]:.0%} of this area, since parts of it are narrower than that.{more}"
-        )
     return found
 
 
