@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from dtop.aircraft.aircraft import Aircraft
 from dtop.base.arrays import Flags, Floats, Selection
-from dtop.targets.connections import Connections
+from dtop.targets.connections import OPEN_AIR, Connections
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -25,11 +25,11 @@ Complexes = NDArray[np.complex128]
 
 # Turn radii flown straight before the turn. The first leaves slack, so that more legs fit, and the
 # second lets a line end in a gap between two zones.
-RUN_OUTS = (0.1, 3)
+RUN_OUTS = (0.05, 3)
 CHORDS = 12  # that stand for a half turn
 FIRST_STEP = 10  # metres by which an end first draws back; longer is quicker, and may skip a place
 STEP_GROWTH = 1.2
-PRECISION = 2  # metres within which the last place with room is found
+PRECISION = 1  # metres within which the last place with room is found
 LEAST_PART = 10  # metres; a shorter remnant of a line is not worth a turn
 # An end that has room, but no leg that uses it, draws back by each of these turn radii in turn.
 RETREATS = (0.25, 0.5, 1, 2)
@@ -92,6 +92,11 @@ class TurningRoom:
         self.zones, self._distance = zones, zones.distance + aside
         self._connections = Connections(fleet, zones)
         self._fleet = list({(a.turn_radius, a.drift, a.lead_in): a for a in fleet}.values())
+
+    def are_hindered(self, lines: Floats) -> Flags:
+        """Return which polylines come so near to a zone that it may take some of their room."""
+        room = max(a.lead_in + OPEN_AIR * a.turn_radius * (1 + a.wind_share) for a in self._fleet)
+        return self.zones.comes_within(lines, self._distance + room)
 
     def closed_near(self, shapes: Any, distance: float) -> "BaseGeometry":
         """Return all within `distance` of the zones, as far as it can meet these shapes."""
