@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from dtop.base.arrays import Floats
 from dtop.readers.frame import Frame
 from dtop.readers.maps.features import MissionWait
+from dtop.readers.surveys.attributes import Attributes
 from dtop.readers.surveys.exclusions import Exclusion
 from dtop.readers.surveys.figures import Figure
 from dtop.readers.surveys.settings import SurveySettings
@@ -59,6 +60,7 @@ class Sheet:
     # By target, the lines and areas that it stands for, until the start and the aircraft are known.
     figures: Mapping[int, Figure] = field(default_factory=dict)
     survey: SurveySettings = field(default_factory=SurveySettings)
+    attributes: Mapping[int, Attributes] = field(default_factory=dict)  # of polygons, by target
     exclusions: Sequence[Exclusion] = ()  # to be cut out of those areas
     parts: Parts | None = None  # set once the figures have been split into targets
     # By target, a mission's laps and delays, until the aircraft are known.

@@ -17,6 +17,7 @@ from dtop.readers.frame import Frame
 from dtop.readers.maps.features import MissionWait
 from dtop.readers.maps.zone_roles import notify_likely_zones
 from dtop.readers.sheet import Sheet
+from dtop.readers.surveys.attributes import COMPARED, Attributes, read_attributes
 from dtop.readers.surveys.figures import Figure
 from dtop.readers.surveys.overlaps import review_lines, review_points
 from dtop.readers.systems import WGS84, System
@@ -123,6 +124,9 @@ def build_sheet(
     values = {
         role: _values(table, role, column, numbers, faults) for role, column in columns.items()
     }
+    polygons = [i for i, figure in figures.items() if figure.polygons]
+    chosen = columns | roles.chosen_columns(table, choices, Attributes._fields)
+    attributes, attribute_columns = read_attributes(table, polygons, chosen, faults)
     usable = faults.usable(skip=choices.skip_bad_rows)
     keywords: dict[str, Any] = {"targets": points[usable]}
     if lines:
@@ -143,8 +147,10 @@ def build_sheet(
     settled = [*columns, *choices.columns, *(roles.DEGREES if system else ())]
     if position is None or system == WGS84:
         settled.append("system")
-    roles.notify_unused(table, [*placing, *columns.values()], settled, has_system=bool(choices.crs))
-    account = _describe_columns(table, position, columns)
+    used = [*placing, *columns.values(), *attribute_columns.values()]
+    roles.notify_unused(table, used, settled, has_system=bool(choices.crs))
+    settings = {r.replace("_", " "): c for r, c in attribute_columns.items() if r not in COMPARED}
+    account = _describe_columns(table, position, columns | settings)
     if system is not None and system != WGS84:
         account.append(f"Positions: from {system.name}.")
     account.append(_describe_scores(table, columns.get("score"), is_shared=bool(figures)))
@@ -157,6 +163,7 @@ def build_sheet(
         unitless_header=unitless_header,
         figures={target: figures[i] for target, i in enumerate(usable) if i in figures},
         survey=choices.survey,
+        attributes={target: attributes[i] for target, i in enumerate(usable) if i in attributes},
         waits={target: waits[i] for target, i in enumerate(usable) if i in waits},
     )
 

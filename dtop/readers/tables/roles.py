@@ -78,6 +78,11 @@ def other_roles(table: Table, choices: Choices) -> dict[str, int]:
     return {role: column for role, column in found.items() if column is not None}
 
 
+def chosen_columns(table: Table, choices: Choices, roles: Iterable[str]) -> dict[str, int | None]:
+    """Return the user's column for each of these roles that has a choice, which may be None."""
+    return {role: _chosen_column(table, choices, role) for role in roles if role in choices.columns}
+
+
 def notify_unused(
     table: Table, used: Iterable[int], settled: Iterable[str], *, has_system: bool
 ) -> None:

@@ -45,6 +45,30 @@ NAMES = {
     ),
     # A bare "radius" may be a zone's or a turn's. A shapefile cuts a title to ten letters.
     "radius": Names("sensingradius sensingrange sensingra sensingrad", hints="radius sensing"),
+    # These are a polygon's own settings. "Row spacing" is left out, since a crop has that too.
+    "line_bearing": Names(
+        "linebearing lineangle linedirection lineheading gridangle surveyangle flightangle "
+        "flightdirection flightbearing transectangle stripangle linebearin linebeari bearing angle",
+        "azimuth direction heading course",
+    ),
+    "line_spacing": Names(
+        "linespacing linedistance flightlinespacing gridspacing transectspacing stripspacing "
+        "lanespacing linespacin linespaci",
+        "spacing",
+    ),
+    "cross_grid": Names("crossgrid doublegrid crosshatch crosshatched refly90degrees"),
+    "photo_spacing": Names(
+        "photospacing photodistance triggerdistance triggerspacing imagespacing photospaci "
+        "photospac"
+    ),
+    "front_overlap": Names(
+        "frontoverlap forwardoverlap frontaloverlap overlapfront frontlap endlap frontoverl "
+        "frontover",
+        "overlap",
+    ),
+    "side_overlap": Names("sideoverlap lateraloverlap overlapside sidelap sideoverla sideoverl"),
+    "altitude": Names(loose="flightaltitude flightheight surveyaltitude altitude alt"),
+    "gsd": Names(loose="gsd groundsampledistance groundsamplingdistance groundresolution"),
     # These are parts of an angle that have separate columns.
     "minutes": Names(loose="min mins minute minutes minuten m"),
     "seconds": Names(loose="sec secs second seconds sekunden s"),
