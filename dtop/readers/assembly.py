@@ -102,7 +102,8 @@ def _laid_out(sheet: Sheet, keywords: dict[str, Any]) -> Sheet:
     if not sheet.figures:
         return sheet
     vertices = np.vstack([figure.vertices for figure in sheet.figures.values()])
-    site = survey_site(keywords, vertices, needs_ground=sheet.survey.line_bearing == CONTOUR)
+    bearings = [sheet.survey.line_bearing, *(a.line_bearing for a in sheet.attributes.values())]
+    site = survey_site(keywords, vertices, needs_ground=CONTOUR in bearings)
     return divide_figures(sheet, site)
 
 

@@ -27,23 +27,23 @@ class GivenLegs(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """The consecutive targets that each of a file's features was split into."""
+    """The targets that each of a file's features was split into. Features may share some."""
 
-    counts: Sequence[int]  # of targets, by feature
+    members: Sequence[Sequence[int]]  # the indices of its targets, by feature
+    target_count: int
     names: Sequence[str]  # by feature; empty if the file has no names
 
     def of(self, features: Iterable[int]) -> list[int]:
         """Return the indices of all the targets that these features became."""
-        owners = np.repeat(np.arange(len(self.counts)), self.counts)
-        return list(np.flatnonzero(np.isin(owners, list(features))).tolist())
+        return sorted({target for feature in features for target in self.members[feature]})
 
     def once(self, seconds: ArrayLike) -> Floats:
         """Return service times by target, with each feature's time at its first target alone.
 
         If the time were shared out, each share would need a loiter circle.
         """
-        service_times = np.zeros(sum(self.counts))
-        service_times[np.cumsum(self.counts) - self.counts] = seconds
+        service_times = np.zeros(self.target_count)
+        np.add.at(service_times, [targets[0] for targets in self.members], seconds)
         return service_times
 
 
@@ -62,6 +62,8 @@ class Sheet:
     survey: SurveySettings = field(default_factory=SurveySettings)
     attributes: Mapping[int, Attributes] = field(default_factory=dict)  # of polygons, by target
     exclusions: Sequence[Exclusion] = ()  # to be cut out of those areas
+    # Whether areas that adjoin are one. A mission's surveys are not, since it may repeat one.
+    joins_areas: bool = True
     parts: Parts | None = None  # set once the figures have been split into targets
     # By target, a mission's laps and delays, until the aircraft are known.
     waits: Mapping[int, Sequence[MissionWait]] = field(default_factory=dict)

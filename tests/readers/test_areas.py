@@ -1,7 +1,6 @@
 """A file's polygons as parallel lines."""
 
 import csv
-import math
 
 import numpy as np
 import pytest
@@ -73,7 +72,7 @@ def test_a_hole_breaks_rows_into_pieces_that_stay_in_line(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_rows_are_the_centre_lines_clipped(tmp_path, seed):
+def test_rows_run_as_far_as_their_swaths_meet_the_area(tmp_path, seed):
     centres = np.random.default_rng(seed).uniform(0, 700, (9, 2))
     area = shapely.LineString(centres).buffer(60, quad_segs=2)
     ends = rows(tmp_path, area)
@@ -82,13 +81,12 @@ def test_rows_are_the_centre_lines_clipped(tmp_path, seed):
         affinity.rotate(shape, -turn, (0, 0), use_radians=True)
         for shape in (area, shapely.multilinestrings(ends))
     )
-    left, low, right, high = area.bounds
-    count = math.ceil((high - low) / 40 - 0.05)
-    offsets = (low + high) / 2 + 40 * (np.arange(count) - (count - 1) / 2)
-    clipped = shapely.MultiLineString([[(left, y), (right, y)] for y in offsets]) & area
-    expected = [piece for piece in clipped.geoms if piece.length > 4]
-    assert sorted(lengths(ends)) == pytest.approx(sorted(shapely.length(expected)), abs=1e-3)
-    assert clipped.buffer(1e-3).covers(lines)
+    heights = np.unique(shapely.get_coordinates(lines)[:, 1].round(4))
+    assert np.diff(heights) == pytest.approx(40, abs=1e-3)
+    swaths = shapely.buffer(lines.geoms, 20.001, cap_style="flat")
+    assert (area - shapely.union_all(swaths)).area < 1e-3 * area.area
+    for swath in swaths:  # Only a line under 4 m is drawn out to that length.
+        assert (swath & area).bounds[::2] == pytest.approx(swath.bounds[::2], abs=2)
 
 
 def test_the_direction_heeds_the_aircraft(tmp_path):
@@ -116,7 +114,7 @@ ISLAND = on_the_globe(shapely.box(1100, 0, 1400, 40).exterior.coords)
         ([HOLE, OUTLINE], 9800),
         ([OUTLINE, HOLE, HOLE, HOLE[:2]], 9800),
         ([OUTLINE, ISLAND], 10_300),
-        ([on_the_globe([(0, 0), (2000, 400), (2000, 0), (0, 400)])], 10_198),
+        ([on_the_globe([(0, 0), (2000, 400), (2000, 0), (0, 400)])], 11_026),
     ],
     ids=["wound back", "not closed", "hole first", "bad holes", "two outlines", "bow tie"],
 )
@@ -133,9 +131,11 @@ def test_each_part_has_its_own_direction_and_a_share_of_the_score(tmp_path):
     assert sorted(problem.scores) == pytest.approx([1, 2, 6])
 
 
-def test_an_area_narrower_than_the_spacing_gets_a_warning(tmp_path):
+def test_an_area_narrower_than_the_spacing_is_covered_with_a_warning(tmp_path):
     verge = shapely.box(0, 0, 1000, 1000).difference(shapely.box(5, 5, 1000, 1000))
-    assert "cover only" in noticed(rows, tmp_path, verge)[1]
+    ends, said = noticed(rows, tmp_path, verge)
+    assert "cover only" in said
+    assert (verge - shapely.multilinestrings(ends).buffer(20.001, cap_style="flat")).area < 10
 
 
 @pytest.mark.parametrize(

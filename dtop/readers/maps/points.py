@@ -13,6 +13,7 @@ from dtop.places import Point
 from dtop.readers import angles, layers
 from dtop.readers.choices import Choices
 from dtop.readers.maps.features import POINT, Features, Shape, identity
+from dtop.readers.maps.patterns import SURVEY
 from dtop.readers.maps.popups import add_popup_properties
 from dtop.readers.maps.selection import chosen_shapes
 from dtop.readers.sheet import Sheet
@@ -59,7 +60,9 @@ def from_map(features: Features, choices: Choices, position: Position | None = N
     sheet = replace(sheet, frame=replace(sheet.frame, targets_file=path, surveyed=surveyed))
     if not choices.line_spacing:
         return sheet
-    return replace(sheet, exclusions=exclusions_in(features, systems[0]))
+    is_mission = any(shape.kind == SURVEY for shape in shapes)
+    exclusions = exclusions_in(features, systems[0])
+    return replace(sheet, exclusions=exclusions, joins_areas=not is_mission)
 
 
 def properties_table(features: Features, layer: str | None) -> Table:

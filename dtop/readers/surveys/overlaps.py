@@ -51,8 +51,11 @@ def review_lines(ends: Floats, places: Sequence[str]) -> None:
         )
 
 
-def review_areas(areas: Sequence["Polygon"], places: Sequence[str]) -> None:
-    """Warn once if two of these areas overlap by more than `LEAST_OVERLAP`."""
+def review_areas(areas: Sequence["Polygon"], places: Sequence[str], fields: Sequence[int]) -> None:
+    """Warn once if two of these areas overlap by more than `LEAST_OVERLAP`.
+
+    Areas with the same number in `fields` are surveyed as one.
+    """
     import shapely
 
     polygons = np.array(areas, object)
@@ -61,10 +64,11 @@ def review_areas(areas: Sequence["Polygon"], places: Sequence[str]) -> None:
         shares = common / np.minimum(shapely.area(polygons[first]), shapely.area(polygons[second]))
         if (shares > LEAST_OVERLAP).any():
             worst = shares.argmax()
+            are_one = fields[first[worst]] == fields[second[worst]]
             notify(
                 f"{_two_places(places[first[worst]], places[second[worst]])}: two areas coincide "
                 f"over {shares[worst]:.0%} of the smaller. "
-                "What they share is flown and scored twice."
+                f"What they share is flown {'once, but' if are_one else 'and'} scored twice."
             )
             return
 

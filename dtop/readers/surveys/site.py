@@ -36,6 +36,7 @@ class SurveySite(NamedTuple):
     typical: Aircraft  # the one with the median turn radius
     zones: "Zones | None" = None
     ground: Ground | None = None  # only if a ceiling or the rows' direction needs it
+    altitude: float | None = None  # the flight's
 
 
 def bare_problem(keywords: Mapping[str, Any], target: Floats, *others: str) -> Problem:
@@ -53,18 +54,18 @@ def survey_site(keywords: Mapping[str, Any], vertices: Floats, *, needs_ground: 
     The terrain is read only with `needs_ground`, or if a ceiling may close some of it.
     """
     scene = scene_of(bare_problem(keywords, vertices[0]))
-    projection, ground = scene.projection, None
+    projection, ground, altitude = scene.projection, None, None
     assert projection is not None
     points = projection.to_plane(vertices)
     fleet = sorted(scene.fleet, key=lambda aircraft: aircraft.turn_radius)
     if isinstance(flight := keywords.get("flight"), FlightProfile):
-        model = model_for(flight)
+        model, altitude = model_for(flight), flight.altitude
         fleet = [replace(a, model=model, lead_in=model.lead_in(a.cruise_speed)) for a in fleet]
         if keywords.get("terrain") is not None and (needs_ground or ceiling_of(flight) < math.inf):
             ground = _ground(keywords, vertices[0], points)
     zones = _zones(keywords, fleet, projection, points, ground)
     return SurveySite(
-        projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2], zones, ground
+        projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2], zones, ground, altitude
     )
 
 
