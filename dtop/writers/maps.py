@@ -116,7 +116,7 @@ def _target_features(result: Plan) -> Iterator[MapFeature]:
             facts |= {} if visit.arrival is None else {"arrival_seconds": visit.arrival}
         if visit and circle:
             facts["visit_latitude"], facts["visit_longitude"] = circle[1:]
-        latlon = sketch.stated_segments.get(target, sketch.stated_ends[target, :1])
+        latlon = sketch.stated_paths.get(target, sketch.stated_ends[target, :1])
         geometry = "Point" if len(latlon) == 1 else "LineString"
         yield _map_feature(geometry, "target", target_name(problem, target), latlon, **facts)
 

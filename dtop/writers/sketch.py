@@ -1,15 +1,19 @@
 """The targets of a plan, as maps, tables and pictures show them."""
 
-from dataclasses import replace
+import math
+from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.places import Line
 from dtop.plan.plan import Plan
 from dtop.plan.visits import visits_of
 from dtop.problem import scene_of
 from dtop.scene.statement import stated_ends
+from dtop.targets.outlines import Marks
 
 DEGREE_DECIMALS = 8  # a millimetre
 
@@ -24,34 +28,52 @@ class Sketch:
         visits: The plan's visits by target, route by route and in flying order.
         visited: A flag for each target.
         places: Where each target is collected, or its centre if it is not.
-        outlines: The marks to draw. A segment that is flown runs from its entry to its exit.
+        outlines: The marks to draw. A bent line has a segment for each of its spans.
+        paths: The (x, y) vertices of each line, in flying order if it is flown.
     """
 
     def __init__(self, result: Plan) -> None:
         self.problem, scene = result.problem, scene_of(result.problem)
         self.visits = {visit.target: visit for visit in visits_of(result)}
         self.visited = np.isin(np.arange(len(scene.points)), list(self.visits))
-        self._ends, self.places = scene.shapes.ends.copy(), scene.points.copy()
+        self.outlines, self.places = scene.shapes.outlines(), scene.points.copy()
+        self.paths = _joined(self.outlines.segments)
+        self._is_reversed = np.zeros(len(scene.points), bool)
         for target, visit in self.visits.items():
+            if (path := self.paths.get(target)) is None:
+                # A point that is passed with level wings has its exit further on.
+                self.places[target] = visit.entry
+                continue
             self.places[target] = visit.exit
-            if visit.kind.has_track:
-                self._ends[target] = visit.entry, visit.exit
-        self.outlines = replace(scene.shapes, ends=self._ends).outlines()
+            if math.dist(visit.exit, path[0]) < math.dist(visit.exit, path[-1]):
+                self.paths[target], self._is_reversed[target] = path[::-1], True
+
+    @cached_property
+    def middles(self) -> Floats:
+        """Return each target's centre, which for a line is halfway along it."""
+        middles = scene_of(self.problem).points.copy()
+        for target, path in self.paths.items():
+            if len(path) > 2:
+                middles[target] = poses_along(path, [0.5])[0, :2]
+        return middles
 
     @cached_property
     def stated_ends(self) -> Floats:
         """Return each target's two ends, shaped (n, 2, 2), in flying order if it is flown.
 
-        A target with no track has its centre twice.
+        A target that is no line has its centre twice.
         """
         stated = stated_ends(self.problem)
-        is_reversed = (self._ends[:, ::-1] == scene_of(self.problem).shapes.ends).all(axis=(1, 2))
-        return np.where(is_reversed[:, None, None], stated[:, ::-1], stated)
+        return np.where(self._is_reversed[:, None, None], stated[:, ::-1], stated)
 
     @cached_property
-    def stated_segments(self) -> dict[int, Floats]:
-        """Return the two ends of each target that is drawn as a segment."""
-        return {t: self.stated_ends[t] for t in self.outlines.segments.targets.tolist()}
+    def stated_paths(self) -> dict[int, Floats]:
+        """Return the vertices of each line, in flying order if it is flown."""
+        lines = {target: cast(Line, self.problem.targets[target]) for target in self.paths}
+        return {
+            target: np.array([line.a, *line.via, line.b])[:: -1 if self._is_reversed[target] else 1]
+            for target, line in lines.items()
+        }
 
     @cached_property
     def stated_circles(self) -> dict[int, list[float]]:
@@ -61,3 +83,25 @@ class Sketch:
         if len(targets) and scene_of(self.problem).projection:
             places = self.problem.to_latlon(places).round(DEGREE_DECIMALS)
         return dict(zip(targets.tolist(), np.column_stack([radii, places]).tolist(), strict=True))
+
+
+def _joined(segments: Marks) -> dict[int, Floats]:
+    """Return the vertices of each target's segments, which follow on from each other."""
+    targets, firsts = np.unique(segments.targets, return_index=True)
+    groups = zip(targets.tolist(), np.split(segments.ends, firsts)[1:], strict=True)
+    return {target: np.vstack([ends[0, 0], ends[:, 1]]) for target, ends in groups}
+
+
+def path_length(path: Floats) -> float:
+    """Return the length of the line through these (x, y) rows."""
+    return float(np.hypot(*np.diff(path, axis=0).T).sum())
+
+
+def poses_along(path: Floats, shares: Sequence[float]) -> Floats:
+    """Return (x, y, course) at these shares of the length of the line through the (x, y) rows."""
+    spans = np.diff(path, axis=0)
+    reached = np.append(0, np.hypot(*spans.T).cumsum())
+    wanted = reached[-1] * np.asarray(shares)
+    east, north = spans[np.searchsorted(reached[1:-1], wanted)].T
+    places = [np.interp(wanted, reached, axis) for axis in path.T]
+    return np.column_stack([*places, np.arctan2(north, east)])

@@ -21,9 +21,9 @@ from dtop.writers.names import score_text, target_name
 from dtop.writers.plotting.shapes import elbow_room
 from dtop.writers.sketch import Sketch
 
-# Both are in spans of the first view, and trade the zones' detail against the page's size.
+# Both are in spans of the first view, and trade the map's detail against the page's size.
 ZONE_REACH = 10  # Zones are clipped at this distance, since an airspace file may cover a country.
-ZONE_TOLERANCE = 5e-5  # Their outlines are simplified by this much.
+OUTLINE_TOLERANCE = 5e-5  # Zones and bent lines are simplified by this much.
 LENGTH_DIGITS = 5  # significant digits of a radius or a spacing
 
 
@@ -37,7 +37,7 @@ def targets(result: Plan, sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
     indices, places = range(len(problem.targets)), sketch.stated_ends[:, 0]
     route_of = {target: visit.route for target, visit in sketch.visits.items()}
     return {
-        **frame.columns(scene.points),
+        **frame.columns(sketch.middles),
         "name": [printable(target_name(problem, target)) for target in indices],
         "score": [float(score_text(problem, score)) for score in problem.scores],
         "place": _shown_places(problem, places),
@@ -50,17 +50,20 @@ def targets(result: Plan, sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
     }
 
 
-def segments(sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
-    """Return the segments as columns. One that is flown runs from `first` to `last`.
+def lines(sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
+    """Return the lines as columns. `vertices` has `count` rows for each, in flying order.
 
-    `room` is the distance on the map from a segment's middle to the nearest other segment.
+    `room` is the distance on the map from a line's middle to the nearest other line.
     """
-    owners, ends, _ = sketch.outlines.segments
-    room = elbow_room(frame.from_plane(ends.reshape(-1, 2)).reshape(-1, 2, 2))
+    owners = list(sketch.paths)
+    paths = np.array([shapely.LineString(path) for path in sketch.paths.values()], object)
+    paths = shapely.simplify(paths, OUTLINE_TOLERANCE * frame.span)
+    vertices, counts = shapely.get_coordinates(paths), shapely.get_num_coordinates(paths)
+    room = elbow_room(np.split(frame.from_plane(vertices), counts.cumsum())[:-1])
     return {
-        "target": owners.tolist(),
-        "first": frame.columns(ends[:, 0]),
-        "last": frame.columns(ends[:, 1]),
+        "target": owners,
+        "count": counts.tolist(),
+        "vertices": frame.columns(vertices),
         "lastPlace": _shown_places(sketch.problem, sketch.stated_ends[owners, 1]),
         "room": significant(room, LENGTH_DIGITS),
     }
@@ -108,4 +111,4 @@ def zones(problem: Problem, frame: MapFrame) -> list[list[dict[str, Any]]]:
     centre = frame.to_plane(np.reshape(frame.view, (2, 2))).mean(axis=0)
     low, high = centre - ZONE_REACH * frame.span, centre + ZONE_REACH * frame.span
     area = shapely.intersection(closed.area, shapely.box(*low, *high))
-    return polygons([area.simplify(ZONE_TOLERANCE * frame.span)], frame)
+    return polygons([area.simplify(OUTLINE_TOLERANCE * frame.span)], frame)

@@ -53,7 +53,7 @@ def head_and_body(result: Plan, warnings: Sequence[str]) -> str:
         "photos": ground.footprints(photos, frame) if photos else None,
         "depots": features.depots(problem, frame),
         "targets": features.targets(result, sketch, frame),
-        "lines": features.segments(sketch, frame),
+        "lines": features.lines(sketch, frame),
         "discs": features.circles(sketch, frame),
         "rounds": round_spans(replays),
         "flights": [flight_data(problem, replay, frame, len(replays)) for replay in replays],

@@ -6,20 +6,25 @@ from dtop.base.arrays import Floats
 from dtop.base.wording import amount, distance
 from dtop.problem import Problem, scene_of
 from dtop.writers.names import compass
-from dtop.writers.sketch import Sketch
+from dtop.writers.sketch import Sketch, path_length
 
 ARROWS = "→↗↑↖←↙↓↘"  # plain x and y have no compass
 
 
 def shape_words(sketch: Sketch) -> dict[int, str]:
-    """Return the size of each target that has one, and the direction of a segment that is flown."""
-    problem, (_, circles, segments), words = sketch.problem, sketch.outlines, {}
+    """Return the size of each target that has one, and the direction of a line that is flown.
+
+    That of a bent line is from its entry to its exit.
+    """
+    problem, circles, words = sketch.problem, sketch.outlines.circles, {}
     for target, radius in zip(circles.targets.tolist(), circles.radii, strict=True):
         words[target] = f"radius {short_length(problem, radius)}"
-    for target, ends in zip(segments.targets.tolist(), segments.ends, strict=True):
+    for target, path in sketch.paths.items():
         noun = scene_of(problem).shapes.kind(target).noun
-        words[target] = f"{noun} {short_length(problem, math.dist(*ends))}"
-        words[target] += f", {_direction(problem, ends)}" if sketch.visited[target] else ""
+        noun, way = (noun, "") if len(path) == 2 else (f"bent {noun}", "towards ")
+        words[target] = f"{noun} {short_length(problem, path_length(path))}"
+        if sketch.visited[target]:
+            words[target] += f", {way}{_direction(problem, path[[0, -1]])}"
     return words
 
 

@@ -9,16 +9,16 @@ from dtop.base.arrays import Flags, Floats
 from dtop.base.wording import printable
 from dtop.plan.plan import Plan
 from dtop.problem import Problem, scene_of
-from dtop.scene.scene import Scene
 from dtop.writers.plotting import routes
 from dtop.writers.plotting.labels import Label
+from dtop.writers.sketch import Sketch, poses_along
 
 LONGEST_NAME = 28  # characters; a longer name is cut short
 MOST_NAMES = 1000  # that are tried in one drawing; each takes time, and few more would fit
 MOST_LEADS = 300  # names; with more, lines to those that stand off would hide the routes
 FEW_TARGETS = 100  # with more, those that are not visited go unnamed, and so do lines
 FEW_ROUTES = 4  # with more, each is marked with its vehicle's name or its flight's number
-ALONG_A_LINE = np.array([[0.5], [0.3], [0.1], [0.9]])  # shares for its name, clear of its dart
+ALONG_A_LINE = (0.5, 0.3, 0.1, 0.9)  # shares for its name, clear of its dart
 
 
 def pick_names(problem: Problem, sizes: Floats, visited: Flags, skipped: Flags) -> dict[int, str]:
@@ -41,27 +41,26 @@ def pick_names(problem: Problem, sizes: Floats, visited: Flags, skipped: Flags) 
     }
 
 
-def target_labels(
-    scene: Scene, names: dict[int, str], sizes: Floats, visited: Flags
-) -> Iterator[Label]:
-    """Yield a label for each name, to stand along its target's segment or beside its dot.
+def target_labels(sketch: Sketch, names: dict[int, str], sizes: Floats) -> Iterator[Label]:
+    """Yield a label for each name, to stand along its target's line or beside its dot.
 
     `sizes` are the areas of the dots, in square points. A visited target's name is bold, and any
     other is grey.
     """
     font_size = 7 if len(names) <= FEW_TARGETS else 6
-    segments = scene.shapes.outlines().segments
     for target, name in names.items():
-        is_visited = bool(visited[target])
+        is_visited = bool(sketch.visited[target])
         font = {"size": font_size, "weight": "bold"} if is_visited else {"size": 6}
         style = {"color": "black" if is_visited else "0.5"}
-        if len(ends := segments.ends[segments.targets == target]):
+        if target in sketch.paths:
             # A label that stood off might seem to name a neighbour.
-            first, last = ends[0]
-            yield Label(name, first + ALONG_A_LINE * (last - first), 3, font, style, False)
+            places = poses_along(sketch.paths[target], ALONG_A_LINE)[:, :2]
+            yield Label(name, places, 3, font, style, False)
         else:
             leads = is_visited and len(names) <= MOST_LEADS
-            yield Label(name, scene.points[[target]], sizes[target] ** 0.5 / 2, font, style, leads)
+            yield Label(
+                name, sketch.middles[[target]], sizes[target] ** 0.5 / 2, font, style, leads
+            )
 
 
 def route_labels(result: Plan, tracks: list[Floats]) -> Iterator[Label]:

@@ -80,7 +80,7 @@ def plot(result: Plan, ax: Axes | None = None) -> Axes:
     families = font_families([*vehicles, *names.values()])
     marks = sketch.places[circles.among(visited).targets]
     _draw_legend(ax, result, families, has_visit_marks=len(marks) > 0)
-    target_labels = naming.target_labels(scene, names, sizes, visited)
+    target_labels = naming.target_labels(sketch, names, sizes)
     if labels := [*naming.route_labels(result, tracks), *target_labels]:
         space = LabelSpace(ax)
         for line in (*tracks, *segments.among(shown & ~visited).ends):

@@ -37,12 +37,18 @@ function stateOf({ track, profile }, moment) {
   };
 }
 
-// Places with their courses, about this far apart along the track. Their number is a power of two,
-// so that they do not crawl along it during a zoom.
-function evenlySpacedPoses({ track: { x, y } }, spacing) {
+// The length of a path up to each of its vertices.
+function lengthsAlong({ x, y }) {
   const lengths = [0];
   for (let i = 1; i < x.length; i++)
     lengths.push(lengths[i - 1] + Math.hypot(x[i] - x[i - 1], y[i] - y[i - 1]));
+  return lengths;
+}
+
+// Places with their courses, about this far apart along the track. Their number is a power of two,
+// so that they do not crawl along it during a zoom.
+function evenlySpacedPoses({ track: { x, y } }, spacing) {
+  const lengths = lengthsAlong({ x, y });
   const count = Math.min(2 ** Math.round(Math.log2(lengths.at(-1) / spacing)), MOST_SPACED);
   // Off the middle of each stretch, or the ways out and back would have theirs at the same places.
   const marks = Array.from({ length: count }, (_, i) => ((i + 0.3) / count) * lengths.at(-1));

@@ -1,7 +1,8 @@
 // The targets, and the drawing of those that are lines and discs.
 
 const SKIPPED_COLOUR = "#9aa0a8";
-const LINE_WIDTHS = [1.5, 6]; // pixels; within these, half the room between two lines
+const LINE_WIDTHS = [1.5, 6]; // pixels; within these, a share of the room between two lines
+const LINE_SHARE = plan.areas.outlines.length ? 0.25 : 0.5; // the ground of an area must show
 const DART = [[1, 0], [-1, 0.75], [-0.5, 0], [-1, -0.75]];
 const DART_ALONG = 0.75; // of a line, so that those of opposite neighbours stand apart
 
@@ -23,17 +24,20 @@ const targets = (() => {
 
 const placeIn = ({ x, y }, row) => ({ x: x[row], y: y[row] });
 
-const lines = plan.lines.target.map((index, row) => {
-  const [first, last] = [placeIn(plan.lines.first, row), placeIn(plan.lines.last, row)];
-  return Object.assign(targets[index], {
-    first,
-    last,
-    lastPlace: plan.lines.lastPlace[row],
-    room: plan.lines.room[row],
-    length: Math.hypot(last.x - first.x, last.y - first.y),
-    course: Math.atan2(last.y - first.y, last.x - first.x),
+// A line's `path` has its vertices as columns, and `reached` is its length up to each.
+const lines = (() => {
+  const { target, count, vertices, lastPlace, room } = plan.lines;
+  let taken = 0;
+  return target.map((index, row) => {
+    const rows = [taken, (taken += count[row])];
+    const path = { x: vertices.x.slice(...rows), y: vertices.y.slice(...rows) };
+    const reached = lengthsAlong(path);
+    const length = reached.at(-1);
+    const { course } = poseAt(path, reached, length / 2);
+    const facts = { first: placeIn(path, 0), lastPlace: lastPlace[row], room: room[row] };
+    return Object.assign(targets[index], { path, reached, length, course, ...facts });
   });
-});
+})();
 
 const discs = plan.discs.target.map((index, row) =>
   Object.assign(targets[index], {
@@ -43,29 +47,34 @@ const discs = plan.discs.target.map((index, row) =>
 );
 
 const usualRoom = lines.map(({ room }) => room).sort((a, b) => a - b)[lines.length >> 1];
-const lineWidth = (camera) => clamp(usualRoom / camera.scale / 2, ...LINE_WIDTHS);
+const lineWidth = (camera) => clamp((LINE_SHARE * usualRoom) / camera.scale, ...LINE_WIDTHS);
 const colourOf = ({ flight }) => (flight === null ? SKIPPED_COLOUR : plan.flights[flight].colour);
 const opacityOf = ({ flight }) => (flight === null || isInFocus(flight) ? 1 : FADED);
 
-function alongLine({ first, last }, share) {
-  return { x: first.x + share * (last.x - first.x), y: first.y + share * (last.y - first.y) };
+function nearestOnLine({ path, reached }, x, y) {
+  let [nearest, least] = [null, Infinity];
+  for (let span = 1; span < reached.length; span++) {
+    const [from, to] = [placeIn(path, span - 1), placeIn(path, span)];
+    const [east, north] = [to.x - from.x, to.y - from.y];
+    const ahead = ((x - from.x) * east + (y - from.y) * north) / (east ** 2 + north ** 2);
+    const share = clamp(ahead || 0, 0, 1);
+    const place = { x: from.x + share * east, y: from.y + share * north };
+    const apart = Math.hypot(place.x - x, place.y - y);
+    if (apart < least) [nearest, least] = [place, apart];
+  }
+  return nearest;
 }
 
-function nearestOnLine(line, x, y) {
-  const { first, course, length } = line;
-  const ahead = (x - first.x) * Math.cos(course) + (y - first.y) * Math.sin(course);
-  return alongLine(line, clamp(ahead / length || 0, 0, 1));
-}
-
-function addSegments(figure, style) {
-  const columns = ["x0", "y0", "x1", "y1", "line_color", "line_alpha", "line_width"];
-  const show = addLayer(figure, Bokeh.Segment, columns, style);
-  return (shapes, endsOf, widthOf) =>
+// Gives a function that draws a path for each of some targets, in its colour.
+function addPaths(figure, style) {
+  const columns = ["xs", "ys", "line_color", "line_alpha", "line_width"];
+  const show = addLayer(figure, Bokeh.MultiLine, columns, { line_join: "round", ...style });
+  return (shapes, pathOf, widthOf) =>
     show(
       shapes.map((target) => {
-        const [{ x: x0, y: y0 }, { x: x1, y: y1 }] = endsOf(target);
+        const { x: xs, y: ys } = pathOf(target);
         const look = { line_color: colourOf(target), line_alpha: opacityOf(target) };
-        return { x0, y0, x1, y1, line_width: widthOf(target), ...look };
+        return { xs, ys, line_width: widthOf(target), ...look };
       }),
     );
 }
@@ -74,7 +83,7 @@ function addSegments(figure, style) {
 function addDiscs(figure) {
   const columns = ["x", "y", "radius", "fill_color", "line_color", "fill_alpha", "line_alpha"];
   const showRims = addLayer(figure, Bokeh.Circle, columns);
-  const showSpokes = addSegments(figure, { line_dash: [2, 2] });
+  const showSpokes = addPaths(figure, { line_dash: [2, 2] });
   const rimOf = (disc) => ({
     ...disc,
     fill_color: colourOf(disc),
@@ -85,23 +94,23 @@ function addDiscs(figure) {
   const visited = discs.filter(({ visit }) => visit);
   chosenFlight.follow(() => {
     showRims(discs.map(rimOf));
-    showSpokes(visited, (disc) => [disc, disc.visit], () => 1);
+    showSpokes(visited, ({ x, y, visit }) => ({ x: [x, visit.x], y: [y, visit.y] }), () => 1);
   });
 }
 
 function addLines(figure) {
-  const showLines = addSegments(figure, {});
+  const showLines = addPaths(figure, {});
   const showDarts = addLayer(figure, Bokeh.Patches, ["xs", "ys", "fill_color"], {
     line_color: "white",
     line_width: 0.6,
   });
   return (camera) => {
     const width = lineWidth(camera);
-    showLines(lines, ({ first, last }) => [first, last], ({ isSkipped }) => width * (isSkipped ? 0.7 : 1));
+    showLines(lines, ({ path }) => path, ({ isSkipped }) => width * (isSkipped ? 0.7 : 1));
 
     const [size, occupied, darts] = [Math.max(1.6 * width, 4), new Occupancy(camera), []];
     for (const line of lines.filter(({ isSkipped, flight }) => !isSkipped && isInFocus(flight))) {
-      const pose = { ...alongLine(line, DART_ALONG), course: line.course };
+      const pose = poseAt(line.path, line.reached, DART_ALONG * line.length);
       const box = [...camera.toPixel(pose.x, pose.y), size / 2, size / 2];
       if (!camera.sees(pose.x, pose.y) || !occupied.isFree(box)) continue;
       occupied.take(box);
