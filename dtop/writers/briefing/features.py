@@ -17,6 +17,7 @@ from dtop.writers.briefing.ground import polygons
 from dtop.writers.briefing.map_frame import MapFrame
 from dtop.writers.briefing.shape_words import shape_words
 from dtop.writers.briefing.thinning import significant
+from dtop.writers.mapping.titles import titles_of
 from dtop.writers.names import score_text, target_name
 from dtop.writers.plotting.shapes import elbow_room
 from dtop.writers.sketch import Sketch
@@ -67,6 +68,17 @@ def lines(sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
         "lastPlace": _shown_places(sketch.problem, sketch.stated_ends[owners, 1]),
         "room": significant(room, LENGTH_DIGITS),
     }
+
+
+def surveys(sketch: Sketch, frame: MapFrame) -> list[dict[str, Any]]:
+    """Return the title of each survey, with its place, the room there, and its lines."""
+    titles = titles_of(sketch)
+    places = frame.columns(np.reshape([title.centre for title in titles], (-1, 2)))
+    rooms = significant((title.room for title in titles), LENGTH_DIGITS)
+    return [
+        {"name": printable(survey.title), "x": x, "y": y, "room": room, "lines": survey.lines}
+        for (survey, *_), x, y, room in zip(titles, places["x"], places["y"], rooms, strict=True)
+    ]
 
 
 def circles(sketch: Sketch, frame: MapFrame) -> dict[str, Any]:

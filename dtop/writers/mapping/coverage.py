@@ -15,6 +15,7 @@ from dtop.base.cameras import camera_named
 from dtop.plan.plan import Plan, is_cover
 from dtop.problem import Problem, scene_of
 from dtop.scene.scene import Scene
+from dtop.writers.mapping.surveys import areas_by_outline
 
 # Both are shares of the line spacing.
 SLIVER = 0.03  # A narrower gap is not missed. Rows leave up to 0.025 at an edge, to save a row.
@@ -57,12 +58,9 @@ def coverage_of(result: Plan) -> list[Coverage]:
     problem = result.problem
     flown = np.zeros(len(problem.targets), bool)
     flown[[target for route in result.routes for target in route.targets]] = True
-    by_outline: dict[object, list[Area]] = {}
-    for area in problem.areas:
-        by_outline.setdefault((area.outline, area.holes), []).append(area)
     causes, coverages = _causes_by_target(result, flown), []
-    for areas in by_outline.values():
-        if (ground := _ground_of(scene_of(problem), areas[0])).area:
+    for areas in areas_by_outline(problem):
+        if (ground := ground_of(scene_of(problem), areas[0])).area:
             coverages.append(_coverage(problem, ground, areas, flown, causes))
     return coverages
 
@@ -115,7 +113,7 @@ def _causes_by_target(result: Plan, flown: Flags) -> dict[Cause, Flags]:
     }
 
 
-def _ground_of(scene: Scene, area: Area) -> BaseGeometry:
+def ground_of(scene: Scene, area: Area) -> BaseGeometry:
     """Return the area in the plane, as a valid shape even if its rings cross."""
     outline, *holes = (
         scene.projection.to_plane(ring) if scene.projection else np.array(ring)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dtop.area import Area
 from dtop.base.wording import printable
 from dtop.problem import Problem, scene_of
 from dtop.writers.names import target_name
@@ -28,15 +29,24 @@ def surveys_of(problem: Problem) -> list[Survey]:
     if not shapes.any_has_track:
         return []
     by_title: dict[str, list[int]] = {}
-    for number, area in enumerate(problem.areas, 1):
-        features = {_feature_name(problem, line) for line in area.lines}
+    for number, areas in enumerate(areas_by_outline(problem), 1):
+        lines = [line for area in areas for line in area.lines]
+        features = {_feature_name(problem, line) for line in lines}
         title = features.pop() if len(features) == 1 else ""
-        by_title.setdefault(title or f"area {number}", []).extend(area.lines)
+        by_title.setdefault(title or f"area {number}", []).extend(lines)
     surveys = [Survey(title, sorted(lines), True) for title, lines in by_title.items()]
     is_free = (shapes.ends[:, 0] != shapes.ends[:, 1]).any(axis=1)
     is_free[[line for area in problem.areas for line in area.lines]] = False
     surveys += _long_lines(problem, np.flatnonzero(is_free).tolist())
     return [survey for survey in surveys if len(survey.lines) >= LEAST_PARTS]
+
+
+def areas_by_outline(problem: Problem) -> list[list[Area]]:
+    """Return the areas in groups that have the very same outline, and so are the same ground."""
+    groups: dict[object, list[Area]] = {}
+    for area in problem.areas:
+        groups.setdefault((area.outline, area.holes), []).append(area)
+    return list(groups.values())
 
 
 def _feature_name(problem: Problem, target: int) -> str:

@@ -18,7 +18,7 @@ from dtop.writers.mapping.photos import Photos
 from dtop.writers.plotting import routes
 
 MOST_AS_VECTORS = 1000  # footprints; more go into an SVG or a PDF as one image, which is smaller
-SHADE = 0.2  # the opacity that the overlapping footprints of a survey add up to
+SHADE = 0.25  # the opacity that the overlapping footprints of a survey add up to
 FAINTEST = 0.012  # opacity of one footprint; with less, 8 bits to a colour would shift its hue
 # No route is yellow, and zones are red.
 MISSED = {"facecolor": "#ffd60a", "edgecolor": "#5c4400", "linewidth": 0.6}

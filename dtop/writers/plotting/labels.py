@@ -19,6 +19,8 @@ TRACK_ROOM = 1.5  # points kept free to each side of a line
 TEXT_ROOM = 1.5  # points kept free round a label
 LARGEST_GRID = 4000  # squares of one point along each side, which bounds the memory
 TEXT_STYLE: dict[str, Any] = {"ha": "center", "va": "center_baseline", "parse_math": False}
+GROUND_SHARE = 0.6  # of a text's width, that its ground must have; a text is far wider than high
+BACKING = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.85, "linewidth": 0}
 LEAD_STYLE = {"arrowstyle": "-", "color": "0.35", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 1}
 
 
@@ -31,6 +33,8 @@ class Label(NamedTuple):
     font: dict[str, Any]  # `FontProperties`' keywords
     style: dict[str, Any]  # `Text`'s keywords
     may_stand_off: bool = True
+    # A centre and a width in the plane. If the text fits there, it lies on what is drawn.
+    ground: tuple[Floats, float] | None = None
 
 
 class LabelSpace:
@@ -75,6 +79,8 @@ class LabelSpace:
         size = np.array([1.06 * width, font.get_size_in_points()])
         if "bbox" in label.style:
             size += 4
+        if label.ground and self._lay_on_ground(label, font, size):
+            return
         for point, offset, lead in self._candidates(label, size):
             centre = self._on_paper(point) + offset
             low, high = centre - size / 2, centre + size / 2
@@ -82,6 +88,18 @@ class LabelSpace:
                 self._take(low - TEXT_ROOM, high + TEXT_ROOM)
                 self._annotate(label, font, point, offset, size if lead else None)
                 return
+
+    def _lay_on_ground(self, label: Label, font: FontProperties, size: Floats) -> bool:
+        """Draw the label on its ground if that is wide enough, and return whether it was."""
+        assert label.ground is not None
+        point, width = label.ground
+        centre, beside = self._on_paper(point + np.array([(0, 0), (width, 0)]))
+        if beside[0] - centre[0] < GROUND_SHARE * size[0]:
+            return False
+        self._take(centre - size / 2 - TEXT_ROOM, centre + size / 2 + TEXT_ROOM)
+        backed = label._replace(style={"bbox": BACKING, **label.style})
+        self._annotate(backed, font, point, np.zeros(2), None)
+        return True
 
     def _candidates(self, label: Label, size: Floats) -> Iterator[tuple[Floats, Floats, float]]:
         """Yield the places to try, best first: a point, the label's offset, and the lead."""

@@ -1,7 +1,7 @@
 """Which targets and routes get a label, and how each looks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from dtop.base.arrays import Flags, Floats
 from dtop.base.wording import printable
 from dtop.plan.plan import Plan
 from dtop.problem import Problem, scene_of
+from dtop.writers.mapping.titles import SurveyTitle
 from dtop.writers.plotting import routes
 from dtop.writers.plotting.labels import Label
 from dtop.writers.sketch import Sketch, poses_along
@@ -35,10 +36,22 @@ def pick_names(problem: Problem, sizes: Floats, visited: Flags, skipped: Flags) 
         wanted = visited & ~lines if lines.sum() > FEW_TARGETS else visited
     order = np.lexsort((-sizes, skipped))
     return {
-        target: printable(name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…")
+        target: _shortened(name)
         for target in order[wanted[order]][:MOST_NAMES].tolist()
         if (name := problem.names[target])
     }
+
+
+def _shortened(name: str) -> str:
+    return printable(name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…")
+
+
+def survey_labels(titles: Sequence[SurveyTitle], visited: Flags) -> Iterator[Label]:
+    """Yield a label for each survey, to lie on its area or else to stand beside its lines."""
+    for survey, centre, room, places in titles[:MOST_NAMES]:
+        style = {"color": "black" if visited[survey.lines].any() else "0.4"}
+        font = {"size": 8, "weight": "bold"}
+        yield Label(_shortened(survey.title), places, 4, font, style, ground=(centre, room))
 
 
 def target_labels(sketch: Sketch, names: dict[int, str], sizes: Floats) -> Iterator[Label]:

@@ -11,6 +11,7 @@ from dtop.problem import Problem, scene_of
 from dtop.scene.scene import Scene
 from dtop.writers.mapping.coverage import coverage_of
 from dtop.writers.mapping.photos import footprints_of
+from dtop.writers.mapping.titles import titles_of
 from dtop.writers.plotting import furniture, ground, naming, routes
 from dtop.writers.plotting.fonts import font_families
 from dtop.writers.plotting.labels import LabelSpace
@@ -75,12 +76,18 @@ def plot(result: Plan, ax: Axes | None = None) -> Axes:
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_title(f"{headline(result)}\n{setting(result)}", fontsize=10)
     _draw_surroundings(ax, problem)
-    names = naming.pick_names(problem, sizes, shown & visited, shown & ~visited)
+    titles = [title for title in titles_of(sketch) if shown[title.survey.lines].any()]
+    is_named = shown.copy()
+    is_named[[line for title in titles for line in title.survey.lines]] = False
+    names = naming.pick_names(problem, sizes, is_named & visited, is_named & ~visited)
+    target_labels = [
+        *naming.survey_labels(titles, visited),
+        *naming.target_labels(sketch, names, sizes),
+    ]
     vehicles = [routes.short_name(problem, route) for route in result.routes]
-    families = font_families([*vehicles, *names.values()])
+    families = font_families([*vehicles, *(label.text for label in target_labels)])
     marks = sketch.places[circles.among(visited).targets]
     _draw_legend(ax, result, families, has_visit_marks=len(marks) > 0)
-    target_labels = naming.target_labels(sketch, names, sizes)
     if labels := [*naming.route_labels(result, tracks), *target_labels]:
         space = LabelSpace(ax)
         for line in (*tracks, *segments.among(shown & ~visited).ends):

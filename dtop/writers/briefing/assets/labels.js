@@ -62,7 +62,7 @@ function addLabels(figure) {
       text_font: { value: FONT },
       text_font_size: `${LABEL_SIZE}px`,
       background_fill_color: "white",
-      background_fill_alpha: 0.65,
+      background_fill_alpha: 0.75,
       padding: [2, 0],
       border_radius: 3,
     },
@@ -74,7 +74,7 @@ function addLabels(figure) {
   return (camera, places) => {
     const seen = places.filter(({ x, y }) => camera.sees(x, y)).slice(0, MOST_TRIED);
     const [occupied, routes, labels] = [new Occupancy(camera), routeOccupancy(camera), []];
-    for (const { x, y, size, isSkipped } of seen.filter(({ first }) => !first)) {
+    for (const { x, y, size, isSkipped } of seen.filter(({ first, members }) => !first && !members)) {
       (isSkipped ? routes : occupied).take([...camera.toPixel(x, y), size / 2 - 2, size / 2 - 2]);
     }
     const isInSight = ([x, y, across, up]) =>
@@ -89,9 +89,13 @@ function addLabels(figure) {
         const gap = (size / 2 + 2) / Math.hypot(right, down);
         return [left + right * (across + gap), top + down * (up + gap), across, up];
       };
-      const boxes = (
-        place.first ? boxesOnLine(camera, place, [left, top, across, up]) : SIDES.map(beside)
-      ).filter((box) => isInSight(box) && occupied.isFree(box));
+      const centred = [left, top, across, up];
+      // A title lies on its area, if that is at least half as wide.
+      const isOnArea = place.members && place.room / camera.scale > across;
+      const around = isOnArea ? [centred] : SIDES.map(beside);
+      const boxes = (place.first ? boxesOnLine(camera, place, centred) : around).filter(
+        (box) => isInSight(box) && occupied.isFree(box),
+      );
       const box = boxes.find((option) => routes.isFree(option)) ?? boxes[0];
       if (!box) continue;
       occupied.take(box);

@@ -106,10 +106,13 @@ function addPlaces(figure) {
     ]),
   );
   return (camera) => {
-    const seen = ranked.filter((target) => camera.sees(target.x, target.y));
+    const inSight = camera.scale * Math.max(camera.box.width, camera.box.height);
+    const titled = surveys.filter(({ x, y, extent }) => extent < inSight && camera.sees(x, y));
+    const underTitles = new Set(titled.flatMap(({ members }) => members));
+    const seen = ranked.filter((target) => camera.sees(target.x, target.y) && !underTitles.has(target));
     const isNamed = (target) =>
       target.isSkipped ? seen.length <= FEW_TARGETS : isInFocus(target.flight);
-    showLabels(camera, [...depots, ...seen.filter(isNamed)]);
+    showLabels(camera, [...depots, ...titled, ...seen.filter(isNamed)]);
   };
 }
 

@@ -39,6 +39,17 @@ const lines = (() => {
   });
 })();
 
+// A field or a long line. Until the map is closer than it is large, one title stands for its lines.
+const surveys = plan.surveys.map((survey) => {
+  const members = survey.lines.map((index) => targets[index]);
+  const extentAlong = (axis) => {
+    const values = members.flatMap(({ path }) => path[axis]).sort((a, b) => a - b);
+    return values.at(-1) - values[0];
+  };
+  const extent = Math.max(extentAlong("x"), extentAlong("y"));
+  return { ...survey, members, extent, size: 8, isSkipped: members.every((line) => line.isSkipped) };
+});
+
 const discs = plan.discs.target.map((index, row) =>
   Object.assign(targets[index], {
     radius: plan.discs.radius[row],
