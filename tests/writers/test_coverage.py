@@ -1,12 +1,14 @@
 """The ground that a plan covers and misses, and how the summary tells of its surveys."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import shapely
 
 import dtop
+from dtop.problem import scene_of
 from dtop.writers.mapping.coverage import Cause, coverage_of
 from dtop.writers.mapping.surveys import surveys_of, visit_words
 from dtop.writers.summary import remarks
@@ -91,6 +93,13 @@ def test_a_corridor_round_a_corner_is_no_cross_grid():
     )
 
 
+def test_a_short_jog_in_a_corridor_is_no_cross_grid():
+    corners = [(0, 0), (100, 0), (100, 4), (200, 4)]
+    lines = [dtop.Line(*ends) for ends in pairwise(corners)]
+    (coverage,) = coverage_of(flying(lines, [dtop.Area(box(0, -1, 200, 5), (0, 1, 2), 10)]))
+    assert (coverage.missed.area, coverage.half_covered.area) == (0, 0)
+
+
 def test_the_summary_says_why_ground_is_missed():
     mast = PLANE.to_latlon(box(890, 325, 900, 335))
     areas = [area_at(box(north=700), range(6)), area_at(box(9000, 0, 9100, 100), [])]
@@ -149,3 +158,15 @@ def test_a_long_line_is_told_by_the_stretch_that_is_flown(is_named, targets, wor
     names = [*(f"Aire {part}/6" for part in range(1, 7)), "Weir"] if is_named else None
     problem = dtop.Problem([*pieces, (9, 9)], names=names, **PLAIN)
     assert [text for text, _ in visit_words(problem, surveys_of(problem), targets)] == words
+
+
+def test_among_many_lines_that_are_left_out_the_causes_go_by_length():
+    lines = [dtop.Line((0, y + 0.5), (40, y + 0.5)) for y in range(400)]
+    area = dtop.Area(box(0, 0, 40, 400), tuple(range(400)), 1)
+    result = flying(lines, [area], skipped=range(1, 400), budget=120)
+    in_range = int(scene_of(result.problem).in_range.sum())
+    assert 10 < in_range < 50
+    assert coverage_of(result)[0].causes == {
+        Cause.NOT_FLOWN: pytest.approx(40 * (in_range - 1)),
+        Cause.RANGE: pytest.approx(40 * (400 - in_range)),
+    }

@@ -10,20 +10,19 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from dtop.area import Area
-from dtop.base.arrays import Flags, Floats, Indices
-from dtop.base.cameras import camera_named
+from dtop.base.arrays import Flags
 from dtop.plan.plan import Plan, is_cover
 from dtop.problem import Problem, scene_of
 from dtop.scene.scene import Scene
 from dtop.writers.mapping.surveys import areas_by_outline
+from dtop.writers.mapping.swaths import SEAM, Grid, grids_of
 
-# Both are shares of the line spacing.
-SLIVER = 0.03  # A narrower gap is not missed. Rows leave up to 0.025 at an edge, to save a row.
-SEAM = 1e-5  # Swaths grow by so much, so that neighbours join in spite of rounding.
-CROSSED_SHARE = 0.5  # of the lesser direction's swaths, that the other covers too in a cross grid
-ARC_STEPS = 8  # chords for each quarter of a swath's rounded corner
-
-Geometries = NDArray[np.object_]
+# A narrower gap, as a share of the line spacing, is not missed. Rows leave up to 0.025 at an edge,
+# so that rounded coordinates do not cost a row.
+SLIVER = 0.03
+# The ground of an area's lines that are not flown is traced for up to so many. That takes time, and
+# with more, what is missed is shared out among their causes by their lengths.
+MOST_TRACED = 300
 
 
 class Cause(Enum):
@@ -80,24 +79,43 @@ def _coverage(
 ) -> Coverage:
     """Return the coverage of some ground by the lines of these areas."""
     scene, spacing = scene_of(problem), min(area.line_spacing for area in areas)
-    grids = [grid for area in areas if area.lines for grid in _grids_of(problem, area)]
-    unseen = [ground - shapely.union_all(swaths[flown[lines]]) for lines, swaths in grids]
-    missed = _without_slivers(shapely.intersection_all(unseen) if grids else ground, spacing)
+    grids = [grid for area in areas if area.lines for grid in grids_of(problem, area)]
+    is_begun = any(flown[grid.lines].any() for grid in grids)
+    missed: BaseGeometry = ground
     half_covered: BaseGeometry = shapely.Polygon()
-    if len(grids) > 1:
-        half_covered = _without_slivers(shapely.union_all(unseen) - missed, spacing)
-    sizes, unexplained = {}, missed
-    for cause, has_cause in causes.items():
-        if swaths := [swath for lines, swaths in grids for swath in swaths[has_cause[lines]]]:
-            rest = _without_slivers(unexplained - shapely.union_all(swaths), spacing)
-            sizes[cause], unexplained = unexplained.area - rest.area, rest
-    parts = shapely.get_parts(unexplained)
-    is_at_zone = _are_at_zones(scene, parts, spacing)
-    sizes[Cause.ZONE] = sizes.get(Cause.ZONE, 0) + float(shapely.area(parts[is_at_zone]).sum())
-    sizes[Cause.NO_LINE] = float(shapely.area(parts[~is_at_zone]).sum())
+    if is_begun:
+        unseen = [ground - grid.swaths(flown) for grid in grids]
+        missed = _without_slivers(shapely.intersection_all(unseen), spacing)
+        if len(grids) > 1:
+            half_covered = _without_slivers(shapely.union_all(unseen) - missed, spacing)
+    left_out = sum(int((~flown[grid.lines]).sum()) for grid in grids)
+    if left_out > (MOST_TRACED if is_begun else 0):
+        weights = {c: sum(grid.nominal_size(has) for grid in grids) for c, has in causes.items()}
+        sizes = {c: missed.area * weight / sum(weights.values()) for c, weight in weights.items()}
+    else:
+        sizes = _traced_causes(scene, missed, grids, causes, spacing)
     notable = {cause: size for cause, size in sizes.items() if size > SEAM * spacing**2}
-    is_begun = any(flown[lines].any() for lines, _ in grids)
     return Coverage(ground, missed, half_covered, notable, is_begun)
+
+
+def _traced_causes(
+    scene: Scene,
+    missed: BaseGeometry,
+    grids: Sequence[Grid],
+    causes: dict[Cause, Flags],
+    spacing: float,
+) -> dict[Cause, float]:
+    """Return how much is missed for each cause: that of the line it is abeam of, if it has one."""
+    sizes = dict.fromkeys(Cause, 0.0)
+    for cause, has_cause in causes.items():
+        if swaths := shapely.union_all([grid.swaths(has_cause) for grid in grids]):
+            rest = _without_slivers(missed - swaths, spacing)
+            sizes[cause], missed = missed.area - rest.area, rest
+    parts = shapely.get_parts(missed)
+    is_at_zone = _are_at_zones(scene, parts)
+    sizes[Cause.ZONE] += float(shapely.area(parts[is_at_zone]).sum())
+    sizes[Cause.NO_LINE] = float(shapely.area(parts[~is_at_zone]).sum())
+    return sizes
 
 
 def _causes_by_target(result: Plan, flown: Flags) -> dict[Cause, Flags]:
@@ -128,38 +146,6 @@ def ground_of(scene: Scene, area: Area) -> BaseGeometry:
     return ground
 
 
-def _grids_of(problem: Problem, area: Area) -> list[tuple[Indices, Geometries]]:
-    """Return the area's lines with their swaths: as one grid, or as the two of a cross grid.
-
-    Lines in two directions are a cross grid only if they cover the same ground, which those of a
-    winding corridor do not.
-    """
-    shapes, lines = scene_of(problem).shapes, np.array(area.lines, np.intc)
-    width, profile = area.line_spacing, problem.flight
-    if profile and profile.camera_model:
-        # Photos that are narrower than the spacing leave gaps between the lines.
-        width = min(width, camera_named(profile.camera_model).footprint(profile.altitude)[0])
-    swaths = np.array([_swath(shapes.ends[line], width) for line in area.lines], object)
-    chords = np.diff(shapes.ends[lines] @ (1, 1j))[:, 0]
-    turned = chords / chords[np.abs(chords).argmax()]
-    is_across = np.abs(turned.imag) > np.abs(turned.real)
-    if is_across.any():
-        along, across = shapely.union_all(swaths[~is_across]), shapely.union_all(swaths[is_across])
-        if (along & across).area > CROSSED_SHARE * min(along.area, across.area):
-            return [(lines[chosen], swaths[chosen]) for chosen in (~is_across, is_across)]
-    return [(lines, swaths)]
-
-
-def _swath(vertices: Floats, width: float) -> BaseGeometry:
-    """Return the ground abeam of the line through these (x, y) rows, within half the width."""
-    points = vertices @ (1, 1j)
-    for end, neighbour in ((0, 1), (-1, -2)):
-        outward = points[end] - points[neighbour]
-        points[end] += SEAM * width * outward / abs(outward)
-    line = shapely.LineString(np.column_stack([points.real, points.imag]))
-    return line.buffer((0.5 + SEAM) * width, ARC_STEPS, cap_style="flat")
-
-
 def _without_slivers(shape: BaseGeometry, spacing: float) -> BaseGeometry:
     """Return the shape without its parts that are narrower than `SLIVER`."""
     reach, shape = SLIVER * spacing / 2, shapely.MultiPolygon(polygons_of([shape]))
@@ -169,8 +155,9 @@ def _without_slivers(shape: BaseGeometry, spacing: float) -> BaseGeometry:
     return shapely.MultiPolygon(polygons_of([shape & regrown]))
 
 
-def _are_at_zones(scene: Scene, parts: Geometries, spacing: float) -> Flags:
-    """Return which pieces of ground come so near a zone that it may have cut a line short."""
+def _are_at_zones(scene: Scene, parts: NDArray[np.object_]) -> Flags:
+    """Return which pieces of ground are so near a zone that a turn there could meet it."""
     if scene.zones is None:
         return np.zeros(len(parts), bool)
-    return np.asarray(shapely.dwithin(scene.zones.area, parts, scene.zones.distance + spacing))
+    room = max(2 * aircraft.turn_radius + aircraft.lead_in for aircraft in scene.fleet)
+    return np.asarray(shapely.dwithin(scene.zones.area, parts, scene.zones.distance + room))

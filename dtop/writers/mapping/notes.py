@@ -78,8 +78,8 @@ def _centimetres(length: float) -> str:
 
 
 def _percent(share: float) -> str:
-    """Return an overlap in whole percent. Photos that do not meet have none."""
-    return f"{max(share, 0):.0%}"
+    """Return an overlap in whole percent. Photos that do not meet have none, and none have all."""
+    return f"{min(max(share, 0), 0.99):.0%}"
 
 
 def _coverage_notes(result: Plan) -> Iterator[str]:
