@@ -13,7 +13,6 @@ from dtop.plan.plan import Plan
 from dtop.plan.visits import visits_of
 from dtop.problem import scene_of
 from dtop.scene.statement import stated_ends
-from dtop.targets.outlines import Marks
 
 DEGREE_DECIMALS = 8  # a millimetre
 
@@ -37,7 +36,8 @@ class Sketch:
         self.visits = {visit.target: visit for visit in visits_of(result)}
         self.visited = np.isin(np.arange(len(scene.points)), list(self.visits))
         self.outlines, self.places = scene.shapes.outlines(), scene.points.copy()
-        self.paths = _joined(self.outlines.segments)
+        lines = np.unique(self.outlines.segments.targets).tolist()
+        self.paths = {line: scene.shapes.vertices(line) for line in lines}
         self._is_reversed = np.zeros(len(scene.points), bool)
         for target, visit in self.visits.items():
             if (path := self.paths.get(target)) is None:
@@ -47,15 +47,6 @@ class Sketch:
             self.places[target] = visit.exit
             if math.dist(visit.exit, path[0]) < math.dist(visit.exit, path[-1]):
                 self.paths[target], self._is_reversed[target] = path[::-1], True
-
-    @cached_property
-    def middles(self) -> Floats:
-        """Return each target's centre, which for a line is halfway along it."""
-        middles = scene_of(self.problem).points.copy()
-        for target, path in self.paths.items():
-            if len(path) > 2:
-                middles[target] = poses_along(path, [0.5])[0, :2]
-        return middles
 
     @cached_property
     def stated_ends(self) -> Floats:
@@ -83,13 +74,6 @@ class Sketch:
         if len(targets) and scene_of(self.problem).projection:
             places = self.problem.to_latlon(places).round(DEGREE_DECIMALS)
         return dict(zip(targets.tolist(), np.column_stack([radii, places]).tolist(), strict=True))
-
-
-def _joined(segments: Marks) -> dict[int, Floats]:
-    """Return the vertices of each target's segments, which follow on from each other."""
-    targets, firsts = np.unique(segments.targets, return_index=True)
-    groups = zip(targets.tolist(), np.split(segments.ends, firsts)[1:], strict=True)
-    return {target: np.vstack([ends[0, 0], ends[:, 1]]) for target, ends in groups}
 
 
 def path_length(path: Floats) -> float:

@@ -38,7 +38,7 @@ def targets(result: Plan, sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
     indices, places = range(len(problem.targets)), sketch.stated_ends[:, 0]
     route_of = {target: visit.route for target, visit in sketch.visits.items()}
     return {
-        **frame.columns(sketch.middles),
+        **frame.columns(scene.points),
         "name": [printable(target_name(problem, target)) for target in indices],
         "score": [float(score_text(problem, score)) for score in problem.scores],
         "place": _shown_places(problem, places),
@@ -70,9 +70,9 @@ def lines(sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
     }
 
 
-def surveys(sketch: Sketch, frame: MapFrame) -> list[dict[str, Any]]:
+def surveys(problem: Problem, frame: MapFrame) -> list[dict[str, Any]]:
     """Return the title of each survey, with its place, the room there, and its lines."""
-    titles = titles_of(sketch)
+    titles = titles_of(problem)
     places = frame.columns(np.reshape([title.centre for title in titles], (-1, 2)))
     rooms = significant((title.room for title in titles), LENGTH_DIGITS)
     return [

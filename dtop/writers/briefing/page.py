@@ -54,7 +54,7 @@ def head_and_body(result: Plan, warnings: Sequence[str]) -> str:
         "depots": features.depots(problem, frame),
         "targets": features.targets(result, sketch, frame),
         "lines": features.lines(sketch, frame),
-        "surveys": features.surveys(sketch, frame),
+        "surveys": features.surveys(problem, frame),
         "discs": features.circles(sketch, frame),
         "rounds": round_spans(replays),
         "flights": [flight_data(problem, replay, frame, len(replays)) for replay in replays],

@@ -50,7 +50,7 @@ def visits_table(result: Plan, sketch: Sketch, replays: Sequence[Replay]) -> str
     problem, timed, shapes = result.problem, is_timed(result), shape_words(sketch)
     arrivals = [arrival for replay in replays for arrival in replay.arrivals]
     title = "Arrival" if timed else "Flown"
-    if scene_of(problem).shapes.any_has_track:
+    if sketch.paths:
         title = f'<abbr title="For a line, at its beginning">{title}</abbr>'
     columns = {title: [clock(m) if timed else short_length(problem, m) for m, _ in arrivals]}
     if any(visit.service_seconds for _, visit in arrivals):

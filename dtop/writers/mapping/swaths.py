@@ -48,7 +48,9 @@ def grids_of(problem: Problem, area: Area) -> list[Grid]:
     if profile and profile.camera_model:
         # Photos that are narrower than the spacing leave gaps between the lines.
         width = min(width, camera_named(profile.camera_model).footprint(profile.altitude)[0])
-    paths = np.array([_lengthened(shapes.ends[line], SEAM * width) for line in area.lines], object)
+    paths = np.array(
+        [_lengthened(shapes.vertices(line), SEAM * width) for line in area.lines], object
+    )
     chords = np.diff(shapes.ends[lines] @ (1, 1j))[:, 0]
     turned = chords / chords[np.abs(chords).argmax()]
     is_across = np.abs(turned.imag) > np.abs(turned.real)

@@ -6,10 +6,9 @@ import numpy as np
 import shapely
 
 from dtop.base.arrays import Floats
-from dtop.problem import scene_of
+from dtop.problem import Problem, scene_of
 from dtop.writers.mapping.coverage import ground_of, polygons_of
 from dtop.writers.mapping.surveys import Survey, surveys_of
-from dtop.writers.sketch import Sketch
 
 MOST_PLACES = 40  # that a title may try; more find room more often, and take longer
 CENTRAL_SHARE = (
@@ -26,16 +25,16 @@ class SurveyTitle(NamedTuple):
     places: Floats  # (x, y) rows on its lines, for a title beside one; the most central is first
 
 
-def titles_of(sketch: Sketch) -> list[SurveyTitle]:
+def titles_of(problem: Problem) -> list[SurveyTitle]:
     """Return the titles of the surveys that have one, those with the most lines first."""
-    problem, titles = sketch.problem, []
+    titles = []
     area_of = {line: area for area in problem.areas for line in area.lines}
     for survey in surveys_of(problem):
         if not survey.title:
             continue
         count = len(survey.lines)
         tried = np.linspace(0, count - 1, min(count, MOST_PLACES)).round().astype(int)
-        places = sketch.middles[survey.lines][tried]
+        places = scene_of(problem).points[survey.lines][tried]
         places = places[np.argsort(np.hypot(*(places - places.mean(axis=0)).T), kind="stable")]
         areas = {id(area_of[line]): area_of[line] for line in survey.lines if line in area_of}
         grounds = polygons_of(ground_of(scene_of(problem), area) for area in areas.values())

@@ -8,7 +8,7 @@ import numpy as np
 from dtop.base.arrays import Flags, Floats
 from dtop.base.wording import printable
 from dtop.plan.plan import Plan
-from dtop.problem import Problem, scene_of
+from dtop.problem import scene_of
 from dtop.writers.mapping.titles import SurveyTitle
 from dtop.writers.plotting import routes
 from dtop.writers.plotting.labels import Label
@@ -22,23 +22,23 @@ FEW_ROUTES = 4  # with more, each is marked with its vehicle's name or its fligh
 ALONG_A_LINE = (0.5, 0.3, 0.1, 0.9)  # shares for its name, clear of its dart
 
 
-def pick_names(problem: Problem, sizes: Floats, visited: Flags, skipped: Flags) -> dict[int, str]:
+def pick_names(sketch: Sketch, sizes: Floats, visited: Flags, skipped: Flags) -> dict[int, str]:
     """Return the names to draw, by target: the visited first, and the largest dots first.
 
     `sizes` are the areas of the dots. Long names are cut short, and in a crowd some targets go
     unnamed; see `FEW_TARGETS`.
     """
-    if not problem.names:
+    if not (names := sketch.problem.names):
         return {}
     wanted = visited | skipped
     if wanted.sum() > FEW_TARGETS:
-        lines = scene_of(problem).shapes.have_tracks & visited
+        lines = np.isin(np.arange(len(names)), list(sketch.paths)) & visited
         wanted = visited & ~lines if lines.sum() > FEW_TARGETS else visited
     order = np.lexsort((-sizes, skipped))
     return {
         target: _shortened(name)
         for target in order[wanted[order]][:MOST_NAMES].tolist()
-        if (name := problem.names[target])
+        if (name := names[target])
     }
 
 
@@ -61,6 +61,7 @@ def target_labels(sketch: Sketch, names: dict[int, str], sizes: Floats) -> Itera
     other is grey.
     """
     font_size = 7 if len(names) <= FEW_TARGETS else 6
+    points = scene_of(sketch.problem).points
     for target, name in names.items():
         is_visited = bool(sketch.visited[target])
         font = {"size": font_size, "weight": "bold"} if is_visited else {"size": 6}
@@ -71,9 +72,7 @@ def target_labels(sketch: Sketch, names: dict[int, str], sizes: Floats) -> Itera
             yield Label(name, places, 3, font, style, False)
         else:
             leads = is_visited and len(names) <= MOST_LEADS
-            yield Label(
-                name, sketch.middles[[target]], sizes[target] ** 0.5 / 2, font, style, leads
-            )
+            yield Label(name, points[[target]], sizes[target] ** 0.5 / 2, font, style, leads)
 
 
 def route_labels(result: Plan, tracks: list[Floats]) -> Iterator[Label]:

@@ -76,10 +76,10 @@ def plot(result: Plan, ax: Axes | None = None) -> Axes:
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_title(f"{headline(result)}\n{setting(result)}", fontsize=10)
     _draw_surroundings(ax, problem)
-    titles = [title for title in titles_of(sketch) if shown[title.survey.lines].any()]
+    titles = [title for title in titles_of(problem) if shown[title.survey.lines].any()]
     is_named = shown.copy()
     is_named[[line for title in titles for line in title.survey.lines]] = False
-    names = naming.pick_names(problem, sizes, is_named & visited, is_named & ~visited)
+    names = naming.pick_names(sketch, sizes, is_named & visited, is_named & ~visited)
     target_labels = [
         *naming.survey_labels(titles, visited),
         *naming.target_labels(sketch, names, sizes),
@@ -113,8 +113,11 @@ def _shown_targets(scene: Scene) -> Flags:
     # A field with a strip missing would look fully covered.
     low, high = np.sort(scene.shapes.at(scene.in_range).outline, axis=0)[[0, -1]]
     margin = (high - low).max()
-    is_near = (scene.shapes.ends >= low - margin) & (scene.shapes.ends <= high + margin)
-    return np.asarray(scene.in_range | (scene.shapes.have_tracks & is_near.all(axis=(1, 2))))
+    lines, ends, _ = scene.shapes.outlines().segments
+    is_near = ((ends >= low - margin) & (ends <= high + margin)).all(axis=(1, 2))
+    shown = scene.in_range.copy()
+    shown[np.setdiff1d(lines, lines[~is_near])] = True
+    return shown
 
 
 def _draw_legend(ax: Axes, result: Plan, families: list[str], *, has_visit_marks: bool) -> None:
