@@ -19,7 +19,7 @@ from dtop.writers.briefing.shape_words import shape_words
 from dtop.writers.briefing.thinning import significant
 from dtop.writers.mapping.titles import titles_of
 from dtop.writers.names import score_text, target_name
-from dtop.writers.plotting.shapes import elbow_room
+from dtop.writers.plotting.shapes import elbow_room, line_width
 from dtop.writers.sketch import Sketch
 
 # Both are in spans of the first view, and trade the map's detail against the page's size.
@@ -54,7 +54,8 @@ def targets(result: Plan, sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
 def lines(sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
     """Return the lines as columns. `vertices` has `count` rows for each, in flying order.
 
-    `room` is the distance on the map from a line's middle to the nearest other line.
+    `room` is the distance on the map from a line's middle to the nearest other line, and `width` is
+    that at which all are drawn.
     """
     owners = list(sketch.paths)
     paths = np.array([shapely.LineString(path) for path in sketch.paths.values()], object)
@@ -67,6 +68,7 @@ def lines(sketch: Sketch, frame: MapFrame) -> dict[str, Any]:
         "vertices": frame.columns(vertices),
         "lastPlace": _shown_places(sketch.problem, sketch.stated_ends[owners, 1]),
         "room": significant(room, LENGTH_DIGITS),
+        "width": line_width(sketch.problem, float(np.median(room))) if owners else 0,
     }
 
 

@@ -30,8 +30,12 @@ def polygons(shapes: Iterable[BaseGeometry], frame: MapFrame) -> list[list[dict[
 
 
 def areas(coverages: Sequence[Coverage], frame: MapFrame) -> dict[str, Any]:
-    """Return the polygons of the areas, of what is missed, and of what is only half covered."""
+    """Return the polygons of the areas, of what is missed, and of what is only half covered.
+
+    `spacing` is the least of their line spacings.
+    """
     return {
+        "spacing": min((coverage.line_spacing for coverage in coverages), default=None),
         "outlines": polygons((coverage.ground for coverage in coverages), frame),
         "missed": polygons((coverage.missed for coverage in coverages), frame),
         "halfCovered": polygons((coverage.half_covered for coverage in coverages), frame),

@@ -43,6 +43,7 @@ class Coverage:
     """
 
     ground: BaseGeometry
+    line_spacing: float
     missed: BaseGeometry  # in no swath that is flown
     half_covered: BaseGeometry
     causes: dict[Cause, float]  # the size of what is missed for each
@@ -95,7 +96,7 @@ def _coverage(
     else:
         sizes = _traced_causes(scene, missed, grids, causes, spacing)
     notable = {cause: size for cause, size in sizes.items() if size > SEAM * spacing**2}
-    return Coverage(ground, missed, half_covered, notable, is_begun)
+    return Coverage(ground, spacing, missed, half_covered, notable, is_begun)
 
 
 def _traced_causes(

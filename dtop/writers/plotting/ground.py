@@ -16,6 +16,7 @@ from dtop.base.arrays import Floats
 from dtop.writers.mapping.coverage import Coverage, polygons_of
 from dtop.writers.mapping.photos import Photos
 from dtop.writers.plotting import routes
+from dtop.writers.plotting.shapes import paper_scale
 
 MOST_AS_VECTORS = 1000  # footprints; more go into an SVG or a PDF as one image, which is smaller
 SHADE = 0.25  # the opacity that the overlapping footprints of a survey add up to
@@ -23,6 +24,9 @@ FAINTEST = 0.012  # opacity of one footprint; with less, 8 bits to a colour woul
 # No route is yellow, and zones are red.
 MISSED = {"facecolor": "#ffd60a", "edgecolor": "#5c4400", "linewidth": 0.6}
 HALF_COVERED = {"facecolor": "#fff3b0", "edgecolor": "#b89b00", "linewidth": 0.4}
+# Where lines are closer on paper than the first of these, they would hide what is missed between
+# them. It then gets a border of the second's width. Both are in points.
+LEAST_SPACING, HALO = 2.5, 6
 OUTLINE = {"facecolor": "none", "edgecolor": "0.15", "linewidth": 0.9}
 
 
@@ -67,10 +71,17 @@ def draw_areas(ax: Axes, coverages: Sequence[Coverage]) -> None:
     for coverage in coverages:
         if coverage.is_begun:
             ax.update_datalim(np.reshape(coverage.ground.bounds, (2, 2)))
+    if hidden := [c.missed for c in coverages if c.line_spacing * paper_scale(ax) < LEAST_SPACING]:
+        for colour, width in ((MISSED["edgecolor"], HALO + 1.2), (MISSED["facecolor"], HALO)):
+            style = {"color": colour, "linewidth": width, "joinstyle": "round", "zorder": -0.45}
+            _draw_shapes(ax, hidden, "_halo", **style)
 
 
 def _draw_shapes(ax: Axes, shapes: Iterable[BaseGeometry], label: str, **style: Any) -> None:
-    """Draw the shapes as one patch with an entry in the legend, without widening the view."""
+    """Draw the shapes as one patch without widening the view.
+
+    The legend lists its label, unless that begins with an underscore.
+    """
     rings: list[Floats] = [
         shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons_of(shapes))
     ]

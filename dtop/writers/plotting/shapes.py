@@ -15,7 +15,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.transforms import Affine2D, IdentityTransform
 
 from dtop.base.arrays import Flags, Floats
-from dtop.problem import scene_of
+from dtop.base.cameras import camera_named
+from dtop.problem import Problem, scene_of
 from dtop.targets.outlines import Marks
 from dtop.writers.plotting import routes
 from dtop.writers.sketch import Sketch, path_length, poses_along
@@ -23,7 +24,7 @@ from dtop.writers.sketch import Sketch, path_length, poses_along
 # Lines are as wide as their neighbours leave room for, within these limits in points.
 LINE_WIDTHS = (1.3, 3.6)
 LINE_SHARE = 0.5  # share of the room between two lines that each fills
-AREA_LINE_SHARE = 0.25  # likewise in a survey of areas, whose ground must show between its lines
+SURVEY_LINE_SHARE = 0.25  # likewise with areas or a camera, and of a footprint's width too
 LEAST_DART = 5.5  # points; a smaller one shows no direction
 DART_ALONG = 0.7  # share of a line before its dart, so that opposite neighbours' stand apart
 VISIT_MARK: dict[str, Any] = {"marker": "D", "edgecolors": "black", "linewidths": 0.5, "zorder": 4}
@@ -42,6 +43,23 @@ def elbow_room(paths: Sequence[Floats]) -> Floats:
     return np.asarray(room)
 
 
+def line_width(problem: Problem, room: float) -> float:
+    """Return how wide lines are drawn that have so much room, both in the plane's unit.
+
+    The ground of an area and the footprints must show beside them.
+    """
+    if problem.flight and (model := problem.flight.camera_model):
+        across, _ = camera_named(model).footprint(problem.flight.altitude)
+        return SURVEY_LINE_SHARE * min(room, across)
+    return (SURVEY_LINE_SHARE if problem.areas else LINE_SHARE) * room
+
+
+def paper_scale(ax: Axes) -> float:
+    """Return about how many points on paper a unit of the plane takes, with the view's margins."""
+    paper = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
+    return float(0.9 / max(ax.dataLim.size / paper))
+
+
 class ShapeDrawing:
     """The lines and circles of one plot, whose view it widens to the targets that are `shown`.
 
@@ -55,11 +73,10 @@ class ShapeDrawing:
         ax.update_datalim(scene_of(sketch.problem).shapes.at(shown).outline)
         self._scale, self._width, self.track_width = 0.0, LINE_WIDTHS[1], routes.TRACK_WIDTH
         if self._paths:
-            paper = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
-            self._scale = 0.9 / max(ax.dataLim.size / paper)  # points to a unit, with the margins
-            room = self._scale * np.median(elbow_room(list(self._paths.values())))
-            share = AREA_LINE_SHARE if sketch.problem.areas else LINE_SHARE
-            self._width = float(np.clip(share * room, *LINE_WIDTHS))
+            self._scale = paper_scale(ax)
+            room = float(np.median(elbow_room(list(self._paths.values()))))
+            width = self._scale * line_width(sketch.problem, room)
+            self._width = float(np.clip(width, *LINE_WIDTHS))
             self.track_width = self._width / 3
 
     def draw_flown(self, targets: list[int], index: int) -> None:

@@ -3,19 +3,31 @@
 const MISSED = { fill_color: "#ffd60a", fill_alpha: 0.9, line_color: "#5c4400" };
 const HALF_COVERED = { fill_color: "#fff3b0", fill_alpha: 0.9, line_color: "#b89b00" };
 const LEAST_OUTLINED = 25; // pixels along a footprint; the edges of smaller ones are only noise
+// Where lines are closer than the first of these, they would hide what is missed between them. It
+// then gets a border of the second's width. Both are in pixels.
+const [LEAST_SPACING, HALO] = [3.5, 8];
 
 const showsFootprints = new Setting(true);
 
+// Gives the renderer that draws them.
 function addPolygons(figure, polygons, style) {
-  if (!polygons.length) return;
   const show = addLayer(figure, Bokeh.MultiPolygons, ["xs", "ys"], style);
   show(polygons.map((rings) => ({ xs: [rings.map(({ x }) => x)], ys: [rings.map(({ y }) => y)] })));
+  return figure.renderers.at(-1);
 }
 
+// Gives a function that suits them to the camera's scale.
 function addAreas(figure) {
+  const halos = [HALO + 2, HALO].map((line_width, index) => {
+    const line_color = index ? MISSED.fill_color : MISSED.line_color;
+    return addPolygons(figure, plan.areas.missed, { line_color, line_width, line_join: "round" });
+  });
   addPolygons(figure, plan.areas.halfCovered, HALF_COVERED);
   addPolygons(figure, plan.areas.missed, MISSED);
   addPolygons(figure, plan.areas.outlines, { fill_color: null, line_color: INK, line_width: 1.3 });
+  return (camera) => {
+    for (const halo of halos) halo.visible = plan.areas.spacing / camera.scale < LEAST_SPACING;
+  };
 }
 
 // The page holds each value as its change from the photo before.

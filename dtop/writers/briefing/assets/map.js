@@ -3,14 +3,15 @@
 const ZONE_COLOUR = "#c62828";
 const DART_SPACING = 170; // pixels along a route
 const VISIT_MARK = { marker: "diamond", size: 10, line_color: INK };
+const NARROW = 20; // pixels across an area that is too narrow to name its lines in
 const FEW_TARGETS = 100; // in sight; with more, those that are not visited go unnamed
 
 async function drawMap() {
   const bare = { x_axis_type: null, y_axis_type: null, min_border: 0 };
   const figure = newFigure(plan.isGeographic ? bare : { min_border: 0, min_border_left: 44 });
   if (plan.relief) addRelief(figure, plan.relief);
-  const showFootprints = plan.photos ? [addFootprints(figure)] : [];
-  addAreas(figure);
+  const showGround = plan.photos ? [addFootprints(figure)] : [];
+  if (plan.areas.outlines.length) showGround.push(addAreas(figure));
   addZones(figure);
   if (discs.length) addDiscs(figure);
   const showRoutes = addRoutes(figure);
@@ -21,7 +22,7 @@ async function drawMap() {
 
   const camera = new Camera(figure, await Bokeh.Plotting.show(figure, byId("drawing")));
   chosenFlight.follow(showRoutes);
-  for (const show of [...showFootprints, showDarts, ...showLines, showPlaces, showAircraft]) {
+  for (const show of [...showGround, showDarts, ...showLines, showPlaces, showAircraft]) {
     for (const setting of [camera.changes, chosenFlight]) setting.follow(() => show(camera));
   }
   moment.follow(() => showAircraft(camera));
@@ -107,8 +108,10 @@ function addPlaces(figure) {
   );
   return (camera) => {
     const inSight = camera.scale * Math.max(camera.box.width, camera.box.height);
-    const titled = surveys.filter(({ x, y, extent }) => extent < inSight && camera.sees(x, y));
-    const underTitles = new Set(titled.flatMap(({ members }) => members));
+    const isWhole = ({ x, y, extent }) => extent < inSight && camera.sees(x, y);
+    const underTitles = new Set(surveys.filter(isWhole).flatMap(({ members }) => members));
+    // The title of a river or a corridor stands beside it, and so is never in its lines' way.
+    const titled = surveys.filter((survey) => isWhole(survey) || survey.room < NARROW * camera.scale);
     const seen = ranked.filter((target) => camera.sees(target.x, target.y) && !underTitles.has(target));
     const isNamed = (target) =>
       target.isSkipped ? seen.length <= FEW_TARGETS : isInFocus(target.flight);

@@ -1,8 +1,7 @@
 // The targets, and the drawing of those that are lines and discs.
 
 const SKIPPED_COLOUR = "#9aa0a8";
-const LINE_WIDTHS = [1.5, 6]; // pixels; within these, a share of the room between two lines
-const LINE_SHARE = plan.areas.outlines.length ? 0.25 : 0.5; // the ground of an area must show
+const LINE_WIDTHS = [1.5, 6]; // pixels; within these, lines are drawn to scale
 const DART = [[1, 0], [-1, 0.75], [-0.5, 0], [-1, -0.75]];
 const DART_ALONG = 0.75; // of a line, so that those of opposite neighbours stand apart
 
@@ -57,8 +56,7 @@ const discs = plan.discs.target.map((index, row) =>
   }),
 );
 
-const usualRoom = lines.map(({ room }) => room).sort((a, b) => a - b)[lines.length >> 1];
-const lineWidth = (camera) => clamp((LINE_SHARE * usualRoom) / camera.scale, ...LINE_WIDTHS);
+const lineWidth = (camera) => clamp(plan.lines.width / camera.scale, ...LINE_WIDTHS);
 const colourOf = ({ flight }) => (flight === null ? SKIPPED_COLOUR : plan.flights[flight].colour);
 const opacityOf = ({ flight }) => (flight === null || isInFocus(flight) ? 1 : FADED);
 
