@@ -111,6 +111,8 @@ def _target_features(result: Plan) -> Iterator[MapFeature]:
         facts: dict[str, Any] = {"visited": visit is not None, "target": target, "score": score}
         if circle:
             facts["sensing_radius"] = circle[0]
+        if (line := sketch.stated_lines.get(target)) and line.tolerance is not None:
+            facts["line_tolerance"] = line.tolerance
         if visit:
             facts |= _route_properties(result, visit.route) | {"order": visit.order}
             facts |= {} if visit.arrival is None else {"arrival_seconds": visit.arrival}

@@ -58,12 +58,16 @@ class Sketch:
         return np.where(self._is_reversed[:, None, None], stated[:, ::-1], stated)
 
     @cached_property
+    def stated_lines(self) -> dict[int, Line]:
+        """Return the targets that are lines, as the problem has them."""
+        return {target: cast(Line, self.problem.targets[target]) for target in self.paths}
+
+    @cached_property
     def stated_paths(self) -> dict[int, Floats]:
         """Return the vertices of each line, in flying order if it is flown."""
-        lines = {target: cast(Line, self.problem.targets[target]) for target in self.paths}
         return {
             target: np.array([line.a, *line.via, line.b])[:: -1 if self._is_reversed[target] else 1]
-            for target, line in lines.items()
+            for target, line in self.stated_lines.items()
         }
 
     @cached_property
