@@ -15,7 +15,7 @@ from dtop.plan.plan import Plan, is_cover
 from dtop.problem import Problem, scene_of
 from dtop.scene.scene import Scene
 from dtop.writers.mapping.surveys import areas_by_outline
-from dtop.writers.mapping.swaths import SEAM, Grid, grids_of
+from dtop.writers.mapping.swaths import SEAM, SwathGrid, grids_of
 
 # A narrower gap, as a share of the line spacing, is not missed. Rows leave up to 0.025 at an edge,
 # so that rounded coordinates do not cost a row.
@@ -102,7 +102,7 @@ def _coverage(
 def _traced_causes(
     scene: Scene,
     missed: BaseGeometry,
-    grids: Sequence[Grid],
+    grids: Sequence[SwathGrid],
     causes: dict[Cause, Flags],
     spacing: float,
 ) -> dict[Cause, float]:

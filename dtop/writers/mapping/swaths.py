@@ -18,7 +18,7 @@ CROSSED_SHARE = 0.5  # of the lines in each direction, that run over the others 
 MOST_PROBED = 50  # lines that are tested for that; more take longer, and seldom tell more
 
 
-class Grid(NamedTuple):
+class SwathGrid(NamedTuple):
     """Lines that cover an area once."""
 
     lines: Indices  # among the targets
@@ -37,7 +37,7 @@ class Grid(NamedTuple):
         return float(self.width * shapely.length(self.paths[chosen[self.lines]]).sum())
 
 
-def grids_of(problem: Problem, area: Area) -> list[Grid]:
+def grids_of(problem: Problem, area: Area) -> list[SwathGrid]:
     """Return the area's lines as one grid, or as the two of a cross grid. It must have some.
 
     Lines in two directions are a cross grid only if they run over the same ground, which those of
@@ -56,8 +56,10 @@ def grids_of(problem: Problem, area: Area) -> list[Grid]:
     is_across = np.abs(turned.imag) > np.abs(turned.real)
     along, across, spacing = paths[~is_across], paths[is_across], area.line_spacing
     if len(across) and _run_over(across, along, spacing) and _run_over(along, across, spacing):
-        return [Grid(lines[chosen], paths[chosen], width) for chosen in (~is_across, is_across)]
-    return [Grid(lines, paths, width)]
+        return [
+            SwathGrid(lines[chosen], paths[chosen], width) for chosen in (~is_across, is_across)
+        ]
+    return [SwathGrid(lines, paths, width)]
 
 
 def _lengthened(vertices: Floats, length: float) -> shapely.LineString:
