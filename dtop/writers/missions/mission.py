@@ -4,28 +4,28 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from dtop.aircraft.loiters import ANGLES, Loiter
 from dtop.base.arrays import Floats
 from dtop.flight_profile import FlightProfile, low_altitude
+from dtop.plan.items.counting import SPEED_BAND
 from dtop.plan.sortie import Sortie
 from dtop.problem import Problem
 from dtop.route import Route
 from dtop.writers.missions import items, tuning
-from dtop.writers.missions.autopilots import AUTOPILOTS
-from dtop.writers.missions.camera import photo_spacing
+from dtop.writers.missions.autopilots import most_items
+from dtop.writers.missions.camera import trigger_runs
 from dtop.writers.missions.items import Command, MissionItem, Position
 from dtop.writers.missions.leg_check import LegCheck
 from dtop.writers.missions.plane import as_rows
 from dtop.writers.missions.refitting import sortie_with_profile
 from dtop.writers.missions.rehearsal import Rehearsal, can_rehearse
+from dtop.writers.missions.sparse_steps import sparse_steps
 from dtop.writers.missions.steering import Steering
 from dtop.writers.missions.waypoints import Step, Waypoint, adapt_loiters_to_arduplane, place_steps
-
-SPEED_BAND = 100  # metres of height; over it, the thinning air changes the true speed by 0.5%
 
 
 @dataclass(frozen=True)
@@ -59,33 +59,55 @@ class Mission:
 
 
 def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mission:
-    """Return the route's mission, with the closest turn points that its autopilot has room for.
+    """Return the route's mission, with the closest turn points that the item limit has room for.
 
-    If even the widest are too many, it has those. ArduPlane's waypoints are then steered, which
+    If even the fewest are too many, it has those. ArduPlane's waypoints are then steered, which
     moves them until a simulated flight keeps to the track. That is skipped if there are too many
     items, or if the flight is very long.
     """
     sortie = sortie_with_profile(problem, route, profile)
-    writer, is_arduplane = _ItemWriter(problem, sortie, profile), profile.autopilot == "ardupilot"
+    writer, limit = _ItemWriter(problem, sortie, profile), most_items(profile)
     check = LegCheck(sortie) if problem.terrain or profile.separation else None
-    for arc_step in tuning.ARC_STEPS:
-        steps = place_steps(sortie, profile, check, arc_step)
-        if is_arduplane:
-            steps = adapt_loiters_to_arduplane(steps, sortie.aircraft.cruise_speed, profile.vtol)
-        spare_items = AUTOPILOTS[profile.autopilot].quota.items - len(list(writer.items(steps)))
-        if spare_items >= 0:
+    counted = []
+    for steps in _ever_fewer_steps(sortie, profile, check):
+        counted.append((writer.count(steps), steps))
+        if counted[-1][0] <= limit:
             break
+    count, steps = min(counted, key=lambda pair: pair[0])
     rehearsed, extra_length, line_errors = [], 0.0, {}
     # A mission with too many items would only take long to steer, and still be refused.
-    if is_arduplane and spare_items >= 0 and can_rehearse(sortie):
-        rehearsal = Rehearsal(sortie, steps, profile.vtol)
-        steps = Steering(rehearsal, check, steps, spare_items).steer()
+    if profile.autopilot == "ardupilot" and count <= limit and can_rehearse(sortie):
+        spare_items = limit - count
+        while spare_items >= 0:
+            rehearsal = Rehearsal(sortie, steps, profile.vtol)
+            steered = Steering(rehearsal, check, steps, spare_items).steer()
+            if (excess := writer.count(steered) - limit) <= 0:
+                steps = steered
+                break
+            spare_items -= excess  # At its new heights, the speed is set more often.
+        else:
+            rehearsal = Rehearsal(sortie, steps, profile.vtol)
         rehearsed = rehearsal.flights()
         extra_length = rehearsal.extra_length(rehearsed[0])
         line_errors = rehearsal.line_errors(steps)
     home = writer.position(complex(*sortie.aircraft.home), writer.home_altitude)
     listed, findings = list(writer.items(steps)), (rehearsed, extra_length, line_errors)
     return Mission(problem, profile, sortie, home, steps, listed, *findings)
+
+
+def _ever_fewer_steps(
+    sortie: Sortie, profile: FlightProfile, check: LegCheck | None
+) -> Iterator[list[Step]]:
+    """Yield the steps with ever wider turn points. Those that the plan has counted are among them.
+
+    They fly better than the very widest, which serve only a route that no plan has counted.
+    """
+    *closer, widest = (partial(place_steps, sortie, profile, check, a) for a in tuning.ARC_STEPS)
+    for place in (*closer, partial(sparse_steps, sortie, profile), widest):
+        steps = place()
+        if profile.autopilot == "ardupilot":
+            steps = adapt_loiters_to_arduplane(steps, sortie.aircraft.cruise_speed, profile.vtol)
+        yield steps
 
 
 class _ItemWriter:
@@ -95,6 +117,11 @@ class _ItemWriter:
         self._problem, self._aircraft, self._profile = problem, sortie.aircraft, profile
         self._heights, self._home_height = sortie.heights, sortie.home_height
         self.home_altitude = self._home_height if problem.terrain else profile.home_altitude
+        self._runs = trigger_runs(problem, sortie, profile)
+
+    def count(self, steps: Sequence[Step]) -> int:
+        """Return how many items the steps make."""
+        return sum(1 for _ in self.items(steps))
 
     def items(self, steps: Sequence[Step]) -> Iterator[MissionItem]:
         """Yield all items from the take-off to any landing.
@@ -125,8 +152,7 @@ class _ItemWriter:
                 continue
             yield MissionItem(Command.WAYPOINT, (0, step.radius), self.position(step.point, height))
             if has_switched_camera:
-                spacing = photo_spacing(profile, self._aircraft) if step.camera else 0.0
-                yield items.camera_item(spacing)
+                yield items.camera_item(self._spacing_from(step.distance) if step.camera else 0.0)
             # Switching the camera takes a photo too, except where PX4 stops it.
             if step.has_photo and (step.camera is None or (is_px4 and not step.camera)):
                 yield items.photo_item(profile)
@@ -136,6 +162,10 @@ class _ItemWriter:
         """Return the latitude and longitude of a point of the plane, with this height."""
         lat, lon = self._problem.to_latlon((point.real, point.imag)).tolist()
         return lat, lon, height
+
+    def _spacing_from(self, distance: float) -> float:
+        """Return the metres between the photos of the camera's run that starts here."""
+        return min(self._runs, key=lambda run: abs(run.start - distance)).spacing
 
     def _above_home(self, distance: float) -> float:
         """Return the planned height above home, at this distance along the track."""
