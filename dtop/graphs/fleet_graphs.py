@@ -8,13 +8,14 @@ import numpy as np
 from dtop.base._limits import Limits
 from dtop.base.calls import Both
 from dtop.base.tolerances import LEAST_SCORE
-from dtop.graphs.flights import Flight
+from dtop.graphs.flights import Flight, routes_of
 from dtop.graphs.measured_graph import MeasuredGraph
 from dtop.graphs.poses import Poses
 from dtop.graphs.stops import Stops
 from dtop.graphs.table_graph import TableGraph
 from dtop.graphs.trimming import trim_to_fit
 from dtop.graphs.vehicle_graph import VehicleGraph
+from dtop.plan.items.counting import item_share
 from dtop.problem import scene_of
 from dtop.search.graph import TOP_SCORE_EXPONENT, Column, Columns, Graph, Instance
 from dtop.search.steps import common_step
@@ -102,6 +103,21 @@ class FleetGraphs(ScaledGraphs):
             return self.by_type[column.vehicle_type].fly_within_budget(column.visits)
 
         return trim_to_fit(plan, fly, self._worst_stop)
+
+    def fly_within_item_limit(self, plan: Sequence[Column]) -> list[Flight]:
+        """Return the plan's flights, each without as many stops as its mission has no room for."""
+        flights, stops = [], self._stops
+        for column in plan:
+            while flown := self.fly_within_budgets([column]):
+                share = item_share(stops.problem, *routes_of(stops, flown))
+                if share <= 1:
+                    flights += flown
+                    break
+                column = flown[0].column
+                optional = int((~stops.required[list(column.visits)]).sum())
+                for _ in range(max(min(int(len(column.visits) * (1 - 1 / share)), optional), 1)):
+                    column = column.without([self._worst_stop(column)])
+        return flights
 
     def cut_to_fit(self, plan: Sequence[Column]) -> Columns:
         """Return the routes without their least valuable stops, so that they fit these graphs."""

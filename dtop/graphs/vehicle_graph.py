@@ -8,7 +8,7 @@ from dtop.base.arrays import Floats
 from dtop.graphs.builder import GraphBuilder
 from dtop.graphs.chains import shortest_chain
 from dtop.graphs.flights import Flight, routes_of
-from dtop.plan.route_checks import is_within_budget
+from dtop.plan.route_checks import is_short_enough
 from dtop.search.graph import Graph, Visits
 
 
@@ -45,4 +45,4 @@ class VehicleGraph(GraphBuilder, ABC):
         if length <= self._aircraft.budget:
             return flight
         (route,) = routes_of(self._stops, [flight])
-        return flight if is_within_budget(self._stops.problem, route) else None
+        return flight if is_short_enough(self._stops.problem, route) else None

@@ -15,6 +15,7 @@ from dtop.aircraft.clearance import keeps_clear
 from dtop.base import tolerances
 from dtop.base.arrays import Indices
 from dtop.plan.insertion import insertions
+from dtop.plan.items.least import least_items, limit_enters_bounds
 from dtop.plan.plan import CONTINUOUS
 from dtop.plan.remeasuring import remeasured
 from dtop.problem import Problem, scene_of
@@ -80,6 +81,9 @@ class Counterexamples:
         """Return the discs among these targets that have no service time and that a route meets."""
         scene = self._scene
         are_free = scene.shapes.collected_in_passing & (scene.service_times == 0)
+        if are_free.any() and limit_enters_bounds(self._problem):
+            # Their photos might be too many, and a bound knows that.
+            are_free &= least_items(self._problem).alone == 0
         discs: Indices = targets[are_free[targets]][:MOST_TARGETS]
         if not (len(discs) and routes):
             return discs[:0]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dtop.errors import InvalidPlan
 from dtop.plan.envelope import with_heights
 from dtop.plan.height_checks import unknown_ground
-from dtop.plan.route_checks import check_poses, check_route, is_within_budget
+from dtop.plan.route_checks import check_poses, check_route, is_short_enough
 from dtop.plan.sortie import planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route, leg_lengths
@@ -24,7 +24,7 @@ def remeasured(problem: Problem, route: Route) -> Route | None:
         route = replace(route, length=math.fsum(leg_lengths(problem, route)))
         if problem.terrain:
             # Heights are slow to find, and cannot save a route that is too long when level.
-            fits = is_within_budget(problem, route)
+            fits = is_short_enough(problem, route)
             if not fits or unknown_ground(planned_sortie(problem, route)):
                 return None
             route = with_heights(problem, route)

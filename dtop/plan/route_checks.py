@@ -13,6 +13,8 @@ from dtop.base import tolerances
 from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InvalidPlan
 from dtop.plan.height_checks import check_heights
+from dtop.plan.items.counting import item_share, items_of
+from dtop.plan.items.least import item_limit
 from dtop.plan.place_checks import check_lines, check_places
 from dtop.problem import Problem, scene_of
 from dtop.route import (
@@ -25,6 +27,10 @@ from dtop.route import (
 )
 
 
+class TooManyItems(InvalidPlan):
+    """A route is sound but for its mission, which has more items than the limit."""
+
+
 def check_poses(problem: Problem, route: Route) -> None:
     """Check that the route has a track at all, between the right ends and through its targets."""
     _check_headings_and_detours(scene_of(problem).aircraft(route.vehicle), route)
@@ -34,7 +40,7 @@ def check_poses(problem: Problem, route: Route) -> None:
 def check_route(problem: Problem, route: Route, *, is_level: bool = False) -> None:
     """Raise `InvalidPlan` unless the route can be flown, and states its true length and score.
 
-    If `is_level`, its heights and its launch time are not checked.
+    If `is_level`, its heights, its launch time and its items are not checked.
     """
     scene = scene_of(problem)
     aircraft = scene.aircraft(route.vehicle)
@@ -63,9 +69,18 @@ def check_route(problem: Problem, route: Route, *, is_level: bool = False) -> No
     length += sum(terminal.length for terminal in aircraft.terminals)
     check_stated("the route's length", route.length, length)
     check_stated("the route's score", route.score, math.fsum(problem.scores[list(route.targets)]))
+    if problem.flight and not is_level:
+        count, limit = items_of(problem, route), item_limit(problem.flight)
+        if count > limit:
+            raise TooManyItems(f"its mission needs {count:,} items, and the limit is {limit:,}")
 
 
 def is_within_budget(problem: Problem, route: Route) -> bool:
+    """Return whether the route is short enough, and its mission within the limit on items."""
+    return is_short_enough(problem, route) and item_share(problem, route) <= 1
+
+
+def is_short_enough(problem: Problem, route: Route) -> bool:
     """Return whether the route fits its vehicle's budget, with its service and its slopes."""
     aircraft = scene_of(problem).aircraft(route.vehicle)
     used = sum(_length_and_service(problem, route)) + slope_extra_length(problem, route)

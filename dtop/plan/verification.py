@@ -3,13 +3,14 @@
 import math
 
 from dtop.errors import InputError, InvalidPlan, notify
+from dtop.places import Line
 from dtop.plan.claims import check_claims
 from dtop.plan.ground_doubts import ground_doubts
 from dtop.plan.height_checks import check_separation
 from dtop.plan.plan import Plan, Status, is_cover
-from dtop.plan.route_checks import check_route, check_stated
+from dtop.plan.route_checks import TooManyItems, check_route, check_stated
 from dtop.plan.sortie import planned_sortie
-from dtop.problem import scene_of
+from dtop.problem import Problem, scene_of
 
 
 def verify(result: Plan) -> None:
@@ -31,7 +32,7 @@ def check_flights(result: Plan) -> None:
     """Check that the routes can be flown together, and that they do what the problem asks.
 
     It also checks the plan's score and its list of unreachable targets, and gives a notice for each
-    doubt about the terrain.
+    doubt about the terrain, and for each mission of an older plan that has too many items.
     """
     problem = result.problem
     flying, visited = set[int](), set[int]()
@@ -44,7 +45,9 @@ def check_flights(result: Plan) -> None:
         try:
             check_route(problem, route)
         except InvalidPlan as fault:
-            raise InvalidPlan(f"vehicle {route.vehicle}: {fault}") from None
+            if not (isinstance(fault, TooManyItems) and _may_be_released(problem)):
+                raise InvalidPlan(f"vehicle {route.vehicle}: {fault}") from None
+            notify(f"Vehicle {route.vehicle}: {fault}. Solve again, for flights that all load.")
         if problem.flight and problem.terrain:
             for doubt in ground_doubts(planned_sortie(problem, route), problem.flight.altitude):
                 notify(doubt)
@@ -56,6 +59,17 @@ def check_flights(result: Plan) -> None:
     if result.routes or result.status == Status.OPTIMAL:
         _check_complete(result, visited)
     check_stated("the plan's score", result.score, math.fsum(problem.scores[list(visited)]))
+
+
+def _may_be_released(problem: Problem) -> bool:
+    """Return whether a release that counted no items could have stated this problem.
+
+    Its plans must still verify, and nothing in a saved plan or a pickle tells them from later ones.
+    """
+    flight, lines = problem.flight, (line for line in problem.targets if isinstance(line, Line))
+    assert flight is not None
+    settings = flight.max_items, flight.wings_level, flight.camera_model
+    return not (any(settings) or problem.areas or any(line.via for line in lines))
 
 
 def _check_unreachable(result: Plan, visited: set[int]) -> None:

@@ -20,6 +20,7 @@ from dtop.solving.supervisor import Supervisor
 MANY_LEGS = 40_000  # From here the graph takes a noticeable moment to build.
 SLOW_LEGS = 200_000  # From here local search on a fine grid takes seconds to get going.
 
+EARLIER_PLANS = 8  # of the walk are tried, if its last is overfull; more fill a mission better
 USUAL_GRID = 8  # headings of the greedy walk, where all are allowed
 FINE_GRID = 25  # From so many headings, a search on fewer comes first.
 COARSE_GRID = 12  # More headings give that search a better plan, and later.
@@ -43,6 +44,9 @@ def walk_greedily(driver: Driver, supervisor: Supervisor) -> None:
         supervisor.call(lambda: plans.extend(drafts(stops, grid, supervisor.limits)))
     finally:
         driver.incumbent.offer_flights(plans[-1])
+        if driver.incumbent.is_short_of_items:
+            for plan in plans[-1 :: -max(len(plans) // EARLIER_PLANS, 1)]:
+                driver.incumbent.offer_flights(plan)
 
 
 def search_coarse_grid(driver: Driver, supervisor: Supervisor, grid: Sequence[float]) -> Columns:

@@ -47,7 +47,7 @@ class GraphSearch(NamedTuple):
     def _standing(self) -> Standing:
         score, bound = self._score_and_bound()
         holds = self.scope and self.scope.covers(self.driver.scope)
-        value = score if self.flyable else NO_PLAN
+        value = score if self.flyable and not self.driver.incumbent.is_short_of_items else NO_PLAN
         return Standing(value, bound if holds else math.inf, self.runner.nodes)
 
     def _score_and_bound(self) -> tuple[float, float]:
@@ -71,6 +71,8 @@ class GraphSearch(NamedTuple):
             driver.bounds.append(Bound(bound, self.scope, at_root))
         if self.flyable:
             driver.incumbent.offer_flights(self.flyable.fly_within_budgets(self.plan))
+            if driver.incumbent.is_short_of_items:
+                driver.incumbent.offer_flights(self.flyable.fly_within_item_limit(self.plan))
         effort.nodes += runner.nodes
         effort.columns += sum(worker.columns for worker in runner.workers)
         effort.labels += sum(worker.labels for worker in runner.workers)

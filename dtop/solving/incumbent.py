@@ -7,7 +7,7 @@ from dtop.errors import InvalidPlan
 from dtop.graphs.flights import Flight, routes_of
 from dtop.graphs.itinerary import Itinerary
 from dtop.graphs.stops import Stops
-from dtop.plan.route_checks import check_route
+from dtop.plan.route_checks import TooManyItems, check_route
 from dtop.route import Route
 from dtop.search.graph import Columns
 from dtop.solving.bounds import NO_PLAN
@@ -32,6 +32,7 @@ class Incumbent:
         """If `is_level`, it belongs to the relaxation in which routes need not clear the ground."""
         self.stops, self.objective, self.is_level = stops, objective, is_level
         self._lock = threading.Lock()
+        self.is_short_of_items = False  # whether some route was lost to the item limit alone
         self.routes: tuple[Route, ...] = ()  # The tuple is replaced, so readers need no lock.
         self._converted: tuple[tuple[Route, ...], list[Itinerary]] = ((), [])
         # With no flights, the routes still visit any target that every plan gets for nothing.
@@ -83,6 +84,7 @@ class Incumbent:
         try:
             if route not in self.routes:
                 check_route(self.stops.problem, route, is_level=self.is_level)
-        except InvalidPlan:
+        except InvalidPlan as fault:
+            self.is_short_of_items |= isinstance(fault, TooManyItems)
             return False
         return True

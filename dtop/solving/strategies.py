@@ -24,6 +24,9 @@ from dtop.solving.driver import Driver
 from dtop.solving.grid import branch_and_price
 from dtop.solving.hills.measuring import check_ground_is_known, with_heights
 from dtop.solving.hills.primal import TerrainImprover
+from dtop.solving.items.bounds import score_bound
+from dtop.solving.items.estimates import ItemEstimates
+from dtop.solving.items.filling import MissionFiller
 from dtop.solving.supervisor import Supervisor
 
 # Free headings. Work is in the steps that the search counts.
@@ -40,6 +43,9 @@ LAST_PRIMAL_ROUNDS = 10  # These follow once no interval can be split to any pur
 FIRST_DISC_PLANS_UNTIL = 0.6  # Later gives better plans, and a looser bound.
 DISC_BOUND_UNTIL = 0.85  # The rest is for the plans that the relaxation suggests.
 
+# The item limit.
+FIRST_FILLING_UNTIL = 0.6  # The rest is for the bound on length.
+
 # Terrain.
 FIRST_HILL_PLAN_UNTIL = 0.3  # A first plan shows what the hills cost, and so how exact to be.
 LEVEL_BOUND_UNTIL = 0.7  # The rest is for making the level plan flyable.
@@ -50,10 +56,42 @@ LEVEL_GAP_SHARE = 1 / 3  # The second ends at this share of the score that the h
 
 def maximise_score(driver: Driver, earlier: Sequence[Route]) -> None:
     """Run the strategy that suits the driver's stops, starting from routes that need not fit."""
-    stops, grid = driver.stops, driver.settings.grid
+    stops = driver.stops
     if not len(stops):
         pass  # The plain bound is the empty plan's score.
-    elif stops.problem.terrain and not (driver.incumbent.is_level or stops.stranded):
+    elif stops.problem.flight and not (driver.incumbent.is_level or stops.stranded):
+        _within_item_limit(driver, earlier)
+    else:
+        _within_budgets(driver, earlier)
+    if stops.stranded:
+        driver.bounds.append(Bound(NO_PLAN, ALL_PLANS, stranded=stops.stranded))
+
+
+def _within_item_limit(driver: Driver, earlier: Sequence[Route]) -> None:
+    """The bound on length holds whatever the items. Plans need more only if those bind."""
+    incumbent, filler = driver.incumbent, MissionFiller(driver)
+    if (by_items := score_bound(driver.stops)).value < driver.bound:
+        driver.bounds.append(by_items)
+    if driver.bound == NO_PLAN:
+        return
+    if ItemEstimates(driver.stops).is_likely_to_bind():
+        driver.run(partial(filler.probe, earlier), FIRST_FILLING_UNTIL, may_run_out=True)
+    if not incumbent.is_short_of_items:
+        filler = MissionFiller(driver)  # This frees the graphs of the probe.
+    elif filler.value_by_length >= driver.bound and not driver.stops.problem.terrain:
+        driver.run(filler.improve)  # No search on length could lower the bound.
+        return
+    else:
+        driver.run(filler.improve, FIRST_FILLING_UNTIL, may_run_out=True)
+    if not (incumbent.is_short_of_items and driver.is_within_gap()):
+        _within_budgets(driver, earlier)
+    if incumbent.is_short_of_items and driver.goes_on():
+        driver.run(filler.improve)
+
+
+def _within_budgets(driver: Driver, earlier: Sequence[Route]) -> None:
+    stops, grid = driver.stops, driver.settings.grid
+    if stops.problem.terrain and not (driver.incumbent.is_level or stops.stranded):
         _over_terrain(driver, earlier)
     elif stops.shapes.are_discs.any():
         _among_discs(driver, earlier)
@@ -61,8 +99,6 @@ def maximise_score(driver: Driver, earlier: Sequence[Route]) -> None:
         driver.run(partial(_over_all_headings, driver, earlier))
     else:
         driver.run(partial(_on_grid, driver, grid, earlier))
-    if stops.stranded:
-        driver.bounds.append(Bound(NO_PLAN, ALL_PLANS, stranded=stops.stranded))
 
 
 def _on_grid(

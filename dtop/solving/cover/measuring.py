@@ -12,11 +12,13 @@ from dtop.graphs.itinerary import Itinerary
 from dtop.graphs.sliding import QUICK, THOROUGH, Sliding
 from dtop.graphs.stops import Stops
 from dtop.graphs.weaving import passable
+from dtop.plan.items.counting import items_of
 from dtop.route import Route
 from dtop.search.graph import Column
 from dtop.solving.bounds import has_free_places
 from dtop.solving.cover.absorbing import absorb_later_flights
-from dtop.solving.hills.measuring import MeasuredFlight, measure_over_ground
+from dtop.solving.hills.measuring import MeasuredFlight, measure_over_ground, with_items
+from dtop.solving.items.estimates import ItemEstimates
 from dtop.solving.settings import Settings
 
 LONG_FLIGHT = 20  # visits; from here a thorough slide takes as long as a run of local search
@@ -33,18 +35,24 @@ class Measurer:
         can_slide = settings.grid is None or has_free_places(stops)
         self._sliding = Sliding(stops, settings.grid, settings.seed) if can_slide else None
         self.differs_from_graphs = can_slide or stops.problem.terrain is not None
+        self._items = ItemEstimates(stops) if stops.problem.flight else None
+        # The fewest routes of a plan that had to be cut, though all were short enough.
+        self.fewest_by_length = math.inf
+        self.is_short_of_items = False  # whether any route that was short enough was overfull
         self._known: dict[Column, MeasuredFlight] = {}
-        self._known_visits = 0
+        self._known_visits = self._flown_stops = 0
         self._most_visits = MEMORY_SHARE * settings.memory_limit / BYTES_PER_VISIT
 
     def error(self, column: Column, limits: Limits) -> float:
         """Return by how much the flight is longer than the graph says; infinite if blocked."""
         graph = self._graphs.by_type[column.vehicle_type].graph
-        return self._measure(column, limits).used - graph.length(column.visits)
+        return self.measure(column, limits).used - graph.length(column.visits)
 
     def split(self, plan: Sequence[Column], limits: Limits) -> list[MeasuredFlight]:
         """Return the routes cut into flights that fit. A stop that fits in none is left out."""
         flights = []
+        if self._items:
+            self._note_if_overfull([self.measure(each, limits) for each in plan if each.visits])
         for vehicle_type, visits in plan:
             while visits:
                 if prefix := self._longest_prefix(Column(vehicle_type, visits), limits):
@@ -72,6 +80,14 @@ class Measurer:
         slid = (self._slide(each, each.spare_budget >= 0, limits) for each in clear)
         return [measured for measured in slid if measured.fits]
 
+    def _note_if_overfull(self, plan: Sequence[MeasuredFlight]) -> None:
+        visited = sum(len(measured.flight.column.visits) for measured in plan)
+        if any(measured.is_overfull for measured in plan):
+            self.is_short_of_items = True
+            if visited >= self._flown_stops and all(each.fits or each.is_overfull for each in plan):
+                self.fewest_by_length = min(self.fewest_by_length, len(plan))
+        self._flown_stops = max(self._flown_stops, visited)
+
     def _longest_prefix(self, column: Column, limits: Limits) -> MeasuredFlight | None:
         """Return the longest beginning of the route that fits, by bisection.
 
@@ -80,17 +96,18 @@ class Measurer:
         longest, low, high = None, 0, len(column.visits)
         size = high
         while low < high:
-            prefix = self._measure(column._replace(visits=column.visits[:size]), limits)
+            prefix = self.measure(column._replace(visits=column.visits[:size]), limits)
             if prefix.fits:
                 longest, low = prefix, size
             else:
                 high = size - 1
             size = (low + high + 1) // 2
         vehicle_types = range(len(self._stops.vehicle_types))
-        lone = (self._measure(Column(each, column.visits[:1]), limits) for each in vehicle_types)
+        lone = (self.measure(Column(each, column.visits[:1]), limits) for each in vehicle_types)
         return longest or next((measured for measured in lone if measured.fits), None)
 
-    def _measure(self, column: Column, limits: Limits) -> MeasuredFlight:
+    def measure(self, column: Column, limits: Limits) -> MeasuredFlight:
+        """Return the route as it is flown, whether it fits or not."""
         if (measured := self._known.get(column)) is None:
             measured = self._measure_anew(column, limits)
             self._known_visits += len(column.visits)
@@ -104,10 +121,13 @@ class Measurer:
         used = vehicle_graph.graph.length(column.visits)
         if used > HOPELESS_LENGTH * vehicle_graph.graph.budget:
             return MeasuredFlight(Flight(column, ()), None, math.inf, fits=False)
+        if self._items and (least := self._items.least(column)) > self._items.limit:
+            unflown = MeasuredFlight(Flight(column, ()), None, used, fits=False)
+            return with_items(self._stops.problem, unflown, least)
         flight, fits = vehicle_graph.fly(column.visits), used <= vehicle_graph.graph.safe_budget
         if self._sliding:
             return self._slide(Itinerary.of(self._stops, flight), fits, limits)
-        return self._with_heights(MeasuredFlight(flight, None, used, fits), limits)
+        return self._completed(MeasuredFlight(flight, None, used, fits), limits)
 
     def _slide(self, itinerary: Itinerary, fits: bool, limits: Limits) -> MeasuredFlight:
         """Measure the flight after moving its poses to shorten it. Past a limit they stay."""
@@ -118,10 +138,14 @@ class Measurer:
             itinerary = slid if slid.is_clear() else itinerary
         used = itinerary.aircraft.budget - itinerary.spare_budget
         fits = fits or itinerary.spare_budget >= 0
-        return self._with_heights(MeasuredFlight(itinerary.flight, None, used, fits), limits)
+        return self._completed(MeasuredFlight(itinerary.flight, None, used, fits), limits)
 
-    def _with_heights(self, level: MeasuredFlight, limits: Limits) -> MeasuredFlight:
-        if self._stops.problem.terrain is None or not level.fits:
-            return level
-        limits.check()
-        return measure_over_ground(self._stops, level.flight)
+    def _completed(self, level: MeasuredFlight, limits: Limits) -> MeasuredFlight:
+        """Return the flight with its heights, and with its items if they may be too many."""
+        stops, problem = self._stops, self._stops.problem
+        if level.fits and problem.terrain:
+            limits.check()
+            return measure_over_ground(stops, level.flight)
+        if level.fits and self._items and self._items.may_be_overfull(level.flight):
+            return with_items(problem, level, items_of(problem, *routes_of(stops, [level.flight])))
+        return level

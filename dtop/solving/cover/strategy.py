@@ -7,15 +7,20 @@ import math
 import threading
 from collections.abc import Sequence
 from functools import partial
-from itertools import cycle
+from itertools import count, cycle
 
 import numpy as np
 
 from dtop.base.arrays import Flags
 from dtop.errors import notify
 from dtop.graphs.cells import cell_relaxations
+from dtop.graphs.flights import routes_of
+from dtop.graphs.itinerary import Itinerary
 from dtop.graphs.stops import Stops
+from dtop.plan.counterexamples import Counterexamples
 from dtop.plan.height_checks import unknown_ground
+from dtop.plan.items.least import overfull_alone
+from dtop.plan.remeasuring import remeasured
 from dtop.plan.sortie import planned_sortie
 from dtop.problem import scene_of
 from dtop.route import Route
@@ -27,16 +32,21 @@ from dtop.solving.cover.fleets import stops_to_cover
 from dtop.solving.cover.primal import FlightPacker
 from dtop.solving.driver import Driver, Standing
 from dtop.solving.hills.measuring import check_ground_is_known, measured_routes
+from dtop.solving.items.bounds import least_flights
+from dtop.solving.items.estimates import ItemEstimates
+from dtop.solving.items.repacking import Repacker
 from dtop.solving.objectives import FewestFlights
 from dtop.solving.supervisor import Supervisor
 
 # The stages end once these shares of the time limit have passed. Shortening has the rest.
+REPACKING_UNTIL = 0.6  # only where the item limit binds
 PACKING_UNTIL = 0.85
 PROOF_UNTIL = 0.9
 # More failed runs of local search may still save a flight, and delay the proof.
 FEW_FAILURES = 2  # before the LPs
 MANY_FAILURES = 8  # before the exact searches
 SHORTENING_EFFORTS = (1, 3)  # times the usual work
+DISC_ITEMS = 2  # the most that a disc on a line adds to a mission: a waypoint, and its photo
 
 
 class CoverStrategy:
@@ -46,6 +56,7 @@ class CoverStrategy:
         self._driver, self._objective, self._settings = driver, objective, driver.settings
         self._problem, self._scene = driver.stops.problem, scene_of(driver.stops.problem)
         self._use_carriers(carriers_of_discs(self._scene))
+        self._seeds = count(driver.settings.seed)
         self._packer: FlightPacker | None = None
         self._lone_routes: list[Route] = []  # to stops that the packer has no way to
 
@@ -59,8 +70,13 @@ class CoverStrategy:
             return
         with driver.following(lambda: Standing(self._packed_value(packer))):
             self._settle_doubts(packer)
+            self._bound_by_items()
             tabulated_bytes = packer.graphs.table_bytes
+            if was_short_of_items := packer.measurer.is_short_of_items:
+                driver.run(partial(self._repack, packer), REPACKING_UNTIL, may_run_out=True)
             driver.run(partial(self._pack_and_bound, packer), PACKING_UNTIL)
+            if packer.measurer.is_short_of_items and not was_short_of_items:
+                driver.run(partial(self._repack, packer), PROOF_UNTIL, may_run_out=True)
             driver.held_bytes += packer.graphs.table_bytes - tabulated_bytes
             if driver.goes_on(self._searched):
                 driver.run(partial(self._shorten, packer), PROOF_UNTIL, may_run_out=True)
@@ -118,21 +134,52 @@ class CoverStrategy:
         packer.begin(stops.columns_for(earlier), supervisor.limits)
         flown = {target for stop in np.flatnonzero(packer.wanted) for target in stops.members[stop]}
         carriers = {disc: lines for disc, lines in self._carriers.items() if lines & flown}
+        if carriers and self._may_overfill(packer, len(carriers)):
+            carriers = {}
         if len(carriers) == len(self._carriers):
             self._add_bound(int(bool(flown or stops.free)), self._driver.scope)
             self._packer = packer
-        else:  # The discs on lines that no flight can take need visits of their own.
+        else:  # The discs on lines that no flight can take, or has room for, need their own visits.
             self._use_carriers(carriers)
             self._pack_greedily(earlier, supervisor)
+
+    def _may_overfill(self, packer: FlightPacker, discs: int) -> bool:
+        """Return whether so many more discs could take some flight past the item limit."""
+        if self._problem.flight is None:
+            return False
+        return ItemEstimates(packer.stops).is_likely_to_bind(spare=DISC_ITEMS * discs)
+
+    def _bound_by_items(self) -> None:
+        if self._problem.flight:
+            targets = np.flatnonzero(~self._objective.given_up)
+            if (least := least_flights(self._problem, targets)) > 1:
+                self._add_bound(least, self._driver.scope)
+
+    def _repack(self, packer: FlightPacker, supervisor: Supervisor) -> None:
+        repacker = Repacker(packer, next(self._seeds))
+        is_enough = partial(self._driver.is_within_gap, self._searched)
+        supervisor.call(partial(repacker.take_flights_away, is_enough, supervisor.limits))
+
+    def _is_settled(self) -> bool:
+        """Return whether the gap is closed, or no search on length alone could narrow it."""
+        assert self._packer is not None
+        by_length = self._packer.measurer.fewest_by_length
+        is_down_to_items = self._least_flights(self._searched) >= by_length
+        return is_down_to_items or self._driver.is_within_gap(self._searched)
 
     def _settle_doubts(self, packer: FlightPacker) -> None:
         """Find a flight to each stop that the packer has none for, or else give the stop up."""
         has_distances = self._scene.distances is not None
         doubts: Flags = ~packer.wanted
+        are_overfull = overfull_alone(self._problem)
         if has_distances and packer.packing is None:
             doubts = ~packer.has_lone_flight
         for stop in np.flatnonzero(doubts).tolist():
-            targets, finding = self._stops.members[stop], self._search_alone(packer, stop)
+            targets = self._stops.members[stop]
+            is_overfull = bool(are_overfull[targets].all())
+            finding = Finding() if is_overfull else self._search_alone(packer, stop)
+            if not (finding.routes or finding.is_ruled_out or is_overfull):
+                finding = self._on_other_headings(packer, targets)
             if finding.routes:
                 self._add_bound(1, self._driver.scope)
                 if not has_distances:  # With those, the flight may need other targets.
@@ -140,7 +187,7 @@ class CoverStrategy:
             else:
                 is_proven = finding.is_ruled_out and not self._may_be_led_to(stop)
                 self._objective.given_up[targets] = True
-                self._objective.ruled_out[targets] = is_proven
+                self._objective.ruled_out[targets] = is_proven or is_overfull
                 packer.leave_out(stop)
 
     def _search_alone(self, packer: FlightPacker, stop: int) -> Finding:
@@ -157,6 +204,17 @@ class CoverStrategy:
         alone = stops_to_cover(self._problem, self._stops.members[stop])
         return search_exactly(self._driver, alone, 1, PROOF_UNTIL)
 
+    def _on_other_headings(self, packer: FlightPacker, targets: list[int]) -> Finding:
+        """Search for a lone flight that is longer than the shortest, and has fewer items."""
+        if not packer.measurer.is_short_of_items:
+            return Finding()
+        examples = Counterexamples(self._problem, self._settings.headings)
+        if not (route := examples.lone_flight(np.array(targets[:1], np.intc))):
+            return Finding()
+        flight = Itinerary.of_route(self._stops, route).flight
+        flown = remeasured(self._problem, *routes_of(self._stops, [flight]))
+        return Finding([flown] if flown else ())
+
     def _may_be_led_to(self, stop: int) -> bool:
         """Return whether a visit to a disc could open a way to this stop, round the zones."""
         if self._searched.has_all_places or not self._scene.zones:
@@ -172,7 +230,7 @@ class CoverStrategy:
         is_short_of_memory = threading.Event()
 
         def pack(most_failures: int) -> None:
-            while packer.failures < most_failures and not driver.is_within_gap(searched):
+            while packer.failures < most_failures and not self._is_settled():
                 packer.step(limits)
 
         def pack_beside_a_bound(most_failures: int) -> None:
@@ -189,10 +247,10 @@ class CoverStrategy:
                         return
 
         def bound_searched_places() -> None:
-            if not driver.is_within_gap(searched):
+            if not self._is_settled():
                 for least in flight_bounds(packer, self._settings, limits):
                     self._add_bound(least, searched)
-                    if driver.is_within_gap(searched) or least > self._flights:
+                    if self._is_settled() or least > self._flights:
                         return
                     if is_short_of_memory.is_set():
                         break
@@ -219,6 +277,8 @@ class CoverStrategy:
                 packer.start_from(self._stops.columns_for(driver.incumbent.routes), limits)
             has_time_to_use_up = driver.is_out_of_time and packer.packing
             for effort in cycle(SHORTENING_EFFORTS) if has_time_to_use_up else SHORTENING_EFFORTS:
+                if packer.measurer.is_short_of_items:
+                    Repacker(packer, next(self._seeds)).shorten(limits)
                 packer.shorten(effort, limits)
 
         has_two_threads = self._settings.threads > 1
@@ -228,6 +288,8 @@ class CoverStrategy:
         """Go up from the bound while each count is ruled out, and then down from the best plan."""
         driver, searched, stops = self._driver, self._searched, self._stops_left()
         while driver.goes_on(searched) and self._least_flights(searched) <= len(self._stops):
+            if self._is_settled():
+                return
             if not self._settle_count(stops, int(self._least_flights(searched))):
                 break
         while driver.goes_on(searched) and self._least_flights(searched) + 1 < self._flights:

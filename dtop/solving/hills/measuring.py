@@ -13,7 +13,9 @@ from dtop.graphs.flights import Flight, routes_of
 from dtop.graphs.stops import Stops
 from dtop.plan.circling import Blocked, with_laps_and_heights
 from dtop.plan.height_checks import unknown_ground
-from dtop.plan.route_checks import is_within_budget
+from dtop.plan.items.counting import items_of
+from dtop.plan.items.least import item_limit
+from dtop.plan.route_checks import is_short_enough
 from dtop.plan.sortie import planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route
@@ -25,6 +27,8 @@ class MeasuredFlight(NamedTuple):
     used: float  # of the budget that is left after the climb and the approach
     fits: bool
     blocked_leg: int | None = None  # the first that the ground rules out
+    items: int = 0  # of its mission; 0 if they were not counted
+    is_overfull: bool = False  # those are over the limit
 
 
 def measure_over_ground(stops: Stops, flight: Flight) -> MeasuredFlight:
@@ -37,7 +41,16 @@ def measure_over_ground(stops: Stops, flight: Flight) -> MeasuredFlight:
         leg = int((targets_so_far <= blocked.leg).sum())
         return MeasuredFlight(flight, None, math.inf, fits=False, blocked_leg=leg)
     used = planned_sortie(problem, route).cruise_length
-    return MeasuredFlight(flight, route, used, is_within_budget(problem, route))
+    measured = MeasuredFlight(flight, route, used, is_short_enough(problem, route))
+    return with_items(problem, measured, items_of(problem, route))
+
+
+def with_items(problem: Problem, measured: MeasuredFlight, items: int) -> MeasuredFlight:
+    """Return the flight with this count of items. It no longer fits if they are too many."""
+    assert problem.flight is not None
+    is_overfull = items > item_limit(problem.flight)
+    fits = measured.fits and not is_overfull
+    return measured._replace(fits=fits, items=items, is_overfull=is_overfull)
 
 
 def measured_routes(stops: Stops, plan: Sequence[MeasuredFlight]) -> list[Route]:

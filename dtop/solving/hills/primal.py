@@ -14,6 +14,7 @@ from dtop.graphs.flights import routes_of
 from dtop.graphs.hill_estimates import HillEstimates
 from dtop.graphs.passing import flights_with_passed_discs
 from dtop.graphs.trimming import trim_to_fit
+from dtop.plan.items.least import item_limit
 from dtop.route import Route
 from dtop.search.graph import Column, Visits
 from dtop.search.local._hill_search import HillSearch
@@ -131,6 +132,7 @@ class _Annealer:
         plan = self._search.anneal(plan, all_steps, enough_profit, limits)
         columns = self._instance.plan_of(plan)
         self._learn_errors(columns)
+        columns = list(map(self._thinned, columns))
         self._offer(trim_to_fit(columns, self._measure_if_it_fits, self._worst_stop))
         limits.check()
         return plan
@@ -140,12 +142,30 @@ class _Annealer:
         flights = [self._measure(column) for column in plan]
         for vehicle_type, estimates in enumerate(self._estimates):
             errors = [
-                measured.used - estimates.costs.used(column.visits)
+                self._error(measured, estimates.costs.used(column.visits))
                 for column, measured in zip(plan, flights, strict=True)
                 if column.vehicle_type == vehicle_type and measured.route
             ]
             if errors:
                 self._errors[vehicle_type] = max(errors) + ERROR_MARGIN
+
+    def _error(self, measured: MeasuredFlight, estimate: float) -> float:
+        """Return what to keep back for the flight's true length, or else for its items."""
+        budget = self._instance.graphs[measured.flight.column.vehicle_type].safe_budget
+        until_full = estimate / self._item_share(measured)
+        return max(measured.used - estimate, budget - until_full)
+
+    def _item_share(self, measured: MeasuredFlight) -> float:
+        assert self._stops.problem.flight is not None
+        return measured.items / item_limit(self._stops.problem.flight)
+
+    def _thinned(self, column: Column) -> Column:
+        """Return the route without as many of its least profitable stops as it is overfull."""
+        if not (measured := self._measured[column]).is_overfull:
+            return column
+        self._driver.incumbent.is_short_of_items = True
+        kept = math.ceil(len(column.visits) / self._item_share(measured))
+        return column.without(sorted(column.visits, key=lambda stop: -self._profits[stop])[kept:])
 
     def _offer(self, plan: Sequence[MeasuredFlight]) -> None:
         stops, incumbent = self._stops, self._driver.incumbent
