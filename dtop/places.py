@@ -1,6 +1,7 @@
 """Where a route may begin and end, and the lines that it may follow."""
 
 import reprlib
+from collections.abc import Sized
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Final, NamedTuple, TypeAlias
@@ -13,6 +14,8 @@ from dtop.base.arrays import Floats
 from dtop.errors import InputError, invalid
 
 Point: TypeAlias = tuple[float, float]
+
+MAX_CORNERS = 200_000  # of all the bent lines of a problem
 
 
 class LatLon(NamedTuple):
@@ -46,6 +49,8 @@ class Line:
 
         if isinstance(self.via, str | bytes) or not np.iterable(self.via):
             raise invalid("a line's via", f"must list points, not {reprlib.repr(self.via)}")
+        if isinstance(self.via, Sized) and len(self.via) > MAX_CORNERS:
+            raise invalid("a line's via", f"has more than the limit of {MAX_CORNERS:,} corners")
         # The class is frozen, so checked values go into its dictionary.
         values = vars(self)
         values.update(a=checked("end a", self.a), b=checked("end b", self.b))

@@ -12,7 +12,7 @@ from dtop.area import Area
 from dtop.base import checks
 from dtop.base.arrays import Floats
 from dtop.errors import invalid
-from dtop.places import Anywhere, LatLon, Line, Point, check_degrees, place
+from dtop.places import MAX_CORNERS, Anywhere, LatLon, Line, Point, check_degrees, place
 from dtop.vehicle import Vehicle
 
 MAX_TARGETS = 1_000_000
@@ -51,6 +51,8 @@ def targets(values: object, *, geographic: bool) -> Floats | tuple[Point | Line,
     lines = {i: target for i, target in enumerate(listed) if isinstance(target, Line)}
     if not lines:
         return points("targets", values, geographic=geographic)
+    if sum(len(line.via) for line in lines.values()) > MAX_CORNERS:
+        raise invalid("targets", f"have more than the limit of {MAX_CORNERS:,} corners")
     for i, line in lines.items():
         if not geographic and LatLon in map(type, (line.a, line.b, *line.via)):
             raise invalid(f"targets[{i}]", "has a LatLon, but the problem's start is no LatLon")

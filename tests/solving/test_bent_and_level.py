@@ -191,6 +191,7 @@ def test_a_noisy_line_is_thinned_and_a_sharp_one_refused():
         ({"via": 3}, "via must list points"),
         ({"via": (1, 2)}, r"via\[0\]"),
         ({"via": [(1, math.nan)]}, r"via\[0\]"),
+        ({"via": np.ones((200_001, 2))}, "limit of 200,000 corners"),
         ({"tolerance": -1}, "tolerance"),
     ],
 )
