@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtop.aircraft.corners import Polyline
+from dtop.aircraft.corners import Polyline, as_rows
 from dtop.base.arrays import Floats, Indices
 from dtop.targets.centreline import thinned
 
@@ -84,15 +84,20 @@ def simplified(line: Polyline, fineness: float) -> Simplified:
 
 def _fitted_vertices(line: Polyline, kept: Indices) -> Polyline:
     """Return the polyline that fits best, with a vertex abreast of each one that is kept."""
-    from scipy.interpolate import make_lsq_spline
+    from scipy import sparse
+    from scipy.sparse.linalg import spsolve
 
     along = distances_along(line)
     steps = np.arange(SAMPLES_PER_SPAN * (len(kept) - 1) + 1) / SAMPLES_PER_SPAN
     samples = np.union1d(along, np.interp(steps, np.arange(len(kept)), along[kept]))
-    points, weights = np.interp(samples, along, line), np.sqrt(np.gradient(samples))
-    knots = np.concatenate([along[:1], along[kept], along[-1:]])
-    fit = make_lsq_spline(samples, np.column_stack([points.real, points.imag]), knots, 1, weights)
-    return np.asarray(fit.c @ (1, 1j))
+    # Each sample is a mean of the two vertices round it. The normal equations are tridiagonal.
+    places = np.interp(samples, along[kept], np.arange(len(kept)))
+    spans, rows = np.minimum(places.astype(int), len(kept) - 2), np.arange(len(samples))
+    shares = np.concatenate([spans + 1 - places, places - spans])
+    means = sparse.csr_array((shares, (np.tile(rows, 2), np.concatenate([spans, spans + 1]))))
+    weighted = means.T * np.gradient(samples)
+    points = as_rows(np.interp(samples, along, line))
+    return np.asarray(spsolve(sparse.csc_array(weighted @ means), weighted @ points) @ (1, 1j))
 
 
 def _deviations(line: Polyline, vertices: Polyline, sources: Indices) -> Floats:
