@@ -100,6 +100,11 @@ def test_a_short_jog_in_a_corridor_is_no_cross_grid():
     assert (coverage.missed.area, coverage.half_covered.area) == (0, 0)
 
 
+def test_a_line_that_patches_a_field_across_its_rows_makes_no_cross_grid():
+    (coverage,) = coverage_of(flying([*ACROSS, UP[1]], [dtop.Area(PLOT, (0, 1, 2, 3), 10)]))
+    assert (coverage.missed.area, coverage.half_covered.area) == (0, 0)
+
+
 def test_the_summary_says_why_ground_is_missed():
     mast = PLANE.to_latlon(box(890, 325, 900, 335))
     areas = [area_at(box(north=700), range(6)), area_at(box(9000, 0, 9100, 100), [])]

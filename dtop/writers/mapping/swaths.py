@@ -14,8 +14,8 @@ from dtop.problem import Problem, scene_of
 
 SEAM = 1e-5  # share of its width by which a swath grows, so that neighbours join despite rounding
 ARC_STEPS = 8  # chords for each quarter of a swath's rounded corner
-CROSSED_SHARE = 0.5  # of the lines in each direction, that run over the others in a cross grid
-MOST_PROBED = 50  # lines that are tested for that; more take longer, and seldom tell more
+CROSSED_SHARE = 0.7  # of the length in each direction, that runs over the other in a cross grid
+PROBES = 100  # points at which that is tested; more take longer, and seldom tell more
 
 
 class SwathGrid(NamedTuple):
@@ -41,7 +41,7 @@ def grids_of(problem: Problem, area: Area) -> list[SwathGrid]:
     """Return the area's lines as one grid, or as the two of a cross grid. It must have some.
 
     Lines in two directions are a cross grid only if they run over the same ground, which those of
-    a winding corridor do not.
+    a winding corridor do not, and nor do the lines that patch a field beside a zone.
     """
     shapes, lines = scene_of(problem).shapes, np.array(area.lines, np.intc)
     width, profile = area.line_spacing, problem.flight
@@ -71,9 +71,12 @@ def _lengthened(vertices: Floats, length: float) -> shapely.LineString:
 
 
 def _run_over(paths: NDArray[np.object_], others: NDArray[np.object_], spacing: float) -> bool:
-    """Return whether most of the paths have their middles within half the spacing of the others."""
-    probed = paths[:: len(paths) // MOST_PROBED + 1]
-    middles = shapely.line_interpolate_point(probed, 0.5, normalized=True)
-    # The middle of a symmetric grid may lie just halfway between two lines.
-    met, _ = shapely.STRtree(others).query(middles, "dwithin", distance=0.51 * spacing)
-    return len(np.unique(met)) > CROSSED_SHARE * len(probed)
+    """Return whether most of the paths' length is within half the spacing of the others."""
+    lengths = shapely.length(paths)
+    ends = lengths.cumsum()
+    probes = ends[-1] * (np.arange(PROBES) + 0.5) / PROBES
+    probed = np.searchsorted(ends, probes)
+    points = shapely.line_interpolate_point(paths[probed], probes - (ends - lengths)[probed])
+    # A probe may lie just halfway between two lines.
+    met, _ = shapely.STRtree(others).query(points, "dwithin", distance=0.51 * spacing)
+    return len(np.unique(met)) > CROSSED_SHARE * PROBES
