@@ -9,7 +9,9 @@ import dtop
 from dtop.writers.briefing import briefing_page
 from dtop.writers.mapping.photos import photos_of
 from dtop.writers.plotting import save_picture
+from dtop.writers.mapping.titles import titles_of
 from tests.browser import PHONE
+from tests.missions import PLANE
 from tests.writers.briefings import HOSTILE, data_of, pixel_of
 from tests.writers.mapped import (
     ROWS,
@@ -52,6 +54,13 @@ def test_the_picture_shows_the_footprints_and_what_is_missed():
     corners = np.array([path.vertices[:4] for path in footprints.get_paths()])
     assert corners == pytest.approx(photos_of(field_less_a_row()).footprints())
     assert [text.get_text() for text in ax.texts if "Meadow" in text.get_text()] == ["Meadow"]
+
+
+def test_a_title_keeps_off_a_zone():
+    (plain,) = titles_of(field_problem())
+    assert (*plain.centre, plain.room) == pytest.approx((905, 480, 360))
+    (beside,) = titles_of(field_problem(keep_out=[PLANE.to_latlon(box(900, 475, 910, 485))]))
+    assert abs(beside.centre[0] - 905) > 100
 
 
 def test_the_legend_lists_only_what_is_drawn():

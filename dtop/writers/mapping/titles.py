@@ -27,18 +27,19 @@ class SurveyTitle(NamedTuple):
 
 def titles_of(problem: Problem) -> list[SurveyTitle]:
     """Return the titles of the surveys that have one, those with the most lines first."""
-    titles = []
+    scene, titles = scene_of(problem), []
     area_of = {line: area for area in problem.areas for line in area.lines}
     for survey in surveys_of(problem):
         if not survey.title:
             continue
         count = len(survey.lines)
         tried = np.linspace(0, count - 1, min(count, MOST_PLACES)).round().astype(int)
-        places = scene_of(problem).points[survey.lines][tried]
+        places = scene.points[survey.lines][tried]
         places = places[np.argsort(np.hypot(*(places - places.mean(axis=0)).T), kind="stable")]
         areas = {id(area_of[line]): area_of[line] for line in survey.lines if line in area_of}
-        grounds = polygons_of(ground_of(scene_of(problem), area) for area in areas.values())
-        if grounds:
+        # A title must not hide a zone.
+        closed = scene.zones.area if scene.zones else shapely.Polygon()
+        if grounds := polygons_of(ground_of(scene, area) - closed for area in areas.values()):
             centre, room = _roomiest(max(grounds, key=lambda ground: ground.area))
         else:
             centre, room = places[0], 0.0
