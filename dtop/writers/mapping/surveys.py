@@ -11,7 +11,7 @@ from dtop.base.wording import printable
 from dtop.problem import Problem, scene_of
 from dtop.writers.names import target_name
 
-LEAST_PARTS = 4  # Fewer lines are as easily read one by one.
+LEAST_PARTS = 4  # of a long line; fewer are as easily read one by one
 PART_NAME = re.compile(r"(.+) \d+/\d+", re.DOTALL)  # as the readers name a feature's parts
 
 
@@ -24,7 +24,7 @@ class Survey(NamedTuple):
 
 
 def surveys_of(problem: Problem) -> list[Survey]:
-    """Return the surveys that have at least `LEAST_PARTS` lines. No line is in two."""
+    """Return the areas of several lines, and the lines of many parts. No target is in two."""
     shapes = scene_of(problem).shapes
     if not shapes.any_has_track:
         return []
@@ -34,11 +34,11 @@ def surveys_of(problem: Problem) -> list[Survey]:
         features = {_feature_name(problem, line) for line in lines}
         title = features.pop() if len(features) == 1 else ""
         by_title.setdefault(title or f"area {number}", []).extend(lines)
-    surveys = [Survey(title, sorted(lines), True) for title, lines in by_title.items()]
+    surveys = [Survey(title, sorted(lines), True) for title, lines in by_title.items() if lines[1:]]
     is_free = (shapes.ends[:, 0] != shapes.ends[:, 1]).any(axis=1)
     is_free[[line for area in problem.areas for line in area.lines]] = False
-    surveys += _long_lines(problem, np.flatnonzero(is_free).tolist())
-    return [survey for survey in surveys if len(survey.lines) >= LEAST_PARTS]
+    long_lines = _long_lines(problem, np.flatnonzero(is_free).tolist())
+    return surveys + [survey for survey in long_lines if len(survey.lines) >= LEAST_PARTS]
 
 
 def areas_by_outline(problem: Problem) -> list[list[Area]]:
