@@ -127,6 +127,8 @@ def test_points_are_told_of_only_with_a_camera():
     result = solved(placed([(900, 0), (900, 700)], flight=mapping_flight(camera=True)))
     assert remarks(result)[1] == "Photos: 2."
     assert sorted(photos_of(result).points.round(2).tolist()) == [[900, 0], [900, 700]]
+    idle = solved(placed([(900, 0)], flight=mapping_flight()))
+    assert remarks(idle)[0] == "The missions take no photos; --camera takes one at each point."
 
 
 def test_of_too_many_photos_all_are_counted_and_an_even_sample_is_placed():

@@ -8,8 +8,8 @@ import pytest
 import dtop
 from dtop.writers.briefing import briefing_page
 from dtop.writers.mapping.photos import photos_of
-from dtop.writers.plotting import save_picture
 from dtop.writers.mapping.titles import titles_of
+from dtop.writers.plotting import save_picture
 from tests.browser import PHONE
 from tests.missions import PLANE
 from tests.writers.briefings import HOSTILE, data_of, pixel_of

@@ -9,6 +9,7 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.base.cameras import Camera
 from dtop.base.wording import counted, distance
+from dtop.errors import mention
 from dtop.plan.plan import Plan
 from dtop.problem import Problem, scene_of
 from dtop.writers.mapping.photos import NO_LINE, Photos, photos_of
@@ -27,6 +28,8 @@ def mapping_notes(result: Plan) -> Iterator[str]:
             yield from _camera_notes(problem, photos, photos.camera)
         elif sum(photos.counts):
             yield f"Photos: {_count_text(photos)}."
+        elif photos.camera and result.routes and not (profile.camera or profile.wings_level):
+            yield f"The missions take no photos; {mention('camera')} takes one at each point."
     if problem.areas and result.routes:
         yield from _coverage_notes(result)
 
