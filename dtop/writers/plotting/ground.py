@@ -19,6 +19,7 @@ from dtop.writers.plotting import routes
 from dtop.writers.plotting.shapes import paper_scale
 
 MOST_AS_VECTORS = 1000  # footprints; more go into an SVG or a PDF as one image, which is smaller
+FEW_FOOTPRINTS = 300  # So few can be told apart, and get plainer edges.
 SHADE = 0.25  # the opacity that the overlapping footprints of a survey add up to
 FAINTEST = 0.012  # opacity of one footprint; with less, 8 bits to a colour would shift its hue
 # No route is yellow, and zones are red.
@@ -50,9 +51,10 @@ def draw_footprints(ax: Axes, photos: Photos) -> None:
     """Draw each footprint in its route's colour. The more overlap, the deeper the shade."""
     corners, opacity = photos.footprints(), footprint_opacity(photos)
     colours = [routes.colour_of(index) for index in range(len(photos.counts))]
+    edge_opacity = max(min(5 * opacity, 0.8), 0.3 if len(corners) <= FEW_FOOTPRINTS else 0)
     fills, edges = (
         np.array([to_rgba(colour, alpha) for colour in colours])[photos.routes]
-        for alpha in (opacity, min(5 * opacity, 0.8))
+        for alpha in (opacity, edge_opacity)
     )
     footprints = PolyCollection(list(corners), linewidths=0.3, zorder=-0.6, gid="footprints")
     footprints.set(facecolor=fills, edgecolor=edges, rasterized=len(corners) > MOST_AS_VECTORS)
