@@ -39,13 +39,14 @@ class Duties:
     def __init__(self, sortie: Sortie, profile: FlightProfile, turns: Floats) -> None:
         """`turns` has a row for each turn of the track: the distances at its two ends."""
         self._sortie, self._profile, self._lines = sortie, profile, sortie.lines
-        self._level_passes = sortie.level_passes
+        self._stretches = list(sortie.stretches.values())
         self._end = float(sortie.track.distances[-1])
         self.by_distance = {0.0: Duty(), self._end: Duty()}
         self._sorted = sorted(self.by_distance)
         self._add_points_and_discs()
         self._add_level_passes()
         self._add_lines()
+        self._add_lead_ins()
         self._add_camera_switches()
         middles = turns.mean(axis=1)
         for corner in middles[self.are_along_lines(middles)].tolist():
@@ -53,8 +54,7 @@ class Duties:
 
     def are_along_lines(self, distances: Floats) -> Flags:
         """Return which distances are past the start of a lead-in, and not past its track's end."""
-        stretches = [*self._lines.values(), *self._level_passes.values()]
-        begins, _, ends = np.sort(np.reshape(stretches, (-1, 3)).T) + SHARED_WITHIN
+        begins, _, ends = np.sort(np.reshape(self._stretches, (-1, 3)).T) + SHARED_WITHIN
         return np.searchsorted(begins, distances) > np.searchsorted(ends, distances)
 
     def _at(self, distance: float, within: float = SHARED_WITHIN) -> Duty:
@@ -107,26 +107,30 @@ class Duties:
         return np.asarray(are_on_lines | (depths > least_depth))
 
     def _add_level_passes(self) -> None:
-        """Add the photo of each level pass, and both ends of its straight."""
-        for level_pass in self._level_passes.values():
+        """Add the photo of each level pass, and the end of its straight."""
+        for level_pass in self._sortie.level_passes.values():
             photo = self._at(level_pass.entry)
             photo.is_target = photo.has_photo = True
-            self._at(max(level_pass.lead_in, 0)).begins_lead_in = True
             self._at(level_pass.exit).is_target = True
 
     def _add_lines(self) -> None:
-        """Add the lead-ins and the ends of the lines, but for the joints between pieces of one."""
+        """Add the ends of the lines, but for the joints between pieces of one."""
         lines = list(self._lines.values())
         are_joined = [later.entry < line.exit + SHARED_WITHIN for line, later in pairwise(lines)]
-        joints, last_exit = [False, *are_joined, False], -math.inf
+        joints = [False, *are_joined, False]
         for index, line in enumerate(lines):
             if not joints[index]:
                 self._at(line.entry).is_target = True
             if not joints[index + 1]:
                 self._at(line.exit).is_target = True
-            if line.lead_in > last_exit:
-                self._at(max(line.lead_in, 0)).begins_lead_in = True
-            last_exit = line.exit
+
+    def _add_lead_ins(self) -> None:
+        """Add the start of each lead-in, unless the track before serves as that."""
+        last_exit = -math.inf
+        for stretch in self._stretches:
+            if stretch.lead_in > last_exit:
+                self._at(max(stretch.lead_in, 0)).begins_lead_in = True
+            last_exit = stretch.exit
 
     def _add_camera_switches(self) -> None:
         """Start the camera or change its spacing at each line, and stop it before each pause."""
@@ -137,7 +141,8 @@ class Duties:
         for (visit, line), next_entry in zip(lines.items(), next_entries, strict=True):
             spacing = photo_spacing(problem, profile, sortie.aircraft, sortie.route.targets[visit])
             if spacing != current:
-                self._at(line.entry).photo_spacing = current = spacing
+                switch = self._at(line.entry)
+                switch.is_target, switch.photo_spacing, current = True, spacing, spacing
             if next_entry >= (stop := min(line.exit + run_out, self._end)) + CAMERA_PAUSE:
                 self._at(stop).photo_spacing = current = 0.0
 
