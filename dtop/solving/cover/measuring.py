@@ -68,6 +68,12 @@ class Measurer:
             ):
                 yield from routes_of(self._stops, [measured.flight])
 
+    def is_overfull_alone(self, stop: int) -> bool:
+        """Return whether a flight to just this stop was measured, and had too many items."""
+        types = range(len(self._stops.vehicle_types))
+        flights = (self._known.get(Column(vehicle_type, (stop,))) for vehicle_type in types)
+        return any(measured and measured.is_overfull for measured in flights)
+
     def absorb_discs(
         self, plan: Sequence[MeasuredFlight], random: Random, limits: Limits
     ) -> list[MeasuredFlight]:

@@ -13,25 +13,20 @@ import numpy as np
 
 from dtop.base.arrays import Flags
 from dtop.errors import notify
-from dtop.graphs.cells import cell_relaxations
-from dtop.graphs.flights import routes_of
-from dtop.graphs.itinerary import Itinerary
 from dtop.graphs.stops import Stops
-from dtop.plan.counterexamples import Counterexamples
 from dtop.plan.height_checks import unknown_ground
-from dtop.plan.items.least import overfull_alone
-from dtop.plan.remeasuring import remeasured
 from dtop.plan.sortie import planned_sortie
 from dtop.problem import scene_of
 from dtop.route import Route
 from dtop.solving.bounds import NO_PLAN, Bound, Scope, has_free_places
 from dtop.solving.cover.bounds import bounds_over_all_places, flight_bounds, quick_bound
 from dtop.solving.cover.carried import carriers_of_discs, with_carried_discs
-from dtop.solving.cover.exact import Finding, is_ruled_out_anywhere, search_exactly
+from dtop.solving.cover.exact import is_ruled_out_anywhere, search_exactly
 from dtop.solving.cover.fleets import stops_to_cover
+from dtop.solving.cover.lone_flights import LoneFlights
 from dtop.solving.cover.primal import FlightPacker
 from dtop.solving.driver import Driver, Standing
-from dtop.solving.hills.measuring import check_ground_is_known, measured_routes
+from dtop.solving.hills.measuring import measured_routes
 from dtop.solving.items.bounds import least_flights
 from dtop.solving.items.estimates import ItemEstimates
 from dtop.solving.items.repacking import Repacker
@@ -171,58 +166,19 @@ class CoverStrategy:
         """Find a flight to each stop that the packer has none for, or else give the stop up."""
         has_distances = self._scene.distances is not None
         doubts: Flags = ~packer.wanted
-        are_overfull = overfull_alone(self._problem)
+        lone_flights = LoneFlights(self._driver, packer, self._searched, PROOF_UNTIL)
         if has_distances and packer.packing is None:
             doubts = ~packer.has_lone_flight
         for stop in np.flatnonzero(doubts).tolist():
-            targets = self._stops.members[stop]
-            is_overfull = bool(are_overfull[targets].all())
-            finding = Finding() if is_overfull else self._search_alone(packer, stop)
-            if not (finding.routes or finding.is_ruled_out or is_overfull):
-                finding = self._on_other_headings(packer, targets)
+            targets, finding = self._stops.members[stop], lone_flights.find(stop)
             if finding.routes:
                 self._add_bound(1, self._driver.scope)
                 if not has_distances:  # With those, the flight may need other targets.
                     self._lone_routes += finding.routes
             else:
-                is_proven = finding.is_ruled_out and not self._may_be_led_to(stop)
                 self._objective.given_up[targets] = True
-                self._objective.ruled_out[targets] = is_proven or is_overfull
+                self._objective.ruled_out[targets] = finding.is_ruled_out
                 packer.leave_out(stop)
-
-    def _search_alone(self, packer: FlightPacker, stop: int) -> Finding:
-        """Search for one flight to the stop, if that could find what the packer has not."""
-        if self._scene.ground and packer.has_lone_flight[stop]:
-            check_ground_is_known(self._problem, [*packer.measurer.blocked_routes(only_to=stop)])
-            return Finding()
-        is_passable = self._stops.shapes.collected_in_passing[stop]
-        has_other_poses = self._settings.grid is None or is_passable
-        if not (has_other_poses or packer.graphs.reachable[stop]):
-            return Finding(is_ruled_out=True)
-        if self._driver.is_interrupted:
-            return Finding()
-        alone = stops_to_cover(self._problem, self._stops.members[stop])
-        return search_exactly(self._driver, alone, 1, PROOF_UNTIL)
-
-    def _on_other_headings(self, packer: FlightPacker, targets: list[int]) -> Finding:
-        """Search for a lone flight that is longer than the shortest, and has fewer items."""
-        if not packer.measurer.is_short_of_items:
-            return Finding()
-        examples = Counterexamples(self._problem, self._settings.headings)
-        if not (route := examples.lone_flight(np.array(targets[:1], np.intc))):
-            return Finding()
-        flight = Itinerary.of_route(self._stops, route).flight
-        flown = remeasured(self._problem, *routes_of(self._stops, [flight]))
-        return Finding([flown] if flown else ())
-
-    def _may_be_led_to(self, stop: int) -> bool:
-        """Return whether a visit to a disc could open a way to this stop, round the zones."""
-        if self._searched.has_all_places or not self._scene.zones:
-            return False
-        alone = stops_to_cover(self._problem, self._stops.members[stop])
-        if has_free_places(alone):
-            return False
-        return any(cells.fits((0,)) for cells in cell_relaxations(alone, 1, self._settings.grid))
 
     def _pack_and_bound(self, packer: FlightPacker, supervisor: Supervisor) -> None:
         """Take flights away on one thread, while another raises the bounds."""
