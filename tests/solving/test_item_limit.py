@@ -178,3 +178,9 @@ def test_an_overfull_initial_plan_is_only_a_start():
     problem = on_map(points, flight=profile(camera=True, max_items=30))
     roomy, _ = run(dtop.solve, with_limit(problem, 500), gap=1)
     assert run(dtop.solve, problem, gap=1, initial=roomy)[0].score >= 5
+
+
+def test_a_target_whose_turns_overfill_a_mission_is_given_up_without_a_proof():
+    problem = on_map([(-900, 700), (-900, -700)], flight=profile(camera=True, max_items=10))
+    result, _ = run(dtop.cover, problem, headings=8)
+    assert (result.status, result.unreachable) == ("gap_limit", (0, 1))

@@ -149,6 +149,16 @@ def with_flight(rng, problem, options, folder):
     return replace(problem, flight=flight, terrain=terrain)
 
 
+def with_item_limit(rng, problem):
+    """Half of the flights get a limit that may bind. Its draws leave all others as they were."""
+    (apart,) = rng.spawn(1)
+    if problem.flight is None or apart.random() < 0.5:
+        return problem
+    autopilot, camera = apart.choice(["px4", "ardupilot"]).item(), bool(apart.random() < 0.5)
+    settings = {"max_items": int(apart.integers(10, 28)), "autopilot": autopilot, "camera": camera}
+    return replace(problem, flight=replace(problem.flight, **settings))
+
+
 def changed(problem, name, change):
     """Return the problem with this figure changed for every vehicle."""
     fleet = problem.vehicles
@@ -166,6 +176,9 @@ def easier_problems(rng, problem):
     """Yield problems whose bounds cover every plan for this one."""
     factor = rng.choice([1.02, 1.1, 1.4])
     yield changed(problem, "budget", lambda budget: factor * budget)
+    if problem.flight and problem.flight.max_items:
+        roomier = replace(problem.flight, max_items=math.ceil(factor * problem.flight.max_items))
+        yield replace(problem, flight=roomier)
     if problem.distances is None and rng.random() < 0.5:
         unit = METRES if problem.flight else 1
         radii = 0 if problem.sensing_radius is None else problem.sensing_radius
@@ -221,6 +234,7 @@ def assert_no_worse(result, initial):
 def check_case(rng, folder):
     options = draw_options(rng)
     problem, headings = draw_problem(rng, options, folder)
+    problem = with_item_limit(rng, problem)
 
     def run(problem, **keywords):
         plan = dtop.cover if "cover" in options else dtop.solve
