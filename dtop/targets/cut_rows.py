@@ -24,6 +24,7 @@ LEAST_GAIN = 4e-4  # share of the area that a patch must map
 # Square spacings, between which that gain is held: so small fields get no lines for next to
 # nothing, and large ones have no holes that a map would show.
 GAIN_LIMITS = (0.05, 0.3)
+LEAST_SHARE = 0.004  # of all that the zones cost, which a patch must map too
 PATCH_TURNS = 2  # plain turns that it takes to fly to a patch and away
 PATCH_ROUNDS = 4  # Each covers a part of the missed ground in one direction.
 PATCH_DIRECTIONS = 4  # evenly spaced ones, besides those of that ground's edges
@@ -165,14 +166,15 @@ class _Cutter:
         """
         import shapely
 
+        least = max(self._least_gain, LEAST_SHARE * missed.area)
         found, tries_left = [kept[:0]], MOST_PATCHED
         waiting = [self._wanted(missed)]
         for _ in range(PATCH_ROUNDS):
-            clusters = [cluster for ground in waiting for cluster in self._clusters(ground)]
+            clusters = [cluster for ground in waiting for cluster in self._clusters(ground, least)]
             clusters, waiting = clusters[:tries_left], []
             tries_left -= len(clusters)
             for cluster in clusters:
-                if len(lines := self._best_patches(cluster)):
+                if len(lines := self._best_patches(cluster, least)):
                     found.append(lines)
                     waiting.append(cluster - _ground(lines, self._spacing))
         if not len(patches := np.vstack(found)):
@@ -187,19 +189,22 @@ class _Cutter:
             return missed
         return missed - self._room.closed_near(missed, max(NEAR_ZONE, self._room.zones.distance))
 
-    def _clusters(self, ground: "BaseGeometry") -> list["BaseGeometry"]:
-        """Return the ground in groups of parts that lie close, less those that are too small."""
+    def _clusters(self, ground: "BaseGeometry", least: float) -> list["BaseGeometry"]:
+        """Return the ground in groups of parts that lie close, if they are larger than `least`."""
         import shapely
 
         parts = shapely.get_parts(ground)
-        parts = parts[shapely.area(parts) > self._least_gain / 100]
+        parts = parts[shapely.area(parts) > least / 100]
         reach = max(self._spacing, self._aircraft.turn_radius)
         hulls = shapely.get_parts(shapely.union_all(shapely.buffer(parts, reach, quad_segs=2)))
-        groups = (shapely.multipolygons(parts[shapely.intersects(hull, parts)]) for hull in hulls)
-        return [group for group in groups if group.area > self._least_gain]
+        groups = (shapely.MultiPolygon([*parts[shapely.intersects(hull, parts)]]) for hull in hulls)
+        return [group for group in groups if group.area > least]
 
-    def _best_patches(self, ground: "BaseGeometry") -> Floats:
-        """Return the parallel lines that map the most of this ground for their flying."""
+    def _best_patches(self, ground: "BaseGeometry", least: float) -> Floats:
+        """Return the parallel lines that map the most of this ground for their flying.
+
+        Each maps more than `least` of it.
+        """
         import shapely
 
         spacing, aircraft = self._spacing, self._aircraft
@@ -211,7 +216,7 @@ class _Cutter:
         lines = np.asarray(shapely.linestrings(np.vstack(layouts)))
         parts = self._room.trimmed(self._room.clear_stretches(lines))
         gains = shapely.area(shapely.intersection(swaths(_ends(parts), spacing), ground))
-        parts, gains = parts.chosen(gains > self._least_gain), gains[gains > self._least_gain]
+        parts, gains = parts.chosen(gains > least), gains[gains > least]
         owners, costs = layout_of[parts.owners], parts.lengths + turn_length(aircraft)
         gain, cost = (np.bincount(owners, values, len(layouts)) for values in (gains, costs))
         # With the square, a layout gains nothing by leaving some ground to the next round.
