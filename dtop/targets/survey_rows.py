@@ -27,8 +27,8 @@ WIDTH_SLACK = 0.05  # of the spacing
 WIDTH_SHARE = 0.002  # of the width
 GRAZE = 0.005  # of the spacing; an edge that reaches no further into a swath does not draw it out
 NEGLIGIBLE = 1e-4  # of the area; lines that map no more in all are not worth their turns
-SHORTEST = 0.1  # of the spacing, for a line that maps a corner or a thin part
 NARROW_GAP = 0.25  # of the spacing; the camera runs on across it, which saves a mission's items
+SHORTEST = 4  # metres; a line that maps a corner or a thin part is drawn out to this
 
 # More layouts may find a shorter survey, and take longer to try.
 MOST_EDGES = 12  # directions of the longest edges, of the area and likewise of its convex hull
@@ -64,9 +64,14 @@ class _Pieces(NamedTuple):
 def fewest_rows(area: "Polygon", spacing: float) -> float:
     """Return a lower bound on the number of rows, whatever their direction.
 
-    It holds because no row is longer than half of the area's perimeter.
+    The rows span the area's convex hull, which is narrowest across one of its edges. A hull with
+    fewer of its corners is no wider, and is quicker to measure.
     """
-    return max(1, area.area / (area.length / 2) / spacing - WIDTH_SLACK)
+    edges = _edges(area.convex_hull)
+    corners = edges[:: math.ceil(len(edges) / MOST_SWEPT), 0]
+    directions = np.exp(1j * np.angle(corners - np.roll(corners, 1)))
+    width = np.ptp((corners / directions[:, None]).imag, axis=1).min()
+    return max(1, float(width) / spacing - WIDTH_SLACK)
 
 
 def sweep_for(areas: Sequence["Polygon"], spacings: Sequence[float]) -> int:
@@ -128,7 +133,7 @@ def unbroken_rows(
     return _Scanner(area, spacing, aircraft, gap).rows(direction, 0)
 
 
-def outside_of(rows: Rows, barred: "BaseGeometry", spacing: float) -> Rows:
+def outside_of(rows: Rows, barred: "BaseGeometry") -> Rows:
     """Return the parts of the rows that lie outside some ground, or all of them if none does."""
     import shapely
 
@@ -136,7 +141,7 @@ def outside_of(rows: Rows, barred: "BaseGeometry", spacing: float) -> Rows:
     if not np.any(shapely.intersects(barred, lines)):
         return rows
     parts = shapely.get_parts(shapely.difference(lines, barred))
-    parts = parts[shapely.length(parts) > SHORTEST * spacing / 2]
+    parts = parts[shapely.length(parts) > SHORTEST / 2]
     ahead = (math.cos(rows.direction), math.sin(rows.direction))
     vertices = map(shapely.get_coordinates, parts)
     ends = [points[np.argsort(points @ ahead)[[0, -1]]] for points in vertices]
@@ -195,7 +200,7 @@ class _Scanner:
         pieces = _lay_rows(self._edges[None] / rotation, np.array([shift]), spacing, self._gap)
         (flying,) = _flight_lengths(pieces, np.array([direction]), spacing, self._aircraft)
         lengths = pieces.lasts - pieces.firsts
-        padding = np.maximum(SHORTEST * spacing - lengths, 0) / 2
+        padding = np.maximum(SHORTEST - lengths, 0) / 2
         along = np.column_stack([pieces.firsts - padding, pieces.lasts + padding])
         points = (along + 1j * pieces.heights[:, None]) * rotation + self._centre
         ends = np.stack([points.real, points.imag], axis=-1)

@@ -10,9 +10,10 @@ import dtop
 from dtop.readers.assembly import FileCache, assemble
 from dtop.readers.choices import Choices
 from dtop.readers.reading import read_sheet
+from dtop.readers.surveys import fields
 from dtop.readers.surveys.settings import SurveySettings
 from tests.readers.samples import SETUP, collection, feature, written
-from tests.readers.site import FIELD, lon_lat
+from tests.readers.site import FIELD, lengths, lon_lat
 from tests.readers.surveyed import bearings, ground_of, missed, polygon, survey
 
 POND = shapely.box(300, 110, 350, 290)
@@ -156,3 +157,14 @@ def test_a_bent_strip_points_to_a_corridor(tmp_path, centre_line, width, is_warn
     strip = shapely.LineString(centre_line).buffer(width / 2, cap_style="flat")
     said = survey(tmp_path, polygon(strip), line_spacing=30)[1]
     assert "with --corridor 60," in said if is_warned else not said
+
+
+def test_a_plot_far_smaller_than_the_spacing_gets_a_line_of_its_own_size(tmp_path):
+    problem, _ = survey(tmp_path, polygon(shapely.box(0, 0, 30, 30)), line_spacing=5000)
+    assert lengths(problem) == [30]
+
+
+def test_too_many_lines_are_refused_before_any_is_laid(tmp_path, monkeypatch):
+    monkeypatch.delattr(fields, "best_grids")
+    with pytest.raises(dtop.InputError, match="more than the limit of 100,000 lines"):
+        survey(tmp_path, polygon(shapely.box(0, 0, 5000, 5000)), line_spacing=0.09, cross_grid=True)

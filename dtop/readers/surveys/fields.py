@@ -65,7 +65,8 @@ class FieldLayout:
             f"{MAX_LINES:,} lines from {counted(len(polygons), 'area')} of "
             f"{sum(polygon.area for polygon in polygons) / 1e6:.3g} km²"
         )
-        if sum(map(fewest_rows, polygons, spacings)) > most_lines:
+        grid_counts = [1 + block.pattern.cross_grid for block in self._blocks]
+        if np.dot(grid_counts, list(map(fewest_rows, polygons, spacings))) > most_lines:
             raise self._too_many
         self._swept = sweep_for(polygons, spacings)
 
@@ -108,7 +109,7 @@ class FieldLayout:
         )
         if grids is None:
             raise self._too_many
-        return field._replace(grids=[outside_of(rows, self._excluded, spacing) for rows in grids])
+        return field._replace(grids=[outside_of(rows, self._excluded) for rows in grids])
 
     def _directions(self, field: Field) -> Floats:
         """Return the directions in the plane among which the field's rows may choose."""
