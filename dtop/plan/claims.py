@@ -153,6 +153,8 @@ def _refute_least_flights(result: Plan, examples: Counterexamples) -> None:
     """Raise `InvalidPlan` if a cover that claims the fewest flights can do without its smallest."""
     if len(result.routes) < 2 or result.least_flights != len(result.routes):
         return
+    if sum(item_share(result.problem, route) for route in result.routes) > len(result.routes) - 1:
+        return  # The other missions would be overfull, and it is slow to find that out.
     smallest = min(result.routes, key=lambda route: len(route.targets))
     others = [route for route in result.routes if route is not smallest]
     if examples.can_add_all(others, np.array(smallest.targets, np.intc), flights=len(others)):

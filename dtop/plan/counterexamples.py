@@ -15,7 +15,8 @@ from dtop.aircraft.clearance import keeps_clear
 from dtop.base import tolerances
 from dtop.base.arrays import Indices
 from dtop.plan.insertion import insertions
-from dtop.plan.items.least import least_items, limit_enters_bounds
+from dtop.plan.items.counting import items_of
+from dtop.plan.items.least import item_limit, least_items, limit_enters_bounds
 from dtop.plan.plan import CONTINUOUS
 from dtop.plan.remeasuring import remeasured
 from dtop.problem import Problem, scene_of
@@ -25,6 +26,7 @@ from dtop.route import Route, cruise_of
 MOST_HEADINGS = 16  # tried at each target
 MOST_TARGETS = 200  # considered in one question
 MOST_TRIES = 300  # routes and insertions looked at, over all questions together
+TURN_ITEMS = 4  # A mission is tried only if it has room for so many more than a target's own.
 # Chords stand in for a track. Shorter ones take longer, and find discs that it only just meets.
 CHORDS_PER_RADIUS = 8  # along an arc that is as long as the turn radius
 MOST_CHORDS = 20_000  # along one route
@@ -113,13 +115,20 @@ class Counterexamples:
         if not len(targets):
             return
         for host in hosts:
-            routes = self._clear_insertions(host, targets[:MOST_TARGETS])
+            routes = self._clear_insertions(host, self._with_room(host, targets)[:MOST_TARGETS])
             yield from (route for route in routes if remeasured(self._problem, route))
+
+    def _with_room(self, host: Route, targets: Indices) -> Indices:
+        """Return the targets for whose items the host's mission is likely to have room."""
+        if not (self._problem.flight and host.targets):
+            return targets
+        spare = item_limit(self._problem.flight) - items_of(self._problem, host)
+        return targets[least_items(self._problem).alone[targets] + TURN_ITEMS <= spare]
 
     def _clear_insertions(self, host: Route, targets: Indices) -> Iterator[Route]:
         """Yield the routes that add one of the targets to the host, by legs clear of the zones."""
         zones, flyer = self._scene.zones, self._scene.aircraft(host.vehicle).flyer
-        if not self._spend_try():
+        if not (len(targets) and self._spend_try()):
             return
         for insertion in insertions(host, targets, self._grid):
             if not self._spend_try():
