@@ -1,5 +1,7 @@
 """Instances made here, so that the suite needs no outside data."""
 
+import json
+
 import numpy as np
 
 import dtop
@@ -66,6 +68,34 @@ def context_of(problem, headings, lp="scipy"):
     return Context(instance, incumbent, limits, backend_named(lp))
 
 
+def meanders(length, budget):
+    """Return one line of bends of 200 m in radius, in a wind."""
+    along = np.arange(0, length, 40.0)
+    places = (40 * np.exp(1j * np.sin(along / 200))).cumsum()
+    a, *via, b = zip(places.real, places.imag, strict=True)
+    line = dtop.Line(a, b, via=via, tolerance=10)
+    return dtop.Problem(
+        [line], start=(0, 500), budget=budget, turn_radius=60, speed=18, wind=(4, 3)
+    )
+
+
 def strips(count, budget):
     lines = [dtop.Line((300, 40 * i), (1100, 40 * i)) for i in range(count)]
     return dtop.Problem(lines, start=(0, 20 * count), budget=budget, turn_radius=70)
+
+
+def survey(folder, ground, autopilot):
+    """Return a concave "field" of 45 ha or a winding "corridor" of 5 km, with a mast in it."""
+    if ground == "field":
+        ring = [(0.004, 0.004), (0.013, 0.005), (0.012, 0.01), (0.009, 0.007), (0.004, 0.011)]
+        geometry, layout = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}, {}
+    else:
+        east = np.linspace(-0.02, 0.02, 150)
+        line = np.column_stack([east, 0.006 + 0.002 * np.sin(500 * (east - 0.006))]).tolist()
+        geometry, layout = {"type": "LineString", "coordinates": line}, {"corridor": 100}
+    (path := folder / "ground.geojson").write_text(json.dumps(geometry))
+    mast = [(0.0058, 0.0058), (0.0058, 0.0062), (0.0062, 0.0062), (0.0062, 0.0058)]
+    aircraft = {"start": dtop.LatLon(0, 0), "budget": 30_000, "speed": 18, "turn_radius": 60}
+    flight = dtop.FlightProfile(100, autopilot=autopilot, landing_heading=0)
+    zones = {"keep_out": [mast], "clearance": 20}
+    return dtop.read(path, line_spacing=40, flight=flight, **layout | aircraft | zones)

@@ -1,11 +1,14 @@
 """Whole calls of `solve`."""
 
+import tempfile
 import time
+import warnings
 from dataclasses import replace
+from pathlib import Path
 
 import dtop
 
-from .instances import lattice, on_a_slope, scattered, strips
+from .instances import lattice, meanders, on_a_slope, scattered, strips, survey
 
 PROBLEMS = {
     "scattered": lambda: scattered(50, budget=55),
@@ -96,3 +99,18 @@ class Surveys:
 
     def time_cover_in_several_flights(self):
         dtop.cover(strips(100, budget=20_000), gap=0.15)
+
+    def time_solve_of_a_bent_line(self):
+        dtop.solve(meanders(20_000, budget=50_000))
+
+
+class Mapping:
+    """From a map to its missions."""
+
+    params = (["field", "corridor"], ["px4", "ardupilot"])
+    param_names = ("ground", "autopilot")
+
+    def time_survey(self, ground, autopilot):
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+            problem = survey(Path(folder), ground, autopilot)
+            dtop.cover(problem, threads=1).export(Path(folder) / "flight.plan")
