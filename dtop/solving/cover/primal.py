@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -13,6 +12,7 @@ from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.stops import Stops
 from dtop.search.graph import Column, Columns, visited
 from dtop.search.local.packing import greedy_plan, lone_visit_shares, packed, without_one_route
+from dtop.solving.cover.margins import Margins
 from dtop.solving.cover.measuring import Measurer
 from dtop.solving.hills.measuring import MeasuredFlight
 from dtop.solving.settings import Settings
@@ -24,7 +24,6 @@ LEAST_WORK, MOST_FIRST_WORK = 200_000, 100_000_000
 WORK_GROWTH = 1.3  # Each run that fails makes the next so much longer.
 SHORTENING_RUNS = 15  # On small surveys, the work of so many saves 0.5% more than that of one.
 BOLDNESS = 0.7  # This share of the flights' spare length goes in one step; more often fails.
-MOST_ERROR = 0.3  # No more of a budget is kept back for heights, or added for sliding.
 
 
 class FlightPacker:
@@ -42,7 +41,7 @@ class FlightPacker:
         self.failures = 0  # since the last flight went
         self._greedy: Sequence[MeasuredFlight] = ()
         self._random, self._lock = Random(settings.seed), threading.Lock()
-        self._errors = [0.0] * len(self.by_type)  # by vehicle type, of its last routes' lengths
+        self._margins = Margins(self.by_type, self.measurer, self._random)
         self._work = max(WORK_PER_PAIR * int(self.wanted.sum()) ** 2, LEAST_WORK)
 
     @property
@@ -112,25 +111,11 @@ class FlightPacker:
         return fewer
 
     def _anneal(self, start: Columns, work: float, limits: Limits) -> None:
-        graphs = [
-            replace(graph, safe_budget=graph.safe_budget - error) if error else graph
-            for graph, error in zip(self.by_type, self._errors, strict=True)
-        ]
-        plan = packed(graphs, self.wanted, start, work, self._random.getrandbits(64), limits)
-        if plan:
+        seed = self._random.getrandbits(64)
+        if plan := packed(self._margins.graphs(), self.wanted, start, work, seed, limits):
             self._move_to(self.measurer.split(plan, limits))
         limits.check()
-        if self.measurer.differs_from_graphs:
-            self._learn_errors(plan or self.columns, limits)
-
-    def _learn_errors(self, plan: Columns, limits: Limits) -> None:
-        """Draw one route's error for each vehicle type, mostly a large one, for the next run."""
-        for vehicle_type, graph in enumerate(self.by_type):
-            columns = (column for column in plan if column.vehicle_type == vehicle_type)
-            if errors := sorted(self.measurer.error(column, limits) for column in columns):
-                drawn = errors[-1 - int(len(errors) * self._random.random() ** 3)]
-                share = float(np.clip(drawn / graph.budget, -MOST_ERROR, MOST_ERROR))
-                self._errors[vehicle_type] = share * graph.budget
+        self._margins.learn(plan or self.columns, limits)
 
 
 def _columns(flights: Sequence[MeasuredFlight]) -> Columns:
