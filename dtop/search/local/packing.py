@@ -80,6 +80,17 @@ def without_one_route(graphs: Sequence[Graph], plan: Columns, random: Random) ->
     return ranked
 
 
+def with_other_types(type_count: int, plan: Columns, random: Random) -> Columns:
+    """Return the plan with one or more routes given to one vehicle type. They may not fit it."""
+    vehicle_type = random.randrange(type_count)
+    others = [index for index, route in enumerate(plan) if route.vehicle_type != vehicle_type]
+    changed = random.sample(others, random.randint(1, len(others))) if others else []
+    return [
+        route._replace(vehicle_type=vehicle_type) if index in changed else route
+        for index, route in enumerate(plan)
+    ]
+
+
 def packed(
     graphs: Sequence[Graph], wanted: Flags, start: Columns, work: float, seed: int, limits: Limits
 ) -> Columns:
@@ -93,14 +104,14 @@ def packed(
     search = LocalSearch(by_route, seed, limits, LengthAlone())
     search.set_profits(np.zeros(len(wanted)), wanted, wanted)
     search.load([visits for _, visits in start])
-    leg = _usual_leg(graphs[start[0].vehicle_type], wanted)
+    leg = usual_leg(graphs[start[0].vehicle_type], wanted)
     with suppress(Halted):
         search.anneal(int(work), HOT * leg, COLD * leg)
     routes = zip(start, search.best_routes, strict=True)
     return [Column(vehicle_type, visits) for (vehicle_type, _), visits in routes if visits]
 
 
-def _usual_leg(graph: Graph, wanted: Flags) -> float:
+def usual_leg(graph: Graph, wanted: Flags) -> float:
     """Return the mean leg to a near neighbour, without the lengths of the targets themselves.
 
     It takes the third nearest, and is at least a thousandth of the budget.
