@@ -11,6 +11,7 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.graphs.stops import Stops
+from dtop.graphs.tidiness import Tidiness, tidiness_of
 from dtop.plan.plan import Progress
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
@@ -50,16 +51,20 @@ class Objective(Protocol):
 class MostScore:
     def __init__(self, stops: Stops) -> None:
         self._scores, self._required = stops.problem.scores, stops.required_targets
+        self._tidiness = tidiness_of(stops.problem)
         self.plain_bound = math.fsum(stops.scores) + stops.free_score
 
     def value(self, routes: Sequence[Route]) -> float:
-        required_visited, score, _ = self.rank(routes)
+        required_visited, score = self._collected(routes)
         return score if required_visited == len(self._required) else NO_PLAN
 
     def rank(self, routes: Sequence[Route]) -> tuple[float, ...]:
+        return *self._collected(routes), -_cost(routes, self._tidiness)
+
+    def _collected(self, routes: Sequence[Route]) -> tuple[int, float]:
+        """Return the count of required targets that the routes visit, and their score."""
         visited = visited_targets(routes)
-        required_visited = len(self._required.intersection(visited))
-        return required_visited, math.fsum(self._scores[visited]), -_total_length(routes)
+        return len(self._required.intersection(visited)), math.fsum(self._scores[visited])
 
     def progress(self, value: float, bound: float, seconds: float, nodes: int) -> Progress:
         return Progress(seconds, max(value, 0), max(bound, value, 0), nodes)
@@ -84,6 +89,7 @@ class FewestFlights:
 
     def __init__(self, problem: Problem) -> None:
         self._scores, self._scene = problem.scores, scene_of(problem)
+        self._tidiness = tidiness_of(problem)
         self._closed = ~self._scene.open_to_visit
         self.given_up = self._closed.copy()  # by target: the search has no flight to it
         self.ruled_out = self._closed.copy()  # by target: there is provably none
@@ -96,7 +102,7 @@ class FewestFlights:
 
     def rank(self, routes: Sequence[Route]) -> tuple[float, ...]:
         is_plan = self.value(routes) > NO_PLAN
-        return is_plan, len(visited_targets(routes)), -len(routes), -_total_length(routes)
+        return is_plan, len(visited_targets(routes)), -len(routes), -_cost(routes, self._tidiness)
 
     def progress(self, value: float, bound: float, seconds: float, nodes: int) -> Progress:
         score, least = math.fsum(self._scores[~self.given_up]), _least_flights(bound)
@@ -131,8 +137,10 @@ def visited_targets(routes: Sequence[Route]) -> list[int]:
     return [target for route in routes for target in route.targets]
 
 
-def _total_length(routes: Sequence[Route]) -> float:
-    return math.fsum(route.length for route in routes)
+def _cost(routes: Sequence[Route], tidiness: Tidiness | None) -> float:
+    """Return the length of the routes, and the price of their untidiness."""
+    prices = [tidiness.price(route.targets, route.places) for route in routes] if tidiness else []
+    return math.fsum([*(route.length for route in routes), *prices])
 
 
 def _least_flights(bound: float) -> int:

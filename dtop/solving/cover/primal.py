@@ -1,5 +1,6 @@
 """Plans for a cover: takes flights away for as long as local search can fit their stops in."""
 
+import math
 import threading
 from collections.abc import Sequence
 from random import Random
@@ -10,10 +11,18 @@ from dtop.base._limits import Limits
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.stops import Stops
+from dtop.graphs.tidiness import tidiness_of
 from dtop.search.graph import Column, Columns, visited
-from dtop.search.local.packing import greedy_plan, lone_visit_shares, packed, without_one_route
+from dtop.search.local.packing import (
+    greedy_plan,
+    lone_visit_shares,
+    packed,
+    with_other_types,
+    without_one_route,
+)
 from dtop.solving.cover.margins import Margins
 from dtop.solving.cover.measuring import Measurer
+from dtop.solving.cover.tidier import Tidier
 from dtop.solving.hills.measuring import MeasuredFlight
 from dtop.solving.settings import Settings
 from dtop.solving.supervisor import Supervisor
@@ -42,6 +51,8 @@ class FlightPacker:
         self._greedy: Sequence[MeasuredFlight] = ()
         self._random, self._lock = Random(settings.seed), threading.Lock()
         self._margins = Margins(self.by_type, self.measurer, self._random)
+        tidiness = tidiness_of(stops.problem)
+        self._tidier = Tidier(stops, self.graphs, tidiness, settings) if tidiness else None
         self._work = max(WORK_PER_PAIR * int(self.wanted.sum()) ** 2, LEAST_WORK)
 
     @property
@@ -86,18 +97,31 @@ class FlightPacker:
             self.failures += 1
 
     def shorten(self, effort: float, limits: Limits) -> None:
-        if self.packing:
+        """Look for a shorter packing. Among fields and long lines, look for a tidier one too."""
+        if self.packing and self._tidier:
+            for _ in range(math.ceil(effort * self._tidier.runs_for(self.columns))):
+                self._tidy(self.columns, limits)
+                if (type_count := len(self.by_type)) > 1:
+                    self._tidy(with_other_types(type_count, self.columns, self._random), limits)
+        elif self.packing:
             work = effort * min(SHORTENING_RUNS * self._work, MOST_FIRST_WORK)
             self._anneal(self.columns, work, limits)
 
+    def _tidy(self, start: Columns, limits: Limits) -> None:
+        assert self._tidier is not None
+        if flights := self._tidier.run(start, limits):
+            self._move_to(flights)
+        limits.check()
+
     def _move_to(self, flights: Sequence[MeasuredFlight]) -> None:
-        """Go on from these flights, if they have all wanted stops and are fewer or shorter."""
+        """Go on from these flights, if they have all wanted stops and are fewer or better."""
         if set(visited(_columns(flights))) == set(np.flatnonzero(self.wanted).tolist()):
             with self._lock:
                 if self.packing is None or len(flights) < len(self.packing):
                     self.packing, self.failures = flights, 0
                 elif len(flights) == len(self.packing):
-                    self.packing = min(self.packing, flights, key=_total_used)
+                    cost = self._tidier.cost if self._tidier else _total_used
+                    self.packing = min(self.packing, flights, key=cost)
 
     def _with_fewer_flights(self, packing: Sequence[MeasuredFlight]) -> Columns:
         """Return it without one flight, or without several while the others have the room."""
