@@ -1,7 +1,9 @@
 """The graph of one vehicle type, and the way from its routes back to flights."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
@@ -32,6 +34,22 @@ class VehicleGraph(GraphBuilder, ABC):
     def fly(self, visits: Visits) -> Flight:
         """Return the shortest flight through the stops in this order, whatever the budget."""
         return self._flight(visits, shortest_chain(self.graph.chain(visits))[1])
+
+    def longer_flights(self, visits: Visits) -> Iterator[tuple[float, Flight]]:
+        """Yield other flights in this order that fit the budget, with their lengths, which rise.
+
+        Each is the shortest that has some stop on another pose than `fly` gives it.
+        """
+        blocks, chains = self.graph.chain(visits), {}
+        shortest = tuple(shortest_chain(blocks)[1])
+        for leg, block in enumerate(blocks[:-1]):
+            for is_forced in np.eye(block.shape[1], dtype=bool):
+                forced = [*blocks[:leg], np.where(is_forced, block, np.inf), *blocks[leg + 1 :]]
+                length, chosen = shortest_chain(forced)
+                chains[tuple(chosen)] = length
+        for poses, length in sorted(chains.items(), key=lambda chain: chain[1]):
+            if poses != shortest and length <= self._safe_budget:
+                yield length, self._flight(visits, poses)
 
     def fly_within_budget(self, visits: Visits) -> Flight | None:
         """Return the shortest flight through the stops, or None if `verify` finds it too long.

@@ -1,13 +1,7 @@
 """Finds a flight to a stop that the packer has none for, or proves that there is none."""
 
-import numpy as np
-
 from dtop.graphs.cells import cell_relaxations
-from dtop.graphs.flights import routes_of
-from dtop.graphs.itinerary import Itinerary
-from dtop.plan.counterexamples import Counterexamples
 from dtop.plan.items.least import overfull_alone
-from dtop.plan.remeasuring import remeasured
 from dtop.problem import scene_of
 from dtop.solving.bounds import Scope, has_free_places
 from dtop.solving.cover.exact import Finding, search_exactly
@@ -30,7 +24,7 @@ class LoneFlights:
         if self._are_overfull[self._stops.members[stop]].all():
             return Finding(is_ruled_out=True)
         if self._packer.measurer.is_overfull_alone(stop):
-            return self._on_other_headings(stop)
+            return Finding()  # It is short enough, so no search on length can rule it out.
         finding = self._search(stop)
         is_proven = finding.is_ruled_out and not self._may_be_led_to(stop)
         return finding._replace(is_ruled_out=is_proven)
@@ -49,21 +43,6 @@ class LoneFlights:
             return Finding()
         alone = stops_to_cover(self._problem, self._stops.members[stop])
         return search_exactly(driver, alone, 1, self._until)
-
-    def _on_other_headings(self, stop: int) -> Finding:
-        """Search for a lone flight that is longer than the shortest, and has fewer items."""
-        driver, stops, findings = self._driver, self._stops, list[Finding]()
-
-        def search() -> None:
-            examples = Counterexamples(self._problem, driver.settings.headings)
-            if route := examples.lone_flight(np.array(stops.members[stop][:1], np.intc)):
-                to_all_members = routes_of(stops, [Itinerary.of_route(stops, route).flight])
-                if flown := remeasured(self._problem, *to_all_members):
-                    findings.append(Finding([flown]))
-
-        if driver.limit is None:
-            driver.run(lambda supervisor: supervisor.call(search), self._until)
-        return findings[0] if findings else Finding()
 
     def _may_be_led_to(self, stop: int) -> bool:
         """Return whether a visit to a disc could open a way to this stop, round the zones."""

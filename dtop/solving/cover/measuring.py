@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from random import Random
 
 from dtop.base._limits import Halted, Limits
@@ -25,6 +26,10 @@ LONG_FLIGHT = 20  # visits; from here a thorough slide takes as long as a run of
 HOPELESS_LENGTH = 2  # budgets; no sliding makes a longer route fit
 MEMORY_SHARE = 0.1  # Measured flights are remembered until they take this much of the limit.
 BYTES_PER_VISIT = 500
+# A flight that is just overfull is tried on other poses. More of each finds more, and is slower.
+SHORT_FLIGHT = 8  # visits; a longer one loses little by dropping a stop
+MOST_SAVED = 3  # items
+OTHER_POSES = 6  # flights
 
 
 class Measurer:
@@ -132,8 +137,21 @@ class Measurer:
             return with_items(self._stops.problem, unflown, least)
         flight, fits = vehicle_graph.fly(column.visits), used <= vehicle_graph.graph.safe_budget
         if self._sliding:
-            return self._slide(Itinerary.of(self._stops, flight), fits, limits)
-        return self._completed(MeasuredFlight(flight, None, used, fits), limits)
+            shortest = self._slide(Itinerary.of(self._stops, flight), fits, limits)
+        else:
+            shortest = self._completed(MeasuredFlight(flight, None, used, fits), limits)
+        return self._with_fewer_turns(shortest, limits) if shortest.is_overfull else shortest
+
+    def _with_fewer_turns(self, overfull: MeasuredFlight, limits: Limits) -> MeasuredFlight:
+        """Return a longer flight through the same stops that fits, or else the one given."""
+        assert self._items is not None
+        vehicle_type, visits = overfull.flight.column
+        if len(visits) > SHORT_FLIGHT or overfull.items > self._items.limit + MOST_SAVED:
+            return overfull
+        others = islice(self._graphs.by_type[vehicle_type].longer_flights(visits), OTHER_POSES)
+        level = (MeasuredFlight(flight, None, used, fits=True) for used, flight in others)
+        measured = (self._completed(each, limits) for each in level)
+        return next((each for each in measured if each.fits), overfull)
 
     def _slide(self, itinerary: Itinerary, fits: bool, limits: Limits) -> MeasuredFlight:
         """Measure the flight after moving its poses to shorten it. Past a limit they stay."""
