@@ -89,10 +89,11 @@ class _ItemAnnealer:
         self._measurer = Measurer(stops, graphs, driver.settings)
         self._pricing = ItemPricing(stops, instance.graphs, self._random)
         self._allowed = instance.reachable & ItemEstimates(stops).fit_alone
+        self._too_big = set[int]()
         self._work = min(WORK_PER_STOP * len(stops), MOST_WORK)
         self._allowances = [math.inf] * len(instance.vehicle_types)  # by vehicle
         self._plan = instance.by_vehicle(stops.columns_for(start))  # It need not fit.
-        self._plan = self._annealed(instance.vehicle_graphs, max(HEATS), limits) or self._plan
+        self._plan = self._annealed(instance.vehicle_graphs, max(HEATS), (), limits) or self._plan
         columns = instance.plan_of(self._plan)
         flights = [self._measurer.measure(column, limits) for column in columns]
         self.value_by_length = NO_PLAN
@@ -107,7 +108,8 @@ class _ItemAnnealer:
         driver, idle_rounds = self._driver, 0
         while idle_rounds < PATIENCE and not driver.is_within_gap():
             before, heat = driver.incumbent.value, HEATS[idle_rounds % len(HEATS)]
-            if plan := self._annealed(self._graphs(), heat, limits):
+            left_out = self._to_leave_out(for_a_change=idle_rounds % 2 == 1)
+            if plan := self._annealed(self._graphs(), heat, left_out, limits):
                 self._plan = plan
                 self._take_stock(limits)
             else:
@@ -115,15 +117,28 @@ class _ItemAnnealer:
             limits.check()
             idle_rounds = 0 if driver.incumbent.value > before else idle_rounds + 1
 
+    def _to_leave_out(self, *, for_a_change: bool) -> list[int]:
+        """Return the optional stops that were overfull alone, and perhaps one of the last plan's.
+
+        The costs do not know which stops turn badly together, and would propose them again.
+        """
+        required = self._stops.required
+        last = [stop for visits in self._plan for stop in visits if not required[stop]]
+        self._too_big.update(filter(self._measurer.is_overfull_alone, last))
+        return [*self._too_big, *self._random.sample(last, min(for_a_change, len(last)))]
+
     def _graphs(self) -> list[Graph]:
         return self._pricing.graphs(self._instance.vehicle_types, self._allowances)
 
-    def _annealed(self, graphs: Sequence[Graph], heat: float, limits: Limits) -> list[Visits]:
+    def _annealed(
+        self, graphs: Sequence[Graph], heat: float, left_out: Sequence[int], limits: Limits
+    ) -> list[Visits]:
         """Return the best visits by vehicle, or [] if none were found with the required stops."""
-        instance = self._instance
+        instance, allowed = self._instance, self._allowed.copy()
+        allowed[list(left_out)] = False
         search = LocalSearch(graphs, self._random.getrandbits(64), limits)
-        search.set_profits(instance.scores, self._allowed, instance.required)
-        search.load([tuple(stop for stop in each if self._allowed[stop]) for each in self._plan])
+        search.set_profits(instance.scores, allowed, instance.required)
+        search.load([tuple(stop for stop in each if allowed[stop]) for each in self._plan])
         scores = instance.scores[instance.scores > 0]
         unit = float(scores.mean()) if len(scores) else instance.top_score
         with suppress(Halted):
@@ -170,6 +185,10 @@ class _ItemAnnealer:
         """Return the flight without as many of its worst stops as it takes to fit, if any stay."""
         while not measured.fits:
             column = measured.flight.column
+            if measured.is_overfull and measured.flight.headings:
+                backwards = column._replace(visits=column.visits[::-1])
+                if (reverse := self._measurer.measure(backwards, limits)).fits:
+                    return reverse
             if measured.blocked_leg is None:
                 excess = int(len(column.visits) * (1 - 1 / self._pricing.fullness(measured)))
                 excess = min(excess, int((~self._stops.required[list(column.visits)]).sum()))
