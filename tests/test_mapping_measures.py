@@ -80,13 +80,15 @@ def test_the_baseline_flies_the_same_strips_neighbour_after_neighbour(tmp_path, 
         run(" ".join(site.write(tmp_path)) + " --gap 0.9 --threads 1 -q -o p.json").exit_code == 0
     )
     result = dtop.load("p.json")
-    dtop.verify(baseline := in_order(result, site))
+    dtop.verify(baseline := in_order(result))
     flown = [target for route in baseline.routes for target in route.targets]
     assert sorted(flown) == sorted(t for route in result.routes for t in route.targets)
     for area in result.problem.areas:
         lines = [result.problem.targets[target] for target in flown if target in area.lines]
         firsts = site.plane.points(*np.transpose([line.a for line in lines]))
         lasts = site.plane.points(*np.transpose([line.b for line in lines]))
-        across = (firsts * abs(lasts[0] - firsts[0]) / (lasts[0] - firsts[0])).imag
+        spans = lasts - firsts
+        ahead = spans[abs(spans).argmax()] / abs(spans).max()
+        across = (firsts / ahead).imag[abs((spans / ahead).imag) < 0.5]  # Patches lie otherwise.
         steps = np.diff(across) * math.copysign(1, across[-1] - across[0])
         assert -1 < steps.min() <= steps.max() < 1.01 * area.line_spacing

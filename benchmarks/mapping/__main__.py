@@ -104,7 +104,7 @@ def survey(site, arguments):
     if site.fields:
         text += f"; {sum(coverage.flights_sharing(rows) > 1 for rows in mapped)} of "
         text += f"{len(mapped)} fields shared"
-        in_order(dtop.load(folder / "plan.json"), site).save(folder / "in_order.json")
+        in_order(dtop.load(folder / "plan.json")).save(folder / "in_order.json")
         run(folder, ["export", "in_order.json", "-o", "in_order.plan"], "in_order.txt")
         baseline = read_missions(folder / "in_order.plan", site.plane)
         text += f"; in order {flying(baseline):.1f} km in {len(baseline)} flights, so "

@@ -3,17 +3,19 @@
 It has the strips, the climb, the approach, the lead-ins and the budget of dtop's plan, and the same
 shortest turns, in the wind and round the zones. So only the order differs:
 
-- A field is flown row after neighbouring row, there and back, from its nearest corner.
+- A field is flown row after neighbouring row, from its nearest corner. Each row is flown in the
+  direction that takes less, which is mostly there and back.
+- A line that patches the ground beside a zone is in no row, and is flown where it adds the least.
 - The next field is the nearest. Each field is tried as the first, and the shortest day is kept.
-- A flight goes home when it could not do so after one more strip. The next takes up the work
-  there, and begins a fresh row at its nearer end.
+- A flight goes home when it could not do so after one more strip. The next takes up the work there.
 
 It is saved as a plan, so that dtop verifies it and writes its missions like any other.
 """
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,37 +27,26 @@ from dtop.graphs.detours import Detours, helper_poses
 from dtop.problem import scene_of
 from dtop.route import leg_lengths
 
-from .coverage import distances_to, inside
-
 SAME_ROW = 1  # metres across the rows
 ANY_ITEMS = 30_000  # The item limit never sends the baseline home early.
 
 
-def in_order(result, site):
+def in_order(result):
     """Return a plan that flies the strips of a farm's `result` in order."""
     problem = replace(result.problem, flight=replace(result.problem.flight, max_items=ANY_ITEMS))
     flown = sorted(target for route in result.routes for target in route.targets)
     strips = Strips(problem, flown)
-    fields = [strips.rows(members) for members in _by_field(problem, flown, site)]
+    members = ((np.flatnonzero(np.isin(flown, area.lines)), area) for area in problem.areas)
+    fields = [strips.field(lines, area.line_spacing) for lines, area in members if len(lines)]
     days = [_day(strips, fields, first) for first in range(len(fields))]
     flights = min(days, key=lambda day: sum(map(strips.length, day)))
     routes = tuple(map(strips.route, flights))
     return replace(result, problem=problem, routes=routes, status=dtop.Status.TIME_LIMIT)
 
 
-def _by_field(problem, flown, site):
-    """Return the places in `flown` of each field's strips. Fields that dtop joined are one."""
-    if problem.areas:
-        groups = [np.flatnonzero(np.isin(flown, area.lines)) for area in problem.areas]
-    else:
-        ends = np.array([(problem.targets[t].a, problem.targets[t].b) for t in flown])
-        middles = site.plane.points(*ends.mean(axis=1).T)
-        apart = [
-            distances_to(middles, np.append(outline, outline[0])) * ~inside(middles, [outline])
-            for outline, *_ in site.fields
-        ]
-        groups = [np.flatnonzero(np.argmin(apart, axis=0) == field) for field in range(len(apart))]
-    return [group for group in groups if len(group)]
+class Field(NamedTuple):
+    rows: list[list[int]]  # from one side to the other, each as its passes in one direction
+    patches: list[int]  # a pass of each other line
 
 
 class Strips:
@@ -80,15 +71,30 @@ class Strips:
         self._ways = Detours(legs, np.vstack([exits, arrivals, depots, helpers]))
         self._is_clear = list(map(legs.is_clear, arrivals, exits))
 
-    def rows(self, members):
-        """Return a field's rows from one side to the other, each as its passes in one direction."""
+    def field(self, members, spacing):
+        """Return the field of these strips. Its rows are those of the longest one's grid."""
         ends = self._ends[members] @ (1, 1j)
-        spans = ends[:, 1] - ends[:, 0]
-        ahead = spans[abs(spans).argmax()] / abs(spans).max()
-        middles, passes = ends.mean(axis=1) / ahead, 2 * members + ((spans / ahead).real < 0)
-        across = np.argsort(middles.imag)
-        rows = np.split(across, 1 + np.flatnonzero(np.diff(middles.imag[across]) > SAME_ROW))
-        return [passes[row[np.argsort(middles.real[row])]].tolist() for row in rows]
+        origin, far = ends[abs(ends[:, 1] - ends[:, 0]).argmax()]
+        ends = (ends - origin) * abs(far - origin) / (far - origin)
+        numbers = np.round(ends[:, 0].imag / spacing)
+        is_in_row = (abs(ends.imag - spacing * numbers[:, None]) < SAME_ROW).all(axis=1)
+        passes = 2 * members + (ends[:, 1].real < ends[:, 0].real)
+        along = np.array([i for i in np.argsort(ends.real.mean(axis=1)) if is_in_row[i]])
+        rows = [passes[along[numbers[along] == row]] for row in np.unique(numbers[along])]
+        return Field([row.tolist() for row in rows], passes[~is_in_row].tolist())
+
+    def is_open(self, chosen):
+        """Return whether one flight can take this pass. A zone may close one direction."""
+        return self.chain(None, [chosen, None]) <= self.aircraft.budget
+
+    def directed(self, last, row):
+        """Return a row's passes in the direction that takes less, after the pass `last`."""
+        ways = row, [chosen ^ 1 for chosen in reversed(row)]
+        open_ways = ([chosen ^ (not self.is_open(chosen)) for chosen in way] for way in ways)
+        return min(open_ways, key=lambda passes: self.chain(last, passes))
+
+    def chain(self, last, passes):
+        return sum(self.step(*pair) for pair in pairwise([last, *passes]))
 
     def _way(self, last, following):
         origin = 2 * self._count if last is None else last
@@ -108,7 +114,7 @@ class Strips:
         return gap + length
 
     def length(self, flight):
-        cruise = sum(self.step(*pair) for pair in pairwise([None, *flight, None]))
+        cruise = self.chain(None, [*flight, None])
         return cruise + sum(terminal.length for terminal in self.aircraft.terminals)
 
     def route(self, flight):
@@ -128,49 +134,46 @@ class Strips:
         return replace(route, length=math.fsum(leg_lengths(self._problem, route)))
 
 
-def _backwards(row):
-    return [chosen ^ 1 for chosen in reversed(row)]
+def _with_patches(strips, last, rows, patches):
+    """Return the rows as they would be flown after the pass `last`, with the patches among them."""
+    flown = []
+    for row in rows:
+        flown.append(strips.directed(flown[-1][-1] if flown else last, row))
+    for patch in patches:
+        options = []
+        for number, row in enumerate(flown):
+            before = flown[number - 1][-1] if number else last
+            onward = flown[number + 1][:1] if number + 1 < len(flown) else []
+            for place, chosen in product(range(len(row) + 1), (patch, patch ^ 1)):
+                longer = [*row[:place], chosen, *row[place:]]
+                added = strips.chain(before, longer + onward) - strips.chain(before, row + onward)
+                options.append((added, number, longer))
+        _, number, longer = min(options)
+        flown[number] = longer
+    return flown
 
 
 def _day(strips, fields, first):
     """Return the flights of a day that begins with this field."""
-    flights, used, waiting = [[]], 0.0, list(range(len(fields)))
-    budget = strips.aircraft.budget
+    flights, waiting = [[]], list(range(len(fields)))
 
     def last():
         return flights[-1][-1] if flights[-1] else None
 
-    def from_nearer_end(row):
-        return min(row, _backwards(row), key=lambda passes: strips.approach(last(), passes[0]))
-
-    def fits(chosen):
-        return used + strips.step(last(), chosen) + strips.step(chosen, None) <= budget
-
-    def is_open(chosen):
-        return strips.step(None, chosen) + strips.step(chosen, None) <= budget
+    def swap_battery_unless_it_takes(chosen):
+        if strips.chain(None, [*flights[-1], chosen, None]) > strips.aircraft.budget:
+            flights.append([])
 
     while waiting:
         choices = waiting if flights[0] else [first]
         field, rows = min(
-            ((field, fields[field][::side]) for field in choices for side in (1, -1)),
-            key=lambda choice: strips.approach(last(), from_nearer_end(choice[1][0])[0]),
+            ((field, fields[field].rows[::side]) for field in choices for side in (1, -1)),
+            key=lambda choice: strips.approach(last(), strips.directed(last(), choice[1][0])[0]),
         )
         waiting.remove(field)
-        is_forth = from_nearer_end(rows[0]) == rows[0]
-        for row in rows:
-            opening = (row if is_forth else _backwards(row))[0]
-            if is_open(opening) and not fits(opening):
-                flights.append([])
-                used = 0.0
-                is_forth = from_nearer_end(row) == row
-            for chosen in row if is_forth else _backwards(row):
-                # A zone may leave a strip open in one direction only.
-                if not is_open(chosen):
-                    chosen ^= 1
-                if not fits(chosen):
-                    flights.append([])
-                    used = 0.0
-                used += strips.step(last(), chosen)
+        for row in _with_patches(strips, last(), rows, fields[field].patches):
+            swap_battery_unless_it_takes(strips.directed(last(), row)[0])
+            for chosen in strips.directed(last(), row):
+                swap_battery_unless_it_takes(chosen)
                 flights[-1].append(chosen)
-            is_forth = not is_forth
     return flights
