@@ -174,7 +174,10 @@ class _Cutter:
             clusters, waiting = clusters[:tries_left], []
             tries_left -= len(clusters)
             for cluster in clusters:
-                if len(lines := self._best_patches(cluster, least)):
+                lines = self._best_patches(cluster, least, [0])
+                if not len(lines):  # Off centre, a line may pass a zone that is in its way.
+                    lines = self._best_patches(cluster, least, [-1, 1])
+                if len(lines):
                     found.append(lines)
                     waiting.append(cluster - _ground(lines, self._spacing))
         if not len(patches := np.vstack(found)):
@@ -200,10 +203,10 @@ class _Cutter:
         groups = (shapely.MultiPolygon([*parts[shapely.intersects(hull, parts)]]) for hull in hulls)
         return [group for group in groups if group.area > least]
 
-    def _best_patches(self, ground: "BaseGeometry", least: float) -> Floats:
+    def _best_patches(self, ground: "BaseGeometry", least: float, shifts: list[int]) -> Floats:
         """Return the parallel lines that map the most of this ground for their flying.
 
-        Each maps more than `least` of it.
+        Each maps more than `least` of it. `shifts` are as for `unbroken_rows`.
         """
         import shapely
 
@@ -211,7 +214,11 @@ class _Cutter:
         across = self._rows.direction + math.pi / 2
         swept = across + np.linspace(0, math.pi, PATCH_DIRECTIONS, endpoint=False)
         directions = (*swept, *likely_directions(ground, 0))
-        layouts = [unbroken_rows(ground, spacing, aircraft, way).ends for way in directions]
+        layouts = [
+            unbroken_rows(ground, spacing, aircraft, way, shift).ends
+            for way in directions
+            for shift in shifts
+        ]
         layout_of = np.arange(len(layouts)).repeat([len(ends) for ends in layouts])
         lines = np.asarray(shapely.linestrings(np.vstack(layouts)))
         parts = self._room.trimmed(self._room.clear_stretches(lines))

@@ -126,11 +126,14 @@ def best_grids(
 
 
 def unbroken_rows(
-    area: "BaseGeometry", spacing: float, aircraft: Aircraft, direction: float
+    area: "BaseGeometry", spacing: float, aircraft: Aircraft, direction: float, shift: float
 ) -> Rows:
-    """Return centred rows in this direction, which run on across any gap shorter than a turn."""
+    """Return rows in this direction, which run on across any gap shorter than a turn.
+
+    The `shift` is from -1 to 1, and is 0 for centred rows.
+    """
     gap = max(turn_length(aircraft), NARROW_GAP * spacing)
-    return _Scanner(area, spacing, aircraft, gap).rows(direction, 0)
+    return _Scanner(area, spacing, aircraft, gap).rows(direction, shift)
 
 
 def outside_of(rows: Rows, barred: "BaseGeometry") -> Rows:
