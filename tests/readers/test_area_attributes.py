@@ -54,6 +54,7 @@ def test_bearings(tmp_path, properties, bearing):
         ({"spacing": "32,5"}, 32.5),
         ({"spacing": 5, "line_spacing": 50}, 50),
         ({"spacing": "5x3"}, 40),
+        ({"line_spacing": "NaN"}, 40),
         ({"row_spacing": 0.75}, 40),
     ],
 )
@@ -130,3 +131,10 @@ def test_the_summary_lists_them_as_used(tmp_path):
         "Columns: line bearing is 'angle', line spacing is 'linespacing'.",
         "Other columns, not used: crop.",
     )
+
+
+def test_a_column_may_be_chosen_or_turned_off(tmp_path):
+    path = written(tmp_path, collection(polygon(FIELD, angle="steep", swath=30)))
+    choices = Choices({"line_bearing": "", "line_spacing": "swath"}, survey=SurveySettings(40))
+    stated = read_sheet(path, choices).attributes[0]
+    assert (stated.line_bearing, stated.line_spacing) == (None, 30)

@@ -23,6 +23,7 @@ BEARINGS = {word: degrees for degrees, words in POINTS.items() for word in words
 GSD_UNITS = {unit + per: units.METRES[unit] for unit in ("m", "cm", "mm") for per in ("", "/px")}
 UNITS = {"line_bearing": units.DEGREES, "gsd": GSD_UNITS}
 UNITS |= dict.fromkeys(("line_spacing", "photo_spacing", "altitude"), units.METRES)
+UNSET = ("", "nan", "null", "na", "n/a")  # as programs write an empty cell
 LEAST_CENTIMETRES = 0.2  # A smaller GSD with no unit is in metres.
 BOTH_OVERLAPS = re.compile(r"([1-9]\d) ?%? ?[,/] ?([1-9]\d) ?%?")
 
@@ -80,8 +81,12 @@ def _columns(
         for name in (*usual, *NAMES[role].loose.split())
         for column, title in enumerate(titles)
         if title.joined == name and column not in chosen.values()
-        if any(table.rows[index].text(column) for index in polygons)
+        if any(_is_filled(table.rows[index], column) for index in polygons)
     ]
+
+
+def _is_filled(row: Row, column: int) -> bool:
+    return row.text(column).casefold() not in UNSET
 
 
 def _read_column(
@@ -105,7 +110,7 @@ def _read_column(
 
     for index in polygons:
         try:
-            if table.rows[index].text(column):
+            if _is_filled(table.rows[index], column):
                 values[index] = read(table.rows[index])
         except InputError as error:
             errors[index] = str(error)
