@@ -36,6 +36,7 @@ cdef struct State:
     double pull  # the acceleration to the left, in m/s2
     double trim  # radians that the guidance has learnt from a lasting offset
     double swept  # radians flown round the active loiter
+    double astern  # 1 if the guidance aims right astern, falling to 0 as it aims to one side
     Py_ssize_t sample  # the index of the nearest sample of the track
     double strayed  # the squared distance from the track there
 

@@ -37,6 +37,9 @@ cdef double LOST_COST = 1e9
 cdef double FAR_ASTRAY = 20  # metres, past which the cost rises faster, so no model is given up
 cdef double ABEAM_COST = 1000  # for a waypoint right abeam; about as much as the miss it risks
 cdef double ABEAM_WIDTH = 0.2  # the cosine, under which a waypoint counts as partly abeam
+# Aimed astern, the aircraft turns either way by chance, and the wrong way takes it far off.
+cdef double ASTERN_COST = 1000  # for each second in which it aims right astern
+cdef double ASTERN_WIDTH = 0.25  # one minus the cosine, under which an aim counts as partly astern
 cdef int MOST_AT_ONCE = 8  # waypoints beyond a trial's end that may count as reached within it
 
 
@@ -65,7 +68,7 @@ cdef class GuidanceSimulator:
         for period, lag, grip, fade, pull, weight, speed, east, north, tick in models:
             wind = Vector(east, north)
             self.models.push_back(Model(period, lag, grip, fade, pull, weight, speed, wind, tick))
-            self.entered.push_back(State(point, nose, point, 0, 0, 0, 0, 0))
+            self.entered.push_back(State(point, nose, point, 0, 0, 0, 0, 0, 0))
         for x, y, radius, side, miss_cost, sample, distance in steps:
             self.steps.push_back(Step(Vector(x, y), radius, side, miss_cost, sample, distance))
 
@@ -183,7 +186,7 @@ cdef class GuidanceSimulator:
         if has_passed(state, step):
             state.origin = state.point
         cdef Vector line = unit(minus(step.point, state.origin))
-        state.swept = 0
+        state.swept = state.astern = 0
         while not is_done and state.sample < until and cost < to_beat:
             sample, velocity = state.sample, ground_velocity(model, state)
             if step.side:
@@ -198,7 +201,7 @@ cdef class GuidanceSimulator:
                     seconds = min(max(remaining - QUIET, tick), QUIET_TICKS * tick)
                 demand = line_demand(model, state, line, velocity, seconds)
             move(model, state, demand, seconds)
-            rate = cost_rate(model, state, self.track)
+            rate = cost_rate(model, state, self.track) + ASTERN_COST * state.astern
             if state.sample > until:
                 # Only the part of a tick before the horizon counts, so that trials compare fairly.
                 rate *= <double>(until - sample) / (state.sample - sample)
@@ -302,13 +305,15 @@ cdef inline double line_demand(
     cdef Vector back = minus(state.origin, moved(state.point, velocity, lead, 0))
     velocity = moved(velocity, state.nose, 0, lead * state.pull)
     cdef double behind = dot(back, line), squared = dot(back, back)
-    if behind > 0 and squared * per_reach * per_reach > 1 and behind * behind > squared / 2:
-        # Far behind the line, it heads for its start.
-        return pursuit_demand(model, velocity, unit(back))
     cdef double sine = clipped(cross(line, back) * per_reach, STEEPEST_CAPTURE)
     cdef Vector aim = moved(Vector(0, 0), turned(line, state.trim), sqrt(1 - sine * sine), sine)
-    if fabs(sine) < TRIM_BAND:
+    if behind > 0 and squared * per_reach * per_reach > 1 and behind * behind > squared / 2:
+        aim = unit(back)  # Far behind the line, it heads for its start.
+    elif fabs(sine) < TRIM_BAND:
         state.trim = clipped(state.trim + TRIM_GAIN * sine * seconds, MOST_TRIM)
+    state.astern = 0
+    if dot(velocity, aim) < 0:
+        state.astern = max(1 - (1 + dot(unit(velocity), aim)) / ASTERN_WIDTH, 0)
     return pursuit_demand(model, velocity, aim)
 
 
