@@ -6,13 +6,13 @@ limits.
 """
 
 cimport cython
-from libc.math cimport INFINITY, cos, rint
+from libc.math cimport INFINITY, cos, fabs, rint
 from libcpp.algorithm cimport lower_bound
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from dtop.writers.missions._guidance cimport GuidanceSimulator, Step
-from dtop.writers.missions._vectors cimport Vector, dot, length, minus, moved, unit
+from dtop.writers.missions._vectors cimport Vector, cross, dot, length, minus, moved, unit
 
 from dtop.writers.missions import tuning
 
@@ -31,6 +31,11 @@ cdef struct Place:
     Py_ssize_t sample  # its index in the simulator's track
 
 
+cdef struct Cut:
+    double depth  # the most metres from the track to a leg
+    double area  # the square metres between the two
+
+
 @cython.final
 cdef class ChangeFinder:
     """The trials at one step at a time: `begin`, any kinds of change, and then `make_best`."""
@@ -45,6 +50,7 @@ cdef class ChangeFinder:
     cdef Step step
     cdef vector[Step] change, best
     cdef double least_radius, current, to_beat
+    cdef double area, area_cost  # square metres between the legs and the track; the cost of each
     cdef bint has_best
     cdef object is_allowed
 
@@ -75,7 +81,13 @@ cdef class ChangeFinder:
         self.to_beat = self.current * (1 - self.least_gain_share) - self.least_gain
         self.index, self.horizon, self.step = index, horizon, self.simulator.steps[index]
         self.least_radius, self.is_allowed, self.has_best = least_radius, is_allowed, False
+        self.area_cost = 0
         return self.current - self.simulator.later_costs[0]
+
+    def charge_for_area(self, double area_cost):
+        """Count this cost for each square metre between the legs and the track, from here on."""
+        self.change.assign(1, self.step)
+        self.area_cost, self.area = area_cost, self.area_of_change()
 
     def try_radii(self, vector[double] radii):
         """Try the step with each of these radii, which are in seconds."""
@@ -163,9 +175,10 @@ cdef class ChangeFinder:
 
         The change is kept if it is the best so far, and is allowed.
         """
-        cdef double item_cost = self.waypoint_cost * (<Py_ssize_t>self.change.size() - 1)
-        cdef double cost = item_cost
-        cost += self.simulator.cost_with(self.index, self.change, self.horizon, bar - item_cost)
+        cdef double cost = self.waypoint_cost * (<Py_ssize_t>self.change.size() - 1)
+        if self.area_cost:
+            cost += self.area_cost * (self.area_of_change() - self.area)
+        cost += self.simulator.cost_with(self.index, self.change, self.horizon, bar - cost)
         if cost < self.to_beat and (self.keeps_its_legs() or self.has_allowed_legs()):
             self.to_beat, self.best, self.has_best = cost, self.change, True
         return cost
@@ -176,33 +189,58 @@ cdef class ChangeFinder:
 
     cdef bint has_allowed_legs(self) except -1:
         """Return whether the new legs keep to the track, and `is_allowed` agrees."""
-        cdef vector[Step] chain = self.change
+        cdef vector[Step] chain = self.chain_of_change()
         cdef size_t leg
-        chain.insert(chain.begin(), self.simulator.steps.at(self.index - 1))
-        if self.change.size() < 2:
-            chain.push_back(self.simulator.steps.at(self.index + 1))
-        for leg in range(chain.size() - 1):
+        # A waypoint that is added before the step leaves the leg after that as it was.
+        for leg in range(min(chain.size() - 1, 2)):
             if chain[leg].side or chain[leg + 1].side:
                 continue
             if not self.keeps_to_the_track(&chain[leg], &chain[leg + 1]):
                 return False
         return self.is_allowed is None or self.is_allowed(as_rows(self.change))
 
+    cdef vector[Step] chain_of_change(self) except *:
+        """Return `change` between the steps before and after it."""
+        cdef vector[Step] chain = self.change
+        chain.insert(chain.begin(), self.simulator.steps.at(self.index - 1))
+        chain.push_back(self.simulator.steps.at(self.index + 1))
+        return chain
+
+    cdef double area_of_change(self) except -1:
+        """Return about the square metres between the track and the legs that `change` gives."""
+        cdef vector[Step] chain = self.chain_of_change()
+        cdef double area = 0
+        cdef size_t leg
+        for leg in range(chain.size() - 1):
+            if not (chain[leg].side or chain[leg + 1].side):
+                area += self.cut_of(&chain[leg], &chain[leg + 1]).area
+        return area
+
     cdef bint keeps_to_the_track(self, const Step* start, const Step* goal) noexcept:
         """Return whether a leg is near its part of the track, and points along it."""
-        cdef Py_ssize_t first = self.place_at(start.distance), last = self.place_at(goal.distance)
-        cdef Vector chord = minus(self.places[last].point, self.places[first].point)
+        cdef Vector first = self.places[self.place_at(start.distance)].point
+        cdef Vector chord = minus(self.places[self.place_at(goal.distance)].point, first)
+        cdef Vector leg = minus(goal.point, start.point)
+        return (
+            min(length(leg), length(chord)) >= self.least_spacing / 2
+            and dot(unit(leg), unit(chord)) >= self.least_cosine
+            and self.cut_of(start, goal).depth <= self.deepest_cut
+        )
+
+    cdef Cut cut_of(self, const Step* start, const Step* goal) noexcept:
+        """Return how far a leg lies from its part of the track."""
         cdef Vector off, leg = minus(goal.point, start.point), ahead = unit(leg)
-        cdef double run = length(leg)
-        cdef Py_ssize_t place
-        if min(run, length(chord)) < self.least_spacing / 2:
-            return False
-        for place in range(first, last + 1):
+        cdef double apart, spacing, run = length(leg)
+        cdef Py_ssize_t place, first = self.place_at(start.distance)
+        cdef Cut cut = Cut(0, 0)
+        for place in range(first, self.place_at(goal.distance) + 1):
             off = minus(self.places[place].point, start.point)
-            off = moved(off, ahead, -min(max(dot(off, ahead), 0.0), run), 0)
-            if dot(off, off) > self.deepest_cut * self.deepest_cut:
-                return False
-        return dot(ahead, unit(chord)) >= self.least_cosine
+            apart = length(moved(off, ahead, -min(max(dot(off, ahead), 0.0), run), 0))
+            cut.depth = max(cut.depth, apart)
+            if place > first:
+                spacing = self.distances[place] - self.distances[place - 1]
+                cut.area += fabs(cross(off, ahead)) * spacing
+        return cut
 
     cdef bint fits_before(self, double distance, Py_ssize_t following) except -1:
         """Return whether a waypoint here has room between the step before and the step `following`.

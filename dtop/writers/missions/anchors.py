@@ -1,13 +1,14 @@
 """The places along a track that its targets give a waypoint, which nothing may move."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.flight_profile import FlightProfile
-from dtop.plan.sortie import Sortie
+from dtop.plan.sortie import Sortie, Stretch
 from dtop.plan.visits import Visit, visits_along
 from dtop.writers.missions.autopilots import TRACKING_ERROR
 from dtop.writers.missions.camera import camera_runs
@@ -33,9 +34,9 @@ def find_anchors(sortie: Sortie, profile: FlightProfile, arc_step: float) -> dic
 
     `arc_step` is the angle between the waypoints of a turn.
 
-    Points, loiters, lead-ins, the ends of lines and the switches of the camera each get one. A disc
-    gets none if it needs no photo and the track cannot miss it. Otherwise it shares one that is
-    close by, if it can.
+    Points, loiters, lead-ins, the ends of lines and of level passes, and the switches of the camera
+    each get one. The joint between two pieces of one line gets none. Nor does a disc, if it needs
+    no photo and the track cannot miss it. Otherwise it shares one that is close by, if it can.
     """
     anchors, passing = {0.0: Anchor(), float(sortie.track.distances[-1]): Anchor()}, []
     for visit in visits_along(sortie):
@@ -46,13 +47,18 @@ def find_anchors(sortie: Sortie, profile: FlightProfile, arc_step: float) -> dic
             anchor.is_target = True
             anchor.has_photo |= profile.camera and not visit.kind.has_track
     lines, last_exit = sortie.lines.values(), -math.inf
-    for line in lines:
-        _anchor_at(anchors, line.exit).is_target = _anchor_at(anchors, line.entry).is_target = True
-        if line.lead_in > last_exit:
-            _anchor_at(anchors, line.lead_in).begins_lead_in = True
-        last_exit = line.exit
+    for level_pass in sortie.level_passes.values():
+        photo = _anchor_at(anchors, level_pass.entry)
+        photo.is_target = photo.has_photo = _anchor_at(anchors, level_pass.exit).is_target = True
+    for end in _line_ends(lines):
+        _anchor_at(anchors, end).is_target = True
+    for stretch in sortie.stretches.values():
+        if stretch.lead_in > last_exit:
+            _anchor_at(anchors, stretch.lead_in).begins_lead_in = True
+        last_exit = stretch.exit
     for start, stop in camera_runs(sortie, profile):
-        _anchor_at(anchors, start).camera = True
+        switch = _anchor_at(anchors, start)
+        switch.camera = switch.is_target = True
         _anchor_at(anchors, stop).camera = False
     for disc in passing:
         is_on_a_line = any(line.entry <= disc.arrival <= line.exit for line in lines)
@@ -62,6 +68,17 @@ def find_anchors(sortie: Sortie, profile: FlightProfile, arc_step: float) -> dic
             anchor.is_target = True
             anchor.has_photo |= profile.camera
     return anchors
+
+
+def _line_ends(lines: Iterable[Stretch]) -> list[float]:
+    """Return the distances at which lines begin and end, but for where one continues another."""
+    ends: list[float] = []
+    for line in lines:
+        if ends and line.entry < ends[-1] + SAME_POINT:
+            ends[-1] = line.exit
+        else:
+            ends += line.entry, line.exit
+    return ends
 
 
 def _anchor_at(anchors: dict[float, Anchor], distance: float, within: float = SAME_POINT) -> Anchor:

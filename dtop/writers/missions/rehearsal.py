@@ -31,6 +31,7 @@ SLIGHT_WEIGHT = 0.1
 ZONE_STRIDE = 16  # samples of which only one is first compared with the zones, to save time
 RUN_UP = 4  # seconds of straight flight that stand for the end of the climb
 RUN_OUT = 18  # seconds of straight flight that stand for the start of the approach
+BANK_PER_PULL = math.degrees(1 / GRAVITY)  # degrees for each m/s2, near level flight
 SAMPLE, STRAYED, PULL = 2, 3, 4  # the columns of a trace that follow x and y
 
 
@@ -65,6 +66,9 @@ VARIANTS = (
     GuidanceModel(period=13, lag=0.4, grip=0.9, bank=55, weight=0.04, haste=0.96, gust=0.12j),
     GuidanceModel(period=19, lag=0.7, grip=0.75, bank=45, weight=0.04, haste=1.05, gust=-0.12j),
 )
+# The weight of the first of those where lines bend. With less, waypoints that hold the fitted model
+# in a long curve take an aircraft that does not skid far inside it.
+UNSKIDDING_WEIGHT = 0.5
 
 
 def can_rehearse(sortie: Sortie) -> bool:
@@ -93,6 +97,8 @@ class Rehearsal:
         self._aircraft = aircraft = sortie.aircraft
         self.speed, self.zones = aircraft.cruise_speed, sortie.scene.zones
         self._models = [QUADPLANE if vtol else PLANE, *VARIANTS]
+        if sortie.passes.curved_length:
+            self._models[1] = VARIANTS[0]._replace(weight=UNSKIDDING_WEIGHT)
         x, y, last_heading = sortie.track.poses[-1]
         end = complex(x, y) + cmath.rect(RUN_OUT * self.speed, float(aircraft.course(last_heading)))
         end_pose = end.real, end.imag, last_heading
@@ -115,10 +121,17 @@ class Rehearsal:
         for line in self._lines.values():
             first, last = np.searchsorted(self._distances_with_laps, (line.entry, line.exit))
             costs[first:last] = tuning.LINE_COST
+        self._level_passes = {
+            sortie.route.targets[visit]: stretch for visit, stretch in sortie.level_passes.items()
+        }
+        bank_costs = np.zeros(len(samples))
+        for _, photo, end_of_pass in self._level_passes.values():
+            first = self._sample_at(photo - tuning.BEFORE_PHOTO * self.speed)
+            bank_costs[first : self._sample_at(end_of_pass)] = tuning.BANK_COST * BANK_PER_PULL**2
         start, heading = self._points[0] - RUN_UP * self.speed * self._courses[0], poses[0, 2]
         self._planned = np.vstack([(start.real, start.imag), samples])
         self.simulator = GuidanceSimulator(
-            np.column_stack([samples, costs, np.zeros(len(samples))]),
+            np.column_stack([samples, costs, bank_costs]),
             (start.real, start.imag, math.cos(heading), math.sin(heading)),
             [model.as_row(aircraft) for model in self._models],
             [*map(self._as_row, [*steps, Waypoint(end, 1, track.length)])],
@@ -156,6 +169,14 @@ class Rehearsal:
             rows = self._rows_along(trace, line.entry, line.exit)
             errors[target] = math.sqrt(rows[:, STRAYED].max(initial=0))
         return errors
+
+    def photo_banks(self) -> dict[int, float]:
+        """Return by target the likeliest flight's degrees of bank at each level pass's photo."""
+        trace, banks = self.simulator.trace(0), {}
+        for target, stretch in self._level_passes.items():
+            (pull,) = self._rows_along(trace, stretch.entry, stretch.entry)[:, PULL]
+            banks[target] = math.degrees(math.atan(abs(pull) / self._models[0].grip / GRAVITY))
+        return banks
 
     def _rows_along(self, trace: Floats, begin: float, end: float) -> Floats:
         """Return the rows of a trace between two track distances, and the first one beyond.

@@ -30,6 +30,8 @@ def _leg_ends(steps: Sequence[Step]) -> list[tuple[float, complex]]:
 def _as_change(step: Waypoint, rows: Sequence[tuple[complex, int, float]]) -> list[Waypoint]:
     """Return the kernel's rows of (point, radius, distance) as waypoints. The last is the step."""
     change = [Waypoint(*row) for row in rows[:-1]]
+    if step.is_along_line:
+        change = [new._replace(is_fixed=True, is_along_line=True, may_bend=True) for new in change]
     for point, radius, distance in rows[-1:]:
         change.append(step._replace(point=point, radius=radius, distance=distance))
     return change
@@ -99,8 +101,11 @@ class Steering:
         self._try_moves(step, is_thorough=is_costly or sweep == 0)
         if leads_in:
             finder.try_radii(tuning.LEAD_IN_RADII)
-        if (is_costly or sweep < tuning.ADDING_SWEEPS) and len(self._steps) < self._most_steps:
+        has_room = len(self._steps) < self._most_steps
+        if has_room and (is_costly or sweep < tuning.ADDING_SWEEPS):
             self._try_additions(step, leads_in=leads_in)
+        if is_costly and step.may_bend:
+            self._try_in_a_bend(step, has_room=has_room)
         if (best := finder.make_best()) is None:
             return 0
         rows, gain = best
@@ -121,7 +126,7 @@ class Steering:
         if not step.is_target:
             try_sizes(Move.RESIZE, tuning.RADIUS_STEPS)
             if is_thorough:
-                finder.try_radii(tuning.RADII)
+                finder.try_radii(tuning.BEND_RADII if step.is_along_line else tuning.RADII)
 
     def _try_additions(self, step: Waypoint, *, leads_in: bool) -> None:
         """Try a new waypoint before the step, unless that would bend a line.
@@ -135,6 +140,17 @@ class Steering:
             finder.try_additions(tuning.LEAD_IN_ADDITIONS, tuning.ADDED_RADII, radius)
         if not step.is_along_line:
             finder.try_additions(tuning.ADDITIONS, tuning.ADDED_RADII, step.radius)
+
+    def _try_in_a_bend(self, step: Waypoint, *, has_room: bool) -> None:
+        """Try a bend's waypoint moved aside, or with a short slanted leg before it.
+
+        Legs along a tight curve demand too little of an aircraft that skids, whatever their radii,
+        so it flies wide. These changes leave the line, and must be worth the ground that they lose.
+        """
+        self._finder.charge_for_area(tuning.AREA_COST)
+        self._finder.try_each(Move.SIDE_STEP, tuning.BEND_SIDE_STEPS)
+        if has_room:
+            self._finder.try_additions(tuning.BEND_ADDITIONS, tuning.ADDED_RADII[1:], step.radius)
 
     def _is_near_a_zone(self, index: int) -> bool:
         """Return whether the legs to and from this step could be moved too near a zone."""

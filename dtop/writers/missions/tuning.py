@@ -10,9 +10,13 @@ import math
 # Radians between the waypoints of a turn. The first cuts inside its arc by 3.4% of the radius. The
 # wider ones cut deeper, and are for a mission that would have too many items.
 ARC_STEPS = tuple(map(math.radians, (30, 45, 60, 90, 120)))
+# Metres by which the legs along a line may leave its straights to save a waypoint, by arc step.
+LINE_SLACKS = dict(zip(ARC_STEPS, (0.25, 0.5, 1, 1.5, 10), strict=True))
 LEAST_STEP_SHARE = 0.25  # of the first arc step's length, between waypoints; less wastes items
 MARGINS_KEPT = 0.5  # share of the track's margin, beyond the clearance, that a straight leg keeps
 LOOK_AHEAD = 4  # seconds; a turn point's acceptance radius, inside which the next one should lead
+CORNER_LOOK_AHEAD = 3  # seconds; likewise in a bend, which more would cut and less would overshoot
+PX4_SWITCH = 10  # metres before a waypoint at which PX4 takes it as reached, by default
 WIDEST_ACCEPTANCE = 255  # metres; ArduPlane keeps a radius in a byte
 LATE_CLIMB = 60  # metres that the climb may overrun before the aircraft has to turn back
 WAY_OUT = math.radians(45)  # radians of the circle before its target, where ArduPlane leaves it
@@ -21,8 +25,11 @@ WAY_OUT = math.radians(45)  # radians of the circle before its target, where Ard
 MISS_COST = 4.0  # for each square metre by which a target is missed
 STRAYING_COST = 0.06  # for each square metre and second off the track; more would allow misses
 LINE_COST = 0.5  # likewise, along a line; more adds waypoints, and holds it no better
+BANK_COST = 1.0  # for each square degree and second of bank, from a level photo to its pass's end
+BEFORE_PHOTO = 0.6  # seconds before that photo from which bank counts, for an aircraft that is late
 NEAR_ZONE = 30  # metres beyond the clearance, within which straying costs more
 NEAR_ZONE_FACTOR = 4  # how many times more it costs there
+AREA_COST = 1.2  # for each square metre between a line and its legs; less holds it little better
 WAYPOINT_COST = 4  # what a waypoint must gain to be worth its mission item
 
 # The local search that steers. More sweeps and a longer horizon take time, and gain little.
@@ -41,6 +48,7 @@ MOST_GAINED = 0.15  # share of the later models' cost; a change that needs more 
 # The changes that it tries. Moves are tried both ways.
 LEAST_RADIUS = 2.2  # seconds; an aircraft that is off its track would orbit a waypoint with less
 RADII = (LEAST_RADIUS, 3, 4, 5, 6.5, 9)  # seconds; acceptance radii
+BEND_RADII = (LEAST_RADIUS, 3, 4)  # likewise along a line; wider ones suit only one airframe
 RADIUS_STEPS = (0.1, 0.35)  # seconds that are added to an acceptance radius
 SHIFTS = (0.12, 0.3, 0.8, 2)  # seconds along the track
 SIDE_STEPS = (0.5, 1.5, 4)  # metres to the left
@@ -48,6 +56,8 @@ SIDE_STEPS = (0.5, 1.5, 4)  # metres to the left
 ADDITIONS = ((0.4, 0), (0.4, -0.5), (0.4, 0.5), (2, 0))
 ADDED_RADII = (LEAST_RADIUS, 3, 4, 6)  # seconds; its acceptance radii
 LEAD_IN_ADDITIONS = ((0.4, -0.9), (0.4, -0.5), (0.4, 0.5), (0.4, 0.9))
+BEND_SIDE_STEPS = (0.5, 1.5)  # as `SIDE_STEPS`, in a bend that is flown badly
+BEND_ADDITIONS = ((0.2, -0.4), (0.2, 0.4))  # as `ADDITIONS`, likewise
 LEAD_IN_RADII = (0, 0.4, 0.8, 1.2, 1.7)  # seconds; acceptance radii where a lead-in begins
 
 # Its limits. Looser ones gain little, and let an aircraft that is tuned otherwise stray further.

@@ -1,9 +1,8 @@
 """Waypoints for a curved track. Autopilots fly straight from one to the next."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,12 +13,11 @@ from dtop.flight_profile import FlightProfile
 from dtop.plan.sortie import Sortie
 from dtop.writers.missions import tuning
 from dtop.writers.missions.anchors import SAME_POINT, Anchor, find_anchors
+from dtop.writers.missions.bends import Bends
 from dtop.writers.missions.leg_check import LegCheck
+from dtop.writers.missions.places import Place, sound_places
+from dtop.writers.missions.px4_photos import delayed_for_px4
 
-if TYPE_CHECKING:
-    from dtop.world.zones import Zones
-
-MOST_SPLITS = 40  # rounds in which legs are split; a leg that no split mends must not loop for ever
 TIGHTEST_ACCEPTANCE = 1  # metres; ArduPlane takes 0 for its default
 
 
@@ -33,7 +31,9 @@ class Waypoint(NamedTuple):
     is_fixed: bool = False  # steering may neither move nor drop it
     least_radius: int = 0  # metres, under which steering may not set the radius
     is_way_out: bool = False  # it only gives the direction out of a loiter, and is not flown to
-    is_along_line: bool = False  # the leg to it is part of a line or of a lead-in
+    is_along_line: bool = False  # the leg to it is part of a line, a level pass or a lead-in
+    may_bend: bool = False  # it is in a bend of a line, where steering may move it a little
+    off_line: float = 0  # metres between a line and the leg to it, as they were before steering
     begins_lead_in: bool = False
     has_photo: bool = False
     camera: bool | None = None  # True starts the photos along a line, and False stops them
@@ -51,22 +51,47 @@ def place_steps(
 
     `check` is None unless the plan has terrain or a separation to keep.
     """
-    track, anchors = sortie.track, find_anchors(sortie, profile, arc_step)
-    distances = _waypoint_distances(sortie, list(anchors), check, arc_step)
-    arrivals, loiters = track.distances[sortie.visits], sortie.loiters
-    usual_radius = acceptance_radius(tuning.LOOK_AHEAD * sortie.aircraft.cruise_speed)
-    points = (track.at(distances)[:, :2] @ (1, 1j)).tolist()
+    anchors = find_anchors(sortie, profile, arc_step)
+    on_track = _with_turn_points(sortie, list(anchors), arc_step)
+    places = sound_places(sortie, on_track, check, arc_step, tuning.LINE_SLACKS[arc_step])
+    return steps_at(sortie, profile, check, places, anchors)
+
+
+def steps_at(
+    sortie: Sortie,
+    profile: FlightProfile,
+    check: LegCheck | None,
+    places: Sequence[Place],
+    anchors: Mapping[float, Anchor],
+) -> list[Step]:
+    """Return a waypoint at each place, followed by any loiter that begins there."""
+    if profile.autopilot == "px4":
+        places = delayed_for_px4(sortie, check, places)
+    arrivals, loiters = sortie.track.distances[sortie.visits], sortie.loiters
+    distances, points, _ = map(np.array, zip(*places, strict=True))
     along_lines = _are_along_lines(sortie, distances).tolist()
+    offsets = Bends(sortie).offsets(distances, points).tolist()
     steps: list[Step] = []
-    for distance, point, is_along_line in zip(distances.tolist(), points, along_lines, strict=True):
+    for place, is_along_line, offset in zip(places, along_lines, offsets, strict=True):
+        distance, point, is_in_bend = place
         anchor = anchors.get(distance, Anchor())
         least_radius = tuning.LATE_CLIMB if distance == 0 and not anchor.is_target else 0
-        is_exact = anchor.is_target or (anchor.begins_lead_in and distance > 0)
-        radius = TIGHTEST_ACCEPTANCE if is_exact else max(usual_radius, least_radius)
-        is_fixed = is_along_line or distance in anchors
-        waypoint = Waypoint(point, radius, distance, least_radius=least_radius, **vars(anchor))
-        steps.append(waypoint._replace(is_fixed=is_fixed, is_along_line=is_along_line))
-        steps += [loiter for visit, loiter in loiters.items() if arrivals[visit] == distance]
+        look_ahead = tuning.CORNER_LOOK_AHEAD if is_in_bend else tuning.LOOK_AHEAD
+        radius = max(acceptance_radius(look_ahead * sortie.aircraft.cruise_speed), least_radius)
+        if anchor.is_target or (anchor.begins_lead_in and distance > 0):
+            radius = TIGHTEST_ACCEPTANCE
+        waypoint = Waypoint(
+            point,
+            radius,
+            distance,
+            is_fixed=is_along_line or is_in_bend or distance in anchors,
+            least_radius=least_radius,
+            is_along_line=is_along_line,
+            may_bend=is_in_bend,
+            off_line=offset,
+            **vars(anchor),
+        )
+        steps += [waypoint, *(loiters[visit] for visit in loiters if arrivals[visit] == distance)]
     return steps
 
 
@@ -96,20 +121,14 @@ def acceptance_radius(metres: float) -> int:
 
 
 def _are_along_lines(sortie: Sortie, distances: Floats) -> Flags:
-    """Return which track distances are past the start of a lead-in, and not past its line's end."""
-    begins, _, ends = np.reshape(list(sortie.lines.values()), (-1, 3)).T + SAME_POINT
+    """Return which track distances are past the start of a lead-in, and not past its pass's end."""
+    begins, _, ends = np.reshape(list(sortie.stretches.values()), (-1, 3)).T + SAME_POINT
     return np.asarray(((begins <= distances[:, None]) & (distances[:, None] < ends)).any(axis=1))
 
 
-def _waypoint_distances(
-    sortie: Sortie, fixed: Sequence[float], check: LegCheck | None, arc_step: float
-) -> Floats:
-    """Return how far along the track each waypoint is, in order.
-
-    All the `fixed` distances are among them. Turn points are added where they crowd no other, and
-    then legs are split until they keep clear of the zones and pass the check.
-    """
-    track, zones = sortie.track, sortie.scene.zones
+def _with_turn_points(sortie: Sortie, fixed: Sequence[float], arc_step: float) -> Floats:
+    """Return the `fixed` track distances in order, with turn points where they crowd no other."""
+    track = sortie.track
     is_thinned = arc_step != tuning.ARC_STEPS[0]
     step_share = 1 - tuning.LEAST_STEP_SHARE if is_thinned else tuning.LEAST_STEP_SHARE
     # A wider arc step is meant to save items, so it keeps them further apart. With no turn radius,
@@ -120,23 +139,4 @@ def _waypoint_distances(
     for mark in marks[~_are_along_lines(sortie, marks)].tolist():
         if min(np.abs(anchored - mark).min(), mark - previous) >= spacing:
             chosen.append(previous := mark)
-    distances = np.sort(chosen)
-    for _ in range(MOST_SPLITS):
-        points = track.at(distances)[:, :2]
-        splits = _splits_near_zones(zones, distances, points) if zones else []
-        if check:
-            legs = zip(pairwise(distances), pairwise(points @ (1, 1j)), strict=True)
-            splits += filter(None, (check.split_at(*span, *ends) for span, ends in legs))
-        if not splits:
-            break
-        distances = np.union1d(distances, splits)
-    return distances
-
-
-def _splits_near_zones(zones: "Zones", distances: Floats, points: Floats) -> list[float]:
-    """Return the track distance halfway along each straight leg that comes too near a zone."""
-    legs = np.stack([points[:-1], points[1:]], axis=1)
-    # No halving mends a leg whose ends are too near already.
-    is_clear = ~zones.covers(points, (tuning.MARGINS_KEPT - 1) * zones.margin)
-    too_near = zones.comes_within(legs, zones.clearance + tuning.MARGINS_KEPT * zones.margin)
-    return list(((distances[:-1] + distances[1:]) / 2)[too_near & is_clear[:-1] & is_clear[1:]])
+    return np.sort(chosen)

@@ -1,0 +1,47 @@
+"""Moves the waypoints of level passes on, so that PX4 takes each photo over its point.
+
+PX4 takes a waypoint as reached before it gets there, whatever the item's radius. It would take the
+photo that early, and begin the next turn that early too.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dtop.plan.sortie import Sortie
+from dtop.writers.missions import tuning
+from dtop.writers.missions.leg_check import LegCheck
+from dtop.writers.missions.places import Place, splits_of
+from dtop.writers.missions.plane import as_rows
+
+
+def delayed_for_px4(sortie: Sortie, check: LegCheck | None, places: Sequence[Place]) -> list[Place]:
+    """Return the places with the photo and the end of each level pass further along its straight.
+
+    Each goes only as far as the next waypoint leaves room for. An end stays if a loiter begins
+    there, and either stays if its legs would not be sound.
+    """
+    delayed, distances = list(places), np.array([place.distance for place in places])
+    for visit, level_pass in sortie.level_passes.items():
+        photo, end = (int(np.abs(distances - along).argmin()) for along in level_pass[1:])
+        ahead = np.exp(1j * sortie.aircraft.course(sortie.passes.entries[visit, 2]))
+        for index in (photo,) if sortie.stays[visit] or end == photo else (end, photo):
+            _move_on(sortie, check, delayed, index, complex(ahead))
+    return delayed
+
+
+def _move_on(
+    sortie: Sortie, check: LegCheck | None, places: list[Place], index: int, ahead: complex
+) -> None:
+    """Move one place in the direction `ahead`, if its legs stay sound. The first and last stay."""
+    if not 0 < index < len(places) - 1:
+        return
+    before, place, after = places[index - 1 : index + 2]
+    room = ((after.point - place.point) / ahead).real - tuning.LEAST_SPACING
+    moved = place._replace(point=place.point + ahead * min(max(room, 0), tuning.PX4_SWITCH))
+    zones = sortie.scene.zones
+    is_clear = zones is None or zones.is_clear(
+        as_rows([before.point, moved.point, after.point]), tuning.MARGINS_KEPT
+    )
+    if is_clear and not splits_of(sortie, check, [before, moved, after]):
+        places[index] = moved
