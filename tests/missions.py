@@ -1,5 +1,6 @@
 """What the tests of whole flights and of missions share. Places are metres from HOME."""
 
+import re
 import warnings
 
 import numpy as np
@@ -43,6 +44,12 @@ def exported(result, path, **keywords):
     """Export a plan, and return its first mission as an upload, and all warnings as one text."""
     paths, said = written(result, path, **keywords)
     return read_upload(paths[0]), said
+
+
+def apart_from_banked_photos(said):
+    """Return the text of an export's warnings, without the one on photos in turns."""
+    banked = r"\S+ \d+ of its \d+ photos of points would be taken in a turn .*? 3s(, and no \S+)?\."
+    return re.sub(banked, "", said).strip()
 
 
 def points_of(rows, commands=(16,)):

@@ -15,7 +15,7 @@ from dtop.job.problems import flight_keywords
 from dtop.readers.frame import Frame
 from dtop.writers.missions.mission import build_mission
 from dtop.writers.missions.review import mission_warnings
-from tests.missions import HOME, PLANE, disc, exported, points_of, profile
+from tests.missions import HOME, PLANE, apart_from_banked_photos, disc, exported, points_of, profile
 
 BOTH = ["px4", "ardupilot"]
 LEAD_IN = 72  # 4 s at 18 m/s
@@ -97,9 +97,10 @@ def test_a_broken_row_is_flown_straight_through(flight, tmp_path):
     plan = solved(BROKEN_ROW, flight=flight)
     options = {"altitude": 50, "landing_heading": 0, "autopilot": "ardupilot"}
     upload, _ = exported(plan, tmp_path / "m.plan", **options)
-    check_lines(upload, BROKEN_ROW, "ardupilot")
+    unbroken = [BROKEN_ROW[0], (BROKEN_ROW[1][0], BROKEN_ROW[2][1])]  # A joint has no waypoint.
+    check_lines(upload, unbroken, "ardupilot")
     points, _, _ = waypoints_of(upload)
-    assert np.ptp([passes(points, ends)[:2] for ends in BROKEN_ROW]) == 4
+    assert np.ptp([passes(points, ends)[:2] for ends in unbroken]) == 3
     assert [row.command for row in upload.mission].count(CAMERA) == 4
 
 
@@ -211,7 +212,7 @@ def test_each_disc_has_a_photo_from_within_it(autopilot, tmp_path):
     assert len(taken) <= len(DISCS) - 2
     assert {row.parameters[1] for row in taken} == {1}
     assert abs(np.diff(waypoints_of(upload)[0])).min() > 1.4
-    assert said == ""
+    assert apart_from_banked_photos(said) == ""
 
 
 @pytest.mark.parametrize("autopilot", BOTH)

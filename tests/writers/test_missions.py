@@ -13,7 +13,15 @@ from dtop.problem import scene_of
 from dtop.writers.missions import autopilots, tuning
 from dtop.writers.missions.mission import build_mission
 from dtop.writers.missions.refitting import sortie_with_profile
-from tests.missions import EAST, disc, exported, placed, points_of, profile
+from tests.missions import (
+    EAST,
+    apart_from_banked_photos,
+    disc,
+    exported,
+    placed,
+    points_of,
+    profile,
+)
 
 BOTH = ["px4", "ardupilot"]
 TARGETS = [(900, 300), (700, 900), (-200, 700)]
@@ -39,7 +47,7 @@ def test_the_order_of_items_and_where_nan_may_stand(plan, suffix, tmp_path):
     assert commands_of(px4) == [22, 178, 16, 2000, 16, 2000, 19, 16, 2000, 16, 189, 16, 21]
     ardupilot, also = exported(plan, tmp_path / f"m{suffix}", autopilot="ardupilot")
     assert commands_of(ardupilot) == [22, 178, 16, 203, 16, 203, 18, 16, 203, 16, 21]
-    assert said + also == ""
+    assert apart_from_banked_photos(f"{said} {also}") == ""
     for row in px4.mission + ardupilot.mission:
         nans = np.flatnonzero(np.isnan(row.parameters)).tolist()
         assert nans == [] or (nans == [3] and row.command in MAY_BE_NAN)
@@ -154,7 +162,7 @@ def test_the_true_limits_on_items(tmp_path):
     result = dtop.solve(problem, headings=2, gap=0.02)
     upload, said = exported(result, tmp_path / "m.plan")
     assert 2 * result.score < len(upload.mission) - 1 <= 500
-    assert said == ""
+    assert apart_from_banked_photos(said) == ""
     assert autopilots.AUTOPILOTS["ardupilot"].quota.items + 1 == 655
 
 

@@ -21,8 +21,9 @@ from dtop.plan.sortie import Sortie
 from dtop.plan.visits import visits_along
 from dtop.writers.height_notes import low_passes
 from dtop.writers.missions.autopilots import AUTOPILOTS, TRACKING_ERROR
-from dtop.writers.missions.camera import photo_spacing
+from dtop.writers.missions.camera import trigger_runs
 from dtop.writers.missions.mission import Mission
+from dtop.writers.missions.photo_review import photo_warnings
 from dtop.writers.missions.refitting import is_as_planned
 from dtop.writers.names import compass, named, target_name, vehicle_name
 
@@ -50,7 +51,9 @@ def report(mission: Mission, fence: "Fence | None") -> str:
         counted(len(mission.items), "item"),
     ]
     if sortie.lines:
-        parts.append(f"a photo every {distance(photo_spacing(profile, aircraft))} along lines")
+        spacings = [run.spacing for run in trigger_runs(mission.problem, sortie, profile)]
+        apart = " to ".join(dict.fromkeys(map(distance, (min(spacings), max(spacings)))))
+        parts.append(f"a photo every {apart} along lines")
     if fence and fence.corners:
         grown = ", grown to fit" if fence.is_simplified else ""
         parts.append(f"a fence of {fence.corners} corners{grown}")
@@ -80,6 +83,7 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
     yield from low_passes(mission.sortie)
     yield from _miss_warnings(mission)
     yield from _line_warnings(mission)
+    yield from photo_warnings(mission)
     autopilot, count = AUTOPILOTS[mission.profile.autopilot], len(mission.items)
     if count > autopilot.quota.items:
         yield (
@@ -234,13 +238,13 @@ def _line_warnings(mission: Mission) -> Iterator[str]:
 
 
 def _miss_warnings(mission: Mission) -> Iterator[str]:
-    """Yield a warning if the likeliest rehearsed flight misses targets that have no track."""
+    """Yield a warning if the likeliest rehearsed flight misses points or discs."""
     if not mission.rehearsed:
         return
     import shapely  # It is slow to load.
 
     sortie = mission.sortie
-    targets = [visit.target for visit in visits_along(sortie) if not visit.kind.has_track]
+    targets = [visit.target for visit in visits_along(sortie) if not visit.kind.is_line]
     flown, shapes = shapely.LineString(mission.rehearsed[0]), sortie.scene.shapes.at(targets)
     misses = np.asarray(shapely.distance(flown, shapely.points(shapes.centres))) - shapes.radii
     if missed := np.array(targets)[misses > NOTABLE_MISS].tolist():
