@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import dtop
-from benchmarks.flights import cases, surveys
+from benchmarks.flights import cases, mapping, surveys
 from benchmarks.flights.flying import fly, pitot_at, setup_for
 from benchmarks.flights.measures import closest_approach, measure
 from benchmarks.flights.pilot import Log, Pilot, Refused
@@ -51,6 +51,17 @@ def test_a_survey_holds_its_lines_and_takes_its_photos_along_them(simulator, nam
         assert measured.budget_used <= 1
         assert max(measured.line_errors) <= 10
         assert max(measured.photo_gaps) <= (25 if plan.problem.wind else 21)
+
+
+@pytest.mark.parametrize("name", ["road-windy", "level-close"])
+def test_a_corridor_is_held_and_level_photos_are_level(simulator, name):
+    case = mapping.HELD_OUT[name]
+    plan = dtop.cover(case(), time_limit=10, threads=1)
+    (route,), (log,) = plan.routes, fly(simulator, plan, ".plan", {})
+    flown = measure(plan.problem, route, log, getattr(case, "drawn", ()))
+    assert (flown.landed, flown.zone_entries, flown.stray_photos) == (True, 0, 0)
+    assert len(flown.line_errors + flown.photo_banks) == len(plan.problem.targets)
+    assert max(flown.line_errors + flown.photo_banks) < 10
 
 
 @pytest.mark.parametrize("name", ["crowded", "hills-fleet"])
@@ -114,6 +125,25 @@ def test_the_measures_of_a_line_that_is_known():
     log.track = log.track[:481]  # it ends 40 m short
     (error,) = measure(problem, dtop.solve(problem).routes[0], log).line_errors
     assert error == pytest.approx(math.hypot(40, 6), abs=0.01)
+
+
+def test_a_bent_line_is_measured_from_its_corners_and_from_what_was_drawn():
+    a, corner, b = PLANE.to_latlon([(700, 0), (1000, -7), (1300, 0)])
+    problem = placed([(900, 0)], end=PLANE.to_latlon((2000, 0)), flight=profile())
+    problem = replace(problem, targets=[dtop.Line(a, b, via=[corner])], scores=None)
+    (route,), log = dtop.solve(problem).routes, straight_log(0, 50)
+    assert measure(problem, route, log).line_errors == pytest.approx([7], abs=0.05)
+    drawn = [PLANE.to_latlon([(600, 9), (1400, 9)])]
+    assert measure(problem, route, log, drawn).line_errors == pytest.approx([9], abs=0.05)
+
+
+def test_the_bank_at_a_level_photo_and_after_it():
+    problem = placed([(900, 0)], end=PLANE.to_latlon((2000, 0)), flight=profile(wings_level=4))
+    log = straight_log(0, 50)
+    log.photos, log.photo_seconds = [PLANE.to_latlon((900, 0))], [44.95]
+    log.banks = np.interp(log.track[:, 0], (45, 55), (3, 43)).tolist()
+    flown = measure(problem, dtop.solve(problem).routes[0], log)
+    assert (*flown.photo_banks, *flown.later_banks) == pytest.approx((3, 11))
 
 
 def test_the_closest_approach_counts_each_launch_time():

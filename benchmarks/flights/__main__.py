@@ -3,7 +3,7 @@
     python -m benchmarks.flights path/to/arduplane [--cases held-out] [--plan plan.json]
 
 It fails if a mission is refused, does not land, passes its budget, enters a zone, strays over 10 m
-from a line or loses its separation.
+from a line, takes a level photo at over 10 degrees of bank, or loses its separation.
 """
 
 import argparse
@@ -20,22 +20,26 @@ from pathlib import Path
 import numpy as np
 
 import dtop
-from benchmarks.flights import surveys
+from benchmarks.flights import mapping, surveys
 from benchmarks.flights.cases import HELD_OUT, NEEDING_DATA, TUNING
 from benchmarks.flights.flying import fly
 from benchmarks.flights.measures import Measures, closest_approach, measure
 from benchmarks.flights.pilot import Refused
 from benchmarks.flights.simulator import Simulator
 
+MAPPING = mapping.TUNING | mapping.HELD_OUT
 CASES = {
-    "all": TUNING | HELD_OUT | surveys.TUNING | surveys.HELD_OUT,
+    "all": TUNING | HELD_OUT | surveys.TUNING | surveys.HELD_OUT | MAPPING,
     "tuning": TUNING,
     "held-out": HELD_OUT,
     "surveys-tuning": surveys.TUNING,
     "surveys-held-out": surveys.HELD_OUT,
+    "mapping-tuning": mapping.TUNING,
+    "mapping-held-out": mapping.HELD_OUT,
 }
 SOLVE_SECONDS = 20
 LINE_TOLERANCE = 10  # metres from a line, over which a flight fails
+BANK_TOLERANCE = 10  # degrees at a photo that is to be level, likewise
 TITLES = (
     "mission",
     "seconds",
@@ -45,6 +49,8 @@ TITLES = (
     "median miss",
     "worst miss",
     "worst photo",
+    "photo bank",
+    "bank after",
     "off line",
     "photo gap",
     "stray photos",
@@ -84,8 +90,9 @@ def main() -> int:
                 failed = True
                 print(f"{name}{suffix}: {refusal}")
                 continue
+            drawn = () if given.plan else getattr(MAPPING.get(name), "drawn", ())
             for number, (route, log) in enumerate(zip(plan.routes, logs, strict=True), 1):
-                flown.append(measure(plan.problem, route, log))
+                flown.append(measure(plan.problem, route, log, drawn))
                 print(_flight_row(f"{name}-{number}{suffix}", flown[-1]), flush=True)
             if len(logs) > 1 and plan.problem.flight.separation:
                 apart, share = closest_approach(plan, logs)
@@ -112,14 +119,16 @@ def _plans(cases: str, reserve: str, saved: Path | None) -> Iterator[tuple[str, 
             warnings.warn(f"{name} is left out, since DTOP_DATA is not set", stacklevel=1)
             continue
         problem = replace(CASES["all"][name](), reserve=reserve)
-        planner = dtop.cover if name in surveys.COVERED else dtop.solve
+        planner = dtop.cover if name in surveys.COVERED or name in MAPPING else dtop.solve
         yield name, planner(problem, time_limit=SOLVE_SECONDS, threads=1)
 
 
 def _is_sound(flight: Measures) -> bool:
-    """Return whether a flight landed within its budget, kept out of zones and held its lines."""
+    """Return whether a flight landed within its budget, kept out of zones and did its survey."""
     holds_lines = max(flight.line_errors, default=0) <= LINE_TOLERANCE
-    return flight.landed and flight.budget_used <= 1 and not flight.zone_entries and holds_lines
+    is_level = max(flight.photo_banks, default=0) <= BANK_TOLERANCE
+    is_safe = flight.landed and flight.budget_used <= 1 and not flight.zone_entries
+    return is_safe and holds_lines and is_level
 
 
 def _row(name: str, *cells: object) -> str:
@@ -137,10 +146,12 @@ def _flight_row(name: str, flight: Measures) -> str:
         f"{flight.budget_used:.1%}",
         f"{np.median(flight.misses):.1f}" if flight.misses else "",
         *(
-            f"{max(metres):.1f}" if metres else ""
-            for metres in (
+            f"{max(values):.1f}" if values else ""
+            for values in (
                 flight.misses,
                 flight.photo_misses,
+                flight.photo_banks,
+                flight.later_banks,
                 flight.line_errors,
                 flight.photo_gaps,
             )
@@ -156,17 +167,17 @@ def _flight_row(name: str, flight: Measures) -> str:
     )
 
 
-def _spread(title: str, by_flight: list[list[float]]) -> str:
-    """Return a sentence on the spread of all these distances, or "" if there are none.
+def _spread(title: str, by_flight: list[list[float]], unit: str = "m") -> str:
+    """Return a sentence on the spread of all these values, or "" if there are none.
 
     Their number goes into the braces of `title`.
     """
-    if not len(metres := np.concatenate(by_flight)):
+    if not len(values := np.concatenate(by_flight)):
         return ""
-    median, high, worst = np.percentile(metres, [50, 90, 100])
+    median, high, worst = np.percentile(values, [50, 90, 100])
     return (
-        f"{title.format(len(metres))}: median {median:.1f} m, 90th percentile {high:.1f} m, "
-        f"worst {worst:.1f} m. "
+        f"{title.format(len(values))}: median {median:.1f} {unit}, "
+        f"90th percentile {high:.1f} {unit}, worst {worst:.1f} {unit}. "
     )
 
 
@@ -174,11 +185,12 @@ def _totals(flown: list[Measures]) -> str:
     """Return a summary of all the flights."""
     misses = _spread("Misses of {} targets", [flight.misses for flight in flown])
     errors = _spread("Distances from {} lines", [flight.line_errors for flight in flown])
+    banks = _spread("Bank in {} photos", [flight.photo_banks for flight in flown], "degrees")
     overruns = [flight.seconds / flight.planned_seconds - 1 for flight in flown]
     return (
         f"{sum(flight.landed for flight in flown)} of {len(flown)} landed, with at most "
         f"{max(flight.budget_used for flight in flown):.1%} of the budget and "
-        f"{min(overruns):+.1%} to {max(overruns):+.1%} of the planned time. {misses}{errors}"
+        f"{min(overruns):+.1%} to {max(overruns):+.1%} of the planned time. {misses}{errors}{banks}"
         f"Zones entered: {sum(flight.zone_entries for flight in flown)}. Heights: "
         f"{min(flight.height_errors[0] for flight in flown):+.1f} to "
         f"{max(flight.height_errors[1] for flight in flown):+.1f} m."

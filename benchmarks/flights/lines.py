@@ -1,5 +1,6 @@
 """How well a flight holds its lines, and where it takes its photos along them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,23 +20,32 @@ class LineFlown(NamedTuple):
     photos: np.ndarray  # by photo of the flight, whether it was taken along this line
 
 
-def lines_flown(sortie: Sortie, log: Log, planned_seconds: np.ndarray) -> list[LineFlown]:
+def lines_flown(
+    sortie: Sortie, log: Log, planned_seconds: np.ndarray, drawn: Sequence[np.ndarray] = ()
+) -> list[LineFlown]:
     """Return the measures of each line of the sortie, in flying order.
 
     `planned_seconds` says of each logged state when the plan is at that place. The mission has no
     say in where a line begins, so one that is cut short has a large error.
+
+    Errors are from the line as the problem states it, with its corners, and not from the planned
+    track. If the lines were fitted to others, `drawn` has the (lat, lon) of those, which count too.
     """
-    plane, runs = sortie.scene.projection, sortie.passes.chosen(list(sortie.lines))
+    plane, targets = sortie.scene.projection, sortie.route._problem.targets
     points = plane.to_plane(log.track[:, [LAT, LON]])
+    asked_for = shapely.MultiLineString([plane.to_plane(rows) for rows in drawn])
     photos, flown = shapely.points(plane.to_plane(np.reshape(log.photos, (-1, 2)))), []
-    for (visit, stretch), *ends in zip(sortie.lines.items(), runs.entries, runs.exits, strict=True):
-        ends = np.array(ends)[:, :2]
+    for visit, stretch in sortie.lines.items():
+        stated = targets[sortie.route.targets[visit]]
+        vertices = plane.to_plane([stated.a, *stated.via, stated.b])
         times = _seconds_at(sortie, visit, np.array(stretch[1:]))
         first, last = np.searchsorted(planned_seconds, times).clip(1, len(points) - 1)
-        line, around = shapely.LineString(ends), shapely.LineString(points[first - 1 : last + 1])
+        line, along = shapely.LineString(vertices), shapely.points(points[first:last])
+        around = shapely.LineString(points[first - 1 : last + 1])
         error = max(
-            shapely.distance(line, shapely.points(points[first:last])).max(initial=0),
-            shapely.distance(around, shapely.points(ends)).max(),
+            shapely.distance(line, along).max(initial=0),
+            shapely.distance(asked_for, along).max(initial=0) if drawn else 0,
+            shapely.distance(around, shapely.points(vertices[[0, -1]])).max(),
         )
         begin, end = log.track[[first, last], SECONDS] + (-MARGIN, MARGIN)
         are_along = (begin <= np.array(log.photo_seconds)) & (np.array(log.photo_seconds) <= end)

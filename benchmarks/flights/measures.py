@@ -33,6 +33,10 @@ class Measures:
     budget_used: float  # a share: the greater of the time's and the distance's
     misses: list[float]  # metres, by point or disc
     photo_misses: list[float]  # likewise, of its photo; empty without a camera
+    photo_banks: list[
+        float
+    ]  # degrees, at each point's photo; empty unless the wings are to be level
+    later_banks: list[float]  # likewise, the steepest in the time after it that is to be level
     line_errors: list[float]  # metres, by line
     photo_gaps: list[float]  # metres, by line: its longest part without a photo
     stray_photos: int  # neither along a line nor of another target
@@ -49,15 +53,17 @@ def ground_track(problem: dtop.Problem, log: Log) -> np.ndarray:
     return scene_of(problem).projection.to_plane(log.track[:, [LAT, LON]])
 
 
-def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
-    """Return the measures of a route's logged flight."""
+def measure(
+    problem: dtop.Problem, route: dtop.Route, log: Log, drawn: Sequence[np.ndarray] = ()
+) -> Measures:
+    """Return the measures of a route's logged flight. `drawn` is as for `lines_flown`."""
     scene, points = scene_of(problem), ground_track(problem, log)
     aircraft, flown = scene.aircraft(route.vehicle), shapely.LineString(points)
     shapes, sortie = scene.shapes.at(list(route.targets)), planned_sortie(problem, route)
     spots = shapes.at(~shapes.are_lines)
     targets, timeline = shapely.points(spots.centres), timeline_of(sortie, MATCH_STEP)
     nearest = _nearest_samples(timeline, points, log.track[:, HEIGHT] + sortie.home_height)
-    lines = lines_flown(sortie, log, timeline.seconds[nearest])
+    lines = lines_flown(sortie, log, timeline.seconds[nearest], drawn)
     seconds = float(log.track[-1, SECONDS])
     through_the_air = log.track[:, [EAST, NORTH]] - (problem.wind or (0, 0))
     distance = float(np.hypot(*through_the_air[1:].T) @ np.diff(log.track[:, SECONDS]))
@@ -72,7 +78,8 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
     cruise = slice(*np.searchsorted(nearest, (timeline.cruise.start, timeline.cruise.stop)))
     clearance, are_stray = math.inf, np.ones(len(photos), bool)
     offsets = (shapely.distance(photos[:, None], targets) - spots.radii).clip(0)
-    if problem.flight.camera:
+    level_seconds = problem.flight.wings_level
+    if has_photos := problem.flight.camera or level_seconds:
         are_stray = offsets.min(axis=1, initial=math.inf) > PHOTO_REACH
     for line in lines:
         are_stray &= ~line.photos
@@ -80,6 +87,9 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
     photo_misses = (
         offsets.diagonal() if shapes.at_centres.all() else offsets.min(0, initial=math.inf)
     )
+    level_photos = []
+    if level_seconds and len(photos):
+        level_photos = np.take(log.photo_seconds, offsets.argmin(axis=0)).tolist()
     if scene.ground:
         heights = log.track[cruise, HEIGHT] + aircraft.climb.stages[0].height
         clearance = (heights - scene.ground.under(points[cruise])).min()
@@ -90,7 +100,9 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
         distance=distance,
         budget_used=max(seconds * aircraft.speed, distance) / aircraft.whole_budget,
         misses=(shapely.distance(flown, targets) - spots.radii).clip(0).tolist(),
-        photo_misses=photo_misses.tolist() if problem.flight.camera else [],
+        photo_misses=photo_misses.tolist() if has_photos else [],
+        photo_banks=_banks(log, level_photos, 0),
+        later_banks=_banks(log, level_photos, (level_seconds or 0) / 2),
         line_errors=[line.error for line in lines],
         photo_gaps=[line.photo_gap for line in lines],
         stray_photos=int(are_stray.sum()),
@@ -101,6 +113,14 @@ def measure(problem: dtop.Problem, route: dtop.Route, log: Log) -> Measures:
         height_errors=(errors[cruise].min(), errors[cruise].max()),
         clearance=clearance,
     )
+
+
+def _banks(log: Log, photo_seconds: Sequence[float], duration: float) -> list[float]:
+    """Return the steepest bank from the state before each photo until `duration` after it."""
+    seconds = log.track[:, SECONDS]
+    firsts = np.searchsorted(seconds, photo_seconds) - 1
+    lasts = np.searchsorted(seconds, np.add(photo_seconds, duration))
+    return [max(log.banks[first : last + 1]) for first, last in zip(firsts, lasts, strict=True)]
 
 
 def _nearest_samples(planned: Timeline, points: np.ndarray, heights: np.ndarray) -> list[int]:

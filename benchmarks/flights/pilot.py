@@ -39,6 +39,7 @@ class Log:
     photos: list[tuple[float, float]] = field(default_factory=list)  # (lat, lon)
     texts: list[tuple[float, str]] = field(default_factory=list)  # by seconds after the launch
     photo_seconds: list[float] = field(default_factory=list)
+    banks: list[float] = field(default_factory=list)  # the true degrees either way, by state
 
 
 class Pilot:
@@ -122,7 +123,7 @@ class Pilot:
     def _watch(self, deadline: float) -> Log:
         """Log the flight until it lands or the simulator's clock reaches the deadline."""
         states, photos, has_flown, landed = [], [], False, False
-        photo_times = []
+        photo_times, banks = [], []
         while self._now < deadline and not landed:
             message = self._receive()
             if message.get_type() == "CAMERA_FEEDBACK":
@@ -133,6 +134,7 @@ class Pilot:
                 if states or np.linalg.norm(velocity) > MOVING:
                     place = message.lat_int / 1e7, message.lon_int / 1e7
                     states.append((self._now, *place, height, *velocity))
+                    banks.append(abs(math.degrees(message.roll)))
                 self._adjust(message.alt)
                 has_flown |= height > AIRBORNE
                 landed = has_flown and height < DOWN
@@ -142,4 +144,4 @@ class Pilot:
         launch = track[0, SECONDS]
         track[:, SECONDS] -= launch
         texts = [(time - launch, text) for time, text in self._texts]
-        return Log(track, landed, photos, texts, [time - launch for time in photo_times])
+        return Log(track, landed, photos, texts, [time - launch for time in photo_times], banks)
