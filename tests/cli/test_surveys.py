@@ -33,14 +33,14 @@ def files(folder):
 
 def test_the_account_says_what_became_what():
     solved = run(f"{SOLVE} --budget 20km -q -o plan.json")
-    assert "Lines: 1 line as 2 spans, 829 m in all." in solved.stdout
+    assert "Lines: 1 line as 1 piece, 829 m in all, flown within 10 m." in solved.stdout
     assert "1 area as 3 lines, 80 m apart and 1.38 km in all, on the bearing 090°" in solved.stdout
     assert dtop.load("plan.json").score == pytest.approx(3)
 
 
 @pytest.mark.parametrize(
     ("names", "required"),
-    [("Field", (2, 3, 4)), ("'Ditch, east'", (0, 1)), ("'Field 2/3,Mast,0'", (0, 3, 5))],
+    [("Field", (1, 2, 3)), ("'Ditch, east'", (0,)), ("'Field 2/3,Mast,0'", (0, 2, 4))],
 )
 def test_a_feature_is_required_by_its_name(names, required):
     run(f"{SOLVE} --budget 20km -q --required {names} -o plan.json")
@@ -61,7 +61,7 @@ def test_a_table_of_visits_is_dtops_own_and_reads_with_its_radii():
     problem = dtop.read(
         "visits.csv", start=dtop.LatLon(46.41, 7.1), budget=1, turn_radius=1, speed=1
     )
-    assert sorted(problem.sensing_radius) == pytest.approx([0] * 5 + [30.48])
+    assert sorted(problem.sensing_radius) == pytest.approx([0] * 4 + [30.48])
 
 
 @pytest.mark.parametrize("name", ["map.geojson", "map.kml"])
@@ -72,7 +72,7 @@ def test_a_map_of_a_survey_reads_again_as_its_targets_and_its_zones(name):
     again = f"solve {name} {AIRCRAFT} --budget 20km -q --lines --keep-out {name} -o plan.json"
     assert run(again).exit_code == 0
     problem = dtop.load("plan.json").problem
-    assert (problem.sensing_radius.tolist(), len(problem.keep_out)) == ([0] * 5 + [30], 1)
+    assert (problem.sensing_radius.tolist(), len(problem.keep_out)) == ([0] * 4 + [30], 1)
     assert "no polygons for --line-spacing" in run(f"{again} --line-spacing 40").stderr
 
 
@@ -131,4 +131,4 @@ def test_a_campaign_lays_out_its_areas():
     line = SOLVE.replace("solve", "batch")
     assert run(f"{line} --budget 20km --sensing-radius 9 --jobs 1 -o runs.jsonl").exit_code == 0
     problem = json.loads(Path("runs.jsonl").read_text())["problem"]
-    assert problem["sensing_radius"] == [9] * 6
+    assert problem["sensing_radius"] == [9] * 5
