@@ -41,6 +41,9 @@ from dtop.readers.tables.table import Table
 from dtop.readers.tables.tabular import any_table
 from dtop.scene.arguments import MAYBE_A_MASK
 from dtop.terrain_files import with_default_crs
+from dtop.writers.visits import is_title_row
+
+BENDS_TITLE = "geometry"  # of the column in which a table of visits has the corners of its lines
 
 
 def read(
@@ -218,6 +221,13 @@ def _from_features(features: Features, choices: Choices) -> Sheet:
 def _from_table(path: Path, table: Table, choices: Choices) -> Sheet:
     """Return the sheet of a table whose rows are points, lines or shapes in well-known text."""
     position = position_in(near_ends(table, choices), choices)
+    titles = [title.text for title in table.header.titles]
+    if BENDS_TITLE in titles and is_title_row(",".join(titles)):
+        # This is dtop's own table of visits, whose two ends would make a bent line straight.
+        if "latitude" in titles:
+            choices = replace(choices, lines=True)
+        else:
+            notify(f"{path}: in a plane, its bent lines are read as straight from end to end.")
     if choices.takes_shapes and not choices.names_position:
         # A latitude and a longitude beside the shapes are only their middles.
         columns = [*position.columns, *range(len(table.header.titles))]

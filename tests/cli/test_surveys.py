@@ -59,7 +59,7 @@ def test_a_table_of_visits_is_dtops_own_and_reads_with_its_radii():
     line = f"{SOLVE} --budget 20km -q --sensing-radius 100ft -o visits.csv"
     assert [run(line).exit_code for _ in range(2)] == [0, 0]
     problem = dtop.read(
-        "visits.csv", start=dtop.LatLon(46.41, 7.1), budget=1, turn_radius=1, speed=1
+        "visits.csv", start=dtop.LatLon(46.41, 7.1), budget=20_000, turn_radius=60, speed=18
     )
     assert sorted(problem.sensing_radius) == pytest.approx([0] * 4 + [30.48])
 

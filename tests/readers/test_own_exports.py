@@ -8,7 +8,7 @@ import pytest
 import dtop
 from dtop.scene.statement import stated_ends
 from tests.readers.samples import SETUP, THREE, THREE_IN_UTM, noticed
-from tests.readers.site import read
+from tests.readers.site import lat_lon, read
 
 A, B, C = THREE
 TARGETS = {"scores": [2, 3], "names": ["=Strip", "Mast"], "sensing_radius": [0, 30]}
@@ -109,3 +109,14 @@ def test_strips_that_lost_a_column_get_a_warning(tmp_path, titles, lone):
     problem, said = read(tmp_path, f"{titles}\n46.42,7.1,7.11\n")
     assert problem.targets.tolist() == [[46.42, 7.1]]
     assert re.search(f"read as points, without .*{lone}", said)
+
+
+def test_a_bent_line_comes_back_from_a_table_with_its_corner(tmp_path):
+    a, corner, b = lat_lon([(500, 0), (1000, 60), (1500, 0)])
+    problem = dtop.Problem([dtop.Line(a, b, via=[corner]), C], **TARGETS, **SETUP)
+    dtop.solve(problem, headings=4, threads=1).export(tmp_path / "a.csv")
+    back, _ = noticed(dtop.read, tmp_path / "a.csv", **SETUP)
+    lines = [target for target in back.targets if isinstance(target, dtop.Line)]
+    vertices = np.array([vertex for line in lines for vertex in (line.a, *line.via, line.b)])
+    assert np.abs(vertices - corner).max(axis=1).min() < 1e-7
+    assert (back.scores.sum(), back.sensing_radius.max()) == (pytest.approx(5), 30)
