@@ -18,6 +18,11 @@ UNABBREVIATED = ("x", "y", "position", "name", "score", "required", "service", "
 # These map a word of the user's to its role. Messages list only the words of ROLES.
 ROLES = {"lat": "latitude", "lon": "longitude"} | {role: role for role in UNABBREVIATED}
 SPELLINGS = ROLES | {role: role for role in POSITIONS} | {"sensing_radius": "radius"}
+# A polygon's own settings have columns too.
+SPELLINGS |= {
+    role: role for role in ("line_bearing", "line_spacing", "cross_grid", "photo_spacing")
+}
+SPELLINGS |= {role: role for role in ("front_overlap", "side_overlap", "altitude", "gsd")}
 
 
 @dataclass(frozen=True)

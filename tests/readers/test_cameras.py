@@ -197,3 +197,10 @@ def test_the_manual_lists_each_camera_with_its_figures():
         sensor, pixels, lens, interval = (re.findall(r"[\d.]+", cell) for cell in cells[:4])
         figures = ",".join(["x".join(sensor), "x".join(pixels), *lens, *interval])
         assert replace(camera_named(figures), title=camera.title) == camera
+
+
+def test_a_polygons_own_overlap_may_be_in_any_column_or_be_turned_off(tmp_path):
+    farm = collection(feature("Polygon", [lon_lat(FIELD)], sidelap=50, quer=25))
+    for column, spacing in (({}, 60), ({"side_overlap": "quer"}, 90), ({"side-overlap": None}, 42)):
+        problem, _ = read(tmp_path, farm, camera_model=ROUND, gsd=0.02, column=column)
+        assert problem.areas[0].line_spacing == pytest.approx(spacing)
