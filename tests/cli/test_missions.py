@@ -15,7 +15,7 @@ def test_one_command_writes_missions_and_a_plan_that_keeps_the_flight():
     more = "--camera --separation 50,15"
     solved = run(f"solve {WHOLE} {more} -q -o m.plan -o m.waypoints -o plan.json")
     assert solved.exit_code == 0
-    assert [line.endswith("--wings-level 3s.") for line in solved.stderr.splitlines()] == [True] * 2
+    assert [line.endswith("--wings-level 3s.") for line in solved.stderr.splitlines()] == [True] * 4
     assert solved.stdout.count("for PX4, launch heading 250") == 4
     assert dtop.load("plan.json").problem.flight.altitude == pytest.approx(60.96)
     again = run("export plan.json -o again.plan")
