@@ -32,7 +32,7 @@ cdef int SEAM_DRAWS = 30  # targets that are looked at to find one at a seam
 
 # Spills, which follow a kick.
 cdef int MOST_SPILLS = 8  # More reach room that is further off, and leave more to mend.
-cdef double MENDABLE = 0.01  # share of a budget; a route that is less over is left to mending
+cdef double MENDABLE = 0.01  # share of a route; one that is less over is left to mending
 cdef double NEW_SEAM_CHANCE = 0.35  # that a field is newly shared, though a seam could move
 
 
@@ -136,7 +136,7 @@ cdef class TidyMoves:
             for other in range(self.tours.routes):
                 if overrun(self.tours, other) > overrun(self.tours, route):
                     route = other
-            if overrun(self.tours, route) <= MENDABLE * self.tours.graphs[route].budget:
+            if overrun(self.tours, route) <= MENDABLE * self.tours.lengths[route]:
                 break
             self.spill(route, giver)
             giver = route
@@ -213,16 +213,17 @@ cdef class TidyMoves:
         if route != self.route_of(target):
             first, last = run.last, self.tours.stops[other.first].previous
             self.tours.swap_tails(first, last)
+            self.disturb(self.tours.stops[last].next)
         else:
             last = run.first
             while last != other.last and last < self.tours.targets:
                 last = self.tours.stops[last].next
             first, last = (run.first, other.last) if last == other.last else (other.first, run.last)
             self.tours.reverse(first, last)
+            self.disturb(self.tours.stops[last].previous)
         self.disturb(first)
         self.disturb(self.tours.stops[first].next)
         self.disturb(last)
-        self.disturb(self.tours.stops[last].previous)
         return 0
 
     cdef int spill(self, int route, int barred) except -1 nogil:
@@ -233,6 +234,8 @@ cdef class TidyMoves:
         cdef int target, other, receiver, inner_neighbours
         cdef size_t reached = 0
         self.plan.read(route, self.swapped)
+        if self.swapped.empty():
+            return 0
         self.candidates.clear()
         if uniform(&self.random) >= NEW_SEAM_CHANCE:
             for target in self.swapped:
