@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import shapely
 
 import dtop
 from benchmarks.flights.hills import made_up_hills
+from dtop.plan.photo_rate import check_photo_rate
 from tests.commands import run
 from tests.missions import HOME, PLANE
 from tests.readers.samples import SETUP, collection, feature, noticed, written
@@ -190,3 +192,17 @@ def test_a_batch_has_the_problem_of_a_solve():
     recorded = json.loads(Path("runs.jsonl").read_text().splitlines()[-1])["problem"]
     assert recorded == json.loads(Path("plan.json").read_text())["problem"]
     assert (recorded["flight"]["wings_level"], recorded["flight"]["max_items"]) == (2, 300)
+
+
+def test_each_span_of_a_bent_line_counts():
+    a, corner, b = lat_lon([(0, 500), (0, 1500), (500, 2500)])
+    flight = dtop.FlightProfile(100, camera_model=f"{ROUND},1s", photo_spacing=30)
+    end = dtop.LatLon(*lat_lon([(800, 3500)])[0])
+    bent = dtop.Line(a, b, via=[corner])
+    problem = dtop.Problem([bent], flight=flight, wind=(8, 0), end=end, **SETUP)
+    # Over the ground, the first span is flown at 16.1 m/s and the second at 20.1 m/s.
+    check_photo_rate(problem)
+    with pytest.raises(dtop.InputError, match=r"ground speed of 20\.1 m/s"):
+        check_photo_rate(replace(problem, flight=replace(flight, photo_spacing=19)))
+    with pytest.raises(dtop.InputError, match=r"ground speed of 20\.1 m/s"):
+        noticed(dtop.solve(problem, threads=1).export, "m.plan", photo_spacing=19)
