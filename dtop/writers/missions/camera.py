@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 from dtop.flight_profile import FlightProfile
-from dtop.plan import photo_spacing as spacings
+from dtop.plan.photo_spacing import photo_spacing
 from dtop.plan.sortie import Sortie
 from dtop.problem import Problem
 
 PX4_RUN_OUT = 2.5  # seconds; it takes a waypoint as reached up to 2.2 s early, whatever its radius
 SHORTEST_PAUSE = 3  # metres; the camera runs on through a shorter gap between lines
-
-photo_spacing = spacings.flight_spacing
 
 
 class TriggerRun(NamedTuple):
@@ -32,7 +30,7 @@ def trigger_runs(problem: Problem, sortie: Sortie, profile: FlightProfile) -> li
     runs: list[TriggerRun] = []
     for visit, line in sortie.lines.items():
         target, start = sortie.route.targets[visit], line.entry
-        spacing = spacings.photo_spacing(problem, profile, sortie.aircraft, target)
+        spacing = photo_spacing(problem, profile, sortie.aircraft, target)
         if runs and line.entry < runs[-1].stop + SHORTEST_PAUSE:
             if runs[-1].spacing == spacing:
                 start = runs.pop().start
