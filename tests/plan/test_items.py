@@ -62,13 +62,14 @@ def check_sparse_legs(problem, route):
 
 @settings(max_examples=15)
 @given(generators)
-def test_the_writer_meets_the_count(tmp_path_factory, rng):
+def test_the_writer_meets_the_count_and_cannot_do_much_better(tmp_path_factory, rng):
     problem = mixed_problem(rng, tmp_path_factory.mktemp("case"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(writer, "can_rehearse", lambda _: False)  # Steering is slow.
         for route in dtop.solve(problem, headings=4, threads=1, gap=0.5, time_limit=1).routes:
             count = items_of(problem, route)
             assert len(items_with_limit(problem, route, max(count, 10))) <= max(count, 10)
+            assert count <= 1.3 * len(items_with_limit(problem, route, 10)) + 2
             check_sparse_legs(problem, route)
 
 

@@ -56,7 +56,7 @@ def items_of(problem: Problem, route: Route) -> int:
     for length in sortie.aircraft.service(sortie.stays[sortie.stays > 0]).tolist():
         count += _loiter_items(math.floor(length / sortie.aircraft.least_loiter), profile)
     if sortie.aircraft.speed:
-        count += _speed_changes(sortie.heights.at(distances))
+        count += _speed_changes(sortie.heights.values)
     least = fixed_items(sortie.aircraft, profile) + least_items(problem).of(route.targets)
     return int(max(count, least))
 
@@ -73,10 +73,11 @@ def _loiter_items(laps: int, profile: FlightProfile) -> int:
 
 
 def _speed_changes(heights: Floats) -> int:
-    """Return the most times that the speed is set anew, wherever among these heights it was set."""
+    """Return the most times that the speed is set anew, wherever the waypoints are put."""
     changes, lowest, highest = 0, math.inf, -math.inf
-    for height in heights.tolist() if np.ptp(heights) >= SPEED_BAND else ():
+    band = SPEED_BAND - 2 * np.abs(np.diff(heights)).max(initial=0)  # They may be between samples.
+    for height in heights.tolist() if np.ptp(heights) > SPEED_BAND else ():
         lowest, highest = min(lowest, height), max(highest, height)
-        if highest - lowest >= SPEED_BAND:
+        if highest - lowest >= band:
             changes, lowest, highest = changes + 1, height, height
     return changes
