@@ -11,18 +11,25 @@ PLAIN = "orchards.csv --start 46.4105,7.1035 --vehicles 2 --budget 8min --speed 
 WHOLE = f"{PLAIN} --altitude 200ft --start-heading 250 --landing-heading 250 --reserve 5%"
 
 
+def other_warnings(ran):
+    """Return what a command warned of, which must include photos in turns, but for those."""
+    lines = ran.stderr.splitlines()
+    others = [line for line in lines if "photos of points would be taken in a turn" not in line]
+    assert len(others) < len(lines)
+    return "".join(others)
+
+
 def test_one_command_writes_missions_and_a_plan_that_keeps_the_flight():
     more = "--camera --separation 50,15"
     solved = run(f"solve {WHOLE} {more} -q -o m.plan -o m.waypoints -o plan.json")
-    assert solved.exit_code == 0
-    assert [line.endswith("--wings-level 3s.") for line in solved.stderr.splitlines()] == [True] * 4
+    assert (solved.exit_code, other_warnings(solved)) == (0, "")
     assert solved.stdout.count("for PX4, launch heading 250") == 4
     assert dtop.load("plan.json").problem.flight.altitude == pytest.approx(60.96)
     again = run("export plan.json -o again.plan")
-    assert (again.exit_code, again.stderr) == (0, "")
+    assert (again.exit_code, other_warnings(again)) == (0, "")
     assert Path("again-2.plan").read_text() == Path("m-2.plan").read_text()
     other = run("export plan.json -o m.plan --autopilot ardupilot")
-    assert ("for ArduPlane" in other.stdout, other.stderr) == (True, "")
+    assert ("for ArduPlane" in other.stdout, other_warnings(other)) == (True, "")
 
 
 def test_json_stays_alone_on_standard_output():
