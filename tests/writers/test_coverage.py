@@ -93,6 +93,14 @@ def test_a_corridor_round_a_corner_is_no_cross_grid():
     )
 
 
+def test_a_bent_line_covers_the_ground_along_its_corners():
+    corners = [(0, 0), (60, 0), (100, 30), (160, 30)]
+    line = dtop.Line(corners[0], corners[-1], via=corners[1:-1])
+    (coverage,) = coverage_of(flying([line], [dtop.Area(box(0, -20, 160, 50), (0,), 10)]))
+    assert coverage.ground.area - coverage.missed.area == pytest.approx(170 * 10, rel=2e-3)
+    assert not coverage.missed.intersects(shapely.LineString(corners))
+
+
 def test_a_short_jog_in_a_corridor_is_no_cross_grid():
     corners = [(0, 0), (100, 0), (100, 4), (200, 4)]
     lines = [dtop.Line(*ends) for ends in pairwise(corners)]

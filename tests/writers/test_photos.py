@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 import dtop
 from dtop.writers.mapping.photos import NO_LINE, photos_of
@@ -13,6 +14,7 @@ from tests.missions import HOME, PLANE, exported, placed
 from tests.writers.briefings import solved, survey
 from tests.writers.mapped import ROWS, area_at, box, covered, field, field_problem, mapping_flight
 from tests.writers.surveys import SETUP, lines_at
+from tests.writers.test_bent_drawings import CORNERS, MAST, brook
 
 WAYPOINT, ONE_PHOTO, BY_DISTANCE = 16, (203, 2000), 206
 
@@ -40,7 +42,7 @@ def photos_in_mission(upload, *, fires_on_stopping):
 @pytest.mark.parametrize("wind", [None, (5, -3)])
 def test_the_photos_are_those_of_the_mission(tmp_path, autopilot, wind):
     targets = [*lines_at(ROWS[:3]), tuple(PLANE.to_latlon((300, 900)))]
-    areas = [area_at(box(north=420), [0, 1])]
+    areas = [area_at(box(north=420), [0, 1], photo_spacing=41)]
     flight = mapping_flight(autopilot=autopilot, camera=True, photo_spacing=27)
     setup = SETUP | {"budget": 20_000, "flight": flight, "wind": wind, "areas": areas}
     result = covered(dtop.Problem(targets, **setup))
@@ -51,7 +53,18 @@ def test_the_photos_are_those_of_the_mission(tmp_path, autopilot, wind):
     on_lines = photos.lines != NO_LINE
     assert photos.points[on_lines] == pytest.approx(flown[on_lines], abs=0.05)
     assert photos.points == pytest.approx(flown, abs=5)  # A mission's turns are chords.
+    assert set(photos.spacings[photos.lines == 0]) - {0} == {41}
     assert set(photos.spacings[photos.lines == 2]) - {0} == {27}
+
+
+def test_photos_follow_a_bent_line_and_one_is_over_a_level_point(tmp_path):
+    photos = photos_of(brook())
+    upload, _ = exported(brook(), tmp_path / "a.plan")
+    assert photos.counts == [len(photos_in_mission(upload, fires_on_stopping=False))]
+    on_line = shapely.points(photos.points[photos.lines == 0])
+    assert len(on_line) == 100  # They are 18 m apart.
+    assert 1 < shapely.distance(on_line, shapely.LineString(CORNERS)).max() < 8
+    assert photos.points[photos.spacings == 0] == pytest.approx(np.array([MAST]), abs=0.01)
 
 
 def test_a_footprint_has_its_long_side_across_the_nose():
@@ -74,8 +87,6 @@ def test_the_summary_gives_the_gsd_the_overlaps_and_the_count():
 
 
 def test_a_crosswind_lowers_the_front_overlap_as_the_footprints_show():
-    import shapely
-
     result = field(wind=(0, 9))
     first, second = shapely.polygons(photos_of(result).footprints()[:2])
     shared = (first & second).area / first.area
