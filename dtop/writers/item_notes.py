@@ -6,13 +6,14 @@ import numpy as np
 
 from dtop.base.wording import counted
 from dtop.errors import mention
-from dtop.plan.items.counting import items_of
+from dtop.plan.items.counting import item_share, items_of
 from dtop.plan.items.least import item_limit, least_items, overfull_alone, room_for_targets
 from dtop.plan.plan import Plan, Status, is_cover
 from dtop.problem import scene_of
 from dtop.writers.names import named, spread
 
 TURN_ITEMS = 2  # that one more target may well take for its turns
+THINNED_SHARE = 0.8  # of the limit; past it, there is no room for a waypoint every 60 degrees
 FULL_SHARE = 0.95  # of a mission's room; the search seldom fills more of all its missions
 
 
@@ -25,8 +26,15 @@ def item_notes(result: Plan) -> Iterator[str]:
     if overfull := np.flatnonzero(overfull_alone(problem) & scene.open_to_visit).tolist():
         listed = counted(len(overfull), scene.shapes.at(overfull).noun)
         yield f"Over {limit} even alone, and left out: {listed} ({named(problem, overfull)})."
-    if not is_limited_by_items(result):
-        return
+    if is_limited_by_items(result):
+        yield from _cost_notes(result, limit)
+    if any(item_share(problem, route) > THINNED_SHARE for route in result.routes):
+        yield "Near the item limit, turns have few waypoints, and are flown less exactly."
+
+
+def _cost_notes(result: Plan, limit: str) -> Iterator[str]:
+    """Yield the lines on what the limit, which is given in words, has decided."""
+    problem = result.problem
     if not result.routes:
         yield f"The limit of {limit} leaves a mission little or no room for what it must visit."
         return

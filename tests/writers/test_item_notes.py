@@ -19,6 +19,7 @@ def test_the_limit_is_named_where_it_ends_a_flight():
     assert "40 items (--max-items) sets the number of flights" in said(dtop.cover, 40)
     text = said(dtop.solve, 40)
     assert "leaves no room for more" in text
+    assert "flown less exactly" in text
     assert "ignores the waypoints of turns" in text
     assert "little or no room" in said(dtop.solve, 40, required=range(6))
 
