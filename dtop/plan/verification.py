@@ -3,7 +3,6 @@
 import math
 
 from dtop.errors import InputError, InvalidPlan, notify
-from dtop.places import Line
 from dtop.plan.claims import check_claims
 from dtop.plan.ground_doubts import ground_doubts
 from dtop.plan.height_checks import check_separation
@@ -66,10 +65,10 @@ def _may_be_released(problem: Problem) -> bool:
 
     Its plans must still verify, and nothing in a saved plan or a pickle tells them from later ones.
     """
-    flight, lines = problem.flight, (line for line in problem.targets if isinstance(line, Line))
+    flight = problem.flight
     assert flight is not None
     settings = flight.max_items, flight.wings_level, flight.camera_model
-    return not (any(settings) or problem.areas or any(line.via for line in lines))
+    return not (any(settings) or problem.areas or scene_of(problem).shapes.bent)
 
 
 def _check_unreachable(result: Plan, visited: set[int]) -> None:
