@@ -31,7 +31,7 @@ WHOLE_SHARE = (
 )
 # A finer pass keeps nearer to its line, and takes more of a mission's items.
 USUAL_FINENESS = 0.2  # of the tolerance
-VERTICES_PER_FLIGHT = 300  # Past this, a pass is made coarser.
+VERTEX_SHARE = 0.7  # of a mission's items; past this, a pass is made coarser
 # Shares of a corridor's width, which it may use beyond its margin. It misses a fifth as much.
 CORRIDOR_FINENESS = (0.002, 0.025)  # at best, and to keep within the vertices
 COARSEST_CENTRE = 0.45  # of the tolerance; the rest is for the passes' own corners
@@ -51,8 +51,12 @@ class LinePasses(NamedTuple):
 class LineLayout:
     """Lays out lines for one fleet, among one set of zones."""
 
-    def __init__(self, fleet: Sequence[Aircraft], zones: "Zones | None", tolerance: float) -> None:
+    def __init__(
+        self, fleet: Sequence[Aircraft], zones: "Zones | None", tolerance: float, most_items: int
+    ) -> None:
+        """`most_items` is the limit of one mission."""
         self._fleet, self._zones, self._tolerance = fleet, zones, tolerance
+        self._most_items = most_items
         self._turning = Turning(fleet, TURN_WIDENING)
         self._range = min(aircraft.budget for aircraft in fleet)
         least = LEAST_PIECE * max(max(a.lead_in, a.turn_radius) for a in fleet)
@@ -108,7 +112,7 @@ class LineLayout:
     def _most_vertices(self, line: Polyline, passes: int = 1) -> float:
         """Return how many vertices the line may keep, if flights share so many passes along it."""
         flights = max(passes * distances_along(line)[-1] / self._range, 1)
-        return float(VERTICES_PER_FLIGHT * flights / passes)
+        return float(VERTEX_SHARE * self._most_items * flights / passes)
 
     def _pieces_of(
         self, parts: list[Polyline], breaks: int, spans: set[tuple[complex, ...]]

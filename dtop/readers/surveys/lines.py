@@ -54,7 +54,7 @@ class _Surveyor:
         self._projection, self._settings = site.projection, settings
         given = settings.line_tolerance
         self._tolerance = USUAL_TOLERANCE if given is None else given
-        self._layout = LineLayout(site.fleet, site.zones, self._tolerance)
+        self._layout = LineLayout(site.fleet, site.zones, self._tolerance, site.most_items)
         self._passes: list[LinePasses] = []
         self._corridors: list[Corridor] = []
         self._piece_count, self._span_count = 0, 0.0

@@ -14,6 +14,7 @@ from dtop.base.arrays import Floats
 from dtop.errors import NoticeLog, about
 from dtop.flight_profile import FlightProfile, ceiling_of
 from dtop.places import LatLon
+from dtop.plan.items.least import STORED_ITEMS, item_limit
 from dtop.problem import Problem, scene_of
 from dtop.scene import arguments
 from dtop.scene.terrain_window import terrain_for
@@ -37,6 +38,7 @@ class SurveySite(NamedTuple):
     zones: "Zones | None" = None
     ground: Ground | None = None  # only if a ceiling or the rows' direction needs it
     altitude: float | None = None  # the flight's
+    most_items: int = min(STORED_ITEMS.values())  # in one mission
 
 
 def bare_problem(keywords: Mapping[str, Any], target: Floats, *others: str) -> Problem:
@@ -54,19 +56,22 @@ def survey_site(keywords: Mapping[str, Any], vertices: Floats, *, needs_ground: 
     The terrain is read only with `needs_ground`, or if a ceiling may close some of it.
     """
     scene = scene_of(bare_problem(keywords, vertices[0]))
-    projection, ground, altitude = scene.projection, None, None
+    projection, ground = scene.projection, None
     assert projection is not None
     points = projection.to_plane(vertices)
     fleet = sorted(scene.fleet, key=lambda aircraft: aircraft.turn_radius)
     if isinstance(flight := keywords.get("flight"), FlightProfile):
-        model, altitude = model_for(flight), flight.altitude
+        model = model_for(flight)
         fleet = [replace(a, model=model, lead_in=model.lead_in(a.cruise_speed)) for a in fleet]
         if keywords.get("terrain") is not None and (needs_ground or ceiling_of(flight) < math.inf):
             ground = _ground(keywords, vertices[0], points)
     zones = _zones(keywords, fleet, projection, points, ground)
-    return SurveySite(
-        projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2], zones, ground, altitude
+    site = SurveySite(
+        projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2], zones, ground
     )
+    if not isinstance(flight, FlightProfile):
+        return site
+    return site._replace(altitude=flight.altitude, most_items=item_limit(flight))
 
 
 def _ground(keywords: Mapping[str, Any], target: Floats, points: Floats) -> Ground:
