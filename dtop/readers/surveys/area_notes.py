@@ -13,7 +13,8 @@ from dtop.errors import mention, notify
 from dtop.readers.surveys.fields import Field
 from dtop.readers.surveys.plots import notify_once
 from dtop.targets.cut_rows import CutRows
-from dtop.targets.survey_rows import WIDTH_SLACK, turn_length
+from dtop.targets.row_scan import WIDTH_SLACK
+from dtop.targets.survey_rows import turn_length
 from dtop.world.projection import Projection
 
 MOST_BEARINGS = 8  # The summary lists no more.
