@@ -72,15 +72,14 @@ class Sortie:
     @property
     def lines(self) -> dict[int, Stretch]:
         """Return the `stretches` of the lines. They may curve, and so may their lead-ins."""
-        return {visit: stretch for visit, stretch in self.stretches.items() if self._is_line(visit)}
+        level = self.level_passes
+        return {visit: stretch for visit, stretch in self.stretches.items() if visit not in level}
 
     @property
     def level_passes(self) -> dict[int, Stretch]:
         """Return the `stretches` of the points that are passed level. Each is at its entry."""
-        return {i: stretch for i, stretch in self.stretches.items() if not self._is_line(i)}
-
-    def _is_line(self, visit: int) -> bool:
-        return self.scene.shapes.kind(self.route.targets[visit]).is_line
+        are_level = self.scene.shapes.at(list(self.route.targets)).are_passed_level
+        return {visit: stretch for visit, stretch in self.stretches.items() if are_level[visit]}
 
     @property
     def home_height(self) -> float:

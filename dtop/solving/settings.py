@@ -94,7 +94,7 @@ def settings_for(problem: Problem, settings: Settings) -> Settings:
             'headings="continuous" cannot prove a bound in wind or round keep-out zones: '
             "use a grid, such as headings=16"
         )
-    if settings.grid is None and (scene.shapes.have_tracks & ~scene.shapes.are_lines).any():
+    if settings.grid is None and scene.shapes.are_passed_level.any():
         raise InputError(
             f'headings="continuous" cannot prove a bound with {mention("wings_level")}: '
             "use a grid, such as headings=16"

@@ -134,8 +134,10 @@ def joined(ends: Floats, bent: Sequence[Centreline | None]) -> list[Centreline |
     `ends` is as in `Shapes`. A straight line has a centreline only if it has such a neighbour.
     """
     lines, (firsts, lasts) = list(bent), (ends @ (1, 1j)).T
-    are_lines = firsts != lasts
-    for i in np.flatnonzero((lasts[:-1] == firsts[1:]) & are_lines[:-1] & are_lines[1:]).tolist():
+    have_two_ends = firsts != lasts
+    for i in np.flatnonzero(
+        (lasts[:-1] == firsts[1:]) & have_two_ends[:-1] & have_two_ends[1:]
+    ).tolist():
         earlier, later = (lines[j] or Centreline(ends[j] @ (1, 1j)) for j in (i, i + 1))
         leaving, entering = np.diff(earlier.vertices[-2:]), np.diff(later.vertices[:2])
         if abs(np.angle(entering / leaving)[0]) < tolerances.JOINT_ANGLE:

@@ -128,6 +128,11 @@ class Shapes:
         return self._where(lambda kind: kind.is_line)
 
     @property
+    def are_passed_level(self) -> Flags:
+        """Return which targets are points with a straight track over them."""
+        return self._where(lambda kind: kind.has_track and not kind.is_line)
+
+    @property
     def centres(self) -> Floats:
         """Return the (x, y) of each target. For a line, that is halfway along it."""
         centres = self.ends[:, 0] + (self.ends[:, 1] - self.ends[:, 0]) / 2

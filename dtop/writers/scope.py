@@ -50,8 +50,7 @@ def _pass_notes(result: Plan) -> Iterator[str]:
 
 
 def _has_level_passes(result: Plan) -> bool:
-    shapes = scene_of(result.problem).shapes
-    return bool((shapes.have_tracks & ~shapes.are_lines).any())
+    return bool(scene_of(result.problem).shapes.are_passed_level.any())
 
 
 def _proof_notes(result: Plan) -> Iterator[str]:
