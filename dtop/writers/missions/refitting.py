@@ -28,7 +28,7 @@ from dtop.scene.scene import Scene
 from dtop.targets.passes import Passes
 
 # Only the missions depend on these fields of a profile, so they may differ from the plan's.
-FREE_FIELDS = ("autopilot", "home_altitude", "camera", "photo_spacing")
+FREE_FIELDS = ("autopilot", "home_altitude", "camera", "photo_spacing", "camera_model", "max_items")
 DETOUR_RANGE = 3  # budgets within which a way round the zones is looked for
 EQUATOR = 4e7  # metres; it stands in for a longer budget
 
