@@ -13,7 +13,6 @@ from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.scene.scene import VehicleType
 from dtop.search.graph import Column, Columns
-from dtop.targets.shapes import Shapes
 from dtop.world.projection import TRUE_TO_SCALE
 
 MAX_TARGETS_IN_REACH = 20_000  # stops; a problem with more is refused
@@ -26,7 +25,7 @@ class Stops:
     score may still be the only way through, so a leg may pass it.
 
     Targets at one point and with one radius become one stop, since a route through one passes all
-    at no cost. Those with a track or a service time do cost, and stay apart.
+    at no cost. Lines, and targets with a service time, do cost, and stay apart.
 
     With distances, every target in range is a stop of its own, since any may be a shortcut. But one
     that stands for the start is `free`: the first route has it, whatever the search finds.
@@ -48,14 +47,14 @@ class Stops:
         required[list(self.required_targets)] = True
         wanted = required | (problem.scores > 0) if visiting is None else required
         open_to_visit = scene.open_to_visit
-        have_tracks = scene.shapes.have_tracks
-        self._open_points = scene.points[open_to_visit & ~have_tracks]
-        # A route has a leg to each target, two more along each track, and one to the end.
-        self.most_legs = int(open_to_visit.sum() + 2 * (open_to_visit & have_tracks).sum()) + 1
+        self._open_points = scene.points[open_to_visit & ~scene.shapes.have_tracks]
+        # A route has a leg to each target, more along each track, and one to the end.
+        self.most_legs = int((1 + scene.shapes.inner_poses)[open_to_visit].sum()) + 1
         self.stranded = np.flatnonzero(required & ~open_to_visit).tolist()
         targets = np.flatnonzero(open_to_visit & wanted)
         # A target that must not be merged gets a key that no other has.
-        merge_keys = np.where((have_tracks | (scene.service_times > 0))[targets], targets, -1)
+        stay_apart = scene.shapes.are_lines | (scene.service_times > 0)
+        merge_keys = np.where(stay_apart[targets], targets, -1)
         self.free: list[int] = []
         if scene.distances is not None:
             at_start = scene.distances.at_start
@@ -99,7 +98,7 @@ class Stops:
     def without_radii(self) -> "Stops":
         """Return the same stops, with each disc shrunk to its centre."""
         variant = copy(self)
-        variant.shapes = Shapes.of(self.shapes.ends, None)
+        variant.shapes = self.shapes.without_radii()
         return variant
 
     def with_scores(self, scores: Floats) -> "Stops":

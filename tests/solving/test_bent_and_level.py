@@ -254,6 +254,13 @@ def test_level_passes_in_a_row_share_one_straight():
     assert (result.score, result.routes[0].length) == (3, pytest.approx(1080 + 36))
 
 
+def test_points_at_one_place_share_a_level_pass():
+    alone = dtop.solve(placed(POINTS[:1], flight=profile(wings_level=3)))
+    twice = dtop.solve(placed(POINTS[:1] * 2, flight=profile(wings_level=3)))
+    dtop.verify(twice)
+    assert (twice.score, twice.routes[0].length) == (2, pytest.approx(alone.routes[0].length))
+
+
 def test_what_cannot_go_with_level_passes_is_refused(tmp_path):
     problem = placed(POINTS, flight=profile(wings_level=3))
     with pytest.raises(dtop.InputError, match="cannot go with"):
