@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.aircraft.clearance import keeps_clear
+from dtop.aircraft.clearance import all_keep_clear
 from dtop.aircraft.loiters import have_room
 from dtop.base import tolerances
 from dtop.base.checks import LARGEST_LENGTH
@@ -60,7 +60,7 @@ def check_route(problem: Problem, route: Route, *, is_level: bool = False) -> No
         raise InvalidPlan(f"the route's {used} is over {budget}")
     if scene.zones is not None:
         track = track_of(problem, route)
-        if not all(keeps_clear(scene.zones, track.flyer, *leg) for leg in pairwise(track.poses)):
+        if not all_keep_clear(scene.zones, track.flyer, track.poses):
             raise InvalidPlan("the route enters a keep-out zone, or its clearance")
         visits = track.poses[target_positions(route)]
         service_times = scene.service_times[list(route.targets)]
