@@ -65,7 +65,7 @@ class HillEstimates:
         stations, members = Stations.along(sortie.track), self._stops.members
         first_targets = np.cumsum([0, *(len(members[stop]) for stop in visits[:-1])])
         arrivals = sortie.track.distances[sortie.visits]
-        for visit, line in sortie.lines.items():  # Each of its two legs bears half of a line.
+        for visit, line in sortie.stretches.items():  # Each of its two legs bears half of a track.
             arrivals[visit] = (line.entry + line.exit) / 2
         leg_ends = [0, *stations.index_of(arrivals[first_targets]), len(stations.runs) - 1]
         floors = floors_of(sortie, stations)

@@ -16,6 +16,7 @@ from hypothesis import given
 import dtop
 from dtop.graphs.stops import Stops
 from dtop.plan.sortie import planned_sortie
+from dtop.problem import scene_of
 from tests.generators import (
     OPTIONS,
     generators,
@@ -159,6 +160,36 @@ def with_item_limit(rng, problem):
     return replace(problem, flight=replace(problem.flight, **settings))
 
 
+def with_bends(rng, problem):
+    """Half of the problems with lines get a corner in each, and some a piece that follows on."""
+    (apart,) = rng.spawn(1)
+    targets = list(problem.targets)
+    lines = [i for i, target in enumerate(targets) if isinstance(target, dtop.Line)]
+    if not lines or apart.random() < 0.5:
+        return problem
+    to_plane, from_plane = (PLANE.to_plane, PLANE.to_latlon) if problem.flight else [np.array] * 2
+    for i in lines:
+        a, b = to_plane([targets[i].a, targets[i].b]) @ (1, 1j)
+        corner = a + (b - a) * complex(apart.uniform(0.3, 0.7), apart.uniform(-0.2, 0.2))
+        points = [a, corner, b, b + (b - corner) * apart.uniform(0.2, 1)]
+        a, corner, b, beyond = from_plane(np.column_stack([np.real(points), np.imag(points)]))
+        targets[i] = dtop.Line(a, b, via=[corner], tolerance=1e4)
+        if i + 1 < len(targets) and i + 1 not in lines and apart.random() < 0.5:
+            targets[i + 1] = dtop.Line(b, beyond)
+    with suppress(dtop.InputError):  # The turns may have no room, or the launch another direction.
+        return replace(problem, targets=targets)
+    return problem
+
+
+def with_level_passes(rng, problem, headings):
+    """Most flights that can have them get them."""
+    (apart,) = rng.spawn(1)
+    has_discs = problem.sensing_radius is not None
+    if problem.flight is None or has_discs or headings == "continuous" or apart.random() < 0.3:
+        return problem
+    return replace(problem, flight=replace(problem.flight, wings_level=apart.uniform(1, 12)))
+
+
 def changed(problem, name, change):
     """Return the problem with this figure changed for every vehicle."""
     fleet = problem.vehicles
@@ -179,12 +210,19 @@ def easier_problems(rng, problem):
     if problem.flight and problem.flight.max_items:
         roomier = replace(problem.flight, max_items=math.ceil(factor * problem.flight.max_items))
         yield replace(problem, flight=roomier)
-    if problem.distances is None and rng.random() < 0.5:
+    if problem.flight and problem.flight.wings_level:
+        # Among zones, the poses of the passes are the detours too.
+        if not (problem.keep_out or problem.keep_in):
+            seconds = max(problem.flight.wings_level / factor, 0.5)
+            yield replace(problem, flight=replace(problem.flight, wings_level=seconds))
+    elif problem.distances is None and rng.random() < 0.5:
         unit = METRES if problem.flight else 1
         radii = 0 if problem.sensing_radius is None else problem.sensing_radius
         yield replace(problem, sensing_radius=factor * radii + rng.choice([0.01, 0.3]) * unit)
-    # Detours, climbs and loiters are laid out for the turn radius, so they change with it.
-    elif not (problem.keep_out or problem.keep_in or problem.flight):
+    # Detours, climbs, loiters and corners are laid out for the turn radius, so they change with it.
+    elif not (
+        problem.keep_out or problem.keep_in or problem.flight or scene_of(problem).shapes.bent
+    ):
         yield changed(problem, "turn_radius", lambda radius: radius / factor)
 
 
@@ -235,6 +273,7 @@ def check_case(rng, folder):
     options = draw_options(rng)
     problem, headings = draw_problem(rng, options, folder)
     problem = with_item_limit(rng, problem)
+    problem = with_level_passes(rng, with_bends(rng, problem), headings)
 
     def run(problem, **keywords):
         plan = dtop.cover if "cover" in options else dtop.solve
