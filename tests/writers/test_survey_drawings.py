@@ -56,6 +56,11 @@ def test_the_picture_shows_the_footprints_and_what_is_missed():
     assert [text.get_text() for text in ax.texts if "Meadow" in text.get_text()] == ["Meadow"]
 
 
+def test_footprints_stay_pale_however_many_overlap():
+    ax = drawn(field(flight=mapping_flight(photo_spacing=0.5)))
+    assert 150 < colour_near(ax, IN_A_SWATH)[0] < 230  # The route's own red is 31.
+
+
 def test_a_title_keeps_off_a_zone():
     (plain,) = titles_of(field_problem())
     assert (*plain.centre, plain.room) == pytest.approx((905, 480, 360))

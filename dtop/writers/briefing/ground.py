@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from dtop.writers.briefing.map_frame import MapFrame
 from dtop.writers.mapping.coverage import Coverage, polygons_of
 from dtop.writers.mapping.photos import Photos
-from dtop.writers.plotting.ground import footprint_opacity
+from dtop.writers.plotting.ground import footprint_colours, footprint_opacity
 
 FOOTPRINT_STEPS = 500  # in the least footprint's short side; more are truer, and a larger page
 ANGLE_STEPS = 1000  # in a radian
@@ -70,5 +70,6 @@ def footprints(photos: Photos, frame: MapFrame) -> dict[str, Any]:
         },
         "steps": {name: size for name, (_, size) in columns.items()},
         "aspect": across / along,
+        "colours": footprint_colours(photos),
         "opacity": footprint_opacity(photos),
     }

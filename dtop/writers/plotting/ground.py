@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_hex, to_rgb, to_rgba_array
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
@@ -20,8 +20,9 @@ from dtop.writers.plotting.shapes import paper_scale
 
 MOST_AS_VECTORS = 1000  # footprints; more go into an SVG or a PDF as one image, which is smaller
 FEW_FOOTPRINTS = 300  # So few can be told apart, and get plainer edges.
-SHADE = 0.25  # the opacity that the overlapping footprints of a survey add up to
-FAINTEST = 0.012  # opacity of one footprint; with less, 8 bits to a colour would shift its hue
+SHADE = 0.6  # the opacity that the overlapping footprints of a usual survey add up to
+TINT = 0.42  # share of a route's colour in its footprints; the rest is white
+FAINTEST = 0.025  # opacity of one footprint; with less, 8 bits to a colour would shift its hue
 # No route is yellow, and zones are red.
 MISSED = {"facecolor": "#ffd60a", "edgecolor": "#5c4400", "linewidth": 0.6}
 HALF_COVERED = {"facecolor": "#fff3b0", "edgecolor": "#b89b00", "linewidth": 0.4}
@@ -42,6 +43,12 @@ def footprint_opacity(photos: Photos) -> float:
     return float(np.clip(SHADE / (3 * depth), FAINTEST, SHADE))
 
 
+def footprint_colours(photos: Photos) -> list[str]:
+    """Return a pale colour for each route, so that no depth of footprints hides its lines."""
+    colours = np.array([to_rgb(routes.colour_of(index)) for index in range(len(photos.counts))])
+    return [to_hex(tuple(colour)) for colour in 1 - TINT * (1 - colours)]
+
+
 def footprint_words(photos: Photos) -> str:
     """Return what a legend calls the footprints."""
     return "photos" if photos.stride == 1 else f"photos (1 in {photos.stride:,})"
@@ -51,16 +58,16 @@ def draw_footprints(ax: Axes, photos: Photos) -> None:
     """Draw each footprint in its route's colour. The more overlap, the deeper the shade."""
     corners, opacity = photos.footprints(), footprint_opacity(photos)
     colours = [routes.colour_of(index) for index in range(len(photos.counts))]
-    edge_opacity = max(min(5 * opacity, 0.8), 0.3 if len(corners) <= FEW_FOOTPRINTS else 0)
+    edge_opacity = 0.8 if len(corners) <= FEW_FOOTPRINTS else min(5 * opacity, 0.8)
+    colours = footprint_colours(photos)
     fills, edges = (
-        np.array([to_rgba(colour, alpha) for colour in colours])[photos.routes]
-        for alpha in (opacity, edge_opacity)
+        to_rgba_array(colours, alpha)[photos.routes] for alpha in (opacity, edge_opacity)
     )
     footprints = PolyCollection(list(corners), linewidths=0.3, zorder=-0.6, gid="footprints")
     footprints.set(facecolor=fills, edgecolor=edges, rasterized=len(corners) > MOST_AS_VECTORS)
     ax.add_collection(footprints, autolim=False)
     ax.update_datalim(corners.reshape(-1, 2))
-    sample: dict[str, Any] = {"facecolor": to_rgba("0.4", SHADE), "edgecolor": "0.6"}
+    sample: dict[str, Any] = {"facecolor": "0.85", "edgecolor": "0.6"}
     ax.add_artist(Rectangle(corners[0, 0], 0, 0, label=footprint_words(photos), **sample))
 
 

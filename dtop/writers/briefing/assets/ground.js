@@ -31,12 +31,12 @@ function addAreas(figure) {
 }
 
 // The page holds each value as its change from the photo before.
-function footprintsOf({ changes, steps, aspect }) {
+function footprintsOf({ changes, steps, aspect, colours }) {
   const sums = Object.fromEntries(Object.keys(changes).map((name) => [name, 0]));
   return changes.x.map((_, row) => {
     const next = (name) => (sums[name] += changes[name][row]) * steps[name];
     const [length, flight] = [next("length"), next("flight")];
-    const { colour } = plan.flights[flight];
+    const colour = colours[flight];
     const box = { x: next("x"), y: next("y"), width: length, height: aspect * length };
     return { ...box, angle: next("angle"), flight, fill_color: colour, line_color: colour };
   });
