@@ -16,7 +16,7 @@ SETTLING_SHARE = 0.1  # for the first annealing, which gathers stray targets
 EXPLORING_SHARE = 0.6  # for kicks, which decide what each route takes
 
 # Temperatures. Hotter leaves more local optima, and settles later.
-HOT, MENDING, COLD = 0.15, 0.05, 0.01  # usual legs, for small changes
+HOT, MENDING, COLD = 0.08, 0.05, 0.01  # usual legs, for small changes
 KICKS_HOT, KICKS_COLD = 0.5, 0.05  # prices of a field, for kicks
 
 
