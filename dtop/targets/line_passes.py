@@ -12,6 +12,7 @@ import numpy as np
 from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.corners import Polyline, Turning, as_rows
 from dtop.targets import simplification
+from dtop.targets.centreline import roundable
 from dtop.targets.corridor import Corridor
 from dtop.targets.line_fitting import COARSEST_SHARE, fitted, rounded
 from dtop.targets.pieces import in_pieces
@@ -104,6 +105,13 @@ class LineLayout:
                 parts[i], count = with_swerves(part, self._turning, self._zones)
                 swerves += count
         return self._pieces_of(parts, breaks, set())._replace(swerves=swerves)
+
+    def can_fly_whole(self, line: Polyline, tolerance: float) -> bool:
+        """Return whether a bent line can be one target as it is, clear of the zones."""
+        zones = self._zones
+        if zones and zones.comes_within(as_rows(line)[None], zones.distance + tolerance)[0]:
+            return False
+        return not isinstance(roundable(line, Turning(self._fleet), tolerance), int)
 
     def deepest_cut(self, piece: Polyline) -> float:
         """Return the most by which any aircraft cuts a corner of the piece."""

@@ -52,8 +52,10 @@ def test_maps_and_the_table_follow_the_corners_in_flying_order(step):
 )
 def test_a_bent_line_reads_back(tmp_path, name, text_of):
     (tmp_path / name).write_text(text_of(brook()))
-    back = dtop.read(tmp_path / name, lines=True, flight=FLIGHT, **SETUP | {"budget": 90_000})
+    setup = SETUP | {"budget": 90_000} if name == "a.csv" else SETUP  # It is laid out anew.
+    back = dtop.read(tmp_path / name, flight=FLIGHT, **setup)
     line, mast = back.targets
+    assert line.tolerance == (10 if name == "a.csv" else 8)
     assert PLANE.to_plane([line.a, *line.via, line.b]) == pytest.approx(CORNERS, abs=0.01)
     assert PLANE.to_plane(mast) == pytest.approx(MAST, abs=0.01)
     assert back.names == ("Brook", "Mast")

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.base.checks import LARGEST_LENGTH
 from dtop.errors import InputError, notify
 from dtop.places import LatLon
 from dtop.readers.maps.features import POLYGON, Shape
 from dtop.readers.systems import System
 from dtop.readers.zones.holes import enclosed_by
+from dtop.targets.centreline import USUAL_TOLERANCE
 from dtop.world.projection import Projection
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ class DrawnLine(NamedTuple):
 
     vertices: Floats  # rows of (lat, lon), of which none repeats the last
     width: float  # metres, if the file makes it a corridor, and else 0
+    exported_tolerance: float | None = None  # metres, if it is a target in a map that dtop wrote
 
 
 class Figure(NamedTuple):
@@ -68,7 +71,7 @@ def make_figure(shapes: Sequence[Shape], system: System) -> Figure:
             spans.append(np.stack([vertices[:-1], vertices[1:]], axis=1))
             lengths.append(span_lengths)
             if len(span_lengths):
-                lines.append(DrawnLine(vertices, 2 * shape.radius))
+                lines.append(DrawnLine(vertices, 2 * shape.radius, _exported_tolerance(shape)))
         elif rings := [ring for ring in rings if has_area(ring)]:
             polygons.append(rings)
     figure = Figure(place, np.vstack(spans), np.concatenate(lengths), polygons, lines)
@@ -99,6 +102,17 @@ def net_areas(figure: Figure, projection: Projection, excluded: "BaseGeometry") 
         subject = "the part of this area in a keep-out zone of its file"
         notify(f"{figure.place}: {subject} gets no lines.")
     return areas
+
+
+def _exported_tolerance(shape: Shape) -> float | None:
+    """Return the tolerance of a line that dtop exported, or None if it is none or is damaged."""
+    if not shape.is_exported_target():
+        return None
+    try:
+        tolerance = float(str(shape.origin.properties.get("line_tolerance", USUAL_TOLERANCE)))
+    except ValueError:
+        return None
+    return tolerance if 0 <= tolerance <= LARGEST_LENGTH else None
 
 
 def _distinct_vertices(vertices: Floats) -> tuple[Floats, Floats]:

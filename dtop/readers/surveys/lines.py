@@ -61,6 +61,8 @@ class _Surveyor:
 
     def lay(self, figure: Figure) -> LaidLines:
         """Return the figure's targets. Give a notice if the zones cost some of it."""
+        if kept := self._as_exported(figure):
+            return kept
         pieces: list[Polyline] = []
         areas, blocked = [], 0.0
         for line in figure.lines:
@@ -100,6 +102,24 @@ class _Surveyor:
         if swerves := sum(passes.swerves for passes in self._passes):
             sentences.append(f"Passes bend round a zone in {counted(swerves, 'place')}.")
         return tuple(sentences)
+
+    def _as_exported(self, figure: Figure) -> LaidLines | None:
+        """Return a bent line that dtop exported just as it was, if it can still be flown so.
+
+        To fit it again would move it, and part it from the pieces before and after it.
+        """
+        (line, *others), settings = figure.lines, self._settings
+        tolerance = line.exported_tolerance
+        is_restated = settings.corridor or settings.line_tolerance is not None
+        if tolerance is None or others or is_restated or len(line.vertices) == 2:
+            return None
+        vertices = self._projection.to_plane(line.vertices) @ (1, 1j)
+        if not self._layout.can_fly_whole(vertices, tolerance):
+            return None
+        self._passes.append(LinePasses([vertices], 0, 0))
+        first, *via, last = line.vertices.tolist()
+        target = Line(first, last, via=tuple(via), tolerance=tolerance)
+        return LaidLines([target], distances_along(vertices)[-1:], [])
 
     def _corridor(self, place: str, line: DrawnLine) -> Corridor | None:
         """Return the corridor that the line is the centre of, or None if it is flown once."""
