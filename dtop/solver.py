@@ -26,6 +26,7 @@ from dtop.solving.objectives import FewestFlights, MostScore
 from dtop.solving.separation import kept_apart, time_for_schedule
 from dtop.solving.settings import Settings, settings_for
 from dtop.solving.strategies import maximise_score
+from dtop.solving.tidying import then_tidying
 
 
 def solve(
@@ -175,7 +176,8 @@ def _search_for_score(
     stops = Stops(problem)
     incumbent = Incumbent(stops, MostScore(stops), initial_plan(problem, earlier, settings))
     driver = Driver(incumbent, settings, begun)
-    maximise_score(driver, earlier)
+    with then_tidying(driver):
+        maximise_score(driver, earlier)
     return driver
 
 
