@@ -13,6 +13,7 @@ from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.writers.flight_notes import flight_notes
 from dtop.writers.height_notes import height_notes
+from dtop.writers.item_notes import is_limited_by_items, item_notes
 from dtop.writers.left_out import left_out_notes
 from dtop.writers.mapping.notes import mapping_notes
 from dtop.writers.mapping.surveys import Survey, surveys_of, visit_words
@@ -32,7 +33,7 @@ def verdict(result: Plan) -> str:
     """Return the status in words. The plan must not be infeasible."""
     # Terrain or a sensing radius may leave a gap although no limit was set.
     is_loose = result.problem.terrain or scene_of(result.problem).shapes.collected_in_passing.any()
-    if result.status is Status.GAP_LIMIT and is_loose:
+    if result.status is Status.GAP_LIMIT and (is_loose or is_limited_by_items(result)):
         return "not proven"
     if result.status is not Status.OPTIMAL:
         return VERDICTS[result.status]
@@ -105,7 +106,12 @@ def _flying_notes(result: Plan) -> list[str]:
     An error that `verify` does not explain is raised again.
     """
     try:
-        return [*mapping_notes(result), *flight_notes(result), *height_notes(result)]
+        return [
+            *mapping_notes(result),
+            *flight_notes(result),
+            *height_notes(result),
+            *item_notes(result),
+        ]
     except (IndexError, ValueError):
         try:
             verify(result)
