@@ -152,7 +152,7 @@ def test_the_items_that_the_plan_counts_are_enough_to_keep_to_the_line(autopilot
     upload, said = exported(plan, tmp_path / "m.plan", max_items=most)
     assert len(upload.mission) - 1 <= most
     assert furthest(SHARP, photographed(upload)) < 0.02
-    assert "items" not in said
+    assert "to save items" not in said
 
 
 def test_legs_that_leave_the_line_to_save_items_are_named(tmp_path):

@@ -84,6 +84,22 @@ def _may_be_near(zones: "Zones", samples: Floats, reach: float) -> Flags:
     return np.repeat(are_near, ZONE_STRIDE)[: len(samples)]
 
 
+def _towards_corners(samples: Floats, vertices: Floats) -> Floats:
+    """Return the (x, y) by which to move each sample of a pass towards its line, of these vertices.
+
+    The pass cuts the line's corners, and the guidance cuts those of the pass. Steered for the pass
+    itself, the aircraft would be off the line by both.
+    """
+    if len(vertices) < 3:
+        return np.zeros_like(samples)
+    import shapely  # It is slow to load.
+
+    ways = shapely.shortest_line(shapely.points(samples), shapely.LineString(vertices))
+    shifts = shapely.get_coordinates(ways)[1::2] - samples
+    lengths = np.hypot(*shifts.T).clip(tuning.TOWARDS_CORNERS)
+    return np.asarray(shifts * (tuning.TOWARDS_CORNERS / lengths)[:, None])
+
+
 class Rehearsal:
     """A mission's steps in the guidance simulator, with close samples of the planned track.
 
@@ -118,9 +134,11 @@ class Rehearsal:
             nearer = near[self.zones.covers(samples[near], tuning.NEAR_ZONE)]
             costs[nearer] *= tuning.NEAR_ZONE_FACTOR
         self._lines = {sortie.route.targets[visit]: line for visit, line in sortie.lines.items()}
-        for line in self._lines.values():
-            first, last = np.searchsorted(self._distances_with_laps, (line.entry, line.exit))
-            costs[first:last] = tuning.LINE_COST
+        for target, line in self._lines.items():
+            along = slice(self._sample_at(line.entry), self._sample_at(line.exit))
+            shifts = _towards_corners(samples[along], sortie.scene.shapes.vertices(target))
+            samples[along] += shifts
+            costs[along] = tuning.LINE_COST + tuning.CORNER_COST * np.hypot(*shifts.T)
         self._level_passes = {
             sortie.route.targets[visit]: stretch for visit, stretch in sortie.level_passes.items()
         }

@@ -92,12 +92,13 @@ class Steering:
         finder, horizon = self._finder, self._rehearsal.sample_after(step, tuning.HORIZON)
         leads_in = step.begins_lead_in and not (step.is_target or step.least_radius)
         least_radius = max(step.least_radius, self._least_radius)
+        if leads_in:
+            least_radius = TIGHTEST_ACCEPTANCE
+        elif step.may_bend:
+            least_radius = acceptance_radius(tuning.LEAST_BEND_RADIUS * self._speed)
         needs_checks = self._check or self._is_near_a_zone(index)
         is_allowed = partial(self._is_allowed, index, step) if needs_checks else None
-        cost = finder.begin(
-            index, horizon, TIGHTEST_ACCEPTANCE if leads_in else least_radius, is_allowed
-        )
-        is_costly = cost > tuning.HIGH_COST
+        is_costly = finder.begin(index, horizon, least_radius, is_allowed) > tuning.HIGH_COST
         self._try_moves(step, is_thorough=is_costly or sweep == 0)
         if leads_in:
             finder.try_radii(tuning.LEAD_IN_RADII)
@@ -150,7 +151,8 @@ class Steering:
         self._finder.charge_for_area(tuning.AREA_COST)
         self._finder.try_each(Move.SIDE_STEP, tuning.BEND_SIDE_STEPS)
         if has_room:
-            self._finder.try_additions(tuning.BEND_ADDITIONS, tuning.ADDED_RADII[1:], step.radius)
+            for radius in (step.radius, *(self._speed * s for s in tuning.LATE_RADII)):
+                self._finder.try_additions(tuning.BEND_ADDITIONS, tuning.ADDED_RADII, radius)
 
     def _is_near_a_zone(self, index: int) -> bool:
         """Return whether the legs to and from this step could be moved too near a zone."""

@@ -25,6 +25,8 @@ WAY_OUT = math.radians(45)  # radians of the circle before its target, where Ard
 MISS_COST = 4.0  # for each square metre by which a target is missed
 STRAYING_COST = 0.06  # for each square metre and second off the track; more would allow misses
 LINE_COST = 0.5  # likewise, along a line; more adds waypoints, and holds it no better
+TOWARDS_CORNERS = 4  # metres that a bent line's cut corner is filled out; more could not be flown
+CORNER_COST = 0.5  # on top of `LINE_COST`, for each of those metres; a cut is short, but the worst
 BANK_COST = 1.0  # for each square degree and second of bank, from a level photo to its pass's end
 BEFORE_PHOTO = 0.6  # seconds before that photo from which bank counts, for an aircraft that is late
 NEAR_ZONE = 30  # metres beyond the clearance, within which straying costs more
@@ -56,8 +58,10 @@ SIDE_STEPS = (0.5, 1.5, 4)  # metres to the left
 ADDITIONS = ((0.4, 0), (0.4, -0.5), (0.4, 0.5), (2, 0))
 ADDED_RADII = (LEAST_RADIUS, 3, 4, 6)  # seconds; its acceptance radii
 LEAD_IN_ADDITIONS = ((0.4, -0.9), (0.4, -0.5), (0.4, 0.5), (0.4, 0.9))
+LEAST_BEND_RADIUS = 0.6  # seconds; with less, a few metres decide when a corner counts as reached
 BEND_SIDE_STEPS = (0.5, 1.5)  # as `SIDE_STEPS`, in a bend that is flown badly
-BEND_ADDITIONS = ((0.2, -0.4), (0.2, 0.4))  # as `ADDITIONS`, likewise
+BEND_ADDITIONS = ((0.2, -0.9), (0.2, -0.4), (0.2, 0.4), (0.2, 0.9))  # as `ADDITIONS`, likewise
+LATE_RADII = (LEAST_BEND_RADIUS, 1.2, 1.8)  # seconds; radii of a corner after an added waypoint
 LEAD_IN_RADII = (0, 0.4, 0.8, 1.2, 1.7)  # seconds; acceptance radii where a lead-in begins
 
 # Its limits. Looser ones gain little, and let an aircraft that is tuned otherwise stray further.
