@@ -99,11 +99,13 @@ ROAD = winding(-300 + 500j, 150, 200, (250, -60), 90, (120, 80), (180, -100), (6
 VALLEY = winding(-1400 - 1000j, -20, 150, (200, 70), (160, -90), 120, (300, 50), 100)
 GRID = pylons(700 + 200j, 10, (0, 300), (15, 250), (-40, 320), (5, 180), (40, 260), (28, 200))
 FEEDER = pylons(500 + 500j, 70, (0, 150), (-35, 120), (40, 280), (38, 140), (-3, 300), (-22, 90))
+BRANCH = pylons(600 - 400j, -50, (0, 220), (32, 310), (-12, 160), (40, 240), (-37, 200), (9, 150))
 
 TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "river": Corridor(RIVER, 2),
     "river-windy": Corridor(RIVER, 2, {"wind": wind_from(130, 6)}),
     "pylons": Corridor(GRID, 1, {"wind": wind_from(100, 6)}),
+    "pylons-fast": Corridor(FEEDER, 1, aircraft(20, 22, 30)),
     "level": partial(level_points, 21, 10, 700, 18, 30),
     "level-close-windy": partial(level_points, 22, 12, 250, 18, 30, wind=wind_from(40, 6)),
 }
@@ -115,7 +117,7 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         {"wind": wind_from(60, 6), "keep_out": [disc(-620, 610, 30, 12)], "clearance": 20},
     ),
     "valley": Corridor(VALLEY, 2, hills=17),
-    "pylons-fast": Corridor(FEEDER, 1, aircraft(20, 22, 30)),
+    "branch-line": Corridor(BRANCH, 1, aircraft(20, 20, 28) | {"wind": wind_from(150, 4)}),
     "level-close": partial(level_points, 23, 12, 200, 17, 28),
     "level-windy": partial(level_points, 24, 10, 800, 20, 30, wind=wind_from(310, 6)),
 }
