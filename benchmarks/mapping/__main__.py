@@ -100,6 +100,13 @@ def survey(site, arguments):
     is_covered = np.concatenate([rows.any(axis=0) for rows in mapped])
     missed = np.concatenate(ground)[~is_covered]
     text, loads = describe(missions, site.day.autopilot, timing)
+    gaps = [
+        coverage.distances_to(np.array([centre]), mission.points)[0] - radius
+        for centre, radius in site.masts
+        for mission in missions
+    ]
+    if gaps and min(gaps) < site.day.clearance - coverage.ROUNDING:
+        raise Failed(f"{folder}: a mission passes {min(gaps):.1f} m from a mast")
     baseline = []
     if site.fields:
         text += f"; {sum(coverage.flights_sharing(rows) > 1 for rows in mapped)} of "
