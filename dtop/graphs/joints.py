@@ -5,12 +5,17 @@ two are joined if no third lies at their place, so a map may list its spans in a
 Here line `t` has the ends `2 * t` and `2 * t + 1`.
 """
 
+import math
 from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from dtop.area import Area
 from dtop.base.arrays import Floats, Indices
+from dtop.targets.shapes import Shapes
 
 
 class Joints(NamedTuple):
@@ -39,6 +44,24 @@ def joints_of(stated_ends: Floats) -> Joints:
     for line, successor in pairs + closing_pairs:
         successors[line] = successor
     return Joints(ends, successors, np.array(pairs, np.intc).reshape(-1, 2))
+
+
+def without_overruns(shapes: Shapes, areas: Sequence[Area]) -> Floats:
+    """Return the targets' ends, with those of a corridor's parts moved to where they cross.
+
+    At a sharp corner, each part runs on for up to a spacing, and so the two share no end.
+    """
+    ends = shapes.ends.copy()
+    for area in areas:
+        for line, following in pairwise(area.lines):
+            if 0 < math.dist(ends[line, 1], ends[following, 0]) < 2 * area.line_spacing:
+                import shapely  # It is slow to load, and most problems never need it.
+
+                spans = shapes.vertices(line)[-2:], shapes.vertices(following)[:2]
+                crossing = shapely.intersection(*map(shapely.LineString, spans))
+                if isinstance(crossing, shapely.Point) and not crossing.is_empty:
+                    ends[line, 1] = ends[following, 0] = crossing.coords[0]
+    return ends
 
 
 def _partners(ends: Floats) -> dict[int, int]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from dtop.base.arrays import Flags, Floats, Indices
 from dtop.graphs.fleet_graphs import FleetGraphs
-from dtop.graphs.joints import Joints, joints_of
+from dtop.graphs.joints import Joints, joints_of, without_overruns
 from dtop.graphs.neighbouring import neighbours
 from dtop.graphs.passing import discs_on_lines
 from dtop.graphs.stops import Stops
@@ -84,7 +84,7 @@ def tidiness_of(problem: Problem) -> Tidiness | None:
     shapes = scene_of(problem).shapes
     if not shapes.any_has_track:
         return None
-    joints = joints_of(shapes.ends)
+    joints = joints_of(without_overruns(shapes, problem.areas))
     if (joints.successors < 0).all() and all(len(area.lines) < 2 for area in problem.areas):
         return None
     return Tidiness(problem, joints)

@@ -152,6 +152,13 @@ def test_a_corridor_swerves_round_a_mast(tmp_path, wind):
     assert ground.difference(shapely.union_all(swaths)).area < 0.004 * ground.area
 
 
+def test_a_zigzag_corridor_is_flown_in_order(tmp_path):
+    zigzag = 300 + np.append(0, np.tile([300 + 300j, 300 - 300j], 3)).cumsum()
+    problem, _ = laid_out(tmp_path, zigzag, corridor=40, line_spacing=40)
+    (route,) = dtop.cover(problem, threads=1).routes
+    assert route.targets in (tuple(range(6)), tuple(range(6))[::-1])
+
+
 def test_a_corridor_is_mapped_round_a_sharp_corner(tmp_path):
     line = [300, 1300, 1300 + 800j, 700 + 1100j]
     problem, _ = laid_out(tmp_path, line, corridor=120, line_spacing=40)
