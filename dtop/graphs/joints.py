@@ -58,7 +58,7 @@ def without_overruns(shapes: Shapes, areas: Sequence[Area]) -> Floats:
                 import shapely  # It is slow to load, and most problems never need it.
 
                 spans = shapes.vertices(line)[-2:], shapes.vertices(following)[:2]
-                crossing = shapely.intersection(*map(shapely.LineString, spans))
+                crossing = shapely.LineString(spans[0]).intersection(shapely.LineString(spans[1]))
                 if isinstance(crossing, shapely.Point) and not crossing.is_empty:
                     ends[line, 1] = ends[following, 0] = crossing.coords[0]
     return ends
