@@ -42,14 +42,14 @@ def found_and_least_cost(rng):
 
     least = min(cost(cut_up(order)) for order in set(permutations(targets + [None] * (routes - 1))))
     start = [()] * (routes - 1) + [tuple(targets)]
-    plan = tidied([graph] * routes, grouping, start, 1e6, 0, context.limits)
+    plan = tidied([graph] * routes, grouping, start, 1e7, 0, context.limits)
     assert plan == [] or sorted(target for visits in plan for target in visits) == sorted(targets)
     return cost(plan) if plan else math.inf, least
 
 
-def test_it_nearly_always_finds_the_cheapest_plan():
-    rngs = map(np.random.default_rng, range(100))
+def test_it_finds_the_cheapest_plan():
+    rngs = map(np.random.default_rng, [*range(60), 677])  # The last needs much of the work.
     found, least = np.transpose([found_and_least_cost(rng) for rng in rngs])
     assert (np.isfinite(found) == np.isfinite(least)).all()
-    assert 50 < np.isfinite(least).sum() < len(least)
-    assert np.isclose(found, least).mean() >= 0.98
+    assert 30 < np.isfinite(least).sum() < len(least)
+    assert np.allclose(found, least)
