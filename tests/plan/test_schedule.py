@@ -51,8 +51,10 @@ def test_random_teams_keep_their_separation_in_their_missions(seed, tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_no_aircraft_waits_much_longer_than_it_must(seed, monkeypatch):
     """With none of the allowances for flying, a few seconds less are unsafe."""
-    errors = ("straying", "height_error", "height_lag", "launch_error", "time_error", "overshoot")
-    monkeypatch.setitem(MODELS, profile().autopilot, FlightModel(**dict.fromkeys(errors, 0)))
+    errors = ("height_error", "height_lag", "launch_error", "time_error", "overshoot")
+    # A mission's straight legs must stray a little from a turn.
+    model = FlightModel(straying=0.5, **dict.fromkeys(errors, 0))
+    monkeypatch.setitem(MODELS, profile().autopilot, model)
     result = team(seed, 3)
     last = max(result.routes, key=lambda route: route.launch)
     others = [route for route in result.routes if route is not last]
