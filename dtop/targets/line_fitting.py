@@ -28,22 +28,32 @@ def fitted(line: Polyline, turning: Turning, tolerance: float, fineness: float) 
     Once rounded, they are within the tolerance of the line, and within about `fineness` of it where
     that can be flown. No vertex may repeat the last.
     """
-    coarsest = COARSEST_SHARE * tolerance
     passes, waiting = [], [line]
     while waiting:
-        part, fewest = waiting.pop(), None
-        # What seems a sharp corner may be noise, which a coarser fit does not see.
-        for tried in finenesses(max(fineness, coarsest / 8), coarsest):
-            fit = _Fit(part, turning, tolerance, min(fineness, tried) if fewest is None else tried)
-            if not (breaks := fit.mend()):
-                passes.append(fit.with_arcs())
-                break
-            fewest = min(fewest or breaks, breaks, key=len)
-        else:
-            assert fewest is not None
-            ends = pairwise([0, *fewest, len(part) - 1])
+        fit = _best_fit(part := waiting.pop(), turning, tolerance, fineness)
+        if fit.breaks:
+            ends = pairwise([0, *fit.breaks, len(part) - 1])
             waiting += reversed([part[first : last + 1] for first, last in ends])
+        else:
+            passes.append(fit.with_arcs())
     return passes
+
+
+def _best_fit(line: Polyline, turning: Turning, tolerance: float, fineness: float) -> "_Fit":
+    """Return the finest fit that needs no break, or else one that needs few.
+
+    What seems a sharp corner may be noise, which a coarser fit does not see.
+    """
+    coarsest = COARSEST_SHARE * tolerance
+    fine = _Fit(line, turning, tolerance, min(fineness, coarsest))
+    if not fine.breaks or fineness >= coarsest:
+        return fine
+    coarse = _Fit(line, turning, tolerance, coarsest)
+    if coarse.breaks:
+        return min(fine, coarse, key=lambda fit: len(fit.breaks))
+    between = finenesses(max(fineness, coarsest / 8), coarsest)[1:-1]
+    fits = (_Fit(line, turning, tolerance, tried) for tried in between)
+    return next((fit for fit in fits if not fit.breaks), coarse)
 
 
 def rounded(line: Polyline, turning: Turning) -> Polyline:
@@ -62,8 +72,9 @@ class _Fit:
         self._line, self._turning, self._tolerance = line, turning, tolerance
         self._vertices, self._sources, self._deviation = simplified(line, fineness)
         self._allowed = (1 - ARC_SHARE) * tolerance
+        self.breaks = self._mend()  # With any, the vertices are of no use.
 
-    def mend(self) -> list[int]:
+    def _mend(self) -> list[int]:
         """Make room for all turns, and return the vertices of the drawn line at which to break."""
         if len(self._vertices) == 2:
             is_loop = self._line[0] == self._line[-1]  # It lies within the fineness of its start.
