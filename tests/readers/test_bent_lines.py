@@ -90,6 +90,12 @@ def test_a_bend_that_is_a_little_too_tight_is_widened(tmp_path):
     assert len(runs(laid_out(tmp_path, [500, *bend, 1045 + 600j])[0])) == 1
 
 
+def test_a_line_that_is_mostly_loops_gets_a_warning(tmp_path):
+    line = meander(2000, 25, step=8, swing=1.3)
+    assert "bends too tightly for the aircraft" in laid_out(tmp_path, line)[1]
+    assert laid_out(tmp_path, line, line_tolerance=80)[1] == ""
+
+
 def test_noise_is_not_followed(tmp_path):
     line = meander(3000, 600, step=5)
     noisy = line + np.random.default_rng(0).normal(0, 1.5, (len(line), 2)) @ (1, 1j)

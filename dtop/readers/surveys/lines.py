@@ -1,5 +1,6 @@
 """Turns the lines of a map into the passes that fly along them."""
 
+import math
 from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
@@ -22,6 +23,9 @@ from dtop.targets.line_passes import LineLayout, LinePasses
 from dtop.targets.simplification import distances_along
 
 LEAST_BLOCKED = 1  # metres of a line that are worth a notice, if the zones cost them
+# A line gets a notice if it has so many breaks, and their loops add this share of its length.
+MANY_BREAKS = 10
+LOOP_SHARE = 0.3
 MOST_CORRIDORS = 4  # The summary describes no more.
 
 
@@ -55,16 +59,17 @@ class _Surveyor:
         given = settings.line_tolerance
         self._tolerance = USUAL_TOLERANCE if given is None else given
         self._layout = LineLayout(site.fleet, site.zones, self._tolerance, site.most_items)
+        self._loop = math.tau * site.typical.turn_radius + site.typical.lead_in  # at each break
         self._passes: list[LinePasses] = []
         self._corridors: list[Corridor] = []
         self._piece_count, self._span_count = 0, 0.0
 
     def lay(self, figure: Figure) -> LaidLines:
-        """Return the figure's targets. Give a notice if the zones cost some of it."""
+        """Return the figure's targets. Give a notice if zones or bends cost much."""
         if kept := self._as_exported(figure):
             return kept
         pieces: list[Polyline] = []
-        areas, blocked = [], 0.0
+        areas, blocked, breaks = [], 0.0, 0
         for line in figure.lines:
             vertices = self._projection.to_plane(line.vertices) @ (1, 1j)
             if corridor := self._corridor(figure.place, line):
@@ -77,11 +82,19 @@ class _Surveyor:
             self._passes.append(passes)
             pieces += passes.pieces
             blocked += passes.blocked
+            breaks += passes.breaks
             self._count(figure.place, len(passes.pieces), 0)
         if blocked >= LEAST_BLOCKED:
             cause = "where it meets a zone or has no room to turn"
             notify(f"{figure.place}: {distance(blocked)} of this line is not flown, {cause}.")
         lengths = np.array([distances_along(piece)[-1] for piece in pieces])
+        if breaks >= MANY_BREAKS and breaks * self._loop > LOOP_SHARE * lengths.sum():
+            notify(
+                f"{figure.place}: this line bends too tightly for the aircraft in {breaks:,} "
+                f"places, whose loops may add {distance(breaks * self._loop)} to its "
+                f"{distance(lengths.sum())}. Give a wider {mention('line_tolerance')}, or plan "
+                "with tighter turns."
+            )
         return LaidLines(self._targets(pieces, figure), lengths, areas)
 
     def account(self, features: int) -> tuple[str, ...]:
