@@ -16,6 +16,7 @@ from dtop.aircraft.loiters import have_room
 from dtop.base import tolerances
 from dtop.base.units import GRAVITY
 from dtop.base.wording import clock, counted, distance
+from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands
 from dtop.plan.sortie import Sortie
 from dtop.plan.visits import visits_along
@@ -85,7 +86,12 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
     yield from _line_warnings(mission)
     yield from photo_warnings(mission)
     autopilot, count = AUTOPILOTS[mission.profile.autopilot], len(mission.items)
-    if count > autopilot.quota.items:
+    if count > (mission.profile.max_items or math.inf):
+        yield (
+            f"even with the fewest waypoints it has {count:,} items, and {mention('max_items')} "
+            f"is {mission.profile.max_items:,}. Give that to solve, which then counts the items."
+        )
+    elif count > autopilot.quota.items and not mission.profile.max_items:
         yield (
             f"even with the fewest waypoints it has {count:,} items, and {autopilot.title} may "
             f"refuse over {autopilot.quota.items}. Share the targets among more flights."
