@@ -66,9 +66,6 @@ def height_warnings(sortie: Sortie) -> Iterator[str]:
         )
 
 
-low_passes = height_warnings
-
-
 def _low_terminals(sortie: Sortie) -> Iterator[str]:
     """Yield a warning for the climb and for the approach, if it passes close to the ground."""
     if (ground := sortie.scene.ground) is None:

@@ -20,7 +20,7 @@ from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands
 from dtop.plan.sortie import Sortie
 from dtop.plan.visits import visits_along
-from dtop.writers.height_notes import low_passes
+from dtop.writers.height_notes import height_warnings
 from dtop.writers.missions.autopilots import AUTOPILOTS, TRACKING_ERROR
 from dtop.writers.missions.camera import trigger_runs
 from dtop.writers.missions.mission import Mission
@@ -81,7 +81,7 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
     yield from _turn_warnings(mission)
     yield from _zone_warnings(mission)
     yield from _climb_rate_warnings(mission)
-    yield from low_passes(mission.sortie)
+    yield from height_warnings(mission.sortie)
     yield from _miss_warnings(mission)
     yield from _line_warnings(mission)
     yield from photo_warnings(mission)
