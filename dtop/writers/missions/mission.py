@@ -90,8 +90,9 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
         rehearsed = rehearsal.flights()
         extra_length = rehearsal.extra_length(rehearsed[0])
         line_errors = rehearsal.line_errors(steps)
-    home = writer.position(complex(*sortie.aircraft.home), writer.home_altitude)
-    listed, findings = list(writer.items(steps)), (rehearsed, extra_length, line_errors)
+    lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
+    home = lat, lon, writer.home_altitude
+    listed, findings = writer.items(steps), (rehearsed, extra_length, line_errors)
     return Mission(problem, profile, sortie, home, steps, listed, *findings)
 
 
@@ -121,10 +122,19 @@ class _ItemWriter:
 
     def count(self, steps: Sequence[Step]) -> int:
         """Return how many items the steps make."""
-        return sum(1 for _ in self.items(steps))
+        return sum(1 for _ in self._in_plane(steps))
 
-    def items(self, steps: Sequence[Step]) -> Iterator[MissionItem]:
-        """Yield all items from the take-off to any landing.
+    def items(self, steps: Sequence[Step]) -> list[MissionItem]:
+        """Return all items from the take-off to any landing."""
+        listed = list(self._in_plane(steps))
+        placed = {i: item.position for i, item in enumerate(listed) if item.position}
+        latlon = self._problem.to_latlon([position[:2] for position in placed.values()]).tolist()
+        for (i, (_, _, height)), (lat, lon) in zip(placed.items(), latlon, strict=True):
+            listed[i] = listed[i]._replace(position=(lat, lon, height))
+        return listed
+
+    def _in_plane(self, steps: Sequence[Step]) -> Iterator[MissionItem]:
+        """Yield the items with x and y for latitude and longitude, which are quicker all at once.
 
         If the aircraft has a speed, it is set at first, and again after each `SPEED_BAND` of
         height.
@@ -147,21 +157,16 @@ class _ItemWriter:
             if number == len(steps) and self._aircraft.approach and is_px4:
                 yield MissionItem(Command.LAND_START)
             if isinstance(step, Loiter):
-                centre = self.position(complex(*step.centre), height)
+                centre = _position(complex(*step.centre), height)
                 yield from items.loiter_items(step, centre, speed, above_sea, profile)
                 continue
-            yield MissionItem(Command.WAYPOINT, (0, step.radius), self.position(step.point, height))
+            yield MissionItem(Command.WAYPOINT, (0, step.radius), _position(step.point, height))
             if has_switched_camera:
                 yield items.camera_item(self._spacing_from(step.distance) if step.camera else 0.0)
             # Switching the camera takes a photo too, except where PX4 stops it.
             if step.has_photo and (step.camera is None or (is_px4 and not step.camera)):
                 yield items.photo_item(profile)
         yield from self._landing()
-
-    def position(self, point: complex, height: float) -> Position:
-        """Return the latitude and longitude of a point of the plane, with this height."""
-        lat, lon = self._problem.to_latlon((point.real, point.imag)).tolist()
-        return lat, lon, height
 
     def _spacing_from(self, distance: float) -> float:
         """Return the metres between the photos of the camera's run that starts here."""
@@ -175,10 +180,10 @@ class _ItemWriter:
         """Return the take-off item, for a climb that ends at this height."""
         profile, top = self._profile, complex(*self._aircraft.start)
         if not profile.vtol:
-            return MissionItem(Command.TAKEOFF, (profile.climb_angle,), self.position(top, height))
+            return MissionItem(Command.TAKEOFF, (profile.climb_angle,), _position(top, height))
         # PX4 makes its transition towards this point.
         middle = (complex(*self._aircraft.home) + top) / 2
-        return MissionItem(Command.VTOL_TAKEOFF, (), self.position(middle, low_altitude(profile)))
+        return MissionItem(Command.VTOL_TAKEOFF, (), _position(middle, low_altitude(profile)))
 
     def _landing(self) -> Iterator[MissionItem]:
         """Yield a waypoint at the end of any descent, and the landing, if there is one."""
@@ -191,6 +196,10 @@ class _ItemWriter:
             run = self._aircraft.model.final_run(profile, self._aircraft.cruise_speed)
             final_start = ground + cmath.rect(run, cmath.phase(joint - ground))
             height = ground_height - self._home_height + low_altitude(profile)
-            yield MissionItem(Command.WAYPOINT, (0, 1), self.position(final_start, height))
+            yield MissionItem(Command.WAYPOINT, (0, 1), _position(final_start, height))
         command = Command.VTOL_LAND if profile.vtol else Command.LAND
-        yield MissionItem(command, (), self.position(ground, ground_height - self._home_height))
+        yield MissionItem(command, (), _position(ground, ground_height - self._home_height))
+
+
+def _position(point: complex, height: float) -> Position:
+    return point.real, point.imag, height
