@@ -58,13 +58,16 @@ TARGETS = section(
 SURVEYS = section(
     "Surveys",
     option("--sensing-radius", metavar="LENGTH", help="Passing this near collects a point."),
+    option("--cover", is_flag=True, help="Visit all, in the fewest flights."),
+)
+LAYOUT = section(
+    "Lines and areas",
     option("--lines", is_flag=True, help="Fly along the file's lines."),
     option("--corridor", metavar="WIDTH", help="Map this width along them, in parallel passes."),
     option("--line-tolerance", metavar="LENGTH", help="Of a pass from its line.  [default: 10]"),
     option("--line-spacing", metavar="LENGTH", help="Survey its polygons in parallel lines."),
     option("--line-bearing", metavar="DIRECTION|contour", help="[default: the least flying]"),
     option("--cross-grid", is_flag=True, help="Survey each polygon again, at right angles."),
-    option("--cover", is_flag=True, help="Visit all, in the fewest flights."),
 )
 READING = section(
     "Reading the targets",
@@ -111,8 +114,6 @@ FLIGHT = section(
     option("--autopilot", type=AUTOPILOT, help="[default: px4]"),
     option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
     option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
-    option("--camera", is_flag=True, default=None, help="Take a photo at each point."),
-    option("--wings-level", metavar="TIME", help="Fly straight so long before each point's photo."),
     option("--max-items", type=int, help="In one mission.  [default: the autopilot's limit]"),
 )
 CAMERA = section(
@@ -121,6 +122,8 @@ CAMERA = section(
     option("--gsd", metavar="LENGTH", help="Of one pixel, such as 2cm. It gives the altitude."),
     option("--overlap", metavar="FRONT,SIDE", help="In percent.  [default: 75,65]"),
     option("--photo-spacing", metavar="LENGTH", help=PHOTO_SPACING_HELP),
+    option("--camera", is_flag=True, default=None, help="Take a photo at each point."),
+    option("--wings-level", metavar="TIME", help="Fly straight so long before each point's photo."),
 )
 HEIGHTS = section(
     "Heights and separation",
@@ -156,6 +159,6 @@ FORCE = option(
 QUIET = option("-q", "--quiet", is_flag=True, help="Show no progress.")
 
 # `solve` and `batch` have these runs of sections in common, with their own options in between.
-TARGET_SECTIONS = stacked(TARGETS, SURVEYS, READING)
+TARGET_SECTIONS = stacked(TARGETS, SURVEYS, LAYOUT, READING)
 FLIGHT_SECTIONS = stacked(FLIGHT, CAMERA, HEIGHTS, LANDING)
 ROUTE_SECTIONS = stacked(BATTERY, ENDS, AIRSPACE, GROUND, FLIGHT_SECTIONS)
