@@ -149,5 +149,5 @@ def test_each_field_is_mentioned_by_its_flag(command, kind):
 
 def test_a_job_and_an_export_take_every_field_of_a_flight():
     names = [field.name for field in fields(dtop.FlightProfile)]
-    assert names == list(dtop.Result.export.__kwdefaults__)
+    assert [*names, "gsd", "overlap"] == list(dtop.Result.export.__kwdefaults__)
     assert set(names) <= {field.name for field in fields(Job)}
