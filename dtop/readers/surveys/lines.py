@@ -58,7 +58,9 @@ class _Surveyor:
         self._projection, self._settings = site.projection, settings
         given = settings.line_tolerance
         self._tolerance = USUAL_TOLERANCE if given is None else given
-        self._layout = LineLayout(site.fleet, site.zones, self._tolerance, site.most_items)
+        self._layout = LineLayout(
+            site.fleet, site.cruising, site.zones, self._tolerance, site.most_items
+        )
         self._loop = math.tau * site.typical.turn_radius + site.typical.lead_in  # at each break
         self._passes: list[LinePasses] = []
         self._corridors: list[Corridor] = []
@@ -101,8 +103,9 @@ class _Surveyor:
         """Return the summary's sentences about all that was laid out, from so many features."""
         pieces = [piece for passes in self._passes for piece in passes.pieces]
         length = distance(sum(distances_along(piece)[-1] for piece in pieces))
-        counts = f"{counted(features, 'line')} as {counted(len(pieces), 'piece')}, {length} in all"
-        is_fitted = self._corridors or any(len(piece) > 2 for piece in pieces)
+        noun = "piece" if any(len(piece) > 2 for piece in pieces) else "span"
+        counts = f"{counted(features, 'line')} as {counted(len(pieces), noun)}, {length} in all"
+        is_fitted = self._corridors or noun == "piece"
         within = f", flown within {distance(self._tolerance)}" if is_fitted else ""
         sentences = [f"Lines: {counts}{within}."]
         if breaks := sum(passes.breaks for passes in self._passes):
