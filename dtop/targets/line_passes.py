@@ -3,6 +3,7 @@
 Points are complex numbers here, and lengths are metres.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.corners import Polyline, Turning, as_rows
+from dtop.aircraft.runs import Runs
 from dtop.targets import simplification
 from dtop.targets.centreline import roundable
 from dtop.targets.corridor import Corridor
@@ -27,9 +29,7 @@ TURN_WIDENING = 1.01  # Turns get so much more room, so that no rounding of a pl
 # More pieces fill flights better, and score a line more finely. They take longer to search.
 PIECES_PER_FLIGHT = 32
 LEAST_PIECE = 4  # lead-ins or turn radii; a shorter piece is not worth a turn
-WHOLE_SHARE = (
-    0.7  # of a budget, for a single span; the rest is for a reserve, a climb and a landing
-)
+HEADINGS = np.arange(4) * math.pi / 2  # tried at a free start or end; the usual grids have these
 # A finer pass keeps nearer to its line, and takes more of a mission's items.
 USUAL_FINENESS = 0.2  # of the tolerance
 VERTEX_SHARE = 0.7  # of a mission's items; past this, a pass is made coarser
@@ -53,16 +53,22 @@ class LineLayout:
     """Lays out lines for one fleet, among one set of zones."""
 
     def __init__(
-        self, fleet: Sequence[Aircraft], zones: "Zones | None", tolerance: float, most_items: int
+        self,
+        fleet: Sequence[Aircraft],
+        cruising: Sequence[Aircraft],
+        zones: "Zones | None",
+        tolerance: float,
+        most_items: int,
     ) -> None:
-        """`most_items` is the limit of one mission."""
+        """`cruising` is the fleet from climb to approach, and `most_items` a mission's limit."""
         self._fleet, self._zones, self._tolerance = fleet, zones, tolerance
-        self._most_items = most_items
+        self._cruising, self._most_items = list(dict.fromkeys(cruising)), most_items
         self._turning = Turning(fleet, TURN_WIDENING)
-        self._range = min(aircraft.budget for aircraft in fleet)
+        self._range = max(min(aircraft.budget for aircraft in cruising), 1)
         least = LEAST_PIECE * max(max(a.lead_in, a.turn_radius) for a in fleet)
         self._piece_length = max(self._range / PIECES_PER_FLIGHT, least, tolerance, 1)
-        self._homes = [complex(*start) for start in dict.fromkeys(a.start for a in fleet)]
+        ends = (end for aircraft in cruising for end in (aircraft.start, aircraft.end) if end)
+        self._homes = [complex(*end) for end in dict.fromkeys(ends)]
 
     def along_line(self, line: Polyline) -> LinePasses:
         """Return one pass along the line.
@@ -142,12 +148,8 @@ class LineLayout:
         return LinePasses(pieces, breaks, whole - left)
 
     def _fits_a_flight(self, span: Polyline) -> bool:
-        """Return whether some aircraft could fly straight to a span, along it, and back."""
-        for aircraft in self._fleet:
-            way = np.array([aircraft.start, *as_rows(span), aircraft.start])
-            if aircraft.straight(way[:-1], way[1:]).sum() <= WHOLE_SHARE * aircraft.budget:
-                return True
-        return False
+        """Return whether some aircraft has the budget to fly this span and no other."""
+        return any(_lone_flight(aircraft, span) <= aircraft.budget for aircraft in self._cruising)
 
     def _clear_of_zones(self, part: Polyline, rounds: int) -> list[Polyline]:
         """Return what the zones leave of a part, with room for the turns at its corners."""
@@ -172,3 +174,19 @@ class LineLayout:
         ):
             part = part[1:] if is_crowded[0] else part[:-1]
         return part
+
+
+def _lone_flight(aircraft: Aircraft, span: Polyline) -> float:
+    """Return the length of a flight along just this span, whichever way is shorter."""
+    ends = as_rows(span)
+    runs = Runs.along(aircraft, ends, ends[::-1])
+    lengths = aircraft.straight(runs.lead_ins, runs.exits)
+    for place, fixed, poses, order in (
+        (aircraft.start, aircraft.start_heading, runs.lead_ins, 1),
+        (aircraft.end, aircraft.end_heading, runs.exits, -1),
+    ):
+        if place is not None:
+            depots = np.array([(*place, way) for way in (HEADINGS if fixed is None else [fixed])])
+            legs = (np.tile(depots, (2, 1)), poses.repeat(len(depots), axis=0))[::order]
+            lengths += aircraft.flyer.lengths(*legs).reshape(2, -1).min(axis=1)
+    return float(lengths.min())

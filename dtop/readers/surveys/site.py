@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 # The keywords that decide the plane and the aircraft.
 FLEET_KEYWORDS = ("start", "vehicles", "budget", "turn_radius", "speed", "wind")
+# These decide where the cruise begins and ends, and what is left for it.
+CRUISE_KEYWORDS = ("end", "reserve", "flight", "start_heading")
 
 
 class SurveySite(NamedTuple):
@@ -35,6 +37,7 @@ class SurveySite(NamedTuple):
     projection: Projection
     fleet: tuple[Aircraft, ...]  # no two are the same
     typical: Aircraft  # the one with the median turn radius
+    cruising: tuple[Aircraft, ...]  # the fleet with its true ends, and the budgets between those
     zones: "Zones | None" = None
     ground: Ground | None = None  # only if a ceiling or the rows' direction needs it
     altitude: float | None = None  # the flight's
@@ -66,8 +69,10 @@ def survey_site(keywords: Mapping[str, Any], vertices: Floats, *, needs_ground: 
         if keywords.get("terrain") is not None and (needs_ground or ceiling_of(flight) < math.inf):
             ground = _ground(keywords, vertices[0], points)
     zones = _zones(keywords, fleet, projection, points, ground)
+    with NoticeLog():  # The problem itself gives the same notices, later.
+        cruising = scene_of(bare_problem(keywords, vertices[0], *CRUISE_KEYWORDS)).fleet
     site = SurveySite(
-        projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2], zones, ground
+        projection, tuple(dict.fromkeys(fleet)), fleet[len(fleet) // 2], cruising, zones, ground
     )
     if not isinstance(flight, FlightProfile):
         return site
