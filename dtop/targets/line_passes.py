@@ -67,7 +67,7 @@ class LineLayout:
         self._range = max(min(aircraft.budget for aircraft in cruising), 1)
         least = LEAST_PIECE * max(max(a.lead_in, a.turn_radius) for a in fleet)
         self._piece_length = max(self._range / PIECES_PER_FLIGHT, least, tolerance, 1)
-        ends = (end for aircraft in cruising for end in (aircraft.start, aircraft.end) if end)
+        ends = (end for a in cruising for end in (a.home, a.start, a.end) if end)
         self._homes = [complex(*end) for end in dict.fromkeys(ends)]
 
     def along_line(self, line: Polyline) -> LinePasses:
