@@ -49,6 +49,17 @@ def _pass_notes(result: Plan) -> Iterator[str]:
         yield f"The proof is for these passes: {'; '.join(parts)}."
 
 
+def _has_free_headings(result: Plan) -> bool:
+    """Return whether the grid has a say: at a target that is no line, or at a start or an end."""
+    scene = scene_of(result.problem)
+    are_fixed = (
+        aircraft.start_heading is not None
+        and (aircraft.end_heading is not None or not aircraft.end)
+        for aircraft in scene.fleet
+    )
+    return not (scene.shapes.are_lines.all() and all(are_fixed))
+
+
 def _has_level_passes(result: Plan) -> bool:
     return bool(scene_of(result.problem).shapes.are_passed_level.any())
 
@@ -70,7 +81,7 @@ def _proof_notes(result: Plan) -> Iterator[str]:
         parts = {
             "the sampled places in the discs": is_sampled(result),
             "all places in the discs": is_for_whole_discs,
-            "this grid of headings": result.headings,
+            "this grid of headings": result.headings and _has_free_headings(result),
             "the detours round the zones' corners": scene.zones,
         }
         if listed := [part for part, applies in parts.items() if applies]:
