@@ -4,7 +4,11 @@ import cmath
 import math
 from itertools import groupby, pairwise
 
+import pytest
+
 import dtop
+from dtop.solving import objectives, tidying
+from dtop.solving.cover import primal
 from tests.missions import EAST, HOME, PLANE
 from tests.oracles import route_lengths, vehicle_settings
 
@@ -107,3 +111,15 @@ def stretches_of(route, problem):
             last, first = sorted((piece.a, piece.b), key=lambda end: math.dist(end, place))
             count, left_at = count + (first != left_at), last
     return count
+
+
+def untidily(plan):
+    """Return a function that plans as this one does, but by length alone."""
+
+    def by_length_alone(problem, **keywords):
+        with pytest.MonkeyPatch.context() as patch:
+            for module in (objectives, primal, tidying):
+                patch.setattr(module, "tidiness_of", lambda _: None)
+            return plan(problem, **keywords)
+
+    return by_length_alone

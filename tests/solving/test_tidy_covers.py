@@ -8,8 +8,6 @@ import pytest
 
 import dtop
 from dtop.plan.items.counting import items_of
-from dtop.solving import objectives
-from dtop.solving.cover import primal
 from tests.fields import (
     FAR,
     NEAR,
@@ -23,6 +21,7 @@ from tests.fields import (
     small_farm,
     stretches_of,
     strips,
+    untidily,
     with_areas,
 )
 from tests.hills import hill, raster_of
@@ -34,11 +33,7 @@ def cover(problem, **keywords):
     return dtop.cover(problem, threads=1, **keywords)
 
 
-def by_length_alone(problem, **keywords):
-    with pytest.MonkeyPatch.context() as patch:
-        for module in (primal, objectives):
-            patch.setattr(module, "tidiness_of", lambda _: None)
-        return cover(problem, **keywords)
+by_length_alone = untidily(cover)
 
 
 def flying(result):

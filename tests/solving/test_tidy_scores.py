@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dtop
-from dtop.solving import objectives, tidying
+from dtop.solving import tidying
 from tests.fields import (
     FAR,
     NEAR,
@@ -19,6 +19,7 @@ from tests.fields import (
     small_farm,
     stretches_of,
     strips,
+    untidily,
     with_areas,
 )
 from tests.hills import hill, raster_of
@@ -30,11 +31,7 @@ def solve(problem, **keywords):
     return dtop.solve(problem, threads=1, **keywords)
 
 
-def by_length_alone(problem, **keywords):
-    with pytest.MonkeyPatch.context() as patch:
-        for module in (tidying, objectives):
-            patch.setattr(module, "tidiness_of", lambda _: None)
-        return solve(problem, **keywords)
+by_length_alone = untidily(solve)
 
 
 @pytest.mark.parametrize("option", ["calm", "wind"])
