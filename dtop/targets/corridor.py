@@ -9,6 +9,7 @@ import numpy as np
 from dtop.aircraft.corners import Polyline, as_rows
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
+from dtop.targets.offsets import offset_curves
 
 if TYPE_CHECKING:
     from shapely import Polygon
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 # The passes' spare width goes to each edge this many times as much as to each gap between them.
 # Only the edges lose when the centre line is simplified, since the passes stay parallel.
 EDGE_WEIGHT = 2
-SHORTEST_SPAN = 0.05  # metres; rounding would turn a shorter one
 OUTLINE_SHARE = 0.001  # of the width, within which the outline is kept
 SHARPEST_OVERRUN = math.radians(120)  # A pass runs no further past a break that is sharper.
 
@@ -47,16 +47,14 @@ class Corridor(NamedTuple):
     def passes(self, centre: Polyline) -> list[Polyline]:
         """Return the offset curves, all in the centre line's direction.
 
-        Where it doubles back on itself, one may come in several parts.
+        Where it doubles back on itself, one may come in several parts. A ring is opened in the
+        middle of its longest span, so that the ends of each pass meet.
         """
-        import shapely
-
-        line, parts = shapely.LineString(as_rows(centre)), []
-        for offset in self.offsets.tolist():
-            curve = shapely.line_merge(line.offset_curve(offset, join_style="mitre"), directed=True)
-            parts += [shapely.get_coordinates(part) @ (1, 1j) for part in shapely.get_parts(curve)]
-        distinct = (part[np.abs(np.diff(part, prepend=np.inf)) > SHORTEST_SPAN] for part in parts)
-        return [part for part in distinct if len(part) > 1]
+        if centre[0] == centre[-1]:
+            longest = int(np.abs(np.diff(centre)).argmax())
+            seam = centre[longest : longest + 2].mean(keepdims=True)
+            centre = np.concatenate([seam, centre[longest + 1 :], centre[1 : longest + 1], seam])
+        return [part for offset in self.offsets.tolist() for part in offset_curves(centre, offset)]
 
     def with_overruns(self, parts: list[Polyline]) -> list[Polyline]:
         """Return the parts of a broken pass, each run on past the breaks to map their outsides."""

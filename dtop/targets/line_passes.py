@@ -100,6 +100,8 @@ class LineLayout:
         fineness = simplification.within_count(line, finest, for_count, most)
         fineness = simplification.without_noise(line, fineness, coarsest)
         centre = simplification.simplified(line, fineness)
+        if len(centre.vertices) == 2 and line[0] == line[-1]:  # It is a tiny ring.
+            centre = simplification.simplified(line, 0)
         tolerance, parts, breaks = self._tolerance - centre.deviation, [], 0
         for offset in corridor.passes(centre.vertices):
             fit = fitted(offset, self._turning, tolerance, fineness / 10)

@@ -165,8 +165,22 @@ def test_a_zigzag_corridor_is_flown_in_order(tmp_path):
     assert route.targets in (tuple(range(6)), tuple(range(6))[::-1])
 
 
-def test_a_corridor_is_mapped_round_a_sharp_corner(tmp_path):
-    line = [300, 1300, 1300 + 800j, 700 + 1100j]
+RING = 1000 + 500 * np.exp(1j * np.linspace(0, math.tau, 40)[[*range(39), 0]])
+HAIRPIN = 1000 + 30j + 30 * np.exp(1j * np.linspace(-math.pi / 2, math.pi / 2, 9))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        [300, 1300, 1300 + 800j, 700 + 1100j],
+        [300, 1300, 1300 + 1000j, 300 + 1000j, 300],
+        RING,
+        [200, *HAIRPIN, 200 + 60j],
+        [200, 1200, 200 + 150j],
+    ],
+    ids=["corners", "square", "ring", "hairpin", "spike"],
+)
+def test_a_corridor_is_mapped_round_sharp_bends_and_rings(tmp_path, line):
     problem, _ = laid_out(tmp_path, line, corridor=120, line_spacing=40)
     ground = shapely.LineString(rows(line)).buffer(60, cap_style="flat")
     swaths = shapely.buffer(list(map(shapely.LineString, runs(problem))), 20.01, cap_style="flat")
