@@ -48,6 +48,10 @@ class LinePasses(NamedTuple):
     blocked: float  # the length that the zones cost
     swerves: int = 0  # places where a pass bends round a zone
 
+    @property
+    def length(self) -> float:
+        return float(sum(distances_along(piece)[-1] for piece in self.pieces))
+
 
 class LineLayout:
     """Lays out lines for one fleet, among one set of zones."""
@@ -113,6 +117,10 @@ class LineLayout:
                 parts[i], count = with_swerves(part, self._turning, self._zones)
                 swerves += count
         return self._pieces_of(parts, breaks, set())._replace(swerves=swerves)
+
+    def can_round(self, corner: Polyline) -> bool:
+        """Return whether a turn at the middle of three vertices would keep within the tolerance."""
+        return self.deepest_cut(corner) < self._tolerance
 
     def can_fly_whole(self, line: Polyline, tolerance: float) -> bool:
         """Return whether a bent line can be one target as it is, clear of the zones."""

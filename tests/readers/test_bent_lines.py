@@ -115,6 +115,23 @@ def test_a_long_line_is_in_pieces_that_follow_straight_on(tmp_path):
     assert (part.status, 0.45 < part.score < 0.8) == ("optimal", True)
 
 
+@pytest.mark.parametrize("corridor", [0, 100])
+def test_segments_that_continue_each_other_are_one_line(tmp_path, corridor):
+    line, keywords = meander(4000, 300), {"corridor": corridor, "line_spacing": 40}
+    segments = line[130:][::-1], line[:61], line[60:131]
+    features = [
+        feature("LineString", lon_lat(rows(segment)), name=name, score=score)
+        for segment, name, score in zip(segments, "CAB", (100, 1, 10), strict=True)
+    ]
+    problem, _ = read(tmp_path, collection(*features), **AIRCRAFT | keywords)
+    whole, _ = laid_out(tmp_path, line, **keywords)
+    assert len(runs(problem)) == len(runs(whole)) == (3 if corridor else 1)
+    assert problem.scores.sum() == pytest.approx(111)
+    by_easting = problem.scores[np.argsort(scene_of(problem).points[:, 0])]
+    assert by_easting[0] < by_easting[-1] / 10
+    assert problem.names[0].startswith("C + A + B 1/")
+
+
 def test_a_single_span_is_cut_only_if_no_flight_can_take_it(tmp_path):
     assert len(laid_out(tmp_path, [0, 9000])[0].targets) == 1
     assert len(laid_out(tmp_path, [-15_000, 15_000])[0].targets) == 24

@@ -1,7 +1,6 @@
 """Turns the polygons of a map into the lines that survey them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from dtop.readers.surveys.area_notes import CutField
 from dtop.readers.surveys.exclusions import excluded_area
 from dtop.readers.surveys.fields import Field, FieldLayout
 from dtop.readers.surveys.figures import MAX_LINES
+from dtop.readers.surveys.laid import LaidTargets
 from dtop.readers.surveys.overlaps import review_areas
 from dtop.readers.surveys.plots import plots_of
 from dtop.readers.surveys.site import SurveySite
@@ -28,16 +28,7 @@ LEAST_SHARE = (
 )
 
 
-class LaidArea(NamedTuple):
-    """The targets that one field became."""
-
-    targets: list[Line]  # in (lat, lon)
-    area: Area  # its `lines` count among these targets
-    # By feature, the metres of each target that map it. Its own lines are those with any.
-    lengths: dict[int, Floats]
-
-
-def lay_areas(sheet: Sheet, site: SurveySite) -> tuple[list[LaidArea], tuple[str, ...]]:
+def lay_areas(sheet: Sheet, site: SurveySite) -> tuple[list[LaidTargets], tuple[str, ...]]:
     """Return the targets of each field, and the summary's sentences about them.
 
     Give notices of what the zones cost and of odd polygons, and refuse too many lines.
@@ -109,7 +100,7 @@ def _lengths_by_plot(field: Field, ends: Floats) -> dict[int, Floats]:
     return lengths
 
 
-def _laid(field: Field, ends: Floats, by_plot: dict[int, Floats], site: SurveySite) -> LaidArea:
+def _laid(field: Field, ends: Floats, by_plot: dict[int, Floats], site: SurveySite) -> LaidTargets:
     """Return the field's lines and its area on the globe."""
     projection, pattern = site.projection, field.pattern
     outline, *holes = (
@@ -122,4 +113,6 @@ def _laid(field: Field, ends: Floats, by_plot: dict[int, Floats], site: SurveySi
     for index, lengths in (by_plot or {0: np.ones(len(ends))}).items():
         feature = field.plots[index].feature
         by_feature[feature] = by_feature.get(feature, 0) + lengths
-    return LaidArea([Line(a, b) for a, b in projection.to_latlon(ends).tolist()], area, by_feature)
+    return LaidTargets(
+        [Line(a, b) for a, b in projection.to_latlon(ends).tolist()], by_feature, [area]
+    )

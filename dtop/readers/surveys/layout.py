@@ -1,7 +1,8 @@
 """Divides each feature into targets: the passes along its lines, and the rows of its areas.
 
 A figure is the lines and polygons of one feature of a map. A row is one of the parallel lines that
-survey an area. Polygons that adjoin share their rows, so a target may belong to several features.
+survey an area. Polygons that adjoin share their rows, and lines that continue each other their
+passes. So a target may belong to several features.
 """
 
 from collections import Counter
@@ -15,7 +16,8 @@ from dtop.area import Area
 from dtop.base.arrays import Floats
 from dtop.places import Line, Point
 from dtop.readers.sheet import Parts, Sheet
-from dtop.readers.surveys.areas import LaidArea, lay_areas
+from dtop.readers.surveys.areas import lay_areas
+from dtop.readers.surveys.laid import LaidTargets
 from dtop.readers.surveys.lines import lay_lines
 from dtop.readers.surveys.site import SurveySite
 
@@ -30,17 +32,15 @@ def divide_figures(sheet: Sheet, site: SurveySite) -> Sheet:
     """
     laid_lines, lines_account = lay_lines(sheet.figures, site, sheet.survey)
     laid_areas, areas_account = lay_areas(sheet, site)
-    by_first_feature: dict[int, list[LaidArea]] = {}
-    for laid in laid_areas:
+    by_first_feature: dict[int, list[LaidTargets]] = {}
+    for laid in (*laid_lines, *laid_areas):
         by_first_feature.setdefault(min(laid.lengths), []).append(laid)
     division = _Division(len(sheet.keywords["targets"]))
     for index, point in enumerate(sheet.keywords["targets"].tolist()):
         if index not in sheet.figures:
             division.add([point], {index: np.ones(1)}, [])
-        if lines := laid_lines.get(index):
-            division.add(lines.targets, {index: lines.lengths}, lines.corridors)
         for laid in by_first_feature.get(index, []):
-            division.add(laid.targets, laid.lengths, [laid.area])
+            division.add(*laid)
     parts = Parts(division.members, len(division.targets), sheet.keywords.get("names", []))
     keywords = sheet.keywords | division.keywords(sheet.keywords, parts)
     account = sheet.account + lines_account + areas_account
