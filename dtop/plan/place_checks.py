@@ -91,8 +91,8 @@ def _target_during(
     """Return a target that is wrongly visited within this visit's stretch, or None.
 
     Three kinds of visit may lie there, if they have no service time: one that is collected in
-    passing, the end of a track that serves as the lead-in, and a point that shares the same level
-    pass. `visit` is a position in the route, and `allowed` is the slack in distances.
+    passing, the end of a track that serves as the lead-in, and the same point with the same level
+    pass, if neither visit has one. `visit` is a position in the route, and `allowed` is the slack in distances.
     """
     targets, arrivals = sortie.route.targets, sortie.track.distances[sortie.visits]
     stretch, passes = stretches[visit], sortie.passes
@@ -104,7 +104,9 @@ def _target_during(
         if before := stretches.get(earlier):
             turn = math.remainder(passes.entries[visit, 2] - passes.exits[earlier, 2], math.tau)
             leads_in = before.exit <= stretch.entry + allowed and abs(turn) < tolerances.ENTRY_TURN
-            is_shared = not kind.is_line and math.dist(before, stretch) <= allowed
+            is_same_point = np.array_equal(passes.entries[earlier, :2], passes.entries[visit, :2])
+            is_shared = is_same_point and not (kind.is_line or sortie.stays[visit])
+            is_shared &= math.dist(before, stretch) <= allowed
             may_lie_there = is_shared or (leads_in and before.lead_in <= stretch.lead_in + allowed)
         if sortie.stays[earlier] or not may_lie_there:
             return targets[earlier]

@@ -261,6 +261,14 @@ def test_points_at_one_place_share_a_level_pass():
     assert (twice.score, twice.routes[0].length) == (2, pytest.approx(alone.routes[0].length))
 
 
+def test_a_point_with_a_stay_shares_no_pass_since_the_graph_has_no_such_route():
+    shared = dtop.solve(placed(POINTS[:1] * 2, flight=profile(wings_level=3)))
+    problem = replace(shared.problem, service_times=[0, 60])
+    routes = (replace(shared.routes[0], _problem=problem),)
+    with pytest.raises(dtop.InvalidPlan, match="visited during the pass"):
+        dtop.verify(replace(shared, problem=problem, routes=routes))
+
+
 def test_what_cannot_go_with_level_passes_is_refused(tmp_path):
     problem = placed(POINTS, flight=profile(wings_level=3))
     with pytest.raises(dtop.InputError, match="cannot go with"):
