@@ -55,7 +55,12 @@ def read_attributes(
     for role in Attributes._fields if polygons else ():
         found = _columns(table, role, polygons, chosen)
         for column, is_sure in found:
-            values, errors = _read_column(table, role, column, polygons)
+            try:
+                values, errors = _read_column(table, role, column, polygons)
+            except InputError:  # The title has a unit that the role does not take.
+                if is_sure:
+                    raise
+                continue
             if is_sure or not errors:
                 columns[role] = column
                 for index, message in errors.items():

@@ -45,16 +45,15 @@ NAMES = {
     ),
     # A bare "radius" may be a zone's or a turn's. A shapefile cuts a title to ten letters.
     "radius": Names("sensingradius sensingrange sensingra sensingrad", hints="radius sensing"),
-    # These are a polygon's own settings. "Row spacing" is left out, since a crop has that too.
+    # These are a polygon's own settings. A crop has a "spacing" and a slope a "direction" too.
     "line_bearing": Names(
         "linebearing lineangle linedirection lineheading gridangle surveyangle flightangle "
-        "flightdirection flightbearing transectangle stripangle linebearin linebeari bearing angle",
-        "azimuth direction heading course",
+        "flightdirection flightbearing transectangle stripangle linebearin linebeari",
+        "bearing angle azimuth",
     ),
     "line_spacing": Names(
         "linespacing linedistance flightlinespacing gridspacing transectspacing stripspacing "
-        "lanespacing linespacin linespaci",
-        "spacing",
+        "lanespacing linespacin linespaci"
     ),
     "cross_grid": Names("crossgrid doublegrid crosshatch crosshatched refly90degrees"),
     "photo_spacing": Names(
