@@ -92,7 +92,8 @@ def _target_during(
 
     Three kinds of visit may lie there, if they have no service time: one that is collected in
     passing, the end of a track that serves as the lead-in, and the same point with the same level
-    pass, if neither visit has one. `visit` is a position in the route, and `allowed` is the slack in distances.
+    pass, if neither visit has one. `visit` is a position in the route, and `allowed` is the slack
+    in distances.
     """
     targets, arrivals = sortie.route.targets, sortie.track.distances[sortie.visits]
     stretch, passes = stretches[visit], sortie.passes

@@ -121,7 +121,9 @@ def test_those_of_other_shapes_are_not_read(tmp_path):
 
 def test_a_table_of_polygons_has_them_too(tmp_path):
     outline = shapely.Polygon(lon_lat(FIELD.exterior)).wkt
-    problem, _ = read(tmp_path, f'wkt;Spacing (m);Bearing\n"{outline}";62,5;0\n', line_spacing=40)
+    problem, _ = read(
+        tmp_path, f'wkt;Line spacing (m);Bearing\n"{outline}";62,5;0\n', line_spacing=40
+    )
     assert (bearings(problem), len(problem.targets)) == ([{0}], 16)
 
 

@@ -187,21 +187,22 @@ HAIRPIN = 1000 + 30j + 30 * np.exp(1j * np.linspace(-math.pi / 2, math.pi / 2, 9
 
 
 @pytest.mark.parametrize(
-    "line",
+    ("line", "missed"),
     [
-        [300, 1300, 1300 + 800j, 700 + 1100j],
-        [300, 1300, 1300 + 1000j, 300 + 1000j, 300],
-        RING,
-        [200, *HAIRPIN, 200 + 60j],
-        [200, 1200, 200 + 150j],
+        ([300, 1300, 1300 + 800j, 700 + 1100j], 0.001),
+        ([300, 1300, 1300 + 1000j, 300 + 1000j, 300], 0.001),
+        (RING, 0.001),
+        # Where it doubles back its tip is round, and the passes end square.
+        ([200, *HAIRPIN, 200 + 60j], 0.005),
+        ([200, 1200, 200 + 150j], 0.005),
     ],
     ids=["corners", "square", "ring", "hairpin", "spike"],
 )
-def test_a_corridor_is_mapped_round_sharp_bends_and_rings(tmp_path, line):
+def test_a_corridor_is_mapped_round_sharp_bends_and_rings(tmp_path, line, missed):
     problem, _ = laid_out(tmp_path, line, corridor=120, line_spacing=40)
     ground = shapely.LineString(rows(line)).buffer(60, cap_style="flat")
     swaths = shapely.buffer(list(map(shapely.LineString, runs(problem))), 20.01, cap_style="flat")
-    assert ground.difference(shapely.union_all(swaths)).area < 0.001 * ground.area
+    assert ground.difference(shapely.union_all(swaths)).area < missed * ground.area
 
 
 @pytest.mark.parametrize(

@@ -59,9 +59,8 @@ def test_a_route_that_a_track_follows_is_left_out(tmp_path, content):
     ids=["another name", "another end", "another way"],
 )
 def test_any_other_route_is_kept(tmp_path, other, spans):
-    assert (
-        len(read(tmp_path, f"<gpx>{other}{track(WAY)}</gpx>", lines=True)[0].targets) == 3 + spans
-    )
+    problem, _ = read(tmp_path, f"<gpx>{other}{track(WAY)}</gpx>", lines=True, line_tolerance=0)
+    assert len(problem.targets) == 3 + spans
 
 
 @pytest.mark.parametrize(
