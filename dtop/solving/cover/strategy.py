@@ -42,6 +42,7 @@ FEW_FAILURES = 2  # before the LPs
 MANY_FAILURES = 8  # before the exact searches
 SHORTENING_EFFORTS = (1, 3)  # times the usual work
 DISC_ITEMS = 2  # the most that a disc on a line adds to a mission: a waypoint, and its photo
+ITEM_DOUBT = 0.25  # share of the limit by which a guess at a mission's items may be too low
 
 
 class CoverStrategy:
@@ -81,6 +82,12 @@ class CoverStrategy:
                 self._rule_out_anywhere()
             driver.run(partial(self._shorten, packer))
         self._offer_packing(packer)
+        if self._carriers and driver.incumbent.is_short_of_items and not driver.is_interrupted:
+            # The discs on lines have overfilled a mission after all, so they must be counted.
+            self._use_carriers({})
+            self._packer, self._lone_routes = None, []
+            self.run(earlier)
+            return
         if self._least_flights(driver.scope) > len(self._stops) and not driver.incumbent.has_plan:
             self._add_bound(math.inf, driver.scope)
         if self._scene.ground:
@@ -142,7 +149,9 @@ class CoverStrategy:
         """Return whether so many more discs could take some flight past the item limit."""
         if self._problem.flight is None:
             return False
-        return ItemEstimates(packer.stops).is_likely_to_bind(spare=DISC_ITEMS * discs)
+        estimates = ItemEstimates(packer.stops)
+        spare = DISC_ITEMS * discs + int(ITEM_DOUBT * estimates.limit)
+        return estimates.is_likely_to_bind(spare)
 
     def _bound_by_items(self) -> None:
         if self._problem.flight:
