@@ -12,6 +12,7 @@ from dtop.base.files import as_path
 from dtop.base.replacement import write_atomically, write_together
 from dtop.errors import InputError, NoticeLog, invalid, mention, notify
 from dtop.flight_profile import HIGHEST, FlightProfile
+from dtop.plan.items.least import STORED_ITEMS, item_limit
 from dtop.plan.photo_rate import check_flown_photo_rate
 from dtop.plan.plan import Plan
 from dtop.plan.verification import verify
@@ -229,8 +230,12 @@ def check_format(path: Path, problem: Problem) -> None:
 
 def _changed_profile(problem: Problem, changes: Mapping[str, Any]) -> FlightProfile:
     """Return the problem's flight profile with the changes, or one made of the changes alone."""
-    if problem.flight:
-        return replace(problem.flight, **changes)
+    if planned := problem.flight:
+        profile = replace(planned, **changes)
+        is_for_another = profile.autopilot != planned.autopilot and "max_items" not in changes
+        if is_for_another and item_limit(profile) > STORED_ITEMS[profile.autopilot]:
+            return replace(profile, max_items=None)  # The plan's limit was its own autopilot's.
+        return profile
     if "altitude" not in changes:
         raise invalid("altitude", "is missing: a mission needs its height above the launch point")
     return FlightProfile(**changes)

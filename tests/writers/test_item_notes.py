@@ -1,11 +1,12 @@
 """What the summary says of the item limit."""
 
+import numpy as np
 import pytest
 
 import dtop
 from dtop.writers.item_notes import item_notes
 from tests.item_limits import on_map, strips
-from tests.missions import profile
+from tests.missions import exported, placed, profile
 
 pytestmark = pytest.mark.filterwarnings("ignore::dtop.Notice")
 
@@ -32,3 +33,14 @@ def test_nothing_is_said_where_the_budget_ends_it(plan):
 def test_a_target_that_is_overfull_alone_is_named():
     text = said(dtop.cover, 11, [*strips(1), (2000, 0)], end=(9000, 0), names=["row", "mast"])
     assert text == "Over 11 items (--max-items) even alone, and left out: 1 line (row)."
+
+
+def test_another_autopilot_does_not_inherit_a_higher_limit(tmp_path):
+    points = np.random.default_rng(0).uniform(-3000, 3000, (130, 2))
+    flight = profile(autopilot="ardupilot", max_items=5000, camera=True)
+    result = dtop.cover(placed(points, flight=flight, budget=1e5), threads=1, headings=4)
+    counts = [
+        len(exported(result, tmp_path / "m.plan", autopilot="px4", **limit)[0].mission)
+        for limit in ({}, {"max_items": 5000})
+    ]
+    assert counts[0] <= 500 < counts[1]
