@@ -1,5 +1,6 @@
 """What the limit on a mission's items has cost a plan."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -64,6 +65,9 @@ def is_limited_by_items(result: Plan) -> bool:
     visited = [target for route in result.routes for target in route.targets]
     usable = min(FULL_SHARE * room, room - sum(taken) / len(visited) - TURN_ITEMS)
     if is_cover(result):
+        needed = math.ceil(among_others[visited].sum() / room)
+        if result.status is Status.OPTIMAL and needed < len(taken):
+            return False  # The proof rests on the lengths.
         return len(taken) > 1 and sum(taken) > (len(taken) - 1) * usable
     is_left[visited] = False
     return bool(is_left.any()) and max(taken) > usable
