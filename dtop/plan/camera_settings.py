@@ -109,7 +109,7 @@ def review_spacings(
     line_spacing: float | None,
     photo_spacing: float | None,
 ) -> None:
-    """Give a notice for a stated spacing that leaves gaps, or misses the `asked` overlap."""
+    """Give a notice for a stated spacing that leaves gaps, or a thin or unasked overlap."""
     given = camera.overlap(altitude, Spacings(line_spacing or 0, photo_spacing or 0))
     for field, spacing, subject, which in (
         ("line_spacing", line_spacing, "Lines", "side"),
@@ -125,6 +125,9 @@ def review_spacings(
         elif asked and abs(percent - getattr(asked, which)) > NOTABLE_OVERLAP:
             overlaps = f"{percent:.0f}%, and not {getattr(asked, which):.0f}%"
             notify(f"{apart} have a {which} overlap of {overlaps}.", field)
+        elif not asked and percent < getattr(THIN_OVERLAP, which) - NOTABLE_OVERLAP:
+            effect = "so the photos may not join into a map"
+            notify(f"{apart} have a {which} overlap of {percent:.0f}%, {effect}.", field)
 
 
 def _centimetres(metres: float) -> str:

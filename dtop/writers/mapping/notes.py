@@ -10,6 +10,7 @@ from dtop.base.arrays import Floats
 from dtop.base.cameras import Camera
 from dtop.base.wording import counted, distance
 from dtop.errors import mention
+from dtop.plan.camera_settings import NOTABLE_OVERLAP, THIN_OVERLAP
 from dtop.plan.plan import Plan
 from dtop.problem import Problem, scene_of
 from dtop.writers.mapping.photos import NO_LINE, Photos, photos_of
@@ -28,8 +29,12 @@ def mapping_notes(result: Plan) -> Iterator[str]:
             yield from _camera_notes(problem, photos, photos.camera)
         elif sum(photos.counts):
             yield f"Photos: {_count_text(photos)}."
-        elif photos.camera and result.routes and not (profile.camera or profile.wings_level):
-            yield f"The missions take no photos; {mention('camera')} takes one at each point."
+        visited = [target for route in result.routes for target in route.targets]
+        has_points = not scene_of(problem).shapes.have_tracks[visited].all()
+        if photos.camera and has_points and not profile.camera:
+            which = "of the points" if sum(photos.counts) else ""
+            taken = f"The missions take no photos {which}".rstrip()
+            yield f"{taken}; {mention('camera')} takes one at each point."
     if problem.areas and result.routes:
         yield from _coverage_notes(result)
 
@@ -74,6 +79,8 @@ def _camera_notes(problem: Problem, photos: Photos, camera: Camera) -> Iterator[
     for way, gaps in (("front", "along"), ("side", "between")):
         if (overlaps[way] < 0).any():
             yield f"Take care: the photos leave gaps {gaps} the lines."
+        elif (100 * overlaps[way] < getattr(THIN_OVERLAP, way) - NOTABLE_OVERLAP).any():
+            yield f"Take care: with so little {way} overlap, the photos may not join into a map."
 
 
 def _centimetres(length: float) -> str:
@@ -106,7 +113,7 @@ def _coverage_notes(result: Plan) -> Iterator[str]:
     for coverage in coverages:
         by_cause.update(coverage.causes)
     words = {
-        Cause.ZONE: "at zones",
+        Cause.ZONE: "at zones" if problem.keep_out or problem.keep_in else "at ground too high",
         Cause.RANGE: "out of reach",
         Cause.NOT_FLOWN: "along lines that are not flown",
         Cause.NO_LINE: "abeam of no line",
