@@ -97,6 +97,7 @@ def _review(
         if worst.seconds > camera.interval - SAME_INTERVAL:
             return
         remedies = _remedies(worst, camera.interval, camera, profile.altitude)
+        remedies += _across_the_wind(problem, worst, camera.interval)
         message = f"{fact}, but the camera needs {camera.interval:g} s. {remedies}"
         if worst.aircraft.speed:
             raise InputError(f"photos {message}", field="photo_spacing")
@@ -108,6 +109,16 @@ def _review(
             f"give its interval among the figures of {mention('camera_model')}.",
             "photo_spacing",
         )
+
+
+def _across_the_wind(problem: Problem, worst: _Quickest, interval: float) -> str:
+    """Return one more remedy if rows across the wind would be slow enough, and else ""."""
+    aircraft, has_rows = worst.aircraft, problem.areas and not scene_of(problem).shapes.bent
+    ground_speed = aircraft.cruise_speed * math.sqrt(1 - aircraft.wind_share**2)
+    if not (has_rows and interval * ground_speed <= worst.spacing):
+        return ""
+    bearing = -math.degrees(math.atan2(aircraft.drift[1], aircraft.drift[0]))
+    return f", or {mention('line_bearing')} {round(bearing) % 180}, across the wind"
 
 
 def _quickest(
