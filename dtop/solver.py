@@ -134,7 +134,10 @@ def _earlier_routes(problem: object, initial: object) -> Sequence[Route]:
         isinstance(initial, Result)
         and np.array_equal(stated_ends(initial.problem), stated_ends(problem))
     ):
-        raise InputError("initial must be a dtop.Result for a problem with the same targets")
+        rule = "initial must be a dtop.Result for a problem with the same targets"
+        if isinstance(problem.targets, tuple):
+            rule += ". A map's lines and areas become other targets with another aircraft or budget"
+        raise InputError(rule)
     return initial.routes
 
 
