@@ -32,6 +32,7 @@ LEAST_PIECE = 4  # lead-ins or turn radii; a shorter piece is not worth a turn
 HEADINGS = np.arange(4) * math.pi / 2  # tried at a free start or end; the usual grids have these
 # A finer pass keeps nearer to its line, and takes more of a mission's items.
 USUAL_FINENESS = 0.2  # of the tolerance
+LONE_LINE_ITEMS = 18  # that a mission of one straight line may take, with its turns
 VERTEX_SHARE = 0.7  # of a mission's items; past this, a pass is made coarser
 # Shares of a corridor's width, which it may use beyond its margin. It misses a fifth as much.
 CORRIDOR_FINENESS = (0.002, 0.025)  # at best, and to keep within the vertices
@@ -70,7 +71,8 @@ class LineLayout:
         self._turning = Turning(fleet, TURN_WIDENING)
         self._range = max(min(aircraft.budget for aircraft in cruising), 1)
         least = LEAST_PIECE * max(max(a.lead_in, a.turn_radius) for a in fleet)
-        self._piece_length = max(self._range / PIECES_PER_FLIGHT, least, tolerance, 1)
+        self._least_piece = max(least, tolerance, 1)
+        self._piece_length = max(self._range / PIECES_PER_FLIGHT, self._least_piece)
         ends = (end for a in cruising for end in (a.home, a.start, a.end) if end)
         self._homes = [complex(*end) for end in dict.fromkeys(ends)]
 
@@ -154,8 +156,16 @@ class LineLayout:
             if tuple(part.tolist()) in spans and self._fits_a_flight(part):
                 pieces.append(part)
             else:
-                pieces += in_pieces(part, self._turning, self._piece_length, self._homes)
+                length = min(self._piece_length, self._longest_by_items(part))
+                pieces += in_pieces(part, self._turning, length, self._homes)
         return LinePasses(pieces, breaks, whole - left)
+
+    def _longest_by_items(self, part: Polyline) -> float:
+        """Return the length of a piece whose corners leave a mission room for all else."""
+        if len(part) == 2:
+            return math.inf
+        corners = max(self._most_items - LONE_LINE_ITEMS, 2) / 2  # They are not evenly spread.
+        return max(float(distances_along(part)[-1]) * corners / len(part), self._least_piece)
 
     def _fits_a_flight(self, span: Polyline) -> bool:
         """Return whether some aircraft has the budget to fly this span and no other."""

@@ -137,6 +137,12 @@ def test_a_single_span_is_cut_only_if_no_flight_can_take_it(tmp_path):
     assert len(laid_out(tmp_path, [-15_000, 15_000])[0].targets) == 24
 
 
+def test_pieces_are_short_enough_for_a_small_mission(tmp_path):
+    flight = dtop.FlightProfile(80, landing_heading=0, max_items=24)
+    problem, _ = laid_out(tmp_path, meander(3000, 150), flight=flight, budget=90_000)
+    assert dtop.cover(problem, threads=1).score == pytest.approx(1)
+
+
 def test_a_zone_costs_only_the_part_of_a_line_near_it(tmp_path):
     line = meander(4000, 300)
     zone = shapely.Point(rows(line)[100]).buffer(40)
