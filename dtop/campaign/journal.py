@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from dtop.base.replacement import write_atomically
+from dtop.campaign.released import is_released_survey
 from dtop.errors import InputError
 
 CAMPAIGN_VERSION = 1
@@ -24,13 +25,14 @@ class Journal:
 
     Attributes:
         records: The record of each run that has ended, by its key, without the bulky parts.
+        released_surveys: The problems of those that `is_released_survey`, by their keys.
     """
 
     def __init__(self, path: Path, *, forget_failures: bool = False) -> None:
         """With `forget_failures`, failed runs are removed from the file, to be done again."""
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: a campaign needs an ordinary file")
-        self._path = path
+        self._path, self.released_surveys = path, dict[str, Record]()
         self._open()
         try:
             self.records = self._read()
@@ -82,6 +84,8 @@ class Journal:
             record = self._parse(number, line) if line else None
             if record:
                 records[record["key"]] = _without_bulk(record)
+                if is_released_survey(record):
+                    self.released_surveys[record["key"]] = record["problem"]
             elif not raw.endswith(b"\n") and line[: len(OPENING)] == OPENING[: len(line)]:
                 self._file.truncate(sound_bytes)
                 return records

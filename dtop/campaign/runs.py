@@ -11,6 +11,7 @@ from typing import Any
 
 from dtop.campaign.journal import FAILED, Journal, Record
 from dtop.campaign.many import SolveCall, as_finished
+from dtop.campaign.released import is_same_survey
 from dtop.campaign.venues import Venue
 from dtop.errors import InputError
 from dtop.problem import Problem, without_areas
@@ -91,8 +92,22 @@ def missing_runs(runs: Sequence[Run], journal: Journal) -> list[Run]:
     first: dict[str, Run] = {}
     for run in runs:
         if run.key not in journal.records:
+            _adopt_released_record(run, journal)
+        if run.key not in journal.records:
             first.setdefault(run.key, run)
     return list(first.values())
+
+
+def _adopt_released_record(run: Run, journal: Journal) -> None:
+    """Let the journal know the run by its key, if an earlier release recorded it under another."""
+    if not (journal.released_surveys and isinstance(run.problem, Problem) and run.problem.areas):
+        return
+    problem = json.loads(json.dumps(problem_document(without_areas(run.problem))))
+    for key, recorded in journal.released_surveys.items():
+        is_alike = journal.records[key].get("settings") == json.loads(json.dumps(run.changes))
+        if is_alike and is_same_survey(recorded, problem):
+            journal.records[run.key] = journal.records[key]
+            return
 
 
 def _record(run: Run, outcome: Result | Exception) -> Record:

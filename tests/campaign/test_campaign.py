@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -168,6 +169,16 @@ def test_a_saved_campaign_still_resumes_and_a_newer_one_is_refused():
     assert "2 runs, 0 to do" in run(line).stderr
     Path("runs.jsonl").write_text(saved.replace('"campaign_version": 1', '"campaign_version": 2'))
     assert "upgrade dtop" in run(line).stderr
+
+
+def test_a_released_campaign_on_a_field_resumes_while_its_rows_are_the_same():
+    tests = Path(__file__).parents[1]
+    shutil.copy(tests / "plans" / "campaign-1-field.jsonl", "runs.jsonl")
+    shutil.copy(tests / "mapping_inputs" / "field.geojson", ".")
+    line = "batch field.geojson --start 47,8 --turn-radius 50 --headings 2 --jobs 1 -o runs.jsonl"
+    assert "2 runs, 0 to do" in run(f"{line} --line-spacing 40 --budget 9km,12km").stderr
+    for change in ("41 --budget 9km", "40 --budget 8km", "40 --budget 9km --seed 1"):
+        assert "1 to do" in run(f"{line} --line-spacing {change}").stderr
 
 
 def test_after_sigkill_each_run_is_there_exactly_once():
