@@ -107,7 +107,8 @@ def test_overlaps_give_both_spacings_beside_a_landing(tmp_path):
 def test_a_stated_spacing_wins_and_its_overlap_is_told(tmp_path):
     keywords = {"camera_model": ROUND, "gsd": 0.02, "flight": {"photo_spacing": 40}}
     problem, said = read(tmp_path, FARM, line_spacing=100, **keywords)
-    assert (row_gaps(problem), problem.flight.photo_spacing, said) == ({100}, 40, "")
+    assert (row_gaps(problem), problem.flight.photo_spacing) == ({100}, 40)
+    assert said.endswith("side overlap of 17%, so the photos may not join into a map.")
     _, said = read(tmp_path, FARM, line_spacing=200, overlap=(75, 65), **keywords)
     assert "Lines 200 m apart leave gaps, since from 100 m a photo shows 120 m." in said
     assert "Photos 40 m apart have a front overlap of 50%, and not 75%." in said
