@@ -67,6 +67,15 @@ class Corridor(NamedTuple):
             later[0] -= overrun * entering / abs(entering)
         return parts
 
+    def share_missed(self, centre: Polyline, parts: list[Polyline]) -> float:
+        """Return the share of its ground that is abeam of none of these parts of passes."""
+        import shapely
+
+        lines = [shapely.LineString(as_rows(part)) for part in parts]
+        mapped = shapely.union_all(shapely.buffer(lines, self.spacing / 2, cap_style="flat"))
+        ground = shapely.LineString(as_rows(centre)).buffer(self.width / 2, cap_style="flat")
+        return float(ground.difference(mapped).area / ground.area) if ground.area else 0
+
     def outline(self, centre: Polyline) -> "Polygon":
         """Return its ground, which ends square with the centre line."""
         import shapely

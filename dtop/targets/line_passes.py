@@ -37,6 +37,10 @@ VERTEX_SHARE = 0.7  # of a mission's items; past this, a pass is made coarser
 # Shares of a corridor's width, which it may use beyond its margin. It misses a fifth as much.
 CORRIDOR_FINENESS = (0.002, 0.025)  # at best, and to keep within the vertices
 COARSEST_CENTRE = 0.45  # of the tolerance; the rest is for the passes' own corners
+MOST_MISSED = 0.008  # of a corridor's ground; past this, its passes are fitted closer
+TIGHTENINGS = (0.7, 0.5, 0.35, 0.25)  # shares of the tolerance, which are tried in turn
+MOST_BREAKS = 240  # for a closer fit, since with more pieces even a first plan is slow
+LEAST_GAIN = 0.25  # of the missed ground; a closer fit that maps less is not worth its loops
 TURN_SAG = 2  # metres by which a turn may be off the chords that stand for it
 ZONE_ROUNDS = 4  # in which a pass is shortened, first for the zones and then for its own turns
 
@@ -93,12 +97,36 @@ class LineLayout:
         parts = fitted(line, self._turning, self._tolerance, fineness)
         return self._pieces_of(parts, len(parts) - 1, set(pairwise(line.tolist())))
 
-    def along_corridor(self, line: Polyline, corridor: Corridor) -> LinePasses:
+    def along_corridor(self, line: Polyline, corridor: Corridor, may_tighten: bool) -> LinePasses:
         """Return the passes of a corridor with this centre line.
 
-        That is simplified first, so that the passes stay parallel.
+        With `may_tighten`, passes that cut so many bends that they miss ground are fitted closer.
         """
-        coarsest = COARSEST_CENTRE * self._tolerance
+        parts, breaks = self._corridor_parts(line, corridor, self._tolerance)
+        missed = corridor.share_missed(line, parts) if may_tighten and breaks < MOST_BREAKS else 0
+        for share in TIGHTENINGS:
+            if missed <= MOST_MISSED:
+                break
+            closer, more_breaks = self._corridor_parts(line, corridor, share * self._tolerance)
+            if more_breaks >= MOST_BREAKS:
+                break
+            if (left := corridor.share_missed(line, closer)) < (1 - LEAST_GAIN) * missed:
+                parts, breaks, missed = closer, more_breaks, left
+        swerves = 0
+        if self._zones:
+            for i, part in enumerate(parts):
+                parts[i], count = with_swerves(part, self._turning, self._zones)
+                swerves += count
+        return self._pieces_of(parts, breaks, set())._replace(swerves=swerves)
+
+    def _corridor_parts(
+        self, line: Polyline, corridor: Corridor, tolerance: float
+    ) -> tuple[list[Polyline], int]:
+        """Return the parts of a corridor's passes, and the number of breaks between them.
+
+        The centre line is simplified first, so that the passes stay parallel.
+        """
+        coarsest = COARSEST_CENTRE * tolerance
         finest, for_count = (
             min(corridor.margin + share * corridor.width, coarsest) for share in CORRIDOR_FINENESS
         )
@@ -108,17 +136,12 @@ class LineLayout:
         centre = simplification.simplified(line, fineness)
         if len(centre.vertices) == 2 and line[0] == line[-1]:  # It is a tiny ring.
             centre = simplification.simplified(line, 0)
-        tolerance, parts, breaks = self._tolerance - centre.deviation, [], 0
+        parts, breaks = [], 0
         for offset in corridor.passes(centre.vertices):
-            fit = fitted(offset, self._turning, tolerance, fineness / 10)
+            fit = fitted(offset, self._turning, tolerance - centre.deviation, fineness / 10)
             parts += corridor.with_overruns(fit)
             breaks += len(fit) - 1
-        swerves = 0
-        if self._zones:
-            for i, part in enumerate(parts):
-                parts[i], count = with_swerves(part, self._turning, self._zones)
-                swerves += count
-        return self._pieces_of(parts, breaks, set())._replace(swerves=swerves)
+        return parts, breaks
 
     def can_round(self, corner: Polyline) -> bool:
         """Return whether a turn at the middle of three vertices would keep within the tolerance."""

@@ -181,6 +181,19 @@ def test_a_corridor_swerves_round_a_mast(tmp_path, wind):
     assert ground.difference(shapely.union_all(swaths)).area < 0.004 * ground.area
 
 
+@pytest.mark.parametrize(("radius", "wind"), [(60, (0, 0)), (70, (0, 6)), (80, (0, 6))])
+def test_a_tight_corridor_is_fitted_closer_unless_a_tolerance_is_given(tmp_path, radius, wind):
+    line = meander(2500, radius, swing=1.2)
+    ground = shapely.LineString(rows(line)).buffer(40, cap_style="flat")
+
+    def share_missed(**keywords):
+        problem, _ = laid_out(tmp_path, line, corridor=80, line_spacing=40, wind=wind, **keywords)
+        swaths = shapely.buffer(list(map(shapely.LineString, runs(problem))), 20, cap_style="flat")
+        return ground.difference(shapely.union_all(swaths)).area / ground.area
+
+    assert share_missed() < 0.01 < share_missed(line_tolerance=10)
+
+
 def test_a_zigzag_corridor_is_flown_in_order(tmp_path):
     zigzag = 300 + np.append(0, np.tile([300 + 300j, 300 - 300j], 3)).cumsum()
     problem, _ = laid_out(tmp_path, zigzag, corridor=40, line_spacing=40)

@@ -65,7 +65,8 @@ class _Surveyor:
             return kept
         vertices, areas = vertices_of(chain), []
         if corridor := self._corridor(place, chain[0].drawn.width, len(vertices) - 1):
-            passes = self.layout.along_corridor(vertices, corridor)
+            may_tighten = self._settings.line_tolerance is None
+            passes = self.layout.along_corridor(vertices, corridor, may_tighten)
             areas.append(self._area(corridor, vertices, range(len(passes.pieces))))
             self._corridors.append(corridor)
         else:
