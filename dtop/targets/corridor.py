@@ -73,14 +73,18 @@ class Corridor(NamedTuple):
 
         lines = [shapely.LineString(as_rows(part)) for part in parts]
         mapped = shapely.union_all(shapely.buffer(lines, self.spacing / 2, cap_style="flat"))
-        ground = shapely.LineString(as_rows(centre)).buffer(self.width / 2, cap_style="flat")
+        ground = self._ground(centre)
         return float(ground.difference(mapped).area / ground.area) if ground.area else 0
 
     def outline(self, centre: Polyline) -> "Polygon":
+        """Return its ground as one polygon of few corners."""
+        import shapely
+
+        largest: Polygon = max(shapely.get_parts(self._ground(centre)), key=lambda part: part.area)
+        return cast("Polygon", largest.simplify(OUTLINE_SHARE * self.width))
+
+    def _ground(self, centre: Polyline) -> "Polygon":
         """Return its ground, which ends square with the centre line."""
         import shapely
 
-        line = shapely.LineString(as_rows(centre))
-        whole = line.buffer(self.width / 2, cap_style="flat")
-        largest: Polygon = max(shapely.get_parts(whole), key=lambda part: part.area)
-        return cast("Polygon", largest.simplify(OUTLINE_SHARE * self.width))
+        return shapely.LineString(as_rows(centre)).buffer(self.width / 2, cap_style="flat")
