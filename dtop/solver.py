@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from dtop.errors import InputError
+from dtop.flight_profile import with_todays_model
 from dtop.graphs.stops import Stops
 from dtop.plan.verification import check_flights
 from dtop.problem import Problem, scene_of
@@ -144,8 +145,11 @@ def _earlier_routes(problem: object, initial: object) -> Sequence[Route]:
 def _as_of_today(problem: Problem) -> Problem:
     """Return the problem under today's rules.
 
-    One from an older saved plan follows that release's rules; see `dtop.scene.released`.
+    One from an older saved plan follows that release's rules; see `dtop.scene.released` and
+    `dtop.aircraft.autopilots`.
     """
+    if problem.flight and (flight := with_todays_model(problem.flight)) is not problem.flight:
+        return replace(problem, flight=flight)
     return replace(problem) if scene_of(problem).is_as_released else problem
 
 

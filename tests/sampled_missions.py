@@ -57,11 +57,13 @@ def air_lengths(steps, speed, wind):
     return speed * (np.sqrt(along**2 + room * (steps**2).sum(axis=1)) - along) / room
 
 
-def corners_of(path, origin, speed, wind):
+def corners_of(path, origin, speed, wind, is_px4):
     """Return a mission's corners as rows of (x, y, height above home, the command to there)."""
     home, *rows = (row for row in read_upload(path).mission if row.frame != 2)
     assert {row.frame for row in rows} == {3}
     places = plane_points(origin, [row.parameters[4:6] for row in (home, *rows)])
+    if is_px4 and rows[0].command == TAKEOFF:  # It takes only a direction from that item.
+        places[1] = places[2]
     corners, is_way_out = [(*places[0], 0, TAKEOFF)], False
     for row, place in zip(rows, places[1:], strict=True):
         height = row.parameters[6]
@@ -86,9 +88,27 @@ def corners_of(path, origin, speed, wind):
     return np.array(corners)
 
 
-def sampled(path, origin, ground, speed, wind):
+def thinning(height):
+    """Return the true airspeed over the indicated one, in the standard atmosphere."""
+    return (1 - 2.25577e-5 * height) ** -2.12794
+
+
+def px4_climb_seconds(run, base, rise, speed, headwind):
+    """At 10 m/s indicated and 5 m/s upward, and then gathering speed at 1 m/s2."""
+    slow = 10 * thinning(base + rise / 2)
+    slowly = max(math.sqrt(slow**2 - 25) - headwind, 5) * rise / 5
+    return rise / 5 + (run - slowly + (speed - slow) ** 2 / 2) / (speed - headwind)
+
+
+def px4_glide_seconds(run, base, speed, headwind):
+    """Slowing at 1 m/s2 to 11 m/s indicated, and touching down 40 m long."""
+    forward = max(11 * thinning(base) - headwind, 5)
+    return (run + 40 - (speed - headwind - forward) ** 2 / 2) / forward
+
+
+def sampled(path, origin, ground, speed, wind, is_px4=False):
     """Return the samples of a mission file, flown along straight legs over this ground."""
-    corners = corners_of(path, origin, speed, wind)
+    corners = corners_of(path, origin, speed, wind, is_px4)
     corners[:, 2] += ground(corners[:1, :2])
     steps, commands = np.diff(corners[:, :3], axis=0), corners[1:, 3]
     level, rises = np.hypot(*steps[:, :2].T), steps[:, 2]
@@ -103,6 +123,15 @@ def sampled(path, origin, ground, speed, wind):
     seconds[is_leg_to[VTOL_LAND]] = 20 - rises[is_leg_to[VTOL_LAND]] / 1.5
     if not is_leg_to[VTOL_LAND].any():
         seconds[is_leg_to[LAND]] = (level[is_leg_to[LAND]] - 35) / 17
+    if is_px4:
+        headwinds = speed * (1 - level / through_air.clip(1e-9))
+        for leg in np.flatnonzero(is_leg_to[TAKEOFF]):
+            seconds[leg] = px4_climb_seconds(
+                level[leg], corners[0, 2], rises[leg], speed, headwinds[leg]
+            )
+        for leg in np.flatnonzero(is_leg_to[LAND] & ~is_leg_to[VTOL_LAND].any()):
+            seconds[leg] = px4_glide_seconds(level[leg], corners[-1, 2], speed, headwinds[leg])
+        seconds[is_leg_to[VTOL_TAKEOFF]] = 13 + rises[is_leg_to[VTOL_TAKEOFF]] / 3
 
     flown = np.append(0, np.hypot(level, rises).cumsum())
     marks = np.union1d(flown, np.arange(0, flown[-1], STEP))
@@ -149,7 +178,8 @@ def check_missions(result, paths, ground):
         vehicle = None if isinstance(problem.vehicles, int) else problem.vehicles[route.vehicle]
         speed = getattr(vehicle, "speed", None) or problem.speed
         budget = getattr(vehicle, "budget", None) or problem.budget
-        flown = sampled(path, problem.start, ground, speed, np.array(problem.wind or (0, 0)))
+        wind, is_px4 = np.array(problem.wind or (0, 0)), flight.autopilot == "px4"
+        flown = sampled(path, problem.start, ground, speed, wind, is_px4)
         above, line = flown.heights - ground(flown.points), shapely.LineString(flown.points)
         assert above[flown.is_cruise].min() >= flight.altitude - 1e-6
         assert above.min() > -3  # next to a runway, the raster's own steps

@@ -6,8 +6,8 @@ climb, approach, loiters or heights.
 
 import cmath
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.places import Point
 
-USUAL_SPEED = 18  # m/s; the flight model uses it if no speed is given
 NO_SLOPES = Slopes(0, 0)  # for a problem with no flight, which has no heights
 
 
@@ -55,6 +54,14 @@ class Terminal(NamedTuple):
         """Return the direction from the runway to the joint, in radians anticlockwise from +x."""
         return math.atan2(self.joint[1] - self.ground[1], self.joint[0] - self.ground[0])
 
+    @property
+    def descent(self) -> tuple[float, float] | None:
+        """Return the drop and the run through the air of an approach's descent, if it has one."""
+        low, top = self.stages[-2:]
+        if not low.run:
+            return None
+        return top.height - low.height, (top.run - low.run) * self.length / top.run
+
     def drift_at(self, runs: Floats) -> Floats:
         """Return how far to the left a crosswind may take it, at each run from the runway."""
         if self.blown is None:
@@ -88,6 +95,15 @@ class Aircraft:
     least_loiter: float = 0  # the length of the tightest loiter's lap; 0 if there are no loiters
     slopes: Slopes = NO_SLOPES
     lead_in: float = 0  # over the ground, straight before each line
+    # The turn radius that was given, if the model had to widen it.
+    asked_radius: float | None = field(default=None, compare=False)
+
+    def flown_by(self, model: FlightModel) -> Self:
+        """Return the aircraft with this model, and with turns no tighter than that can follow."""
+        least = model.least_turn_radius(self.speed, self.wind_share) if self.speed else 0
+        if 0 < self.turn_radius < least:
+            return replace(self, model=model, turn_radius=least, asked_radius=self.turn_radius)
+        return replace(self, model=model)
 
     @property
     def home(self) -> Point:
@@ -106,8 +122,8 @@ class Aircraft:
 
     @property
     def cruise_speed(self) -> float:
-        """Return the airspeed in m/s, or `USUAL_SPEED` if none was given."""
-        return self.speed or USUAL_SPEED
+        """Return the airspeed in m/s, or the model's usual one if none was given."""
+        return self.speed or self.model.usual_speed
 
     @property
     def corridor(self) -> float:

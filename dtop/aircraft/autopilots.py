@@ -1,24 +1,35 @@
-"""The one place that chooses a flight's model, from its autopilot.
-
-PX4 has no model of its own yet. It gets ArduPlane's, though it climbs, lands and follows heights
-otherwise.
+"""The one place that chooses a flight's model, from its autopilot and its model's version.
 
 A saved plan or a pickle holds no figures: loading builds its aircraft anew, and verifies its routes
-against their model. Every released plan was made with `ARDUPLANE`, whatever its autopilot, so that
-model must never change. Other figures need another model, and a new format of saved plans with a
-mark in pickles. Plans without those must still be built with `ARDUPLANE`, in the way that
-`dtop.scene.released` keeps their launch directions.
+against their model. So a model that was released must never change. Other figures need a new
+`MODEL_VERSION`, and the older models stay here.
 
-While the two share a model, a plan for one autopilot can be exported for the other as it is. Once
-they differ, "autopilot" must leave the writers' `FREE_FIELDS`.
+Version 1 has the same figures for both autopilots, and knows no parameters.
 """
 
-from dtop.aircraft.flight_model import ARDUPLANE, FlightModel
-from dtop.flight_profile import FlightProfile
+from functools import lru_cache
 
-MODELS = {"ardupilot": ARDUPLANE, "px4": ARDUPLANE}
+from dtop.aircraft.arduplane import ArduPlaneModel
+from dtop.aircraft.flight_model import FlightModel
+from dtop.aircraft.px4 import PX4Model
+from dtop.aircraft.tuned_model import TunedModel
+from dtop.firmware.settings import AutopilotSettings
+from dtop.flight_profile import FIRST_MODEL, FlightProfile, model_version, settings_of
+
+FIRST = FlightModel()
+MODELS: dict[str, type[TunedModel]] = {"ardupilot": ArduPlaneModel, "px4": PX4Model}
 
 
 def model_for(flight: FlightProfile | None) -> FlightModel:
-    """Return the model of the flight's autopilot. With no flight, no plan depends on the model."""
-    return MODELS[flight.autopilot] if flight else ARDUPLANE
+    """Return the model that the flight is planned with. With no flight, no plan depends on it."""
+    return FIRST if flight is None or model_version(flight) == FIRST_MODEL else flown_model(flight)
+
+
+def flown_model(flight: FlightProfile) -> TunedModel:
+    """Return today's model of the flight's autopilot, whichever its plan was made with."""
+    return _tuned(settings_of(flight))
+
+
+@lru_cache
+def _tuned(settings: AutopilotSettings) -> TunedModel:
+    return MODELS[settings.autopilot].tuned(settings)

@@ -19,14 +19,25 @@ class Slopes(NamedTuple):
     down: float
 
 
+class Straight(NamedTuple):
+    """A climb or a final approach, as far as its time depends on it."""
+
+    run: float  # metres over the ground
+    speed: float  # the cruising airspeed, in m/s
+    headwind: float  # m/s, by which the speed over the ground is less than that
+    base: float  # the runway's height above sea level
+
+
 @dataclass(frozen=True)
 class FlightModel:
     """An autopilot's figures, and the rules by which it climbs, circles and lands.
 
-    The defaults and the methods are ArduPlane's. For an autopilot with other figures, pass them.
-    For one with other rules, make a subclass and override the methods. In all of them, `speed` is
-    the cruising airspeed in m/s, and a run is a distance as seen from above, in metres.
+    The defaults and the methods are those of the first version, which has ArduPlane's for any
+    autopilot. Later models are subclasses. In all methods, `speed` is the cruising airspeed in m/s,
+    and a run is a distance as seen from above, in metres.
     """
+
+    usual_speed: float = 18  # m/s, for a plan that has no speed
 
     # The climb and the approach, as the plane of ArduPlane's simulator flies them.
     launch_delay: float = 1  # seconds that the launch adds to the climb
@@ -34,6 +45,7 @@ class FlightModel:
     levelling_run: float = 150  # metres beyond the climb itself, to settle at the airspeed
     landing_speed: float = 17  # m/s over the ground on the final approach, whatever the headwind
     flare_run: float = 35  # metres by which the touchdown is short
+    descent_lead: float = 0  # metres before the final approach, at which a descent is to end
 
     # The vertical take-off and landing, as that simulator's quadplane flies them.
     hover_climb: float = 2.5  # m/s
@@ -47,6 +59,7 @@ class FlightModel:
     # ArduPlane settles outside the circle that it is given, by this times its acceleration inward.
     plane_skid: float = 2.4  # square seconds
     quadplane_skid: float = 1.0  # square seconds
+    checks_loiter_centres: bool = False  # It refuses a mission with one in a fenced zone.
 
     # The rest are dtop's allowances. More of each is safer or truer, but costs range or time.
     usual_loiter_radius: float = 80  # metres, for a plan that has no turn radius
@@ -72,9 +85,13 @@ class FlightModel:
         """Return the take-off's angle through the air, in degrees, which is the one asked for."""
         return profile.climb_angle
 
-    def climb_airspeed(self, speed: float) -> float:
-        """Return the airspeed of a take-off that is not vertical."""
-        return max(speed, self.climb_speed)
+    def climb_times(self, climb: Straight, rise: float) -> list[tuple[float, float]]:
+        """Return the run and the seconds of each place where a take-off changes its speed.
+
+        The last is the end of the climb. This is for a take-off that is not vertical.
+        """
+        forward = max(climb.speed, self.climb_speed) - climb.headwind
+        return [(climb.run, climb.run / forward + self.launch_delay)]
 
     def climb_drift(self, crosswind: float, seconds: float) -> float:
         """Return the metres by which a crosswind, in m/s, takes so long a climb off its line.
@@ -83,13 +100,25 @@ class FlightModel:
         """
         return crosswind * seconds
 
+    def climb_rate(self, profile: FlightProfile) -> float:
+        """Return the fastest climb after the take-off, in m/s."""
+        return profile.climb_rate
+
+    def glide_slope(self, profile: FlightProfile) -> float:
+        """Return the steepest final approach, in degrees."""
+        return profile.glide_slope
+
     def descent_angle(self, profile: FlightProfile, speed: float) -> float:
-        """Return the steepest descent before the final approach, in degrees."""
+        """Return the steepest descent of a route, in degrees."""
         return steepest_descent(profile)
+
+    def approach_angle(self, profile: FlightProfile, speed: float) -> float:
+        """Return the degrees of the descent from the route to the final approach."""
+        return self.descent_angle(profile, speed)
 
     def slopes(self, profile: FlightProfile, speed: float) -> Slopes:
         """Return the steepest slopes that a route may have between its climb and its approach."""
-        at_climb_rate = math.asin(min(profile.climb_rate / speed, 1))
+        at_climb_rate = math.asin(min(self.climb_rate(profile) / speed, 1))
         up = min(math.radians(self.climb_angle(profile, speed)), at_climb_rate)
         down = math.radians(self.descent_angle(profile, speed))
         return Slopes(self.slope_share * math.tan(up), self.slope_share * math.tan(down))
@@ -98,11 +127,16 @@ class FlightModel:
         """Return the run over the ground from the top of the final approach to the touchdown."""
         if profile.vtol:
             return speed * self.braking_seconds
-        return GLIDE_MARGIN * low_altitude(profile) / math.tan(math.radians(profile.glide_slope))
+        slope = math.tan(math.radians(self.glide_slope(profile)))
+        return GLIDE_MARGIN * low_altitude(profile) / slope
 
-    def glide_seconds(self, run: float) -> float:
-        """Return the time of a final approach with this run, for a landing that is not vertical."""
-        return max(run - self.flare_run, 0) / self.landing_speed
+    def glide_seconds(self, glide: Straight) -> float:
+        """Return the time of a final approach, for a landing that is not vertical."""
+        return max(glide.run - self.flare_run, 0) / self.landing_speed
+
+    def least_turn_radius(self, speed: float, wind_share: float) -> float:
+        """Return the tightest turn that the autopilot follows. A tighter one is widened to it."""
+        return 0
 
     def skid(self, radius: float, speed: float, *, vtol: bool) -> float:
         """Return by how many metres a circle flown at this radius is wider than the one given."""
@@ -119,6 +153,3 @@ class FlightModel:
     def corridor(self, speed: float) -> float:
         """Return how many metres to each side of a track the ground counts."""
         return max(self.least_corridor, self.corridor_seconds * speed)
-
-
-ARDUPLANE = FlightModel()

@@ -125,6 +125,12 @@ def _are_clear(
 ) -> Flags:
     """Return for each pose whether its loiter on this side keeps clear of the zones."""
     radii, _ = _radii_and_laps(aircraft, seconds)
-    lines = _centres(aircraft, poses, side * radii)[:, None] + radii[:, None, None] * CIRCLE
+    centres = _centres(aircraft, poses, side * radii)
     sags = radii * (1 - math.cos(math.pi / CHORDS))  # how far each circle is outside its chords
-    return ~zones.comes_within(lines, zones.distance + sags)
+    circles = centres[:, None] + radii[:, None, None] * CIRCLE
+    are_near = zones.comes_within(circles, zones.distance + sags)
+    if aircraft.model.checks_loiter_centres:
+        # A fence that is simplified keeps the way from the target to the centre open.
+        spokes = np.stack([poses[:, :2], centres], axis=1)
+        are_near |= zones.comes_within(spokes, zones.distance)
+    return ~are_near

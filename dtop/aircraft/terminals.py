@@ -1,6 +1,6 @@
 """The climb and the approach: straight stretches between the ground and the route.
 
-Saved plans are verified against these figures, so changing one changes their format.
+Saved plans are verified against these rules, so a change needs a new version of the flight model.
 
 A terminal is either of the two, and its joint is where it meets the route. A run is a distance over
 the ground. A direction is open if the user did not fix it. A terminal is easy if hills raise it by
@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft, Stage, Terminal
+from dtop.aircraft.flight_model import Straight
 from dtop.aircraft.loiters import least_lap
 from dtop.aircraft.terminal_ground import raise_over_ground, terrain_fault, tightest_spot
 from dtop.base.arrays import Floats
@@ -145,7 +146,8 @@ def _climb(
         stages.append(Stage(0, base + hovered, hovered / model.hover_climb))
     else:
         headwind = speed * (1 - run / length)
-        seconds = run / (model.climb_airspeed(speed) - headwind) + model.launch_delay
+        *earlier, (_, seconds) = model.climb_times(Straight(run, speed, headwind, base), rise)
+        stages += [Stage(part, base + rise * part / run, time) for part, time in earlier]
         crosswind = (complex(*aircraft.drift) / ahead).imag * speed
         aside = model.climb_drift(crosswind, seconds) * climbing_run / run
         blown = _as_point(home + ahead * complex(climbing_run, aside))
@@ -168,9 +170,10 @@ def _approach(
     touchdown's height above sea level.
     """
     model, speed = aircraft.model, aircraft.cruise_speed
-    low, angle = low_altitude(profile), model.descent_angle(profile, speed)
+    low, angle = low_altitude(profile), model.approach_angle(profile, speed)
     drop = profile.altitude + lift - low
     descent_run = _tailwind_stretch(aircraft, course) * drop / _slope(angle)
+    descent_run += model.descent_lead if drop else 0
     glide_run, ground = model.final_run(profile, speed), complex(*touchdown)
     run = descent_run + glide_run
     ends = _as_point(ground), _as_point(ground - cmath.rect(run, course))
@@ -182,7 +185,8 @@ def _approach(
         seconds = (length + slant) / speed + model.braking_delay + sinking_seconds
         stages.append(Stage(0, base + low, sinking_seconds))
     else:
-        seconds = descent_seconds + model.glide_seconds(glide_run)
+        glide = Straight(glide_run, speed, speed * (1 - run / length), base)
+        seconds = descent_seconds + model.glide_seconds(glide)
     if descent_run:
         stages.append(Stage(glide_run, base + low, seconds - descent_seconds))
     stages.append(Stage(run, base + profile.altitude + lift, seconds))

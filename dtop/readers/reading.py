@@ -14,7 +14,7 @@ import numpy as np
 from dtop.base import checks
 from dtop.base.files import as_path
 from dtop.errors import InputError, about, invalid, mention, notify
-from dtop.flight_profile import FlightProfile
+from dtop.flight_profile import KEYWORDS, FlightProfile, with_autopilot_of_params
 from dtop.places import LatLon
 from dtop.plan.camera_settings import checked_overlap, notify_of_hills, set_by_camera
 from dtop.plan.photo_rate import check_photo_rate
@@ -133,8 +133,9 @@ def _flight_keywords(flight: object, camera_model: str | None) -> dict[str, Any]
     if not isinstance(keywords, Mapping | None):
         raise invalid("flight", f"must be a dtop.FlightProfile, not {reprlib.repr(flight)}")
     keywords = dict(keywords or {})
-    if unknown := keywords.keys() - {field.name for field in fields(FlightProfile)}:
+    if unknown := keywords.keys() - {*KEYWORDS, "_model"}:
         raise invalid("flight", f"has {min(map(repr, unknown))}, which FlightProfile lacks")
+    keywords = with_autopilot_of_params(keywords)
     return keywords if camera_model is None else keywords | {"camera_model": camera_model}
 
 

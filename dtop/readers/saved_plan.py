@@ -15,7 +15,7 @@ from dtop.area import Area
 from dtop.base import checks
 from dtop.base.files import as_path, read_text
 from dtop.errors import InputError
-from dtop.flight_profile import FlightProfile
+from dtop.flight_profile import FIRST_MODEL, MODEL_VERSION, USUAL, FlightProfile
 from dtop.places import ANYWHERE, LatLon, Line
 from dtop.plan.plan import CONTINUOUS, Stats, Status
 from dtop.problem import Problem
@@ -50,7 +50,7 @@ def result_from(document: Any) -> Result:
     if version > schema.FORMAT_VERSION:
         advice = f"this dtop reads up to {schema.FORMAT_VERSION}: upgrade dtop to open it"
         raise InputError(f"format_version is {version}, but {advice}")
-    problem = _problem(_JsonObject(plan["problem"], "problem"), version)
+    problem = _problem(plan, version)
     stats = _JsonObject(plan["stats"], "stats")
     is_cover = version >= schema.WITH_PLACES and plan["least_flights"] is not None
     return Result(
@@ -73,8 +73,9 @@ def result_from(document: Any) -> Result:
     )
 
 
-def _problem(stated: "_JsonObject", version: int) -> Problem:
+def _problem(plan: "_JsonObject", version: int) -> Problem:
     """Return the problem from the keywords that this version of the format saves."""
+    stated = _JsonObject(plan["problem"], "problem")
     keywords = stated.keywords(schema.keywords_in(version))
     if isinstance(rows := keywords.get("distances"), list):
         keywords["distances"] = [
@@ -90,8 +91,7 @@ def _problem(stated: "_JsonObject", version: int) -> Problem:
         names = [field.name for field in fields(Area)]
         keywords["areas"] = [Area(**area.keywords(names)) for area in stated.objects("areas")]
     if keywords.get("flight") is not None:
-        flight = _JsonObject(stated["flight"], "problem.flight")
-        keywords["flight"] = FlightProfile(**flight.keywords(schema.flight_fields_in(version)))
+        keywords["flight"] = _flight(plan, _JsonObject(stated["flight"], "problem.flight"), version)
     if keywords.get("terrain") is not None:
         # This refuses all but an object, since `Problem` would open a path.
         _JsonObject(keywords["terrain"], "problem.terrain")
@@ -99,6 +99,27 @@ def _problem(stated: "_JsonObject", version: int) -> Problem:
     if version < schema.WITH_ALL_PLACES:
         released.mark(problem)
     return problem
+
+
+def _flight(plan: "_JsonObject", stated: "_JsonObject", version: int) -> FlightProfile:
+    """Return the flight's profile, for the model that the plan was made with."""
+    keywords = stated.keywords(schema.flight_fields_in(version))
+    if version < schema.WITH_MODELS:
+        keywords["_model"] = FIRST_MODEL
+        return FlightProfile(**keywords)
+    if keywords["params"] is not None:
+        # This refuses all but an object, since `FlightProfile` would open a path.
+        _JsonObject(keywords["params"], stated.name("params"))
+    model = _JsonObject(plan["flight_model"], "flight_model")
+    keywords["_model"] = checks.whole_number(model.name("version"), model["version"], FIRST_MODEL)
+    if keywords["_model"] > MODEL_VERSION:
+        advice = f"this dtop has up to {MODEL_VERSION}: upgrade dtop to open it"
+        raise InputError(f"flight_model.version is {keywords['_model']}, but {advice}")
+    for name in model.items("defaults"):
+        name = checks.choice(model.name("defaults"), name, USUAL)
+        if keywords[name] == USUAL[name]:
+            keywords[name] = USUAL[name]
+    return FlightProfile(**keywords)
 
 
 def _target(saved: Any, index: int, version: int) -> Any:

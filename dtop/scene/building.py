@@ -10,7 +10,8 @@ import numpy as np
 
 from dtop.aircraft import terminals
 from dtop.aircraft.aircraft import Aircraft
-from dtop.aircraft.autopilots import model_for
+from dtop.aircraft.autopilots import FIRST, model_for
+from dtop.aircraft.limits import refuse_breaches
 from dtop.aircraft.reserves import kept_back
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
@@ -83,6 +84,8 @@ def build_scene(problem: Statement, terrain: object, *, is_as_released: bool = F
                     message = "a flight with an altitude needs a turn_radius above 0"
                     raise InputError(message, field="turn_radius")
                 fleet[prefix] = add_terminals(aircraft, site, shapes.centres)
+                if problem.flight.params:
+                    refuse_breaches(fleet[prefix], problem.flight)
     whole = tuple(fleet.values())
     scene = Scene(
         projection, shapes, seconds, whole, count, zones, table, bare, ground, is_as_released
@@ -255,7 +258,7 @@ def _build_aircraft(
             raise invalid("wind", f"{rule}: the aircraft could not fly against it")
     with about("reserve"):
         reserve = kept_back(problem.reserve, setting("budget"), speed)
-    return Aircraft(
+    aircraft = Aircraft(
         budget=setting("budget") - reserve,
         turn_radius=setting("turn_radius"),
         speed=speed,
@@ -264,6 +267,7 @@ def _build_aircraft(
         start_heading=problem.start_heading,
         end_heading=problem.end_heading,
         drift=drift,
-        model=model_for(problem.flight),
+        model=FIRST,
         reserve=reserve,
     )
+    return aircraft.flown_by(model_for(problem.flight))

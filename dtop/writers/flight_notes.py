@@ -1,9 +1,10 @@
 """What a summary says of a plan that counts the whole flight, from ground to ground."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.loiters import have_room
 from dtop.base.wording import counted, distance
 from dtop.flight_profile import lands
@@ -40,9 +41,24 @@ def flight_notes(result: Plan) -> Iterator[str]:
     ending = f"the landing heading {landings}" if lands(problem.flight) else "no landing"
     reserve = "" if problem.reserve else " No reserve is kept."
     yield f"The budgets cover {', '.join(parts)} and {ending}.{reserve}"
-    yield f"Missions are written for {AUTOPILOTS[problem.flight.autopilot].title}."
+    title = AUTOPILOTS[problem.flight.autopilot].title
+    own = ", with the aircraft's own parameters" if problem.flight.params else ""
+    yield f"Missions are written for {title}{own}."
+    yield from _widened_turns(flying, title)
     if problem.flight.vtol:
         yield "Hovering counts by its time alone. Keep a reserve for its greater power."
+
+
+def _widened_turns(fleet: Sequence[Aircraft], title: str) -> Iterator[str]:
+    """Yield a line if any turns are wider than was asked for, for the autopilot to follow."""
+    if widened := [aircraft for aircraft in fleet if aircraft.asked_radius]:
+        asked = either(distance(aircraft.asked_radius or 0) for aircraft in widened)
+        radii = either(distance(aircraft.turn_radius) for aircraft in widened)
+        where = " in this wind" if widened[0].wind_share else ""
+        yield (
+            f"Turns are widened from a radius of {asked} to {radii}, since {title} would stray "
+            f"from tighter ones{where}. The proof is for the wider turns."
+        )
 
 
 def _without_room_to_loiter(result: Plan) -> list[int]:

@@ -1,14 +1,16 @@
 """What a summary says of the ground under a plan, and of the room between its aircraft."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from dtop.aircraft.autopilots import model_for
+from dtop.aircraft.px4 import PX4Model
 from dtop.aircraft.terminal_ground import tightest_spot
 from dtop.base.wording import distance, printable
 from dtop.errors import mention
-from dtop.flight_profile import FlightProfile, lands
+from dtop.flight_profile import FlightProfile, is_usual, lands
 from dtop.plan.ground_doubts import ground_doubts
 from dtop.plan.layers import lifted_passes
 from dtop.plan.plan import Plan, Status, rounds_of
@@ -77,6 +79,18 @@ def _low_terminals(sortie: Sortie) -> Iterator[str]:
             yield f"the {name} passes only {tightest.clearance:.0f} m above the ground at {place}."
 
 
+def _gentle_slope_notes(profile: FlightProfile) -> Iterator[str]:
+    """Yield a line if a tolerance of PX4's, and not its power, is what limits the climbs."""
+    if isinstance(model := model_for(profile), PX4Model) and is_usual(profile.climb_rate):
+        enough = model.height_tolerance_for_full_rates
+        if model.settings["NAV_FW_ALT_RAD"] < enough:
+            yield (
+                f"The slopes are gentle, since PX4 circles where it is off a waypoint's height, "
+                f"and {model.settings.words('NAV_FW_ALT_RAD')}. For steeper ones, set that to "
+                f"{math.ceil(enough)} and give {mention('params')}."
+            )
+
+
 def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
     """Yield the lines on heights above the ground, and on what may be wrong with the terrain."""
     problem, ground = result.problem, scene_of(result.problem).ground
@@ -94,6 +108,7 @@ def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
     if stated and any(abs(sortie.home_height - stated) > HOME_MISMATCH for sortie in sorties):
         homes += f", so the home altitude of {stated:,.0f} m is not used"
     yield f"The terrain has the launch point at {homes}. It may show no trees, masts or wires."
+    yield from _gentle_slope_notes(profile)
     for assumption in ground.terrain.assumptions:
         if not assumption.is_warning:
             yield assumption.words(ground.terrain.origin)

@@ -2,14 +2,22 @@
 
 import json
 import math
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from os import PathLike
 from typing import Any
 
 from dtop.area import Area
 from dtop.base.files import as_path
 from dtop.base.replacement import write_atomically
-from dtop.flight_profile import FlightProfile
+from dtop.flight_profile import (
+    FIRST_MODEL,
+    KEYWORDS,
+    USUAL,
+    FlightProfile,
+    is_usual,
+    model_version,
+    settings_of,
+)
 from dtop.places import Anywhere, LatLon, Line
 from dtop.plan.plan import Plan, is_cover
 from dtop.problem import Problem, as_keywords, scene_of
@@ -31,11 +39,13 @@ ADDED_KEYWORDS = (
     ("sensing_radius",),
     (),
     ("areas",),
+    (),
 )
 WITH_HEIGHTS = 5  # This version added a route's heights and launch time.
 WITH_PLACES = 6  # This one added lines, a route's places, and a cover's least flights.
 WITH_ALL_PLACES = 7  # This one added no field, but changed two meanings: see `dtop.scene.released`.
 WITH_MAPPING = 8  # This one added areas, bent lines, and the fields of a flight that maps.
+WITH_MODELS = 9  # This one added the flight model's version, and a flight's parameters.
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2  # Version 1 is only read.
 # The version that added each of the later fields of `FlightProfile`.
@@ -43,6 +53,7 @@ FLIGHT_FIELD_SINCE = {
     **dict.fromkeys(("climb_rate", "descent_angle", "max_altitude", "separation"), WITH_HEIGHTS),
     "photo_spacing": WITH_PLACES,
     **dict.fromkeys(("wings_level", "max_items", "camera_model"), WITH_MAPPING),
+    "params": WITH_MODELS,
 }
 
 
@@ -53,7 +64,7 @@ def keywords_in(version: int) -> list[str]:
 
 def flight_fields_in(version: int) -> list[str]:
     """Return the fields of `FlightProfile` that this version of the format holds."""
-    return [f.name for f in fields(FlightProfile) if FLIGHT_FIELD_SINCE.get(f.name, 0) <= version]
+    return [name for name in KEYWORDS if FLIGHT_FIELD_SINCE.get(name, 0) <= version]
 
 
 def line_fields_in(version: int) -> list[str]:
@@ -84,6 +95,8 @@ def document_of(result: Plan) -> dict[str, Any]:
     version = max(_oldest_version(result.problem), WITH_PLACES if is_cover(result) else 0)
     if released.is_affected(result.problem) and not scene_of(result.problem).is_as_released:
         version = max(version, WITH_ALL_PLACES)
+    if (profile := result.problem.flight) and model_version(profile) != FIRST_MODEL:
+        version = max(version, WITH_MODELS)
     return {
         "format": FORMAT,
         "format_version": version,
@@ -95,9 +108,21 @@ def document_of(result: Plan) -> dict[str, Any]:
         "routes": [_route_document(route, version) for route in result.routes],
         "unreachable": result.unreachable,
         **({"least_flights": result.least_flights} if version >= WITH_PLACES else {}),
+        **(
+            {"flight_model": _model_document(profile)} if profile and version >= WITH_MODELS else {}
+        ),
         "stats": asdict(result.stats),
         "problem": problem_document(result.problem, version),
     }
+
+
+def _model_document(profile: FlightProfile) -> dict[str, Any]:
+    """Return the model's version, and the flight's fields that the model may lower.
+
+    They stand outside the problem, since a campaign knows its runs by that.
+    """
+    defaults = [name for name in USUAL if is_usual(getattr(profile, name))]
+    return {"version": model_version(profile), "defaults": defaults}
 
 
 def _route_document(route: Route, version: int) -> dict[str, Any]:
@@ -117,7 +142,9 @@ def problem_document(problem: Problem, version: int | None = None) -> dict[str, 
     document = {name: _for_json(values[name]) for name in keywords_in(version)}
     if profile := problem.flight:
         names = flight_fields_in(version)
-        document["flight"] = {name: _for_json(getattr(profile, name)) for name in names}
+        flight = document["flight"] = {name: _for_json(getattr(profile, name)) for name in names}
+        if profile.params:
+            flight["params"] = dict(settings_of(profile).params)
     if isinstance(problem.targets, tuple):
         names = line_fields_in(version)
         document["targets"] = [

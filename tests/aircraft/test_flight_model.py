@@ -6,9 +6,8 @@ from dataclasses import FrozenInstanceError, replace
 import pytest
 
 import dtop
-from dtop.aircraft.autopilots import MODELS, model_for
-from dtop.aircraft.flight_model import ARDUPLANE, FlightModel
-from dtop.flight_profile import AUTOPILOTS
+from dtop.aircraft.autopilots import FIRST, model_for
+from dtop.aircraft.flight_model import FlightModel
 from dtop.plan.sortie import planned_sortie
 from tests.missions import PLANE, placed, profile
 
@@ -41,18 +40,23 @@ def climb_run(sortie):
     return math.dist(sortie.aircraft.home, sortie.track.poses[0, :2])
 
 
-def test_each_autopilot_has_arduplanes_model():
-    assert {model_for(profile(autopilot=name)) for name in AUTOPILOTS} == {ARDUPLANE}
+def give_px4(monkeypatch, model):
+    """Have PX4's flights planned with this model."""
+
+    def chosen(flight):
+        return model if flight and flight.autopilot == "px4" else model_for(flight)
+
+    monkeypatch.setattr("dtop.scene.building.model_for", chosen)
 
 
 def test_a_model_is_a_frozen_value():
-    assert len({ARDUPLANE, FlightModel(), SLUGGISH, ShallowClimber()}) == 3
+    assert len({FIRST, FlightModel(), SLUGGISH, ShallowClimber()}) == 3
     with pytest.raises(FrozenInstanceError):
-        ARDUPLANE.climb_speed = 10
+        FIRST.climb_speed = 10
 
 
 def test_other_figures_change_the_climb_the_loiter_and_the_lead_in(monkeypatch):
-    monkeypatch.setitem(MODELS, "px4", SLUGGISH)
+    give_px4(monkeypatch, SLUGGISH)
     usual, sluggish = sortie_of(solved("ardupilot")), sortie_of(solved("px4"))
     assert climb_run(sluggish) == pytest.approx(climb_run(usual) + 250)
     for sortie, climb_speed, skid, lead_in in ((usual, 24, 2.4, 72), (sluggish, 20, 12, 180)):
@@ -65,7 +69,7 @@ def test_other_figures_change_the_climb_the_loiter_and_the_lead_in(monkeypatch):
 
 
 def test_another_rule_changes_the_climb_and_the_slopes(monkeypatch):
-    monkeypatch.setitem(MODELS, "px4", ShallowClimber())
+    give_px4(monkeypatch, ShallowClimber())
     sortie, slope = sortie_of(solved("px4")), math.tan(math.radians(5))
     assert climb_run(sortie) == pytest.approx(50 / slope + 150)
     assert sortie.aircraft.slopes.up == pytest.approx(0.95 * slope)
@@ -74,6 +78,6 @@ def test_another_rule_changes_the_climb_and_the_slopes(monkeypatch):
 def test_a_saved_plan_verifies_only_against_the_model_that_made_it(monkeypatch, tmp_path):
     solved("px4").save(path := tmp_path / "plan.json")
     dtop.verify(dtop.load(path))
-    monkeypatch.setitem(MODELS, "px4", SLUGGISH)
+    give_px4(monkeypatch, SLUGGISH)
     with pytest.raises(dtop.InvalidPlan):
         dtop.verify(dtop.load(path))

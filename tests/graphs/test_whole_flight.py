@@ -23,6 +23,7 @@ from tests.proofs import few, fewer
 
 CLIMB = 50 / math.tan(math.radians(15)) + 150
 FINAL = 1.02 * 50 / math.tan(math.radians(5))
+ARDUPLANE = profile(autopilot="ardupilot")
 
 
 def random_flight(rng, count):
@@ -58,9 +59,9 @@ def between_the_terminals(problem):
         problem.scores,
         **{
             name: getattr(aircraft, name)
-            for name in ("start", "end", "start_heading", "end_heading")
+            for name in ("start", "end", "start_heading", "end_heading", "turn_radius")
         },
-        **{name: getattr(problem, name) for name in ("vehicles", "turn_radius", "speed", "wind")},
+        **{name: getattr(problem, name) for name in ("vehicles", "speed", "wind")},
         budget=aircraft.budget,
         service_times=aircraft.stays(scene.service_times),
     )
@@ -141,7 +142,7 @@ def test_among_zones_no_accepted_plan_beats_it_and_loiters_keep_clear(rng):
 def test_the_budget_holds_the_climb_and_the_approach_to_the_metre():
     circuit = 2 * (CLIMB + FINAL) + 2 * math.pi * 70
     slant = sum(math.hypot(run, 50) - run for run in (CLIMB, FINAL))
-    problem = placed([(0, 140)], flight=profile(), budget=circuit + slant + 0.01)
+    problem = placed([(0, 140)], flight=ARDUPLANE, budget=circuit + slant + 0.01)
     (route,) = dtop.solve(problem, headings=4).routes
     assert route.length == pytest.approx(circuit)
     assert route.duration == pytest.approx(
@@ -158,7 +159,7 @@ def test_the_budget_holds_the_climb_and_the_approach_to_the_metre():
     ("asked", "taken", "radius"), [(5, 27.84, 79.75), (40, 40, 114.6), (100, 100, 95.5)]
 )
 def test_a_stay_is_whole_circles_over_the_target(asked, taken, radius, tmp_path):
-    problem = placed([(900, 0), (1500, 0)], flight=profile(), service_times=[asked, 0])
+    problem = placed([(900, 0), (1500, 0)], flight=ARDUPLANE, service_times=[asked, 0])
     result = dtop.solve(replace(problem, end=PLANE.to_latlon((3000, 0))))
     (circle,) = loiter_outlines(result.problem, result.routes[0])
     assert np.ptp(circle, axis=0) == pytest.approx(2 * radius, abs=0.1)
@@ -172,12 +173,12 @@ def test_a_stay_is_whole_circles_over_the_target(asked, taken, radius, tmp_path)
 
 def test_a_loiter_takes_the_heading_and_the_side_that_have_room():
     posts = [disc((1000 + x, y), 12, 3) for x, y in ((0, 160), (0, -160), (160, 0))]
-    problem = placed([(1000, 0)], posts, flight=profile(), service_times=5)
+    problem = placed([(1000, 0)], posts, flight=ARDUPLANE, service_times=5)
     result = dtop.solve(problem, headings=4)
     (circle,) = loiter_outlines(problem, result.routes[0])
     assert circle[:-1].mean(axis=0) == pytest.approx((1000 - 79.750419, 0), abs=1e-6)
     closed = placed(
-        [(1000, 0)], [*posts, disc((850, 30), 25, 3)], flight=profile(), service_times=5
+        [(1000, 0)], [*posts, disc((850, 30), 25, 3)], flight=ARDUPLANE, service_times=5
     )
     for limit in (None, 60):
         none = dtop.solve(closed, headings=4, time_limit=limit)
@@ -206,7 +207,10 @@ def test_an_open_launch_heading_is_chosen_and_said(keywords, launch):
     ("keywords", "message"),
     [
         ({"keep_out": [disc((200, 0), 20, 4)]}, "the climb, 337 m straight ahead, cannot be"),
-        ({"keep_out": [disc((190, 35), 9, 4)], "wind": (0, 6)}, "the climb, 337 m"),
+        (
+            {"keep_out": [disc((190, 35), 9, 4)], "wind": (0, 6), "flight": ARDUPLANE},
+            "the climb, 337 m",
+        ),
         ({"keep_out": [disc((-500, 0), 20, 4)]}, "the final approach, 583 m long, cannot be"),
         ({"keep_in": [disc((300, 0), 800, 30)]}, "the final approach"),
         ({"turn_radius": 0}, "needs a turn_radius above 0"),
@@ -224,6 +228,6 @@ def test_a_flight_that_cannot_be_is_refused(keywords, message):
 
 
 def test_a_budget_too_short_for_the_circuit_is_explained():
-    result = dtop.solve(placed([(340, 0)], flight=profile(), budget=900))
+    result = dtop.solve(placed([(340, 0)], flight=ARDUPLANE, budget=900))
     assert (result.status, result.routes) == ("optimal", ())
     assert "With no target at all, the flight would take 1.84 km" in str(result)

@@ -14,7 +14,7 @@ from tests.missions import placed, profile
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
     raster = raster_of(tmp_path_factory.mktemp("hill"), hill(0, 2000, 150, 300))
-    flight = profile(separation=(50, 15))
+    flight = profile(autopilot="ardupilot", climb_rate=3, separation=(50, 15))
     return dtop.solve(
         placed([(0, 2000), (0, -3000)], scores=[2, 1], vehicles=2, flight=flight, terrain=raster)
     )
@@ -66,7 +66,7 @@ def test_the_slant_of_the_slopes_counts_against_the_budget(plan):
 
 def test_a_loiter_must_clear_the_ground_under_its_whole_circle(tmp_path):
     raster = raster_of(tmp_path, hill(0, 1690, 80, 12), cell=10)
-    problem = placed([(0, 2000)], flight=profile(), terrain=raster)
+    problem = placed([(0, 2000)], flight=profile(autopilot="ardupilot"), terrain=raster)
     passing = dtop.solve(problem, headings=[np.pi])
     staying = dtop.solve(replace(problem, service_times=55), headings=[np.pi])
     dtop.verify(staying)

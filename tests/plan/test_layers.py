@@ -33,7 +33,8 @@ def strips(east, north, count=3):
 
 def problem_of(targets, separation=APART, flight=None, **keywords):
     setup = {"start": HOME, "budget": 9500, "turn_radius": 60, "speed": 18, "start_heading": 0}
-    flight = profile(separation=separation, **flight or {"approach_altitude": 30})
+    flight = {"autopilot": "ardupilot", "climb_rate": 3} | (flight or {"approach_altitude": 30})
+    flight = profile(separation=separation, **flight)
     return dtop.Problem(targets, **setup | {"vehicles": 2, "flight": flight} | keywords)
 
 

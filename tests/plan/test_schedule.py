@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import dtop
-from dtop.aircraft.autopilots import MODELS
 from dtop.aircraft.flight_model import FlightModel
 from dtop.plan import schedule
 from dtop.solving import separation as timing
@@ -54,7 +53,7 @@ def test_no_aircraft_waits_much_longer_than_it_must(seed, monkeypatch):
     errors = ("height_error", "height_lag", "launch_error", "time_error", "overshoot")
     # A mission's straight legs must stray a little from a turn.
     model = FlightModel(straying=0.5, **dict.fromkeys(errors, 0))
-    monkeypatch.setitem(MODELS, profile().autopilot, model)
+    monkeypatch.setattr("dtop.scene.building.model_for", lambda _: model)
     result = team(seed, 3)
     last = max(result.routes, key=lambda route: route.launch)
     others = [route for route in result.routes if route is not last]
@@ -97,7 +96,10 @@ def test_aircraft_that_never_meet_get_neither_a_delay_nor_a_layer():
 def test_a_climb_that_may_drift_onto_another_waits(wind, waits):
     """Two runways lie side by side, each with a target straight ahead."""
     fleet = [dtop.Vehicle(), dtop.Vehicle(start=PLANE.to_latlon((0, 180)))]
-    setup = {"end": dtop.ANYWHERE, "flight": dtop.FlightProfile(100, separation=(50, 15))}
+    setup = {
+        "end": dtop.ANYWHERE,
+        "flight": dtop.FlightProfile(100, "ardupilot", separation=(50, 15)),
+    }
     problem = placed([(1500, -900), (1500, 1080)], vehicles=fleet, wind=wind, budget=3200, **setup)
     routes = dtop.solve(problem).routes
     assert [route.targets for route in routes] == [(0,), (1,)]

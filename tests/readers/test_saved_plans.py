@@ -62,7 +62,7 @@ def test_saving_keeps_links_and_permissions(result, tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda plan: plan.update(format_version=9), "upgrade dtop"),
+        (lambda plan: plan.update(format_version=10), "upgrade dtop"),
         (lambda plan: plan.pop("format"), "not a plan saved by dtop"),
         (lambda plan: plan.pop("bound"), "bound is missing"),
         (lambda plan: plan.update(status="perfect"), "status must be"),
@@ -191,11 +191,11 @@ def test_an_older_route_that_was_pickled_alone_keeps_its_launch():
 
 
 def test_the_problem_of_an_older_plan_is_solved_like_a_new_one(tmp_path):
-    for old in older_plans("file", tmp_path):
+    for old, version in zip(older_plans("file", tmp_path), (9, 7), strict=True):
         result = dtop.solve(old.problem, headings=4, threads=1)
         assert result.routes == dtop.solve(replace(old.problem), headings=4, threads=1).routes
         result.save(tmp_path / "new.json")
-        assert json.loads((tmp_path / "new.json").read_text())["format_version"] == 7
+        assert json.loads((tmp_path / "new.json").read_text())["format_version"] == version
         for copy in (dtop.load(tmp_path / "new.json"), pickle.loads(pickle.dumps(result))):
             dtop.verify(copy)
             assert str(copy) == str(result)

@@ -23,6 +23,7 @@ from tests.rasters import write_raster
 from tests.sampled_missions import Raster, check_missions
 
 PEAK = (1500, 1500)
+STEEP = {"autopilot": "ardupilot", "climb_rate": 3}
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +32,8 @@ def mountain(tmp_path_factory):
 
 
 def over(raster, targets, **keywords):
-    return placed(targets, terrain=raster, **{"flight": profile(approach_altitude=30)} | keywords)
+    flight = profile(approach_altitude=30, **STEEP)
+    return placed(targets, terrain=raster, **{"flight": flight} | keywords)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -45,6 +47,7 @@ def test_missions_over_random_hills_keep_every_rule(seed, tmp_path):
 @pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
 def test_three_aircraft_from_the_valley_of_davos_to_its_ridge(data, autopilot, tmp_path):
     problem = cases.davos()
+    problem = replace(problem, flight=replace(problem.flight, **STEEP))
     result = dtop.solve(problem)
     paths, _ = written(result, tmp_path / "m.plan", autopilot=autopilot)
     ground = Raster(data / "terrain" / "davosdorf.tif", problem.start)
@@ -136,7 +139,7 @@ def test_every_dip_has_a_level_bottom(seed, tmp_path):
 
 
 def test_ground_over_the_ceiling_is_flown_round(mountain, tmp_path):
-    flight = profile(approach_altitude=30, max_altitude=FIELD + 150)
+    flight = profile(approach_altitude=30, max_altitude=FIELD + 150, **STEEP)
     problem = over(mountain, [(300, 2700), (2700, 300), (1500, 900)], budget=12_000, flight=flight)
     result = dtop.solve(problem)
     assert (result.status, result.score) == ("optimal", 2)
@@ -150,7 +153,7 @@ def test_each_aircraft_flies_heights_above_its_own_launch_point(tmp_path):
     raster = raster_of(tmp_path, lambda x, y: np.where(y > 1000, 200, 0))
     plateau, shelf = PLANE.to_latlon([(0, 2200), (500, 2500)])
     fleet = [dtop.Vehicle(end=shelf), dtop.Vehicle(start=plateau, end=HOME)]
-    flight = profile(separation=(50, 15))
+    flight = profile(separation=(50, 15), **STEEP)
     problem = over(raster, [(-1500, 0), (2500, 2800)], vehicles=fleet, budget=8600, flight=flight)
     result = dtop.solve(replace(problem, service_times=30))
     paths, _ = written(result, tmp_path / "m.waypoints")

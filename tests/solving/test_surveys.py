@@ -10,7 +10,7 @@ from hypothesis import given
 
 import dtop
 from benchmarks import surveys
-from dtop.aircraft.flight_model import ARDUPLANE
+from dtop.aircraft.autopilots import FIRST
 from dtop.plan.plan import rounds_of
 from dtop.problem import scene_of
 from dtop.solving.cover import primal, strategy
@@ -21,7 +21,7 @@ from tests.oracles import least_partition
 from tests.proofs import fewer
 from tests.sampled_missions import Raster, check_missions
 
-LEAD_IN = ARDUPLANE.lead_in(18)
+LEAD_IN = FIRST.lead_in(18)
 
 
 def with_lines(problem, ends, points=(), **changes):
@@ -138,7 +138,8 @@ def test_laps_are_flown_before_a_line_that_is_steeper_than_the_aircraft(tmp_path
 
 def test_a_cover_does_not_call_it_proven_that_a_peak_is_out_of_reach(tmp_path):
     raster = raster_of(tmp_path, hill(1500, 1500, 600, 400))
-    keywords = {"terrain": raster, "flight": profile(approach_altitude=30)}
+    flight = profile(approach_altitude=30, autopilot="ardupilot", climb_rate=3)
+    keywords = {"terrain": raster, "flight": flight}
     for budget in range(9000, 12_000, 250):
         result = dtop.cover(placed([(1500, 1500), (0, -1000)], budget=budget, **keywords))
         if result.unreachable and scene_of(result.problem).in_range.all():

@@ -41,7 +41,7 @@ def test_the_least_height_is_over_every_mast_in_the_corridor(speed, corridor, tm
 
 def test_only_the_ground_in_range_is_read(tmp_path):
     raster = rough(tmp_path, level(FIELD), half_width=40_000, cell=100)
-    near = placed([(900, 300), (30_000, 0)], flight=profile(), terrain=raster)
+    near = placed([(900, 300), (30_000, 0)], flight=profile(autopilot="ardupilot"), terrain=raster)
     assert max(near.terrain.heights.shape) * near.terrain.cell < 10_000
     assert dtop.solve(replace(near, budget=70_000)).score == 2
 

@@ -65,7 +65,8 @@ def survey_site(keywords: Mapping[str, Any], vertices: Floats, *, needs_ground: 
     fleet = sorted(scene.fleet, key=lambda aircraft: aircraft.turn_radius)
     if isinstance(flight := keywords.get("flight"), FlightProfile):
         model = model_for(flight)
-        fleet = [replace(a, model=model, lead_in=model.lead_in(a.cruise_speed)) for a in fleet]
+        fleet = sorted((a.flown_by(model) for a in fleet), key=lambda a: a.turn_radius)
+        fleet = [replace(a, lead_in=model.lead_in(a.cruise_speed)) for a in fleet]
         if keywords.get("terrain") is not None and (needs_ground or ceiling_of(flight) < math.inf):
             ground = _ground(keywords, vertices[0], points)
     zones = _zones(keywords, fleet, projection, points, ground)
