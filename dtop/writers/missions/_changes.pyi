@@ -14,7 +14,9 @@ class Move(IntFlag):
     SHIFT_AND_RESIZE = 3
 
 class ChangeFinder:
-    def __init__(self, simulator: GuidanceSimulator, places: Floats, speed: float) -> None: ...
+    def __init__(
+        self, simulator: GuidanceSimulator, places: Floats, speed: float, autopilot: str
+    ) -> None: ...
     def begin(
         self,
         index: int,

@@ -54,7 +54,9 @@ cdef class ChangeFinder:
     cdef bint has_best
     cdef object is_allowed
 
-    def __init__(self, GuidanceSimulator simulator, const double[:, ::1] places, double speed):
+    def __init__(
+        self, GuidanceSimulator simulator, const double[:, ::1] places, double speed, autopilot
+    ):
         """Take `places` as rows of (distance, x, y, course x, course y, the simulator's sample)."""
         cdef Py_ssize_t row
         cdef Vector point, course
@@ -68,7 +70,8 @@ cdef class ChangeFinder:
         self.waypoint_cost = tuning.WAYPOINT_COST
         self.least_gain, self.least_gain_share = tuning.LEAST_GAIN, tuning.LEAST_GAIN_SHARE
         self.furthest_aside, self.deepest_cut = tuning.FURTHEST_ASIDE, tuning.DEEPEST_CUT
-        self.least_cosine, self.least_spacing = cos(tuning.STEEPEST_SLANT), tuning.LEAST_SPACING
+        self.least_cosine = cos(tuning.STEEPEST_SLANTS[autopilot])
+        self.least_spacing = tuning.LEAST_SPACINGS[autopilot]
 
     def begin(self, Py_ssize_t index, Py_ssize_t horizon, double least_radius, is_allowed):
         """Begin the trials at a step, and return what the first model's flight from it costs.
@@ -78,7 +81,7 @@ cdef class ChangeFinder:
         so far and gives new legs. It gets the change as `make_best` returns it.
         """
         self.current = self.simulator.cost(index, horizon)
-        self.to_beat = self.current * (1 - self.least_gain_share) - self.least_gain
+        self.to_beat = self.current - fabs(self.current) * self.least_gain_share - self.least_gain
         self.index, self.horizon, self.step = index, horizon, self.simulator.steps[index]
         self.least_radius, self.is_allowed, self.has_best = least_radius, is_allowed, False
         self.area_cost = 0

@@ -7,6 +7,7 @@ from dtop.writers.missions._vectors cimport Vector
 cdef struct Sample:
     Vector point, course  # the course is a unit vector
     double spacing  # metres to the further of its neighbours
+    double progress  # metres over the ground from the first sample
     double straying_cost  # for each square metre and second off the track
     double bank_cost  # for each second, and each square of the pull that the bank would give
 
@@ -28,6 +29,10 @@ cdef struct Model:
     double speed  # m/s through the air
     Vector wind
     double tick  # seconds for which it holds a demand, when its cost is asked for
+    # The rest is PX4's, as in `Npfg`. For ArduPlane it is 0.
+    double damping, switch_share, least_switch
+    bint switches_early
+    double detour_cost
 
 
 cdef struct State:
@@ -61,6 +66,19 @@ cdef class GuidanceSimulator:
     cdef void add_onward(self, Py_ssize_t index, Py_ssize_t until) except *
     cdef double fly_trial(
         self, Py_ssize_t index, Py_ssize_t model, Py_ssize_t until, double cost, double to_beat
+    ) noexcept
+    cdef double fly_with_npfg(
+        self,
+        const Model* model,
+        State* state,
+        const vector[Step]& steps,
+        Py_ssize_t index,
+        Py_ssize_t until,
+        double cost,
+        double to_beat,
+    ) noexcept
+    cdef inline double advance(
+        self, const Model* model, State* state, double demand, double seconds, Py_ssize_t until
     ) noexcept
     cdef void fly_step(self, Py_ssize_t model, State* state, Py_ssize_t index) noexcept
     cdef double fly(

@@ -1,7 +1,8 @@
-"""Point masses that fly waypoints as ArduPlane does, to find out how well those lead them.
+"""Point masses that fly waypoints as an autopilot does, to find out how well those lead them.
 
-The guidance is L1 (Park, Deyst and How, 2004): it turns towards the point of the active line that
-is a set distance away. Directions are unit vectors, since a search asks for millions of ticks.
+ArduPlane's guidance is L1 (Park, Deyst and How, 2004): it turns towards the point of the active
+line that is a set distance away. PX4's is in `_npfg`. Directions are unit vectors, since a search
+asks for millions of ticks.
 
 The active line leads to the waypoint that is being flown to. A pull is an acceleration to the side.
 A model is one guess at the aircraft and its tuning. A cost counts misses, straying and bank.
@@ -14,6 +15,7 @@ cimport cython
 from libc.math cimport INFINITY, M_PI, atan2, fabs, remainder, sqrt
 from libcpp.vector cimport vector
 
+from dtop.writers.missions cimport _npfg
 from dtop.writers.missions._vectors cimport (
     Vector, clipped, cross, dot, length, minus, moved, turned, unit
 )
@@ -22,6 +24,8 @@ import numpy as np
 
 cdef double TICK = 0.1  # seconds between the autopilot's decisions
 cdef double SWITCH_DELAY = 0.15  # seconds, on average, from reaching a waypoint to the next line
+cdef double NPFG_SWITCH_DELAY = 0.05  # likewise, for PX4
+cdef double NPFG_JERK = 13  # m/s3; PX4 rolls by at most 70 degrees a second
 cdef double DAMPING = 0.75  # the damping ratio of the guidance
 # The guidance integrates a small lasting offset from its line into a trim angle.
 cdef double TRIM_GAIN = 0.02  # per second
@@ -47,9 +51,8 @@ cdef int MOST_AT_ONCE = 8  # waypoints beyond a trial's end that may count as re
 cdef class GuidanceSimulator:
     """A mission's steps, and each model's state at the start of those that it has reached.
 
-    A step is a row of (x, y, radius, side, miss cost, sample, distance), as in `Step`. At first
-    only step 0 is reached, and `settle` reaches the next. A cost is summed over the models, by
-    their weights.
+    A step is a flat row of the fields of `Step`. At first only step 0 is reached, and `settle`
+    reaches the next. A cost is summed over the models, by their weights.
     """
 
     def __init__(self, const double[:, ::1] track, start, models, steps, most_gained):
@@ -65,9 +68,16 @@ cdef class GuidanceSimulator:
         self.most_gained = most_gained
         for index in range(track.shape[0]):
             self.track.push_back(sample_of(track, index))
-        for period, lag, grip, fade, pull, weight, speed, east, north, tick in models:
+            if index:
+                self.track[index].progress = self.track[index - 1].progress + length(
+                    minus(self.track[index].point, self.track[index - 1].point)
+                )
+        for period, lag, grip, fade, pull, weight, speed, east, north, tick, *npfg in models:
             wind = Vector(east, north)
-            self.models.push_back(Model(period, lag, grip, fade, pull, weight, speed, wind, tick))
+            self.models.push_back(Model(
+                period, lag, grip, fade, pull, weight, speed, wind, tick,
+                npfg[0], npfg[1], npfg[2], npfg[3], npfg[4],
+            ))
             self.entered.push_back(State(point, nose, point, 0, 0, 0, 0, 0, 0))
         for x, y, radius, side, miss_cost, sample, distance in steps:
             self.steps.push_back(Step(Vector(x, y), radius, side, miss_cost, sample, distance))
@@ -174,10 +184,12 @@ cdef class GuidanceSimulator:
 
         It stops early at the sample `until`, or once the cost reaches `to_beat`.
         """
+        if model.damping:
+            return self.fly_with_npfg(model, state, steps, index, until, cost, to_beat)
         cdef const Step* step = &steps[index]
         cdef const Step* onward = &steps[min(index + 1, <Py_ssize_t>steps.size() - 1)]
         cdef double tick = TICK if self.is_tracing else model.tick
-        cdef double seconds, remaining, rate, demand = INFINITY, stalled = 0
+        cdef double seconds, remaining, demand = INFINITY, stalled = 0
         cdef Py_ssize_t sample
         cdef Vector velocity
         cdef bint is_done = False
@@ -200,14 +212,7 @@ cdef class GuidanceSimulator:
                 elif max(fabs(state.pull), fabs(demand)) < LEVEL_PULL:
                     seconds = min(max(remaining - QUIET, tick), QUIET_TICKS * tick)
                 demand = line_demand(model, state, line, velocity, seconds)
-            move(model, state, demand, seconds)
-            rate = cost_rate(model, state, self.track) + ASTERN_COST * state.astern
-            if state.sample > until:
-                # Only the part of a tick before the horizon counts, so that trials compare fairly.
-                rate *= <double>(until - sample) / (state.sample - sample)
-            cost += model.weight * seconds * rate
-            if self.is_tracing:
-                record(state, self.trail)
+            cost += self.advance(model, state, demand, seconds, until)
             stalled = stalled + seconds if state.sample == sample else 0
             if stalled > PATIENCE:
                 cost, is_done = cost + LOST_COST, True
@@ -218,6 +223,81 @@ cdef class GuidanceSimulator:
             state.sample = min(max(state.sample, step.sample), <Py_ssize_t>self.track.size() - 1)
         return cost
 
+    cdef double fly_with_npfg(
+        self,
+        const Model* model,
+        State* state,
+        const vector[Step]& steps,
+        Py_ssize_t index,
+        Py_ssize_t until,
+        double cost,
+        double to_beat,
+    ) noexcept:
+        """Do for PX4 what `fly` does. A loiter is timed, and here lasts for one lap's length."""
+        cdef Step step = steps[index]
+        cdef Vector onward = steps[min(index + 1, <Py_ssize_t>steps.size() - 1)].point
+        cdef Vector line = unit(minus(step.point, state.origin))
+        cdef _npfg.Gains gains = _npfg.Gains(model.period, model.damping)
+        cdef _npfg.Flight flight
+        cdef double tick = TICK if self.is_tracing else model.tick
+        cdef double seconds, remaining, switch, demand = INFINITY, stalled = 0
+        cdef Py_ssize_t sample
+        cdef bint is_done = False
+        state.swept = 0
+        while not is_done and state.sample < until and cost < to_beat:
+            sample, seconds = state.sample, tick
+            flight = flight_of(model, state, 0)
+            if step.side:
+                demand = _npfg.circle_demand(gains, &flight, step.point, step.radius, step.side)
+                state.swept += TICK * length(flight.velocity) / step.radius
+                seconds, is_done = TICK, state.swept >= 2 * M_PI
+            else:
+                switch = model.switch_share * model.period * model.damping * length(flight.velocity)
+                step.radius = max(model.least_switch, switch if model.switches_early else 0)
+                remaining = seconds_to_reach(state, &step, line, flight.velocity)
+                if remaining < tick:
+                    seconds, is_done = remaining + NPFG_SWITCH_DELAY, True
+                elif max(fabs(state.pull), fabs(demand)) < LEVEL_PULL:
+                    seconds = min(max(remaining - tick, tick), QUIET_TICKS * tick)
+                flight = flight_of(model, state, seconds / 2)
+                demand = _npfg.leg_demand(gains, &flight, state.origin, step.point, switch)
+                demand = clipped(demand, model.hardest_pull) - state.pull
+                demand = state.pull + clipped(demand, NPFG_JERK * (model.lag + seconds))
+            cost += self.advance(model, state, demand, seconds, until)
+            stalled = stalled + seconds if state.sample == sample else 0
+            if stalled > PATIENCE:
+                cost, is_done = cost + LOST_COST, True
+        state.origin = step.point
+        if step.side:
+            state.origin = _npfg.tangent_point(step.point, step.radius, step.side, onward)
+        return cost
+
+    cdef inline double advance(
+        self, const Model* model, State* state, double demand, double seconds, Py_ssize_t until
+    ) noexcept:
+        """Fly these seconds with this demand, and return their cost up to the sample `until`."""
+        cdef Py_ssize_t sample = state.sample
+        cdef double progress = progress_of(state, self.track) if model.detour_cost else 0
+        move(model, state, demand, seconds)
+        cdef double rate = cost_rate(model, state, self.track) + ASTERN_COST * state.astern
+        if model.detour_cost:
+            progress = (progress_of(state, self.track) - progress) / seconds
+            rate += model.detour_cost * (length(ground_velocity(model, state)) - progress)
+        if state.sample > until:
+            # Only the part of a tick before the horizon counts, so that trials compare fairly.
+            rate *= <double>(until - sample) / (state.sample - sample)
+        if self.is_tracing:
+            record(state, self.trail)
+        return model.weight * seconds * rate
+
+
+cdef inline _npfg.Flight flight_of(const Model* model, const State* state, double lead) noexcept:
+    """Return the state as PX4's guidance sees it, `lead` seconds on."""
+    cdef Vector nose = turned(state.nose, state.pull * lead / model.speed)
+    cdef Vector point = moved(state.point, ground_velocity(model, state), lead, 0)
+    cdef Vector velocity = moved(model.wind, nose, model.speed, 0)
+    return _npfg.Flight(point, nose, velocity, model.wind, model.speed)
+
 
 cdef Sample sample_of(const double[:, ::1] track, Py_ssize_t index) noexcept:
     """Return a row of the track as a sample, with the course between its neighbours."""
@@ -226,7 +306,7 @@ cdef Sample sample_of(const double[:, ::1] track, Py_ssize_t index) noexcept:
     cdef Vector back = minus(Vector(track[first, 0], track[first, 1]), point)
     cdef Vector ahead = minus(Vector(track[last, 0], track[last, 1]), point)
     cdef double spacing = max(length(back), length(ahead))
-    return Sample(point, unit(minus(ahead, back)), spacing, track[index, 2], track[index, 3])
+    return Sample(point, unit(minus(ahead, back)), spacing, 0, track[index, 2], track[index, 3])
 
 
 cdef void record(const State* state, vector[double]& trail) noexcept:
@@ -256,6 +336,12 @@ cdef inline double cost_rate(
     state.strayed = squared - clipped(dot(off, nearest.course), nearest.spacing / 2) ** 2
     squared = state.strayed * (1 + state.strayed * (1 / FAR_ASTRAY**2))
     return nearest.straying_cost * squared + nearest.bank_cost * (state.pull / model.grip) ** 2
+
+
+cdef inline double progress_of(const State* state, const vector[Sample]& track) noexcept:
+    """Return the metres over the ground that the aircraft has come along the track."""
+    cdef const Sample* nearest = &track[state.sample]
+    return nearest.progress + dot(minus(state.point, nearest.point), nearest.course)
 
 
 cdef inline Vector ground_velocity(const Model* model, const State* state) noexcept:

@@ -1,7 +1,8 @@
-"""What each autopilot has room for, and does by default."""
+"""What each autopilot has room for."""
 
 from typing import NamedTuple
 
+from dtop.firmware.parameters import ARDUPLANE, PX4
 from dtop.flight_profile import FlightProfile
 from dtop.plan.items.least import STORED_ITEMS
 
@@ -16,32 +17,20 @@ class Quota(NamedTuple):
 
 
 class Autopilot(NamedTuple):
-    """An autopilot's name, its storage, and its limits at the default settings."""
+    """An autopilot's name and its storage."""
 
     title: str
     firmware: int  # its number in MAV_AUTOPILOT
     quota: Quota
-    steepest_bank: float  # degrees
-    climb_rate: float  # m/s, at most
-    sink_rate: float  # m/s, at most
-    rate_settings: str  # the names of the parameters that set those two
     small_boards: Quota | None = None  # the quota of boards with little storage, if it differs
 
 
-# In ArduPlane, a corner takes 8 bytes of 672 or of 416, and a polygon 2 more.
+# PX4 v1.14 takes 63 corners, and later versions more. In ArduPlane, a corner takes 8 bytes of 672
+# or of 416, and a polygon 2 more.
 AUTOPILOTS = {
-    "px4": Autopilot(
-        "PX4", 12, Quota(STORED_ITEMS["px4"], 64), 50, 3, 2, "FW_T_CLMB_R_SP and FW_T_SINK_R_SP"
-    ),
+    "px4": Autopilot(PX4.title, 12, Quota(STORED_ITEMS["px4"], 63)),
     "ardupilot": Autopilot(
-        "ArduPlane",
-        3,
-        Quota(STORED_ITEMS["ardupilot"], 76),
-        45,
-        5,
-        5,
-        "TECS_CLMB_MAX and TECS_SINK_MAX",
-        Quota(307, 47),
+        ARDUPLANE.title, 3, Quota(STORED_ITEMS["ardupilot"], 76), Quota(307, 47)
     ),
 }
 

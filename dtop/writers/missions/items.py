@@ -1,10 +1,11 @@
 """The commands of a mission, as each autopilot takes them."""
 
-import math
 from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
+from dtop.aircraft.atmosphere import air_density, indicated_airspeed
+from dtop.aircraft.limits import SPEED_DECIMALS
 from dtop.aircraft.loiters import Loiter
 from dtop.flight_profile import FlightProfile
 
@@ -29,6 +30,8 @@ class Command(IntEnum):
     CAMERA_CONTROL = 203
     PHOTOS_BY_DISTANCE = 206
     TAKE_PHOTO = 2000
+    FENCE_INCLUSION = 5001
+    FENCE_EXCLUSION = 5002
 
 
 class MissionItem(NamedTuple):
@@ -39,21 +42,14 @@ class MissionItem(NamedTuple):
     position: Position | None = None
 
 
-def air_density(height: float) -> float:
-    """Return the standard atmosphere's density at these metres, as a share of sea level's."""
-    # The figures are the International Standard Atmosphere's, whose tropopause is at 11,000 m.
-    thinning = math.exp(-max(height - 11_000, 0) / 6342)  # 1 below the tropopause
-    return math.pow(1 - min(height, 11_000) / 44_330.8, 4.2559) * thinning
-
-
 def speed_item(true_speed: float, height: float) -> MissionItem:
     """Return the item that sets this speed, at this height above sea level.
 
     Autopilots take the airspeed that their sensor shows, which is less in thin air.
     """
-    indicated = true_speed * air_density(height) ** 0.5
+    indicated = round(indicated_airspeed(true_speed, height), SPEED_DECIMALS)
     # The 0 says that it is an airspeed, and the -1 leaves the throttle alone.
-    return MissionItem(Command.CHANGE_SPEED, (0, round(indicated, 2), -1))
+    return MissionItem(Command.CHANGE_SPEED, (0, indicated, -1))
 
 
 def photo_item(profile: FlightProfile) -> MissionItem:
@@ -63,9 +59,13 @@ def photo_item(profile: FlightProfile) -> MissionItem:
     return MissionItem(Command.CAMERA_CONTROL, (0, 0, 0, 0, 1))  # Older firmware has no other.
 
 
-def camera_item(spacing: float) -> MissionItem:
-    """Return the item that takes a photo at once and then every `spacing` metres; 0 stops it."""
-    return MissionItem(Command.PHOTOS_BY_DISTANCE, (spacing, 0, 1))
+def camera_item(spacing: float, profile: FlightProfile) -> MissionItem:
+    """Return the item that takes a photo at once and then every `spacing` metres.
+
+    A spacing of 0 stops the camera. PX4 is then past its line, and takes no last photo.
+    """
+    takes_one = bool(spacing) or profile.autopilot != "px4"
+    return MissionItem(Command.PHOTOS_BY_DISTANCE, (spacing, 0, int(takes_one)))
 
 
 def loiter_items(

@@ -6,22 +6,28 @@ import numpy as np
 
 from dtop.aircraft.heights import Stations
 from dtop.base import tolerances
+from dtop.flight_profile import FlightProfile, settings_of
 from dtop.plan.sortie import Sortie
 from dtop.world.terrain.ground import LEG_ERROR
 from dtop.writers.missions.plane import as_rows
 
 HEIGHT_ROUNDING = 0.05  # metres lost in a mission's rounded numbers, and between stations
+LENGTH_KEPT = 3  # metres of the budget, for the slant of the last descent, which no plan times
 STEEPEST = 0.995  # share of the aircraft's slopes that a leg may use, so no rounding passes them
 
 
 class LegCheck:
     """A check of straight legs against a plan that has terrain or a separation.
 
+    With neither, it checks only their length.
+
     The aircraft flies each leg at an even slope, between the plan's heights at its ends. Legs are
     compared with the plan at its stations, which are close samples of the track.
     """
 
-    def __init__(self, sortie: Sortie) -> None:
+    def __init__(self, sortie: Sortie, profile: FlightProfile | None = None) -> None:
+        """With a `profile`, legs must also be sound where its autopilot flies them as steps."""
+        self._least_slope = least_sloped_change(profile) if profile else 0
         stations, self._sortie = Stations.along(sortie.track), sortie
         model, slopes = sortie.aircraft.model, sortie.aircraft.slopes
         self._up, self._down = (STEEPEST / model.slope_share * slope for slope in slopes)
@@ -29,6 +35,12 @@ class LegCheck:
         self._distances, self._heights = stations.distances, sortie.heights.at(stations.distances)
         self._points = stations.poses[:, 0] + 1j * stations.poses[:, 1]
         self._ground_distances = np.append(0, np.abs(np.diff(self._points)).cumsum())
+        self._lag_run = model.height_lag * sortie.aircraft.cruise_speed
+        self._keeps_apart = bool(profile and profile.separation)
+        self._holds_heights = bool(sortie.scene.ground) or self._keeps_apart or profile is None
+        self._lowest = np.full(len(self._points), -np.inf)
+        if sortie.scene.ground and self._least_slope:
+            self._lowest = sortie.scene.ground.least_heights(stations.poses[:, :2]) - LEG_ERROR
 
     def length(self, waypoints: Sequence[tuple[float, complex]]) -> float:
         """Return the length through the air, with climbs, of the legs between the waypoints.
@@ -47,7 +59,8 @@ class LegCheck:
         """
         sortie = self._sortie
         planned = sortie.track.length + float(sortie.heights.slant())
-        return sortie.aircraft.whole_budget - sortie.used + planned - self.length(waypoints)
+        spare = sortie.aircraft.whole_budget - sortie.used - LENGTH_KEPT
+        return spare + planned - self.length(waypoints)
 
     def split_at(self, first: float, last: float, start: complex, goal: complex) -> float | None:
         """Return the track distance at which a leg needs another waypoint, or None if it is sound.
@@ -55,8 +68,9 @@ class LegCheck:
         The leg runs from `start` to `goal`, and stands for the track between the distances `first`
         and `last`. It must keep near the plan's heights and its track, and not be too steep.
         """
-        span = first + tolerances.AT_LEG_END, last - tolerances.AT_LEG_END
-        inside = slice(*np.searchsorted(self._distances, span))
+        if not self._holds_heights:
+            return None
+        inside = self._stations_inside(first, last)
         start_height, goal_height = np.interp((first, last), self._distances, self._heights)
         rise, run = goal_height - start_height, abs(goal - start)
         if inside.stop > inside.start:
@@ -68,7 +82,36 @@ class LegCheck:
             off_track = np.abs(start + shares * (goal - start) - self._points[inside])
             if off_track.max() > self._straying:
                 return (first + last) / 2
+            if self.is_bad_step(first, last, run):
+                return (first + last) / 2
         if self._sortie.aircraft.wind_share:
             # The slope must hold over the ground and through the air.
             run = min(run, float(self._sortie.aircraft.straight(*as_rows([start, goal]))))
         return None if -self._down * run <= rise <= self._up * run else (first + last) / 2
+
+    def is_bad_step(self, first: float, last: float, run: float) -> bool:
+        """Return whether a leg is flown as a step, and is then too low or leaves its layer.
+
+        It is `run` metres long, and stands for the track between the distances `first` and `last`.
+        """
+        if not self._least_slope:
+            return False
+        start_height, goal_height = np.interp((first, last), self._distances, self._heights)
+        rise, inside = float(goal_height - start_height), self._stations_inside(first, last)
+        if not LEG_ERROR - HEIGHT_ROUNDING < abs(rise) < self._least_slope:
+            return False
+        if rise < 0 and goal_height < self._lowest[inside].max(initial=-np.inf) + HEIGHT_ROUNDING:
+            return True
+        # The aircraft takes its time over a step, and a separation allows for as much again.
+        return self._keeps_apart and abs(rise) * (run - 2 * self._lag_run) > LEG_ERROR * run
+
+    def _stations_inside(self, first: float, last: float) -> slice:
+        span = first + tolerances.AT_LEG_END, last - tolerances.AT_LEG_END
+        return slice(*np.searchsorted(self._distances, span))
+
+
+def least_sloped_change(profile: FlightProfile) -> float:
+    """Return the metres of height under which the autopilot takes a leg's change at once."""
+    if profile.autopilot != "ardupilot":
+        return 0
+    return (settings_of(profile)["ALT_SLOPE_MIN"] or np.inf) + HEIGHT_ROUNDING

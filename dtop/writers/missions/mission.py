@@ -10,7 +10,7 @@ import numpy as np
 
 from dtop.aircraft.loiters import ANGLES, Loiter
 from dtop.base.arrays import Floats
-from dtop.flight_profile import FlightProfile, low_altitude
+from dtop.flight_profile import FlightProfile, low_altitude, settings_of
 from dtop.plan.items.counting import SPEED_BAND
 from dtop.plan.sortie import Sortie
 from dtop.problem import Problem
@@ -18,14 +18,19 @@ from dtop.route import Route
 from dtop.writers.missions import items, tuning
 from dtop.writers.missions.autopilots import most_items
 from dtop.writers.missions.camera import trigger_runs
+from dtop.writers.missions.findings import NOTABLE_MISS, Findings, steered
 from dtop.writers.missions.items import Command, MissionItem, Position
 from dtop.writers.missions.leg_check import LegCheck
 from dtop.writers.missions.plane import as_rows
 from dtop.writers.missions.refitting import sortie_with_profile
-from dtop.writers.missions.rehearsal import Rehearsal, can_rehearse
+from dtop.writers.missions.rehearsal import can_rehearse
 from dtop.writers.missions.sparse_steps import sparse_steps
-from dtop.writers.missions.steering import Steering
-from dtop.writers.missions.waypoints import Step, Waypoint, adapt_loiters_to_arduplane, place_steps
+from dtop.writers.missions.waypoints import (
+    Step,
+    Waypoint,
+    adapt_loiters_to_arduplane,
+    place_steps,
+)
 
 
 @dataclass(frozen=True)
@@ -38,19 +43,23 @@ class Mission:
     home: Position  # its height is above sea level
     steps: list[Step]  # between the take-off and the final approach
     items: list[MissionItem]
-    rehearsed: list[Floats]  # each model's flight, the likeliest first; empty if not rehearsed
-    extra_length: float  # metres that the likeliest flight adds to the planned length
-    line_errors: dict[int, float]  # by target, the most metres that it is off each line
+    findings: Findings | None  # None if it was not rehearsed
 
     @cached_property
     def polyline(self) -> Floats:
         """Return the (x, y) rows from home, through the waypoints and loiters, to any landing."""
+        return self.polyline_with_centres(())
+
+    def polyline_with_centres(self, loiters: Sequence[Loiter]) -> Floats:
+        """Return the `polyline`, with a way to the centre of each of these loiters and back."""
         aircraft = self.sortie.aircraft
         points = [complex(*aircraft.home)]
         for step in self.steps:
             if isinstance(step, Loiter):
-                centre = complex(*step.centre)
-                points.extend(centre + (points[-1] - centre) * np.exp(1j * step.side * ANGLES))
+                centre, target = complex(*step.centre), points[-1]
+                points.extend(centre + (target - centre) * np.exp(1j * step.side * ANGLES))
+                if any(step is loiter for loiter in loiters):
+                    points += centre, target
             elif not step.is_way_out:
                 points.append(step.point)
         if aircraft.approach:
@@ -61,39 +70,35 @@ class Mission:
 def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mission:
     """Return the route's mission, with the closest turn points that the item limit has room for.
 
-    If even the fewest are too many, it has those. ArduPlane's waypoints are then steered, which
-    moves them until a simulated flight keeps to the track. That is skipped if there are too many
-    items, or if the flight is very long.
+    If even the fewest are too many, it has those. The waypoints are then steered, which moves them
+    until a simulated flight keeps to the track. That is skipped if there are too many items, or if
+    the flight is very long.
     """
     sortie = sortie_with_profile(problem, route, profile)
     writer, limit = _ItemWriter(problem, sortie, profile), most_items(profile)
-    check = LegCheck(sortie) if problem.terrain or profile.separation else None
+    check = LegCheck(sortie, profile) if problem.terrain or profile.separation else None
     counted = []
     for steps in _ever_fewer_steps(sortie, profile, check):
         counted.append((writer.count(steps), steps))
         if counted[-1][0] <= limit:
             break
     count, steps = min(counted, key=lambda pair: pair[0])
-    rehearsed, extra_length, line_errors = [], 0.0, {}
+    findings = None
     # A mission with too many items would only take long to steer, and still be refused.
-    if profile.autopilot == "ardupilot" and count <= limit and can_rehearse(sortie):
-        spare_items = limit - count
-        while spare_items >= 0:
-            rehearsal = Rehearsal(sortie, steps, profile.vtol)
-            steered = Steering(rehearsal, check, steps, spare_items).steer()
-            if (excess := writer.count(steered) - limit) <= 0:
-                steps = steered
+    if count <= limit and can_rehearse(sortie):
+        steps, findings = steered(sortie, profile, check, steps, writer.count)
+        # Steering is a local search, and from other turn points it may end in a better place.
+        for arc_step in tuning.RETRIED_ARC_STEPS:
+            if findings.worst_error <= NOTABLE_MISS:
                 break
-            spare_items -= excess  # At its new heights, the speed is set more often.
-        else:
-            rehearsal = Rehearsal(sortie, steps, profile.vtol)
-        rehearsed = rehearsal.flights()
-        extra_length = rehearsal.extra_length(rehearsed[0])
-        line_errors = rehearsal.line_errors(steps)
+            start = _adapted(place_steps(sortie, profile, check, arc_step), sortie, profile)
+            if writer.count(start) <= limit:
+                retried = steered(sortie, profile, check, start, writer.count)
+                if retried[1].worst_error < findings.worst_error:
+                    steps, findings = retried
     lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
     home = lat, lon, writer.home_altitude
-    listed, findings = writer.items(steps), (rehearsed, extra_length, line_errors)
-    return Mission(problem, profile, sortie, home, steps, listed, *findings)
+    return Mission(problem, profile, sortie, home, steps, writer.items(steps), findings)
 
 
 def _ever_fewer_steps(
@@ -105,10 +110,14 @@ def _ever_fewer_steps(
     """
     *closer, widest = (partial(place_steps, sortie, profile, check, a) for a in tuning.ARC_STEPS)
     for place in (*closer, partial(sparse_steps, sortie, profile), widest):
-        steps = place()
-        if profile.autopilot == "ardupilot":
-            steps = adapt_loiters_to_arduplane(steps, sortie.aircraft.cruise_speed, profile.vtol)
-        yield steps
+        yield _adapted(place(), sortie, profile)
+
+
+def _adapted(steps: list[Step], sortie: Sortie, profile: FlightProfile) -> list[Step]:
+    """Return the steps with their loiters as the autopilot needs them."""
+    if profile.autopilot != "ardupilot":
+        return steps
+    return adapt_loiters_to_arduplane(steps, sortie.aircraft.cruise_speed, profile)
 
 
 class _ItemWriter:
@@ -162,7 +171,8 @@ class _ItemWriter:
                 continue
             yield MissionItem(Command.WAYPOINT, (0, step.radius), _position(step.point, height))
             if has_switched_camera:
-                yield items.camera_item(self._spacing_from(step.distance) if step.camera else 0.0)
+                spacing = self._spacing_from(step.distance) if step.camera else 0.0
+                yield items.camera_item(spacing, profile)
             # Switching the camera takes a photo too, except where PX4 stops it.
             if step.has_photo and (step.camera is None or (is_px4 and not step.camera)):
                 yield items.photo_item(profile)
@@ -179,11 +189,15 @@ class _ItemWriter:
     def _takeoff(self, height: float) -> MissionItem:
         """Return the take-off item, for a climb that ends at this height."""
         profile, top = self._profile, complex(*self._aircraft.start)
-        if not profile.vtol:
-            return MissionItem(Command.TAKEOFF, (profile.climb_angle,), _position(top, height))
-        # PX4 makes its transition towards this point.
-        middle = (complex(*self._aircraft.home) + top) / 2
-        return MissionItem(Command.VTOL_TAKEOFF, (), _position(middle, low_altitude(profile)))
+        home = complex(*self._aircraft.home)
+        run = abs(top - home) / (2 if profile.vtol else 1)
+        if profile.autopilot == "px4":
+            run = _px4_take_off_run(run, profile)
+        place = home + cmath.rect(run, cmath.phase(top - home))
+        if profile.vtol:
+            return MissionItem(Command.VTOL_TAKEOFF, (), _position(place, low_altitude(profile)))
+        angle = self._aircraft.model.climb_angle(profile, self._aircraft.cruise_speed)
+        return MissionItem(Command.TAKEOFF, (round(angle, 6),), _position(place, height))
 
     def _landing(self) -> Iterator[MissionItem]:
         """Yield a waypoint at the end of any descent, and the landing, if there is one."""
@@ -199,6 +213,17 @@ class _ItemWriter:
             yield MissionItem(Command.WAYPOINT, (0, 1), _position(final_start, height))
         command = Command.VTOL_LAND if profile.vtol else Command.LAND
         yield MissionItem(command, (), _position(ground, ground_height - self._home_height))
+
+
+def _px4_take_off_run(run: float, profile: FlightProfile) -> float:
+    """Return the metres from home to PX4's take-off item, which are `run` at most.
+
+    A plane takes only its direction from the item. A VTOL flies to it before it climbs on.
+    """
+    furthest = settings_of(profile)["MIS_DIST_1WP"]
+    if furthest > 0:
+        run = min(run, tuning.FIRST_ITEM_SHARE * furthest)
+    return min(run, tuning.PX4_TRANSITION) if profile.vtol else run
 
 
 def _position(point: complex, height: float) -> Position:

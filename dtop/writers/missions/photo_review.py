@@ -14,7 +14,6 @@ from dtop.base.wording import counted, distance
 from dtop.errors import mention
 from dtop.plan.sortie import Sortie
 from dtop.writers.missions.mission import Mission
-from dtop.writers.missions.rehearsal import Rehearsal
 from dtop.writers.missions.waypoints import Waypoint
 from dtop.writers.names import named
 
@@ -69,10 +68,8 @@ def _planned_banks(sortie: Sortie, distances: Floats) -> Floats:
 
 
 def _level_pass_warnings(mission: Mission) -> Iterator[str]:
-    """Yield a warning if the likeliest rehearsed flight is still banked over any point."""
-    if not mission.rehearsed:
-        return
-    banks = Rehearsal(mission.sortie, mission.steps, mission.profile.vtol).photo_banks()
+    """Yield a warning if a likely rehearsed flight is still banked over any point."""
+    banks = mission.findings.photo_banks if mission.findings else {}
     if banked := [target for target, bank in banks.items() if bank > NOTABLE_BANK]:
         yield (
             f"the aircraft may still be banked by up to {max(banks.values()):.0f} degrees over "

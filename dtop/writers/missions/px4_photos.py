@@ -14,9 +14,13 @@ from dtop.writers.missions.leg_check import LegCheck
 from dtop.writers.missions.places import Place, splits_of
 from dtop.writers.missions.plane import as_rows
 
+LEAST_LEG = 3  # metres that are left to the next waypoint, so that the leg keeps its direction
 
-def delayed_for_px4(sortie: Sortie, check: LegCheck | None, places: Sequence[Place]) -> list[Place]:
-    """Return the places with the photo and the end of each level pass further along its straight.
+
+def delayed_for_px4(
+    sortie: Sortie, check: LegCheck | None, places: Sequence[Place], metres: float
+) -> list[Place]:
+    """Return the places with the photo and the end of each level pass so many metres further on.
 
     Each goes only as far as the next waypoint leaves room for. An end stays if a loiter begins
     there, and either stays if its legs would not be sound.
@@ -26,19 +30,24 @@ def delayed_for_px4(sortie: Sortie, check: LegCheck | None, places: Sequence[Pla
         photo, end = (int(np.abs(distances - along).argmin()) for along in level_pass[1:])
         ahead = np.exp(1j * sortie.aircraft.course(sortie.passes.entries[visit, 2]))
         for index in (photo,) if sortie.stays[visit] or end == photo else (end, photo):
-            _move_on(sortie, check, delayed, index, complex(ahead))
+            _move_on(sortie, check, delayed, index, complex(ahead), metres)
     return delayed
 
 
 def _move_on(
-    sortie: Sortie, check: LegCheck | None, places: list[Place], index: int, ahead: complex
+    sortie: Sortie,
+    check: LegCheck | None,
+    places: list[Place],
+    index: int,
+    ahead: complex,
+    metres: float,
 ) -> None:
     """Move one place in the direction `ahead`, if its legs stay sound. The first and last stay."""
     if not 0 < index < len(places) - 1:
         return
     before, place, after = places[index - 1 : index + 2]
-    room = ((after.point - place.point) / ahead).real - tuning.LEAST_SPACING
-    moved = place._replace(point=place.point + ahead * min(max(room, 0), tuning.PX4_SWITCH))
+    room = ((after.point - place.point) / ahead).real - LEAST_LEG
+    moved = place._replace(point=place.point + ahead * min(max(room, 0), metres))
     zones = sortie.scene.zones
     is_clear = zones is None or zones.is_clear(
         as_rows([before.point, moved.point, after.point]), tuning.MARGINS_KEPT

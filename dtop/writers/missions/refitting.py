@@ -15,7 +15,7 @@ from dtop.base import machine, tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
 from dtop.errors import InputError, mention
-from dtop.flight_profile import FlightProfile, ceiling_of
+from dtop.flight_profile import KEYWORDS, FlightProfile, ceiling_of
 from dtop.graphs.clear_legs import ClearLegs
 from dtop.graphs.detours import Detours, helper_poses
 from dtop.plan.plan import Plan
@@ -28,15 +28,23 @@ from dtop.scene.scene import Scene
 from dtop.targets.passes import Passes
 
 # Only the missions depend on these fields of a profile, so they may differ from the plan's.
-FREE_FIELDS = ("autopilot", "home_altitude", "camera", "photo_spacing", "camera_model", "max_items")
+FREE_FIELDS = ("home_altitude", "camera", "photo_spacing", "camera_model", "max_items")
+# With terrain or a separation, the planned climb, approach and heights stay even if these differ.
+AUTOPILOT_FIELDS = ("autopilot", "params")
 DETOUR_RANGE = 3  # budgets within which a way round the zones is looked for
 EQUATOR = 4e7  # metres; it stands in for a longer budget
 
 
 def is_as_planned(problem: Problem, profile: FlightProfile) -> bool:
-    """Return whether the plan counted a flight with this profile, the free fields aside."""
-    free = {name: getattr(profile, name) for name in FREE_FIELDS}
-    return problem.flight is not None and replace(problem.flight, **free) == profile
+    """Return whether a flight with this profile has the plan's climb, heights and approach."""
+    return problem.flight is not None and not _changed_fields(problem, profile)
+
+
+def _changed_fields(problem: Problem, profile: FlightProfile) -> list[str]:
+    """Return the fields in which the profile needs another track than the plan's."""
+    free = FREE_FIELDS + (AUTOPILOT_FIELDS if problem.terrain or profile.separation else ())
+    fixed = (name for name in KEYWORDS if name not in free)
+    return [name for name in fixed if getattr(profile, name) != getattr(problem.flight, name)]
 
 
 def with_separation(result: Plan, separation: tuple[float, float]) -> Plan:
@@ -62,8 +70,7 @@ def sortie_with_profile(problem: Problem, route: Route, profile: FlightProfile) 
         option = mention("wings_level")
         raise InputError(f"{option} changes the routes, so give it to solve", field="wings_level")
     if problem.terrain or profile.separation:
-        fields = (name for name in vars(profile) if name not in FREE_FIELDS)
-        changed = next(f for f in fields if getattr(profile, f) != getattr(problem.flight, f))
+        changed = _changed_fields(problem, profile)[0]
         promise = "clearance" if problem.terrain else "separation"
         message = f"the plan's {promise} would not hold with another {changed}. Give that to solve"
         raise InputError(message)

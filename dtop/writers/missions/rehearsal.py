@@ -1,22 +1,23 @@
-"""A mission flown by models of ArduPlane: how far they stray, and by how much they miss."""
+"""A mission flown by models of its autopilot: how far they stray, and by how much they miss."""
 
 import cmath
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.loiters import Loiter
 from dtop.aircraft.track import Track
 from dtop.base.arrays import Flags, Floats
 from dtop.base.units import GRAVITY
+from dtop.flight_profile import FlightProfile
 from dtop.plan.sortie import Sortie
 from dtop.writers.missions import tuning
 from dtop.writers.missions._changes import ChangeFinder
 from dtop.writers.missions._guidance import GuidanceSimulator
+from dtop.writers.missions.guidance_models import guidance_models
 from dtop.writers.missions.plane import as_rows
 from dtop.writers.missions.waypoints import Step, Waypoint
 
@@ -25,50 +26,11 @@ if TYPE_CHECKING:
 
 SAMPLE_STEP = 0.1  # seconds between samples of the track, as between the autopilot's decisions
 LONGEST_FLIGHT = 8 * 3600  # seconds; a longer one would take minutes to steer
-TRIAL_TICK = 0.4  # seconds between a model's decisions in steering; more is quicker, but rougher
-ROUGH_TICK = 0.8  # likewise, for a model whose weight is under `SLIGHT_WEIGHT`
-SLIGHT_WEIGHT = 0.1
 ZONE_STRIDE = 16  # samples of which only one is first compared with the zones, to save time
 RUN_UP = 4  # seconds of straight flight that stand for the end of the climb
 RUN_OUT = 18  # seconds of straight flight that stand for the start of the approach
 BANK_PER_PULL = math.degrees(1 / GRAVITY)  # degrees for each m/s2, near level flight
 SAMPLE, STRAYED, PULL = 2, 3, 4  # the columns of a trace that follow x and y
-
-
-class GuidanceModel(NamedTuple):
-    """One guess at how an aircraft under ArduPlane is tuned, and how it answers."""
-
-    period: float  # seconds; NAVL1_PERIOD
-    lag: float  # seconds by which the bank follows its demand
-    grip: float  # the share of a bank's turn that it gets; the rest is lost in a skid
-    bank: float  # degrees, at most
-    weight: float  # of its cost in the sum over all models
-    fade: float = 0  # the share of the grip that is lost at 45 degrees of bank
-    haste: float = 1  # its airspeed, as a share of the plan's
-    gust: complex = 0  # by which the wind differs from the plan's, as a share of that airspeed
-
-    def as_row(self, aircraft: Aircraft) -> tuple[float, ...]:
-        """Return the fields of the kernel's `Model`, at this aircraft's speed and in its wind."""
-        speed, pull = aircraft.cruise_speed, GRAVITY * math.tan(math.radians(self.bank))
-        wind = speed * (complex(*aircraft.drift) + self.gust)
-        air = speed * self.haste, wind.real, wind.imag
-        airframe = self.lag, self.grip, self.fade / GRAVITY**2, pull
-        tick = ROUGH_TICK if self.weight < SLIGHT_WEIGHT else TRIAL_TICK
-        return self.period, *airframe, self.weight, *air, tick
-
-
-# These have the firmware's defaults, and are fitted to the flights of its simulator.
-PLANE = GuidanceModel(period=17, lag=0.16, grip=0.76, bank=45, weight=1, fade=0.05, haste=1.02)
-QUADPLANE = GuidanceModel(period=17, lag=0.3, grip=0.84, bank=45, weight=1)
-# These keep the waypoints from relying on one airframe, tuning, airspeed or forecast.
-VARIANTS = (
-    GuidanceModel(period=17, lag=0.5, grip=1, bank=45, weight=0.2),
-    GuidanceModel(period=13, lag=0.4, grip=0.9, bank=55, weight=0.04, haste=0.96, gust=0.12j),
-    GuidanceModel(period=19, lag=0.7, grip=0.75, bank=45, weight=0.04, haste=1.05, gust=-0.12j),
-)
-# The weight of the first of those where lines bend. With less, waypoints that hold the fitted model
-# in a long curve take an aircraft that does not skid far inside it.
-UNSKIDDING_WEIGHT = 0.5
 
 
 def can_rehearse(sortie: Sortie) -> bool:
@@ -103,18 +65,22 @@ def _towards_corners(samples: Floats, vertices: Floats) -> Floats:
 class Rehearsal:
     """A mission's steps in the guidance simulator, with close samples of the planned track.
 
-    The first model is the fitted one, and so the likeliest. There are two lists of samples: those
-    of the track alone, on which waypoints are placed, and the simulator's, which also have one lap
-    of each loiter.
+    The first models are the fitted ones, and so the likely ones. There are two lists of samples:
+    those of the track alone, on which waypoints are placed, and the simulator's, which also have
+    one lap of each loiter.
     """
 
-    def __init__(self, sortie: Sortie, steps: Sequence[Step], vtol: bool) -> None:
-        """Set up the models and the costs of straying. `vtol` chooses the quadplane's model."""
+    def __init__(
+        self, sortie: Sortie, steps: Sequence[Step], profile: FlightProfile, detour_cost: float = 0
+    ) -> None:
+        """Set up the models and the costs of straying. `detour_cost` is for PX4; see `tuning`."""
         self._aircraft = aircraft = sortie.aircraft
         self.speed, self.zones = aircraft.cruise_speed, sortie.scene.zones
-        self._models = [QUADPLANE if vtol else PLANE, *VARIANTS]
-        if sortie.passes.curved_length:
-            self._models[1] = VARIANTS[0]._replace(weight=UNSKIDDING_WEIGHT)
+        self.autopilot = profile.autopilot
+        self._models = guidance_models(
+            profile, detour_cost, has_bends=bool(sortie.passes.curved_length)
+        )
+        self.likely = range(sum(model.is_likely for model in self._models))
         x, y, last_heading = sortie.track.poses[-1]
         end = complex(x, y) + cmath.rect(RUN_OUT * self.speed, float(aircraft.course(last_heading)))
         end_pose = end.real, end.imag, last_heading
@@ -148,6 +114,13 @@ class Rehearsal:
             bank_costs[first : self._sample_at(end_of_pass)] = tuning.BANK_COST * BANK_PER_PULL**2
         start, heading = self._points[0] - RUN_UP * self.speed * self._courses[0], poses[0, 2]
         self._planned = np.vstack([(start.real, start.imag), samples])
+        if profile.autopilot == "px4":
+            costs += (
+                tuning.PX4_MISS_COST
+                / tuning.MISS_SECONDS
+                * self._nearness(steps, tuning.MISS_SECONDS)
+            )
+            costs *= tuning.PX4_COST_FACTOR
         self.simulator = GuidanceSimulator(
             np.column_stack([samples, costs, bank_costs]),
             (start.real, start.imag, math.cos(heading), math.sin(heading)),
@@ -160,7 +133,7 @@ class Rehearsal:
         """Return the kernel that tries changes to the simulator's steps, and makes them."""
         samples = np.searchsorted(self._distances_with_laps, self._distances)
         places = self._distances, as_rows(self._points), as_rows(self._courses), samples
-        return ChangeFinder(self.simulator, np.column_stack(places), self.speed)
+        return ChangeFinder(self.simulator, np.column_stack(places), self.speed, self.autopilot)
 
     def is_near_a_zone(self, first: float, last: float) -> bool:
         """Return whether steered legs between these track distances could come too near a zone."""
@@ -180,21 +153,40 @@ class Rehearsal:
         flown = self._aircraft.straight(points[:-1], points[1:]).sum()
         return float(flown - self._aircraft.straight(self._planned[:-1], self._planned[1:]).sum())
 
-    def line_errors(self, steps: Sequence[Step]) -> dict[int, float]:
-        """Return by target the most metres that the likeliest flight is off each line's pass."""
-        trace, errors = self.simulator.trace(0), {}
-        for target, line in self._lines.items():
-            rows = self._rows_along(trace, line.entry, line.exit)
-            errors[target] = math.sqrt(rows[:, STRAYED].max(initial=0))
+    def line_errors(self) -> dict[int, float]:
+        """Return by target the most metres that a likely flight is off each line's pass."""
+        errors = dict.fromkeys(self._lines, 0.0)
+        for trace in map(self.simulator.trace, self.likely):
+            for target, line in self._lines.items():
+                rows = self._rows_along(trace, line.entry, line.exit)
+                errors[target] = max(errors[target], math.sqrt(rows[:, STRAYED].max(initial=0)))
         return errors
 
     def photo_banks(self) -> dict[int, float]:
-        """Return by target the likeliest flight's degrees of bank at each level pass's photo."""
-        trace, banks = self.simulator.trace(0), {}
-        for target, stretch in self._level_passes.items():
-            (pull,) = self._rows_along(trace, stretch.entry, stretch.entry)[:, PULL]
-            banks[target] = math.degrees(math.atan(abs(pull) / self._models[0].grip / GRAVITY))
+        """Return by target the most degrees of bank of a likely flight at each level photo."""
+        banks = dict.fromkeys(self._level_passes, 0.0)
+        for model in self.likely:
+            trace, grip = self.simulator.trace(model), self._models[model].grip
+            for target, stretch in self._level_passes.items():
+                (pull,) = self._rows_along(trace, stretch.entry, stretch.entry)[:, PULL]
+                banks[target] = max(
+                    banks[target], math.degrees(math.atan(abs(pull) / grip / GRAVITY))
+                )
         return banks
+
+    def _nearness(self, steps: Sequence[Step], seconds: float) -> Floats:
+        """Return for each sample 1 at a target, falling to 0 at so many seconds from any.
+
+        PX4 takes a waypoint as reached long before it, so its miss is counted by its straying.
+        """
+        reach, distances = seconds * self.speed, self._distances_with_laps
+        nearness = np.zeros(len(distances))
+        for step in (s for s in steps if isinstance(s, Waypoint) and s.is_target):
+            near = slice(*distances.searchsorted((step.distance - reach, step.distance + reach)))
+            shares = 1 - np.abs(distances[near] - step.distance) / reach
+            nearness[near] = np.maximum(nearness[near], shares)
+        # All the samples of a loiter have its target's distance.
+        return np.where(np.diff(distances, append=math.inf) > 0, nearness, 0)
 
     def _rows_along(self, trace: Floats, begin: float, end: float) -> Floats:
         """Return the rows of a trace between two track distances, and the first one beyond.
@@ -214,7 +206,7 @@ class Rehearsal:
         if isinstance(step, Loiter):
             return *step.centre, step.given_radius, step.side, 0, 0, 0
         sample = self._sample_at(step.distance)
-        miss_cost = tuning.MISS_COST if step.is_target else 0
+        miss_cost = tuning.MISS_COST if step.is_target and self.autopilot != "px4" else 0
         return step.point.real, step.point.imag, step.radius, 0, miss_cost, sample, step.distance
 
     def _insert_laps(self, steps: Sequence[Step], spacing: float) -> tuple[Floats, Floats]:

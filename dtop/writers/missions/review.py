@@ -1,7 +1,7 @@
 """What an operator should know about a mission before loading it.
 
 A refitted flight is one that is exported with another profile than it was planned with. A rehearsed
-one was flown in a model of ArduPlane, and the likeliest is that of the fitted model.
+one was flown in a model of its autopilot, and a likely one in a model fitted to its simulator.
 """
 
 import math
@@ -14,15 +14,15 @@ from dtop.aircraft import terminals
 from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.loiters import have_room
 from dtop.base import tolerances
-from dtop.base.units import GRAVITY
 from dtop.base.wording import clock, counted, distance
 from dtop.errors import mention
-from dtop.flight_profile import FlightProfile, lands
+from dtop.flight_profile import FlightProfile, lands, settings_of
 from dtop.plan.sortie import Sortie
-from dtop.plan.visits import visits_along
 from dtop.writers.height_notes import height_warnings
+from dtop.writers.missions.autopilot_review import autopilot_warnings
 from dtop.writers.missions.autopilots import AUTOPILOTS, TRACKING_ERROR
 from dtop.writers.missions.camera import trigger_runs
+from dtop.writers.missions.findings import NOTABLE_MISS
 from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.photo_review import photo_warnings
 from dtop.writers.missions.refitting import is_as_planned
@@ -32,17 +32,17 @@ if TYPE_CHECKING:
     from dtop.world.zones import Zones
     from dtop.writers.missions.fences import Fence
 
-PX4_STEEPEST_SLOPE = 5  # degrees, by default
 TAILWIND = 2  # m/s; less is within what a forecast is out by
 FAR_FROM_ZONES = 300  # metres, beyond which the clearance is of no matter
 MODEL_ERROR = 3  # metres; a rehearsed flight this near to a zone may enter it in truth
-NOTABLE_MISS = 10  # metres from a target or a line, over which a rehearsed flight is warned of
 LEAD_IN_STEP = math.radians(2)  # between the points by which a curved lead-in is checked
-NOTABLE_EXTRA = 0.015  # share of a flight's length; the models are no more exact than that
 
 
-def report(mission: Mission, fence: "Fence | None") -> str:
-    """Return one line on a mission: its vehicle, launch heading, items, fence and length."""
+def report(mission: Mission, fence: "Fence | None", fence_place: str = "") -> str:
+    """Return one line on a mission: its vehicle, launch heading, items, fence and length.
+
+    `fence_place` has words on where the fence is, or is not.
+    """
     sortie, aircraft, profile = mission.sortie, mission.sortie.aircraft, mission.profile
     used, budget = distance(sortie.used), distance(aircraft.whole_budget)
     parts = [
@@ -57,30 +57,27 @@ def report(mission: Mission, fence: "Fence | None") -> str:
         parts.append(f"a photo every {apart} along lines")
     if fence and fence.corners:
         grown = ", grown to fit" if fence.is_simplified else ""
-        parts.append(f"a fence of {fence.corners} corners{grown}")
+        parts.append(f"a fence of {fence.corners} corners{fence_place}{grown}")
     time = f" in {clock(sortie.seconds)}" if aircraft.speed else ""
     return ", ".join([*parts, f"{used}{time}, budget {budget}"])
 
 
 def profile_warnings(profile: FlightProfile) -> Iterator[str]:
-    """Yield a warning if the profile has no landing, or a glide slope that PX4 refuses."""
-    is_px4_glide = profile.autopilot == "px4" and not profile.vtol
+    """Yield a warning if the profile has no landing."""
     if not lands(profile):
         consequence = "ArduPlane then flies home and circles there, which no budget counts"
         if profile.autopilot == "px4":
             consequence = "PX4 refuses such a mission by default"
         yield f"There is no landing, since no landing heading was given. {consequence}."
-    elif is_px4_glide and profile.glide_slope > PX4_STEEPEST_SLOPE:
-        yield f"PX4 refuses a glide slope over {PX4_STEEPEST_SLOPE} degrees by default."
 
 
 def mission_warnings(mission: Mission) -> Iterator[str]:
     """Yield all warnings about one mission but those about its fence."""
+    yield from autopilot_warnings(mission)
     yield from _budget_warnings(mission)
     yield from _runway_warnings(mission)
     yield from _turn_warnings(mission)
     yield from _zone_warnings(mission)
-    yield from _climb_rate_warnings(mission)
     yield from height_warnings(mission.sortie)
     yield from _miss_warnings(mission)
     yield from _line_warnings(mission)
@@ -100,12 +97,12 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
         yield f"it has {count} items, and small boards take {autopilot.small_boards.items}."
 
 
-def fence_warnings(mission: Mission, fence: "Fence | None") -> Iterator[str]:
-    """Yield warnings if the fence is missing, is only a corridor, or overfills a small board."""
-    if fence is None:
-        if mission.problem.keep_in:
-            yield "this format holds no fence, so nothing keeps the aircraft in. A .plan has one."
-        return
+def fence_warnings(mission: Mission, fence: "Fence") -> Iterator[str]:
+    """Yield warnings if the fence is only a corridor, is switched off, or overfills a board."""
+    settings = settings_of(mission.profile)
+    is_off = mission.profile.autopilot == "ardupilot" and settings.is_given("FENCE_ENABLE")
+    if fence.corners and is_off and not (settings["FENCE_ENABLE"] or settings["FENCE_AUTOENABLE"]):
+        yield "FENCE_ENABLE is 0, so ArduPlane ignores its fence. Set that to 1."
     if fence.is_corridor:
         yield "the zones are too many for a fence, so an inclusion fence closes all but the flight."
     small = AUTOPILOTS[mission.profile.autopilot].small_boards
@@ -121,7 +118,7 @@ def _launch_heading(mission: Mission) -> str:
 
 
 def _budget_warnings(mission: Mission) -> Iterator[str]:
-    """Yield a warning if a refitted flight, or the likeliest rehearsed one, passes the budget."""
+    """Yield a warning if a refitted flight, or a likely rehearsed one, passes the budget."""
     aircraft, used = mission.sortie.aircraft, mission.sortie.used
     allowed = aircraft.whole_budget - aircraft.reserve
     is_over = used > tolerances.UNDER_LIMIT * allowed
@@ -132,10 +129,13 @@ def _budget_warnings(mission: Mission) -> Iterator[str]:
             f"{distance(allowed)}{after}. "
             "Give these mission options to solve, which then counts the whole flight."
         )
-    elif mission.extra_length > max(allowed - used, NOTABLE_EXTRA * used):
+    elif (found := mission.findings) and found.is_too_long_for(mission.sortie):
+        also = ""
+        if mission.profile.autopilot == "px4":
+            also = f", or on v1.17 set NAV_ACC_RAD to 40 and give {mention('params')}"
         yield (
-            f"the aircraft may swing wide, and fly {distance(mission.extra_length)} further than "
-            "planned, which the budget has no room for. Plan with wider turns."
+            f"the aircraft may swing wide, and fly {distance(found.extra_length)} further than "
+            f"planned, which the budget has no room for. Plan with wider turns{also}."
         )
 
 
@@ -148,7 +148,7 @@ def _runway_warnings(mission: Mission) -> Iterator[str]:
     if problem.start_heading is None and not has_runway:
         yield (
             f"no start heading was given, so launch it heading {_launch_heading(mission)}. "
-            "It climbs straight ahead, wherever its take-off item lies."
+            "The plan has it climb straight ahead."
         )
     for name, terminal in (("take-off", aircraft.climb), ("landing", aircraft.approach)):
         along = (math.cos(terminal.heading), math.sin(terminal.heading)) if terminal else (0, 0)
@@ -157,32 +157,9 @@ def _runway_warnings(mission: Mission) -> Iterator[str]:
 
 
 def _turn_warnings(mission: Mission) -> Iterator[str]:
-    """Yield a warning if the turns are tighter than the autopilot flies by default."""
-    aircraft, autopilot = mission.sortie.aircraft, AUTOPILOTS[mission.profile.autopilot]
-    if not aircraft.turn_radius:
+    """Yield a warning if the plan has no turn radius."""
+    if not mission.sortie.aircraft.turn_radius:
         yield "the plan has corners, round which the aircraft swings wide. Give a turn radius."
-    elif aircraft.speed:
-        bank = math.degrees(math.atan(aircraft.speed**2 / GRAVITY / aircraft.turn_radius))
-        if bank > tolerances.UNDER_LIMIT * autopilot.steepest_bank:
-            yield (
-                f"its turns need {bank:.0f} degrees of bank, and {autopilot.title} allows "
-                f"{autopilot.steepest_bank:g} by default. It would swing wide, and take longer."
-            )
-
-
-def _climb_rate_warnings(mission: Mission) -> Iterator[str]:
-    """Yield a warning if the plan climbs or sinks faster than the autopilot does by default."""
-    autopilot, heights = AUTOPILOTS[mission.profile.autopilot], mission.sortie.heights
-    rises, runs = np.diff(heights.values), np.diff(heights.distances)
-    rates = mission.sortie.aircraft.cruise_speed * rises / np.hypot(rises, runs).clip(1e-3)
-    up, down = rates.max(initial=0), abs(rates.min(initial=0))
-    if up > autopilot.climb_rate or down > autopilot.sink_rate:
-        yield (
-            f"it climbs at {up:.1f} m/s and sinks at {down:.1f}, where "
-            f"{autopilot.title} allows {autopilot.climb_rate:g} and {autopilot.sink_rate:g} by "
-            f"default. It would not keep its heights. Raise {autopilot.rate_settings}, or plan "
-            "with a lower climb_rate or descent_angle."
-        )
 
 
 def _zone_warnings(mission: Mission) -> Iterator[str]:
@@ -203,7 +180,7 @@ def _zone_warnings(mission: Mission) -> Iterator[str]:
             "clearance. Solve with these mission options, which then leaves room for it."
         )
     gap, error = zones.gap(mission.polyline), tracking_error(sortie.aircraft)
-    rehearsed_gap = min(map(zones.gap, mission.rehearsed), default=math.inf)
+    rehearsed_gap = min(map(zones.gap, mission.findings.flights)) if mission.findings else math.inf
     if gap == 0:
         yield "it enters a keep-out zone. Solve with these mission options, for a way round."
     elif zones.clearance < error and gap < FAR_FROM_ZONES:
@@ -234,8 +211,8 @@ def _blocked_lead_ins(sortie: Sortie, zones: "Zones") -> list[int]:
 
 
 def _line_warnings(mission: Mission) -> Iterator[str]:
-    """Yield a warning if the likeliest rehearsed flight strays far from any line."""
-    errors = mission.line_errors
+    """Yield a warning if a likely rehearsed flight strays far from any line."""
+    errors = mission.findings.line_errors if mission.findings else {}
     if strayed := [target for target, error in errors.items() if error > NOTABLE_MISS]:
         yield (
             f"the aircraft may stray from the line of {named(mission.problem, strayed)} by up to "
@@ -244,17 +221,10 @@ def _line_warnings(mission: Mission) -> Iterator[str]:
 
 
 def _miss_warnings(mission: Mission) -> Iterator[str]:
-    """Yield a warning if the likeliest rehearsed flight misses points or discs."""
-    if not mission.rehearsed:
-        return
-    import shapely  # It is slow to load.
-
-    sortie = mission.sortie
-    targets = [visit.target for visit in visits_along(sortie) if not visit.kind.is_line]
-    flown, shapes = shapely.LineString(mission.rehearsed[0]), sortie.scene.shapes.at(targets)
-    misses = np.asarray(shapely.distance(flown, shapely.points(shapes.centres))) - shapes.radii
-    if missed := np.array(targets)[misses > NOTABLE_MISS].tolist():
-        names, worst = named(mission.problem, missed), distance(misses.max())
+    """Yield a warning if a likely rehearsed flight misses points or discs."""
+    misses = mission.findings.misses if mission.findings else {}
+    if missed := [target for target, miss in misses.items() if miss > NOTABLE_MISS]:
+        names, worst = named(mission.problem, missed), distance(max(misses.values()))
         yield f"the aircraft may miss {names} by up to {worst}. Plan with wider turns."
 
 

@@ -1,7 +1,4 @@
-"""Moves ArduPlane's waypoints, and sets their radii, until its models fly the planned track.
-
-Its guidance looks some 70 m ahead, and levels the wings towards each waypoint that must be passed.
-So with evenly spaced waypoints it swings wide after a target, and misses one that follows soon.
+"""Moves a mission's waypoints, and sets their radii, until its models fly the planned track.
 
 A rehearsal is a simulated flight of the mission, whose cost counts misses and straying. The horizon
 is how far past a waypoint a change is judged. A radius is an acceptance radius, within which a
@@ -15,11 +12,11 @@ from functools import partial
 from itertools import pairwise
 
 from dtop.writers.missions import tuning
-from dtop.writers.missions._changes import Move
 from dtop.writers.missions.leg_check import LegCheck
 from dtop.writers.missions.plane import as_rows
 from dtop.writers.missions.rehearsal import Rehearsal
-from dtop.writers.missions.waypoints import TIGHTEST_ACCEPTANCE, Step, Waypoint, acceptance_radius
+from dtop.writers.missions.trials import TRIALS, Scrutiny
+from dtop.writers.missions.waypoints import Step, Waypoint
 
 
 def _leg_ends(steps: Sequence[Step]) -> list[tuple[float, complex]]:
@@ -50,8 +47,8 @@ class Steering:
         self._rehearsal, self._speed, self._check = rehearsal, rehearsal.speed, check
         self._spare_length = check.spare_length(_leg_ends(steps)) if check else math.inf
         self._steps, self._most_steps = list(steps), len(steps) + spare_items
-        self._least_radius = acceptance_radius(tuning.LEAST_RADIUS * self._speed)
         self._finder = rehearsal.change_finder()
+        self._trials = TRIALS[rehearsal.autopilot](self._finder, self._speed)
 
     def steer(self) -> list[Step]:
         """Run the search, and return the improved steps."""
@@ -90,23 +87,15 @@ class Steering:
     def _improve(self, sweep: int, index: int, step: Waypoint) -> float:
         """Make the best allowed change at this step, and return its gain, or 0 if there is none."""
         finder, horizon = self._finder, self._rehearsal.sample_after(step, tuning.HORIZON)
-        leads_in = step.begins_lead_in and not (step.is_target or step.least_radius)
-        least_radius = max(step.least_radius, self._least_radius)
-        if leads_in:
-            least_radius = TIGHTEST_ACCEPTANCE
-        elif step.may_bend:
-            least_radius = acceptance_radius(tuning.LEAST_BEND_RADIUS * self._speed)
+        least_radius = self._trials.least_radius(step)
         needs_checks = self._check or self._is_near_a_zone(index)
         is_allowed = partial(self._is_allowed, index, step) if needs_checks else None
         is_costly = finder.begin(index, horizon, least_radius, is_allowed) > tuning.HIGH_COST
-        self._try_moves(step, is_thorough=is_costly or sweep == 0)
-        if leads_in:
-            finder.try_radii(tuning.LEAD_IN_RADII)
         has_room = len(self._steps) < self._most_steps
-        if has_room and (is_costly or sweep < tuning.ADDING_SWEEPS):
-            self._try_additions(step, leads_in=leads_in)
-        if is_costly and step.may_bend:
-            self._try_in_a_bend(step, has_room=has_room)
+        may_add = has_room and (is_costly or sweep < tuning.ADDING_SWEEPS)
+        self._trials.try_changes(
+            step, Scrutiny(is_costly, is_costly or sweep == 0, has_room, may_add)
+        )
         if (best := finder.make_best()) is None:
             return 0
         rows, gain = best
@@ -114,45 +103,6 @@ class Steering:
         self._spare_length -= self._added_length(index, change)
         self._steps[index : index + 1] = change
         return gain
-
-    def _try_moves(self, step: Waypoint, *, is_thorough: bool) -> None:
-        """Try the step removed, moved and with other radii, as far as it may be."""
-        finder = self._finder
-        try_sizes = finder.try_each if is_thorough else finder.try_downhill
-        if not step.is_fixed:
-            finder.try_removal()
-            try_sizes(Move.SIDE_STEP, tuning.SIDE_STEPS)
-            try_sizes(Move.SHIFT, tuning.SHIFTS)
-            try_sizes(Move.SHIFT_AND_RESIZE, tuning.SHIFTS)
-        if not step.is_target:
-            try_sizes(Move.RESIZE, tuning.RADIUS_STEPS)
-            if is_thorough:
-                finder.try_radii(tuning.BEND_RADII if step.is_along_line else tuning.RADII)
-
-    def _try_additions(self, step: Waypoint, *, leads_in: bool) -> None:
-        """Try a new waypoint before the step, unless that would bend a line.
-
-        Guidance eases a turn too soon, and so overshoots the line that ends it. A short leg that
-        points into the turn keeps it up, if the start of the lead-in counts as reached late enough.
-        """
-        finder = self._finder
-        for seconds in tuning.LEAD_IN_RADII if leads_in else ():
-            radius = seconds * self._speed
-            finder.try_additions(tuning.LEAD_IN_ADDITIONS, tuning.ADDED_RADII, radius)
-        if not step.is_along_line:
-            finder.try_additions(tuning.ADDITIONS, tuning.ADDED_RADII, step.radius)
-
-    def _try_in_a_bend(self, step: Waypoint, *, has_room: bool) -> None:
-        """Try a bend's waypoint moved aside, or with a short slanted leg before it.
-
-        Legs along a tight curve demand too little of an aircraft that skids, whatever their radii,
-        so it flies wide. These changes leave the line, and must be worth the ground that they lose.
-        """
-        self._finder.charge_for_area(tuning.AREA_COST)
-        self._finder.try_each(Move.SIDE_STEP, tuning.BEND_SIDE_STEPS)
-        if has_room:
-            for radius in (step.radius, *(self._speed * s for s in tuning.LATE_RADII)):
-                self._finder.try_additions(tuning.BEND_ADDITIONS, tuning.ADDED_RADII, radius)
 
     def _is_near_a_zone(self, index: int) -> bool:
         """Return whether the legs to and from this step could be moved too near a zone."""

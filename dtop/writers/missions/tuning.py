@@ -5,20 +5,24 @@ given in seconds is that time at the airspeed.
 """
 
 import math
+from itertools import product
 
 # Placing waypoints on the track.
 # Radians between the waypoints of a turn. The first cuts inside its arc by 3.4% of the radius. The
 # wider ones cut deeper, and are for a mission that would have too many items.
 ARC_STEPS = tuple(map(math.radians, (30, 45, 60, 90, 120)))
+RETRIED_ARC_STEPS = tuple(map(math.radians, (20, 40, 25)))  # tried while a rehearsal misses
 # Metres by which the legs along a line may leave its straights to save a waypoint, by arc step.
 LINE_SLACKS = dict(zip(ARC_STEPS, (0.25, 0.5, 1, 1.5, 10), strict=True))
+LINE_SLACKS |= dict.fromkeys(RETRIED_ARC_STEPS, LINE_SLACKS[ARC_STEPS[0]])
 LEAST_STEP_SHARE = 0.25  # of the first arc step's length, between waypoints; less wastes items
 MARGINS_KEPT = 0.5  # share of the track's margin, beyond the clearance, that a straight leg keeps
 LOOK_AHEAD = 4  # seconds; a turn point's acceptance radius, inside which the next one should lead
 CORNER_LOOK_AHEAD = 3  # seconds; likewise in a bend, which more would cut and less would overshoot
-PX4_SWITCH = 10  # metres before a waypoint at which PX4 takes it as reached, by default
 WIDEST_ACCEPTANCE = 255  # metres; ArduPlane keeps a radius in a byte
 LATE_CLIMB = 60  # metres that the climb may overrun before the aircraft has to turn back
+FIRST_ITEM_SHARE = 0.8  # of the distance from home at which PX4 refuses its first item
+PX4_TRANSITION = 60  # metres from home to a vertical take-off's item; a transition takes about that
 WAY_OUT = math.radians(45)  # radians of the circle before its target, where ArduPlane leaves it
 
 # The cost of a rehearsed flight.
@@ -32,6 +36,14 @@ BEFORE_PHOTO = 0.6  # seconds before that photo from which bank counts, for an a
 NEAR_ZONE = 30  # metres beyond the clearance, within which straying costs more
 NEAR_ZONE_FACTOR = 4  # how many times more it costs there
 AREA_COST = 1.2  # for each square metre between a line and its legs; less holds it little better
+PX4_AREA_COST = 0.1  # likewise for PX4, which keeps to no curve whose waypoints are on it
+# For each metre that PX4 v1.17 flies further than the track. It flies turns wide, where all other
+# versions cut them, and only the longer flight can pass the budget. While it would, the next cost
+# is tried, which lets the others cut deeper.
+DETOUR_COSTS = (11, 25, 50)
+PX4_COST_FACTOR = 1.7  # on the costs of misses and straying, whose price in items is lower
+PX4_MISS_COST = 6.0  # in place of `MISS_COST`, and before that factor
+MISS_SECONDS = 0.8  # before and after a target, over which PX4's straying counts as its miss
 WAYPOINT_COST = 4  # what a waypoint must gain to be worth its mission item
 
 # The local search that steers. More sweeps and a longer horizon take time, and gain little.
@@ -62,11 +74,15 @@ LEAST_BEND_RADIUS = 0.6  # seconds; with less, a few metres decide when a corner
 BEND_SIDE_STEPS = (0.5, 1.5)  # as `SIDE_STEPS`, in a bend that is flown badly
 BEND_ADDITIONS = ((0.2, -0.9), (0.2, -0.4), (0.2, 0.4), (0.2, 0.9))  # as `ADDITIONS`, likewise
 LATE_RADII = (LEAST_BEND_RADIUS, 1.2, 1.8)  # seconds; radii of a corner after an added waypoint
+PX4_ADDITIONS = tuple(product((0.6, 1.2, 2.4), (-0.5, -0.25, 0, 0.25, 0.5)))  # as `ADDITIONS`
 LEAD_IN_RADII = (0, 0.4, 0.8, 1.2, 1.7)  # seconds; acceptance radii where a lead-in begins
 
 # Its limits. Looser ones gain little, and let an aircraft that is tuned otherwise stray further.
 FURTHEST_ASIDE = 15  # metres between a waypoint and the track
 DEEPEST_CUT = 25  # metres between a straight leg and the track
 NEAR_LEGS = FURTHEST_ASIDE + DEEPEST_CUT  # metres from the track, within which steered legs lie
-STEEPEST_SLANT = 0.8  # radians between a leg and the chord of its part of the track
-LEAST_SPACING = 3  # metres; nearer waypoints give a leg whose direction is left to rounding
+# Radians between a leg and the chord of its part of the track. PX4 cannot be told when to leave a
+# leg, so one that is steep and short leads it astray if it comes by a few metres aside.
+STEEPEST_SLANTS = {"ardupilot": 0.8, "px4": 0.7}
+# Metres between waypoints. Nearer ones give a leg whose direction is left to rounding.
+LEAST_SPACINGS = {"ardupilot": 3, "px4": 10}

@@ -6,10 +6,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from dtop.aircraft.flight_model import ARDUPLANE
+from dtop.aircraft.autopilots import flown_model
 from dtop.aircraft.loiters import Loiter
 from dtop.base.arrays import Flags, Floats
-from dtop.flight_profile import FlightProfile
+from dtop.flight_profile import FlightProfile, settings_of
 from dtop.plan.sortie import Sortie
 from dtop.writers.missions import tuning
 from dtop.writers.missions.anchors import SAME_POINT, Anchor, find_anchors
@@ -66,7 +66,7 @@ def steps_at(
 ) -> list[Step]:
     """Return a waypoint at each place, followed by any loiter that begins there."""
     if profile.autopilot == "px4":
-        places = delayed_for_px4(sortie, check, places)
+        places = delayed_for_px4(sortie, check, places, settings_of(profile)["NAV_ACC_RAD"])
     arrivals, loiters = sortie.track.distances[sortie.visits], sortie.loiters
     distances, points, _ = map(np.array, zip(*places, strict=True))
     along_lines = _are_along_lines(sortie, distances).tolist()
@@ -95,7 +95,9 @@ def steps_at(
     return steps
 
 
-def adapt_loiters_to_arduplane(steps: Sequence[Step], speed: float, vtol: bool) -> list[Step]:
+def adapt_loiters_to_arduplane(
+    steps: Sequence[Step], speed: float, profile: FlightProfile
+) -> list[Step]:
     """Return the steps with each loiter's skid set, and two waypoints that lead out of it.
 
     ArduPlane leaves a loiter when it points at the next waypoint. So the first lies where the
@@ -111,7 +113,8 @@ def adapt_loiters_to_arduplane(steps: Sequence[Step], speed: float, vtol: bool) 
         corner = target.point - tangent * math.tan(tuning.WAY_OUT / 2)
         target_again = Waypoint(target.point, radius, target.distance, is_fixed=True)
         way_out = target_again._replace(point=corner, is_way_out=True)
-        adapted += [step.allowing_for_skid(speed, vtol, ARDUPLANE), way_out, target_again]
+        loiter = step.allowing_for_skid(speed, profile.vtol, flown_model(profile))
+        adapted += [loiter, way_out, target_again]
     return adapted
 
 
@@ -129,7 +132,7 @@ def _are_along_lines(sortie: Sortie, distances: Floats) -> Flags:
 def _with_turn_points(sortie: Sortie, fixed: Sequence[float], arc_step: float) -> Floats:
     """Return the `fixed` track distances in order, with turn points where they crowd no other."""
     track = sortie.track
-    is_thinned = arc_step != tuning.ARC_STEPS[0]
+    is_thinned = arc_step in tuning.ARC_STEPS[1:]
     step_share = 1 - tuning.LEAST_STEP_SHARE if is_thinned else tuning.LEAST_STEP_SHARE
     # A wider arc step is meant to save items, so it keeps them further apart. With no turn radius,
     # the spacing is a centimetre.
