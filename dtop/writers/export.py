@@ -1,5 +1,6 @@
 """Chooses a format by a file's extension, and writes it."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -9,9 +10,9 @@ from typing import Any, NamedTuple
 
 from dtop.base.cameras import PhotoOverlap
 from dtop.base.files import as_path
-from dtop.base.replacement import write_atomically, write_together
+from dtop.base.replacement import is_replaceable, write_atomically, write_together
 from dtop.errors import InputError, NoticeLog, invalid, mention, notify
-from dtop.flight_profile import HIGHEST, FlightProfile
+from dtop.flight_profile import HIGHEST, FlightProfile, with_autopilot_of_params, with_todays_model
 from dtop.plan.items.least import STORED_ITEMS, item_limit
 from dtop.plan.photo_rate import check_flown_photo_rate
 from dtop.plan.plan import Plan
@@ -21,7 +22,13 @@ from dtop.writers import maps, visits
 from dtop.writers.briefing import briefing_page
 from dtop.writers.briefing.crew_warnings import crew_warnings
 from dtop.writers.camera_changes import review_overlaps, settled_changes, with_camera
-from dtop.writers.missions.file_names import MISSIONS, is_mission_name, namesakes, paths_for
+from dtop.writers.missions.file_names import (
+    MISSIONS,
+    fence_path,
+    is_mission_name,
+    namesakes,
+    paths_for,
+)
 from dtop.writers.missions.mission_set import MissionSet
 from dtop.writers.missions.refitting import with_separation
 from dtop.writers.recognition import holds_dtop_mission
@@ -58,6 +65,7 @@ class Export:
         overlap: PhotoOverlap | None = None,
     ) -> None:
         self._unverified, self._overlap = result, overlap
+        changes = with_autopilot_of_params(changes)
         self._changes = settled_changes(result.problem, changes, gsd, overlap)
         self._written_formats: list[str] = []  # the suffixes of the missions written so far
         self._file_warnings: set[str] = set()  # the warnings that were given with those missions
@@ -92,20 +100,29 @@ class Export:
             for output in outputs
             for index, path in enumerate(paths_for(self._result, output))
         }
-        contents, reports = {}, {}
+        contents, reports, warnings = {}, {}, list(missions.team_warnings())
         for path, (index, suffix) in files.items():
             try:
                 contents[path] = missions.text(index, suffix).encode()
             except InputError as fault:
                 raise InputError(f"{path}: {fault}", field=fault.field) from None
-            reports[path] = missions.report(index, suffix)
-        warnings = list(missions.team_warnings())
+            fence_file = None
+            if (fence := missions.fence_text(index, suffix)) and is_replaceable(path):
+                if _is_free_for_a_fence(fence_path(path), is_needed):
+                    contents[fence_file := fence_path(path)] = fence.encode()
+                else:
+                    warnings.append(f"{path}: it has no fence, since {fence_path(path)} is taken.")
+            reports[path] = missions.report(index, suffix, fence_file)
         for path, (index, suffix) in files.items():
             of_file = [*missions.flight_warnings(index), *missions.fence_warnings(index, suffix)]
             warnings += [f"{path}: {warning}" for warning in of_file]
         surplus = [path for output in outputs for path in namesakes(output) if path not in files]
         earlier = [path for path in surplus if holds_dtop_mission(path) and not is_needed(path)]
-        removed = write_together(contents, earlier)
+        fences = (fence_path(path) for path in (*files, *earlier) if path.suffix.lower() != ".plan")
+        stale = [
+            f for f in fences if f not in contents and holds_dtop_mission(f) and not is_needed(f)
+        ]
+        removed = write_together(contents, [*earlier, *stale])
         self._written_formats = list(dict.fromkeys(suffix for _, suffix in files.values()))
         self._file_warnings = set(warnings)
         for warning in warnings:
@@ -231,14 +248,21 @@ def check_format(path: Path, problem: Problem) -> None:
 def _changed_profile(problem: Problem, changes: Mapping[str, Any]) -> FlightProfile:
     """Return the problem's flight profile with the changes, or one made of the changes alone."""
     if planned := problem.flight:
-        profile = replace(planned, **changes)
-        is_for_another = profile.autopilot != planned.autopilot and "max_items" not in changes
-        if is_for_another and item_limit(profile) > STORED_ITEMS[profile.autopilot]:
+        is_for_another = changes.get("autopilot", planned.autopilot) != planned.autopilot
+        dropped: dict[str, Any] = {"params": None} if is_for_another else {}
+        profile = replace(with_todays_model(planned), **{**dropped, **changes})
+        is_too_many = item_limit(profile) > STORED_ITEMS[profile.autopilot]
+        if is_for_another and is_too_many and "max_items" not in changes:
             return replace(profile, max_items=None)  # The plan's limit was its own autopilot's.
         return profile
     if "altitude" not in changes:
         raise invalid("altitude", "is missing: a mission needs its height above the launch point")
     return FlightProfile(**changes)
+
+
+def _is_free_for_a_fence(path: Path, is_needed: Callable[[Path], bool]) -> bool:
+    """Return whether no file has this name, which nobody asked for, but an earlier fence."""
+    return not os.path.lexists(path) or (holds_dtop_mission(path) and not is_needed(path))
 
 
 def _surplus_in_other_formats(result: Plan, outputs: Sequence[Path]) -> list[Path]:

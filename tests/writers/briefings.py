@@ -39,7 +39,7 @@ def survey():
         names=["Mill", "Weir", "Barn", "Far"],
         service_times=[30, 0, 0, 0],
         vehicles=3,
-        budget=6000,
+        budget=6700,
         flight=profile(60, home_altitude=1000),
     )
     return solved(problem)
@@ -94,7 +94,7 @@ def over_a_ridge(launch_heading=np.pi / 2):
 
     with TemporaryDirectory() as folder:
         terrain = write_raster(Path(folder) / "ridge.tif", ridge, HOME, 2500)
-        flight = profile(60, vtol=True, max_altitude=1500)
+        flight = profile(60, autopilot="ardupilot", vtol=True, max_altitude=1500)
         return solved(
             placed([(1600, 600)], terrain=terrain, flight=flight, start_heading=launch_heading)
         )

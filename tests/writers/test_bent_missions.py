@@ -23,6 +23,12 @@ SHARP = pylons(800 + 200j, 10, (0, 300), (55, 300), (-45, 250), (50, 300))
 RIVER = winding(700 + 300j, 20, 120, (110, 100), (130, -130), 100)
 
 
+@pytest.fixture
+def unsteered(monkeypatch):
+    """Leave the waypoints where they are placed. Steering may move those of a bend aside."""
+    monkeypatch.setattr(tuning, "SWEEPS", 0)
+
+
 def line_of(vertices):
     first, *via, last = PLANE.to_latlon(vertices)
     return dtop.Line(first, last, via=via, tolerance=20)
@@ -56,7 +62,9 @@ def furthest(points, polyline):
     ("autopilot", "keywords"),
     [*product(BOTH, [{}, {"wind": (4, -4)}]), ("px4", {"turn_radius": 0, "flight": None})],
 )
-def test_a_shallow_corner_is_one_waypoint_at_the_corner(autopilot, keywords, tmp_path):
+def test_a_shallow_corner_is_one_waypoint_at_the_corner(autopilot, keywords, tmp_path, request):
+    if autopilot == "px4":
+        request.getfixturevalue("unsteered")
     plan = solved(SHALLOW, autopilot=autopilot, **keywords)
     options = {"altitude": 70, "landing_heading": 0, "autopilot": autopilot}
     upload, said = exported(plan, tmp_path / "m.plan", **options)
@@ -66,6 +74,7 @@ def test_a_shallow_corner_is_one_waypoint_at_the_corner(autopilot, keywords, tmp
 
 
 @pytest.mark.parametrize("wind", [None, (4, -4)])
+@pytest.mark.usefixtures("unsteered")
 def test_the_legs_run_along_the_straights_of_a_sharp_line(wind, tmp_path):
     upload, _ = exported(solved(SHARP, wind=wind), tmp_path / "m.plan")
     assert furthest((SHARP[1:] + SHARP[:-1]) / 2, photographed(upload)) < 0.02
@@ -146,6 +155,7 @@ def test_the_legs_of_a_bent_line_keep_their_heights_over_hills(autopilot, tmp_pa
 
 
 @pytest.mark.parametrize("autopilot", BOTH)
+@pytest.mark.usefixtures("unsteered")
 def test_the_items_that_the_plan_counts_are_enough_to_keep_to_the_line(autopilot, tmp_path):
     plan = solved(SHARP, autopilot=autopilot)
     most = items_of(plan.problem, plan.routes[0])
@@ -155,6 +165,7 @@ def test_the_items_that_the_plan_counts_are_enough_to_keep_to_the_line(autopilot
     assert "to save items" not in said
 
 
+@pytest.mark.usefixtures("unsteered")
 def test_legs_that_leave_the_line_to_save_items_are_named(tmp_path):
     upload, said = exported(solved(RIVER), tmp_path / "m.plan", max_items=27)
     assert len(upload.mission) - 1 <= 27
@@ -171,8 +182,8 @@ def test_steering_holds_a_tight_curve_and_leaves_its_legs_near_it(wind, monkeypa
 
     def flown():
         mission = build_mission(plan.problem, plan.routes[0], plan.problem.flight)
-        error = furthest(RIVER, mission.rehearsed[0])
-        assert mission.line_errors[0] == pytest.approx(error, abs=1)
+        error = furthest(RIVER, mission.findings.flights[0])
+        assert mission.findings.line_errors[0] == pytest.approx(error, abs=1)
         return error, shapely.distance(shapely.points(RIVER), shapely.LineString(mission.polyline))
 
     steered, offsets = flown()
@@ -183,15 +194,16 @@ def test_steering_holds_a_tight_curve_and_leaves_its_legs_near_it(wind, monkeypa
 
 def test_a_bend_that_the_autopilot_cannot_hold_is_named(tmp_path):
     hairpin = winding(900 + 300j, 0, 200, (25, 170), 200)
-    plan = solved(hairpin, autopilot="ardupilot", turn_radius=15)
-    assert "may stray from the line of 0 by up to " in exported(plan, tmp_path / "m.plan")[1]
+    plan = solved(hairpin, turn_radius=15, flight=None)
+    _, said = exported(plan, tmp_path / "m.plan", altitude=70, autopilot="ardupilot")
+    assert "may stray from the line of 0 by up to " in said
 
 
 def test_a_curved_lead_in_is_checked_along_its_curve(tmp_path):
     # The zone lies inside the bend, on the chord of the second piece's lead-in.
     bend = winding(1200 + 0j, 0, 200, (45, 80), 10)
     onward = bend[-1] + np.outer([0, 30], bend[-1] - bend[-2])
-    plan = solved(bend, onward, turn_radius=30)
+    plan = solved(bend, onward, turn_radius=30, speed=None)
     middle = (bend[-1] + shapely.get_coordinates(shapely.LineString(bend).interpolate(-72))[0]) / 2
     zone = PLANE.to_latlon(disc(middle, 2, 6))
     plan = replace(plan, problem=replace(plan.problem, keep_out=[zone], clearance=1))

@@ -12,6 +12,7 @@ from pymavlink import mavwp
 
 import dtop
 from dtop.problem import scene_of
+from dtop.writers.missions import tuning
 from tests.world.test_geography import GEOD
 
 pytestmark = pytest.mark.filterwarnings("ignore::dtop.Notice")
@@ -56,7 +57,8 @@ def in_plane(problem, items):
 
 
 @pytest.mark.parametrize("which", ["plan", "fenced", "whole"])
-def test_pymavlink_loads_a_mission_that_follows_the_track(which, request, tmp_path):
+def test_pymavlink_loads_a_mission_that_follows_the_track(which, request, tmp_path, monkeypatch):
+    monkeypatch.setattr(tuning, "SWEEPS", 0)  # Steering would move the waypoints off the track.
     result = request.getfixturevalue(which)
     paths, problem = result.export(tmp_path / "m.waypoints", altitude=90), result.problem
     assert [path.name for path in paths] == ["m-1.waypoints", "m-2.waypoints"]
@@ -69,7 +71,7 @@ def test_pymavlink_loads_a_mission_that_follows_the_track(which, request, tmp_pa
         for target in problem.targets[list(route.targets)]:
             assert any(metres(target, (item.x, item.y)) < 0.05 for item in passed)
         stays = [seconds for seconds in problem.service_times[list(route.targets)] if seconds]
-        lap = 27.8 if problem.wind is None else 46.6
+        lap = 24.4 if problem.wind is None else 44.3
         assert [item.param1 for item in rest if item.command == 19] == pytest.approx(
             [max(seconds, lap) for seconds in stays]
         )

@@ -64,7 +64,7 @@ def test_an_outline_of_very_many_points_is_smoothed_first():
     assert shape(ring).distance(shapely.LineString(LOOP)) > 15
 
 
-@pytest.mark.parametrize(("autopilot", "most"), [("px4", 64), ("ardupilot", 76)])
+@pytest.mark.parametrize(("autopilot", "most"), [("px4", 63), ("ardupilot", 76)])
 def test_a_plan_file_has_the_area_as_its_inclusion_fence(autopilot, most, tmp_path):
     zones, area = [disc((400, 500), 200, 90)], disc((0, 0), 1500, 90)
     problem = placed([(900, 800)], zones, [area], clearance=20, flight=profile(autopilot=autopilot))
@@ -90,6 +90,6 @@ def test_zones_that_no_fence_can_hold_are_refused_and_the_plan_is_kept(folder):
         "--headings 90, --altitude 30 --keep-out posts.csv -o m.plan"
     )
     assert refused.exit_code == 2
-    assert "m.plan: the zones have 180 corners, and no fence of at most 64" in refused.stderr
+    assert "m.plan: the zones have 180 corners, and no fence of at most 63" in refused.stderr
     assert not (folder / "m.plan").exists()
     assert dtop.load(folder / "m.plan.json").score == 45

@@ -11,7 +11,6 @@ from dtop.base.units import turn_radius
 from dtop.plan.items.counting import items_of
 from dtop.writers.missions import tuning
 from dtop.writers.missions.mission import build_mission
-from dtop.writers.missions.rehearsal import Rehearsal
 from tests.missions import PLANE, disc, exported, placed, points_of, profile
 from tests.writers.test_line_missions import BOTH, PHOTOS
 
@@ -87,7 +86,7 @@ def test_steering_levels_the_wings_over_close_points(monkeypatch):
 
     def banks():
         mission = build_mission(plan.problem, plan.routes[0], plan.problem.flight)
-        return list(Rehearsal(mission.sortie, mission.steps, False).photo_banks().values())
+        return list(mission.findings.photo_banks.values())
 
     levelled = banks()
     monkeypatch.setattr(tuning, "BANK_COST", 0)

@@ -13,6 +13,7 @@ from benchmarks.flights.hills import made_up_hills
 from dtop.job.fields import Job
 from dtop.job.problems import flight_keywords
 from dtop.readers.frame import Frame
+from dtop.writers.missions.findings import misses_of
 from dtop.writers.missions.mission import build_mission
 from dtop.writers.missions.review import mission_warnings
 from tests.missions import HOME, PLANE, apart_from_banked_photos, disc, exported, points_of, profile
@@ -45,7 +46,7 @@ def waypoints_of(upload):
             running.append(running[-1] if running else False)
         elif row.command == CAMERA:
             assert (row.parameters[0] > 0) != running[-1]
-            assert row.parameters[2] == 1
+            assert row.parameters[2] == 1 or not row.parameters[0]
             running[-1] = not running[-1]
     assert not running[-1]
     return points_of(rows) @ (1, 1j), np.array([row.parameters[1] for row in rows]), running
@@ -185,8 +186,9 @@ def test_a_lead_in_that_meets_a_zone_or_its_clearance_is_named(aside, tmp_path):
 
 
 def test_a_line_that_the_autopilot_cannot_join_is_named(tmp_path):
-    plan = solved(STRIPS[:3], turn_radius=10, flight=profile(autopilot="ardupilot"))
-    assert "may stray from the line of " in exported(plan, tmp_path / "m.plan")[1]
+    plan = solved(STRIPS[:3], turn_radius=10, flight=None)
+    _, said = exported(plan, tmp_path / "m.plan", altitude=50, autopilot="ardupilot")
+    assert "may stray from the line of " in said
 
 
 @pytest.mark.parametrize(("autopilot", "most"), [("px4", 500), ("ardupilot", 654)])
@@ -234,6 +236,7 @@ def test_a_disc_is_missed_only_outside_its_rim():
     problem, flight = plan.problem, plan.problem.flight
     mission = build_mission(problem, plan.routes[0], flight)
     for north, expected in ((385, []), (405, ["the aircraft may miss 0 by up to 25 m"])):
-        astray = replace(mission, rehearsed=[np.array([(0, north), (2000, north)])])
+        misses = misses_of(mission.sortie, [np.array([(0, north), (2000, north)])])
+        astray = replace(mission, findings=mission.findings._replace(misses=misses))
         said = [warning.split(".")[0] for warning in mission_warnings(astray)]
         assert said == expected

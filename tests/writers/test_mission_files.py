@@ -49,7 +49,9 @@ def team_of(size):
 def test_no_earlier_mission_stays(earlier, later, stems, suffix):
     (*_, last) = earlier().export(f"m{suffix}")
     _, said = written(later(), f"m{suffix}")
-    assert sorted(contents()) == [stem + suffix for stem in stems]
+    has_fences = suffix == ".waypoints" and later().problem.keep_out
+    endings = ["-fence.txt", suffix] if has_fences else [suffix]
+    assert sorted(contents()) == [stem + ending for stem in stems for ending in endings]
     assert f"{last} was a mission of an earlier plan, and is removed." in said
 
 
@@ -70,7 +72,8 @@ def test_only_dtops_missions_under_these_names_are_removed(suffix):
     Path(f"m-10{suffix}").symlink_to(f"kept{suffix}")
     before = set(Path().iterdir())
     _, said = written(team_of(2), f"m{suffix}")
-    assert {path.stem for path in before - set(Path().iterdir())} == {"m-3", "m-10"}
+    fence = {"m-3-fence"} if suffix == ".waypoints" else set()
+    assert {path.stem for path in before - set(Path().iterdir())} == {"m-3", "m-10", *fence}
     assert said.count("is left from before") == 6
 
 

@@ -25,6 +25,7 @@ from tests.missions import (
 
 BOTH = ["px4", "ardupilot"]
 TARGETS = [(900, 300), (700, 900), (-200, 700)]
+UNPLANNED = {"altitude": 50, "autopilot": "ardupilot", "landing_heading": EAST}
 MAY_BE_NAN = {16, 21, 22, 84, 85}  # the commands whose fourth parameter ArduPlane lets be
 
 
@@ -77,11 +78,12 @@ def test_thin_air_lowers_the_commanded_speed_and_ardupilots_radius(plan, tmp_pat
         (loiter,) = (row.parameters[:4] for row in rows if row.command in (18, 19))
         return rows[2].parameters[1], loiter
 
-    # The standard atmosphere has 1.0581 of 1.225 kg/m3 at 1,500 m. Two laps take the 80 s.
+    # The standard atmosphere has 1.0581 of 1.225 kg/m3 at 1,500 m. The 80 s are three laps for
+    # PX4, and two for ArduPlane, whose tightest circle is wider.
     speed, radius = 18 * math.sqrt(1.0581 / 1.225), 80 * 18 / 2 / math.tau
     assert speed_and_loiter(home_altitude=1450) == (
         pytest.approx(speed, abs=0.01),
-        pytest.approx((80, 0, -radius, 1), abs=0.05),
+        pytest.approx((80, 0, -radius * 2 / 3, 1), abs=0.05),
     )
     _, loiter = speed_and_loiter(home_altitude=1450, autopilot="ardupilot")
     assert loiter == (1, 0, -round((radius - 6.8) * 1.0581 / 1.225), 0)  # it skids by 6.8 m
@@ -101,7 +103,7 @@ def test_ardupilot_gets_all_laps_but_the_last_in_bytes(laps, turns, tmp_path):
 
 @pytest.mark.parametrize(
     ("autopilot", "vtol", "given"),
-    [("px4", False, 79.8), ("ardupilot", False, 70), ("ardupilot", True, 75)],
+    [("px4", False, 70), ("ardupilot", False, 70), ("ardupilot", True, 75)],
 )
 def test_a_loiter_allows_for_the_skid_within_the_turn_radius(autopilot, vtol, given, tmp_path):
     flight = profile(autopilot=autopilot, vtol=vtol)
@@ -119,7 +121,7 @@ def test_a_vertical_flight_hovers_at_the_approach_altitude(autopilot, tmp_path):
     heights = [(row.command, row.parameters[6]) for row in (takeoff, top, land)]
     assert (heights, said) == ([(84, 30), (16, 30), (85, 0)], "")
     assert points_of([top, land], (16, 85)) == pytest.approx(
-        np.array([(0, -270), (0, 0)]), abs=0.01
+        np.array([(0, -180 if autopilot == "px4" else -270), (0, 0)]), abs=0.01
     )
     assert json.loads((tmp_path / "m.plan").read_text())["mission"]["vehicleType"] == 22
     assert result.routes[0].duration > result.routes[0].length / 18 + 30 / 2.5 + 30 / 1.5
@@ -174,7 +176,7 @@ def test_steering_makes_every_model_stray_less_and_the_likeliest_hit(monkeypatch
     track = shapely.LineString(route.sample(2)[:, :2])
 
     def errors():
-        flights = build_mission(problem, route, flight).rehearsed
+        flights = build_mission(problem, route, flight).findings.flights
         misses = shapely.distance(
             shapely.LineString(flights[0]), shapely.points(targets[list(route.targets)])
         )
@@ -202,11 +204,10 @@ def test_steering_makes_every_model_stray_less_and_the_likeliest_hit(monkeypatch
             "so launch it heading 072",
         ),
         ({"flight": None, "turn_radius": 0}, {"altitude": 50, "autopilot": "ardupilot"}, "corners"),
-        ({}, {"glide_slope": 8}, "PX4 refuses a glide slope over 5"),
+        ({}, {"glide_slope": 8}, "PX4 refuses a glide slope of 8 degrees, since FW_LND_ANG is 5"),
         ({"wind": (4, 0)}, {}, "the landing has a tailwind of 4 m/s"),
-        ({"turn_radius": 25}, {}, "53 degrees of bank, and PX4 allows 50"),
+        ({"turn_radius": 25}, {}, "53 degrees of bank, and FW_R_LIM is 50"),
         ({"keep_out": [disc((500, 600), 150, 8)]}, {}, "clearance, 0 m, is less than the 14 m"),
-        ({"keep_in": [disc((0, 0), 3000, 8)]}, {}, "this format holds no fence"),
         ({"flight": None, "keep_out": [disc((300, 0), 20, 4)]}, {"altitude": 50}, "the climb, 337"),
         ({"flight": None, "keep_out": [disc((337, 0), 20, 4)]}, {"altitude": 50}, "it enters a"),
     ],
@@ -217,29 +218,33 @@ def test_warnings(changes, keywords, message, tmp_path):
 
 
 def test_turns_that_the_autopilot_cannot_fly_are_named(tmp_path):
-    targets, flight = [(600, 0), (600, 60), (540, 60), (540, 120)], profile(autopilot="ardupilot")
-    problem = placed(targets, turn_radius=15, flight=flight)
-    assert "the aircraft may miss " in exported(dtop.solve(problem), tmp_path / "m.plan")[1]
+    """Only a plan that was solved without a flight has such turns, since others are widened."""
+    targets, flight = [(600, 0), (600, 60), (540, 60), (540, 120)], UNPLANNED
+    problem = placed(targets, turn_radius=15)
+    assert "aircraft may miss " in exported(dtop.solve(problem), tmp_path / "m.plan", **flight)[1]
     walls = [disc(centre, 100, 4) for centre in ((1030, 0), (900, 140), (900, -140))]
-    walled = placed([(900, 0)], walls, turn_radius=10, clearance=15, flight=flight)
-    assert "may stray into a zone" in exported(dtop.solve(walled), tmp_path / "m.plan")[1]
+    walled = dtop.solve(placed([(900, 0)], walls, turn_radius=10, clearance=15))
+    assert "may stray into a zone" in exported(walled, tmp_path / "m.plan", **flight)[1]
 
 
 def test_swinging_wide_is_a_warning_only_where_the_budget_has_no_room(tmp_path):
-    flight = profile(autopilot="ardupilot", approach_altitude=20)
-    problem = placed([(500, 0), (400, 0), (500, 150), (400, 150)], turn_radius=15, flight=flight)
+    keywords = UNPLANNED | {"approach_altitude": 20}
+    problem = placed([(500, 0), (400, 0), (500, 150), (400, 150)], turn_radius=15)
     roomy = dtop.solve(problem)
-    used = sortie_with_profile(problem, roomy.routes[0], flight).used
+    used = sortie_with_profile(problem, roomy.routes[0], dtop.FlightProfile(**keywords)).used
     full = replace(roomy, problem=replace(problem, budget=used + 1))
-    assert "further than planned" not in exported(roomy, tmp_path / "m.plan")[1]
-    assert "further than planned" in exported(full, tmp_path / "m.plan")[1]
+    assert "further than planned" not in exported(roomy, tmp_path / "m.plan", **keywords)[1]
+    assert "further than planned" in exported(full, tmp_path / "m.plan", **keywords)[1]
 
 
 @pytest.mark.parametrize("wind", [None, (-4, 3)])
 def test_gentle_turns_and_loiters_add_no_length(wind):
     flight = profile(autopilot="ardupilot")
     problem = placed(TARGETS, turn_radius=120, service_times=[0, 200, 5], wind=wind, flight=flight)
-    assert abs(build_mission(problem, dtop.solve(problem).routes[0], flight).extra_length) < 25
+    assert (
+        abs(build_mission(problem, dtop.solve(problem).routes[0], flight).findings.extra_length)
+        < 25
+    )
 
 
 def test_another_altitude_gets_its_own_climb_and_approach(plan, tmp_path):
@@ -250,11 +255,11 @@ def test_another_altitude_gets_its_own_climb_and_approach(plan, tmp_path):
     (x, y), (top_x, top_y) = points_of(upload.mission)[-2:]
     assert (math.atan2(-y, -x), math.atan2(-top_y, -top_x)) == pytest.approx((1, 1), abs=1e-4)
     assert math.hypot(x - top_x, y - top_y) == pytest.approx(
-        65 / math.tan(math.radians(8)), abs=0.1
+        80 + 65 / math.tan(math.asin(2 / 18)), abs=0.1
     )
 
 
 def test_a_flight_of_days_is_written_without_a_rehearsal():
     flight = profile(autopilot="ardupilot")
     result = dtop.solve(replace(placed([(400_000, 0)], flight=flight), budget=1e6))
-    assert build_mission(result.problem, result.routes[0], flight).rehearsed == []
+    assert build_mission(result.problem, result.routes[0], flight).findings is None

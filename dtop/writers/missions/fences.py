@@ -104,7 +104,7 @@ def build_fence(problem: Problem, latlon: Floats, tracking_error: float, most: i
     raise InputError(
         f"the zones have {whole.corners:,} corners, and no fence of at most {most} keeps them all "
         "closed and the flight open. Give more clearance or fewer zones, or write a .waypoints "
-        "file, which has no fence"
+        "file, which then has no fence"
     )
 
 

@@ -35,6 +35,11 @@ def paths_for(result: Plan, output: Path) -> list[Path]:
     return _numbered(output, [route.vehicle for route in result.routes])
 
 
+def fence_path(mission: Path) -> Path:
+    """Return the name of a .waypoints file's fence. Mission Planner offers such a .txt to load."""
+    return mission.with_name(f"{mission.stem}-fence.txt")
+
+
 def possible_paths(problem: Problem, output: Path, *, is_cover: bool) -> list[Path]:
     """Return every name that the missions of a plan for the problem may need."""
     targets, vehicles = len(problem.targets), scene_of(problem).vehicles

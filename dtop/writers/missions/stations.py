@@ -1,6 +1,7 @@
-"""The two mission formats of ground stations."""
+"""The two mission formats of ground stations, and Mission Planner's file for a fence."""
 
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from dtop.writers.missions.autopilots import AUTOPILOTS
@@ -17,10 +18,28 @@ HAS_YAW = (Command.WAYPOINT, Command.TAKEOFF, Command.LAND, Command.VTOL_TAKEOFF
 
 
 def waypoint_file(mission: Mission) -> str:
-    """Return the text of a .waypoints file, in the format QGC WPL 110. Its row 0 is home."""
+    """Return the text of a .waypoints file."""
+    return _item_table(mission, mission.items)
+
+
+def fence_file(mission: Mission, fence: "Fence") -> str:
+    """Return the text of a fence as Mission Planner loads it: an item for each corner."""
+    rings = [(Command.FENCE_EXCLUSION, ring) for ring in fence.outside]
+    if fence.inside is not None:
+        rings.insert(0, (Command.FENCE_INCLUSION, fence.inside))
+    corners = (
+        MissionItem(command, (len(ring),), (lat, lon, 0))
+        for command, ring in rings
+        for lat, lon in ring.tolist()
+    )
+    return _item_table(mission, corners)
+
+
+def _item_table(mission: Mission, items: Iterable[MissionItem]) -> str:
+    """Return items in the format QGC WPL 110. Its row 0 is home, even for a fence."""
     home = MissionItem(Command.WAYPOINT, position=mission.home)
     lines = ["QGC WPL 110"]
-    for index, item in enumerate([home, *mission.items]):
+    for index, item in enumerate([home, *items]):
         frame = (ABOVE_HOME if item.position else NO_POSITION) if index else ABOVE_SEA
         # These are the decimals of each parameter, by which `recognition` knows the file as dtop's.
         numbers = map("{:.{}f}".format, _parameters(item), (6, 6, 6, 6, 8, 8, 6))
