@@ -1,11 +1,12 @@
 """What `solve` returns: a plan that can write itself."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dtop.flight_profile import FlightProfile
+from dtop.flight_profile import KEYWORDS
 from dtop.plan.camera_settings import checked_overlap
 from dtop.plan.plan import Plan, Progress, Stats, Status
 from dtop.writers.export import export
@@ -71,6 +72,7 @@ class Result(Plan):
         wings_level: float | None = None,
         max_items: int | None = None,
         camera_model: str | None = None,
+        params: str | PathLike[str] | Mapping[str, float] | None = None,
         gsd: float | None = None,
         overlap: tuple[float, float] | None = None,
     ) -> list[Path]:
@@ -90,13 +92,12 @@ class Result(Plan):
                 where they are, and a warning says so if they do not give the second.
 
         Returns:
-            The paths written.
+            The paths written. A fence that goes with m.waypoints is in m-fence.txt, and not listed.
         """
         arguments = locals()  # Each field of a flight profile is among the keywords.
-        names = [field.name for field in fields(FlightProfile)]
-        changes = {name: arguments[name] for name in names if arguments[name] is not None}
+        changes = {name: arguments[name] for name in KEYWORDS if arguments[name] is not None}
         assumptions = []
-        if autopilot is None and self.problem.flight is None:
+        if autopilot is None and params is None and self.problem.flight is None:
             assumptions.append(
                 'The missions are for PX4, the default. ArduPlane needs autopilot="ardupilot".'
             )

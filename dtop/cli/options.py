@@ -111,7 +111,8 @@ FLIGHT = section(
     option(
         "--altitude", metavar="HEIGHT", help="Above the launch point or the terrain: 120, or 400ft."
     ),
-    option("--autopilot", type=AUTOPILOT, help="[default: px4]"),
+    option("--autopilot", type=AUTOPILOT, help="[default: that of --params, or px4]"),
+    option("--params", type=FILE, help="The aircraft's own parameters: .params or .param."),
     option("--home-altitude", metavar="HEIGHT", help="Above sea level.  [default: 0]"),
     option("--vtol", is_flag=True, default=None, help="Take off and land vertically."),
     option("--max-items", type=int, help="In one mission.  [default: the autopilot's limit]"),
@@ -128,8 +129,8 @@ CAMERA = section(
 HEIGHTS = section(
     "Heights and separation",
     option("--climb-angle", metavar="DEGREES", help="The steepest climb.  [default: 15]"),
-    option("--climb-rate", metavar="SPEED", help="After the take-off.  [default: 3]"),
-    option("--descent-angle", metavar="DEGREES", help="The steepest descent.  [default: 8]"),
+    option("--climb-rate", metavar="SPEED", help="After the take-off.  [default: up to 3]"),
+    option("--descent-angle", metavar="DEGREES", help="The steepest descent.  [default: up to 8]"),
     option("--max-altitude", metavar="HEIGHT", help="The ceiling, above sea level."),
     option("--separation", metavar="H,V", help="Kept over the ground or in height, such as 50,15."),
 )

@@ -18,7 +18,7 @@ class PreparedExport:
         flight_changes = flight_keywords(job, Frame(geographic=True))
         with about("plan"):
             result = load(job.plan)
-        self._claims = Outputs([job.plan], force=job.force)
+        self._claims = Outputs([job.plan, job.params], force=job.force)
         self._missions = [path for path in job.outputs if is_mission_name(path)]
         self._overviews = [path for path in job.outputs if not is_mission_name(path)]
         with about("outputs"):

@@ -46,6 +46,7 @@ class Job:
     wings_level: str | None = _quantity(SECONDS)
     max_items: int | None = None
     camera_model: str | None = None  # a name, or figures
+    params: Path | None = None  # the aircraft's own parameters
 
     # With the camera, these give the altitude and the spacings.
     gsd: str | None = None  # a length, such as "2cm" or "2cm/px"
@@ -126,4 +127,4 @@ class SolveJob(Job):
     @property
     def input_files(self) -> tuple[Path | None, ...]:
         """The files that no output may replace. The `initial` plan may make way for the new one."""
-        return (self.targets, self.fleet, *self.keep_out, *self.keep_in, *self.terrain)
+        return (self.targets, self.fleet, self.params, *self.keep_out, *self.keep_in, *self.terrain)

@@ -2,13 +2,14 @@
 
 import math
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
+from dtop.aircraft.atmosphere import true_airspeed
 from dtop.base import units
 from dtop.base.cameras import PhotoOverlap
 from dtop.errors import InputError, MissingField, about, mention, notify
-from dtop.flight_profile import FlightProfile
+from dtop.flight_profile import KEYWORDS, FlightProfile, settings_of, with_autopilot_of_params
 from dtop.job import values
 from dtop.job.fields import Job, SolveJob
 from dtop.places import ANYWHERE, LatLon
@@ -94,6 +95,9 @@ def build_problem(job: SolveJob, sheet: Sheet, files: FileCache) -> tuple[Proble
     keywords = job.given("vehicles", "reserve", "speed", "turn_radius", "keep_out", "keep_in")
     keywords |= job.given("clearance", "sensing_radius", "service_times")
     keywords |= _start_and_end(job, sheet.frame)
+    flight = flight_profile(job, sheet.frame)
+    if job.speed is None and flight and (cruise := _cruise_speed(flight)):
+        keywords["speed"] = cruise
     speed = keywords.get("speed")
     if job.fleet is None:
         keywords |= _budget_and_radius(job, Vehicle(), speed)
@@ -104,13 +108,21 @@ def build_problem(job: SolveJob, sheet: Sheet, files: FileCache) -> tuple[Proble
         ]
     if job.wind is not None:
         keywords["wind"] = values.wind(job.wind)
-    keywords |= {"flight": flight_profile(job, sheet.frame), "terrain": _terrain(job)}
+    keywords |= {"flight": flight, "terrain": _terrain(job)}
     try:
         problem, sheet = assemble(sheet, keywords, files, job.required)
     except MissingField as error:
         raise InputError(f"{error}: give {REMEDIES[str(error.field)]}", field=error.field) from None
     check_photo_rate(problem)
     return problem, sheet
+
+
+def _cruise_speed(flight: FlightProfile) -> float | None:
+    """Return the true airspeed of the cruise in the aircraft's own parameters, if any."""
+    settings = settings_of(flight)
+    if not settings.is_given(name := settings.firmware.roles.cruise_speed):
+        return None
+    return true_airspeed(settings[name], flight.home_altitude + flight.altitude)
 
 
 def _start_and_end(job: SolveJob, frame: Frame) -> dict[str, Any]:
@@ -151,7 +163,7 @@ def _budget_and_radius(job: SolveJob, vehicle: Vehicle, speed: float | None) -> 
 
 def flight_keywords(job: Job, frame: Frame) -> dict[str, Any]:
     """Return the keywords of `FlightProfile` that the job gives."""
-    keywords = job.given(*(field.name for field in fields(FlightProfile)))
+    keywords = with_autopilot_of_params(job.given(*KEYWORDS))
     if (text := job.landing_heading) is not None:
         keywords["landing_heading"] = values.direction("landing_heading", text, geographic=True)
     if job.landing_point is not None:
@@ -169,7 +181,7 @@ def flight_profile(job: SolveJob, frame: Frame) -> FlightProfile | None:
     if gsd is not None and job.terrain:
         notify_of_hills(gsd)
     if (keywords or job.terrain) and "altitude" not in keywords:
-        option = mention(next(iter(keywords), "terrain"))
+        option = mention("params" if job.params else next(iter(keywords), "terrain"))
         message = f"{option} is for a whole flight, which needs {mention('altitude')}"
         raise InputError(message, field="altitude")
     return FlightProfile(**keywords) if keywords else None

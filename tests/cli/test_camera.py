@@ -55,7 +55,7 @@ def test_a_gsd_and_overlaps_reach_the_mission():
     options = f"--camera-model {ROUND},1s --gsd 2 cm/px --overlap 70%, 65%"
     succeeds(f"solve {MAPPING} {options} -o m.waypoints -o plan.json")
     assert triggers_and_altitudes() == ({24}, {100})
-    assert json.loads(Path("plan.json").read_text())["format_version"] == 8
+    assert json.loads(Path("plan.json").read_text())["format_version"] == 9
     problem = dtop.load("plan.json").problem
     assert problem.flight.camera_model == f"{ROUND},1s"
     assert (len(problem.targets), problem.areas[0].line_spacing) == (2, pytest.approx(42))

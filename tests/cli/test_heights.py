@@ -18,7 +18,7 @@ from tests.sampled_missions import plane_points
 
 GROUND = ground_of(hill(0, 1800, 500, 450))
 FLIGHT = (
-    "solve sites.csv --start 46.4105,7.1035 --vehicles 2 --budget 10min --speed 18 --bank-angle 25 "
+    "solve sites.csv --start 46.4105,7.1035 --vehicles 2 --budget 13min --speed 18 --bank-angle 25 "
     "--altitude 60 --start-heading 90 --landing-heading 90 -q"
 )
 HILLS = f"{FLIGHT} --terrain north.tif --terrain south.tif --separation 50m,50ft"
@@ -60,7 +60,8 @@ def test_every_output_agrees_on_heights_and_launches():
         )
         assert seconds[[0, -1]] - route.launch == pytest.approx((0, route.duration), abs=0.01)
         assert tuple(heights[[0, -1]]) == (FIELD, FIELD)
-        speeds = np.linalg.norm(np.diff(np.c_[points, heights], axis=0), axis=1) / np.diff(seconds)
+        steps = np.linalg.norm(np.diff(np.c_[points, heights], axis=0), axis=1)
+        speeds = steps / np.diff(seconds).clip(1e-3)  # The times are rounded.
         assert np.median(speeds) == pytest.approx(18, abs=0.05)
         at = np.flatnonzero(np.abs(seconds - float(visit["arrival_seconds"])) < 0.01)[0]
         assert (lat[at], lon[at]) == pytest.approx(plan.problem.targets[route.targets[0]], abs=1e-7)
@@ -88,16 +89,12 @@ def test_the_speed_to_fly_follows_the_thinning_air():
 
 
 def test_what_an_autopilot_or_its_barometer_would_not_keep_is_said():
-    outcome = run(f"{HILLS} --home-altitude 500 -o m.plan")
-    assert re.search(r"sinks at 2.4, where PX4 allows 3 and 2 .* FW_T_SINK_R_SP", outcome.stderr)
+    outcome = run(f"{HILLS} --home-altitude 500 --descent-angle 9 -o m.plan")
+    assert re.search(r"sink at 2.\d m/s, and FW_T_SINK_R_SP is 2 by default", outcome.stderr)
+    assert "NAV_FW_ALT_RAD is 10 by default. For steeper ones, set that to 17" in outcome.stdout
     assert re.search(r"Take care: 5\d\d m above its launch point.* 2\d m too low", outcome.stdout)
     assert "launch point at 1,000 m, so the home altitude of 500 m is not used" in outcome.stdout
-    assert (
-        "Warning"
-        not in run(
-            f"{HILLS} --descent-angle 6.5 --budget 12min -o m.plan".replace("--budget 10min", "")
-        ).stderr
-    )
+    assert "Warning" not in run(f"{HILLS} -o m.plan").stderr
 
 
 def test_a_team_that_is_not_kept_apart_is_told_so_and_can_be_at_export():
@@ -118,7 +115,7 @@ def test_a_team_that_is_not_kept_apart_is_told_so_and_can_be_at_export():
 
 def test_aircraft_from_fields_far_apart_get_their_distance_and_no_warning(tmp_path):
     fleet = [dtop.Vehicle(), dtop.Vehicle(start=PLANE.to_latlon((0, 700)))]
-    problem = placed([(1200, 0), (1200, 700)], vehicles=fleet, budget=4300, flight=profile())
+    problem = placed([(1200, 0), (1200, 700)], vehicles=fleet, budget=4900, flight=profile())
     dtop.solve(problem).save("plan.json")
     outcome = run("export plan.json -o m.plan")
     assert outcome.stderr == ""

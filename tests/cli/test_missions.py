@@ -29,12 +29,13 @@ def test_one_command_writes_missions_and_a_plan_that_keeps_the_flight():
     assert (again.exit_code, other_warnings(again)) == (0, "")
     assert Path("again-2.plan").read_text() == Path("m-2.plan").read_text()
     other = run("export plan.json -o m.plan --autopilot ardupilot")
-    assert ("for ArduPlane" in other.stdout, other_warnings(other)) == (True, "")
+    assert "for ArduPlane" in other.stdout
+    assert other_warnings(other).startswith("Warning: The plan has PX4's climbs")
 
 
 def test_json_stays_alone_on_standard_output():
     solved = run(f"solve {WHOLE} -q --json -o m.plan")
-    assert json.loads(solved.stdout)["format_version"] == 4
+    assert json.loads(solved.stdout)["format_version"] == 9
     assert "Wrote m-1.plan" in solved.stderr
 
 
@@ -71,7 +72,7 @@ def test_a_campaign_tells_flights_apart():
     for options in (PLAIN, WHOLE, WHOLE, f"{WHOLE} --vtol"):
         assert run(f"batch {options} --jobs 1 -q -o runs.jsonl").exit_code == 0
     lines = Path("runs.jsonl").read_text().splitlines()
-    assert [json.loads(line)["format_version"] for line in lines] == [2, 4, 4]
+    assert [json.loads(line)["format_version"] for line in lines] == [2, 9, 9]
 
 
 def test_a_smaller_team_leaves_no_earlier_mission():

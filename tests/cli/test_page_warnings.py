@@ -10,7 +10,7 @@ import pytest
 import dtop
 from tests.cli.test_missions import PLAIN, WHOLE
 from tests.commands import run
-from tests.missions import disc, placed, profile, written
+from tests.missions import disc, placed, written
 from tests.writers import briefings
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -90,12 +90,17 @@ def test_the_options_of_an_export_count():
 
 
 def test_a_fence_is_judged_for_the_formats_that_are_written_or_else_for_both():
-    problem = placed([(900, 800)], keep_in=[disc((0, 0), 2500, 8)], clearance=20, flight=profile())
-    dtop.solve(problem).save("plan.json")
-    unfenced = "Vehicle 0, as .waypoints: this format holds no fence"
-    for others, is_warned in (("", True), ("-o t.waypoints", True), ("-o t.plan", False)):
+    posts = [disc((600 + 200 * i, 60 * (-1) ** i), 20, 4) for i in range(45)]
+    targets = [(600 + 200 * i, 120 * (-1) ** i) for i in range(45)]
+    setup = {"end": dtop.ANYWHERE, "budget": 30e3, "turn_radius": 30, "speed": None}
+    problem = placed(targets, posts, flight=dtop.FlightProfile(30), **setup)
+    dtop.solve(problem, headings=[0]).save("plan.json")
+    unfenced = "Vehicle 0, as .waypoints: its zones fit no fence"
+    refused = "Vehicle 0, as .plan: the zones have 180 corners"
+    for others, is_refused in (("", True), ("-o t.waypoints", False)):
         run(f"export plan.json -o t.html {others}")
-        assert (unfenced in " ".join(on_page())) == is_warned
+        page = " ".join(on_page())
+        assert (unfenced in page, refused in page) == (True, is_refused)
 
 
 def test_a_low_pass_is_there_once():
