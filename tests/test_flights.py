@@ -1,4 +1,4 @@
-"""Missions in ArduPlane's simulator, and the measures that are taken of them."""
+"""Missions in the autopilots' simulators, and the measures that are taken of them."""
 
 import math
 import os
@@ -10,10 +10,10 @@ import pytest
 
 import dtop
 from benchmarks.flights import cases, mapping, surveys
-from benchmarks.flights.flying import fly, pitot_at, setup_for
+from benchmarks.flights.catalogue import problem_for
+from benchmarks.flights.flying import fly, setup_for, simulator_at
 from benchmarks.flights.measures import closest_approach, measure
-from benchmarks.flights.pilot import Log, Pilot, Refused
-from benchmarks.flights.simulator import Simulator
+from benchmarks.flights.pilot import Log, Refused
 from tests.missions import PLANE, disc, exported, placed, profile
 
 
@@ -21,7 +21,20 @@ from tests.missions import PLANE, disc, exported, placed, profile
 def simulator():
     if not os.environ.get("DTOP_ARDUPLANE"):
         pytest.skip("DTOP_ARDUPLANE does not name an ArduPlane simulator")
-    return Simulator(Path(os.environ["DTOP_ARDUPLANE"]))
+    return simulator_at(Path(os.environ["DTOP_ARDUPLANE"]))
+
+
+@pytest.mark.parametrize("name", ["tight", "fenced", "hills", "vtol-slow", "slow"])
+def test_px4_flies_missions_as_planned(name):
+    if not os.environ.get("DTOP_PX4"):
+        pytest.skip("DTOP_PX4 does not name a PX4 simulator")
+    plan = dtop.solve(replace(problem_for(name, "px4"), reserve="5%"), time_limit=10, threads=1)
+    (log,) = fly(simulator_at(Path(os.environ["DTOP_PX4"])), plan, ".plan", {})
+    flown = measure(plan.problem, plan.routes[0], log)
+    assert (flown.landed, flown.zone_entries) == (True, 0)
+    assert flown.budget_used <= 1
+    assert flown.seconds == pytest.approx(flown.planned_seconds, rel=0.04)
+    assert max(flown.misses) <= 12
 
 
 @pytest.mark.parametrize(
@@ -88,10 +101,10 @@ def test_what_the_writer_avoids_is_still_refused(simulator, autopilot, message, 
             parameters = (*row.parameters[:3], np.nan, *row.parameters[4:])
             upload.mission[index] = row._replace(parameters=parameters)
     with (
-        simulator.running(setup_for(plan.problem, plan.routes[0], {})) as link,
+        simulator.running(setup_for(plan.problem, plan.routes[0], {})) as pilot,
         pytest.raises(Refused, match=message),
     ):
-        Pilot(link, 0, pitot_at).fly(upload, 60)
+        pilot.fly(upload, 60)
 
 
 def straight_log(north, height):

@@ -1,15 +1,13 @@
-"""Flies dtop's missions in ArduPlane's simulator, and compares each flight with its plan.
+"""Flies dtop's missions in an autopilot's simulator, and compares each flight with its plan.
 
-    python -m benchmarks.flights path/to/arduplane [--cases held-out] [--plan plan.json]
+    python -m benchmarks.flights path/to/px4-or-arduplane [--cases held-out] [--plan plan.json]
 
-It fails if a mission is refused, does not land, passes its budget, enters a zone, strays over 10 m
-from a line, takes a level photo at over 10 degrees of bank, or loses its separation.
+It fails if a mission is refused, does not land, passes its budget, enters a zone or loses its
+separation; or if a flight is further from its plan than the tolerances below.
 """
 
 import argparse
-import os
 import sys
-import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -20,26 +18,20 @@ from pathlib import Path
 import numpy as np
 
 import dtop
-from benchmarks.flights import mapping, surveys
-from benchmarks.flights.cases import HELD_OUT, NEEDING_DATA, TUNING
-from benchmarks.flights.flying import fly
+from benchmarks.flights.catalogue import CASES, MAPPING, planner_for, problem_for, reason_to_skip
+from benchmarks.flights.flying import fly, simulator_at
 from benchmarks.flights.measures import Measures, closest_approach, measure
 from benchmarks.flights.pilot import Refused
 from benchmarks.flights.simulator import Simulator
 
-MAPPING = mapping.TUNING | mapping.HELD_OUT
-CASES = {
-    "all": TUNING | HELD_OUT | surveys.TUNING | surveys.HELD_OUT | MAPPING,
-    "tuning": TUNING,
-    "held-out": HELD_OUT,
-    "surveys-tuning": surveys.TUNING,
-    "surveys-held-out": surveys.HELD_OUT,
-    "mapping-tuning": mapping.TUNING,
-    "mapping-held-out": mapping.HELD_OUT,
-}
 SOLVE_SECONDS = 20
-LINE_TOLERANCE = 10  # metres from a line, over which a flight fails
-BANK_TOLERANCE = 10  # degrees at a photo that is to be level, likewise
+# A flight fails if it passes any of these.
+TIME_TOLERANCE = 0.04  # share of the planned time, either way
+MISS_TOLERANCE = 12  # metres from a target
+LINE_TOLERANCE = 10  # metres from a line
+BANK_TOLERANCE = 10  # degrees at a photo that is to be level
+TRACK_TOLERANCE = 20  # metres from the track, in hills
+HEIGHT_TOLERANCE = 10  # metres under the planned height, in hills
 TITLES = (
     "mission",
     "seconds",
@@ -67,8 +59,8 @@ TITLES = (
 def main() -> int:
     """Fly the chosen plans, print a row for each flight, and return 1 if any failed."""
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("simulator", type=Path, help="the arduplane program, where it was built")
-    parser.add_argument("--cases", default="all", choices=[*CASES, *CASES["all"]])
+    parser.add_argument("simulator", type=Path, help="px4 or arduplane, where it was built")
+    parser.add_argument("--cases", nargs="+", default=["all"], choices=[*CASES, *CASES["all"]])
     parser.add_argument("--plan", type=Path, help="fly this saved plan instead")
     parser.add_argument("--reserve", default="2%")
     parser.add_argument("--formats", nargs="+", default=[".plan", ".waypoints"])
@@ -76,12 +68,13 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     parameters = {name: float(value) for name, value in (pair.split("=") for pair in given.set)}
-    plans = dict(_plans(given.cases, given.reserve, given.plan))
+    simulator = simulator_at(given.simulator)
+    plans = dict(_plans(simulator, given.cases, given.reserve, given.plan))
     runs = list(product(plans, given.formats))
     flown, failed = [], False
     print(_row(*TITLES))
     with ProcessPoolExecutor(given.jobs) as pool:
-        job = partial(fly, Simulator(given.simulator), parameters=parameters)
+        job = partial(fly, simulator, parameters=parameters)
         futures = [pool.submit(job, plans[name], suffix) for name, suffix in runs]
         for (name, suffix), future in zip(runs, futures, strict=True):
             try:
@@ -103,7 +96,9 @@ def main() -> int:
     return int(failed or not all(map(_is_sound, flown)))
 
 
-def _plans(cases: str, reserve: str, saved: Path | None) -> Iterator[tuple[str, dtop.Result]]:
+def _plans(
+    simulator: Simulator, cases: list[str], reserve: str, saved: Path | None
+) -> Iterator[tuple[str, dtop.Result]]:
     """Yield the name and the plan of each chosen problem, or else the saved plan."""
     if saved:
         plan = dtop.load(saved)
@@ -114,21 +109,27 @@ def _plans(cases: str, reserve: str, saved: Path | None) -> Iterator[tuple[str, 
             sys.exit(f"{saved} was not solved with a speed")
         yield saved.stem, plan
         return
-    for name in CASES.get(cases, [cases]):
-        if name in NEEDING_DATA and not os.environ.get("DTOP_DATA"):
-            warnings.warn(f"{name} is left out, since DTOP_DATA is not set", stacklevel=1)
+    for name in (name for group in cases for name in CASES.get(group, [group])):
+        if reason := reason_to_skip(name, simulator):
+            print(f"{name} is left out, since {reason}", file=sys.stderr)
             continue
-        problem = replace(CASES["all"][name](), reserve=reserve)
-        planner = dtop.cover if name in surveys.COVERED or name in MAPPING else dtop.solve
-        yield name, planner(problem, time_limit=SOLVE_SECONDS, threads=1)
+        problem = replace(problem_for(name, simulator.autopilot), reserve=reserve)
+        yield name, planner_for(name)(problem, time_limit=SOLVE_SECONDS, threads=1)
 
 
 def _is_sound(flight: Measures) -> bool:
-    """Return whether a flight landed within its budget, kept out of zones and did its survey."""
-    holds_lines = max(flight.line_errors, default=0) <= LINE_TOLERANCE
-    is_level = max(flight.photo_banks, default=0) <= BANK_TOLERANCE
+    """Return whether a flight landed within its budget, kept out of zones and kept to its plan."""
+    errors_and_tolerances = [
+        (abs(flight.seconds / flight.planned_seconds - 1), TIME_TOLERANCE),
+        (max(flight.misses, default=0), MISS_TOLERANCE),
+        (max(flight.line_errors, default=0), LINE_TOLERANCE),
+        (max(flight.photo_banks, default=0), BANK_TOLERANCE),
+    ]
+    if flight.clearance < np.inf:
+        errors_and_tolerances.append((flight.straying, TRACK_TOLERANCE))
+        errors_and_tolerances.append((-flight.height_errors[0], HEIGHT_TOLERANCE))
     is_safe = flight.landed and flight.budget_used <= 1 and not flight.zone_entries
-    return is_safe and holds_lines and is_level
+    return is_safe and all(error <= tolerance for error, tolerance in errors_and_tolerances)
 
 
 def _row(name: str, *cells: object) -> str:

@@ -131,6 +131,23 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "vtol": lambda: scattered(
         3, 20, 1500, (40,), **aircraft(7, 23, 30), **runway(45, 70, approach_altitude=30, vtol=True)
     ),
+    "vtol-slow": lambda: scattered(
+        5, 16, 900, (30,), **aircraft(6, 20, 28), **runway(120, 70, approach_altitude=30, vtol=True)
+    ),
+    "fenced": lambda: scattered(
+        6,
+        24,
+        800,
+        (25, 50, 10),
+        keep_in=[disc(0, 0, 1100, 80)],
+        keep_out=[disc(450, 250, 120, 50), disc(-400, -300, 150, 50), disc(-350, 450, 12, 4)],
+        clearance=20,
+        **aircraft(8, 18, 28),
+        **runway(170, 60, approach_altitude=30),
+    ),
+    "hills": lambda: hilly(
+        7, 20, (20,), **aircraft(10, 18, 25), **runway(90, 60, approach_altitude=30)
+    ),
     "davos": davos,
 }
 HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
@@ -197,6 +214,41 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         keep_out=[disc(700, 900, 250, 8), disc(-900, -700, 200, 5)],
         clearance=20,
         **runway(90, 70, approach_altitude=35),
+    ),
+    "hills-team": lambda: hilly(
+        25,
+        24,
+        (40,),
+        vehicles=2,
+        wind=wind_from(100, 4),
+        **aircraft(9, 19, 27),
+        **runway(90, 70, approach_altitude=35),
+    ),
+    "hills-calm": lambda: hilly(
+        26, 20, **aircraft(11, 17, 26), **runway(270, 50, approach_altitude=30)
+    ),
+    "fenced-team": lambda: scattered(
+        27,
+        36,
+        1000,
+        (15, 45, 20, 20),
+        vehicles=2,
+        keep_in=[disc(0, 0, 1250, 70)],
+        keep_out=[disc(500, -300, 170, 40), disc(-500, 250, 140, 60), disc(250, 650, 60, 7)],
+        clearance=20,
+        **aircraft(6, 17, 27),
+        **runway(200, 70, approach_altitude=35, home_altitude=350),
+    ),
+    "vtol-high": lambda: scattered(
+        28, 18, 1100, **aircraft(7, 20, 26), **runway(300, 90, approach_altitude=40, vtol=True)
+    ),
+    "gale": lambda: scattered(
+        29,
+        30,
+        700,
+        wind=wind_from(30, 9),
+        **aircraft(7, 18, 35),
+        **runway(30, 60, approach_altitude=30),
     ),
     "hills-vtol": lambda: hilly(
         18,

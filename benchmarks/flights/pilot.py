@@ -1,9 +1,10 @@
-"""Does what an operator would: uploads a mission, arms in AUTO, and watches until it is down."""
+"""Does what an operator would: uploads a mission, arms, and watches until the aircraft is down."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymavlink import mavutil
@@ -12,16 +13,15 @@ from benchmarks.flights.uploads import Row, Upload
 
 MISSION, FENCE = 0, 1  # MAVLink's kinds of list
 NO_POSITION = 2  # MAVLink's frame of an item without a place
-AUTO = 10  # ArduPlane's number of the mode
 ARM, SET_MODE, SET_INTERVAL = 400, 176, 511  # MAVLink's commands
-GLOBAL_POSITION_INT, SIM_STATE = 33, 108  # MAVLink's messages
+GROUND_STATION, NO_AUTOPILOT = 6, 8  # what a heartbeat says of its sender
 SILENCE = 30  # wall seconds after which the simulator is taken for dead
-SETTLING = 45  # simulated seconds that the navigation filter needs to find itself
-MOST_TO_ARM = 240  # simulated seconds, after which a refusal to arm is final
+MOST_TO_ARM = 120  # simulated seconds, after which a refusal to arm is final
+REPLY_SECONDS = 5  # simulated; after so long, a message counts as lost
+TRIES = 5  # A fast simulator may lose a message, or time out while it waits for one.
 MOVING = 0.5  # m/s, over which the flight has begun
 AIRBORNE = 5  # metres above home, over which it has taken off
 DOWN = 0.3  # metres above home, under which it has then landed
-SETTING_BAND = 20  # metres of height, after which the settings are sent again
 # The columns of a track.
 SECONDS, LAT, LON, HEIGHT, NORTH, EAST, SINK = range(7)
 
@@ -42,83 +42,119 @@ class Log:
     banks: list[float] = field(default_factory=list)  # the true degrees either way, by state
 
 
-class Pilot:
+class TrueState(NamedTuple):
+    """Where a simulated aircraft really is, and how it moves."""
+
+    lat: float
+    lon: float
+    altitude: float  # above sea level
+    north: float  # m/s
+    east: float
+    sink: float
+    roll: float  # radians
+
+
+class Pilot(ABC):
     """The operator of one simulated aircraft, over a MAVLink connection."""
 
-    def __init__(
-        self,
-        link: mavutil.mavfile,
-        home_altitude: float,
-        settings_at: Callable[[float], Mapping[str, float]],
-    ) -> None:
-        """Take over the link. `settings_at` gives the parameters for a height above sea level."""
-        self._link, self._ground, self._settings_at = link, home_altitude, settings_at
-        self._set_for = -math.inf
+    mission_mode: tuple[int, ...]  # the autopilot's numbers of the mode that flies a mission
+    state_message: str  # the message that has the true state
+    settling: float  # simulated seconds that the navigation filter needs to find itself
+
+    def __init__(self, link: mavutil.mavfile, home_altitude: float) -> None:
+        self.link, self._ground = link, home_altitude
         self._address = link.target_system, link.target_component
-        self._now, self._texts = 0.0, []
+        self._now, self._texts = 0.0, [(0.0, "")]
+
+    @abstractmethod
+    def true_state(self, message: Any) -> TrueState:
+        """Return the state that a `state_message` holds."""
 
     def fly(self, upload: Upload, most_seconds: float) -> Log:
         """Upload, arm, and return the log up to the touchdown or `most_seconds` of flight."""
-        for message in (GLOBAL_POSITION_INT, SIM_STATE):
-            self._command(SET_INTERVAL, message, 100_000)
-        while self._now < SETTLING:
-            self._receive()
-        self._upload(MISSION, upload.mission)
+        for name in ("GLOBAL_POSITION_INT", self.state_message):
+            number = getattr(mavutil.mavlink, f"MAVLINK_MSG_ID_{name}")
+            if not any(self._command(SET_INTERVAL, number, 100_000) for _ in range(TRIES)):
+                raise RuntimeError(f"the simulator does not send {name}")
+        self._wait(self.settling)
+        self.load(upload)
+        self.arm()
+        return self._watch(self._now + most_seconds)
+
+    def load(self, upload: Upload) -> None:
+        """Upload any fence and then the mission, or raise `Refused`."""
         if upload.fence:
             self._upload(FENCE, upload.fence)
-        self._arm()
-        return self._watch(self._now + most_seconds)
+        self._upload(MISSION, upload.mission)
 
     def _receive(self) -> Any:
         """Return the next message, and note the simulator's clock and any status text."""
-        message = self._link.recv_match(blocking=True, timeout=SILENCE)
+        message = self.link.recv_match(blocking=True, timeout=SILENCE)
         if message is None:
             raise RuntimeError("the simulator has fallen silent")
         if message.get_type() == "GLOBAL_POSITION_INT":
-            self._now = message.time_boot_ms / 1000
+            before, self._now = self._now, message.time_boot_ms / 1000
+            if int(self._now) > int(before):  # PX4 tells only a ground station why it refuses.
+                self.link.mav.heartbeat_send(GROUND_STATION, NO_AUTOPILOT, 0, 0, 0)
         elif message.get_type() == "STATUSTEXT":
-            self._texts.append((self._now, message.text))
+            self._texts.append((self._now, message.text.strip()))
         return message
+
+    def _messages_for(self, seconds: float) -> Iterator[Any]:
+        """Yield the messages of these simulated seconds."""
+        later = self._now + seconds
+        while self._now < later:
+            yield self._receive()
+
+    def _wait(self, seconds: float) -> None:
+        for _ in self._messages_for(seconds):
+            pass
 
     def _command(self, command: int, *parameters: float) -> bool:
         """Send a command, and return whether it was accepted."""
         padded = (*parameters, *[0] * (7 - len(parameters)))
-        self._link.mav.command_long_send(*self._address, command, 0, *padded)
-        while (reply := self._receive()).get_type() != "COMMAND_ACK" or reply.command != command:
-            pass
-        return reply.result == 0
+        self.link.mav.command_long_send(*self._address, command, 0, *padded)
+        for reply in self._messages_for(REPLY_SECONDS):
+            if reply.get_type() == "COMMAND_ACK" and reply.command == command:
+                return reply.result == 0
+        return False
 
     def _upload(self, kind: int, rows: Sequence[Row]) -> None:
         """Upload the rows as a mission or a fence, or raise `Refused`."""
-        self._link.mav.mission_count_send(*self._address, len(rows), kind)
-        while (reply := self._receive()).get_type() != "MISSION_ACK":
+        for _ in range(TRIES):
+            result, sent = self._send_list(kind, rows)
+            # After a time-out, PX4 may accept a list of which it has only a part.
+            if not result and sent == len(rows):
+                return
+            self._wait(5)
+        cause = mavutil.mavlink.enums["MAV_MISSION_RESULT"][result].name
+        raise Refused(f"the {('mission', 'fence')[kind]} was refused: {cause}")
+
+    def _send_list(self, kind: int, rows: Sequence[Row]) -> tuple[int, int]:
+        """Return the autopilot's answer to one upload, and how many rows it had asked for."""
+        sent = set()
+        self.link.mav.mission_count_send(*self._address, len(rows), kind)
+        for reply in self._messages_for(REPLY_SECONDS * (1 + len(rows))):
+            if reply.get_type() == "MISSION_ACK":
+                return reply.type, len(sent)
             if reply.get_type() in ("MISSION_REQUEST", "MISSION_REQUEST_INT"):
                 frame, command, (*first, x, y, z) = rows[reply.seq]
                 scale = 1 if frame == NO_POSITION else 1e7
                 place = round(x * scale), round(y * scale), z
-                self._link.mav.mission_item_int_send(
+                self.link.mav.mission_item_int_send(
                     *self._address, reply.seq, frame, command, 0, 1, *first, *place, kind
                 )
-        if reply.type:
-            cause = mavutil.mavlink.enums["MAV_MISSION_RESULT"][reply.type].name
-            raise Refused(f"the {('mission', 'fence')[kind]} was refused: {cause}")
+                sent.add(reply.seq)
+        return mavutil.mavlink.MAV_MISSION_OPERATION_CANCELLED, len(sent)
 
-    def _arm(self) -> None:
-        """Switch to AUTO, and try to arm every 5 s until it works or the time is up."""
-        self._command(SET_MODE, 1, AUTO)
-        while not self._command(ARM, 1):
-            if self._now > MOST_TO_ARM:
-                raise Refused(f"it did not arm: {self._texts[-1][1]}")
-            later = self._now + 5
-            while self._now < later:
-                self._receive()
-
-    def _adjust(self, height: float) -> None:
-        """Send the settings for this height above sea level, if it has changed enough."""
-        if abs(height - self._set_for) > SETTING_BAND:
-            self._set_for = height
-            for name, value in self._settings_at(height).items():
-                self._link.param_set_send(name, value)
+    def arm(self) -> None:
+        """Try to choose the mission's mode and arm, every 5 s until it works or the time is up."""
+        deadline = self._now + MOST_TO_ARM
+        while not (self._command(SET_MODE, 1, *self.mission_mode) and self._command(ARM, 1)):
+            if self._now > deadline:
+                said = dict.fromkeys(text for _, text in self._texts[-4:])
+                raise Refused(f"it did not arm: {' '.join(said)}")
+            self._wait(5)
 
     def _watch(self, deadline: float) -> Log:
         """Log the flight until it lands or the simulator's clock reaches the deadline."""
@@ -126,16 +162,15 @@ class Pilot:
         photo_times, banks = [], []
         while self._now < deadline and not landed:
             message = self._receive()
-            if message.get_type() == "CAMERA_FEEDBACK":
-                photos.append((message.lat / 1e7, message.lng / 1e7))
+            if message.get_type() in ("CAMERA_FEEDBACK", "CAMERA_TRIGGER") and states:
+                photos.append(states[-1][LAT : LON + 1])
                 photo_times.append(self._now)
-            elif message.get_type() == "SIM_STATE":
-                height, velocity = message.alt - self._ground, (message.vn, message.ve, message.vd)
+            elif message.get_type() == self.state_message:
+                lat, lon, altitude, *velocity, roll = self.true_state(message)
+                height = altitude - self._ground
                 if states or np.linalg.norm(velocity) > MOVING:
-                    place = message.lat_int / 1e7, message.lon_int / 1e7
-                    states.append((self._now, *place, height, *velocity))
-                    banks.append(abs(math.degrees(message.roll)))
-                self._adjust(message.alt)
+                    states.append((self._now, lat, lon, height, *velocity))
+                    banks.append(abs(math.degrees(roll)))
                 has_flown |= height > AIRBORNE
                 landed = has_flown and height < DOWN
         if not states:

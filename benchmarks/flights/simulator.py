@@ -1,26 +1,18 @@
-"""Starts the simulator, and speaks MAVLink to it on loopback."""
+"""What the simulators have in common: how one is set up, and the process that it runs in."""
 
 import os
 import subprocess
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import Protocol
 
 from pymavlink import mavutil
 
-STOCK_PARAMETERS = {"plane": "models/plane.parm", "quadplane": "default_params/quadplane.parm"}
-# The stock aircraft are tuned tighter than the firmware that people are given.
-NAVIGATION_DEFAULTS = {
-    "NAVL1_PERIOD": 17,
-    "WP_RADIUS": 90,
-    "ROLL_LIMIT_DEG": 45,
-    "WP_LOITER_RAD": 60,
-}
-SPEEDUP = 100  # simulated seconds for each real one
-SPARE_PORTS = (1, 2, 5, 6, 7, 8)  # each would listen on every interface
+from benchmarks.flights.pilot import Pilot
+
 PATIENCE = 60  # wall seconds for the simulator to call
 
 
@@ -30,59 +22,45 @@ class Setup:
 
     home: tuple[float, float, float]  # latitude, longitude, metres above sea level
     heading: float  # compass degrees
-    model: str = "plane"
-    parameters: Mapping[str, float] = field(default_factory=dict)
+    wind: tuple[float, float] = (0, 0)  # m/s, east and north
+    is_vtol: bool = False
+    has_fence: bool = False
+    parameters: Mapping[str, float] = field(default_factory=dict)  # these override all others
 
 
-@dataclass(frozen=True)
-class Simulator:
-    """ArduPlane's software-in-the-loop program."""
+class Simulator(Protocol):
+    """An autopilot's software-in-the-loop program."""
 
-    binary: Path
+    autopilot: str  # as `dtop.FlightProfile` names it
+    has_wind: bool
 
-    def stock_parameters(self, model: str) -> Path:
-        """Return the file of a model's stock parameters, in the simulator's source tree."""
-        for folder in self.binary.resolve().parents:
-            if (path := folder / "Tools/autotest" / STOCK_PARAMETERS[model]).is_file():
-                return path
-        raise FileNotFoundError(f"no folder above {self.binary} has ArduPilot's Tools/autotest")
-
-    @contextmanager
-    def running(self, setup: Setup) -> Iterator[mavutil.mavfile]:
-        """Start the simulator, yield a link to it, and end it afterwards."""
-        _use_mavlink_2()
-        link = mavutil.mavlink_connection("tcpin:127.0.0.1:0", source_system=255)
-        with TemporaryDirectory() as folder:
-            overrides = Path(folder) / "overrides.parm"
-            values = NAVIGATION_DEFAULTS | {"LOG_BACKEND_TYPE": 0} | dict(setup.parameters)
-            overrides.write_text("".join(f"{name} {value}\n" for name, value in values.items()))
-            command = [
-                self.binary.resolve(),
-                *("--wipe", "--model", setup.model, "--speedup", str(SPEEDUP)),
-                *("--home", ",".join(map(str, (*setup.home, setup.heading)))),
-                *("--defaults", f"{self.stock_parameters(setup.model)},{overrides}"),
-                *("--serial0", f"tcpclient:127.0.0.1:{link.listen.getsockname()[1]}"),
-                *(word for port in SPARE_PORTS for word in (f"--serial{port}", "none")),
-            ]
-            quiet = subprocess.DEVNULL
-            process = subprocess.Popen(command, cwd=folder, stdout=quiet, stderr=quiet)
-            try:
-                _await_heartbeat(link, process)
-                yield link
-            finally:
-                process.kill()
-                process.wait()
-                link.close()
+    def running(self, setup: Setup) -> AbstractContextManager[Pilot]:
+        """Start the simulator, yield its operator, and end it afterwards."""
 
 
-def _use_mavlink_2() -> None:
-    """Choose MAVLink 2, which fences need. pymavlink takes that from the environment."""
-    os.environ["MAVLINK20"] = "1"
+def listening(address: str) -> AbstractContextManager[mavutil.mavfile]:
+    """Return a link that waits for a simulator. It speaks MAVLink 2, which fences need."""
+    os.environ["MAVLINK20"] = "1"  # pymavlink takes the version from the environment.
     mavutil.set_dialect("ardupilotmega")
+    return closing(mavutil.mavlink_connection(address, source_system=255))
 
 
-def _await_heartbeat(link: mavutil.mavfile, process: subprocess.Popen) -> None:
-    deadline = time.monotonic() + PATIENCE
-    while not link.wait_heartbeat(timeout=0.2):
-        if process.poll() is not None or time.monotonic() > deadline:
-            raise RuntimeError(f"{process.args[0]} sent no heartbeat")
+@contextmanager
+def started(
+    command: Sequence[str | Path],
+    folder: str,
+    link: mavutil.mavfile,
+    variables: Mapping[str, str] | None = None,
+) -> Iterator[None]:
+    """Run the program in the folder, from its first heartbeat on the link to the block's end."""
+    quiet, environment = subprocess.DEVNULL, os.environ | dict(variables or {})
+    process = subprocess.Popen(command, cwd=folder, env=environment, stdout=quiet, stderr=quiet)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not link.wait_heartbeat(timeout=0.2):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"{command[0]} sent no heartbeat")
+        yield
+    finally:
+        process.kill()
+        process.wait()

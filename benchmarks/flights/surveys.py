@@ -69,6 +69,7 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "strips": lambda: strips(18, 25),
     "strips-crosswind": lambda: strips(18, 25, (0, -6)),
     "strips-steep": lambda: strips(18, 35, (3, -3)),
+    "strips-gale": lambda: strips(18, 30, (-3, -9.5)),
     "strips-fast": lambda: strips(25, 30, (5, -2)),
 }
 HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {

@@ -27,8 +27,14 @@ def read_upload(path: Path) -> Upload:
     """Return what a ground station would send for a .plan or a .waypoints file."""
     if path.suffix == ".plan":
         return _from_plan(json.loads(path.read_text()))
+    fence = path.with_name(f"{path.stem}-fence.txt")
+    # Mission Planner drops the first row of a fence's file, which is home.
+    return Upload(_rows(path), _rows(fence)[1:] if fence.exists() else [])
+
+
+def _rows(path: Path) -> list[Row]:
     cells = [line.split("\t") for line in path.read_text().splitlines()[1:]]
-    return Upload([Row(int(c[2]), int(c[3]), tuple(map(float, c[4:11]))) for c in cells], [])
+    return [Row(int(c[2]), int(c[3]), tuple(map(float, c[4:11]))) for c in cells]
 
 
 def _from_plan(document: dict) -> Upload:
