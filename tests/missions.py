@@ -47,7 +47,8 @@ def exported(result, path, **keywords):
 
 
 def apart_from_banked_photos(said):
-    """Return the text of an export's warnings, without the one on photos in turns."""
+    """Return the text of an export's warnings, without those on banked and on early photos."""
+    said = re.sub(r"\S+ PX4 may take each photo .*? --wings-level\.", "", said)
     banked = r"\S+ \d+ of its \d+ photos of points would be taken in a turn .*? 3s(, and no \S+)?\."
     return re.sub(banked, "", said).strip()
 

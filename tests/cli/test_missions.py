@@ -12,9 +12,9 @@ WHOLE = f"{PLAIN} --altitude 200ft --start-heading 250 --landing-heading 250 --r
 
 
 def other_warnings(ran):
-    """Return what a command warned of, which must include photos in turns, but for those."""
+    """Return what a command warned of, which must include banked or early photos, but for those."""
     lines = ran.stderr.splitlines()
-    others = [line for line in lines if "photos of points would be taken in a turn" not in line]
+    others = [line for line in lines if "in a turn" not in line and "before its point" not in line]
     assert len(others) < len(lines)
     return "".join(others)
 

@@ -14,6 +14,7 @@ from dtop.base.wording import counted, distance
 from dtop.errors import mention
 from dtop.plan.sortie import Sortie
 from dtop.writers.missions.mission import Mission
+from dtop.writers.missions.px4_photos import earliest_switch, photo_lead
 from dtop.writers.missions.waypoints import Waypoint
 from dtop.writers.names import named
 
@@ -21,6 +22,7 @@ NOTABLE_BANK = 10  # degrees, over which a photo does not count as level
 SETTLING = 2  # seconds after a planned turn, in which the aircraft is still rolling out of it
 ROLLING = 1  # seconds that it takes to roll, so that a shorter turn does not get its full bank
 BANK_SAMPLES = 5  # for each `ROLLING` seconds
+IN_PICTURE = 0.5  # share of the altitude that a camera with a 24 mm lens sees ahead
 NOTABLE_OFFSET = 2  # metres between a line and the legs along it; about what autopilots hold it to
 
 
@@ -30,6 +32,7 @@ def photo_warnings(mission: Mission) -> Iterator[str]:
         yield from _level_pass_warnings(mission)
     else:
         yield from _banked_photo_warnings(mission)
+    yield from _early_photo_warnings(mission)
     yield from _thinned_line_warnings(mission)
 
 
@@ -54,6 +57,19 @@ def _banked_photo_warnings(mission: Mission) -> Iterator[str]:
         f"camera looks {distance(round(aside.max()))} aside. For level photos, solve with "
         f"{mention('wings_level')} 3s{without}."
     )
+
+
+def _early_photo_warnings(mission: Mission) -> Iterator[str]:
+    """Yield a warning if PX4 takes photos so early that their points may be out of the picture."""
+    has_photos = any(isinstance(step, Waypoint) and step.has_photo for step in mission.steps)
+    lead = photo_lead(mission.sortie, mission.profile)
+    if has_photos and lead > IN_PICTURE * mission.profile.altitude:
+        radius = math.ceil(earliest_switch(mission.sortie, mission.profile))
+        yield (
+            f"PX4 may take each photo {distance(round(lead))} before its point, which may then be "
+            f"out of the picture. Set NAV_ACC_RAD to {radius}, and solve with {mention('params')} "
+            f"and {mention('wings_level')}."
+        )
 
 
 def _planned_banks(sortie: Sortie, distances: Floats) -> Floats:

@@ -8,6 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dtop.aircraft.autopilots import flown_model
+from dtop.aircraft.px4 import PX4Model
+from dtop.flight_profile import FlightProfile, settings_of
 from dtop.plan.sortie import Sortie
 from dtop.writers.missions import tuning
 from dtop.writers.missions.leg_check import LegCheck
@@ -15,6 +18,23 @@ from dtop.writers.missions.places import Place, splits_of
 from dtop.writers.missions.plane import as_rows
 
 LEAST_LEG = 3  # metres that are left to the next waypoint, so that the leg keeps its direction
+
+
+def earliest_switch(sortie: Sortie, profile: FlightProfile) -> float:
+    """Return the most metres before a target at which any PX4 takes it as reached, in a calm.
+
+    For ArduPlane it is 0.
+    """
+    if not isinstance(model := flown_model(profile), PX4Model):
+        return 0
+    return max(model.switch_seconds * sortie.aircraft.cruise_speed, model.settings["NAV_ACC_RAD"])
+
+
+def photo_lead(sortie: Sortie, profile: FlightProfile) -> float:
+    """Return the most metres by which a point's photo is early, after any delay of its waypoint."""
+    if (lead := earliest_switch(sortie, profile)) and sortie.level_passes:
+        return lead - settings_of(profile)["NAV_ACC_RAD"]
+    return lead
 
 
 def delayed_for_px4(

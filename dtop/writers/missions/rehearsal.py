@@ -19,6 +19,7 @@ from dtop.writers.missions._changes import ChangeFinder
 from dtop.writers.missions._guidance import GuidanceSimulator
 from dtop.writers.missions.guidance_models import guidance_models
 from dtop.writers.missions.plane import as_rows
+from dtop.writers.missions.px4_photos import photo_lead
 from dtop.writers.missions.waypoints import Step, Waypoint
 
 if TYPE_CHECKING:
@@ -108,9 +109,10 @@ class Rehearsal:
         self._level_passes = {
             sortie.route.targets[visit]: stretch for visit, stretch in sortie.level_passes.items()
         }
+        self._photo_lead = photo_lead(sortie, profile)
         bank_costs = np.zeros(len(samples))
         for _, photo, end_of_pass in self._level_passes.values():
-            first = self._sample_at(photo - tuning.BEFORE_PHOTO * self.speed)
+            first = self._sample_at(photo - self._photo_lead - tuning.BEFORE_PHOTO * self.speed)
             bank_costs[first : self._sample_at(end_of_pass)] = tuning.BANK_COST * BANK_PER_PULL**2
         start, heading = self._points[0] - RUN_UP * self.speed * self._courses[0], poses[0, 2]
         self._planned = np.vstack([(start.real, start.imag), samples])
@@ -168,10 +170,9 @@ class Rehearsal:
         for model in self.likely:
             trace, grip = self.simulator.trace(model), self._models[model].grip
             for target, stretch in self._level_passes.items():
-                (pull,) = self._rows_along(trace, stretch.entry, stretch.entry)[:, PULL]
-                banks[target] = max(
-                    banks[target], math.degrees(math.atan(abs(pull) / grip / GRAVITY))
-                )
+                rows = self._rows_along(trace, stretch.entry - self._photo_lead, stretch.entry)
+                pull = np.abs(rows[:, PULL]).max()
+                banks[target] = max(banks[target], math.degrees(math.atan(pull / grip / GRAVITY)))
         return banks
 
     def _nearness(self, steps: Sequence[Step], seconds: float) -> Floats:
