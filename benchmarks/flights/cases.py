@@ -148,6 +148,15 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "hills": lambda: hilly(
         7, 20, (20,), **aircraft(10, 18, 25), **runway(90, 60, approach_altitude=30)
     ),
+    "hills-team": lambda: hilly(
+        25,
+        24,
+        (40,),
+        vehicles=2,
+        wind=wind_from(100, 4),
+        **aircraft(9, 19, 27),
+        **runway(90, 70, approach_altitude=35),
+    ),
     "davos": davos,
 }
 HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
@@ -215,14 +224,14 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         clearance=20,
         **runway(90, 70, approach_altitude=35),
     ),
-    "hills-team": lambda: hilly(
-        25,
+    "hills-stays": lambda: hilly(
+        37,
         24,
-        (40,),
+        (40, 15, 30, 60, 20),
         vehicles=2,
-        wind=wind_from(100, 4),
+        wind=wind_from(250, 5),
         **aircraft(9, 19, 27),
-        **runway(90, 70, approach_altitude=35),
+        **runway(270, 70, approach_altitude=35),
     ),
     "hills-calm": lambda: hilly(
         26, 20, **aircraft(11, 17, 26), **runway(270, 50, approach_altitude=30)
@@ -234,7 +243,7 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         (15, 45, 20, 20),
         vehicles=2,
         keep_in=[disc(0, 0, 1250, 70)],
-        keep_out=[disc(500, -300, 170, 40), disc(-500, 250, 140, 60), disc(250, 650, 60, 7)],
+        keep_out=[disc(500, -300, 170, 40), disc(-500, 250, 140, 60), disc(-150, 750, 60, 7)],
         clearance=20,
         **aircraft(6, 17, 27),
         **runway(200, 70, approach_altitude=35, home_altitude=350),

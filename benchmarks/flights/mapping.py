@@ -108,6 +108,7 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
     "pylons-fast": Corridor(FEEDER, 1, aircraft(20, 22, 30)),
     "level": partial(level_points, 21, 10, 700, 18, 30),
     "level-close-windy": partial(level_points, 22, 12, 250, 18, 30, wind=wind_from(40, 6)),
+    "level-windy": partial(level_points, 24, 10, 800, 20, 30, wind=wind_from(310, 6)),
 }
 HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
     "creek": Corridor(CREEK, 3, aircraft(25, 17, 25)),
@@ -119,5 +120,5 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
     "valley": Corridor(VALLEY, 2, hills=17),
     "branch-line": Corridor(BRANCH, 1, aircraft(20, 20, 28) | {"wind": wind_from(150, 4)}),
     "level-close": partial(level_points, 23, 12, 200, 17, 28),
-    "level-windy": partial(level_points, 24, 10, 800, 20, 30, wind=wind_from(310, 6)),
+    "level-breezy": partial(level_points, 38, 10, 700, 19, 28, wind=wind_from(20, 5)),
 }

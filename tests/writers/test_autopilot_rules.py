@@ -12,6 +12,7 @@ from benchmarks.flights import cases
 from dtop.writers.missions.mission import build_mission
 from dtop.writers.missions.rehearsal import Rehearsal
 from dtop.writers.missions.waypoints import place_steps
+from tests.hills import hill, raster_of
 from tests.missions import PLANE, disc, exported, placed, points_of, profile, written
 
 PLANS = Path(__file__).parents[1] / "plans"
@@ -79,6 +80,35 @@ def test_px4_is_warned_of_circling_only_on_slopes_that_were_asked_for(tmp_path):
     assert "NAV_FW_ALT_RAD is 10 by default, so it would leave its track" in said
     tolerant = hills("px4", climb_rate=3, params={"NAV_FW_ALT_RAD": 25})
     assert "NAV_FW_ALT_RAD" not in warnings_of(tolerant, tmp_path)
+
+
+def test_px4s_waypoint_after_a_loiter_is_near_its_height(tmp_path):
+    """PX4 would otherwise take that height at once, however far off the waypoint is."""
+    raster = raster_of(tmp_path, hill(2500, 0, 120, 500))
+    problem = placed([(2500, 0)], service_times=30, budget=12_000, flight=profile(), terrain=raster)
+    upload, said = exported(dtop.solve(problem), tmp_path / "m.plan")
+    rows = [row for row in upload.mission if row.frame != 2]
+    (loiter,) = (index for index, row in enumerate(rows) if row.command == 19)
+    heights = [row.parameters[6] for row in rows[loiter : loiter + 6]]
+    assert abs(heights[1] - heights[0]) <= 6 < heights[0] - heights[-1]
+    commands = [row.command for row in upload.mission]
+    assert commands[commands.index(19) :][:3] == [19, 16, 93]
+    assert said == ""
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [
+        ({"camera": True}, "photo 40 m before its point"),
+        ({"wings_level": 3}, "photo 30 m before its point"),
+        ({"wings_level": 3, "params": {"NAV_ACC_RAD": 41, "FW_R_LIM": 50}}, None),
+        ({"camera": True, "altitude": 90}, None),
+        ({"camera": True, "autopilot": "ardupilot"}, None),
+    ],
+)
+def test_photos_that_px4_takes_too_early_are_warned_of(keywords, words, tmp_path):
+    said = warnings_of(placed([(900, 0)], flight=profile(**keywords)), tmp_path)
+    assert words in said if words else "before its point" not in said
 
 
 def test_px4_is_warned_of_lagging_under_its_altitude(tmp_path):

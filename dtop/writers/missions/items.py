@@ -25,6 +25,7 @@ class Command(IntEnum):
     TAKEOFF = 22
     VTOL_TAKEOFF = 84
     VTOL_LAND = 85
+    DELAY = 93
     CHANGE_SPEED = 178
     LAND_START = 189
     CAMERA_CONTROL = 203

@@ -1,5 +1,6 @@
 """Whether a mission's straight legs keep what the plan's curves do: clearance, slopes and range."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ from dtop.world.terrain.ground import LEG_ERROR
 from dtop.writers.missions.plane import as_rows
 
 HEIGHT_ROUNDING = 0.05  # metres lost in a mission's rounded numbers, and between stations
-LENGTH_KEPT = 3  # metres of the budget, for the slant of the last descent, which no plan times
+AFTER_LOITER = 0.6  # share of PX4's tolerance by which the next waypoint's height may differ
 STEEPEST = 0.995  # share of the aircraft's slopes that a leg may use, so no rounding passes them
 
 
@@ -38,6 +39,10 @@ class LegCheck:
         self._lag_run = model.height_lag * sortie.aircraft.cruise_speed
         self._keeps_apart = bool(profile and profile.separation)
         self._holds_heights = bool(sortie.scene.ground) or self._keeps_apart or profile is None
+        # PX4 goes on from a loiter as if to circle at the next waypoint, unless it has its height.
+        self._loiters, self._after_loiter = loiter_distances(sortie), np.inf
+        if profile and profile.autopilot == "px4":
+            self._after_loiter = AFTER_LOITER * settings_of(profile)["NAV_FW_ALT_RAD"]
         self._lowest = np.full(len(self._points), -np.inf)
         if sortie.scene.ground and self._least_slope:
             self._lowest = sortie.scene.ground.least_heights(stations.poses[:, :2]) - LEG_ERROR
@@ -59,7 +64,9 @@ class LegCheck:
         """
         sortie = self._sortie
         planned = sortie.track.length + float(sortie.heights.slant())
-        spare = sortie.aircraft.whole_budget - sortie.used - LENGTH_KEPT
+        spare = sortie.aircraft.whole_budget - sortie.used
+        if (approach := sortie.aircraft.approach) and (descent := approach.descent):
+            spare -= math.hypot(*descent) - descent[1]  # No plan times the slant of that.
         return spare + planned - self.length(waypoints)
 
     def split_at(self, first: float, last: float, start: complex, goal: complex) -> float | None:
@@ -82,6 +89,8 @@ class LegCheck:
             off_track = np.abs(start + shares * (goal - start) - self._points[inside])
             if off_track.max() > self._straying:
                 return (first + last) / 2
+            if first in self._loiters and abs(rise) > self._after_loiter:
+                return first + STEEPEST * (last - first) * min(self._after_loiter / abs(rise), 0.5)
             if self.is_bad_step(first, last, run):
                 return (first + last) / 2
         if self._sortie.aircraft.wind_share:
@@ -108,6 +117,11 @@ class LegCheck:
     def _stations_inside(self, first: float, last: float) -> slice:
         span = first + tolerances.AT_LEG_END, last - tolerances.AT_LEG_END
         return slice(*np.searchsorted(self._distances, span))
+
+
+def loiter_distances(sortie: Sortie) -> set[float]:
+    """Return the distances along the track at which loiters begin."""
+    return set(sortie.track.distances[sortie.visits][sortie.stays > 0].tolist())
 
 
 def least_sloped_change(profile: FlightProfile) -> float:

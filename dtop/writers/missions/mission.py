@@ -83,6 +83,9 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
         if counted[-1][0] <= limit:
             break
     count, steps = min(counted, key=lambda pair: pair[0])
+    if count > limit and writer.pauses:  # No plan has counted those.
+        writer.pauses = False
+        count = writer.count(steps)
     findings = None
     # A mission with too many items would only take long to steer, and still be refused.
     if count <= limit and can_rehearse(sortie):
@@ -127,6 +130,8 @@ class _ItemWriter:
         self._problem, self._aircraft, self._profile = problem, sortie.aircraft, profile
         self._heights, self._home_height = sortie.heights, sortie.home_height
         self.home_altitude = self._home_height if problem.terrain else profile.home_altitude
+        # Whether the mission pauses at the waypoint after each loiter; see `tuning.PX4_PAUSE`.
+        self.pauses = profile.autopilot == "px4" and bool(np.ptp(sortie.heights.values))
         self._runs = trigger_runs(problem, sortie, profile)
 
     def count(self, steps: Sequence[Step]) -> int:
@@ -176,6 +181,8 @@ class _ItemWriter:
             # Switching the camera takes a photo too, except where PX4 stops it.
             if step.has_photo and (step.camera is None or (is_px4 and not step.camera)):
                 yield items.photo_item(profile)
+            if self.pauses and 1 < number < len(steps) and isinstance(steps[number - 2], Loiter):
+                yield MissionItem(Command.DELAY, (tuning.PX4_PAUSE, -1, -1, -1))
         yield from self._landing()
 
     def _spacing_from(self, distance: float) -> float:

@@ -2,7 +2,8 @@
 
 It asks for each waypoint's height one loiter radius before it, with an even slope up to there. A
 shorter leg is a step. It limits what it asks for to its rates of climb and sink, and lags behind
-that. Near a waypoint whose height it lacks, it circles until it has it.
+that. Near a waypoint whose height it lacks, it circles until it has it. After a loiter it takes
+such a height at once, however far off the waypoint is.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ import numpy as np
 from dtop.aircraft.px4 import PX4Model
 from dtop.base.arrays import Floats
 from dtop.plan.sortie import Sortie
+from dtop.writers.missions.leg_check import loiter_distances
 from dtop.writers.missions.waypoints import Step, Waypoint
 
 TICK = 0.5  # seconds; its heights change slowly
@@ -42,16 +44,18 @@ def followed_heights(
     lead = max(model.descent_lead, checked)
     ends = np.array([step.distance for step in steps if isinstance(step, Waypoint)])
     waypoints = zip(ends.tolist(), sortie.heights.at(ends).tolist(), strict=True)
-    loiters = set(sortie.track.distances[sortie.visits][sortie.stays > 0].tolist())
+    loiters = loiter_distances(sortie)
     flown, shortfall = 0.0, 0.0
     height = reference = float(sortie.heights.values[0])
     rows = [(flown, height)]
     for (begin, first), (end, last) in pairwise(waypoints):
-        if begin in loiters:
+        if is_circling := begin in loiters:
             height = reference = first
         while flown < end - switch:
             ramp = end - begin - lead
             share = min(max(flown - begin, 0) / ramp, 1) if ramp > 0 else 1
+            if is_circling := is_circling and abs(last - height) > settings["NAV_FW_ALT_RAD"]:
+                share = 1
             change = min(max(first + share * (last - first) - reference, -down), up)
             reference += change
             height += pull * (reference - change / 2 - height) + feed * change

@@ -117,7 +117,9 @@ class Steering:
         if self._added_length(index, change) > max(self._spare_length, 0):
             return False
         onward = self._steps[index + 1 : index + 2] if len(change) < 2 else []
-        steps = self._steps[index - 1], *change, *onward
+        # A leg that follows a loiter begins at the waypoint before that.
+        before = index - 1 if isinstance(self._steps[index - 1], Waypoint) else index - 2
+        steps = self._steps[before], *change, *onward
         chain = [waypoint for waypoint in steps if isinstance(waypoint, Waypoint)]
         if self._check:
             legs = ((a.distance, b.distance, a.point, b.point) for a, b in pairwise(chain))

@@ -4,6 +4,7 @@ A radius is an acceptance radius, within which a waypoint counts as reached.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 from dtop.writers.missions import tuning
@@ -118,7 +119,10 @@ class PX4Trials(Trials):
                 finder.try_additions(tuning.BEND_ADDITIONS, radii, step.radius)
 
 
-TRIALS = {"ardupilot": ArduPlaneTrials, "px4": PX4Trials}
+TRIALS: dict[str, Callable[[ChangeFinder, float], Trials]] = {
+    "ardupilot": ArduPlaneTrials,
+    "px4": PX4Trials,
+}
 
 
 def _leads_in(step: Waypoint) -> bool:

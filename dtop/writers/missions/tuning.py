@@ -23,6 +23,9 @@ WIDEST_ACCEPTANCE = 255  # metres; ArduPlane keeps a radius in a byte
 LATE_CLIMB = 60  # metres that the climb may overrun before the aircraft has to turn back
 FIRST_ITEM_SHARE = 0.8  # of the distance from home at which PX4 refuses its first item
 PX4_TRANSITION = 60  # metres from home to a vertical take-off's item; a transition takes about that
+# Seconds for which PX4's mission pauses at the waypoint after a loiter. If PX4 skipped that at once,
+# it would go on as if circling, and take the height of the next one in a step.
+PX4_PAUSE = 0.3
 WAY_OUT = math.radians(45)  # radians of the circle before its target, where ArduPlane leaves it
 
 # The cost of a rehearsed flight.
