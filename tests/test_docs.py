@@ -39,7 +39,16 @@ def test_python_examples(page, printed, tmp_path, monkeypatch, capsys):
         "README.md",
         *(
             f"docs/{name}.md"
-            for name in ("areas", "cli", "guide", "targets", "campaigns", "headings", "separation")
+            for name in (
+                "areas",
+                "autopilots",
+                "cli",
+                "guide",
+                "targets",
+                "campaigns",
+                "headings",
+                "separation",
+            )
         ),
     ],
 )
