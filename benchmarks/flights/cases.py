@@ -157,6 +157,12 @@ TUNING: dict[str, Callable[[], dtop.Problem]] = {
         **aircraft(9, 19, 27),
         **runway(90, 70, approach_altitude=35),
     ),
+    "crowded": lambda: scattered(
+        16, 60, 900, vehicles=5, **aircraft(5, 18, 28), **runway(70, 50, approach_altitude=30)
+    ),
+    "vtol-high": lambda: scattered(
+        28, 18, 1100, **aircraft(7, 20, 26), **runway(300, 90, approach_altitude=40, vtol=True)
+    ),
     "davos": davos,
 }
 HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
@@ -209,8 +215,8 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         **aircraft(8, 24, 28),
         flight=dtop.FlightProfile(60, "ardupilot", approach_altitude=40, vtol=True),
     ),
-    "crowded": lambda: scattered(
-        16, 60, 900, vehicles=5, **aircraft(5, 18, 28), **runway(70, 50, approach_altitude=30)
+    "packed": lambda: scattered(
+        41, 55, 850, vehicles=4, **aircraft(5, 18, 29), **runway(140, 50, approach_altitude=30)
     ),
     "hills-fleet": lambda: hilly(
         17,
@@ -248,8 +254,8 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         **aircraft(6, 17, 27),
         **runway(200, 70, approach_altitude=35, home_altitude=350),
     ),
-    "vtol-high": lambda: scattered(
-        28, 18, 1100, **aircraft(7, 20, 26), **runway(300, 90, approach_altitude=40, vtol=True)
+    "vtol-close": lambda: scattered(
+        42, 22, 900, **aircraft(7, 20, 27), **runway(210, 80, approach_altitude=40, vtol=True)
     ),
     "gale": lambda: scattered(
         29,

@@ -1,6 +1,7 @@
 """The rules that the autopilots and Mission Planner hold a mission to."""
 
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,9 @@ import shapely
 
 import dtop
 from benchmarks.flights import cases
+from dtop.writers.missions import rehearsal
+from dtop.writers.missions.findings import misses_of
+from dtop.writers.missions.guidance_models import guidance_models
 from dtop.writers.missions.mission import build_mission
 from dtop.writers.missions.rehearsal import Rehearsal
 from dtop.writers.missions.waypoints import place_steps
@@ -45,6 +49,25 @@ def test_px4s_waypoints_are_steered_for_early_and_for_late_switching(wind):
     assert mission.findings.extra_length < 0.015 * route.length
     waypoints = np.array([step.point for step in mission.steps])
     assert np.abs(waypoints[:, None] - visited @ (1, 1j)).min(axis=0).max() < 0.01
+
+
+def px4_mission(make):
+    problem = make()
+    problem = replace(problem, flight=replace(problem.flight, autopilot="px4"), reserve="2%")
+    return build_mission(problem, dtop.solve(problem).routes[0], problem.flight)
+
+
+@pytest.mark.parametrize("name", ["vtol-high", "vtol-slow"])
+def test_px4s_waypoints_lead_airframes_that_they_were_not_steered_for(name, monkeypatch):
+    mission = px4_mission(cases.TUNING[name])
+    late = guidance_models(mission.profile, 0, has_bends=False)[1]
+    others = [
+        late._replace(lag=lag, grip=grip, npfg=late.npfg._replace(least_switch=radius))
+        for lag, grip, radius in product((0.2, 0.35, 0.5), (0.88, 1.1, 1.33), (5, 7, 10))
+    ]
+    monkeypatch.setattr(rehearsal, "guidance_models", lambda *_, **__: others)
+    flights = Rehearsal(mission.sortie, mission.steps, mission.profile).flights()
+    assert max(misses_of(mission.sortie, flights).values()) < 9
 
 
 def test_the_warning_of_misses_runs_for_px4(tmp_path):

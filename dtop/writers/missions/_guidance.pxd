@@ -32,7 +32,7 @@ cdef struct Model:
     # The rest is PX4's, as in `Npfg`. For ArduPlane it is 0.
     double damping, switch_share, least_switch
     bint switches_early
-    double detour_cost
+    double detour_cost, roll_cost
 
 
 cdef struct State:

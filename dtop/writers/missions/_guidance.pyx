@@ -76,7 +76,7 @@ cdef class GuidanceSimulator:
             wind = Vector(east, north)
             self.models.push_back(Model(
                 period, lag, grip, fade, pull, weight, speed, wind, tick,
-                npfg[0], npfg[1], npfg[2], npfg[3], npfg[4],
+                npfg[0], npfg[1], npfg[2], npfg[3], npfg[4], npfg[5],
             ))
             self.entered.push_back(State(point, nose, point, 0, 0, 0, 0, 0, 0))
         for x, y, radius, side, miss_cost, sample, distance in steps:
@@ -240,7 +240,7 @@ cdef class GuidanceSimulator:
         cdef _npfg.Gains gains = _npfg.Gains(model.period, model.damping)
         cdef _npfg.Flight flight
         cdef double tick = TICK if self.is_tracing else model.tick
-        cdef double seconds, remaining, switch, demand = INFINITY, stalled = 0
+        cdef double seconds, remaining, switch, held, demand = INFINITY, stalled = 0
         cdef Py_ssize_t sample
         cdef bint is_done = False
         state.swept = 0
@@ -261,8 +261,9 @@ cdef class GuidanceSimulator:
                     seconds = min(max(remaining - tick, tick), QUIET_TICKS * tick)
                 flight = flight_of(model, state, seconds / 2)
                 demand = _npfg.leg_demand(gains, &flight, state.origin, step.point, switch)
-                demand = clipped(demand, model.hardest_pull) - state.pull
-                demand = state.pull + clipped(demand, NPFG_JERK * (model.lag + seconds))
+                held = state.pull / model.grip  # the demand that would keep the bank as it is
+                demand = clipped(demand, model.hardest_pull) - held
+                demand = held + clipped(demand, NPFG_JERK * (model.lag + seconds))
             cost += self.advance(model, state, demand, seconds, until)
             stalled = stalled + seconds if state.sample == sample else 0
             if stalled > PATIENCE:
@@ -278,8 +279,11 @@ cdef class GuidanceSimulator:
         """Fly these seconds with this demand, and return their cost up to the sample `until`."""
         cdef Py_ssize_t sample = state.sample
         cdef double progress = progress_of(state, self.track) if model.detour_cost else 0
+        cdef double pull = state.pull
         move(model, state, demand, seconds)
         cdef double rate = cost_rate(model, state, self.track) + ASTERN_COST * state.astern
+        if model.roll_cost:
+            rate += model.roll_cost * ((state.pull - pull) / seconds) ** 2
         if model.detour_cost:
             progress = (progress_of(state, self.track) - progress) / seconds
             rate += model.detour_cost * (length(ground_velocity(model, state)) - progress)

@@ -7,6 +7,7 @@ from dtop.aircraft.aircraft import Aircraft
 from dtop.base.units import GRAVITY
 from dtop.firmware.settings import AutopilotSettings
 from dtop.flight_profile import FlightProfile, settings_of
+from dtop.writers.missions import tuning
 
 TRIAL_TICK = 0.4  # seconds between a model's decisions in steering; more is quicker, but rougher
 ROUGH_TICK = 0.8  # likewise, for a model whose weight is under `SLIGHT_WEIGHT`
@@ -23,6 +24,7 @@ class Npfg(NamedTuple):
     least_switch: float  # metres before a waypoint at which that counts as reached
     switches_early: bool  # The share counts for that too, if it is more; in v1.17 it does not.
     detour_cost: float = 0  # for each metre that it flies further than the track
+    roll_cost: float = 0  # for each second, and each square of the m/s3 by which its turn changes
 
 
 class GuidanceModel(NamedTuple):
@@ -76,9 +78,14 @@ VARIANTS = (
 UNSKIDDING_WEIGHT = 0.5
 
 # These have PX4's defaults, and are fitted to the flights of its simulator.
-PX4_PLANE = GuidanceModel(period=10, lag=0.45, grip=0.99, bank=50, weight=1)
-V1_17_PLANE = PX4_PLANE._replace(lag=0.28, grip=0.93, fade=0.08)
+PX4_PLANE = GuidanceModel(period=10, lag=0.45, grip=0.99, bank=50, weight=1.25)
+V1_17_PLANE = PX4_PLANE._replace(lag=0.28, grip=0.93, fade=0.08, weight=1)
 V1_17_LATENESS = 2.5  # metres by which it switches later than its radius says
+# On v1.17, an aircraft that comes by a few metres inside keeps to a leg until it is abeam of its
+# end. This one turns harder, as the simulator's VTOL does, and has a smaller radius. So no waypoint
+# relies on being reached early.
+BYPASSING_PLANE = V1_17_PLANE._replace(lag=0.25, grip=1.35, weight=0.3)
+BYPASS_LATENESS = 6  # metres, as `V1_17_LATENESS`
 PX4_VARIANTS = (
     GuidanceModel(period=10, lag=0.5, grip=0.95, bank=50, weight=0.09, haste=0.96, gust=0.12j),
     GuidanceModel(period=11, lag=0.7, grip=0.85, bank=50, weight=0.09, haste=1.04, gust=-0.12j),
@@ -100,15 +107,18 @@ def guidance_models(
 
 def _px4_models(settings: AutopilotSettings, detour_cost: float) -> list[GuidanceModel]:
     """Return a likely model for v1.17 and one for all other versions, and then the variants."""
-    early = Npfg(
-        settings["NPFG_DAMPING"], settings["NPFG_SW_DST_MLT"], settings["NAV_ACC_RAD"], True
+    gains = settings["NPFG_DAMPING"], settings["NPFG_SW_DST_MLT"]
+    early = Npfg(*gains, settings["NAV_ACC_RAD"], True, roll_cost=tuning.PX4_ROLL_COST)
+    late, later = (
+        early._replace(
+            least_switch=max(early.least_switch - lateness, 1),
+            switches_early=False,
+            detour_cost=detour_cost,
+        )
+        for lateness in (V1_17_LATENESS, BYPASS_LATENESS)
     )
-    late = early._replace(
-        least_switch=max(early.least_switch - V1_17_LATENESS, 1),
-        switches_early=False,
-        detour_cost=detour_cost,
-    )
-    models = zip((PX4_PLANE, V1_17_PLANE, *PX4_VARIANTS), (early, late, late, early), strict=True)
+    planes = PX4_PLANE, V1_17_PLANE, BYPASSING_PLANE, *PX4_VARIANTS
+    models = zip(planes, (early, late, later, late, early), strict=True)
     return [
         _tuned(model, PX4_PLANE, settings["NPFG_PERIOD"], settings)._replace(npfg=npfg)
         for model, npfg in models

@@ -107,8 +107,6 @@ class PX4Trials(Trials):
         if not step.is_fixed:
             finder.try_removal()
             self._try_sizes(Move.SHIFT, tuning.SHIFTS, scrutiny)
-        # The waypoint that stops the camera after a line may move aside too.
-        if not step.is_fixed or (step.camera is False and _is_off_lines(step)):
             self._try_sizes(Move.SIDE_STEP, tuning.SIDE_STEPS, scrutiny)
         if scrutiny.may_add and not step.is_along_line:
             finder.try_additions(tuning.PX4_ADDITIONS, radii, step.radius)
@@ -127,7 +125,3 @@ TRIALS: dict[str, Callable[[ChangeFinder, float], Trials]] = {
 
 def _leads_in(step: Waypoint) -> bool:
     return step.begins_lead_in and not (step.is_target or step.least_radius)
-
-
-def _is_off_lines(step: Waypoint) -> bool:
-    return not (step.is_target or step.is_along_line or step.begins_lead_in)

@@ -23,8 +23,8 @@ WIDEST_ACCEPTANCE = 255  # metres; ArduPlane keeps a radius in a byte
 LATE_CLIMB = 60  # metres that the climb may overrun before the aircraft has to turn back
 FIRST_ITEM_SHARE = 0.8  # of the distance from home at which PX4 refuses its first item
 PX4_TRANSITION = 60  # metres from home to a vertical take-off's item; a transition takes about that
-# Seconds for which PX4's mission pauses at the waypoint after a loiter. If PX4 skipped that at once,
-# it would go on as if circling, and take the height of the next one in a step.
+# Seconds for which PX4's mission pauses at the waypoint after a loiter. If PX4 skipped that at
+# once, it would go on as if circling, and take the height of the next one in a step.
 PX4_PAUSE = 0.3
 WAY_OUT = math.radians(45)  # radians of the circle before its target, where ArduPlane leaves it
 
@@ -39,11 +39,14 @@ BEFORE_PHOTO = 0.6  # seconds before that photo from which bank counts, for an a
 NEAR_ZONE = 30  # metres beyond the clearance, within which straying costs more
 NEAR_ZONE_FACTOR = 4  # how many times more it costs there
 AREA_COST = 1.2  # for each square metre between a line and its legs; less holds it little better
-PX4_AREA_COST = 0.1  # likewise for PX4, which keeps to no curve whose waypoints are on it
+PX4_AREA_COST = 0.15  # likewise for PX4, which keeps to no curve whose waypoints are on it
 # For each metre that PX4 v1.17 flies further than the track. It flies turns wide, where all other
 # versions cut them, and only the longer flight can pass the budget. While it would, the next cost
 # is tried, which lets the others cut deeper.
-DETOUR_COSTS = (11, 25, 50)
+DETOUR_COSTS = (18, 35, 60)
+# For each second, and each square of the m/s3 by which PX4's turn changes. Without it, legs that
+# zigzag rock the aircraft from one full bank to the other.
+PX4_ROLL_COST = 0.25
 PX4_COST_FACTOR = 1.7  # on the costs of misses and straying, whose price in items is lower
 PX4_MISS_COST = 6.0  # in place of `MISS_COST`, and before that factor
 MISS_SECONDS = 0.8  # before and after a target, over which PX4's straying counts as its miss
@@ -86,6 +89,6 @@ DEEPEST_CUT = 25  # metres between a straight leg and the track
 NEAR_LEGS = FURTHEST_ASIDE + DEEPEST_CUT  # metres from the track, within which steered legs lie
 # Radians between a leg and the chord of its part of the track. PX4 cannot be told when to leave a
 # leg, so one that is steep and short leads it astray if it comes by a few metres aside.
-STEEPEST_SLANTS = {"ardupilot": 0.8, "px4": 0.7}
+STEEPEST_SLANTS = {"ardupilot": 0.8, "px4": 0.6}
 # Metres between waypoints. Nearer ones give a leg whose direction is left to rounding.
 LEAST_SPACINGS = {"ardupilot": 3, "px4": 10}
