@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import dtop
-from benchmarks.flights import cases
+from benchmarks.flights import cases, mapping
 from dtop.writers.missions import rehearsal
 from dtop.writers.missions.findings import misses_of
 from dtop.writers.missions.guidance_models import guidance_models
@@ -68,6 +68,19 @@ def test_px4s_waypoints_lead_airframes_that_they_were_not_steered_for(name, monk
     monkeypatch.setattr(rehearsal, "guidance_models", lambda *_, **__: others)
     flights = Rehearsal(mission.sortie, mission.steps, mission.profile).flights()
     assert max(misses_of(mission.sortie, flights).values()) < 9
+
+
+def test_v1_17s_bank_is_judged_at_the_point_where_it_takes_a_level_photo(monkeypatch):
+    mission = px4_mission(mapping.TUNING["level"])
+    late = guidance_models(mission.profile, 0, has_bends=False)[1]
+    monkeypatch.setattr(rehearsal, "guidance_models", lambda *_, **__: [late])
+    flown = Rehearsal(mission.sortie, mission.steps, mission.profile)
+    trace, banks = flown.simulator.trace(0), flown.photo_banks()
+    assert len(banks) == 10
+    for target, bank in banks.items():
+        nearest = np.hypot(*(trace[:, :2] - mission.sortie.scene.points[target]).T).argmin()
+        pull = abs(trace[nearest, rehearsal.PULL]) / late.grip
+        assert bank == pytest.approx(np.degrees(pull / 9.81), abs=1.5)
 
 
 def test_the_warning_of_misses_runs_for_px4(tmp_path):

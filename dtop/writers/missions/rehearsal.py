@@ -169,8 +169,10 @@ class Rehearsal:
         banks = dict.fromkeys(self._level_passes, 0.0)
         for model in self.likely:
             trace, grip = self.simulator.trace(model), self._models[model].grip
+            npfg = self._models[model].npfg
+            lead = self._photo_lead if npfg and npfg.switches_early else 0
             for target, stretch in self._level_passes.items():
-                rows = self._rows_along(trace, stretch.entry - self._photo_lead, stretch.entry)
+                rows = self._rows_along(trace, stretch.entry - lead, stretch.entry)
                 pull = np.abs(rows[:, PULL]).max()
                 banks[target] = max(banks[target], math.degrees(math.atan(pull / grip / GRAVITY)))
         return banks
