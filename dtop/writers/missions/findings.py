@@ -17,6 +17,7 @@ from dtop.writers.missions.steering import Steering
 from dtop.writers.missions.waypoints import Step
 
 NOTABLE_MISS = 10  # metres from a target or a line, over which a rehearsed flight is warned of
+NOTABLE_BANK = 10  # degrees, over which a photo does not count as level
 NOTABLE_EXTRA = 0.015  # share of a flight's length; the models are no more exact than that
 
 
@@ -40,9 +41,10 @@ class Findings(NamedTuple):
         )
 
     @property
-    def worst_error(self) -> float:
-        """Return the most metres by which a likely flight misses a target or is off a line."""
-        return max([0, *self.misses.values(), *self.line_errors.values()])
+    def severity(self) -> float:
+        """Return the worst error of a likely flight, as a share of that which is warned of."""
+        metres = max([0, *self.misses.values(), *self.line_errors.values()])
+        return max(metres / NOTABLE_MISS, max(self.photo_banks.values(), default=0) / NOTABLE_BANK)
 
     def is_too_long_for(self, sortie: Sortie) -> bool:
         """Return whether a likely flight is notably longer than planned, and uses the reserve."""

@@ -18,7 +18,7 @@ from dtop.route import Route
 from dtop.writers.missions import items, tuning
 from dtop.writers.missions.autopilots import most_items
 from dtop.writers.missions.camera import trigger_runs
-from dtop.writers.missions.findings import NOTABLE_MISS, Findings, steered
+from dtop.writers.missions.findings import Findings, steered
 from dtop.writers.missions.items import Command, MissionItem, Position
 from dtop.writers.missions.leg_check import LegCheck
 from dtop.writers.missions.plane import as_rows
@@ -92,12 +92,12 @@ def build_mission(problem: Problem, route: Route, profile: FlightProfile) -> Mis
         steps, findings = steered(sortie, profile, check, steps, writer.count)
         # Steering is a local search, and from other turn points it may end in a better place.
         for arc_step in tuning.RETRIED_ARC_STEPS:
-            if findings.worst_error <= NOTABLE_MISS:
+            if findings.severity <= 1:
                 break
             start = _adapted(place_steps(sortie, profile, check, arc_step), sortie, profile)
             if writer.count(start) <= limit:
                 retried = steered(sortie, profile, check, start, writer.count)
-                if retried[1].worst_error < findings.worst_error:
+                if retried[1].severity < findings.severity:
                     steps, findings = retried
     lat, lon = problem.to_latlon(sortie.aircraft.home).tolist()
     home = lat, lon, writer.home_altitude

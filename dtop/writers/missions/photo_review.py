@@ -13,12 +13,12 @@ from dtop.base.units import GRAVITY
 from dtop.base.wording import counted, distance
 from dtop.errors import mention
 from dtop.plan.sortie import Sortie
+from dtop.writers.missions.findings import NOTABLE_BANK
 from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.px4_photos import earliest_switch, photo_lead
 from dtop.writers.missions.waypoints import Waypoint
 from dtop.writers.names import named
 
-NOTABLE_BANK = 10  # degrees, over which a photo does not count as level
 SETTLING = 2  # seconds after a planned turn, in which the aircraft is still rolling out of it
 ROLLING = 1  # seconds that it takes to roll, so that a shorter turn does not get its full bank
 BANK_SAMPLES = 5  # for each `ROLLING` seconds
