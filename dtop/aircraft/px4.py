@@ -15,6 +15,8 @@ TAKE_OFF_SHARE = 0.9  # of its steepest take-off that is planned, since it is sl
 ACCELERATION = 1  # m/s2; it changes the airspeed that it asks for no faster
 LEAST_GROUND_SPEED = 5  # m/s, which it keeps against a headwind by default
 GLIDE_HASTE = 1.1  # Down the glide slope, it is this much faster than it means to be.
+# The share of a headwind that it makes up there. The simulator makes up a sixth or more.
+HEADWIND_SHARE = 0.1
 RATE_SHARE = 0.93  # of its rates of climb and sink; with the rest it catches up after a waypoint
 SLOW_HOVER_HEIGHT = 7.5  # metres, about, from which a vertical landing sinks at its landing speed
 
@@ -105,6 +107,7 @@ class PX4Model(TunedModel):
 
     def glide_seconds(self, glide: Straight) -> float:
         slow = GLIDE_HASTE * true_airspeed(self._slow_speed("FW_LND_AIRSPD"), glide.base)
+        slow += HEADWIND_SHARE * max(glide.headwind, 0)
         forward = max(slow - glide.headwind, LEAST_GROUND_SPEED)
         run, excess = glide.run - self.flare_run, max(glide.speed - glide.headwind - forward, 0)
         gained = excess**2 / (2 * ACCELERATION)  # while it slows down

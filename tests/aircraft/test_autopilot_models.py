@@ -55,7 +55,7 @@ def test_px4_climbs_and_lands_at_its_least_speed_unless_others_are_set():
 
 def test_a_headwind_slows_px4s_approach_down_to_its_least_ground_speed():
     run = flying().approach.stages[-1].run + 40
-    for wind, forward in ((3, 8), (10, 5)):
+    for wind, forward in ((3, 8.3), (6, 5.6), (10, 5)):
         seconds = flying(problem={"wind": (-wind, 0)}).approach.seconds
         assert 0.9 * run / forward < seconds < run / forward
 
