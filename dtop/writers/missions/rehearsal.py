@@ -123,6 +123,7 @@ class Rehearsal:
                 * self._nearness(steps, tuning.MISS_SECONDS)
             )
             costs *= tuning.PX4_COST_FACTOR
+            bank_costs *= tuning.PX4_COST_FACTOR
         self.simulator = GuidanceSimulator(
             np.column_stack([samples, costs, bank_costs]),
             (start.real, start.imag, math.cos(heading), math.sin(heading)),

@@ -47,7 +47,7 @@ DETOUR_COSTS = (18, 35, 60)
 # For each second, and each square of the m/s3 by which PX4's turn changes. Without it, legs that
 # zigzag rock the aircraft from one full bank to the other.
 PX4_ROLL_COST = 0.25
-PX4_COST_FACTOR = 1.7  # on the costs of misses and straying, whose price in items is lower
+PX4_COST_FACTOR = 1.7  # on the costs of misses, straying and bank, whose price in items is lower
 PX4_MISS_COST = 6.0  # in place of `MISS_COST`, and before that factor
 MISS_SECONDS = 0.8  # before and after a target, over which PX4's straying counts as its miss
 WAYPOINT_COST = 4  # what a waypoint must gain to be worth its mission item
