@@ -1,17 +1,19 @@
 """Flies each mission of a plan, in the conditions that the plan assumes."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import dtop
 from benchmarks.flights.arduplane import ArduPlane
-from benchmarks.flights.pilot import Log
+from benchmarks.flights.pilot import LinkLost, Log
 from benchmarks.flights.px4 import PX4
 from benchmarks.flights.simulator import Setup, Simulator
-from benchmarks.flights.uploads import read_upload
+from benchmarks.flights.uploads import Upload, read_upload
 from dtop.problem import scene_of
 
+ATTEMPTS = 3
 MOST_TIME = 2  # budgets, after which a flight counts as not landed
 
 
@@ -30,11 +32,21 @@ def fly(
     logs = []
     for route, upload in zip(result.routes, uploads, strict=True):
         aircraft = scene_of(result.problem).aircraft(route.vehicle)
-        with simulator.running(setup_for(result.problem, route, parameters)) as pilot:
-            logs.append(
-                pilot.fly(upload, MOST_TIME * aircraft.whole_budget / aircraft.cruise_speed)
-            )
+        most_seconds = MOST_TIME * aircraft.whole_budget / aircraft.cruise_speed
+        setup = setup_for(result.problem, route, parameters)
+        logs.append(_whole_log(simulator, setup, upload, most_seconds))
     return logs
+
+
+def _whole_log(simulator: Simulator, setup: Setup, upload: Upload, most_seconds: float) -> Log:
+    """Return the log of one flight. On a busy machine PX4 drops messages, and is flown again."""
+    for _ in range(ATTEMPTS):
+        try:
+            with simulator.running(setup) as pilot:
+                return pilot.fly(upload, most_seconds)
+        except LinkLost as loss:
+            print(f"A flight is given up, since {loss}", file=sys.stderr)
+    raise LinkLost(f"messages were lost in all {ATTEMPTS} attempts")
 
 
 def setup_for(problem: dtop.Problem, route: dtop.Route, parameters: Mapping[str, float]) -> Setup:

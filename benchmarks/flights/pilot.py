@@ -15,6 +15,7 @@ MISSION, FENCE = 0, 1  # MAVLink's kinds of list
 NO_POSITION = 2  # MAVLink's frame of an item without a place
 ARM, SET_MODE, SET_INTERVAL = 400, 176, 511  # MAVLink's commands
 GROUND_STATION, NO_AUTOPILOT = 6, 8  # what a heartbeat says of its sender
+LONGEST_GAP = 1  # simulated seconds between two states; with more, the log cannot be measured
 SILENCE = 30  # wall seconds after which the simulator is taken for dead
 MOST_TO_ARM = 120  # simulated seconds, after which a refusal to arm is final
 REPLY_SECONDS = 5  # simulated; after so long, a message counts as lost
@@ -24,6 +25,10 @@ AIRBORNE = 5  # metres above home, over which it has taken off
 DOWN = 0.3  # metres above home, under which it has then landed
 # The columns of a track.
 SECONDS, LAT, LON, HEIGHT, NORTH, EAST, SINK = range(7)
+
+
+class LinkLost(RuntimeError):
+    """Messages of the simulator were lost, which says nothing about the mission."""
 
 
 class Refused(Exception):
@@ -91,7 +96,7 @@ class Pilot(ABC):
         """Return the next message, and note the simulator's clock and any status text."""
         message = self.link.recv_match(blocking=True, timeout=SILENCE)
         if message is None:
-            raise RuntimeError("the simulator has fallen silent")
+            raise LinkLost("the simulator has fallen silent")
         if message.get_type() == "GLOBAL_POSITION_INT":
             before, self._now = self._now, message.time_boot_ms / 1000
             if int(self._now) > int(before):  # PX4 tells only a ground station why it refuses.
@@ -176,6 +181,8 @@ class Pilot(ABC):
         if not states:
             raise Refused(f"it armed, but did not move: {self._texts[-1][1]}")
         track = np.array(states)
+        if (gap := np.diff(track[:, SECONDS]).max(initial=0)) > LONGEST_GAP:
+            raise LinkLost(f"the log has a gap of {gap:.0f} s")
         launch = track[0, SECONDS]
         track[:, SECONDS] -= launch
         texts = [(time - launch, text) for time, text in self._texts]
