@@ -101,8 +101,8 @@ def px4_climb_seconds(run, base, rise, speed, headwind):
 
 
 def px4_glide_seconds(run, base, speed, headwind):
-    """Slowing at 1 m/s2 to 11 m/s indicated, and touching down 40 m long."""
-    forward = max(11 * thinning(base) - headwind, 5)
+    """Slowing at 1 m/s2 to 11 m/s indicated and a tenth of a headwind, and landing 40 m long."""
+    forward = max(11 * thinning(base) + max(headwind, 0) / 10 - headwind, 5)
     return (run + 40 - (speed - headwind - forward) ** 2 / 2) / forward
 
 
