@@ -38,6 +38,7 @@ CAMERA = {"TRIG_MODE": 4}  # by distance, on command
 UNATTENDED = {"COM_RC_IN_MODE": 4, "NAV_DLL_ACT": 0, "SIM_BAT_MIN_PCT": 90, "SDLOG_MODE": -1}
 STREAMS = ("CAMERA_TRIGGER", "STATUSTEXT")
 SPEEDUP = 20  # simulated seconds for each real one, at most
+RECEIVE_BUFFER = 1 << 22  # bytes, to hold its messages while it keeps the reader from running
 MOST_INSTANCES = 250  # that PX4 tells apart
 GLOBE = Geod(ellps="WGS84")
 
@@ -123,6 +124,7 @@ class PX4:
             values |= dict.fromkeys(("SIH_T_MAX", "SIH_F_T_MAX"), PLANE["SIH_F_T_MAX"] * haste**2)
         values |= setup.parameters
         with listening("udpin:127.0.0.1:0") as link, TemporaryDirectory() as folder:
+            link.port.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER)
             # PX4's start-up takes the first script of this name on the path. Its own opens five
             # busy links. Values that equal the firmware's only hold if they are set this late.
             lines = [f"param set {name} {value}" for name, value in values.items()]
