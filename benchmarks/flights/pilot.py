@@ -20,6 +20,7 @@ SILENCE = 30  # wall seconds after which the simulator is taken for dead
 MOST_TO_ARM = 120  # simulated seconds, after which a refusal to arm is final
 REPLY_SECONDS = 5  # simulated; after so long, a message counts as lost
 TRIES = 5  # A fast simulator may lose a message, or time out while it waits for one.
+OUT_OF_STEP = ("timeout", "Busy", "No transfer")  # PX4's words when answers reach it too late
 MOVING = 0.5  # m/s, over which the flight has begun
 AIRBORNE = 5  # metres above home, over which it has taken off
 DOWN = 0.3  # metres above home, under which it has then landed
@@ -132,6 +133,8 @@ class Pilot(ABC):
             if not result and sent == len(rows):
                 return
             self._wait(5)
+        if any(words in text for _, text in self._texts for words in OUT_OF_STEP):
+            raise LinkLost("an upload fell out of step")
         cause = mavutil.mavlink.enums["MAV_MISSION_RESULT"][result].name
         raise Refused(f"the {('mission', 'fence')[kind]} was refused: {cause}")
 
