@@ -16,10 +16,11 @@ from dtop.plan.layers import lifted_passes
 from dtop.plan.plan import Plan, Status, rounds_of
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.timeline import timeline_of
+from dtop.plan.titles import route_title
 from dtop.problem import scene_of
 from dtop.world.terrain.ground import STATION_STEP
 from dtop.writers.missions.team import OPEN_END
-from dtop.writers.names import either, named, route_title
+from dtop.writers.names import either, named
 
 # Share of a height by which a barometer errs in air that is 10 degrees colder than it assumes.
 COLD_SHARE = 10 / 273

@@ -14,9 +14,10 @@ from dtop.base.wording import printable
 from dtop.plan.plan import Plan
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.timeline import timeline_of
+from dtop.plan.titles import flight_number, route_title
 from dtop.problem import Problem
 from dtop.route import track_of
-from dtop.writers.names import flight_number, route_title, target_name
+from dtop.writers.names import target_name
 from dtop.writers.sketch import DEGREE_DECIMALS, Sketch
 from dtop.writers.summary import headline
 

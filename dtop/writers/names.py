@@ -1,4 +1,4 @@
-"""The words by which people are told of targets, vehicles, flights, lengths and directions."""
+"""The words by which people are told of targets, lengths and directions."""
 
 from collections.abc import Callable, Iterable
 
@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from dtop.base.wording import amount, distance, first_of, printable
 from dtop.places import Point
-from dtop.plan.plan import Plan, is_cover
 from dtop.problem import Problem, scene_of
 
 MAX_NAMED = 5  # targets that a sentence names before it counts the rest
@@ -56,13 +55,6 @@ def target_name(problem: Problem, target: int) -> str:
     return name if name else str(target)
 
 
-def vehicle_name(problem: Problem, vehicle: int) -> str:
-    """Return the vehicle's name, or its index if it has none or is out of range."""
-    fleet = () if isinstance(problem.vehicles, int) else problem.vehicles
-    name = fleet[vehicle].name if 0 <= vehicle < len(fleet) else None
-    return name if name else str(vehicle)
-
-
 def named(problem: Problem, targets: list[int], most: int = MAX_NAMED) -> str:
     """Return the names of the first `most` targets and a count of the rest: "A, B and 3 more"."""
     return first_of(targets, most, lambda target: printable(target_name(problem, target)))
@@ -78,21 +70,6 @@ def compass(problem: Problem, heading: float, place: Point) -> str:
     projection = scene_of(problem).projection
     assert projection is not None
     return f"{round(projection.compass(heading, place)) % 360:03}"
-
-
-def flight_number(result: Plan, index: int) -> int | None:
-    """Return the number, from 1, of the route with this index, or None unless it is a cover's.
-
-    In a cover a vehicle may fly again, so the vehicle's name would not identify the route.
-    """
-    return index + 1 if is_cover(result) else None
-
-
-def route_title(result: Plan, index: int) -> str:
-    """Return what to call the route with this index: "flight 2" in a cover, else "vehicle Ada"."""
-    if number := flight_number(result, index):
-        return f"flight {number}"
-    return f"vehicle {vehicle_name(result.problem, result.routes[index].vehicle)}"
 
 
 def mission_ending(index: int) -> str:

@@ -8,6 +8,7 @@ from itertools import compress, islice
 from dtop.base.wording import amount, clock, counted, distance, printable
 from dtop.errors import InvalidPlan
 from dtop.plan.plan import CONTINUOUS, Plan, Status, is_cover, round_of_each, rounds_of
+from dtop.plan.titles import vehicle_name
 from dtop.plan.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
@@ -17,7 +18,7 @@ from dtop.writers.item_notes import is_limited_by_items, item_notes
 from dtop.writers.left_out import left_out_notes
 from dtop.writers.mapping.notes import mapping_notes
 from dtop.writers.mapping.surveys import Survey, surveys_of, visit_words
-from dtop.writers.names import length_in, named, spread, vehicle_name
+from dtop.writers.names import length_in, named, spread
 from dtop.writers.scope import is_sampled, scope_notes
 
 MAX_TARGETS_SHOWN = 40  # in a route's row, before the rest are counted

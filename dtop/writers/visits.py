@@ -7,8 +7,9 @@ from itertools import product
 from dtop.base.arrays import Floats
 from dtop.base.wording import amount, as_cell, for_spreadsheets
 from dtop.plan.plan import Plan, is_cover
+from dtop.plan.titles import flight_number, vehicle_name
 from dtop.problem import scene_of
-from dtop.writers.names import flight_number, target_name, vehicle_name
+from dtop.writers.names import target_name
 from dtop.writers.sketch import Sketch
 
 

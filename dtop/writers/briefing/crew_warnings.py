@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dtop.base.wording import printable
 from dtop.errors import InputError
 from dtop.plan.plan import Plan
+from dtop.plan.titles import route_title
 from dtop.writers.missions.mission_set import MissionSet
-from dtop.writers.names import route_title
 
 
 def crew_warnings(result: Plan, missions: MissionSet, suffixes: Sequence[str]) -> list[str]:

@@ -12,11 +12,11 @@ from dtop.base.wording import printable
 from dtop.plan.plan import Plan, round_of_each
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.timeline import timeline_of
+from dtop.plan.titles import flight_number, vehicle_name
 from dtop.plan.visits import Visit, visits_along
 from dtop.problem import Problem
 from dtop.route import Route, cruise_poses
 from dtop.writers.briefing.thinning import significant
-from dtop.writers.names import flight_number, vehicle_name
 from dtop.writers.plotting.routes import colour_of
 
 MOST_SAMPLES = 400_000  # of the whole team before thinning; more are truer and slower

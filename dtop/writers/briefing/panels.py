@@ -6,11 +6,12 @@ from html import escape
 
 from dtop.base.wording import amount, counted, printable
 from dtop.plan.plan import Plan, Status, is_cover, rounds_of
+from dtop.plan.titles import vehicle_name
 from dtop.problem import Problem, scene_of
 from dtop.writers.briefing.relief import TINTS, Relief
 from dtop.writers.mapping.coverage import Coverage
 from dtop.writers.mapping.photos import Photos
-from dtop.writers.names import compass, mission_ending, vehicle_name
+from dtop.writers.names import compass, mission_ending
 from dtop.writers.plotting.ground import footprint_words
 from dtop.writers.sketch import Sketch
 from dtop.writers.summary import headline, remarks, verdict

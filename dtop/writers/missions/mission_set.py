@@ -9,6 +9,7 @@ from dtop.aircraft.loiters import Loiter
 from dtop.errors import InputError
 from dtop.flight_profile import FlightProfile
 from dtop.plan.plan import Plan
+from dtop.plan.titles import flight_number
 from dtop.writers.missions import review, stations
 from dtop.writers.missions.autopilot_review import (
     loiters_round_zones,
@@ -18,7 +19,6 @@ from dtop.writers.missions.autopilot_review import (
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission, build_mission
 from dtop.writers.missions.team import Team
-from dtop.writers.names import flight_number
 
 if TYPE_CHECKING:
     from dtop.writers.missions.fences import Fence

@@ -18,6 +18,7 @@ from dtop.base.wording import clock, counted, distance
 from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands, settings_of
 from dtop.plan.sortie import Sortie
+from dtop.plan.titles import vehicle_name
 from dtop.writers.height_notes import height_warnings
 from dtop.writers.missions.autopilot_review import autopilot_warnings
 from dtop.writers.missions.autopilots import AUTOPILOTS, TRACKING_ERROR
@@ -26,7 +27,7 @@ from dtop.writers.missions.findings import NOTABLE_MISS
 from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.photo_review import photo_warnings
 from dtop.writers.missions.refitting import is_as_planned
-from dtop.writers.names import compass, named, target_name, vehicle_name
+from dtop.writers.names import compass, named, target_name
 
 if TYPE_CHECKING:
     from dtop.world.zones import Zones

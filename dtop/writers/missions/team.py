@@ -10,7 +10,7 @@ from dtop.flight_profile import FlightProfile, lands
 from dtop.plan.encounters import first_conflicts, least_distance, separation_timeline
 from dtop.plan.plan import Plan, round_of_each, rounds_of
 from dtop.plan.sortie import Sortie
-from dtop.writers.names import flight_number, vehicle_name
+from dtop.plan.titles import flight_number, vehicle_name
 
 USUAL_SEPARATION = (50, 15)  # metres across and up; with none given, less is worth a warning
 OPEN_END = (

@@ -12,9 +12,10 @@ from scipy.spatial import KDTree
 from dtop.base.arrays import Floats
 from dtop.base.wording import counted, distance, printable
 from dtop.plan.plan import Plan
+from dtop.plan.titles import flight_number, vehicle_name
 from dtop.problem import Problem, scene_of
 from dtop.route import Route, loiter_outlines, track_of
-from dtop.writers.names import flight_number, score_text, vehicle_name
+from dtop.writers.names import score_text
 
 # There is no grey, which would read as "not visited", and nothing too pale for a thin line.
 COLOURS = (
