@@ -6,7 +6,7 @@ airspeed sensor shows, in m/s.
 
 from typing import NamedTuple
 
-CENTI = 0.01  # for a name whose value is in cm/s or in centidegrees
+CENTI = 0.01  # for a name whose value is in cm, cm/s or centidegrees
 
 
 class Parameter(NamedTuple):
@@ -69,6 +69,8 @@ PX4 = Firmware(
         "NAV_FW_ALT_RAD": Parameter(10, 1, 1000),
         "NAV_LOITER_RAD": Parameter(80, -10_000, 10_000),  # Its sign is the direction.
         "MIS_DIST_1WP": Parameter(900, -1, 1e6),  # Up to v1.15; at 0 or less there is no limit.
+        "RTL_TYPE": Parameter(1, 0, 10),
+        "RTL_RETURN_ALT": Parameter(100, 0, 30_000),  # That of a VTOL is 60.
         "MPC_Z_V_AUTO_UP": Parameter(3, 0.1, 20),
         "MPC_Z_V_AUTO_DN": Parameter(1.5, 0.1, 20),
         "MPC_LAND_SPEED": Parameter(0.7, 0.1, 20),
@@ -94,6 +96,7 @@ ARDUPLANE = Firmware(
         "TECS_SINK_MAX": Parameter(5, 0.1, 100),
         "ALT_SLOPE_MIN": Parameter(15, 0, 32_767, "GLIDE_SLOPE_MIN"),  # At 0, no leg is a slope.
         "NAVL1_PERIOD": Parameter(17, 1, 100),
+        "RTL_ALTITUDE": Parameter(100, -1, 30_000, "ALT_HOLD_RTL", CENTI),  # At -1, it stays level.
         "Q_WP_SPD_UP": Parameter(2.5, 0.1, 20, "Q_WP_SPEED_UP", CENTI),
         "Q_WP_SPD_DN": Parameter(1.5, 0.1, 20, "Q_WP_SPEED_DN", CENTI),
         "FENCE_ENABLE": Parameter(0, 0, 1),

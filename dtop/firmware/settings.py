@@ -53,6 +53,11 @@ class AutopilotSettings:
         older = self.firmware.parameters[name].older_name
         return older if name not in self._given and older in self._given else name
 
+    def own_value(self, name: str, value: float) -> float:
+        """Return a value of the parameter in the unit that it has under its `own_name`."""
+        is_older = self.own_name(name) != name
+        return value / self.firmware.parameters[name].older_unit if is_older else value
+
     def words(self, name: str) -> str:
         """Return words on a parameter, such as "FW_R_LIM is 50 by default"."""
         own = self.own_name(name)

@@ -101,6 +101,10 @@ class Zones:
         """Return which places, as in `are_outside`, are within `distance` of high ground."""
         return self._are_near(self._high_bytes, places)
 
+    def are_near_drawn(self, places: Floats) -> Flags:
+        """Return which places, likewise, are within `distance` of any zone but high ground."""
+        return self._are_near(self._drawn_bytes, places)
+
     def _are_near(self, part: bytes, places: Floats) -> Flags:
         """Return which places are within `distance` of a part of the area, given as WKB."""
         shape = shapely.from_wkb(part)

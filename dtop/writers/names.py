@@ -5,11 +5,15 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtop.base.wording import amount, distance, first_of, printable
+from dtop.base.wording import amount, clock, distance, first_of, printable
 from dtop.places import Point
+from dtop.plan.moments import Spans
+from dtop.plan.plan import Plan
+from dtop.plan.titles import route_title
 from dtop.problem import Problem, scene_of
 
 MAX_NAMED = 5  # targets that a sentence names before it counts the rest
+MAX_SPANS = 3  # of time, in a sentence
 # Each unit of ground has its square metres, and the least number of it that is told.
 SIZE_UNITS = (("km²", 1e6, 100), ("ha", 1e4, 0.1), ("m²", 1, 1))
 
@@ -58,6 +62,23 @@ def target_name(problem: Problem, target: int) -> str:
 def named(problem: Problem, targets: list[int], most: int = MAX_NAMED) -> str:
     """Return the names of the first `most` targets and a count of the rest: "A, B and 3 more"."""
     return first_of(targets, most, lambda target: printable(target_name(problem, target)))
+
+
+def flights_named(result: Plan, indices: list[int]) -> str:
+    """Return words on the routes with these indices: "flight 2, flight 5", or "every flight"."""
+    if len(indices) == len(result.routes):
+        return "every flight" if len(indices) > 1 else "the flight"
+    return first_of(indices, MAX_NAMED, lambda index: printable(route_title(result, index)))
+
+
+def times(spans: Spans) -> str:
+    """Return words such as "from 1:10 to 2:30 and 4:00 to 4:20". Of many, the nearest merge."""
+    spans = list(spans)
+    while len(spans) > MAX_SPANS:
+        i = min(range(len(spans) - 1), key=lambda i: spans[i + 1][0] - spans[i][1])
+        spans[i : i + 2] = [(spans[i][0], spans[i + 1][1])]
+    *earlier, last = (f"{clock(begin)} to {clock(end)}" for begin, end in spans)
+    return f"from {', '.join(earlier)} and {last}" if earlier else f"from {last}"
 
 
 def either(texts: Iterable[str]) -> str:

@@ -19,6 +19,7 @@ from dtop.writers.left_out import left_out_notes
 from dtop.writers.mapping.notes import mapping_notes
 from dtop.writers.mapping.surveys import Survey, surveys_of, visit_words
 from dtop.writers.names import length_in, named, spread
+from dtop.writers.safety.notes import safety_notes
 from dtop.writers.scope import is_sampled, scope_notes
 
 MAX_TARGETS_SHOWN = 40  # in a route's row, before the rest are counted
@@ -111,6 +112,7 @@ def _flying_notes(result: Plan) -> list[str]:
             *mapping_notes(result),
             *flight_notes(result),
             *height_notes(result),
+            *safety_notes(result),
             *item_notes(result),
         ]
     except (IndexError, ValueError):

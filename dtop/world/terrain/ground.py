@@ -45,10 +45,13 @@ class Ground:
         """Return the height of the ground straight below each point."""
         return _infinite_where_unknown(self.terrain.look_up(points))
 
+    def highest_near(self, points: Floats) -> Floats:
+        """Return the height of the highest ground in each point's corridor."""
+        return _infinite_where_unknown(self.terrain.look_up(points, self._highest_near))
+
     def least_heights(self, points: Floats) -> Floats:
         """Return the least height allowed at each point, for the highest ground in its corridor."""
-        highest = self.terrain.look_up(points, self._highest_near)
-        return _infinite_where_unknown(highest) + self._altitude
+        return self.highest_near(points) + self._altitude
 
     def floors(self, points: Floats) -> Floats:
         """Return the heights that plans are laid over, which are a little above the least."""

@@ -28,6 +28,7 @@ from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.photo_review import photo_warnings
 from dtop.writers.missions.refitting import is_as_planned
 from dtop.writers.names import compass, named, target_name
+from dtop.writers.safety.way_home import way_home_warnings
 
 if TYPE_CHECKING:
     from dtop.world.zones import Zones
@@ -80,6 +81,7 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
     yield from _turn_warnings(mission)
     yield from _zone_warnings(mission)
     yield from height_warnings(mission.sortie)
+    yield from way_home_warnings(mission.sortie, mission.profile)
     yield from _miss_warnings(mission)
     yield from _line_warnings(mission)
     yield from photo_warnings(mission)
