@@ -42,6 +42,7 @@ class ArduPlanePilot(Pilot):
     """The operator of ArduPlane. Unless the setup fixes the pitot tube, it keeps that true."""
 
     mission_mode = (10,)  # AUTO
+    return_mode = (11,)  # RTL
     state_message = "SIM_STATE"
     settling = 45
 

@@ -1,5 +1,6 @@
 """Flies each mission of a plan, in the conditions that the plan assumes."""
 
+import math
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -34,16 +35,22 @@ def fly(
         aircraft = scene_of(result.problem).aircraft(route.vehicle)
         most_seconds = MOST_TIME * aircraft.whole_budget / aircraft.cruise_speed
         setup = setup_for(result.problem, route, parameters)
-        logs.append(_whole_log(simulator, setup, upload, most_seconds))
+        logs.append(whole_log(simulator, setup, upload, most_seconds))
     return logs
 
 
-def _whole_log(simulator: Simulator, setup: Setup, upload: Upload, most_seconds: float) -> Log:
+def whole_log(
+    simulator: Simulator,
+    setup: Setup,
+    upload: Upload,
+    most_seconds: float,
+    recall: float = math.inf,
+) -> Log:
     """Return the log of one flight. On a busy machine PX4 drops messages, and is flown again."""
     for _ in range(ATTEMPTS):
         try:
             with simulator.running(setup) as pilot:
-                return pilot.fly(upload, most_seconds)
+                return pilot.fly(upload, most_seconds, recall)
         except LinkLost as loss:
             print(f"A flight is given up, since {loss}", file=sys.stderr)
     raise LinkLost(f"messages were lost in all {ATTEMPTS} attempts")

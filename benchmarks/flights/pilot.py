@@ -64,6 +64,7 @@ class Pilot(ABC):
     """The operator of one simulated aircraft, over a MAVLink connection."""
 
     mission_mode: tuple[int, ...]  # the autopilot's numbers of the mode that flies a mission
+    return_mode: tuple[int, ...]  # likewise, of the return to launch
     state_message: str  # the message that has the true state
     settling: float  # simulated seconds that the navigation filter needs to find itself
 
@@ -76,8 +77,11 @@ class Pilot(ABC):
     def true_state(self, message: Any) -> TrueState:
         """Return the state that a `state_message` holds."""
 
-    def fly(self, upload: Upload, most_seconds: float) -> Log:
-        """Upload, arm, and return the log up to the touchdown or `most_seconds` of flight."""
+    def fly(self, upload: Upload, most_seconds: float, recall: float = math.inf) -> Log:
+        """Upload, arm, and return the log up to the touchdown or `most_seconds` of flight.
+
+        `recall` seconds after the launch, the aircraft is told to return.
+        """
         for name in ("GLOBAL_POSITION_INT", self.state_message):
             number = getattr(mavutil.mavlink, f"MAVLINK_MSG_ID_{name}")
             if not any(self._command(SET_INTERVAL, number, 100_000) for _ in range(TRIES)):
@@ -85,7 +89,7 @@ class Pilot(ABC):
         self._wait(self.settling)
         self.load(upload)
         self.arm()
-        return self._watch(self._now + most_seconds)
+        return self._watch(self._now + most_seconds, recall)
 
     def load(self, upload: Upload) -> None:
         """Upload any fence and then the mission, or raise `Refused`."""
@@ -116,10 +120,13 @@ class Pilot(ABC):
         for _ in self._messages_for(seconds):
             pass
 
-    def _command(self, command: int, *parameters: float) -> bool:
-        """Send a command, and return whether it was accepted."""
+    def _send_command(self, command: int, *parameters: float) -> None:
         padded = (*parameters, *[0] * (7 - len(parameters)))
         self.link.mav.command_long_send(*self._address, command, 0, *padded)
+
+    def _command(self, command: int, *parameters: float) -> bool:
+        """Send a command, and return whether it was accepted."""
+        self._send_command(command, *parameters)
         for reply in self._messages_for(REPLY_SECONDS):
             if reply.get_type() == "COMMAND_ACK" and reply.command == command:
                 return reply.result == 0
@@ -164,7 +171,7 @@ class Pilot(ABC):
                 raise Refused(f"it did not arm: {' '.join(said)}")
             self._wait(5)
 
-    def _watch(self, deadline: float) -> Log:
+    def _watch(self, deadline: float, recall: float) -> Log:
         """Log the flight until it lands or the simulator's clock reaches the deadline."""
         states, photos, has_flown, landed = [], [], False, False
         photo_times, banks = [], []
@@ -179,6 +186,9 @@ class Pilot(ABC):
                 if states or np.linalg.norm(velocity) > MOVING:
                     states.append((self._now, lat, lon, height, *velocity))
                     banks.append(abs(math.degrees(roll)))
+                if states and self._now - states[0][SECONDS] > recall:
+                    recall = math.inf
+                    self._send_command(SET_MODE, 1, *self.return_mode)
                 has_flown |= height > AIRBORNE
                 landed = has_flown and height < DOWN
         if not states:

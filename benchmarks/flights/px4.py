@@ -47,6 +47,7 @@ class PX4Pilot(Pilot):
     """The operator of PX4."""
 
     mission_mode = (4, 4)  # Auto, Mission
+    return_mode = (4, 5)  # Auto, Return
     state_message = "HIL_STATE_QUATERNION"
     settling = 15
 
