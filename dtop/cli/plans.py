@@ -10,6 +10,7 @@ from dtop.cli import exits, options, signals
 from dtop.cli.messages import TerminalDelivery
 from dtop.cli.sections import SectionedCommand, section
 from dtop.errors import NoticeLog
+from dtop.job import values
 from dtop.job.export import PreparedExport
 from dtop.job.fields import ExportJob
 from dtop.job.outputs import Outputs
@@ -20,10 +21,11 @@ from dtop.readers.saved_plan import load
 
 @click.command("verify")
 @click.argument("plan", type=options.FILE)
-def verify_command(plan: Path) -> None:
+@click.option("--wind", metavar="FROM,SPEED", help="Also fly its tracks in this wind: 270,6.")
+def verify_command(plan: Path, wind: str | None) -> None:
     """Fly the routes of a saved PLAN again, and check every rule."""
     result = load(plan)
-    verify(result)
+    verify(result, wind=None if wind is None else values.wind(wind))
     is_cover = result.least_flights is not None
     needs_routes = result.status is not Status.OPTIMAL if is_cover else result.problem.required
     if needs_routes and not result.routes:
@@ -31,6 +33,8 @@ def verify_command(plan: Path) -> None:
         raise click.exceptions.Exit(exits.FAILED)
     routes = counted(len(result.routes), "flight" if is_cover else "route")
     click.echo(f"Valid plan: {routes}, score {amount(result.score)}.")
+    if wind is not None:
+        click.echo("In this wind, every flight keeps to its budget and any reserve.")
 
 
 @click.command("plot")

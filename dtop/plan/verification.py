@@ -2,6 +2,9 @@
 
 import math
 
+from numpy.typing import ArrayLike
+
+from dtop.base import checks
 from dtop.errors import InputError, InvalidPlan, notify
 from dtop.plan.claims import check_claims
 from dtop.plan.ground_doubts import ground_doubts
@@ -9,14 +12,20 @@ from dtop.plan.height_checks import check_separation
 from dtop.plan.plan import Plan, Status, is_cover
 from dtop.plan.route_checks import TooManyItems, check_route, check_stated
 from dtop.plan.sortie import planned_sortie
+from dtop.plan.wind_checks import check_in_wind
 from dtop.problem import Problem, scene_of
 
 
-def verify(result: Plan) -> None:
+def verify(result: Plan, *, wind: ArrayLike | None = None) -> None:
     """Fly each route again from the geometry alone.
 
     This checks the plan, and every claim about it that needs no search to refute. It cannot check
     the proof behind the bound.
+
+    Args:
+        result: The plan.
+        wind: The air's velocity, as (east, north). Each route must then also keep to its budget,
+            less the reserve, along the same track over the ground in this wind.
 
     Raises:
         InvalidPlan: A rule is broken. The message names it.
@@ -25,6 +34,8 @@ def verify(result: Plan) -> None:
         raise InputError(f"result must be a dtop.Result, not {type(result).__name__}")
     check_flights(result)
     check_claims(result)
+    if wind is not None:
+        check_in_wind(result, checks.point("wind", wind))
 
 
 def check_flights(result: Plan) -> None:

@@ -19,6 +19,7 @@ from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands, settings_of
 from dtop.plan.sortie import Sortie
 from dtop.plan.titles import vehicle_name
+from dtop.plan.wind_checks import tailwind_warnings
 from dtop.writers.height_notes import height_warnings
 from dtop.writers.missions.autopilot_review import autopilot_warnings
 from dtop.writers.missions.autopilots import AUTOPILOTS, TRACKING_ERROR
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from dtop.world.zones import Zones
     from dtop.writers.missions.fences import Fence
 
-TAILWIND = 2  # m/s; less is within what a forecast is out by
 FAR_FROM_ZONES = 300  # metres, beyond which the clearance is of no matter
 MODEL_ERROR = 3  # metres; a rehearsed flight this near to a zone may enter it in truth
 LEAD_IN_STEP = math.radians(2)  # between the points by which a curved lead-in is checked
@@ -153,10 +153,7 @@ def _runway_warnings(mission: Mission) -> Iterator[str]:
             f"no start heading was given, so launch it heading {_launch_heading(mission)}. "
             "The plan has it climb straight ahead."
         )
-    for name, terminal in (("take-off", aircraft.climb), ("landing", aircraft.approach)):
-        along = (math.cos(terminal.heading), math.sin(terminal.heading)) if terminal else (0, 0)
-        if (tailwind := aircraft.cruise_speed * np.dot(along, aircraft.drift)) > TAILWIND:
-            yield f"the {name} has a tailwind of {tailwind:.2g} m/s."
+    yield from tailwind_warnings(aircraft)
 
 
 def _turn_warnings(mission: Mission) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dtop.plan.plan import Plan
 from dtop.plan.sortie import planned_sortie
 from dtop.writers.safety.radio import radio_notes
 from dtop.writers.safety.way_home import way_home_notes
+from dtop.writers.safety.wind import wind_notes
 
 
 def safety_notes(result: Plan) -> Iterator[str]:
@@ -13,5 +14,6 @@ def safety_notes(result: Plan) -> Iterator[str]:
     if result.problem.flight is None or not result.routes:
         return
     sorties = [planned_sortie(result.problem, route) for route in result.routes]
+    yield from wind_notes(sorties, result.problem.flight)
     yield from radio_notes(result, sorties)
     yield from way_home_notes(result, sorties)
