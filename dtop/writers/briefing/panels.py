@@ -46,7 +46,10 @@ def warnings_and_notes(result: Plan, warnings: Sequence[str]) -> tuple[str, str]
     lines = [
         line
         for line in remarks(result)
-        if not any(f" {warning}".endswith(line.removeprefix(WARNING)) for warning in warnings)
+        if not any(
+            f" {warning}".lower().endswith(line.removeprefix(WARNING).lower())
+            for warning in warnings
+        )
     ]
     urgent = [*warnings, *(line for line in lines if line.startswith(WARNING))]
     marked = [f"<mark>{escape(_as_text(line))}</mark>" for line in dict.fromkeys(urgent)]

@@ -19,6 +19,7 @@ from dtop.writers.missions.autopilot_review import (
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.missions.mission import Mission, build_mission
 from dtop.writers.missions.team import Team
+from dtop.writers.safety.ceiling import ceiling_warnings
 
 if TYPE_CHECKING:
     from dtop.writers.missions.fences import Fence
@@ -70,6 +71,7 @@ class MissionSet:
         return [
             *model_warnings(self._result.problem, self._profile),
             *review.profile_warnings(self._profile),
+            *ceiling_warnings([mission.sortie for mission in self._missions]),
             *self._team.warnings(),
         ]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from dtop.plan.plan import Plan
 from dtop.plan.sortie import planned_sortie
+from dtop.writers.safety.ceiling import ceiling_warnings
 from dtop.writers.safety.radio import radio_notes
 from dtop.writers.safety.way_home import way_home_notes
 from dtop.writers.safety.wind import wind_notes
@@ -15,5 +16,7 @@ def safety_notes(result: Plan) -> Iterator[str]:
         return
     sorties = [planned_sortie(result.problem, route) for route in result.routes]
     yield from wind_notes(sorties, result.problem.flight)
+    for warning in ceiling_warnings(sorties):
+        yield f"Take care: {warning[0].lower()}{warning[1:]}"
     yield from radio_notes(result, sorties)
     yield from way_home_notes(result, sorties)
