@@ -70,6 +70,11 @@ class Heights(NamedTuple):
     def at(self, distances: Floats | float) -> Floats:
         return np.asarray(np.interp(distances, self.distances, self.values))
 
+    @property
+    def climb(self) -> float:
+        """Return the metres of all its climbs together."""
+        return float(np.diff(self.values).clip(0).sum())
+
     def slant(self, distances: Floats | float = math.inf) -> Floats:
         """Return the length that climbs and descents add up to each distance, or else in all."""
         steps = np.diff(self.distances)

@@ -98,6 +98,17 @@ class Sortie:
         return self.cruise_length + sum(terminal.cost for terminal in self.aircraft.terminals)
 
     @property
+    def share_left(self) -> float:
+        """Return the share of the whole budget that is left at the end, with any reserve."""
+        return 1 - self.used / self.aircraft.whole_budget
+
+    @property
+    def total_climb(self) -> float:
+        """Return the metres of all its climbs together, from the ground on."""
+        take_off = self.aircraft.climb.top - self.home_height if self.aircraft.climb else 0
+        return take_off + self.heights.climb
+
+    @property
     def seconds(self) -> float:
         """Return the time from the launch to the touchdown, or to the route's end."""
         in_terminals = sum(terminal.seconds for terminal in self.aircraft.terminals)

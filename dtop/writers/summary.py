@@ -8,6 +8,7 @@ from itertools import compress, islice
 from dtop.base.wording import amount, clock, counted, distance, printable
 from dtop.errors import InvalidPlan
 from dtop.plan.plan import CONTINUOUS, Plan, Status, is_cover, round_of_each, rounds_of
+from dtop.plan.sortie import planned_sortie
 from dtop.plan.titles import vehicle_name
 from dtop.plan.verification import verify
 from dtop.problem import Problem, scene_of
@@ -19,6 +20,7 @@ from dtop.writers.left_out import left_out_notes
 from dtop.writers.mapping.notes import mapping_notes
 from dtop.writers.mapping.surveys import Survey, surveys_of, visit_words
 from dtop.writers.names import length_in, named, spread
+from dtop.writers.safety.battery import percent_left
 from dtop.writers.safety.notes import safety_notes
 from dtop.writers.scope import is_sampled, scope_notes
 
@@ -139,6 +141,9 @@ def _table(result: Plan) -> list[str]:
         columns["time"] = [_duration_text(route) for route in routes]
     if problem.flight and problem.flight.separation:
         columns["launch"] = [clock(route.launch) for route in routes]
+    if problem.flight:
+        climbs, shares = zip(*(_battery_texts(problem, route) for route in routes), strict=True)
+        columns |= {"climb": list(climbs), "left": list(shares)}
     widths = [max(map(len, [title, *cells])) for title, cells in columns.items()]
     surveys = surveys_of(problem)
     # This column is not padded.
@@ -160,6 +165,15 @@ def _duration_text(route: Route) -> str:
         return clock(route.duration or 0)
     except (IndexError, ValueError):
         return "?"
+
+
+def _battery_texts(problem: Problem, route: Route) -> tuple[str, str]:
+    """Return the route's total climb and what is left at its end, or "?" if it is damaged."""
+    try:
+        sortie = planned_sortie(problem, route)
+        return f"{sortie.total_climb:,.0f} m", percent_left(sortie)
+    except (IndexError, ValueError):
+        return "?", "?"
 
 
 def _targets_text(problem: Problem, surveys: Sequence[Survey], route: Route) -> str:
