@@ -26,6 +26,7 @@ HIGHEST = 30_000  # metres; the limit on any altitude
 WIDEST_SEPARATION = 100_000  # metres
 LEVEL_SECONDS = (0.5, 60)  # the least and the most for `wings_level`
 ITEM_LIMITS = (10, 65_535)  # likewise for `max_items`; MAVLink counts items in 16 bits
+GREATEST_COST = 100  # for `climb_cost` and `hover_cost`
 FIRST_MODEL, MODEL_VERSION = 1, 2  # of the flight models; see `dtop.aircraft.autopilots`
 
 
@@ -66,6 +67,8 @@ class FlightProfile:
             as "23.5x15.6mm,6000x4000,20mm,1.2s". The interval may be left out.
         params: The aircraft's own parameters: a file as QGroundControl or Mission Planner saves
             it, or a mapping. The attribute has pairs of a name and a value, for those that count.
+        climb_cost: Metres of cruise that a metre of climb takes from the budget, besides its slant.
+        hover_cost: Seconds of cruise that a second of hovering takes from it, with `vtol`.
     """
 
     altitude: float
@@ -87,6 +90,8 @@ class FlightProfile:
     max_items: int | None = None
     camera_model: str | None = None
     params: GivenParams | None = None
+    climb_cost: float = 0
+    hover_cost: float = 1
     # This is no field, so callers who list those never meet it. `replace` still carries it on.
     _model: InitVar[int] = MODEL_VERSION
 
@@ -110,6 +115,8 @@ class FlightProfile:
         values["autopilot"] = checks.choice("autopilot", self.autopilot, AUTOPILOTS)
         values["home_altitude"] = checks.number("home_altitude", self.home_altitude, -500, 9000)
         values["climb_rate"] = _checked_rate("climb_rate", self.climb_rate, 0.2, 100)
+        values["climb_cost"] = checks.number("climb_cost", self.climb_cost, 0, GREATEST_COST)
+        values["hover_cost"] = checks.number("hover_cost", self.hover_cost, 1, GREATEST_COST)
         check_if_given("max_altitude", checks.number, -500, HIGHEST)
         check_if_given("photo_spacing", checks.number, 0.1, WIDEST_SEPARATION)
         check_if_given("wings_level", checks.number, *LEVEL_SECONDS)

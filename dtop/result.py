@@ -73,6 +73,8 @@ class Result(Plan):
         max_items: int | None = None,
         camera_model: str | None = None,
         params: str | PathLike[str] | Mapping[str, float] | None = None,
+        climb_cost: float | None = None,
+        hover_cost: float | None = None,
         gsd: float | None = None,
         overlap: tuple[float, float] | None = None,
     ) -> list[Path]:

@@ -164,6 +164,15 @@ def slope_extra_length(problem: Problem, route: Route) -> float:
     return float(heights_of(problem, route, cruise_of(problem, route)).slant())
 
 
+def slope_cost(problem: Problem, route: Route) -> float:
+    """Return the length that climbs and descents take from the budget: their slant and power."""
+    if not route.heights:
+        return 0
+    heights = heights_of(problem, route, cruise_of(problem, route))
+    climb_cost = scene_of(problem).aircraft(route.vehicle).climb_cost
+    return float(heights.slant()) + climb_cost * heights.climb
+
+
 def cruise_poses(problem: Problem, route: Route) -> Floats:
     """Return the (x, y, heading) rows between the climb and the approach, detours included.
 

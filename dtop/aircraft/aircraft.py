@@ -35,7 +35,7 @@ class Terminal(NamedTuple):
     joint: Point  # where it joins the route
     heading: float  # of the nose
     length: float  # through the air, as seen from above
-    cost: float  # the length that it takes from the budget, with its slope and its time
+    cost: float  # the length that it takes from the budget, with its slope, its time and its power
     stages: tuple[Stage, ...]  # from the ground to the joint
     blown: Point | None = None  # the furthest aside that a crosswind may take a climb
 
@@ -94,6 +94,7 @@ class Aircraft:
     approach: Terminal | None = None  # down from `end`
     least_loiter: float = 0  # the length of the tightest loiter's lap; 0 if there are no loiters
     slopes: Slopes = NO_SLOPES
+    climb_cost: float = 0  # the length that each metre of climb takes, besides its slant
     lead_in: float = 0  # over the ground, straight before each line
     # The turn radius that was given, if the model had to widen it.
     asked_radius: float | None = field(default=None, compare=False)

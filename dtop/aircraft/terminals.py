@@ -62,7 +62,7 @@ def with_terminals(aircraft: Aircraft, site: Site, first: Floats, last: Floats) 
         raise InputError("vtol needs a speed, to count the hovering against the budget")
     model, speed = aircraft.model, aircraft.cruise_speed
     aircraft = replace(aircraft, slopes=model.slopes(profile, speed), lead_in=model.lead_in(speed))
-    aircraft = replace(aircraft, least_loiter=least_lap(aircraft))
+    aircraft = replace(aircraft, least_loiter=least_lap(aircraft), climb_cost=profile.climb_cost)
     landing_course = None
     if lands(profile):
         x, y = touchdown = _touchdown(aircraft, profile, site.projection)
@@ -153,6 +153,8 @@ def _climb(
         blown = _as_point(home + ahead * complex(climbing_run, aside))
     stages.append(Stage(run, base + profile.altitude + lift, seconds))
     cost, nose = max(math.hypot(length, rise), speed * seconds), aircraft.nose(np.array(course))
+    cost += profile.climb_cost * (profile.altitude + lift)
+    cost += _hover_charge(profile, speed * seconds - length)
     return Terminal(*ends, float(nose), length, cost, tuple(stages), blown)
 
 
@@ -193,7 +195,16 @@ def _approach(
     steps = np.diff(stages, axis=0)[:, :2] * (length / run, 1)
     sloping_length = float(np.hypot(*steps[steps[:, 0] > 0].T).sum())
     cost, nose = max(sloping_length, speed * seconds), aircraft.nose(np.array(course))
+    cost += _hover_charge(profile, speed * seconds - length - slant)
     return Terminal(*ends, float(nose), length, cost, tuple(stages))
+
+
+def _hover_charge(profile: FlightProfile, hovering: float) -> float:
+    """Return the length that hovering takes besides its time, which is given as a length too.
+
+    All the time that is not spent flying ahead counts, since the rotors run in a transition too.
+    """
+    return (profile.hover_cost - 1) * hovering if profile.vtol else 0
 
 
 def _tailwind_stretch(aircraft: Aircraft, course: float) -> float:

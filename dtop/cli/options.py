@@ -134,6 +134,11 @@ HEIGHTS = section(
     option("--max-altitude", metavar="HEIGHT", help="The ceiling, above sea level."),
     option("--separation", metavar="H,V", help="Kept over the ground or in height, such as 50,15."),
 )
+POWER = section(
+    "Power",
+    option("--climb-cost", type=float, help="Metres of cruise for one of climb.  [default: 0]"),
+    option("--hover-cost", type=float, help="Seconds of cruise for one of hover.  [default: 1]"),
+)
 LANDING = section(
     "Landing",
     option("--landing-heading", metavar="DEGREES", help="Land in this compass direction."),
@@ -161,5 +166,5 @@ QUIET = option("-q", "--quiet", is_flag=True, help="Show no progress.")
 
 # `solve` and `batch` have these runs of sections in common, with their own options in between.
 TARGET_SECTIONS = stacked(TARGETS, SURVEYS, LAYOUT, READING)
-FLIGHT_SECTIONS = stacked(FLIGHT, CAMERA, HEIGHTS, LANDING)
+FLIGHT_SECTIONS = stacked(FLIGHT, CAMERA, HEIGHTS, POWER, LANDING)
 ROUTE_SECTIONS = stacked(BATTERY, ENDS, AIRSPACE, GROUND, FLIGHT_SECTIONS)

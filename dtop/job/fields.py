@@ -47,6 +47,8 @@ class Job:
     max_items: int | None = None
     camera_model: str | None = None  # a name, or figures
     params: Path | None = None  # the aircraft's own parameters
+    climb_cost: float | None = None
+    hover_cost: float | None = None
 
     # With the camera, these give the altitude and the spacings.
     gsd: str | None = None  # a length, such as "2cm" or "2cm/px"

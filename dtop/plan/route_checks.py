@@ -21,7 +21,7 @@ from dtop.route import (
     Route,
     cruise_poses,
     leg_lengths,
-    slope_extra_length,
+    slope_cost,
     target_positions,
     track_of,
 )
@@ -53,9 +53,9 @@ def check_route(problem: Problem, route: Route, *, is_level: bool = False) -> No
     check_lines(problem, route)
     if not is_level:
         check_heights(problem, route)
-    if not _fits(aircraft, length + service + (slant := slope_extra_length(problem, route))):
+    if not _fits(aircraft, length + service + (slopes := slope_cost(problem, route))):
         used = f"length, {length}," + (f" with {service} for service," if service else "")
-        used += f" with {slant} for its slopes," if slant else ""
+        used += f" with {slopes} for its slopes," if slopes else ""
         budget = f"the budget{aircraft.deductions}, {aircraft.budget}"
         raise InvalidPlan(f"the route's {used} is over {budget}")
     if scene.zones is not None:
@@ -83,7 +83,7 @@ def is_within_budget(problem: Problem, route: Route) -> bool:
 def is_short_enough(problem: Problem, route: Route) -> bool:
     """Return whether the route fits its vehicle's budget, with its service and its slopes."""
     aircraft = scene_of(problem).aircraft(route.vehicle)
-    used = sum(_length_and_service(problem, route)) + slope_extra_length(problem, route)
+    used = sum(_length_and_service(problem, route)) + slope_cost(problem, route)
     return _fits(aircraft, used)
 
 

@@ -93,9 +93,14 @@ class Sortie:
         return float(self.track.length + self.heights.slant() + service)
 
     @property
+    def cruise_cost(self) -> float:
+        """Return the length that the cruise takes from the budget, with its climbs' power."""
+        return self.cruise_length + self.aircraft.climb_cost * self.heights.climb
+
+    @property
     def used(self) -> float:
         """Return the length that the whole flight takes from the budget."""
-        return self.cruise_length + sum(terminal.cost for terminal in self.aircraft.terminals)
+        return self.cruise_cost + sum(terminal.cost for terminal in self.aircraft.terminals)
 
     @property
     def share_left(self) -> float:

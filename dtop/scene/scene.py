@@ -130,4 +130,7 @@ def _least_over_hills(aircraft: Aircraft, ground: Ground, points: Floats) -> Flo
     fall = np.maximum(heights - aircraft.approach.top, 0) if aircraft.approach else 0
     out = np.maximum(aircraft.outward(points), rise / aircraft.slopes.up)
     home = np.maximum(aircraft.homeward(points), fall / aircraft.slopes.down)
-    return np.asarray(np.hypot(out, rise) + np.hypot(home, fall) - tolerances.HEIGHT_SLACK_LENGTH)
+    length = np.hypot(out, rise) + np.hypot(home, fall) - tolerances.HEIGHT_SLACK_LENGTH
+    return np.asarray(
+        length + aircraft.climb_cost * (rise - tolerances.HEIGHT_SLACK_LENGTH).clip(0)
+    )

@@ -12,6 +12,7 @@ from dtop.plan.plan import CONTINUOUS, Plan
 from dtop.problem import scene_of
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.names import compass, either, named
+from dtop.writers.safety.battery import cost_notes
 
 
 def flight_notes(result: Plan) -> Iterator[str]:
@@ -45,8 +46,7 @@ def flight_notes(result: Plan) -> Iterator[str]:
     own = ", with the aircraft's own parameters" if problem.flight.params else ""
     yield f"Missions are written for {title}{own}."
     yield from _widened_turns(flying, title)
-    if problem.flight.vtol:
-        yield "Hovering counts by its time alone. Keep a reserve for its greater power."
+    yield from cost_notes(problem)
 
 
 def _widened_turns(fleet: Sequence[Aircraft], title: str) -> Iterator[str]:

@@ -17,5 +17,6 @@ class HillCosts:
         ends: tuple[float, float],
         lap: float,
         lap_share: float,
+        climb_cost: float,
     ) -> None: ...
     def used(self, visits: Sequence[int]) -> float: ...

@@ -25,12 +25,13 @@ cdef class HillCosts:
     the start, and its last column is the end.
     """
 
-    def __init__(self, graph, service, figures, slopes, ends, double lap, double lap_share):
+    def __init__(self, graph, service, figures, slopes, ends, lap, lap_share, climb_cost):
         """Take the graph, and what the heights need. Lengths and heights are in metres.
 
         `service` is the length of the loiter at each target, and last 0 for the depot. `slopes` are
         the steepest climb and descent. `ends` are the heights at the start and at the end; the
         second may be infinite. `lap` is the length of one lap, of which `lap_share` is run.
+        `climb_cost` is the length that each metre of climb takes, besides its slant.
         """
         self.legs, self.first_pose, self.budget = graph.legs, graph.first_pose, graph.safe_budget
         self.from_start, self.to_end = graph.from_start, graph.to_end
@@ -41,7 +42,7 @@ cdef class HillCosts:
         # These are the lengths that each metre of height adds to a flight on the steepest slopes.
         self.up_slant, self.down_slant = tan(atan(self.up) / 2), tan(atan(self.down) / 2)
         self.start_height, self.end_height = ends
-        self.lap, self.lap_share = lap, lap_share
+        self.lap, self.lap_share, self.climb_cost = lap, lap_share, climb_cost
 
     def used(self, visits):
         """Return how much of the budget a route with these visits is estimated to use."""
@@ -71,7 +72,7 @@ cdef class HillCosts:
         tour.runs.assign(count + 2, 0)
         tour.before.assign(count + 2, Demand(-INFINITY, -INFINITY))
         tour.after = tour.before
-        tour.peak, tour.length, tour.used = -INFINITY, 0, 0
+        tour.peak, tour.climb, tour.length, tour.used = -INFINITY, 0, 0, 0
         if not count:
             return
         choose_poses(self, tour)
@@ -85,23 +86,27 @@ cdef class HillCosts:
             tour.after[leg] = demand_of(self, figures, tour.runs[leg], tour.runs[leg + 1])
             tour.before[leg + 1] = greater(tour.before[leg], tour.after[leg])
             tour.peak = max(tour.peak, <double> figures[<int> PEAK])
+            tour.climb += figures[<int> CLIMB]
         for leg in range(count, -1, -1):
             tour.after[leg] = greater(tour.after[leg], tour.after[leg + 1])
-        tour.used = self.total(tour.length, tour.runs[count + 1], tour.after[0], tour.peak)
+        tour.used = self.total(tour.length, tour.runs[count + 1], tour.after[0], tour.peak, tour.climb)
 
-    cdef double total(self, double length, double run, Demand demand, double peak) noexcept nogil:
-        """Return the budget that a route uses: its length, its laps, and the slant of its slopes.
+    cdef double total(
+        self, double length, double run, Demand demand, double peak, double climb
+    ) noexcept nogil:
+        """Return the budget that a route uses: its length, its laps, and what its slopes take.
 
         Laps make up the height that the run is too short to gain after the start, or to lose before
         the end. Where any is needed, at least one whole lap is flown.
         """
         if peak == INFINITY:
             return INFINITY
-        cdef double climb = (demand.rise - self.start_height) / self.up
+        cdef double ascent = (demand.rise - self.start_height) / self.up
         cdef double descent = (demand.fall - self.end_height) / self.down - run
-        length += max(climb / self.lap_share, self.lap) if climb > ROUNDING else 0
+        length += max(ascent / self.lap_share, self.lap) if ascent > ROUNDING else 0
         length += max(descent / self.lap_share, self.lap) if descent > ROUNDING else 0
         length += max(peak - self.start_height, 0.0) * self.up_slant
+        length += max(peak - self.start_height, climb) * self.climb_cost
         return length + max(peak - self.end_height, 0.0) * self.down_slant
 
     cdef HillInsertion best_insertion(self, const Tour* tour, int target) noexcept nogil:
@@ -111,7 +116,7 @@ cdef class HillCosts:
         """
         cdef HillInsertion best = HillInsertion(-1, INFINITY, INFINITY)
         cdef int count = tour.visits.size(), leg, origin, goal
-        cdef double length, used, into = 0, out_of = 0, middle, last, shift, peak
+        cdef double length, used, into = 0, out_of = 0, middle, last, shift, peak, climb
         cdef const float *first_leg
         cdef const float *second_leg
         cdef Demand demand
@@ -137,7 +142,9 @@ cdef class HillCosts:
             demand = greater(demand, demand_of(self, first_leg, tour.runs[leg], middle))
             demand = greater(demand, demand_of(self, second_leg, middle, last))
             peak = max(tour.peak, <double> max(first_leg[<int> PEAK], second_leg[<int> PEAK]))
-            used = self.total(length, tour.runs[count + 1] + shift, demand, peak)
+            climb = tour.climb + first_leg[<int> CLIMB] + second_leg[<int> CLIMB]
+            climb -= self.figures[origin, goal, <int> CLIMB] if count else 0
+            used = self.total(length, tour.runs[count + 1] + shift, demand, peak, climb)
             if search_cost(used, length) < search_cost(best.used, best.length):
                 best = HillInsertion(leg, used, length)
         return best

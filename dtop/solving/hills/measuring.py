@@ -40,7 +40,7 @@ def measure_over_ground(stops: Stops, flight: Flight) -> MeasuredFlight:
         targets_so_far = np.cumsum([len(stops.members[stop]) for stop in flight.column.visits])
         leg = int((targets_so_far <= blocked.leg).sum())
         return MeasuredFlight(flight, None, math.inf, fits=False, blocked_leg=leg)
-    used = planned_sortie(problem, route).cruise_length
+    used = planned_sortie(problem, route).cruise_cost
     measured = MeasuredFlight(flight, route, used, is_short_enough(problem, route))
     return with_items(problem, measured, items_of(problem, route))
 
