@@ -22,6 +22,7 @@ REPLY_SECONDS = 5  # simulated; after so long, a message counts as lost
 TRIES = 5  # A fast simulator may lose a message, or time out while it waits for one.
 OUT_OF_STEP = ("timeout", "Busy", "No transfer")  # PX4's words when answers reach it too late
 MOVING = 0.5  # m/s, over which the flight has begun
+LAUNCH_HEIGHT = 1  # metres above home, under which a log must begin
 AIRBORNE = 5  # metres above home, over which it has taken off
 DOWN = 0.3  # metres above home, under which it has then landed
 # The columns of a track.
@@ -196,6 +197,8 @@ class Pilot(ABC):
         track = np.array(states)
         if (gap := np.diff(track[:, SECONDS]).max(initial=0)) > LONGEST_GAP:
             raise LinkLost(f"the log has a gap of {gap:.0f} s")
+        if track[0, HEIGHT] > LAUNCH_HEIGHT:  # The answer to the order to arm came too late.
+            raise LinkLost("the log lacks the launch")
         launch = track[0, SECONDS]
         track[:, SECONDS] -= launch
         texts = [(time - launch, text) for time, text in self._texts]
