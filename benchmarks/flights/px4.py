@@ -36,6 +36,8 @@ FIRMWARE_DEFAULTS = {
 CAMERA = {"TRIG_MODE": 4}  # by distance, on command
 # No radio or ground station is needed, and the battery lasts.
 UNATTENDED = {"COM_RC_IN_MODE": 4, "NAV_DLL_ACT": 0, "SIM_BAT_MIN_PCT": 90, "SDLOG_MODE": -1}
+# The wind rises in an instant, for which PX4 may take its airspeed sensor for broken.
+SUDDEN_WIND = {"ASPD_DO_CHECKS": 3}
 STREAMS = ("CAMERA_TRIGGER", "STATUSTEXT")
 SPEEDUP = 20  # simulated seconds for each real one, at most
 RECEIVE_BUFFER = 1 << 22  # bytes, to hold its messages while it keeps the reader from running
@@ -117,6 +119,7 @@ class PX4:
             | FIRMWARE_DEFAULTS
             | CAMERA
             | UNATTENDED
+            | (SUDDEN_WIND if any(setup.wind) else {})
             | conditions
         )
         # An aircraft that may fly faster has the thrust for that.
