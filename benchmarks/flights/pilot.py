@@ -141,7 +141,7 @@ class Pilot(ABC):
             if not result and sent == len(rows):
                 return
             self._wait(5)
-        if any(words in text for _, text in self._texts for words in OUT_OF_STEP):
+        if not result or any(words in text for _, text in self._texts for words in OUT_OF_STEP):
             raise LinkLost("an upload fell out of step")
         cause = mavutil.mavlink.enums["MAV_MISSION_RESULT"][result].name
         raise Refused(f"the {('mission', 'fence')[kind]} was refused: {cause}")

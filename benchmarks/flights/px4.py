@@ -65,6 +65,8 @@ class PX4Pilot(Pilot):
     def arm(self) -> None:
         """Arm, and only then raise the wind, which would blow the aircraft along the ground."""
         super().arm()
+        # With a backlog any earlier, PX4 would give up waiting for the items of an upload.
+        self.link.port.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER)
         if any(self._setup.wind):
             source = -complex(*self._setup.wind[::-1]) * _turn(-self._setup.heading)
             self.link.param_set_send("SIH_WIND_N", source.real)
@@ -128,7 +130,6 @@ class PX4:
             values |= dict.fromkeys(("SIH_T_MAX", "SIH_F_T_MAX"), PLANE["SIH_F_T_MAX"] * haste**2)
         values |= setup.parameters
         with listening("udpin:127.0.0.1:0") as link, TemporaryDirectory() as folder:
-            link.port.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER)
             # PX4's start-up takes the first script of this name on the path. Its own opens five
             # busy links. Values that equal the firmware's only hold if they are set this late.
             lines = [f"param set {name} {value}" for name, value in values.items()]
