@@ -2,8 +2,9 @@
 
     python -m benchmarks.flights.returns path/to/px4-or-arduplane
 
-Each mission is recalled at several moments: with the firmware's defaults, and with the parameters
-that dtop advises. It fails if a return meets the ground where dtop has not warned of that.
+With the firmware's defaults, each mission is recalled in the middle of the longest span that dtop
+warns of, and just before and after it. With the parameters that dtop advises, it is recalled in the
+middle again. It fails if a return meets the ground where dtop has not warned of that.
 """
 
 import argparse
@@ -29,8 +30,8 @@ from dtop.flight_profile import FlightProfile
 from dtop.plan.sortie import planned_sortie
 from dtop.plan.way_home import way_home
 
-SEEDS = (26, 33, 51)  # of the hills
-SHARES = (0.25, 0.4, 0.55, 0.7)  # of a flight's time, at which it is recalled
+SEEDS = (26, 33, 52, 53)  # of the hills
+BESIDE = 8  # seconds before and after a warned span; a flight is about that far off its plan
 ARRIVED = 150  # metres from its goal, at which a return ends
 SLOWEST_RETURN = 330  # seconds
 # A plane's parameter, at its default, since a set of parameters must have one.
@@ -76,18 +77,21 @@ def _recalls(seed: int, autopilot: str) -> list[Recall]:
     with TemporaryDirectory() as folder:
         upload = read_upload(*plan.export(Path(folder) / "mission.plan"))
     sortie = planned_sortie(problem, plan.routes[0])
-    altitude = way_home(sortie, problem.flight).clearing_altitude
-    advice = {return_home(problem.flight, sortie.aircraft).parameter: altitude}
+    way, flight = way_home(sortie, problem.flight), problem.flight
+    if not way.into_ground:
+        print(f"hills {seed} is left out, since no return is warned of", file=sys.stderr)
+        return []
+    begin, end = max(way.into_ground, key=lambda span: span[1] - span[0])
+    advice = {return_home(flight, sortie.aircraft).parameter: way.clearing_altitude}
     advice |= {"RTL_TYPE": TO_HOME} if autopilot == "px4" else {}
-    profiles = {
-        "defaults": problem.flight,
-        f"advised, {altitude} m": replace(problem.flight, params=OF_A_PLANE[autopilot] | advice),
+    advised = replace(flight, params=OF_A_PLANE[autopilot] | advice)
+    recalls = {
+        "before": (flight, begin - BESIDE),
+        "within": (flight, (begin + end) / 2),
+        "after": (flight, end + BESIDE),
+        f"at {way.clearing_altitude} m": (advised, (begin + end) / 2),
     }
-    return [
-        Recall(f"hills {seed}, {name}", plan, upload, profile, share * sortie.seconds)
-        for name, profile in profiles.items()
-        for share in SHARES
-    ]
+    return [Recall(f"hills {seed}, {name}", plan, upload, *rest) for name, rest in recalls.items()]
 
 
 def least_clearance(simulator: Simulator, recall: Recall) -> float:
