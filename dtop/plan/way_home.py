@@ -29,6 +29,7 @@ class WayHome(NamedTuple):
     into_ground: Spans
     over_unknown_ground: Spans
     # The least altitude that clears the ground on the way to the launch point, above that point.
+    # It is never under the one that is set.
     clearing_altitude: float | None  # None without terrain
     beyond_any_altitude: Spans  # The ground is then met before the aircraft has climbed.
 
@@ -52,7 +53,7 @@ def way_home(sortie: Sortie, profile: FlightProfile) -> WayHome:
         over_unknown |= ways[each].are_over_unknown_ground
     return WayHome(
         *map(moments.spans, (into_zones, into_ground, over_unknown)),
-        ways[home].clearing_altitude(),
+        max(ways[home].clearing_altitude(), math.ceil(home.altitude)),
         moments.spans(ways[home].meet_the_ground(HIGHEST) & into_ground),
     )
 

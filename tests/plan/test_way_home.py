@@ -96,6 +96,7 @@ def test_by_default_a_return_from_high_up_sinks_into_the_plateau_under_it(autopi
     level = {"RTL_TYPE": 0} if autopilot == "px4" else {"RTL_ALTITUDE": -1}
     assert way_of(result).into_ground
     assert not way_of(result, **level).into_ground
+    assert way_of(result).clearing_altitude >= 100
 
 
 def test_no_altitude_helps_arduplane_close_behind_a_wall(tmp_path):
