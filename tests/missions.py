@@ -53,6 +53,18 @@ def apart_from_banked_photos(said):
     return re.sub(banked, "", said).strip()
 
 
+def apart_from_heights_and_returns(said):
+    """Return the text of an export's warnings, without those on 120 m and on the way home.
+
+    Most plans among hills or zones have those, and they have tests of their own.
+    """
+    height = r"The plan flies up to \S+ m above the [a-z ]+, and most operators may not .*? 120 m\."
+    zone = r"a straight return would cross a zone .*? steer round it[^.]*\."
+    ground = r"a return could meet the ground\. To clear it, .*? more\.( From [^.]* sure to do\.)?"
+    way_home = rf"\S+ from [\d:, ando t]+ after its launch, ({zone}|{ground})"
+    return re.sub(f"(Warning: )?({height}|{way_home})", "", said).strip()
+
+
 def points_of(rows, commands=(16,)):
     """Return the (x, y) places of the rows with these commands; by default, of the waypoints."""
     return PLANE.to_plane([row.parameters[4:6] for row in rows if row.command in commands])

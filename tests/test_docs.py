@@ -62,7 +62,9 @@ def test_commands(page, tmp_path, monkeypatch):
     outcomes = [CliRunner().invoke(main, shlex.split(line)) for line in lines]
     assert {outcome.exit_code for outcome in outcomes} == {0}
     if page in ("README.md", "docs/guide.md"):
-        assert not [outcome.stderr for outcome in outcomes if "Warning" in outcome.stderr]
+        # The guide says that its example with zones warns of the way home.
+        warnings = re.findall("Warning: .*", "".join(outcome.stderr for outcome in outcomes))
+        assert not [w for w in warnings if not re.match("Warning: fleet-.* a straight return", w)]
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import dtop
 from benchmarks.flights.uploads import read_upload
 from dtop.problem import scene_of
 from tests.commands import run
+from tests.missions import apart_from_heights_and_returns
 
 INPUTS = Path(__file__).parents[1] / "autopilot_inputs"
 FAR = "far.csv --start 47,8 --bank-angle 25 --budget 40km --start-heading 90 --landing-heading 270"
@@ -41,7 +42,8 @@ def test_loiter_round_a_zone():
     places = shapely.points([row.parameters[4:6] for row in upload.mission if row.frame != 2])
     assert (result.score, [row.command for row in upload.mission].count(19)) == (5, 1)
     assert not shapely.intersects(fence, places).any()
-    assert "Warning" not in outcome.stderr
+    assert "a straight return would cross a zone" in outcome.stderr
+    assert "Warning" not in apart_from_heights_and_returns(outcome.stderr)
 
 
 @pytest.mark.parametrize(("more", "drop"), [("", 4), ("--landing-point 47,8.06", 9)])

@@ -12,7 +12,7 @@ import dtop
 from benchmarks.flights.uploads import read_upload
 from tests.commands import run
 from tests.hills import FIELD, ground_of, hill
-from tests.missions import HOME, PLANE, placed, profile, written
+from tests.missions import HOME, PLANE, apart_from_heights_and_returns, placed, profile, written
 from tests.rasters import write_raster
 from tests.sampled_missions import plane_points
 
@@ -49,7 +49,7 @@ def test_every_output_agrees_on_heights_and_launches():
     visits, above = list(csv.DictReader(Path("v.csv").read_text().splitlines())), []
     for route, track, visit in zip(plan.routes, tracks, visits, strict=True):
         clock = f"{int(route.launch) // 60}:{int(route.launch) % 60:02}"
-        assert re.search(rf"^ +{route.vehicle} .* {clock}  \d$", printed, re.MULTILINE)
+        assert re.search(rf"^ +{route.vehicle} .* {clock} +\d+ m +\d+%  \d$", printed, re.MULTILINE)
         assert re.search(
             rf"m-{route.vehicle + 1}.waypoints: .*launch at {clock}, least dist", printed
         )
@@ -94,7 +94,7 @@ def test_what_an_autopilot_or_its_barometer_would_not_keep_is_said():
     assert "NAV_FW_ALT_RAD is 10 by default. For steeper ones, set that to 17" in outcome.stdout
     assert re.search(r"Take care: 5\d\d m above its launch point.* 2\d m too low", outcome.stdout)
     assert "launch point at 1,000 m, so the home altitude of 500 m is not used" in outcome.stdout
-    assert "Warning" not in run(f"{HILLS} -o m.plan").stderr
+    assert "Warning" not in apart_from_heights_and_returns(run(f"{HILLS} -o m.plan").stderr)
 
 
 def test_a_team_that_is_not_kept_apart_is_told_so_and_can_be_at_export():

@@ -18,7 +18,7 @@ from dtop.solving import strategies
 from dtop.solving.hills.measuring import measure_over_ground
 from dtop.solving.settings import heading_grid
 from tests.hills import FIELD, hill, random_day, raster_of
-from tests.missions import HOME, PLANE, placed, profile, written
+from tests.missions import HOME, PLANE, apart_from_heights_and_returns, placed, profile, written
 from tests.rasters import write_raster
 from tests.sampled_missions import Raster, check_missions
 
@@ -146,7 +146,7 @@ def test_ground_over_the_ceiling_is_flown_round(mountain, tmp_path):
     assert "Too high to clear under the max_altitude, and left out: 1 target (2)" in str(result)
     paths, said = written(result, tmp_path / "m.plan", autopilot="ardupilot")
     assert check_missions(result, paths, Raster(mountain, HOME))
-    assert not said
+    assert not apart_from_heights_and_returns(said)
 
 
 def test_each_aircraft_flies_heights_above_its_own_launch_point(tmp_path):

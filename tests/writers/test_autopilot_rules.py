@@ -17,7 +17,16 @@ from dtop.writers.missions.mission import build_mission
 from dtop.writers.missions.rehearsal import Rehearsal
 from dtop.writers.missions.waypoints import place_steps
 from tests.hills import hill, raster_of
-from tests.missions import PLANE, disc, exported, placed, points_of, profile, written
+from tests.missions import (
+    PLANE,
+    apart_from_heights_and_returns,
+    disc,
+    exported,
+    placed,
+    points_of,
+    profile,
+    written,
+)
 
 PLANS = Path(__file__).parents[1] / "plans"
 SCATTERED = np.random.default_rng(3).uniform(-600, 600, (14, 2))
@@ -105,13 +114,13 @@ def test_a_speed_beyond_the_defaults_is_warned_of(autopilot, speed, words, tmp_p
 
 def test_the_descent_to_the_approach_is_checked_too(tmp_path):
     problem = placed([(900, 0)], flight=profile(150, approach_altitude=30))
-    assert warnings_of(problem, tmp_path) == ""
+    assert apart_from_heights_and_returns(warnings_of(problem, tmp_path)) == ""
     steep = replace(problem, flight=replace(problem.flight, descent_angle=10))
     assert "FW_T_SINK_R_SP is 2 by default" in warnings_of(steep, tmp_path)
 
 
 def test_px4_is_warned_of_circling_only_on_slopes_that_were_asked_for(tmp_path):
-    assert warnings_of(hills("px4"), tmp_path) == ""
+    assert apart_from_heights_and_returns(warnings_of(hills("px4"), tmp_path)) == ""
     said = warnings_of(hills("px4", climb_rate=3), tmp_path)
     assert "NAV_FW_ALT_RAD is 10 by default, so it would leave its track" in said
     tolerant = hills("px4", climb_rate=3, params={"NAV_FW_ALT_RAD": 25})
@@ -129,7 +138,7 @@ def test_px4s_waypoint_after_a_loiter_is_near_its_height(tmp_path):
     assert abs(heights[1] - heights[0]) <= 6 < heights[0] - heights[-1]
     commands = [row.command for row in upload.mission]
     assert commands[commands.index(19) :][:3] == [19, 16, 93]
-    assert said == ""
+    assert apart_from_heights_and_returns(said) == ""
 
 
 @pytest.mark.parametrize(

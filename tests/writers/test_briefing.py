@@ -165,7 +165,7 @@ def test_heights_are_over_the_ground_beneath():
 
 
 def test_warnings_stand_out_above_the_score():
-    assert "<mark>Take care" not in briefing_page(briefings.over_a_ridge())
+    assert "<mark>Take care: the climb" not in briefing_page(briefings.over_a_ridge())
     into_the_slope = briefings.over_a_ridge(launch_heading=0)
     assert (
         "<ul>\n<li><mark>Take care: the climb" in briefing_page(into_the_slope).partition("<h1>")[0]

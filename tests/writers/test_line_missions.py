@@ -16,7 +16,16 @@ from dtop.readers.frame import Frame
 from dtop.writers.missions.findings import misses_of
 from dtop.writers.missions.mission import build_mission
 from dtop.writers.missions.review import mission_warnings
-from tests.missions import HOME, PLANE, apart_from_banked_photos, disc, exported, points_of, profile
+from tests.missions import (
+    HOME,
+    PLANE,
+    apart_from_banked_photos,
+    apart_from_heights_and_returns,
+    disc,
+    exported,
+    points_of,
+    profile,
+)
 
 BOTH = ["px4", "ardupilot"]
 LEAD_IN = 72  # 4 s at 18 m/s
@@ -173,7 +182,7 @@ def test_the_way_to_a_new_lead_in_goes_round_a_zone(tmp_path):
     upload, said = exported(plan, tmp_path / "m.plan", altitude=50, landing_heading=math.pi)
     check_lines(upload, lines, "px4")
     assert shapely.LineString(points_of(upload.mission)).distance(shapely.Polygon(zone)) > 20
-    assert "zone" not in said
+    assert "zone" not in apart_from_heights_and_returns(said)
 
 
 @pytest.mark.parametrize("aside", [0, 25])
