@@ -52,7 +52,9 @@ def way_home(sortie: Sortie, profile: FlightProfile) -> WayHome:
         into_ground |= ways[each].meet_the_ground(each.altitude)
         over_unknown |= ways[each].are_over_unknown_ground
     return WayHome(
-        *map(moments.spans, (into_zones, into_ground, over_unknown)),
+        moments.spans(into_zones),
+        moments.spans(into_ground),
+        moments.spans(over_unknown),
         max(ways[home].clearing_altitude(), math.ceil(home.altitude)),
         moments.spans(ways[home].meet_the_ground(HIGHEST) & into_ground),
     )
@@ -73,7 +75,7 @@ class _Ways:
         radius = aircraft.turn_radius or aircraft.model.usual_loiter_radius
         self._runs, tracks = _turns_and_lines(moments, complex(*way.goal), radius)
         highest = ground.highest_near(_as_points(tracks))
-        self.are_over_unknown_ground: Flags = np.isinf(highest).any(axis=1)
+        self.are_over_unknown_ground: Flags = np.asarray(np.isinf(highest).any(axis=1))
         self._highest = np.where(np.isinf(highest), -math.inf, highest)
         self._circle_meets_ground = np.zeros(len(places), bool)
         if way.climbing_radius:

@@ -89,7 +89,9 @@ cdef class HillCosts:
             tour.climb += figures[<int> CLIMB]
         for leg in range(count, -1, -1):
             tour.after[leg] = greater(tour.after[leg], tour.after[leg + 1])
-        tour.used = self.total(tour.length, tour.runs[count + 1], tour.after[0], tour.peak, tour.climb)
+        tour.used = self.total(
+            tour.length, tour.runs[count + 1], tour.after[0], tour.peak, tour.climb
+        )
 
     cdef double total(
         self, double length, double run, Demand demand, double peak, double climb

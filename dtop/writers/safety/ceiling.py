@@ -12,9 +12,9 @@ LEGAL_HEIGHT = 120  # metres above the ground, in the EU's open category
 def greatest_height(sortie: Sortie) -> float:
     """Return the most whole metres above the ground. Without terrain, that is taken as level."""
     if (ground := sortie.scene.ground) is None:
-        return round(sortie.heights.values.max() - sortie.home_height)
+        return round(float(sortie.heights.values.max()) - sortie.home_height)
     timeline = timeline_of(sortie, STATION_STEP)
-    return round((timeline.heights - ground.under(timeline.points)).max())
+    return round(float((timeline.heights - ground.under(timeline.points)).max()))
 
 
 def ceiling_warnings(sorties: Sequence[Sortie]) -> Iterator[str]:
