@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -20,6 +21,7 @@ from dtop.plan.verification import verify
 from dtop.problem import Problem, scene_of
 from dtop.writers import maps, visits
 from dtop.writers.briefing import briefing_page
+from dtop.writers.briefing.crew import Crew, crew_of
 from dtop.writers.briefing.crew_warnings import crew_warnings
 from dtop.writers.camera_changes import review_overlaps, settled_changes, with_camera
 from dtop.writers.missions.file_names import (
@@ -67,7 +69,7 @@ class Export:
         self._unverified, self._overlap = result, overlap
         changes = with_autopilot_of_params(changes)
         self._changes = settled_changes(result.problem, changes, gsd, overlap)
-        self._written_formats: list[str] = []  # the suffixes of the missions written so far
+        self._written: dict[Path, int] = {}  # the missions written so far, with their routes
         self._file_warnings: set[str] = set()  # the warnings that were given with those missions
 
     def write_overview(self, path: Path, warnings: Sequence[str] = ()) -> None:
@@ -82,8 +84,9 @@ class Export:
         # The page names flights, not files, so it words the missions' warnings afresh.
         others = [warning for warning in warnings if warning not in self._file_warnings]
         for_crew = self._crew_warnings()
-        write_atomically(path, briefing_page(self._result, [*others, *for_crew]).encode())
-        if not self._written_formats:
+        page = briefing_page(self._result, [*others, *for_crew], self._crew())
+        write_atomically(path, page.encode())
+        if not self._written:
             for warning in for_crew:
                 notify(warning)
 
@@ -123,7 +126,7 @@ class Export:
             f for f in fences if f not in contents and holds_dtop_mission(f) and not is_needed(f)
         ]
         removed = write_together(contents, [*earlier, *stale])
-        self._written_formats = list(dict.fromkeys(suffix for _, suffix in files.values()))
+        self._written = {path: index for path, (index, _) in files.items()}
         self._file_warnings = set(warnings)
         for warning in warnings:
             notify(warning)
@@ -166,9 +169,21 @@ class Export:
         if not self.has_missions:
             return []
         try:
-            return crew_warnings(self._result, self._missions, self._written_formats or MISSIONS)
+            return crew_warnings(self._result, self._missions, self._formats)
         except InputError as fault:
             return [f"No mission can be written: {fault}."]
+
+    def _crew(self) -> Crew | None:
+        """Return the flights for the crew's sheets, or None if there can be no missions."""
+        if self.has_missions:
+            with suppress(InputError):  # The warnings say why.
+                return crew_of(self._result, self._missions, self._written, self._formats)
+        return None
+
+    @property
+    def _formats(self) -> Sequence[str]:
+        """Return the suffixes of the missions that were written, or else all."""
+        return list(dict.fromkeys(path.suffix.lower() for path in self._written)) or MISSIONS
 
     @cached_property
     def _checked_changes(self) -> FlightProfile:

@@ -147,7 +147,7 @@ def _table(result: Plan) -> list[str]:
     widths = [max(map(len, [title, *cells])) for title, cells in columns.items()]
     surveys = surveys_of(problem)
     # This column is not padded.
-    columns["targets"] = [_targets_text(problem, surveys, route) for route in routes]
+    columns["targets"] = [targets_text(problem, surveys, route) for route in routes]
     rows = [tuple(columns), *zip(*columns.values(), strict=True)]
     return ["  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows]
 
@@ -176,7 +176,7 @@ def _battery_texts(problem: Problem, route: Route) -> tuple[str, str]:
         return "?", "?"
 
 
-def _targets_text(problem: Problem, surveys: Sequence[Survey], route: Route) -> str:
+def targets_text(problem: Problem, surveys: Sequence[Survey], route: Route) -> str:
     """Return the names of the route's targets in flying order, cut short if there are many."""
     shown = list(islice(visit_words(problem, surveys, route.targets), MAX_TARGETS_SHOWN))
     names = [words for words, _ in shown]

@@ -19,7 +19,8 @@ def test_on_level_ground_it_is_said_once_in_each_place(altitude, found, tmp_path
     result = dtop.solve(placed([(0, 900)], flight=profile(altitude, approach_altitude=30)))
     said = written(result, tmp_path / "m.plan")[1]
     written(result, tmp_path / "m.html")
-    for text in (str(result), said, (tmp_path / "m.html").read_text()):
+    top_of_page = (tmp_path / "m.html").read_text().partition("<h1>")[0]
+    for text in (str(result), said, top_of_page):
         assert re.findall(WARNING, text) == found
 
 

@@ -14,15 +14,29 @@ def crew_warnings(result: Plan, missions: MissionSet, suffixes: Sequence[str]) -
     """Return each warning once, with the flights that it is about, for these mission formats."""
     routes_by_warning: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index in range(len(result.routes)):
-        for warning in missions.flight_warnings(index):
-            routes_by_warning["", warning].append(index)
-        for suffix in suffixes:
-            for warning in _fence_warnings(missions, index, suffix):
-                routes_by_warning[f", as {suffix}", warning].append(index)
+        for format_and_warning in _own_warnings(missions, index, suffixes):
+            routes_by_warning[format_and_warning].append(index)
     return missions.team_warnings() + [
         f"{_flight_titles(result, indices)}{as_format}: {warning}"
         for (as_format, warning), indices in routes_by_warning.items()
     ]
+
+
+def sheet_warnings(missions: MissionSet, index: int, suffixes: Sequence[str]) -> list[str]:
+    """Return the warnings about one flight alone, each once, as sentences."""
+    warnings = (warning for _, warning in _own_warnings(missions, index, suffixes))
+    return [warning[0].upper() + warning[1:] for warning in dict.fromkeys(warnings)]
+
+
+def _own_warnings(
+    missions: MissionSet, index: int, suffixes: Sequence[str]
+) -> Iterator[tuple[str, str]]:
+    """Yield each warning about one flight, after any words on the format that it holds for."""
+    for warning in missions.flight_warnings(index):
+        yield "", warning
+    for suffix in suffixes:
+        for warning in _fence_warnings(missions, index, suffix):
+            yield f", as {suffix}", warning
 
 
 def _fence_warnings(missions: MissionSet, index: int, suffix: str) -> Iterator[str]:

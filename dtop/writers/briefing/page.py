@@ -13,9 +13,11 @@ from typing import Any
 from dtop.plan.plan import Plan
 from dtop.writers.briefing import features, ground, panels, tables
 from dtop.writers.briefing.base_maps import BASE_MAPS, BaseMap
+from dtop.writers.briefing.crew import Crew
 from dtop.writers.briefing.flights import is_timed, replays_of, round_spans
 from dtop.writers.briefing.map_frame import frame_for
 from dtop.writers.briefing.relief import relief_of
+from dtop.writers.briefing.sheets import crew_sheets
 from dtop.writers.briefing.tracks import flight_data, height_limits
 from dtop.writers.mapping.coverage import coverage_of
 from dtop.writers.mapping.photos import footprints_of
@@ -25,7 +27,7 @@ from dtop.writers.summary import headline, setting
 
 # These are BokehJS. Each file begins with its licence, which the page thereby keeps.
 LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
-STYLES = ("page", "map", "player", "tables", "screens")
+STYLES = ("page", "map", "player", "tables", "sheets", "screens")
 # The scripts share one scope, and run in this order.
 SCRIPTS = (
     *("wording", "rounds", "flights", "drawing", "camera", "gestures", "tiles", "labels"),
@@ -33,7 +35,7 @@ SCRIPTS = (
 )
 
 
-def head_and_body(result: Plan, warnings: Sequence[str]) -> str:
+def head_and_body(result: Plan, warnings: Sequence[str], crew: Crew) -> str:
     """Return the page's HTML from <head> to </body>, with all its data and scripts inside."""
     problem = result.problem
     check_placed(problem)
@@ -73,6 +75,7 @@ def head_and_body(result: Plan, warnings: Sequence[str]) -> str:
         footprints=panels.footprint_switch(photos),
         vehicles=tables.flights_table(result, replays),
         warnings=warning_list,
+        sheets=crew_sheets(result, crew, has_warnings=bool(warning_list)),
         notes=notes,
         visits=tables.visits_table(result, sketch, replays),
         ground=panels.level_ground_note(problem),

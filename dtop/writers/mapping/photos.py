@@ -75,9 +75,10 @@ def photos_of(result: Plan, most: int = MOST_PLACED) -> Photos:
     A plan with no flight profile has no missions, and so no photos.
     """
     problem, profile = result.problem, result.problem.flight
-    routes = result.routes if profile else ()
-    shoots = [_Shoot(problem, planned_sortie(problem, route)) for route in routes]
-    counts = [sum(series.size for series in shoot.series) for shoot in shoots]
+    shoots = [
+        _Shoot(problem, planned_sortie(problem, r), profile) for r in result.routes if profile
+    ]
+    counts = [shoot.count for shoot in shoots]
     stride = max(math.ceil(sum(counts) / most), 1)
     tables = [shoot.table(stride) for shoot in shoots]
     table = np.vstack([np.zeros((0, 7)), *tables])
@@ -87,16 +88,20 @@ def photos_of(result: Plan, most: int = MOST_PLACED) -> Photos:
     return Photos(camera, counts, stride, indices, lines, spacings, points, *table[:, 4:].T)
 
 
+def photo_count(problem: Problem, sortie: Sortie, profile: FlightProfile) -> int:
+    """Return how many photos a sortie takes with this profile, which need not be the plan's."""
+    return _Shoot(problem, sortie, profile).count
+
+
 class _Shoot:
     """The photos of one sortie. An autopilot counts their spacing over the ground."""
 
-    def __init__(self, problem: Problem, sortie: Sortie) -> None:
-        assert problem.flight is not None
+    def __init__(self, problem: Problem, sortie: Sortie, profile: FlightProfile) -> None:
         self._problem, self._sortie = problem, sortie
         self._through_air, self._over_ground = _both_distances(sortie.track)
-        runs = trigger_runs(problem, sortie, problem.flight)
-        singles = _single_photos(sortie, problem.flight)
-        if problem.flight.autopilot != "px4":
+        runs = trigger_runs(problem, sortie, profile)
+        singles = _single_photos(sortie, profile)
+        if profile.autopilot != "px4":
             # ArduPlane takes a last photo as the camera stops.
             starts = {run.start for run in runs}
             singles += [run.stop for run in runs if run.stop not in starts]
@@ -105,7 +110,7 @@ class _Shoot:
             start, stop = self._on_ground([run.start, run.stop])
             size = max(math.ceil((stop - start - ROUNDING) / run.spacing), 1)
             series.append(_Series(start, run.spacing, size))
-        self.series = series
+        self.series, self.count = series, sum(each.size for each in series)
 
     def table(self, stride: int) -> Floats:
         """Return a row for every `stride`-th photo, with the columns of `Photos` from `lines`."""

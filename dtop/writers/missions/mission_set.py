@@ -40,6 +40,10 @@ class MissionSet:
             refuse_certain_breaches(mission)
         self._team = Team(result, [mission.sortie for mission in self._missions], profile)
         self._fences: dict[int, Fence | InputError] = {}
+        self._warnings: dict[int, list[str]] = {}
+
+    def __getitem__(self, index: int) -> Mission:
+        return self._missions[index]
 
     def text(self, index: int, suffix: str) -> str:
         """Return the contents of a mission's file."""
@@ -75,9 +79,11 @@ class MissionSet:
             *self._team.warnings(),
         ]
 
-    def flight_warnings(self, index: int) -> Iterator[str]:
-        """Yield the warnings about one mission that hold in any format."""
-        return review.mission_warnings(self._missions[index])
+    def flight_warnings(self, index: int) -> list[str]:
+        """Return the warnings about one mission that hold in any format."""
+        if index not in self._warnings:
+            self._warnings[index] = list(review.mission_warnings(self._missions[index]))
+        return self._warnings[index]
 
     def fence_warnings(self, index: int, suffix: str) -> Iterator[str]:
         """Yield the warnings about one mission's fence, or its lack of one, in this format."""

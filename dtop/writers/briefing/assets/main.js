@@ -7,6 +7,7 @@ async function start() {
   byId("player").hidden = !plan.flights.length;
   setUpPlayer();
   linkVehicles();
+  linkSheets();
 
   const camera = await drawMap();
   listenForGestures(camera, (pixel) => showTooltip(camera, pixel && targetNear(camera, pixel)));

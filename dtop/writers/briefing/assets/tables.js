@@ -25,6 +25,11 @@ function linkVehicles() {
   });
 }
 
+function linkSheets() {
+  for (const sheet of document.querySelectorAll("#sheets article"))
+    chosenFlight.follow(() => (sheet.hidden = !isInFocus(Number(sheet.dataset.flight))));
+}
+
 function arrivalOf({ dataset }) {
   const { start, end } = plan.rounds[plan.flights[dataset.flight].round];
   return Math.min(start + Number(dataset.moment), end);
