@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
-from dtop.base.units import GRAVITY
 from dtop.base.wording import amount, clock, first_of, printable
 from dtop.errors import InvalidPlan, invalid, notify
 from dtop.flight_profile import FlightProfile, settings_of
@@ -14,7 +13,7 @@ from dtop.places import Point
 from dtop.plan.plan import Plan, rounds_of
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.titles import route_title
-from dtop.plan.winds import TrackInWind, cruise_steps, in_wind
+from dtop.plan.winds import Manoeuvres, TrackInWind, in_wind
 from dtop.problem import scene_of
 
 TAILWIND = 2  # m/s; less is within what a forecast is out by
@@ -37,7 +36,7 @@ def check_in_wind(result: Plan, wind: Point) -> None:
         if fault := _budget_fault(sortie, problem.flight, wind):
             faults.append(f"{title} {fault}")
         elif problem.flight:
-            for doubt in _doubts(sortie, problem.flight, in_wind(sortie.aircraft, wind)):
+            for doubt in _doubts(sortie, problem.flight, wind):
                 notify(f"In this wind, {title}: {doubt}")
     if faults:
         raise InvalidPlan(f"in this wind, {first_of(faults, MOST_NAMED)}")
@@ -68,23 +67,18 @@ def _budget_fault(sortie: Sortie, profile: FlightProfile | None, wind: Point) ->
     return f"is {clock(excess)} over its budget{less} of {clock(allowed / speed)}"
 
 
-def _doubts(sortie: Sortie, profile: FlightProfile, aircraft: Aircraft) -> Iterator[str]:
-    """Yield warnings of a tailwind, and of turns and climbs that this aircraft cannot hold."""
+def _doubts(sortie: Sortie, profile: FlightProfile, wind: Point) -> Iterator[str]:
+    """Yield warnings of a tailwind, and of turns and climbs that the autopilot cannot hold."""
     if not profile.vtol:
-        yield from tailwind_warnings(aircraft)
-    steps, settings = cruise_steps(sortie), settings_of(profile)
-    seconds = aircraft.straight((0, 0), steps[:, :2]) / aircraft.cruise_speed
-    steps, seconds = steps[seconds > 0], seconds[seconds > 0]
+        yield from tailwind_warnings(in_wind(sortie.aircraft, wind))
+    settings, (needed_bank, rate) = settings_of(profile), Manoeuvres(sortie, profile).needs(wind)
     bank, climb_rate = settings.firmware.roles.bank, settings.firmware.roles.climb_rate
-    changes = np.diff(steps[:, :2] / seconds[:, None], axis=0)
-    acceleration = (np.hypot(*changes.T) / (seconds[:-1] + seconds[1:]) * 2).max(initial=0)
-    needed_bank = math.degrees(math.atan(acceleration / GRAVITY))
-    if aircraft.turn_radius and needed_bank > settings[bank]:
+    if needed_bank > settings[bank]:
         yield (
             f"its turns need a bank of {needed_bank:.0f} degrees, and {settings.words(bank)}, "
             "so it swings wide. Solve again with this wind."
         )
-    if (rate := (steps[:, 2] / seconds).max(initial=0)) > settings[climb_rate]:
+    if rate > settings[climb_rate]:
         yield (
             f"it must climb at {rate:.1f} m/s, and {settings.words(climb_rate)}, "
             "so it flies too low. Solve again with this wind."

@@ -1,9 +1,11 @@
-"""What a flight takes from its budget in another wind, along the same track over the ground."""
+"""What a flight needs in another wind, along the same track over the ground."""
 
 import cmath
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +13,8 @@ from dtop.aircraft.aircraft import Aircraft, Terminal
 from dtop.aircraft.flight_model import Straight
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
-from dtop.flight_profile import FlightProfile
+from dtop.base.units import GRAVITY
+from dtop.flight_profile import FlightProfile, settings_of
 from dtop.places import Point
 from dtop.plan.sortie import Sortie
 
@@ -30,7 +33,7 @@ class TrackInWind:
 
     def __init__(self, sortie: Sortie, profile: FlightProfile | None) -> None:
         self._aircraft, self._profile = sortie.aircraft, profile
-        self._steps = _joined(np.vstack([cruise_steps(sortie), _loiter_steps(sortie)]))
+        self._steps = _joined(np.vstack([_cruise_steps(sortie), _loiter_steps(sortie)]))
         # Only differences are measured, so that in the planned wind the plan's own figure holds.
         self._unmeasured = sortie.used - self._measured(sortie.aircraft)
 
@@ -47,31 +50,15 @@ class TrackInWind:
 
         None means that it uses more even in a calm, and so needs the planned wind.
         """
-        if not self.fits((0, 0), allowed):
-            return None
-        strongest = self._aircraft.cruise_speed
-        for direction in DIRECTIONS.tolist():
-            if not self.fits(_wind(strongest, direction), allowed):
-                strongest = self._strongest_towards(direction, 0, strongest, allowed)
-        return strongest
+        return _strongest(partial(self.fits, allowed=allowed), self._aircraft.cruise_speed)
 
     def strongest_as_planned(self, allowed: float) -> float | None:
         """Return the like for the planned wind's direction, or None if the plan is for a calm."""
         if not (share := self._aircraft.wind_share):
             return None
         (east, north), speed = self._aircraft.drift, self._aircraft.cruise_speed
-        return self._strongest_towards(math.atan2(north, east), share * speed, speed, allowed)
-
-    def _strongest_towards(
-        self, direction: float, fitting: float, too_strong: float, allowed: float
-    ) -> float:
-        """Return the strongest wind that fits, between two speeds.
-
-        The time along a fixed track is convex in the wind, so those that fit lie together.
-        """
-        speeds = np.arange(fitting, too_strong, WIND_STEP).tolist()
-        fit = bisect_left(speeds, True, key=lambda s: not self.fits(_wind(s, direction), allowed))
-        return float(speeds[fit - 1]) if fit else fitting
+        fits = partial(self.fits, allowed=allowed)
+        return _strongest_towards(fits, math.atan2(north, east), share * speed, speed)
 
     def _measured(self, aircraft: Aircraft) -> float:
         through_air = aircraft.straight((0, 0), self._steps[:, :2])
@@ -83,18 +70,68 @@ class TrackInWind:
         return length
 
 
+class Manoeuvres:
+    """The turns and the climbs of a sortie's cruise, beside what its autopilot can fly."""
+
+    def __init__(self, sortie: Sortie, profile: FlightProfile) -> None:
+        steps, settings = _cruise_steps(sortie), settings_of(profile)
+        self._aircraft, self._steps = sortie.aircraft, steps[steps[:, :2].any(axis=1)]
+        roles = settings.firmware.roles
+        self._limits = settings[roles.bank], settings[roles.climb_rate]
+
+    def needs(self, wind: Point) -> tuple[float, float]:
+        """Return the steepest bank in degrees and the fastest climb. The wind must be slower."""
+        aircraft, steps = in_wind(self._aircraft, wind), self._steps
+        seconds = aircraft.straight((0, 0), steps[:, :2]) / aircraft.cruise_speed
+        changes = np.diff(steps[:, :2] / seconds[:, None], axis=0)
+        acceleration = (2 * np.hypot(*changes.T) / (seconds[:-1] + seconds[1:])).max(initial=0)
+        bank = math.degrees(math.atan(acceleration / GRAVITY)) if aircraft.turn_radius else 0
+        return bank, float((steps[:, 2] / seconds).max(initial=0))
+
+    def strongest_wind(self) -> float | None:
+        """Return the speed up to which it can fly them all, or None if it cannot in a calm."""
+        return _strongest(self._can_fly, self._aircraft.cruise_speed)
+
+    def _can_fly(self, wind: Point) -> bool:
+        is_outflown = in_wind(self._aircraft, wind).wind_share < 1
+        return is_outflown and bool(np.less_equal(self.needs(wind), self._limits).all())
+
+
+def _strongest(bears: Callable[[Point], bool], airspeed: float) -> float | None:
+    """Return the speed up to which winds from all directions are borne; None if a calm is not."""
+    if not bears((0, 0)):
+        return None
+    strongest = airspeed
+    for direction in DIRECTIONS.tolist():
+        if not bears(_wind(strongest, direction)):
+            strongest = _strongest_towards(bears, direction, 0, strongest)
+    return strongest
+
+
+def _strongest_towards(
+    bears: Callable[[Point], bool], direction: float, borne: float, too_strong: float
+) -> float:
+    """Return the strongest wind that is borne, between two speeds, by bisection.
+
+    The time along a fixed track is convex in the wind, so the winds that fit a budget lie together.
+    """
+    speeds = np.arange(borne, too_strong, WIND_STEP).tolist()
+    count = bisect_left(speeds, True, key=lambda speed: not bears(_wind(speed, direction)))
+    return float(speeds[count - 1]) if count else borne
+
+
 def in_wind(aircraft: Aircraft, wind: Point) -> Aircraft:
     """Return the aircraft with another wind. Its climb and its approach stay where they are."""
     speed = aircraft.cruise_speed
     return replace(aircraft, drift=(wind[0] / speed, wind[1] / speed))
 
 
-def cruise_steps(sortie: Sortie) -> Floats:
+def _cruise_steps(sortie: Sortie) -> Floats:
     """Return the cruise as short steps (east, north, up), in flying order and without loiters."""
     distances = np.union1d(sortie.track.marks(ARC_STEP), sortie.heights.distances)
     distances = distances[np.diff(distances, prepend=-1) > tolerances.SAME_STATION]
     places = np.column_stack([sortie.track.at(distances)[:, :2], sortie.heights.at(distances)])
-    return np.diff(places, axis=0)
+    return np.asarray(np.diff(places, axis=0))
 
 
 def _loiter_steps(sortie: Sortie) -> Floats:

@@ -100,6 +100,15 @@ def test_the_summary_gives_the_very_winds_that_verify_takes():
         dtop.verify(result, wind=(0, -as_planned - 0.1))
 
 
+def test_a_roomy_battery_does_not_hide_the_limit_of_the_turns():
+    result = day(budget=90_000)
+    limit = float(re.search(r"In over (\S+) m/s, a turn may be more than the", str(result))[1])
+    downwind_speed = math.sqrt(9.81 * math.tan(math.radians(50)) * 70)  # at PX4's steepest bank
+    assert limit == pytest.approx(downwind_speed - 18, abs=0.2)
+    assert "need a bank" not in notices(result, (0, limit))
+    assert "need a bank" in notices(result, (0, limit + 0.5))
+
+
 def test_a_one_way_flight_may_need_its_tailwind():
     flight = profile(landing_heading=None)
     problem = placed([(6000, 0)], end=dtop.ANYWHERE, wind=(8, 0), budget=5000, flight=flight)

@@ -29,7 +29,7 @@ from dtop.writers.names import compass
 from dtop.writers.safety.battery import percent_left
 from dtop.writers.safety.ceiling import greatest_height
 from dtop.writers.safety.radio import hidden_words
-from dtop.writers.safety.wind import wind_limit
+from dtop.writers.safety.wind import manoeuvre_limit, wind_limit
 from dtop.writers.summary import targets_text
 
 
@@ -150,6 +150,7 @@ def _wind(mission: Mission) -> Iterator[str]:
     if aircraft.reserve:
         yield f"The reserve holds {wind_limit(sorties, profile, keeps_reserve=True)}."
     yield f"The battery lasts {wind_limit(sorties, profile, keeps_reserve=False)}."
+    yield from manoeuvre_limit(sorties, profile)
 
 
 def _radio(mission: Mission) -> Iterator[str]:

@@ -58,8 +58,8 @@ def _path(line: shapely.Geometry) -> str:
 
 def _arrow(line: shapely.Geometry, share: float) -> str:
     """Return an arrowhead at this share of the line's length."""
-    length = shapely.length(line)
-    near = shapely.line_interpolate_point(line, [share * length, share * length + 1])
+    along = share * shapely.length(line) + np.array([0, 1])
+    near = shapely.line_interpolate_point([line], along)
     (x, y), (next_x, next_y) = shapely.get_coordinates(near)
     degrees = math.degrees(math.atan2(next_y - y, next_x - x))
     place = f"translate({x:.0f} {y:.0f}) rotate({degrees:.0f})"

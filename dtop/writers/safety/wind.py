@@ -1,4 +1,4 @@
-"""Says how much wind the flights' batteries can bear."""
+"""Says how much wind the flights can bear."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dtop.errors import mention
 from dtop.flight_profile import FlightProfile
 from dtop.plan.sortie import Sortie
-from dtop.plan.winds import WIND_STEP, TrackInWind
+from dtop.plan.winds import WIND_STEP, Manoeuvres, TrackInWind
 
 
 def wind_notes(sorties: Sequence[Sortie], profile: FlightProfile) -> Iterator[str]:
@@ -14,7 +14,18 @@ def wind_notes(sorties: Sequence[Sortie], profile: FlightProfile) -> Iterator[st
     if all(sortie.aircraft.speed for sortie in sorties):
         kept = "reserves" if any(sortie.aircraft.reserve for sortie in sorties) else "budgets"
         limit = wind_limit(sorties, profile, keeps_reserve=True)
-        yield f"The {kept} hold {limit}. Check the day's with verify and {mention('wind')}."
+        check = f"Check the day's with verify and {mention('wind')}."
+        yield " ".join([f"The {kept} hold {limit}.", *manoeuvre_limit(sorties, profile), check])
+
+
+def manoeuvre_limit(sorties: Sequence[Sortie], profile: FlightProfile) -> Iterator[str]:
+    """Yield a sentence on the wind past which the autopilot cannot keep to the tracks.
+
+    There is none for tracks that it could not keep to in a calm.
+    """
+    if speed := _weakest([Manoeuvres(sortie, profile).strongest_wind() for sortie in sorties]):
+        manoeuvre = "a turn or a climb" if sorties[0].scene.ground else "a turn"
+        yield f"In over {speed}, {manoeuvre} may be more than the autopilot can fly."
 
 
 def wind_limit(sorties: Sequence[Sortie], profile: FlightProfile, *, keeps_reserve: bool) -> str:
