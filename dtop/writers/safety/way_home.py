@@ -56,6 +56,8 @@ def way_home_notes(result: Plan, sorties: Sequence[Sortie]) -> Iterator[str]:
 
 def _when(result: Plan, indices: list[int], spans: Sequence[Spans]) -> str:
     """Return words on these flights, with the times if there is only one."""
+    if len(result.routes) == 1:
+        return times(spans[0])
     during = f"for {flights_named(result, indices)}"
     return f"{during}, {times(spans[indices[0]])}" if len(indices) == 1 else during
 
