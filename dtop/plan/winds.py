@@ -138,7 +138,8 @@ def _loiter_steps(sortie: Sortie) -> Floats:
     """Return the steps of one circle that is as long as all the laps of the loiters."""
     radius = sum(loiter.radius * loiter.laps for loiter in sortie.loiters.values())
     angles = np.arange(0, math.tau, ARC_STEP)
-    return np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * float(radius * ARC_STEP)
+    directions = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    return np.asarray(radius * ARC_STEP * directions)
 
 
 def _joined(steps: Floats) -> Floats:

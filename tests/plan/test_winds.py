@@ -109,6 +109,13 @@ def test_a_roomy_battery_does_not_hide_the_limit_of_the_turns():
     assert "need a bank" in notices(result, (0, limit + 0.5))
 
 
+def test_turns_for_a_strong_wind_may_be_too_tight_for_a_calm():
+    result = day(wind=(-10, 0), budget=90_000)
+    assert "In a calm, a turn may be more than the autopilot can fly." in str(result)
+    assert "need a bank" in notices(result, (0, 0))
+    assert "need a bank" not in notices(result, (-10, 0))
+
+
 def test_a_one_way_flight_may_need_its_tailwind():
     flight = profile(landing_heading=None)
     problem = placed([(6000, 0)], end=dtop.ANYWHERE, wind=(8, 0), budget=5000, flight=flight)

@@ -150,7 +150,7 @@ def _wind(mission: Mission) -> Iterator[str]:
     if aircraft.reserve:
         yield f"The reserve holds {wind_limit(sorties, profile, keeps_reserve=True)}."
     yield f"The battery lasts {wind_limit(sorties, profile, keeps_reserve=False)}."
-    yield from manoeuvre_limit(sorties, profile)
+    yield manoeuvre_limit(sorties, profile)
 
 
 def _radio(mission: Mission) -> Iterator[str]:

@@ -15,17 +15,15 @@ def wind_notes(sorties: Sequence[Sortie], profile: FlightProfile) -> Iterator[st
         kept = "reserves" if any(sortie.aircraft.reserve for sortie in sorties) else "budgets"
         limit = wind_limit(sorties, profile, keeps_reserve=True)
         check = f"Check the day's with verify and {mention('wind')}."
-        yield " ".join([f"The {kept} hold {limit}.", *manoeuvre_limit(sorties, profile), check])
+        yield f"The {kept} hold {limit}. {manoeuvre_limit(sorties, profile)} {check}"
 
 
-def manoeuvre_limit(sorties: Sequence[Sortie], profile: FlightProfile) -> Iterator[str]:
-    """Yield a sentence on the wind past which the autopilot cannot keep to the tracks.
-
-    There is none for tracks that it could not keep to in a calm.
-    """
-    if speed := _weakest([Manoeuvres(sortie, profile).strongest_wind() for sortie in sorties]):
-        manoeuvre = "a turn or a climb" if sorties[0].scene.ground else "a turn"
-        yield f"In over {speed}, {manoeuvre} may be more than the autopilot can fly."
+def manoeuvre_limit(sorties: Sequence[Sortie], profile: FlightProfile) -> str:
+    """Return a sentence on the winds in which the autopilot cannot keep to the tracks."""
+    speed = _weakest([Manoeuvres(sortie, profile).strongest_wind() for sortie in sorties])
+    manoeuvre = "a turn or a climb" if sorties[0].scene.ground else "a turn"
+    when = f"In over {speed}" if speed else "In a calm"
+    return f"{when}, {manoeuvre} may be more than the autopilot can fly."
 
 
 def wind_limit(sorties: Sequence[Sortie], profile: FlightProfile, *, keeps_reserve: bool) -> str:
