@@ -25,7 +25,7 @@ class HillEstimates:
     with one more row for the start and one more column for the end. `costs` reads that same table,
     so it sees each correction. Here a *floor* is the lowest safe height above a place.
 
-    The *figures* of a leg are the five numbers that `_leg_figures` returns.
+    The *figures* of a leg are the four numbers that `_leg_figures` returns.
     """
 
     def __init__(self, stops: Stops, vehicle_type: int, graph: Graph, limits: Limits) -> None:
@@ -36,8 +36,8 @@ class HillEstimates:
         self._stops, self._aircraft, self._ground = stops, aircraft, ground
         count = len(stops)
         # A leg takes 4 bytes for each figure, and 4 for its index in `HillCosts`.
-        limits.charge(24 * (count + 1) ** 2)
-        self._figures = np.empty((count + 1, count + 1, 5), np.float32)
+        limits.charge(20 * (count + 1) ** 2)
+        self._figures = np.empty((count + 1, count + 1, 4), np.float32)
         for origin, start in enumerate(np.vstack([stops.points, aircraft.start])):
             limits.check()
             goals = np.vstack([stops.points, start if aircraft.end is None else aircraft.end])
@@ -80,7 +80,7 @@ class HillEstimates:
         """Make one leg of a route infinitely high, for good. Leg 0 leaves the start."""
         depot = len(self._stops)
         self.banned.add(pair := ((depot, *visits)[leg], (*visits, depot)[leg]))
-        self._figures[pair][:3] = math.inf
+        self._figures[pair][:-1] = math.inf
 
     def _straight_figures(self, start: Floats, goals: Floats, samples: int) -> Floats:
         """Return the figures of the straight leg to each goal, from so many samples of ground."""
@@ -93,17 +93,14 @@ class HillEstimates:
         return self._leg_figures(floors, runs[:, None] * shares, lengths)
 
     def _leg_figures(self, floors: Floats, runs: Floats, lengths: Floats) -> Floats:
-        """Return a row for each leg, with the five figures that `HillCosts` takes.
+        """Return a row for each leg, with the four figures that `HillCosts` takes.
 
         They are the least height at its start from which the steepest climb clears every floor, the
-        least at its end after the steepest descent, its highest floor, the climb to that from its
-        first floor, and its distance over the ground as a share of its length through the air.
-        `floors` and `runs` are by leg and sample; a run is the distance over the ground from the
-        leg's start.
+        least at its end after the steepest descent, its highest floor, and its distance over the
+        ground as a share of its length through the air. `floors` and `runs` are by leg and sample;
+        a run is the distance over the ground from the leg's start.
         """
         up, down = self._aircraft.slopes
         rise, fall = floors - up * runs, floors - down * (runs[:, -1:] - runs)
         shares = np.divide(runs[:, -1], lengths, out=np.ones(len(lengths)), where=lengths > 0)
-        peaks = floors.max(axis=1)
-        climbs = np.subtract(peaks, floors[:, 0], out=np.zeros(len(peaks)), where=peaks < math.inf)
-        return np.column_stack([rise.max(axis=1), fall.max(axis=1), peaks, climbs, shares])
+        return np.column_stack([rise.max(axis=1), fall.max(axis=1), floors.max(axis=1), shares])

@@ -6,12 +6,11 @@ from dtop.search._legs cimport Legs
 
 
 cdef enum:
-    # The figures of a leg. The first three are heights, in metres.
+    # The figures of a leg. All but the last are heights in metres.
     RISE = 0  # the least height at its start from which the steepest climb clears all of its floor
     FALL = 1  # the least height at its end that the steepest descent reaches over all of its floor
     PEAK = 2  # its highest floor
-    CLIMB = 3  # the metres from its first floor up to that
-    SHARE = 4  # the share of its length that is *run*: that counts towards a climb or a descent
+    SHARE = 3  # the share of its length that is *run*: that counts towards a climb or a descent
 
 
 cdef struct Demand:
@@ -31,9 +30,8 @@ cdef cppclass Tour:
     vector[Demand] before  # at those same points: the demand of the legs up to there
     vector[Demand] after  # and that of the legs from there on
     double peak
-    double climb  # the sum of its legs' CLIMB
     double length  # as if it were level
-    double used  # of the budget, with the laps, the slant and the power that its heights need
+    double used  # of the budget, with the laps and the slant that its heights need
 
 
 cdef struct HillInsertion:
@@ -61,12 +59,9 @@ cdef class HillCosts:
     cdef vector[int] came_from
     cdef int depot
     cdef double up, down, up_slant, down_slant, start_height, end_height, lap, lap_share
-    cdef double climb_cost
     cdef public double budget
 
     cdef const double* block(self, int origin, int goal) noexcept nogil
     cdef void measure(self, Tour* tour) noexcept nogil
-    cdef double total(
-        self, double length, double run, Demand demand, double peak, double climb
-    ) noexcept nogil
+    cdef double total(self, double length, double run, Demand demand, double peak) noexcept nogil
     cdef HillInsertion best_insertion(self, const Tour* tour, int target) noexcept nogil

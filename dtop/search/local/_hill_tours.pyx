@@ -41,8 +41,10 @@ cdef class HillCosts:
         self.up, self.down = slopes
         # These are the lengths that each metre of height adds to a flight on the steepest slopes.
         self.up_slant, self.down_slant = tan(atan(self.up) / 2), tan(atan(self.down) / 2)
+        # Only the climb to a route's peak is charged. Counting each leg's finds no better plans.
+        self.up_slant += climb_cost
         self.start_height, self.end_height = ends
-        self.lap, self.lap_share, self.climb_cost = lap, lap_share, climb_cost
+        self.lap, self.lap_share = lap, lap_share
 
     def used(self, visits):
         """Return how much of the budget a route with these visits is estimated to use."""
@@ -72,7 +74,7 @@ cdef class HillCosts:
         tour.runs.assign(count + 2, 0)
         tour.before.assign(count + 2, Demand(-INFINITY, -INFINITY))
         tour.after = tour.before
-        tour.peak, tour.climb, tour.length, tour.used = -INFINITY, 0, 0, 0
+        tour.peak, tour.length, tour.used = -INFINITY, 0, 0
         if not count:
             return
         choose_poses(self, tour)
@@ -86,29 +88,23 @@ cdef class HillCosts:
             tour.after[leg] = demand_of(self, figures, tour.runs[leg], tour.runs[leg + 1])
             tour.before[leg + 1] = greater(tour.before[leg], tour.after[leg])
             tour.peak = max(tour.peak, <double> figures[<int> PEAK])
-            tour.climb += figures[<int> CLIMB]
         for leg in range(count, -1, -1):
             tour.after[leg] = greater(tour.after[leg], tour.after[leg + 1])
-        tour.used = self.total(
-            tour.length, tour.runs[count + 1], tour.after[0], tour.peak, tour.climb
-        )
+        tour.used = self.total(tour.length, tour.runs[count + 1], tour.after[0], tour.peak)
 
-    cdef double total(
-        self, double length, double run, Demand demand, double peak, double climb
-    ) noexcept nogil:
-        """Return the budget that a route uses: its length, its laps, and what its slopes take.
+    cdef double total(self, double length, double run, Demand demand, double peak) noexcept nogil:
+        """Return the budget that a route uses: its length, its laps, and the slant of its slopes.
 
         Laps make up the height that the run is too short to gain after the start, or to lose before
         the end. Where any is needed, at least one whole lap is flown.
         """
         if peak == INFINITY:
             return INFINITY
-        cdef double ascent = (demand.rise - self.start_height) / self.up
+        cdef double climb = (demand.rise - self.start_height) / self.up
         cdef double descent = (demand.fall - self.end_height) / self.down - run
-        length += max(ascent / self.lap_share, self.lap) if ascent > ROUNDING else 0
+        length += max(climb / self.lap_share, self.lap) if climb > ROUNDING else 0
         length += max(descent / self.lap_share, self.lap) if descent > ROUNDING else 0
         length += max(peak - self.start_height, 0.0) * self.up_slant
-        length += max(peak - self.start_height, climb) * self.climb_cost
         return length + max(peak - self.end_height, 0.0) * self.down_slant
 
     cdef HillInsertion best_insertion(self, const Tour* tour, int target) noexcept nogil:
@@ -118,7 +114,7 @@ cdef class HillCosts:
         """
         cdef HillInsertion best = HillInsertion(-1, INFINITY, INFINITY)
         cdef int count = tour.visits.size(), leg, origin, goal
-        cdef double length, used, into = 0, out_of = 0, middle, last, shift, peak, climb
+        cdef double length, used, into = 0, out_of = 0, middle, last, shift, peak
         cdef const float *first_leg
         cdef const float *second_leg
         cdef Demand demand
@@ -144,9 +140,7 @@ cdef class HillCosts:
             demand = greater(demand, demand_of(self, first_leg, tour.runs[leg], middle))
             demand = greater(demand, demand_of(self, second_leg, middle, last))
             peak = max(tour.peak, <double> max(first_leg[<int> PEAK], second_leg[<int> PEAK]))
-            climb = tour.climb + first_leg[<int> CLIMB] + second_leg[<int> CLIMB]
-            climb -= self.figures[origin, goal, <int> CLIMB] if count else 0
-            used = self.total(length, tour.runs[count + 1] + shift, demand, peak, climb)
+            used = self.total(length, tour.runs[count + 1] + shift, demand, peak)
             if search_cost(used, length) < search_cost(best.used, best.length):
                 best = HillInsertion(leg, used, length)
         return best
