@@ -22,6 +22,7 @@ from dtop.firmware.settings import (
 from dtop.places import Point, place
 
 AUTOPILOTS = ("px4", "ardupilot")
+HEIGHT_RULES = ("vertical", "nearest")
 HIGHEST = 30_000  # metres; the limit on any altitude
 WIDEST_SEPARATION = 100_000  # metres
 LEVEL_SECONDS = (0.5, 60)  # the least and the most for `wings_level`
@@ -69,6 +70,9 @@ class FlightProfile:
             it, or a mapping. The attribute has pairs of a name and a value, for those that count.
         climb_cost: Metres of cruise that a metre of climb takes from the budget, besides its slant.
         hover_cost: Seconds of cruise that a second of hovering takes from it, with `vtol`.
+        max_height: The most metres above the ground, from the take-off to the landing. Without
+            terrain, the ground is level with the launch point.
+        height_rule: How that is measured: "vertical", or to the "nearest" point of the ground.
     """
 
     altitude: float
@@ -92,6 +96,8 @@ class FlightProfile:
     params: GivenParams | None = None
     climb_cost: float = 0
     hover_cost: float = 1
+    max_height: float | None = None
+    height_rule: str = "vertical"
     # This is no field, so callers who list those never meet it. `replace` still carries it on.
     _model: InitVar[int] = MODEL_VERSION
 
@@ -118,6 +124,9 @@ class FlightProfile:
         values["climb_cost"] = checks.number("climb_cost", self.climb_cost, 0, GREATEST_COST)
         values["hover_cost"] = checks.number("hover_cost", self.hover_cost, 1, GREATEST_COST)
         check_if_given("max_altitude", checks.number, -500, HIGHEST)
+        check_if_given("max_height", checks.positive, HIGHEST)
+        values["height_rule"] = checks.choice("height_rule", self.height_rule, HEIGHT_RULES)
+        _check_band(self)
         check_if_given("photo_spacing", checks.number, 0.1, WIDEST_SEPARATION)
         check_if_given("wings_level", checks.number, *LEVEL_SECONDS)
         check_if_given("max_items", checks.whole_number, *ITEM_LIMITS)
@@ -162,6 +171,14 @@ def is_usual(value: float) -> bool:
 
 def _checked_rate(name: str, value: float, least: float, most: float) -> float:
     return value if is_usual(value) else checks.number(name, value, least, most)
+
+
+def _check_band(profile: FlightProfile) -> None:
+    if profile.max_height is None and profile.height_rule != DEFAULTS["height_rule"]:
+        raise invalid("height_rule", "needs a max_height, which it says how to measure")
+    if profile.max_height is not None and profile.max_height < profile.altitude:
+        limit = f"the max_height, {profile.max_height:g} m"
+        raise invalid("altitude", f"of {profile.altitude:g} m is over {limit}")
 
 
 def _checked_separation(name: str, value: ArrayLike) -> tuple[float, ...]:

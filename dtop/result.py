@@ -75,6 +75,8 @@ class Result(Plan):
         params: str | PathLike[str] | Mapping[str, float] | None = None,
         climb_cost: float | None = None,
         hover_cost: float | None = None,
+        max_height: float | None = None,
+        height_rule: str | None = None,
         gsd: float | None = None,
         overlap: tuple[float, float] | None = None,
     ) -> list[Path]:

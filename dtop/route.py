@@ -195,5 +195,5 @@ def loiter_outlines(problem: Problem, route: Route) -> list[Floats]:
     if not aircraft.least_loiter:
         return []
     track, visits = cruise_of(problem, route), cruise_positions(route)
-    loiters = loiters_along(aircraft, scene.zones, track, visits, seconds)
+    loiters = loiters_along(aircraft, scene.zones, scene.ground, track, visits, seconds)
     return [loiter.line() for loiter in loiters.values()]

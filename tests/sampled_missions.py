@@ -171,6 +171,18 @@ def conflicts(first, second, delay, separation):
     return (meet & (apart < separation[1])).sum()
 
 
+def heights_by_rule(flown, ground, flight):
+    """Return each sample's height. To the nearest ground it errs high, and only if that counts."""
+    heights = flown.heights - ground(flown.points)
+    if flight.height_rule == "nearest":
+        span = np.arange(-flight.max_height, flight.max_height, 2)
+        offsets = np.reshape(np.meshgrid(span, span), (2, -1)).T
+        for sample in np.flatnonzero(heights > flight.max_height):
+            above = flown.heights[sample] - ground(flown.points[sample] + offsets)
+            heights[sample] = np.hypot(np.hypot(*offsets.T), above).min()
+    return heights
+
+
 def check_missions(result, paths, ground):
     """Check clearance, ceiling, slopes, budgets, zones and separation, and return the samples."""
     problem, flight, flights = result.problem, result.problem.flight, []
@@ -185,6 +197,8 @@ def check_missions(result, paths, ground):
         assert above.min() > -3  # next to a runway, the raster's own steps
         assert abs(above[-1]) < 0.01 or flight.landing_heading is None
         assert flight.max_altitude is None or flown.heights.max() <= flight.max_altitude + 1e-3
+        if flight.max_height is not None:
+            assert heights_by_rule(flown, ground, flight).max() <= flight.max_height
         assert flown.slopes.max() <= flight.climb_angle
         assert -flown.slopes.min() <= max(flight.descent_angle, flight.glide_slope) + 0.01
         assert max(flown.air_length, speed * flown.seconds[-1]) <= budget

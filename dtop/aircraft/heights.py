@@ -6,6 +6,7 @@ from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
+from dtop.aircraft.flight_model import Slopes
 from dtop.aircraft.track import Track
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
@@ -80,3 +81,13 @@ class Heights(NamedTuple):
         steps = np.diff(self.distances)
         added = np.hypot(steps, np.diff(self.values)) - steps
         return np.asarray(np.interp(distances, self.distances, np.append(0, added.cumsum())))
+
+
+def envelope(runs: Floats, floors: Floats, slopes: Slopes) -> Floats:
+    """Return the lowest heights that are nowhere under the floors or steeper than the slopes.
+
+    One sweep descends from each floor as steeply as it may, and the other climbs to each likewise.
+    """
+    after = np.maximum.accumulate(floors + slopes.down * runs) - slopes.down * runs
+    before = np.maximum.accumulate((floors - slopes.up * runs)[::-1])[::-1] + slopes.up * runs
+    return np.asarray(np.maximum(after, before))

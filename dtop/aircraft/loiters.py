@@ -15,6 +15,8 @@ from dtop.aircraft.flight_model import FlightModel
 from dtop.aircraft.track import Track
 from dtop.base import tolerances
 from dtop.base.arrays import Flags, Floats
+from dtop.flight_profile import HIGHEST
+from dtop.world.terrain.ground import STATION_STEP, Ground
 
 if TYPE_CHECKING:
     from dtop.world.zones import Zones
@@ -51,6 +53,16 @@ class Loiter(NamedTuple):
         """Return the circle as a closed polyline of (x, y) rows."""
         return np.asarray(self.centre + self.radius * CIRCLE)
 
+    def stations(self) -> Floats:
+        """Return the (x, y) rows round the circle at which its height is checked."""
+        angles = np.linspace(0, math.tau, math.ceil(math.tau * self.radius / STATION_STEP) + 1)
+        return np.asarray(self.centre + self.radius * np.c_[np.cos(angles), np.sin(angles)])
+
+    def band(self, ground: Ground) -> tuple[float, float]:
+        """Return the least and the greatest height at which the whole circle may be flown."""
+        points = self.stations()
+        return ground.least_heights(points).max(), ground.greatest_heights(points).min()
+
 
 def least_lap(aircraft: Aircraft) -> float:
     """Return the length through the air of one lap of the aircraft's tightest loiter."""
@@ -58,27 +70,57 @@ def least_lap(aircraft: Aircraft) -> float:
 
 
 def loiters_along(
-    aircraft: Aircraft, zones: "Zones | None", track: Track, visits: Sequence[int], seconds: Floats
+    aircraft: Aircraft,
+    zones: "Zones | None",
+    ground: Ground | None,
+    track: Track,
+    visits: Sequence[int],
+    seconds: Floats,
 ) -> dict[int, Loiter]:
     """Return the loiter of each visit that has a service time, by its position in the route.
 
     `visits` has the index of each among the track's poses, and `seconds` its service time. A loiter
-    turns the way that the track does there, unless only the other side is clear of the zones.
+    turns the way that the track does there, unless `loiter_at` has a reason for the other.
     """
     loiters = {}
     for visit in np.flatnonzero(seconds).tolist():
-        pose, duration = track.poses[[visits[visit]]], seconds[[visit]]
-        (radius,), (laps,) = _radii_and_laps(aircraft, duration)
+        (radius,), _ = _radii_and_laps(aircraft, seconds[[visit]])
         around = track.distances[visits[visit]] + np.array([-radius, radius]) / 2
         before, after = track.at(around.clip(0, track.distances[-1]))[:, 2]
         sides = SIDES[::-1] if math.sin(after - before) > tolerances.LEAST_TURN else SIDES
-        side = sides[0]
-        if zones is not None:
-            clear = (way for way in sides if _are_clear(aircraft, zones, pose, duration, way)[0])
-            side = next(clear, side)
-        centre, length = _centres(aircraft, pose, side * radius)[0], aircraft.service(duration)[0]
-        loiters[visit] = Loiter(centre, float(radius), side, int(laps), float(length))
+        pose = track.poses[visits[visit]]
+        loiters[visit] = loiter_at(aircraft, zones, ground, pose, seconds[visit], sides)
     return loiters
+
+
+def loiter_at(
+    aircraft: Aircraft,
+    zones: "Zones | None",
+    ground: Ground | None,
+    pose: Floats,
+    seconds: float,
+    sides: Sequence[int] = SIDES,
+) -> Loiter:
+    """Return the loiter at a pose, on the first of the sides that is clear of the zones.
+
+    Under a `max_height` it takes the one with more room in the band, whatever their order. Its
+    heights then depend on the pose alone, so a graph can know them.
+    """
+    poses, duration = pose[None], np.array([seconds])
+    (radius,), (laps,) = _radii_and_laps(aircraft, duration)
+    clear = [s for s in sides if not zones or _are_clear(aircraft, zones, poses, duration, s)[0]]
+    length, options = float(aircraft.service(duration)[0]), []
+    for side in clear or sides:
+        centre = _centres(aircraft, poses, side * radius)[0]
+        options.append(Loiter(centre, float(radius), side, int(laps), length))
+    if ground is None or ground.max_height is None:
+        return options[0]
+
+    def narrowness(loiter: Loiter) -> tuple[float, float]:
+        least, greatest = loiter.band(ground)
+        return least - min(greatest, HIGHEST), least
+
+    return min(options, key=narrowness)
 
 
 def have_room(aircraft: Aircraft, zones: "Zones | None", poses: Floats, seconds: Floats) -> Flags:

@@ -16,10 +16,12 @@ from dtop.aircraft.heights import Stations
 from dtop.aircraft.laps import lap_from, lap_heights
 from dtop.aircraft.loiters import SIDES
 from dtop.base.arrays import Floats
+from dtop.world.terrain.grid import FINEST_CELL
 from dtop.world.terrain.ground import STATION_STEP, Ground
 
 MOST_RAISE = 300  # metres by which a joint may be raised above the altitude; more reads more ground
 RAISE_STEP = 5  # most metres between two heights that are tried; less is slower, but ends lower
+TAKE_OFF_HASTE = 2  # A take-off from a runway may be so many times as steep as its plan.
 SPREAD = 0.1  # share of the distance from the runway by which the aircraft may be beside its line
 RASTER_ERROR = 2  # metres; next to a runway, no raster tells a bump from its own noise
 ERROR_CELLS = 10  # that error is forgiven for so many cells from the runway, and fades over as many
@@ -46,7 +48,7 @@ def raise_over_ground(
     metres above the altitude.
 
     A joint is not raised to make room for a lap if the terminal would then pass close to the
-    ground.
+    ground, or over the `max_height`.
     """
     lowest, lift = None, 0.0
     while lift <= MOST_RAISE and (terminal := make(lift)).top <= ground.ceiling:
@@ -58,7 +60,8 @@ def raise_over_ground(
             shortfall = _shortfall_for_lap(terminal, aircraft, ground, is_climb)
             if shortfall <= 0:
                 # A higher terminal is longer, and so may pass over more hills.
-                return terminal if tightest_spot(terminal, ground).is_ample else lowest
+                is_sound = tightest_spot(terminal, ground).is_ample
+                return terminal if is_sound and not _too_high(terminal, ground) else lowest
         lift += math.ceil(min(shortfall, RAISE_STEP))
     return lowest or make(0)
 
@@ -77,7 +80,24 @@ def terrain_fault(terminal: Terminal, ground: Ground) -> str:
             f"never has its altitude above the ground{limit}, "
             f"which rises beyond {ground.place(terminal.joint)}"
         )
-    return ""
+    return _too_high(terminal, ground)
+
+
+def _too_high(terminal: Terminal, ground: Ground) -> str:
+    """Return where a terminal passes the `max_height`, as words to follow its name, or ""."""
+    if ground.max_height is None:
+        return ""
+    stage_runs, stage_heights, _ = np.transpose(terminal.stages)
+    runs = np.linspace(0, stage_runs[-1], math.ceil(stage_runs[-1] / STATION_STEP) + 1)
+    heights = np.interp(runs * (TAKE_OFF_HASTE if terminal.blown else 1), stage_runs, stage_heights)
+    aside = np.outer((0, 1), terminal.drift_at(runs))
+    places = complex(*terminal.ground) + np.exp(1j * terminal.bearing) * (runs + 1j * aside)
+    points = np.stack([places.real, places.imag], axis=-1)
+    excesses = heights - ground.greatest_heights(points)
+    if excesses.max() <= 0:
+        return ""
+    worst = points.reshape(-1, 2)[excesses.argmax()]
+    return f"is {math.ceil(excesses.max())} m too high for the max_height at {ground.place(worst)}"
 
 
 def tightest_spot(terminal: Terminal, ground: Ground) -> TightestSpot:
@@ -89,7 +109,9 @@ def tightest_spot(terminal: Terminal, ground: Ground) -> TightestSpot:
     error = RASTER_ERROR + max(cell_height - runway_height, 0)
     clearances = heights - ground.under(points)
     # The error is forgiven in full for `ERROR_CELLS`, and not at all from twice as far.
-    forgiven = error * np.clip(2 - runs / (ERROR_CELLS * ground.terrain.cell), 0, 1)
+    forgiven = error * np.clip(
+        2 - runs / (ERROR_CELLS * max(ground.terrain.cell, FINEST_CELL)), 0, 1
+    )
     spare = clearances + forgiven
     ample = np.minimum(AMPLE_SHARE * (heights - runway_height), AMPLE_CLEARANCE)
     worst = int(np.argmin(spare if spare.min() < 0 else spare - ample))

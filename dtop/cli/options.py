@@ -9,7 +9,7 @@ from click import option
 
 from dtop.base import units
 from dtop.cli.sections import Decorator, section, stacked
-from dtop.flight_profile import AUTOPILOTS
+from dtop.flight_profile import AUTOPILOTS, HEIGHT_RULES
 from dtop.job import values
 from dtop.solving.settings import LP_BACKENDS, METHODS
 from dtop.terrain_files import UNITS
@@ -17,6 +17,7 @@ from dtop.terrain_files import UNITS
 FILE = click.Path(path_type=Path)
 HEIGHT_UNIT = click.Choice(UNITS, case_sensitive=False)
 AUTOPILOT = click.Choice(AUTOPILOTS, case_sensitive=False)
+HEIGHT_RULE = click.Choice(HEIGHT_RULES, case_sensitive=False)
 ROLES_HELP = "For lat, lon, x, y, position, name, score, required, service or radius."
 REQUIRED_HELP = "Names or indices that must be visited."
 CAMERA_HELP = "Such as rx1r2, or 23.5x15.6mm,6000x4000,20mm,1.2s."
@@ -132,6 +133,8 @@ HEIGHTS = section(
     option("--climb-rate", metavar="SPEED", help="After the take-off.  [default: up to 3]"),
     option("--descent-angle", metavar="DEGREES", help="The steepest descent.  [default: up to 8]"),
     option("--max-altitude", metavar="HEIGHT", help="The ceiling, above sea level."),
+    option("--max-height", metavar="HEIGHT", help="The ceiling, above the ground, such as 120."),
+    option("--height-rule", type=HEIGHT_RULE, help="How that is measured.  [default: vertical]"),
     option("--separation", metavar="H,V", help="Kept over the ground or in height, such as 50,15."),
 )
 POWER = section(

@@ -67,14 +67,17 @@ class FleetGraphs(ScaledGraphs):
         `stretch` multiplies the budgets, and `both` runs two jobs side by side. If the problem
         gives its distances, neither is used, and nor are the poses.
         """
-        self._stops, self._limits = stops, limits
         table = scene_of(stops.problem).distances
-        self.by_type: list[VehicleGraph] = [
+        by_type = [
             TableGraph(stops, vehicle_type, table, limits)
             if table
             else MeasuredGraph(stops, vehicle_type, offered, limits, stretch, both)
             for vehicle_type, offered in enumerate(poses)
         ]
+        self._hold(stops, by_type, limits)
+
+    def _hold(self, stops: Stops, by_type: Sequence[VehicleGraph], limits: Limits) -> None:
+        self._stops, self.by_type, self._limits = stops, by_type, limits
         super().__init__(stops, [vehicle_graph.graph for vehicle_graph in self.by_type])
 
     @property

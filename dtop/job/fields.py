@@ -49,6 +49,8 @@ class Job:
     params: Path | None = None  # the aircraft's own parameters
     climb_cost: float | None = None
     hover_cost: float | None = None
+    max_height: str | None = _quantity(METRES)
+    height_rule: str | None = None
 
     # With the camera, these give the altitude and the spacings.
     gsd: str | None = None  # a length, such as "2cm" or "2cm/px"

@@ -23,7 +23,7 @@ from dtop.aircraft.loiters import SIDES
 from dtop.aircraft.track import Track
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
-from dtop.plan.envelope import floors_of, with_heights
+from dtop.plan.envelope import floors_of, highest_flyable, least_heights, with_heights
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route, leg_lengths
@@ -47,6 +47,8 @@ class Stack(NamedTuple):
 class Blocked(Exception):
     """A route meets unknown ground, or ground that it has no room to climb to or to leave.
 
+    So does one that cannot keep under the `max_height`.
+
     `leg` says where: 0 is the leg to the first target, 1 the leg after that target, and so on.
     """
 
@@ -67,12 +69,16 @@ def with_laps_and_heights(problem: Problem, route: Route) -> Route:
         floors = floors_of(sortie, stations)
         if np.isinf(floors).any():
             raise Blocked(sortie, stations.distances[floors.argmax()])
+        if sortie.scene.has_band and _first_outside_band(sortie, stations) is None:
+            return with_heights(problem, sortie.route)
         # The climb may end, and the approach begin, higher than the ground there asks for.
         for station, terminal in zip((0, -1), sortie.aircraft.terminals, strict=False):
             floors[station] = max(floors[station], terminal.top)
         stacks = _Stacker(sortie, stations, floors, is_climb=True).stacks()
         if not stacks:
             stacks = _Stacker(sortie, stations, floors, is_climb=False).stacks()
+        if not stacks and sortie.scene.has_band:
+            raise Blocked(sortie, _first_outside_band(sortie, stations) or 0)
         if not stacks:
             return with_heights(problem, sortie.route)
         expected = sortie.track.length + sum(stack.laps * stack.lap.length for stack in stacks)
@@ -83,6 +89,15 @@ def with_laps_and_heights(problem: Problem, route: Route) -> Route:
             raise Blocked(sortie, stations.distances[stacks[0].station])
         sortie = longer
     raise Blocked(sortie, 0)
+
+
+def _first_outside_band(sortie: Sortie, stations: Stations) -> float | None:
+    """Return the distance at which the track first has no height left in its band, or None."""
+    least = least_heights(sortie, stations)
+    for station, terminal in zip((0, -1), sortie.aircraft.terminals, strict=False):
+        least[station] = max(least[station], terminal.top)
+    is_outside = least > highest_flyable(sortie, stations) + tolerances.HEIGHT_SLACK / 2
+    return float(stations.distances[is_outside.argmax()]) if is_outside.any() else None
 
 
 class _Stacker:

@@ -1,4 +1,4 @@
-"""The lowest heights that keep a route over the ground, within the aircraft's slopes."""
+"""The lowest heights that keep a route in its band, within the aircraft's slopes."""
 
 import math
 from dataclasses import replace
@@ -7,8 +7,10 @@ import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.flight_model import Slopes
-from dtop.aircraft.heights import Knots, Stations
+from dtop.aircraft.heights import Knots, Stations, envelope
+from dtop.aircraft.loiters import Loiter
 from dtop.base.arrays import Floats
+from dtop.base.tolerances import HEIGHT_SLACK
 from dtop.flight_profile import ceiling_of
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
@@ -17,6 +19,11 @@ from dtop.world.terrain.ground import SMOOTHING, STATION_STEP
 
 DEEPEST_DIP = 20  # metres; a route stays level over a shallower dip, and so has fewer slopes
 CLOSE_FIT = 0.05  # metres; the part of SMOOTHING that is left for the second simplification
+HEADROOM = (
+    2  # metres under the highest profile to which a dip is filled, so that few slopes will do
+)
+NO_LIMITS = -math.inf, math.inf
+KNOT_ROUNDING = HEIGHT_SLACK / 10  # metres
 FAR_BELOW = -1e9  # metres; lower than any height
 
 
@@ -31,20 +38,36 @@ def least_heights(sortie: Sortie, stations: Stations) -> Floats:
     if ground is None:
         return np.full(len(stations.runs), climb.top)
     least = ground.least_heights(stations.poses[:, :2])
-    visit_stations = stations.index_of(sortie.track.distances[sortie.visits])
-    for visit, circle in loiter_points(sortie).items():
-        station = visit_stations[visit]
-        least[station] = max(least[station], ground.least_heights(circle).max())
+    for station, loiter in _loiters_by_station(sortie, stations):
+        least[station] = max(least[station], loiter.band(ground)[0])
     return least
 
 
-def loiter_points(sortie: Sortie) -> dict[int, Floats]:
-    """Return points round each loiter, as close as stations, by its visit's place in the route."""
-    circles = {}
-    for visit, loiter in sortie.loiters.items():
-        angles = np.linspace(0, math.tau, math.ceil(math.tau * loiter.radius / STATION_STEP) + 1)
-        circles[visit] = loiter.centre + loiter.radius * np.c_[np.cos(angles), np.sin(angles)]
-    return circles
+def greatest_heights(sortie: Sortie, stations: Stations) -> Floats:
+    """Return the greatest height above sea level that is allowed at each station, if any is."""
+    ground, profile = sortie.scene.ground, sortie.route._problem.flight
+    assert profile is not None
+    if ground is None:
+        over_home = sortie.home_height + (profile.max_height or math.inf)
+        return np.full(len(stations.runs), min(ceiling_of(profile), over_home))
+    greatest = ground.greatest_heights(stations.poses[:, :2])
+    if ground.max_height is not None:
+        for station, loiter in _loiters_by_station(sortie, stations):
+            greatest[station] = min(greatest[station], loiter.band(ground)[1])
+    return greatest
+
+
+def _loiters_by_station(sortie: Sortie, stations: Stations) -> list[tuple[int, Loiter]]:
+    visit_stations = stations.index_of(sortie.track.distances[sortie.visits])
+    return [(visit_stations[visit], loiter) for visit, loiter in sortie.loiters.items()]
+
+
+def highest_flyable(sortie: Sortie, stations: Stations) -> Floats:
+    """Return the highest profile that keeps to the slopes, the greatest heights and both joints."""
+    aircraft, limits = sortie.aircraft, greatest_heights(sortie, stations)
+    for station, terminal in zip((0, -1), aircraft.terminals, strict=False):
+        limits[station] = min(limits[station], terminal.top)
+    return -envelope(stations.runs, -limits, Slopes(*aircraft.slopes[::-1]))
 
 
 def floors_of(sortie: Sortie, stations: Stations) -> Floats:
@@ -61,21 +84,24 @@ def with_heights(problem: Problem, route: Route, layer: float = 0) -> Route:
     A floor is the height to plan for at a station; see `floors_of`. Any heights that the route had
     are replaced. The result is not checked, and its slopes may take it over the budget.
     """
-    sortie, profile = planned_sortie(problem, replace(route, heights=())), problem.flight
+    sortie = planned_sortie(problem, replace(route, heights=()))
     aircraft, climb, approach = sortie.aircraft, sortie.aircraft.climb, sortie.aircraft.approach
-    assert profile is not None
     assert climb is not None
-    stations, slopes = Stations.along(sortie.track), aircraft.slopes
-    runs, floors = stations.runs, floors_of(sortie, stations)
-    highest = np.minimum(climb.top + slopes.up * runs, ceiling_of(profile))
-    if approach:
-        highest = np.minimum(highest, approach.top + slopes.down * (runs[-1] - runs))
-    wanted = np.minimum(floors + layer, highest)
+    stations = Stations.along(sortie.track)
+    highest = highest_flyable(sortie, stations)
+    wanted = np.minimum(floors_of(sortie, stations) + layer, highest)
     if approach:
         wanted[-1] = approach.top
     wanted[0] = climb.top  # On a route of no length this is the last station too.
-    kept, heights = few_slopes(aircraft, runs, wanted)
+    kept, heights = few_slopes(aircraft, stations.runs, wanted, limits_of(sortie, stations))
     return replace(route, heights=knots_at(sortie, stations, kept, heights))
+
+
+def limits_of(sortie: Sortie, stations: Stations) -> tuple[Floats, Floats] | None:
+    """Return the least and the highest flyable heights, if a `max_height` may make them close."""
+    if not sortie.scene.has_band:
+        return None
+    return least_heights(sortie, stations), highest_flyable(sortie, stations)
 
 
 def dip_stations(aircraft: Aircraft) -> int:
@@ -83,16 +109,21 @@ def dip_stations(aircraft: Aircraft) -> int:
     return math.ceil(aircraft.model.shortest_dip * aircraft.cruise_speed / STATION_STEP)
 
 
-def few_slopes(aircraft: Aircraft, runs: Floats, wanted: Floats) -> tuple[list[int], Floats]:
+def few_slopes(
+    aircraft: Aircraft, runs: Floats, wanted: Floats, limits: tuple[Floats, Floats] | None = None
+) -> tuple[list[int], Floats]:
     """Return the stations at which a low profile changes its slope, and its height at all stations.
 
     The aircraft can follow it, and it is nowhere more than `SMOOTHING` under the `wanted` heights.
+    It also keeps within any `limits`, as `limits_of` gives them, if the wanted heights do.
     """
-    heights = envelope(runs, wanted, aircraft.slopes)
+    heights, (least, highest) = envelope(runs, wanted, aircraft.slopes), limits or NO_LIMITS
     # Fewer slopes may give a dip a sharp bottom again, so the second pass only mends those.
     for under, over in ((SMOOTHING - CLOSE_FIT, DEEPEST_DIP), (CLOSE_FIT, SMOOTHING)):
-        heights = _without_dips(heights, dip_stations(aircraft))
-        kept = _choose_knots(runs, heights, under, over)
+        filled = _without_dips(heights, dip_stations(aircraft))
+        heights = np.maximum(np.minimum(filled, highest - HEADROOM), heights)
+        below, above = (heights - least).clip(0, under), (highest - heights).clip(0, over)
+        kept = _choose_knots(runs, heights, below, above)
         heights = np.interp(runs, runs[kept], heights[kept])
     return kept, heights
 
@@ -104,16 +135,6 @@ def knots_at(sortie: Sortie, stations: Stations, kept: list[int], heights: Float
     return tuple(zip(distances, heights[kept].tolist(), strict=True))
 
 
-def envelope(runs: Floats, floors: Floats, slopes: Slopes) -> Floats:
-    """Return the lowest heights that are nowhere under the floors or steeper than the slopes.
-
-    One sweep descends from each floor as steeply as it may, and the other climbs to each likewise.
-    """
-    after = np.maximum.accumulate(floors + slopes.down * runs) - slopes.down * runs
-    before = np.maximum.accumulate((floors - slopes.up * runs)[::-1])[::-1] + slopes.up * runs
-    return np.asarray(np.maximum(after, before))
-
-
 def _without_dips(heights: Floats, width: int) -> Floats:
     """Return the heights with each dip filled until it is `width` stations wide. The ends stay."""
     from scipy.ndimage import grey_closing
@@ -122,7 +143,7 @@ def _without_dips(heights: Floats, width: int) -> Floats:
     return np.asarray(grey_closing(padded, (width,)))[width:-width]
 
 
-def _choose_knots(runs: Floats, heights: Floats, under: float, over: float) -> list[int]:
+def _choose_knots(runs: Floats, heights: Floats, under: Floats, over: Floats) -> list[int]:
     """Return the indices of a few stations between which even slopes follow the heights.
 
     The slopes pass at most `under` below the heights and `over` above them, and are no steeper.
@@ -133,8 +154,9 @@ def _choose_knots(runs: Floats, heights: Floats, under: float, over: float) -> l
         first, last = spans.pop()
         span, ends = slice(first, last + 1), [first, last]
         above = heights[span] - np.interp(runs[span], runs[ends], heights[ends])
-        if above.max() > under or -above.min() > over:
-            cut = first + int(above.argmax() if above.max() > under else above.argmin())
+        too_low, too_high = above - under[span], -above - over[span]
+        if max(too_low.max(), too_high.max()) > KNOT_ROUNDING:
+            cut = first + int((too_low if too_low.max() > KNOT_ROUNDING else too_high).argmax())
             if first < cut < last:
                 kept.append(cut)
                 spans += [(first, cut), (cut, last)]

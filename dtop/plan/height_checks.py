@@ -11,7 +11,7 @@ from dtop.base.tolerances import HEIGHT_SLACK
 from dtop.base.wording import clock
 from dtop.errors import InvalidPlan
 from dtop.plan.encounters import first_conflicts, separation_timeline
-from dtop.plan.envelope import least_heights, loiter_points
+from dtop.plan.envelope import greatest_heights, least_heights
 from dtop.plan.layers import lifted_passes
 from dtop.plan.plan import Plan, rounds_of
 from dtop.plan.sortie import Sortie, planned_sortie
@@ -25,7 +25,8 @@ MOST_STATIONS = 2_000_000  # a longer route is refused, since checking it would 
 def unknown_ground(sortie: Sortie) -> str:
     """Return words on the first unknown ground along the track or under a loiter, or ""."""
     assert sortie.scene.ground is not None
-    points = [Stations.along(sortie.track).poses[:, :2], *loiter_points(sortie).values()]
+    circles = (loiter.stations() for loiter in sortie.loiters.values())
+    points = [Stations.along(sortie.track).poses[:, :2], *circles]
     return sortie.scene.ground.unknown_near(np.vstack(points))
 
 
@@ -66,6 +67,10 @@ def check_heights(problem: Problem, route: Route) -> None:
         raise InvalidPlan(f"the route cannot be checked: {unknown_ground(sortie)}")
     margin = f" above the ground, and {LEG_ERROR} m more for the mission's legs" if ground else ""
     refuse_excess(least - heights, f"is under its altitude{margin}")
+    if profile.max_height is not None:
+        margin = f", less {LEG_ERROR} m for the mission's legs" if ground else ""
+        excess = heights - greatest_heights(sortie, stations)
+        refuse_excess(excess, f"is over the max_height{margin}")
 
 
 def _check_ends(problem: Problem, route: Route) -> None:

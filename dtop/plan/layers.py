@@ -11,8 +11,15 @@ import numpy as np
 from dtop.aircraft.heights import Stations
 from dtop.base.arrays import Floats
 from dtop.base.tolerances import HEIGHT_SLACK
-from dtop.flight_profile import ceiling_of
-from dtop.plan.envelope import dip_stations, few_slopes, floors_of, knots_at, with_heights
+from dtop.plan.envelope import (
+    dip_stations,
+    few_slopes,
+    floors_of,
+    highest_flyable,
+    knots_at,
+    limits_of,
+    with_heights,
+)
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route
@@ -31,20 +38,21 @@ def in_layer(problem: Problem, route: Route, layer: int, step: float) -> Route:
     sortie = planned_sortie(problem, route)
     if not sortie.stretches:
         return with_heights(problem, route, layer * step)
-    assert problem.flight is not None
     assert sortie.aircraft.climb is not None
     aircraft, stations = sortie.aircraft, Stations.along(sortie.track)
     floors, planned = floors_of(sortie, stations), sortie.heights.at(stations.distances)
     knots = [distance - sortie.aircraft.climb.length for distance, _ in route.heights]
     kept, heights = {0, len(planned) - 1, *stations.index_of(knots)}, planned.copy()
+    allowed, limits = highest_flyable(sortie, stations), limits_of(sortie, stations)
     for transit in _transits(sortie, stations):
         highest = _highest(sortie, stations, planned, transit)
         room = np.sort(highest - floors[transit])[-dip_stations(aircraft)]
         if (lift := step * min(layer, room // step)) <= 0:
             continue
-        wanted = np.minimum(floors[transit] + lift, highest).clip(max=ceiling_of(problem.flight))
+        wanted = np.minimum(floors[transit] + lift, highest).clip(max=allowed[transit])
         wanted[[0, -1]] = np.maximum(wanted, planned[transit])[[0, -1]]
-        corners, lifted = few_slopes(aircraft, stations.runs[transit], wanted)
+        in_transit = (limits[0][transit], limits[1][transit]) if limits else None
+        corners, lifted = few_slopes(aircraft, stations.runs[transit], wanted, in_transit)
         # Near a pass the planned heights may have used up the room for fewer slopes.
         if (lifted >= floors[transit] - SMOOTHING - HEIGHT_SLACK / 2).all():
             kept.difference_update(range(transit.start, transit.stop))

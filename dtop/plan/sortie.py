@@ -50,7 +50,8 @@ class Sortie:
         """Return the loiters by their visits' positions in the route. Without a flight, none."""
         if not self.aircraft.least_loiter:
             return {}
-        return loiters_along(self.aircraft, self.scene.zones, self.track, self.visits, self.stays)
+        zones, ground = self.scene.zones, self.scene.ground
+        return loiters_along(self.aircraft, zones, ground, self.track, self.visits, self.stays)
 
     @cached_property
     def passes(self) -> Passes:

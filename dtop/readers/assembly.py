@@ -15,6 +15,7 @@ import numpy as np
 
 from dtop.base import checks
 from dtop.errors import InputError, PlaceInZone, about, mention, notify
+from dtop.flight_profile import FlightProfile
 from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
 from dtop.problem import Problem, scene_of
 from dtop.readers.fleet import read_fleet
@@ -102,6 +103,10 @@ def _laid_out(sheet: Sheet, keywords: dict[str, Any]) -> Sheet:
     if not sheet.figures:
         return sheet
     vertices = np.vstack([figure.vertices for figure in sheet.figures.values()])
+    flight = keywords.get("flight")
+    has_band = isinstance(flight, FlightProfile) and flight.max_height and keywords.get("terrain")
+    if has_band and sheet.survey.line_bearing is None:  # Few other strips keep the band on a slope.
+        sheet = replace(sheet, survey=replace(sheet.survey, line_bearing=CONTOUR))
     bearings = [sheet.survey.line_bearing, *(a.line_bearing for a in sheet.attributes.values())]
     site = survey_site(keywords, vertices, needs_ground=CONTOUR in bearings)
     return divide_figures(sheet, site)

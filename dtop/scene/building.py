@@ -27,7 +27,7 @@ from dtop.scene.targets import targets_in_plane
 from dtop.scene.terrain_window import terrain_for
 from dtop.vehicle import Vehicle
 from dtop.world.projection import Projection
-from dtop.world.terrain.ground import Ground
+from dtop.world.terrain.ground import NARROWEST_BAND, Ground
 
 if TYPE_CHECKING:
     from dtop.world.zones import Zones
@@ -62,6 +62,7 @@ def build_scene(problem: Statement, terrain: object, *, is_as_released: bool = F
     if terrain is not None:
         if problem.flight is None or projection is None:
             raise invalid("terrain", "needs a flight with an altitude, to keep above the ground")
+        _check_band_is_wide_enough(problem.flight)
         with about("terrain"):
             grid = terrain_for(terrain, problem, bare, projection, shapes)
         corridor = max(aircraft.corridor for aircraft in bare)
@@ -123,6 +124,15 @@ def _check_flight(
         raise invalid("separation", "needs a speed, to know where each aircraft is when")
     if profile.separation and min(vehicles, len(problem.targets)) > MOST_SEPARATED:
         raise invalid("separation", f"is for at most {MOST_SEPARATED} aircraft, not {vehicles:,}")
+
+
+def _check_band_is_wide_enough(profile: FlightProfile) -> None:
+    if profile.max_height is not None and profile.max_height < profile.altitude + NARROWEST_BAND:
+        raise invalid(
+            "max_height",
+            f"of {profile.max_height:g} m must be {NARROWEST_BAND} m or more over the altitude, "
+            f"{profile.altitude:g} m, which over terrain is the least height. Hills need 50 m",
+        )
 
 
 def _has_high_ground(ground: Ground | None) -> bool:

@@ -8,7 +8,8 @@ import numpy as np
 
 from dtop.aircraft.aircraft import Aircraft
 from dtop.base import tolerances
-from dtop.base.arrays import Flags, Floats
+from dtop.base.arrays import Flags, Floats, Indices
+from dtop.scene.band_obstacles import obstacles
 from dtop.scene.distances import Distances
 from dtop.targets.shapes import Shapes
 from dtop.world.projection import Projection
@@ -49,6 +50,11 @@ class Scene:
     def is_placed(self) -> bool:
         """Return whether the targets have positions, which a problem with distances may lack."""
         return self.distances is None or bool(self.points.any())
+
+    @property
+    def has_band(self) -> bool:
+        """Return whether flights keep under a `max_height` above terrain."""
+        return self.ground is not None and self.ground.max_height is not None
 
     def aircraft(self, vehicle: int) -> Aircraft:
         """Return the aircraft of the vehicle with this index, with any climb and approach."""
@@ -111,10 +117,19 @@ class Scene:
             inside[self.in_range] = self.shapes.at(self.in_range).closed_by(self.zones)
         return inside
 
+    @cached_property
+    def band_obstacles(self) -> Indices:
+        """Return the `Obstacle` that keeps each target out of the band, if nothing else bars it."""
+        found, asked = np.zeros(len(self.points), np.intc), self.in_range & ~self.in_zones
+        if self.ground and self.has_band and asked.any():
+            fleet = [vehicle_type.aircraft for vehicle_type in self.flying_types]
+            found[asked] = obstacles(self.shapes.at(asked), fleet, self.ground)
+        return found
+
     @property
     def open_to_visit(self) -> Flags:
-        """Return which targets are in range and in no zone, as a new array."""
-        return self.in_range & ~self.in_zones
+        """Return which targets are in range, in no zone and in the band, as a new array."""
+        return self.in_range & ~self.in_zones & ~self.band_obstacles.astype(bool)
 
 
 def _least_over_hills(aircraft: Aircraft, ground: Ground, points: Floats) -> Floats:

@@ -19,6 +19,8 @@ from dtop.world.projection import TRUE_TO_SCALE, Projection
 from dtop.world.terrain.grid import Terrain, Window
 from dtop.world.terrain.packing import unpacked
 
+ROOM_FOR_THE_BAND = 1200  # metres more round the targets, for the ways along and round hills
+
 
 def terrain_for(
     given: Any,
@@ -35,12 +37,15 @@ def terrain_for(
     A terrain with no files, as from a saved plan, is returned as it is, and must be for the same
     start.
     """
+    assert problem.flight is not None
     given = unpacked(given) if isinstance(given, Mapping) else given
+    for_band = problem.flight.max_height is not None
     if isinstance(given, Terrain) and given.files is None:
         if given.origin != projection.origin:
             raise InputError("the terrain was read for another start. Give its files again")
+        if for_band and given.lows is None:
+            raise InputError("the terrain was read for no max_height. Give its files again")
         return given
-    assert problem.flight is not None
     if problem.flight.landing_point is not None:
         x, y = projection.to_plane(problem.flight.landing_point).tolist()
         fleet = [replace(aircraft, end=(x, y)) for aircraft in fleet]
@@ -49,13 +54,15 @@ def terrain_for(
     window = _window(problem, fleet, projection, targets)
     if isinstance(given, Terrain):
         is_same = (given.origin, given.window) == (projection.origin, window)
+        is_same &= for_band == (given.lows is not None)
         if is_same and np.array_equal(given.sites[:, :2], sites):
             return given
         given = given.files
     from dtop.readers.rasters.reading import read_terrain
 
     files = given if isinstance(given, TerrainFiles) else TerrainFiles(given)
-    return read_terrain(files, projection, window, sites, [aircraft.start for aircraft in fleet])
+    launches = [aircraft.start for aircraft in fleet]
+    return read_terrain(files, projection, window, sites, launches, for_band=for_band)
 
 
 def _window(
@@ -70,6 +77,8 @@ def _window(
     for aircraft in dict.fromkeys(fleet):
         # This leaves room for turns, loiters and laps, and for the way round a zone's corner.
         margin = 2 * least_lap(aircraft) + 2 * (corridor + problem.clearance)
+        if profile.max_height is not None:
+            margin += min(ROOM_FOR_THE_BAND, aircraft.budget / 2)
         model, speed = aircraft.model, aircraft.cruise_speed
         budget, wind_factor = aircraft.budget, 1 + aircraft.wind_share
         reach = min(budget * wind_factor, TRUE_TO_SCALE)

@@ -103,6 +103,10 @@ class Driver:
         return self.limit is None and not self.is_within_gap(scope)
 
     @property
+    def is_subproblem(self) -> bool:
+        return self._parent is not None
+
+    @property
     def is_interrupted(self) -> bool:
         return self.limit is Status.INTERRUPTED
 

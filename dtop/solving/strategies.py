@@ -9,6 +9,7 @@ from functools import partial
 
 from dtop.base import tolerances
 from dtop.base._limits import Halted
+from dtop.graphs.band.band_graph import suits_band_graphs
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.poses import Poses
 from dtop.plan.plan import relative_gap
@@ -22,7 +23,9 @@ from dtop.solving.discs.relaxation import DiscRelaxation
 from dtop.solving.drafts import search_coarse_grid, walk_greedily
 from dtop.solving.driver import Driver
 from dtop.solving.grid import branch_and_price
+from dtop.solving.hills.band import BandImprover, bound_by_climbs
 from dtop.solving.hills.measuring import check_ground_is_known, with_heights
+from dtop.solving.hills.no_way import notify_of_lost_stops
 from dtop.solving.hills.primal import TerrainImprover
 from dtop.solving.items.bounds import score_bound
 from dtop.solving.items.estimates import ItemEstimates
@@ -52,6 +55,10 @@ LEVEL_BOUND_UNTIL = 0.7  # The rest is for making the level plan flyable.
 FEW_STOPS = 50  # Up to this, the best level plan is soon proven.
 FIRST_LEVEL_GAP = 0.08  # With more stops, the first level solve ends at this gap.
 LEVEL_GAP_SHARE = 1 / 3  # The second ends at this share of the score that the hills cost.
+
+# A band of heights.
+FIRST_BAND_PLAN_UNTIL = 0.9  # With no plan, a bound is of little use.
+CLIMB_BOUND_UNTIL = 0.6
 
 
 def maximise_score(driver: Driver, earlier: Sequence[Route]) -> None:
@@ -91,7 +98,10 @@ def _within_item_limit(driver: Driver, earlier: Sequence[Route]) -> None:
 
 def _within_budgets(driver: Driver, earlier: Sequence[Route]) -> None:
     stops, grid = driver.stops, driver.settings.grid
-    if stops.problem.terrain and not (driver.incumbent.is_level or stops.stranded):
+    has_heights = stops.problem.terrain and not (driver.incumbent.is_level or stops.stranded)
+    if has_heights and suits_band_graphs(stops):
+        _in_the_band(driver, earlier)
+    elif has_heights:
         _over_terrain(driver, earlier)
     elif stops.shapes.are_discs.any():
         _among_discs(driver, earlier)
@@ -198,7 +208,32 @@ def _search_centres(driver: Driver, improver: DiscImprover) -> None:
 def _over_terrain(driver: Driver, earlier: Sequence[Route]) -> None:
     """Heights only lengthen a route, so the bound of level flight holds over any ground."""
     stops, incumbent, improver = driver.stops, driver.incumbent, TerrainImprover(driver)
-    value_of = incumbent.objective.value
+    find_first_plan = partial(improver.improve, earlier, is_last=False)
+    driver.run(find_first_plan, FIRST_HILL_PLAN_UNTIL, may_run_out=True)
+    if level_routes := _bound_by_level_flight(driver, earlier):
+        driver.run(partial(improver.improve, level_routes, is_last=True))
+        if incumbent.value < incumbent.objective.value(level_routes) * (
+            1 - tolerances.SCORE_ROUNDING
+        ):
+            check_ground_is_known(stops.problem, level_routes)
+
+
+def _in_the_band(driver: Driver, earlier: Sequence[Route]) -> None:
+    """Among steep hills the climbs give the better bound, and among gentle ones level flight."""
+    improver = BandImprover(driver)
+    driver.run(partial(improver.improve, earlier), FIRST_BAND_PLAN_UNTIL, may_run_out=True)
+    if driver.goes_on():
+        driver.run(partial(bound_by_climbs, driver), CLIMB_BOUND_UNTIL)
+    if not driver.is_within_gap():
+        level_routes = _bound_by_level_flight(driver, earlier)
+        driver.run(partial(improver.improve, level_routes))
+    if not driver.is_subproblem:
+        notify_of_lost_stops(driver.stops, improver.lost_stops)
+
+
+def _bound_by_level_flight(driver: Driver, earlier: Sequence[Route]) -> Sequence[Route]:
+    """Solve the problem with no heights, offer what can be flown of its plan, and return that."""
+    stops, incumbent = driver.stops, driver.incumbent
 
     def solve_level(gap: float, start: Sequence[Route]) -> Sequence[Route]:
         gap = max(gap, driver.settings.gap)
@@ -206,19 +241,14 @@ def _over_terrain(driver: Driver, earlier: Sequence[Route]) -> None:
             maximise_score(level, start)
         return level.incumbent.routes if level.incumbent.has_plan else ()
 
-    find_first_plan = partial(improver.improve, earlier, is_last=False)
-    driver.run(find_first_plan, FIRST_HILL_PLAN_UNTIL, may_run_out=True)
     is_large = len(stops) > FEW_STOPS
     start = incumbent.routes if incumbent.has_plan and incumbent.routes else earlier
     level_routes = solve_level(FIRST_LEVEL_GAP if is_large else 0, start)
     if is_large and driver.limit is None:
-        level_score = max(value_of(level_routes), 0)
+        level_score = max(incumbent.objective.value(level_routes), 0)
         cost_of_hills = relative_gap(max(incumbent.value, 0), level_score)
         wanted_gap = max(LEVEL_GAP_SHARE * cost_of_hills, driver.settings.gap)
         if relative_gap(level_score, max(driver.bound, 0)) > wanted_gap:
             level_routes = solve_level(wanted_gap, level_routes) or level_routes
-    if level_routes:
-        incumbent.offer(with_heights(stops.problem, level_routes))
-        driver.run(partial(improver.improve, level_routes, is_last=True))
-        if incumbent.value < value_of(level_routes) * (1 - tolerances.SCORE_ROUNDING):
-            check_ground_is_known(stops.problem, level_routes)
+    incumbent.offer(with_heights(stops.problem, level_routes))
+    return level_routes

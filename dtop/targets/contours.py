@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dtop.base.arrays import Floats
+from dtop.world.terrain.grid import FINEST_CELL
 from dtop.world.terrain.ground import Ground
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def level_directions(area: "Polygon", ground: Ground, directions: Floats) -> Flo
     grid = np.meshgrid(np.linspace(west, east, SAMPLES), np.linspace(south, north, SAMPLES))
     places = np.reshape(grid, (2, -1)).T
     places = np.vstack([places[shapely.contains_xy(area, *places.T)], area.centroid.coords])
-    run = SLOPE_CELLS * ground.terrain.cell
+    run = SLOPE_CELLS * max(ground.terrain.cell, FINEST_CELL)
     ahead, behind = (ground.under(places[:, None] + side * run * np.eye(2)) for side in (1, -1))
     is_known = np.isfinite(ahead + behind).all(axis=1)
     if not is_known.any():

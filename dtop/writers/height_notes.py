@@ -104,6 +104,9 @@ def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
         f"Height above the ground: least {above.min():,.0f} m, greatest {above.max():,.0f} m, "
         f"between the climb and the approach. The top is {highest:,.0f} m above sea level."
     )
+    if profile.max_height is not None:
+        rule = "of the nearest ground" if profile.height_rule == "nearest" else "above the ground"
+        yield f"From take-off to landing, each flight stays within {distance(profile.max_height)} {rule}."
     homes = either(f"{sortie.home_height:,.0f} m" for sortie in sorties)
     stated = profile.home_altitude
     if stated and any(abs(sortie.home_height - stated) > HOME_MISMATCH for sortie in sorties):
@@ -124,5 +127,9 @@ def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
         )
     for words in dict.fromkeys(words for sortie in sorties for words in _low_terminals(sortie)):
         yield f"Take care: {words}"
-    if result.status is not Status.OPTIMAL:
+    if result.status is Status.OPTIMAL:
+        return
+    if profile.max_height is not None:
+        yield "The bound counts the climbs, but not the ways round hills, which may be all the gap."
+    else:
         yield "The bound is that of level flight, so some of the gap may be the cost of the hills."

@@ -7,16 +7,24 @@ import numpy as np
 from dtop.base.wording import counted
 from dtop.plan.plan import Plan, Status, is_cover
 from dtop.problem import scene_of
+from dtop.scene.band_obstacles import Obstacle
 from dtop.writers.names import named
 from dtop.writers.reach import out_of_range_notes
 
 MOST_UNREACHABLE_NAMED = 40  # targets; more than usual, since a cover was meant to visit them all
+BAND_REASONS = {
+    Obstacle.STEEP_GROUND: "The slope is so steep that the altitude over the ground beside the "
+    "track is too high over that below it. A lower altitude leaves more room.",
+    Obstacle.STEEP_TRACK: "The ground along the line is steeper than the aircraft can follow. "
+    "Lines along the contours need less.",
+}
 
 
 def left_out_notes(result: Plan) -> Iterator[str]:
-    """Yield the summary's lines on targets that are out of range, in zones, or not covered."""
+    """Yield the summary's lines on targets that are out of range, closed off, or not covered."""
     yield from out_of_range_notes(result.problem)
     yield from _zone_notes(result)
+    yield from _band_notes(result)
     if is_cover(result):
         yield from _uncovered_notes(result)
 
@@ -49,6 +57,16 @@ def _zone_notes(result: Plan) -> Iterator[str]:
             if targets := closed[is_of_kind & has_reason].tolist():
                 count = counted(len(targets), scene.shapes.at(targets).noun)
                 yield f"{reason}, and left out: {count} ({named(problem, targets)})."
+
+
+def _band_notes(result: Plan) -> Iterator[str]:
+    """Yield a line for each reason that puts targets outside the band of heights."""
+    problem, scene = result.problem, scene_of(result.problem)
+    for obstacle, reason in BAND_REASONS.items():
+        if targets := np.flatnonzero(scene.band_obstacles == obstacle).tolist():
+            count = counted(len(targets), scene.shapes.at(targets).noun)
+            names = named(problem, targets, MOST_UNREACHABLE_NAMED)
+            yield f"Impossible under the max_height, and left out: {count} ({names}). {reason}"
 
 
 def _uncovered_notes(result: Plan) -> Iterator[str]:

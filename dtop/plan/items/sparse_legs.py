@@ -14,6 +14,7 @@ from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.heights import Stations
 from dtop.aircraft.track import Track
 from dtop.base.arrays import Flags, Floats, Indices
+from dtop.plan.leg_heights import excess_heights
 from dtop.plan.sortie import Sortie
 from dtop.world.terrain.ground import LEG_ERROR
 
@@ -25,6 +26,7 @@ LEAST_TURN = 5e-7  # radians; less is rounding
 ZONE_MARGINS = 0.5  # share of the track's margin, beyond the clearance, that a leg keeps
 # Legs keep to these shares of the plan's limits, which leaves room for a mission's rounding.
 ERROR_SHARE = 0.97  # of the straying and the error in height that the plan allows for
+HEIGHT_ROOM = 0.06  # metres under the `max_height`
 SLOPE_SHARE = 0.994  # of the aircraft's steepest slopes
 
 
@@ -74,6 +76,9 @@ def sparse_distances(
         is_faulty = np.maximum.reduceat(np.where(is_kept, 0, errors), kept[:-1]) > 1
         if holds_heights:
             is_faulty |= _are_too_steep(aircraft, rows[kept], heights[kept])
+        if sortie.scene.ground and sortie.scene.has_band:
+            waypoints = np.column_stack([rows[kept], heights[kept]])
+            is_faulty |= excess_heights(sortie.scene.ground, waypoints) > -HEIGHT_ROOM
         if zones and not is_faulty.any():
             is_faulty = _are_too_near(sortie, rows[kept])
         if not (splits := _worst_samples(errors, kept, is_faulty)):

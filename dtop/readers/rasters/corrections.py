@@ -13,6 +13,7 @@ import numpy as np
 
 from dtop.base.arrays import Flags, Floats
 from dtop.places import Point
+from dtop.readers.rasters.blocks import Heights
 from dtop.readers.rasters.mosaic import Mosaic
 from dtop.readers.rasters.seams import seams
 from dtop.terrain_files import LOWEST
@@ -50,7 +51,17 @@ class Corrections:
         self._flood_sites(level)
         self._heights.flags.writeable = self._sites.flags.writeable = False
         corrected = replace(self._terrain, heights=self._heights, sites=self._sites)
-        return replace(corrected, assumptions=tuple(self._assumptions))
+        return replace(corrected, assumptions=tuple(self._assumptions), lows=self._lows(level))
+
+    def _lows(self, level: float) -> Heights | None:
+        """Return any lowest ground of the cells, with the water and the mended voids."""
+        if (lows := self._terrain.lows) is None:
+            return None
+        lows = np.minimum(np.maximum(lows, max(math.floor(level), LOWEST)), self._heights)
+        if self._water_level is not None:  # Its voids are water, even beside ground in one cell.
+            lows[self._terrain.heights == MISSING] = math.floor(level)
+        lows.flags.writeable = False
+        return lows
 
     def _mend_voids(self) -> None:
         """Mark the undeclared voids as missing, and fill the narrow voids from their neighbours.

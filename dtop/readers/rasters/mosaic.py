@@ -87,6 +87,21 @@ def mosaic(parts: Sequence[Part], layout: Layout) -> Mosaic:
     return Mosaic(marked, heights, pixel_sides, is_on_ellipsoid, has_unstated_unit, steps)
 
 
+def lowest_values(parts: Sequence[Part], layout: Layout) -> Heights:
+    """Return the lowest ground that any part has in each cell, rounded down, or else OUTSIDE.
+
+    It is found as the highest of the negated heights.
+    """
+    negated = np.full(layout.shape, -OUTSIDE, np.int16)
+    for part in parts:
+        with opened(part.sheet.raster.path) as dataset:
+            for block in blocks(part, layout):
+                values = np.nan_to_num(-part.sheet.raster.read(dataset, *block.pixels), nan=NOTHING)
+                in_block = block.highest(np.ceil(values).astype(np.int16))
+                negated[block.cells] = np.maximum(negated[block.cells], in_block)
+    return -negated
+
+
 def _areas_with_values(part: Part, layout: Layout, wanted: Flags) -> Iterator[BaseGeometry]:
     """Yield the polygons, in the plane, in which the part has values near the wanted cells."""
     from rasterio.features import shapes

@@ -22,12 +22,12 @@ from dtop.readers.rasters.blocks import ROUNDING, Layout
 from dtop.readers.rasters.corrections import Corrections
 from dtop.readers.rasters.datums import review_datums
 from dtop.readers.rasters.files import blaming, opened
-from dtop.readers.rasters.mosaic import Mosaic, mosaic
+from dtop.readers.rasters.mosaic import Mosaic, lowest_values, mosaic
 from dtop.readers.rasters.sheets import Part, PlacedRaster, extent_in_degrees, parts_within
 from dtop.readers.rasters.units import review_units
 from dtop.terrain_files import TerrainFiles
 from dtop.world.projection import Projection
-from dtop.world.terrain.grid import FINEST_CELL, MOST_CELLS, Terrain, Window
+from dtop.world.terrain.grid import FINEST_BAND_CELL, FINEST_CELL, MOST_CELLS, Terrain, Window
 
 MOST_PIXELS = 2_000_000_000  # within the window; they take about a minute
 SLIVER = 1e-3  # metres; a raster that reaches no further into a row of cells does not add the row
@@ -39,13 +39,15 @@ def read_terrain(
     window: Window,
     sites: Floats,
     launches: Sequence[Point],
+    *,
+    for_band: bool = False,
 ) -> Terrain:
     """Return the surface to fly over, and warn of what had to be assumed for it.
 
     `launches` are among the `sites`. Voids and partial cover are marked in the grid. Only at a
-    site are they an error.
+    site are they an error. `for_band`, the cells are finer, and have their lowest ground too.
     """
-    uncorrected, cells = read_uncorrected(files, projection, window, sites)
+    uncorrected, cells = read_uncorrected(files, projection, window, sites, for_band=for_band)
     terrain = Corrections(uncorrected, cells, files.water_level).applied(launches)
     for assumption in terrain.assumptions:
         if assumption.is_warning:
@@ -62,14 +64,20 @@ def read_terrain(
 
 
 def read_uncorrected(
-    files: TerrainFiles, projection: Projection, window: Window, sites: Floats
+    files: TerrainFiles,
+    projection: Projection,
+    window: Window,
+    sites: Floats,
+    *,
+    for_band: bool = False,
 ) -> tuple[Terrain, Mosaic]:
     """Return the terrain as the rasters state it, and its mosaic. A site in a void has NaN."""
+    finest = FINEST_BAND_CELL if for_band else FINEST_CELL
     with offline():
         rasters = [describe(path, files) for path in dict.fromkeys(files.paths)]
         review_units({raster.path: raster.stated_unit for raster in rasters}, files.unit)
         # The outer cells reach past the window.
-        parts = _parts(rasters, projection, _widened(window, 2 * _layout(window).cell))
+        parts = _parts(rasters, projection, _widened(window, 2 * _layout(window, finest).cell))
         review_datums({part.sheet.raster.path: part.sheet.raster.datum for part in parts})
         inside = [part.outline & shapely.box(*_widened(window, SLIVER / 2)) for part in parts]
         _check_size(parts, inside)
@@ -77,24 +85,26 @@ def read_uncorrected(
         sites = np.column_stack([sites, [_height_at(rasters, projection, site) for site in sites]])
         areas = [area for area in inside if area.area]
         # If no raster reaches the window, the grid is one cell at its corner.
-        layout = _layout(Window(*shapely.total_bounds(areas) if areas else window[:2] * 2))
+        layout = _layout(Window(*shapely.total_bounds(areas) if areas else window[:2] * 2), finest)
         cells = mosaic(parts, layout)
+        lows = lowest_values(parts, layout) if for_band else None
     files = replace(files, paths=tuple(path.absolute() for path in files.paths))
     corner, cell = layout.corner, layout.cell
-    return Terrain(projection.origin, corner, cell, cells.heights, sites, files, window), cells
+    grid = Terrain(projection.origin, corner, cell, cells.heights, sites, files, window, lows=lows)
+    return grid, cells
 
 
 def _widened(window: Window, by: float) -> Window:
     return Window(window.west - by, window.south - by, window.east + by, window.north + by)
 
 
-def _layout(area: Window) -> Layout:
+def _layout(area: Window, finest: int = FINEST_CELL) -> Layout:
     """Return the finest grid that covers the area with at most MOST_CELLS cells.
 
     A cell's side is a whole number of metres, and the grid's lines are at its multiples.
     """
     west, south, east, north = _widened(area, -SLIVER)
-    cell = max(FINEST_CELL, math.isqrt(int(abs((east - west) * (north - south)) / MOST_CELLS)))
+    cell = max(finest, math.isqrt(int(abs((east - west) * (north - south)) / MOST_CELLS)))
     while True:
         column, row = math.floor(west / cell), math.floor(south / cell)
         shape = max(math.ceil(north / cell) - row, 1), max(math.ceil(east / cell) - column, 1)

@@ -9,6 +9,7 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags
+from dtop.graphs.band.relaxation import SliceGraph
 from dtop.graphs.cells import MOST_CELLS, cell_relaxations
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
@@ -37,7 +38,7 @@ def flight_bounds(packer: FlightPacker, settings: Settings, limits: Limits) -> I
 
     On a grid, those are a sample of each disc. With free headings, it yields none among discs.
     """
-    stops, graphs = packer.stops, packer.graphs
+    stops, graphs = packer.stops, packer.level_graphs
     with suppress(MemoryError):
         if settings.grid is None:
             if has_free_places(stops):
@@ -48,6 +49,14 @@ def flight_bounds(packer: FlightPacker, settings: Settings, limits: Limits) -> I
             flown = [Itinerary.of(stops, measured.flight) for measured in packer.packing or ()]
             graphs = FleetGraphs(stops, sampled_poses(stops, settings.grid, flown), limits)
         yield from _lp_bounds([each.graph for each in graphs.by_type], packer, settings, limits)
+
+
+def bounds_by_climbs(packer: FlightPacker, settings: Settings, limits: Limits) -> Iterator[int]:
+    """Yield bounds from the climbs that a band of heights forces. They hold for all plans."""
+    with suppress(MemoryError):
+        types = range(len(packer.stops.vehicle_types))
+        graphs = [SliceGraph(packer.stops, each, limits).graph for each in types]
+        yield from _while_rising(_lp_bounds(graphs, packer, settings, limits))
 
 
 def bounds_over_all_places(

@@ -35,9 +35,11 @@ class LoneFlights:
         if self._scene.ground and packer.has_lone_flight[stop]:
             check_ground_is_known(self._problem, [*packer.measurer.blocked_routes(only_to=stop)])
             return Finding()
+        if packer.graphs is not packer.level_graphs and packer.level_graphs.reachable[stop]:
+            return Finding()  # The band's graphs have no way to it, but they do not hold all ways.
         is_passable = self._stops.shapes.collected_in_passing[stop]
         has_other_poses = driver.settings.grid is None or is_passable
-        if not (has_other_poses or packer.graphs.reachable[stop]):
+        if not (has_other_poses or packer.level_graphs.reachable[stop]):
             return Finding(is_ruled_out=True)
         if driver.is_interrupted:
             return Finding()

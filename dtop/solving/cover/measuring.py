@@ -7,6 +7,7 @@ from itertools import islice
 from random import Random
 
 from dtop.base._limits import Halted, Limits
+from dtop.graphs.band.band_graph import suits_band_graphs
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.flights import Flight, routes_of
 from dtop.graphs.itinerary import Itinerary
@@ -37,7 +38,10 @@ class Measurer:
 
     def __init__(self, stops: Stops, graphs: FleetGraphs, settings: Settings) -> None:
         self._stops, self._graphs = stops, graphs
-        can_slide = settings.grid is None or has_free_places(stops)
+        # A pose that slides would leave the band.
+        can_slide = (settings.grid is None or has_free_places(stops)) and not suits_band_graphs(
+            stops
+        )
         self._sliding = Sliding(stops, settings.grid, settings.seed) if can_slide else None
         self.differs_from_graphs = can_slide or stops.problem.terrain is not None
         self._items = ItemEstimates(stops) if stops.problem.flight else None
@@ -136,6 +140,9 @@ class Measurer:
             unflown = MeasuredFlight(Flight(column, ()), None, used, fits=False)
             return with_items(self._stops.problem, unflown, least)
         flight, fits = vehicle_graph.fly(column.visits), used <= vehicle_graph.graph.safe_budget
+        if suits_band_graphs(self._stops):  # Straightening may make a longer route fit.
+            limits.check()
+            return measure_over_ground(self._stops, flight)
         if self._sliding:
             shortest = self._slide(Itinerary.of(self._stops, flight), fits, limits)
         else:

@@ -8,6 +8,7 @@ from random import Random
 import numpy as np
 
 from dtop.base._limits import Limits
+from dtop.graphs.band.band_graph import BandGraphs, suits_band_graphs
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.stops import Stops
@@ -41,7 +42,11 @@ class FlightPacker:
     def __init__(self, stops: Stops, settings: Settings, supervisor: Supervisor) -> None:
         poses = sampled_poses(stops, settings.heuristic_grid)
         self.stops = stops
-        self.graphs = FleetGraphs(stops, poses, supervisor.limits, both=supervisor.both)
+        # Only the graphs of level flight hold every flight, so only they may give bounds.
+        self.level_graphs = FleetGraphs(stops, poses, supervisor.limits, both=supervisor.both)
+        self.graphs = self.level_graphs
+        if suits_band_graphs(stops):
+            self.graphs = BandGraphs(stops, poses, supervisor.limits, supervisor.both)
         self.by_type = [each.graph for each in self.graphs.by_type]
         self.measurer = Measurer(stops, self.graphs, settings)
         self.wanted = self.graphs.reachable.copy()  # by stop

@@ -13,13 +13,19 @@ import numpy as np
 
 from dtop.base.arrays import Flags
 from dtop.errors import notify
+from dtop.graphs.band.band_graph import suits_band_graphs
 from dtop.graphs.stops import Stops
 from dtop.plan.height_checks import unknown_ground
 from dtop.plan.sortie import planned_sortie
 from dtop.problem import scene_of
 from dtop.route import Route
 from dtop.solving.bounds import NO_PLAN, Bound, Scope, has_free_places
-from dtop.solving.cover.bounds import bounds_over_all_places, flight_bounds, quick_bound
+from dtop.solving.cover.bounds import (
+    bounds_by_climbs,
+    bounds_over_all_places,
+    flight_bounds,
+    quick_bound,
+)
 from dtop.solving.cover.carried import carriers_of_discs, with_carried_discs
 from dtop.solving.cover.exact import is_ruled_out_anywhere, search_exactly
 from dtop.solving.cover.fleets import stops_to_cover
@@ -27,6 +33,7 @@ from dtop.solving.cover.lone_flights import LoneFlights
 from dtop.solving.cover.primal import FlightPacker
 from dtop.solving.driver import Driver, Standing
 from dtop.solving.hills.measuring import measured_routes
+from dtop.solving.hills.no_way import notify_of_lost_stops
 from dtop.solving.items.bounds import least_flights
 from dtop.solving.items.estimates import ItemEstimates
 from dtop.solving.items.repacking import Repacker
@@ -90,7 +97,10 @@ class CoverStrategy:
             return
         if self._least_flights(driver.scope) > len(self._stops) and not driver.incumbent.has_plan:
             self._add_bound(math.inf, driver.scope)
-        if self._scene.ground:
+        if suits_band_graphs(self._stops):
+            firsts = [members[0] for members in self._stops.members]
+            notify_of_lost_stops(self._stops, self._objective.given_up[firsts])
+        elif self._scene.ground:
             self._warn_of_unknown_ground(packer)
 
     @property
@@ -212,6 +222,11 @@ class CoverStrategy:
                         return
 
         def bound_searched_places() -> None:
+            if suits_band_graphs(self._stops) and not self._is_settled():
+                for least in bounds_by_climbs(packer, self._settings, limits):
+                    self._add_bound(least, driver.scope)
+                    if self._is_settled():
+                        return
             if not self._is_settled():
                 for least in flight_bounds(packer, self._settings, limits):
                     self._add_bound(least, searched)
@@ -222,7 +237,8 @@ class CoverStrategy:
             pack(MANY_FAILURES)
 
         if self._settings.grid is not None:
-            self._add_bound(quick_bound(packer.by_type, packer.wanted), searched)
+            level = [each.graph for each in packer.level_graphs.by_type]
+            self._add_bound(quick_bound(level, packer.wanted), searched)
         if not searched.has_all_places:  # The sample is to have the places of a good plan.
             first_packing = partial(pack_beside_a_bound, FEW_FAILURES)
             supervisor.call(partial(supervisor.both, first_packing, bound_all_places))

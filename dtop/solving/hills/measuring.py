@@ -10,6 +10,7 @@ import numpy as np
 
 from dtop.errors import InputError
 from dtop.graphs.flights import Flight, routes_of
+from dtop.graphs.passing import flights_with_passed_discs
 from dtop.graphs.stops import Stops
 from dtop.plan.circling import Blocked, with_laps_and_heights
 from dtop.plan.height_checks import unknown_ground
@@ -19,6 +20,8 @@ from dtop.plan.route_checks import is_short_enough
 from dtop.plan.sortie import planned_sortie
 from dtop.problem import Problem
 from dtop.route import Route
+from dtop.solving.bounds import has_free_places
+from dtop.solving.incumbent import Incumbent
 
 
 class MeasuredFlight(NamedTuple):
@@ -61,6 +64,15 @@ def measured_routes(stops: Stops, plan: Sequence[MeasuredFlight]) -> list[Route]
         replace(with_heights.get(route.targets, route), vehicle=route.vehicle)
         for route in level_routes
     ]
+
+
+def offer_measured(incumbent: Incumbent, plan: Sequence[MeasuredFlight]) -> None:
+    """Offer the flights, and then the same with the discs that they pass through anyway."""
+    stops = incumbent.stops
+    incumbent.offer(measured_routes(stops, plan))
+    if has_free_places(stops):
+        fuller = flights_with_passed_discs(stops, [measured.flight for measured in plan])
+        incumbent.offer(measured_routes(stops, [measure_over_ground(stops, f) for f in fuller]))
 
 
 def with_heights(problem: Problem, level_routes: Sequence[Route]) -> list[Route]:

@@ -12,15 +12,13 @@ from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.flights import routes_of
 from dtop.graphs.hill_estimates import HillEstimates
-from dtop.graphs.passing import flights_with_passed_discs
 from dtop.graphs.trimming import trim_to_fit
 from dtop.plan.items.least import item_limit
 from dtop.route import Route
 from dtop.search.graph import Column, Visits
 from dtop.search.local._hill_search import HillSearch
-from dtop.solving.bounds import has_free_places
 from dtop.solving.driver import Driver
-from dtop.solving.hills.measuring import MeasuredFlight, measure_over_ground, measured_routes
+from dtop.solving.hills.measuring import MeasuredFlight, measure_over_ground, offer_measured
 from dtop.solving.supervisor import Supervisor
 
 TEMPERATURE = 0.5  # mean scores, at first; hotter leaves more local optima, and settles later
@@ -133,7 +131,8 @@ class _Annealer:
         columns = self._instance.plan_of(plan)
         self._learn_errors(columns)
         columns = list(map(self._thinned, columns))
-        self._offer(trim_to_fit(columns, self._measure_if_it_fits, self._worst_stop))
+        flights = trim_to_fit(columns, self._measure_if_it_fits, self._worst_stop)
+        offer_measured(self._driver.incumbent, flights)
         limits.check()
         return plan
 
@@ -166,13 +165,6 @@ class _Annealer:
         self._driver.incumbent.is_short_of_items = True
         kept = math.ceil(len(column.visits) / self._item_share(measured))
         return column.without(sorted(column.visits, key=lambda stop: -self._profits[stop])[kept:])
-
-    def _offer(self, plan: Sequence[MeasuredFlight]) -> None:
-        stops, incumbent = self._stops, self._driver.incumbent
-        incumbent.offer(measured_routes(stops, plan))
-        if has_free_places(stops):
-            fuller = flights_with_passed_discs(stops, [measured.flight for measured in plan])
-            incumbent.offer(measured_routes(stops, [measure_over_ground(stops, f) for f in fuller]))
 
     def _measure(self, column: Column) -> MeasuredFlight:
         """Return the route as it is truly flown, and correct the estimates by it."""

@@ -13,6 +13,9 @@ from dtop.terrain_files import TerrainFiles
 from dtop.world.terrain.assumptions import Assumption
 
 FINEST_CELL = 10  # metres
+FINEST_BAND_CELL = (
+    5  # under a `max_height`, since a cell on a slope takes from both sides of the band
+)
 MOST_CELLS = 4_000_000  # a wider window gets coarser cells
 # These two are above all ground, so that the highest of some cells is unknown if any of them is.
 MISSING = 32766  # A raster covers the cell, but has no value there.
@@ -42,8 +45,10 @@ class Terrain:
     files: TerrainFiles | None = None  # None if it comes from a saved plan
     window: Window | None = None  # the box that was asked of the files
     assumptions: tuple[Assumption, ...] = ()
+    # Likewise the lowest ground in each cell, rounded down. Only a `max_height` needs it.
+    lows: NDArray[np.int16] | None = None
 
-    def look_up(self, points: Floats, values: NDArray[np.int16] | None = None) -> Floats:
+    def look_up(self, points: Floats, values: NDArray[np.number] | None = None) -> Floats:
         """Return the height of each point's cell, or OUTSIDE for a point that is off the grid.
 
         `values`, with the shape of `heights`, are looked up in their place.

@@ -1,9 +1,10 @@
-"""How high a flight has to be over each place.
+"""How high a flight has to be over each place, and how high it may be.
 
 Saved plans are verified against these figures, so changing one changes their format.
 
 The corridor is the strip to each side of a track whose ground counts. The least height clears it by
-the altitude, and the floor is a little above that. The ceiling is the `max_altitude`.
+the altitude, and the floor is a little above that. The ceiling is the `max_altitude`. The
+greatest height also keeps to any `max_height`. The band lies between the least and the greatest.
 """
 
 import math
@@ -18,10 +19,12 @@ from dtop.flight_profile import FlightProfile, ceiling_of
 from dtop.places import Point
 from dtop.world.projection import Projection
 from dtop.world.terrain.grid import MISSING, OUTSIDE, Terrain
+from dtop.world.terrain.height_rules import legal_heights
 
 STATION_STEP = 5  # metres through the air, between two checks of the height
 LEG_ERROR = 3  # metres by which a mission's legs may be above or below the plan's heights
 SMOOTHING = 2  # metres that are planned above the least height, so that few slopes will do
+NARROWEST_BAND = 10  # metres; both of those, and the rounding of the ground, must fit in it
 SAME_SITE = 0.01  # metres within which a point is the launch or landing point that was read
 
 
@@ -37,6 +40,7 @@ class Ground:
         """Take the fleet's widest corridor, in metres to each side, and its highest wind share."""
         self.terrain, self.corridor = terrain, corridor
         self.ceiling = ceiling_of(profile)
+        self.max_height, self._height_rule = profile.max_height, profile.height_rule
         self._altitude = profile.altitude + LEG_ERROR
         # With this reach, a station answers for all the track up to the next one.
         self._reach = self.corridor + STATION_STEP * (1 + wind_share)
@@ -56,6 +60,31 @@ class Ground:
     def floors(self, points: Floats) -> Floats:
         """Return the heights that plans are laid over, which are a little above the least."""
         return self.least_heights(points) + SMOOTHING
+
+    def legal_heights(self, points: Floats) -> Floats:
+        """Return the height at each point up to which the `max_height` surely holds, if any."""
+        if self.max_height is None:
+            return np.full(points.shape[:-1], math.inf)
+        return _infinite_where_unknown(self.terrain.look_up(points, self._legal_heights))
+
+    def greatest_heights(self, points: Floats) -> Floats:
+        """Return the greatest height that a plan may have at each point."""
+        if self.max_height is None:
+            return np.full(points.shape[:-1], self.ceiling)
+        in_band = _infinite_where_unknown(self.terrain.look_up(points, self.band[..., 1]))
+        return np.minimum(in_band, self.ceiling)
+
+    @cached_property
+    def band(self) -> NDArray[np.float32]:
+        """Return the least and the greatest height, by row and column. It needs a `max_height`.
+
+        The greatest leaves room for a mission's legs: above the plan, and up to a cell beside it.
+        """
+        from scipy.ndimage import minimum_filter
+
+        least = _infinite_where_unknown(self._highest_near.astype(float)) + self._altitude
+        greatest = np.minimum(minimum_filter(self._legal_heights, 3) - LEG_ERROR, self.ceiling)
+        return np.stack([least, greatest], axis=-1).astype(np.float32)
 
     def too_high(self) -> Flags:
         """Return for each cell whether its ground is known, and its floor is over the ceiling."""
@@ -101,6 +130,11 @@ class Ground:
     def is_possible_gap(self, points: Floats) -> Flags:
         """Return which points lie over what may be a fill value, and not the sea."""
         return np.asarray(self.terrain.look_up(points, self._doubtful_fills) == 1)
+
+    @cached_property
+    def _legal_heights(self) -> NDArray[np.float32]:
+        assert self.max_height is not None
+        return legal_heights(self.terrain, self.max_height, self._height_rule)
 
     @cached_property
     def _doubtful_fills(self) -> NDArray[np.int16]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dtop.base import checks
 from dtop.errors import InputError
@@ -21,8 +22,6 @@ EQUATOR = 4e7  # metres; no coordinate or height is larger
 
 def packed(terrain: Terrain) -> dict[str, Any]:
     """Return the terrain as values for JSON, with its heights compressed into a text."""
-    # Each cell is kept as its step from the last, which packs far smaller. The sums wrap round.
-    steps = np.diff(terrain.heights.ravel(), prepend=np.int16(0)).astype("<i2")
     return {
         "origin": list(terrain.origin),
         "corner": list(map(float, terrain.corner)),
@@ -30,7 +29,8 @@ def packed(terrain: Terrain) -> dict[str, Any]:
         "columns": terrain.heights.shape[1],
         "rows": terrain.heights.shape[0],
         "sites": terrain.sites.tolist(),
-        "heights": base64.b64encode(zlib.compress(steps.tobytes())).decode(),
+        "heights": _packed_grid(terrain.heights),
+        **({} if terrain.lows is None else {"lows": _packed_grid(terrain.lows)}),
         # The grid already has their effect, so releases that pass over this key verify alike.
         **({"assumptions": list(map(list, terrain.assumptions))} if terrain.assumptions else {}),
     }
@@ -44,12 +44,12 @@ def unpacked(values: Mapping[str, Any]) -> Terrain:
     columns = checks.whole_number("terrain.columns", values["columns"], 1, MOST_CELLS)
     if rows * columns > MOST_CELLS:
         raise InputError(f"terrain has {rows * columns:,} cells; the limit is {MOST_CELLS:,}")
-    # Each cell takes two bytes.
-    heights = np.frombuffer(_inflated(values["heights"], 2 * rows * columns), "<i2")
-    heights = heights.cumsum(dtype=np.int16).reshape(rows, columns)
-    if ((heights < LOWEST) | ((heights > HIGHEST) & (heights < MISSING))).any():
-        raise InputError(f"terrain.heights must be from {LOWEST} to {HIGHEST:,} metres")
-    heights.flags.writeable = False
+    heights = _unpacked_grid("terrain.heights", values["heights"], rows, columns)
+    lows = None
+    if "lows" in values:
+        lows = _unpacked_grid("terrain.lows", values["lows"], rows, columns)
+        if (lows > heights).any():
+            raise InputError("terrain.lows must nowhere be above terrain.heights")
     sites = checks.array("terrain.sites", values["sites"])
     if sites.ndim != 2 or sites.shape[1] != 3:
         raise InputError("terrain.sites must be rows of (x, y, height)")
@@ -60,7 +60,23 @@ def unpacked(values: Mapping[str, Any]) -> Terrain:
         heights,
         sites,
         assumptions=_checked_assumptions(values.get("assumptions", [])),
+        lows=lows,
     )
+
+
+def _packed_grid(heights: NDArray[np.int16]) -> str:
+    # Each cell is kept as its step from the last, which packs far smaller. The sums wrap round.
+    steps = np.diff(heights.ravel(), prepend=np.int16(0)).astype("<i2")
+    return base64.b64encode(zlib.compress(steps.tobytes())).decode()
+
+
+def _unpacked_grid(name: str, text: object, rows: int, columns: int) -> NDArray[np.int16]:
+    steps = np.frombuffer(_inflated(name, text, 2 * rows * columns), "<i2")  # two bytes a cell
+    heights: NDArray[np.int16] = steps.cumsum(dtype=np.int16).reshape(rows, columns)
+    if ((heights < LOWEST) | ((heights > HIGHEST) & (heights < MISSING))).any():
+        raise InputError(f"{name} must be from {LOWEST} to {HIGHEST:,} metres")
+    heights.flags.writeable = False
+    return heights
 
 
 def _checked_assumptions(rows: object) -> tuple[Assumption, ...]:
@@ -77,7 +93,7 @@ def _checked_assumptions(rows: object) -> tuple[Assumption, ...]:
     )
 
 
-def _inflated(text: object, size: int) -> bytes:
+def _inflated(name: str, text: object, size: int) -> bytes:
     """Return the `size` bytes in a base64 text of zlib data, and never inflate more."""
     stream = zlib.decompressobj()
     try:
@@ -85,5 +101,5 @@ def _inflated(text: object, size: int) -> bytes:
     except (ValueError, zlib.error):
         data = b""
     if len(data) != size or not stream.eof:
-        raise InputError(f"terrain.heights is damaged: {reprlib.repr(text)}")
+        raise InputError(f"{name} is damaged: {reprlib.repr(text)}")
     return data

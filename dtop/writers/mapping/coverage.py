@@ -122,7 +122,7 @@ def _traced_causes(
 def _causes_by_target(result: Plan, flown: Flags) -> dict[Cause, Flags]:
     """Return which targets are left out for each cause. No target has two."""
     scene = scene_of(result.problem)
-    is_too_far = ~scene.in_range
+    is_too_far = ~scene.in_range | scene.band_obstacles.astype(bool)
     if is_cover(result):
         is_too_far[list(result.unreachable)] = True
     return {

@@ -8,6 +8,7 @@ import numpy as np
 from dtop.aircraft.heights import Stations
 from dtop.base import tolerances
 from dtop.flight_profile import FlightProfile, settings_of
+from dtop.plan.leg_heights import excess_heights
 from dtop.plan.sortie import Sortie
 from dtop.world.terrain.ground import LEG_ERROR
 from dtop.writers.missions.plane import as_rows
@@ -89,6 +90,8 @@ class LegCheck:
             off_track = np.abs(start + shares * (goal - start) - self._points[inside])
             if off_track.max() > self._straying:
                 return (first + last) / 2
+            if self._is_over_max_height(start, goal, start_height, goal_height):
+                return (first + last) / 2
             if first in self._loiters and abs(rise) > self._after_loiter:
                 return first + STEEPEST * (last - first) * min(self._after_loiter / abs(rise), 0.5)
             if self.is_bad_step(first, last, run):
@@ -113,6 +116,18 @@ class LegCheck:
             return True
         # The aircraft takes its time over a step, and a separation allows for as much again.
         return self._keeps_apart and abs(rise) * (run - 2 * self._lag_run) > LEG_ERROR * run
+
+    def _is_over_max_height(
+        self, start: complex, goal: complex, start_height: float, goal_height: float
+    ) -> bool:
+        """Return whether the leg itself is too high, where it leaves the track for lower ground."""
+        scene = self._sortie.scene
+        if scene.ground is None or not scene.has_band:
+            return False
+        ends = np.array(
+            [(start.real, start.imag, start_height), (goal.real, goal.imag, goal_height)]
+        )
+        return bool(excess_heights(scene.ground, ends)[0] > -HEIGHT_ROUNDING)
 
     def _stations_inside(self, first: float, last: float) -> slice:
         span = first + tolerances.AT_LEG_END, last - tolerances.AT_LEG_END

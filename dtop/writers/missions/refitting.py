@@ -65,6 +65,10 @@ def sortie_with_profile(problem: Problem, route: Route, profile: FlightProfile) 
     planned = planned_sortie(problem, route)
     if is_as_planned(problem, profile):
         return planned
+    planned_limit = problem.flight.max_height if problem.flight else None
+    if planned_limit and (profile.max_height or math.inf) > planned_limit:
+        message = "airspace over the plan's max_height may be left open. Give another to solve"
+        raise InputError(message, field="max_height")
     shapes = planned.scene.shapes
     if (profile.wings_level or 0) != shapes.wings_level and not shapes.are_lines.all():
         option = mention("wings_level")

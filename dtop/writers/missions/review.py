@@ -17,6 +17,7 @@ from dtop.base import tolerances
 from dtop.base.wording import clock, counted, distance
 from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands, settings_of
+from dtop.plan.leg_heights import excess_heights
 from dtop.plan.sortie import Sortie
 from dtop.plan.titles import vehicle_name
 from dtop.plan.wind_checks import tailwind_warnings
@@ -28,6 +29,7 @@ from dtop.writers.missions.findings import NOTABLE_MISS
 from dtop.writers.missions.mission import Mission
 from dtop.writers.missions.photo_review import photo_warnings
 from dtop.writers.missions.refitting import is_as_planned
+from dtop.writers.missions.waypoints import Waypoint
 from dtop.writers.names import compass, named, target_name
 from dtop.writers.safety.way_home import way_home_warnings
 
@@ -81,6 +83,7 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
     yield from _turn_warnings(mission)
     yield from _zone_warnings(mission)
     yield from height_warnings(mission.sortie)
+    yield from _max_height_warnings(mission)
     yield from way_home_warnings(mission.sortie, mission.profile)
     yield from _miss_warnings(mission)
     yield from _line_warnings(mission)
@@ -154,6 +157,18 @@ def _runway_warnings(mission: Mission) -> Iterator[str]:
             "The plan has it climb straight ahead."
         )
     yield from tailwind_warnings(aircraft)
+
+
+def _max_height_warnings(mission: Mission) -> Iterator[str]:
+    """Yield a warning if no split of a leg has brought it under the `max_height`."""
+    scene, heights = mission.sortie.scene, mission.sortie.heights
+    if scene.ground is None or not scene.has_band:
+        return
+    flown_to = [s for s in mission.steps if isinstance(s, Waypoint) and not s.is_way_out]
+    rows = np.array([(s.point.real, s.point.imag, heights.at(s.distance)) for s in flown_to])
+    if len(rows) > 1 and (excesses := excess_heights(scene.ground, rows)).max() > 0:
+        place = scene.ground.place(rows[excesses.argmax(), :2])
+        yield f"its leg from {place} may be {math.ceil(excesses.max())} m over the max_height."
 
 
 def _turn_warnings(mission: Mission) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from dtop.errors import mention
 from dtop.plan.sortie import Sortie
 from dtop.plan.timeline import timeline_of
 from dtop.world.terrain.ground import STATION_STEP
@@ -19,9 +20,12 @@ def greatest_height(sortie: Sortie) -> float:
 
 def ceiling_warnings(sorties: Sequence[Sortie]) -> Iterator[str]:
     """Yield one warning for all the flights, if any is over the legal height."""
+    profile = sorties[0].route._problem.flight
+    if profile and profile.max_height is not None:
+        return  # The operator has stated their own limit, and the plan keeps it.
     if (height := max(map(greatest_height, sorties))) > LEGAL_HEIGHT:
         base = "the ground" if sorties[0].scene.ground else "the launch point"
         yield (
             f"The plan flies up to {height:,.0f} m above {base}, and most operators may not fly "
-            f"over {LEGAL_HEIGHT} m."
+            f"over {LEGAL_HEIGHT} m. {mention('max_height')} keeps a plan under a limit."
         )
