@@ -1,9 +1,11 @@
 """Made-up hills round a level airfield at HOME, and days of flying among them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import dtop
-from tests.missions import HOME, disc, placed, profile
+from tests.missions import HOME, PLANE, disc, placed, profile
 from tests.rasters import write_raster
 
 FIELD = 1000  # metres above sea level
@@ -74,5 +76,33 @@ def random_day(seed, folder):
         clearance=20,
         flight=flight,
         terrain=raster,
+    )
+    return problem, raster
+
+
+def band_day(seed, folder):
+    """A `random_day` under a max_height, with lines, and at times with discs or level photos."""
+    day, raster = random_day(seed, folder)
+    rng = np.random.default_rng([seed, 1])
+    starts = rng.uniform(-1800, 1800, (rng.integers(0, 5), 2))
+    ends = starts + rng.uniform(-400, 400, starts.shape)
+    lines = [dtop.Line(*PLANE.to_latlon(pair)) for pair in zip(starts, ends, strict=True)]
+    has_discs, has_level_photos = rng.random(2) < 0.2
+    has_discs &= not has_level_photos
+    flight = replace(
+        day.flight,
+        max_height=day.flight.altitude + rng.uniform(45, 90),
+        height_rule=str(rng.choice(["vertical", "nearest"], p=[0.75, 0.25])),
+        wings_level=2 if has_level_photos else None,
+        climb_cost=rng.choice([0, 0, 4]),
+    )
+    stays = day.service_times
+    problem = replace(
+        day,
+        targets=[*day.targets, *lines],
+        scores=np.append(day.scores, rng.integers(1, 10, len(lines))),
+        service_times=None if stays is None else np.append(stays, np.zeros(len(lines))),
+        sensing_radius=60 if has_discs else None,
+        flight=flight,
     )
     return problem, raster

@@ -26,7 +26,7 @@ from dtop.base.arrays import Floats
 from dtop.plan.envelope import floors_of, highest_flyable, least_heights, with_heights
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.problem import Problem
-from dtop.route import Route, leg_lengths
+from dtop.route import Route, cruise_poses, leg_lengths
 
 PLACE_STEP = 20  # stations between the places that are tried for laps; fewer are slower
 LOOK_AHEAD = 1500  # metres of the route that one stack of laps provides for; less gives more stacks
@@ -89,6 +89,13 @@ def with_laps_and_heights(problem: Problem, route: Route) -> Route:
             raise Blocked(sortie, stations.distances[stacks[0].station])
         sortie = longer
     raise Blocked(sortie, 0)
+
+
+def has_laps(route: Route) -> bool:
+    """Return whether the route comes back to a pose that it has left, as a lap does."""
+    poses = cruise_poses(route._problem, route)
+    moves_on = np.append(True, np.diff(poses, axis=0).any(axis=1))
+    return len(np.unique(poses, axis=0)) < int(moves_on.sum())
 
 
 def _first_outside_band(sortie: Sortie, stations: Stations) -> float | None:

@@ -12,6 +12,7 @@ from dtop.base._limits import Halted
 from dtop.graphs.band.band_graph import suits_band_graphs
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.poses import Poses
+from dtop.plan.circling import has_laps
 from dtop.plan.plan import relative_gap
 from dtop.route import Route
 from dtop.solving.bounds import ALL_PLANS, NO_PLAN, Bound
@@ -57,7 +58,8 @@ FIRST_LEVEL_GAP = 0.08  # With more stops, the first level solve ends at this ga
 LEVEL_GAP_SHARE = 1 / 3  # The second ends at this share of the score that the hills cost.
 
 # A band of heights.
-FIRST_BAND_PLAN_UNTIL = 0.9  # With no plan, a bound is of little use.
+BAND_DRAFT_UNTIL = 0.2
+FIRST_BAND_PLAN_UNTIL = 0.5  # It limits only the rounds after the first.
 CLIMB_BOUND_UNTIL = 0.6
 
 
@@ -220,9 +222,13 @@ def _over_terrain(driver: Driver, earlier: Sequence[Route]) -> None:
 
 def _in_the_band(driver: Driver, earlier: Sequence[Route]) -> None:
     """Among steep hills the climbs give the better bound, and among gentle ones level flight."""
-    improver = BandImprover(driver)
+    improver, incumbent = BandImprover(driver), driver.incumbent
+    driver.run(partial(TerrainImprover(driver).draft, earlier), BAND_DRAFT_UNTIL, may_run_out=True)
+    if driver.is_within_gap() and not any(map(has_laps, incumbent.routes)):
+        return
+    driver.run(partial(improver.begin, earlier))
     driver.run(partial(improver.improve, earlier), FIRST_BAND_PLAN_UNTIL, may_run_out=True)
-    if driver.goes_on():
+    if not driver.is_within_gap():
         driver.run(partial(bound_by_climbs, driver), CLIMB_BOUND_UNTIL)
     if not driver.is_within_gap():
         level_routes = _bound_by_level_flight(driver, earlier)

@@ -149,6 +149,9 @@ cdef class LatticeSearch:
                 bucket += 1
         return (<char*> self.arrivals.data())[:self.arrivals.size() * sizeof(Arrival)]
 
+    def label_count(self):
+        return self.settled.size()
+
     def trace(self, int label):
         """Return the number of a settled label's origin, and its poses from there on."""
         cdef int count = 0, earlier = label

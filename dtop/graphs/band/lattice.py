@@ -4,6 +4,7 @@ A square is a few of the terrain's cells. A link is the leg from a way's last mo
 """
 
 import math
+from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ STRAIGHT_MOVE = 1.5  # sides of a square, so that it always leaves the square
 LINK_REACH = 1.4  # turn radii, or straight moves if those are longer
 LINK_DETOUR = 1.2  # the longest link, as a factor on that reach
 LINK_TURN = math.radians(70)  # the most that a link changes the heading
+BLOCK = 8  # cells along the side of a block that is tested against the zones as one
 # Metres that are taken off each side of the band, for the kernels' single precision. The search
 # takes more than the legs do, so each of its ways is sound when its legs are measured again.
 MARGIN = 0.05
@@ -78,22 +80,34 @@ class Lattice:
         cell = self._cell = terrain.cell
         band, fences = _narrowed(ground.band), fences_for(aircraft, zones) if zones else None
         self.legs = BandLegs(band, terrain.corner, cell, aircraft.flyer, aircraft.slopes, fences)
-        for_turns = round(SQUARE_SIDE * aircraft.turn_radius / cell)
-        stride = max(for_turns, math.ceil(math.sqrt(terrain.heights.size / MOST_SQUARES)))
-        self._stride, straight = stride, STRAIGHT_MOVE * stride * cell
-        self._moves = moves_of(aircraft, straight)
-        self._link_reach = LINK_REACH * max(aircraft.turn_radius, straight)
-        # A closed border as wide as the longest move saves the search all tests of its indices.
-        longest = max(np.abs(move.stations.poses[:, :2]).max() for move in self._moves)
-        border, (rows, columns) = math.ceil(longest / cell) + 1, terrain.heights.shape
-        self._corner = np.subtract(terrain.corner, (border + tolerances.CELL_SHIFT) * cell)
-        squares = np.ceil(np.add((rows, columns), 2 * border) / stride).astype(int)
-        self._band = np.tile(NO_HEIGHT, (*(stride * squares), 1))
-        self._band[border : border + rows, border : border + columns] = _narrowed(band)
+        self._grid_corner, self._open_band = np.array(terrain.corner), _narrowed(band)
         if zones:
             self._close_near(zones)
+        for_turns = round(SQUARE_SIDE * aircraft.turn_radius / cell)
+        self._lay_squares(max(for_turns, math.ceil(math.sqrt(terrain.heights.size / MOST_SQUARES))))
+
+    def coarsened(self, factor: float) -> "Lattice":
+        """Return the lattice with squares whose sides are about so many times as long."""
+        coarser = copy(self)
+        if (stride := round(factor * self._stride)) > self._stride:
+            coarser._lay_squares(stride)
+        return coarser
+
+    def _lay_squares(self, stride: int) -> None:
+        """Set all that depends on how many cells a square's side has."""
+        cell, (rows, columns, _) = self._cell, self._open_band.shape
+        self._stride, straight = stride, STRAIGHT_MOVE * stride * cell
+        self._moves = moves_of(self._aircraft, straight)
+        self._link_reach = LINK_REACH * max(self._aircraft.turn_radius, straight)
+        # A closed border as wide as the longest move saves the search all tests of its indices.
+        longest = max(np.abs(move.stations.poses[:, :2]).max() for move in self._moves)
+        border = math.ceil(longest / cell) + 1
+        self._corner = self._grid_corner - (border + tolerances.CELL_SHIFT) * cell
+        squares = np.ceil(np.add((rows, columns), 2 * border) / stride).astype(int)
+        self._band = np.tile(NO_HEIGHT, (*(stride * squares), 1))
+        self._band[border : border + rows, border : border + columns] = self._open_band
         low, high = np.moveaxis(self._band.reshape(squares[0], stride, squares[1], stride, 2), 4, 0)
-        self._square_bands = np.stack([low.min(axis=(1, 3)), high.max(axis=(1, 3))], axis=-1)
+        self._square_bands = np.stack([low.min(1).min(2), high.max(1).max(2)], axis=-1)
 
     def network(self, goals: Floats, *, is_backward: bool = False) -> Network:
         """Return the network for searches towards these poses."""
@@ -176,17 +190,21 @@ class Lattice:
 
         # A station is within its cell, and the track and the edge are each near their samples.
         reach = zones.distance + self._cell + STATION_STEP * (1 + self._aircraft.wind_share)
-        box = (
-            *(self._corner - reach),
-            *(self._corner + self._cell * np.flip(self._band.shape[:2]) + reach),
-        )
-        edges = shapely.clip_by_rect(shapely.linestrings(zones.edges().reshape(-1, 2, 2)), *box)
-        samples = shapely.get_coordinates(shapely.segmentize(edges, self._cell / 2))
-        if len(samples):
-            cells = np.argwhere(are_open(self._band))
-            centres = self._corner + self._cell * (cells[:, ::-1] + 0.5)
-            apart, _ = KDTree(samples).query(centres, distance_upper_bound=reach)
-            self._band[tuple(cells[np.isfinite(apart)].T)] = NO_HEIGHT
+        corner, size = self._grid_corner, self._cell * np.flip(self._open_band.shape[:2])
+        edges = shapely.linestrings(zones.edges().reshape(-1, 2, 2))
+        edges = shapely.clip_by_rect(edges, *(corner - reach), *(corner + size + reach))
+        samples = KDTree(shapely.get_coordinates(shapely.segmentize(edges, self._cell / 2)))
+
+        def near_an_edge(cells: NDArray[np.intp], leeway: float) -> NDArray[np.intp]:
+            centres = corner + self._cell * (cells[:, ::-1] + 0.5)
+            return cells[np.isfinite(samples.query(centres, distance_upper_bound=reach + leeway)[0])]
+
+        # Most cells are far from any edge, which one query shows for a whole block of them.
+        shape = self._open_band.shape[:2]
+        blocks = np.mgrid[: shape[0] : BLOCK, : shape[1] : BLOCK].reshape(2, -1).T
+        blocks = near_an_edge(blocks, math.hypot(BLOCK, BLOCK) * self._cell)
+        cells = (blocks[:, None] + np.mgrid[:BLOCK, :BLOCK].reshape(2, -1).T).reshape(-1, 2)
+        self._open_band[tuple(near_an_edge(cells[(cells < shape).all(axis=1)], 0).T)] = NO_HEIGHT
 
 
 class Searcher:
@@ -205,6 +223,11 @@ class Searcher:
         """
         self._goals["heights"], self._goals["most_cost"] = heights, most_costs
         return np.frombuffer(self._kernel.run(seeds, self._goals, at_all_heights), ARRIVAL)
+
+    @property
+    def work(self) -> int:
+        """Return how many labels the last search followed."""
+        return self._kernel.label_count()
 
     def trace(self, label: int) -> tuple[int, Floats]:
         """Return the number of the origin that an arrival's way begins at, and its poses."""

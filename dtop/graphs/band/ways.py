@@ -27,6 +27,9 @@ NEAR_STOPS = 10  # to which each hub is searched; more give shorter ways, and ta
 # A search gives up on a way that is longer than the least that it could be, by this factor and so
 # many turn radii. It is then put together from others.
 MOST_DETOUR, DETOUR_RADII = 1.5, 12
+SEARCH_WORK = 20_000_000  # labels for all hubs; to keep near that, the lattice is made coarser
+PROBES = 4  # hubs from which that work is estimated
+MOST_COARSENING = 3
 
 
 class Ways:
@@ -122,23 +125,32 @@ class Ways:
         self._hops[tails[fits], heads[fits]] = legs.lengths[fits]
 
     def _add_searched_ways(self, both: Both) -> None:
-        fixed, lattice = self._fixed, self._lattice
-        hubs, waiting = fixed.hubs, iter(fixed.hubs.tolist())
+        """Search from each hub. The first few show how coarse the lattice must be for the rest."""
+        hubs = self._fixed.hubs.tolist()
+        probes = hubs[:: max(len(hubs) // PROBES, 1)]
+        work = self._search_from(probes, self._lattice, both) * len(hubs) / max(len(probes), 1)
+        # The work falls with the square of the squares' side.
+        lattice = self._lattice.coarsened(min(math.sqrt(work / SEARCH_WORK), MOST_COARSENING))
+        self._search_from([hub for hub in hubs if hub not in probes], lattice, both)
+
+    def _search_from(self, tails: list[int], lattice: Lattice, both: Both) -> int:
+        """Add the ways from these hubs to the near ones, and return the labels that it took."""
+        fixed, hubs, waiting, works = self._fixed, self._fixed.hubs, iter(tails), []
         goals, heights = self._arrivals[hubs], fixed.at_arrivals[hubs]
         network = lattice.network(goals)
 
         def search() -> None:
             searcher = Searcher(lattice, network)
             for tail in waiting:
-                if (most_costs := self._wanted_from(tail)).max() < 0:
-                    continue
                 seeds = lattice.seeds(self._exits[[tail]], fixed.spans[tail])
-                found = searcher.arrivals(seeds, heights, most_costs, at_all_heights=False)
+                found = searcher.arrivals(seeds, heights, self._wanted_from(tail), at_all_heights=False)
+                works.append(searcher.work)
                 for goal, label in dict(zip(found["goal"], found["label"], strict=True)).items():
                     chain = np.vstack([self._exits[tail], searcher.trace(label)[1], goals[goal]])
                     self._add_chain(tail, int(hubs[goal]), chain, fixed.spans[tail], heights[goal])
 
         both(search, search)
+        return sum(works)
 
     def _wanted_from(self, tail: int) -> Floats:
         """Return by hub the most that a way to it may cost, or -1 if none is looked for."""

@@ -29,7 +29,7 @@ ROUND_WORK = 40_000_000
 BOUND_WORK = 1_500_000_000
 # Factors on the budget, round after round, beside the one that the flights so far suggest.
 # Straightening shortens some routes more than others, so those a little too long are tried too.
-BUDGET_STRETCHES = (1.0, 1.0, 1.015, 0.99, 1.03, 1.005)
+BUDGET_STRETCHES = (1.0, 1.015, 0.99, 1.03, 1.005)
 PLANS_MEASURED = 6  # in each round
 LEAST_RATIO, MOST_RATIO = 0.3, 1.3  # of a route's length in the graph to what it takes
 
@@ -44,13 +44,17 @@ class BandImprover:
         self._ratios = [1.0] * len(driver.stops.vehicle_types)
         self._rounds = 0
 
+    def begin(self, start: Sequence[Route], supervisor: Supervisor) -> None:
+        """Build the graphs, and search them once. Even a plan that is proven may grow shorter."""
+        poses = sampled_poses(self._stops, self._driver.settings.heuristic_grid)
+        build = partial(BandGraphs, self._stops, poses, supervisor.limits, supervisor.both)
+        self._graphs = supervisor.call(build)
+        supervisor.renew_limits()
+        self._run_round(1, start, supervisor)
+
     def improve(self, start: Sequence[Route], supervisor: Supervisor) -> None:
         """Run a round for each stretch of the budget, or until the gap is closed."""
-        if self._graphs is None:
-            poses = sampled_poses(self._stops, self._driver.settings.heuristic_grid)
-            build = partial(BandGraphs, self._stops, poses, supervisor.limits, supervisor.both)
-            self._graphs = supervisor.call(build)
-        for stretch in BUDGET_STRETCHES:
+        for stretch in BUDGET_STRETCHES if self._graphs else ():
             if self._driver.is_within_gap():
                 return
             supervisor.renew_limits()
@@ -87,16 +91,18 @@ class BandImprover:
                 runner.start_from(
                     trim_to_fit(stops.columns_for(routes), if_it_fits, self._worst_stop)
                 )
-            if not driver.incumbent.routes:  # The round may not end within the time limit.
+            if self._rounds == 1:  # The round may not end within the time limit.
                 self._offer(context.incumbent.routes)
 
         def finish() -> None:
             best, *others = runner.good_plans[:PLANS_MEASURED]
+            best = shortened(instance, best, supervisor.limits, 1)
+            self._learn_ratios(best)
             self._offer(best)
-            self._learn_ratios(best := shortened(instance, best, supervisor.limits, 1))
-            for plan in (best, *others):
+            for plan in others:
                 supervisor.limits.check()
-                self._offer(plan)
+                if stops.scores[visited(plan)].sum() > driver.incumbent.value:
+                    self._offer(plan)
 
         supervisor.call(begin)
         GraphSearch(driver, runner, graphs).run(supervisor)
@@ -104,10 +110,18 @@ class BandImprover:
         supervisor.call(finish)
 
     def _offer(self, plan: Columns) -> None:
-        def if_it_fits(column: Column) -> MeasuredFlight | None:
-            return measured if (measured := self._measure(column)).fits else None
-
-        offer_measured(self._driver.incumbent, trim_to_fit(plan, if_it_fits, self._worst_stop))
+        """Offer what fits of the plan. It is given up once it has lost too much to be the best."""
+        incumbent, scores = self._driver.incumbent, self._stops.scores
+        lead, flights = scores[visited(plan)].sum() - incumbent.value, []
+        for column in plan:
+            while column.visits and not (measured := self._measure(column)).fits:
+                worst = self._worst_stop(column)
+                column, lead = column.without([worst]), lead - scores[worst]
+                if lead < 0:
+                    return
+            if column.visits:
+                flights.append(measured)
+        offer_measured(incumbent, flights)
 
     def _measure(self, column: Column) -> MeasuredFlight:
         assert self._graphs is not None

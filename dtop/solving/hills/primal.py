@@ -28,6 +28,7 @@ MOST_STEPS = 20_000  # in one round
 FIRST_PATIENCE = 1  # rounds with nothing new, before there is a level plan to start from
 PATIENCE = 12  # More such rounds may find a better plan, and delay the result.
 MOST_ROUNDS = 40
+DRAFT_ROUNDS = 2
 SHORTENING_ROUNDS = 3
 # By rounds with nothing new, the share by which an estimate may pass the budget. Only so is a
 # route ever measured that the estimates think too long.
@@ -59,6 +60,12 @@ class TerrainImprover:
                         annealer.shorten(limits)
 
         supervisor.call(anneal)
+
+    def draft(self, start: Sequence[Route], supervisor: Supervisor) -> None:
+        """Run just the first rounds, so that there is some plan while a slower search is set up."""
+        if annealer := supervisor.call(lambda: self._new_annealer(supervisor)):
+            columns = self._driver.stops.columns_for(start)
+            supervisor.call(lambda: annealer.improve(columns, 1, supervisor.limits, DRAFT_ROUNDS))
 
     def _new_annealer(self, supervisor: Supervisor) -> "_Annealer | None":
         driver, limits = self._driver, supervisor.limits
@@ -95,13 +102,13 @@ class _Annealer:
             driver.settings.seed,
         )
 
-    def improve(self, start: Sequence[Column], patience: int, limits: Limits) -> None:
+    def improve(self, start: Sequence[Column], patience: int, limits: Limits, rounds: int = MOST_ROUNDS) -> None:
         """Run rounds until the gap is closed, or so many in a row have led to nothing new."""
         driver, plan = self._driver, self._instance.by_vehicle(start)
         enough_score = driver.bound * (1 - driver.settings.gap - tolerances.SCORE_ROUNDING)
         enough_profit = enough_score + self._required_bonus * float(self._stops.required.sum())
         steps, idle_rounds = FIRST_STEPS, -1  # The short first round does not count.
-        for _ in range(MOST_ROUNDS):
+        for _ in range(rounds):
             if idle_rounds >= patience or driver.is_within_gap():
                 return
             before = self._value_and_bans()
