@@ -27,6 +27,7 @@ from dtop.readers.surveys.site import bare_problem, survey_site
 from dtop.readers.waits import with_waits
 from dtop.readers.zones import review
 from dtop.readers.zones.keep_out import ZONE_READERS, ZoneFile
+from dtop.readers.zones.overhead import without_overhead
 from dtop.scene import arguments
 from dtop.scene.statement import stated_ends
 from dtop.vehicle import Vehicle
@@ -74,13 +75,30 @@ def assemble(
     for name, reader in ZONE_READERS.items():
         zones: Any = keywords.get(name)
         paths = zones if isinstance(zones, list | tuple) else [zones]
+        if isinstance(zones, Iterator):  # It is read more than once.
+            keywords[name] = list(zones)
         if paths and all(isinstance(path, str | PathLike) for path in paths):
             zone_files += [files.read(name, reader, Path(path), sheet.frame) for path in paths]
             del keywords[name]
     if isinstance(fleet := keywords.get("vehicles"), str | PathLike):
         with about("vehicles"):
             keywords["vehicles"] = read_fleet(Path(fleet), keywords.get("speed"), sheet.frame)
-    keywords = _placed_keywords(sheet, keywords, zone_files)
+    if isinstance(flight := keywords.get("flight"), FlightProfile) and sheet.geographic:
+
+        def problem_among(files: Sequence[ZoneFile]) -> Problem:
+            return _among_zones(sheet, keywords, files, required)[0]
+
+        over_terrain = None if keywords.get("terrain") is None else problem_among
+        zone_files, account = without_overhead(zone_files, flight, over_terrain)
+        sheet = replace(sheet, account=sheet.account + account)
+    return _among_zones(sheet, keywords, zone_files, required)
+
+
+def _among_zones(
+    sheet: Sheet, keywords: dict[str, Any], zone_files: Sequence[ZoneFile], required: Sequence[str]
+) -> tuple[Problem, Sheet]:
+    """Return what `assemble` does, once all files have been read."""
+    keywords = _placed_keywords(sheet, dict(keywords), zone_files)
     sheet = _laid_out(sheet, keywords)
     if required:
         # With repeats, the list could be taken for a mask.
@@ -134,9 +152,6 @@ def _placed_keywords(
 ) -> dict[str, Any]:
     """Return the user's keywords with the files' zones, and all places as the sheet has its own."""
     keywords = _converted_to_latlon(sheet.frame, keywords)
-    for name in ZONE_READERS:
-        if isinstance(keywords.get(name), Iterator):  # The layout and the problem both read it.
-            keywords[name] = list(keywords[name])
     keep_out = [ring for file in zone_files for zone in file.zones for ring in zone.outlines]
     keep_in = [ring for file in zone_files for ring in file.keep_in]
     for name, rings in (("keep_out", keep_out), ("keep_in", keep_in)):

@@ -197,7 +197,9 @@ class Lattice:
 
         def near_an_edge(cells: NDArray[np.intp], leeway: float) -> NDArray[np.intp]:
             centres = corner + self._cell * (cells[:, ::-1] + 0.5)
-            return cells[np.isfinite(samples.query(centres, distance_upper_bound=reach + leeway)[0])]
+            return cells[
+                np.isfinite(samples.query(centres, distance_upper_bound=reach + leeway)[0])
+            ]
 
         # Most cells are far from any edge, which one query shows for a whole block of them.
         shape = self._open_band.shape[:2]

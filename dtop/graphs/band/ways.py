@@ -143,7 +143,9 @@ class Ways:
             searcher = Searcher(lattice, network)
             for tail in waiting:
                 seeds = lattice.seeds(self._exits[[tail]], fixed.spans[tail])
-                found = searcher.arrivals(seeds, heights, self._wanted_from(tail), at_all_heights=False)
+                found = searcher.arrivals(
+                    seeds, heights, self._wanted_from(tail), at_all_heights=False
+                )
                 works.append(searcher.work)
                 for goal, label in dict(zip(found["goal"], found["label"], strict=True)).items():
                     chain = np.vstack([self._exits[tail], searcher.trace(label)[1], goals[goal]])

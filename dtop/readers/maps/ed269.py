@@ -27,15 +27,28 @@ def is_zone(node: Any) -> bool:
 
 
 def as_feature(place: str, zone: dict[str, Any]) -> dict[str, Any]:
-    """Return the zone as a GeoJSON feature with its name and restriction, but no heights."""
+    """Return the zone as a GeoJSON feature with its name, its restriction and its floors."""
     volumes = zone["geometry"] if isinstance(zone["geometry"], list) else [zone["geometry"]]
-    geometries = [_footprint(place, volume) for volume in listed(place, volumes, "volumes")]
+    geometries = [
+        _footprint(place, volume) | _layer(volume) for volume in listed(place, volumes, "volumes")
+    ]
     # Some programs wrap a zone as a feature, with its members among the properties.
     members = zone | (zone["properties"] if isinstance(zone.get("properties"), dict) else {})
     properties = {"name": members.get("name") or members.get("identifier")}
     properties |= {key: members[key] for key in RESTRICTION_KEYS if key in members}
     geometry = {"type": "GeometryCollection", "geometries": geometries}
     return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+
+def _layer(volume: dict[str, Any]) -> dict[str, Any]:
+    """Return the volume's floor as a member of an ED-318 geometry, if it has one."""
+    keys = {
+        "lower": "lowerLimit",
+        "lowerReference": "lowerVerticalReference",
+        "uom": "uomDimensions",
+    }
+    layer = {name: volume.get(key) for name, key in keys.items()}
+    return {"layer": layer} if layer["lower"] else {}
 
 
 def _footprint(place: str, volume: Any) -> Any:

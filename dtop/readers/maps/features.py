@@ -14,6 +14,7 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.base.wording import counted
 from dtop.errors import InputError
+from dtop.readers.floors import Floor
 from dtop.readers.systems import System
 from dtop.scene.arguments import MAX_TARGETS
 
@@ -37,6 +38,7 @@ class Origin(NamedTuple):
     layers: tuple[str, ...] = ()  # the folders that it is in, the outermost first
     hidden: bool = False
     is_zone: bool = False  # Its format makes it airspace or a fence, and so no target.
+    floor: Floor | None = None  # the lower limit of that airspace, if it plainly states one
 
 
 class MissionWait(NamedTuple):

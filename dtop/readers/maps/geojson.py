@@ -10,6 +10,7 @@ from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.places import Point
 from dtop.readers import angles, cells
+from dtop.readers.floors import layer_floor
 from dtop.readers.json_text import listed
 from dtop.readers.maps import ed269
 from dtop.readers.maps.features import (
@@ -60,7 +61,7 @@ def _shapes(path: Path, node: Any, origin: Origin, depth: int) -> Iterator[Shape
     if not isinstance(kind, str) or kind not in TYPES:
         raise InputError(f"{place}: not GeoJSON, since its type is {reprlib.repr(kind)}")
     if "Feature" not in kind and isinstance(node.get("layer"), dict):  # ED-318's heights
-        origin = origin._replace(is_zone=True)
+        origin = origin._replace(is_zone=True, floor=layer_floor(node["layer"]))
     if node.get("crs"):
         origin = origin._replace(system=_system(place, node["crs"]))
     if kind == "FeatureCollection":

@@ -10,13 +10,14 @@ import re
 import reprlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, pairwise
+from itertools import chain, pairwise, takewhile
 from pathlib import Path
 
 from dtop.base.arrays import Floats
 from dtop.base.wording import first_of
 from dtop.errors import InputError, notify
 from dtop.places import LatLon
+from dtop.readers.floors import Floor, openair_height
 from dtop.readers.maps.features import CIRCLE, POLYGON, Features, Origin, Shape, ring_of
 from dtop.readers.systems import WGS84
 from dtop.readers.zones.boundaries import Arc, airway_strips, arc_between, outline, rings_within
@@ -27,7 +28,7 @@ from dtop.readers.zones.size import OverLimit, check_size
 SIGNATURE = re.compile(
     r"^[ \t]*(AC[ \t]+\w+[ \t]*([*;#].*|//.*)?$|DP[ \t]+\d.*[NS].*[EW]|V[ \t]+X *=)", re.M | re.I
 )
-# These give heights, times, radio and labels. None changes where an airspace is.
+# These give heights, times, radio and labels. None changes an airspace's outline.
 PASSED_OVER = {"AA", "AF", "AG", "AH", "AI", "AL", "AP", "AR", "AT", "AW", "AX", "AY", "TW"}
 STYLES, TERRAIN, DRAWING = {"SP", "SB"}, {"TC", "TO"}, {"DP", "DY", "DA", "DB", "DC"}
 KNOWN = {"AC", "AN", "V", *PASSED_OVER, *STYLES, *TERRAIN, *DRAWING}
@@ -60,6 +61,18 @@ class _Block:
     @property
     def centres(self) -> list[Record]:
         return [record for record in self.records if record.sets_the_centre]
+
+    @property
+    def floor(self) -> Floor | None:
+        """Return the lower limit, unless it may be another block's, or swapped with the upper."""
+        heading = takewhile(lambda record: record.key not in DRAWING, self.records)
+        lower, upper = (
+            [openair_height(record.value) for record in self.records if record.key == key]
+            for key in ("AL", "AH")
+        )
+        if len(lower) != 1 or not (floor := lower[0]) or "AL" not in (r.key for r in heading):
+            return None
+        return None if any(top and top.metres <= floor.metres for top in upper) else floor
 
     def ends_before(self, key: str) -> bool:
         """Return whether a record with this key begins another block."""
@@ -103,7 +116,7 @@ def is_one(text: str) -> bool:
 
 
 def parse(path: Path, text: str) -> Features:
-    """Return the circles and polygons of the file's airspaces, whatever their heights and times."""
+    """Return the circles and polygons of the file's airspaces, whatever their times."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{path}: it has more lines than the limit of {MAX_LINES:,}")
     check_size(path, text.count("\nD") - text.count("\nDC"), circles=text.count("\nDC"))
@@ -161,7 +174,7 @@ def _is_description(record: Record) -> bool:
 
 def _shapes(block: _Block) -> Iterator[Shape]:
     """Yield a block's shapes. An airspace that cannot be drawn has a fault, and what is known."""
-    origin = Origin(block.records[0].place, {"name": block.name}, WGS84)
+    origin = Origin(block.records[0].place, {"name": block.name}, WGS84, floor=block.floor)
     if block.is_terrain:
         yield Shape(TERRAIN_OUTLINE, origin)
     elif block.is_style and "DC" in block.keys:

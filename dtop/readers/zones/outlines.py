@@ -11,6 +11,7 @@ import numpy as np
 from dtop.base.arrays import Floats
 from dtop.errors import InputError, mention
 from dtop.places import LatLon
+from dtop.readers.floors import Floor
 from dtop.readers.frame import Frame
 from dtop.readers.maps.features import CIRCLE, CORRIDOR, POLYGON, Shape
 from dtop.readers.systems import System
@@ -31,6 +32,7 @@ class Zone(NamedTuple):
     outlines: list[Floats]
     fence: Floats | None = None  # an inclusion fence's ring; the outlines close what surrounds it
     is_mask: bool = False  # The outlines close the globe, but for the mask's holes.
+    floor: Floor | None = None  # below which it is open
 
 
 def make_zone(area: Shape, system: System | None, frame: Frame, *, is_open: bool) -> Zone:
@@ -66,7 +68,8 @@ def make_zone(area: Shape, system: System | None, frame: Frame, *, is_open: bool
             outlines = [tile for outline in outlines for tile in masks.tiles([outline])]
     if not outlines:
         raise InputError(f"{place}: its holes leave nothing of this polygon")
-    return Zone(zone_name(area), outlines, is_mask=bool(wide and masks.covers_the_globe(wide)))
+    is_mask = bool(wide and masks.covers_the_globe(wide))
+    return Zone(zone_name(area), outlines, is_mask=is_mask, floor=area.origin.floor)
 
 
 def holes_in_mask(area: Shape, system: System) -> list[Floats]:
