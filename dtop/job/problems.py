@@ -13,7 +13,8 @@ from dtop.flight_profile import KEYWORDS, FlightProfile, settings_of, with_autop
 from dtop.job import values
 from dtop.job.fields import Job, SolveJob
 from dtop.places import ANYWHERE, LatLon
-from dtop.plan.camera_settings import checked_overlap, notify_of_hills, set_by_camera
+from dtop.plan.camera_settings import checked_overlap, set_by_camera
+from dtop.plan.typical_height import at_typical_height
 from dtop.plan.photo_rate import check_photo_rate
 from dtop.problem import Problem, scene_of
 from dtop.readers.assembly import FileCache, assemble
@@ -113,6 +114,8 @@ def build_problem(job: SolveJob, sheet: Sheet, files: FileCache) -> tuple[Proble
         problem, sheet = assemble(sheet, keywords, files, job.required)
     except MissingField as error:
         raise InputError(f"{error}: give {REMEDIES[str(error.field)]}", field=error.field) from None
+    if job.gsd is not None and job.terrain and job.altitude is None:
+        problem = at_typical_height(problem)
     check_photo_rate(problem)
     return problem, sheet
 
@@ -178,8 +181,6 @@ def flight_profile(job: SolveJob, frame: Frame) -> FlightProfile | None:
     """Return how the job's routes are flown, or None if it says nothing of that."""
     gsd, overlap = gsd_and_overlap(job)
     keywords = set_by_camera(flight_keywords(job, frame), gsd, overlap)
-    if gsd is not None and job.terrain:
-        notify_of_hills(gsd)
     if (keywords or job.terrain) and "altitude" not in keywords:
         option = mention("params" if job.params else next(iter(keywords), "terrain"))
         message = f"{option} is for a whole flight, which needs {mention('altitude')}"

@@ -72,15 +72,6 @@ def _altitude(camera: Camera, gsd: float, stated: float | None) -> float:
     return altitude
 
 
-def notify_of_hills(gsd: float) -> None:
-    """Give a notice of what a GSD means where the altitude is the least above the terrain."""
-    notify(
-        f"Over terrain, {_centimetres(gsd)} is the finest GSD. Where the ground falls away under "
-        "the aircraft, the photos are coarser and overlap more.",
-        "gsd",
-    )
-
-
 def checked_overlap(given: object) -> PhotoOverlap | None:
     """Return the overlaps in a pair of percentages, or None for None. Thin ones get a notice."""
     if given is None:

@@ -16,7 +16,8 @@ from dtop.base.files import as_path
 from dtop.errors import InputError, about, invalid, mention, notify
 from dtop.flight_profile import KEYWORDS, FlightProfile, with_autopilot_of_params
 from dtop.places import LatLon
-from dtop.plan.camera_settings import checked_overlap, notify_of_hills, set_by_camera
+from dtop.plan.camera_settings import checked_overlap, set_by_camera
+from dtop.plan.typical_height import at_typical_height
 from dtop.plan.photo_rate import check_photo_rate
 from dtop.problem import Problem
 from dtop.readers import targets
@@ -104,7 +105,8 @@ def read(
     survey = SurveySettings(line_spacing, line_bearing, cross_grid, corridor, line_tolerance)
     overlap = checked_overlap(overlap)
     profile = keywords.get("flight")
-    flight = set_by_camera(_flight_keywords(profile, camera_model), gsd, overlap)
+    stated = _flight_keywords(profile, camera_model)
+    flight = set_by_camera(stated, gsd, overlap)
     if flight or profile is not None:
         keywords["flight"] = _profile(flight, profile)
     survey = survey.with_camera(flight, overlap)
@@ -121,8 +123,8 @@ def read(
     if crs is not None and "terrain" in keywords:
         keywords["terrain"] = with_default_crs(keywords["terrain"], crs)
     problem = assemble(sheet, keywords, FileCache())[0]
-    if gsd is not None and problem.terrain:
-        notify_of_hills(gsd)
+    if gsd is not None and problem.terrain and "altitude" not in stated:
+        problem = at_typical_height(problem)
     check_photo_rate(problem)
     return problem
 

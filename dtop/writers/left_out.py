@@ -16,7 +16,7 @@ BAND_REASONS = {
     Obstacle.STEEP_GROUND: "The slope is so steep that the altitude over the ground beside the "
     "track is too high over that below it. A lower altitude leaves more room.",
     Obstacle.STEEP_TRACK: "The ground along the line is steeper than the aircraft can follow. "
-    "Lines along the contours need less.",
+    "A lower altitude, or lines along the contours, leave more room.",
 }
 
 

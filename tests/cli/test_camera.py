@@ -172,16 +172,18 @@ def test_an_export_for_another_camera_tells_of_its_overlaps():
     assert "Lines 42 m apart have a side overlap of 68%, and not 80%." in said
 
 
-def test_over_terrain_the_gsd_is_the_finest_and_the_camera_may_change(tmp_path):
+def test_over_terrain_the_gsd_is_the_typical_one_and_the_camera_may_change(tmp_path):
     line = feature("LineString", PLANE.to_latlon([(300, 0), (700, 0)])[:, ::-1].tolist())
     hills = made_up_hills(tmp_path / "hills.tif", HOME, 0)
     setup = SETUP | {"start": HOME, "terrain": hills, "lines": True}
     path = written(tmp_path, collection(line))
     problem, said = noticed(dtop.read, path, camera_model=ROUND, gsd=0.02, **setup)
-    assert "Over terrain, 2 cm is the finest GSD." in said
+    assert "The GSD needs 100 m. Over this terrain the least height is 95 m" in said
     plan = dtop.solve(problem, threads=1, headings=4, time_limit=20)
     noticed(plan.export, "m.waypoints", camera_model="24x16mm,6000x4000,10mm")
-    assert triggers_and_altitudes()[0] == {40}
+    assert triggers_and_altitudes()[0] == {20}, "the spacing is for the typical height"
+    noticed(plan.export, "m.waypoints", camera_model="24x16mm,6000x4000,10mm", overlap=(75, 65))
+    assert triggers_and_altitudes()[0] == {38}
 
 
 def test_a_batch_has_the_problem_of_a_solve():

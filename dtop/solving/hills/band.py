@@ -25,7 +25,7 @@ from dtop.solving.hills.measuring import MeasuredFlight, measure_over_ground, of
 from dtop.solving.supervisor import Supervisor
 
 # Work is in the steps that the search counts. More finds better plans and bounds, later.
-ROUND_WORK = 40_000_000
+ROUND_WORK = 20_000_000
 BOUND_WORK = 1_500_000_000
 # Factors on the budget, round after round, beside the one that the flights so far suggest.
 # Straightening shortens some routes more than others, so those a little too long are tried too.

@@ -102,7 +102,9 @@ class _Annealer:
             driver.settings.seed,
         )
 
-    def improve(self, start: Sequence[Column], patience: int, limits: Limits, rounds: int = MOST_ROUNDS) -> None:
+    def improve(
+        self, start: Sequence[Column], patience: int, limits: Limits, rounds: int = MOST_ROUNDS
+    ) -> None:
         """Run rounds until the gap is closed, or so many in a row have led to nothing new."""
         driver, plan = self._driver, self._instance.by_vehicle(start)
         enough_score = driver.bound * (1 - driver.settings.gap - tolerances.SCORE_ROUNDING)

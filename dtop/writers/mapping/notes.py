@@ -56,7 +56,9 @@ def _camera_notes(problem: Problem, photos: Photos, camera: Camera) -> Iterator[
     over = "the ground" if problem.terrain else "the launch point"
     altitudes = spread(heights, "{:,.0f} m".format)
     gsds = spread(100 * camera.gsd(1) * heights, _centimetres)
-    yield f"Camera: {camera.title}, {altitudes} above {over}, for a GSD of {gsds}."
+    median = _centimetres(100 * camera.gsd(float(np.median(heights))))
+    typical = f", and {median} at the median" if problem.terrain and " to " in gsds else ""
+    yield f"Camera: {camera.title}, {altitudes} above {over}, for a GSD of {gsds}{typical}."
 
     across, along = np.outer(camera.footprint(1), photos.heights[is_in_run])
     line_spacings = np.zeros(len(problem.targets))
