@@ -27,6 +27,7 @@ HIGHEST = 30_000  # metres; the limit on any altitude
 WIDEST_SEPARATION = 100_000  # metres
 LEVEL_SECONDS = (0.5, 60)  # the least and the most for `wings_level`
 ITEM_LIMITS = (10, 65_535)  # likewise for `max_items`; MAVLink counts items in 16 bits
+LATEST_LAUNCH = 600  # seconds, for `launch_tolerance`
 GREATEST_COST = 100  # for `climb_cost` and `hover_cost`
 FIRST_MODEL, MODEL_VERSION = 1, 2  # of the flight models; see `dtop.aircraft.autopilots`
 
@@ -73,6 +74,8 @@ class FlightProfile:
         max_height: The most metres above the ground, from the take-off to the landing. Without
             terrain, the ground is level with the launch point.
         height_rule: How that is measured: "vertical", or to the "nearest" point of the ground.
+        launch_tolerance: Seconds by which a launch may be early or late, and keep the
+            `separation`. The default is 3.
     """
 
     altitude: float
@@ -98,6 +101,7 @@ class FlightProfile:
     hover_cost: float = 1
     max_height: float | None = None
     height_rule: str = "vertical"
+    launch_tolerance: float | None = None
     # This is no field, so callers who list those never meet it. `replace` still carries it on.
     _model: InitVar[int] = MODEL_VERSION
 
@@ -131,6 +135,9 @@ class FlightProfile:
         check_if_given("wings_level", checks.number, *LEVEL_SECONDS)
         check_if_given("max_items", checks.whole_number, *ITEM_LIMITS)
         check_if_given("separation", _checked_separation)
+        check_if_given("launch_tolerance", checks.number, 0, LATEST_LAUNCH)
+        if self.launch_tolerance is not None and self.separation is None:
+            raise invalid("launch_tolerance", "needs a separation, whose launch times it is for")
         check_if_given("landing_heading", checks.heading)
         if self.camera_model is not None:
             # A short name could come to fit two cameras, so plans hold the whole title.

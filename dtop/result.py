@@ -77,6 +77,7 @@ class Result(Plan):
         hover_cost: float | None = None,
         max_height: float | None = None,
         height_rule: str | None = None,
+        launch_tolerance: float | None = None,
         gsd: float | None = None,
         overlap: tuple[float, float] | None = None,
     ) -> list[Path]:

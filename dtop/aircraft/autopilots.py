@@ -7,6 +7,8 @@ against their model. So a model that was released must never change. Other figur
 Version 1 has the same figures for both autopilots, and knows no parameters.
 """
 
+import math
+from dataclasses import replace
 from functools import lru_cache
 
 from dtop.aircraft.arduplane import ArduPlaneModel
@@ -22,7 +24,12 @@ MODELS: dict[str, type[TunedModel]] = {"ardupilot": ArduPlaneModel, "px4": PX4Mo
 
 def model_for(flight: FlightProfile | None) -> FlightModel:
     """Return the model that the flight is planned with. With no flight, no plan depends on it."""
-    return FIRST if flight is None or model_version(flight) == FIRST_MODEL else flown_model(flight)
+    if flight is None:
+        return FIRST
+    model = FIRST if model_version(flight) == FIRST_MODEL else flown_model(flight)
+    if flight.launch_tolerance is None:
+        return model
+    return replace(model, launch_error=math.ceil(flight.launch_tolerance))
 
 
 def flown_model(flight: FlightProfile) -> TunedModel:

@@ -136,6 +136,7 @@ HEIGHTS = section(
     option("--max-height", metavar="HEIGHT", help="The ceiling, above the ground, such as 120."),
     option("--height-rule", type=HEIGHT_RULE, help="How that is measured.  [default: vertical]"),
     option("--separation", metavar="H,V", help="Kept over the ground or in height, such as 50,15."),
+    option("--launch-tolerance", metavar="TIME", help="For the separation.  [default: 3 s]"),
 )
 POWER = section(
     "Power",

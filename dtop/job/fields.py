@@ -51,6 +51,7 @@ class Job:
     hover_cost: float | None = None
     max_height: str | None = _quantity(METRES)
     height_rule: str | None = None
+    launch_tolerance: str | None = _quantity(SECONDS)
 
     # With the camera, these give the altitude and the spacings.
     gsd: str | None = None  # a length, such as "2cm" or "2cm/px"

@@ -47,7 +47,7 @@ WITH_PLACES = 6  # This one added lines, a route's places, and a cover's least f
 WITH_ALL_PLACES = 7  # This one added no field, but changed two meanings: see `dtop.scene.released`.
 WITH_MAPPING = 8  # This one added areas, bent lines, and the fields of a flight that maps.
 WITH_MODELS = 9  # This one added the flight model's version, and a flight's parameters.
-WITH_SAFETY = 10  # This one added the band of heights, and what climbs and hovering cost.
+WITH_SAFETY = 10  # This one added the band, the costs of power, and the launch's tolerance.
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2  # Version 1 is only read.
 # The version that added each of the later fields of `FlightProfile`.
@@ -56,7 +56,8 @@ FLIGHT_FIELD_SINCE = {
     "photo_spacing": WITH_PLACES,
     **dict.fromkeys(("wings_level", "max_items", "camera_model"), WITH_MAPPING),
     "params": WITH_MODELS,
-    **dict.fromkeys(("climb_cost", "hover_cost", "max_height", "height_rule"), WITH_SAFETY),
+    **dict.fromkeys(("climb_cost", "hover_cost", "launch_tolerance"), WITH_SAFETY),
+    **dict.fromkeys(("max_height", "height_rule"), WITH_SAFETY),
 }
 
 

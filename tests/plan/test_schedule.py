@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -45,6 +46,21 @@ def test_random_teams_keep_their_separation_in_their_missions(seed, tmp_path):
     assert len(check_missions(result, paths, sea)) > 2
     assert "collide" not in said
     assert min(route.launch for route in result.routes) == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_launches_may_be_off_by_their_tolerance(seed, tmp_path):
+    usual = team(seed, 3)
+    problem = replace(usual.problem, flight=replace(usual.problem.flight, launch_tolerance=29.5))
+    result = dtop.solve(problem, threads=1)
+    assert "Launched within 30 s of these times" in str(result)
+    for errors in product((0, 60), repeat=len(result.routes)):
+        routes = [
+            replace(r, launch=r.launch + e) for r, e in zip(result.routes, errors, strict=True)
+        ]
+        dtop.verify(replace(result, routes=routes))
+    result.save(tmp_path / "plan.json")
+    assert dtop.load(tmp_path / "plan.json").problem.flight.launch_tolerance == 29.5
 
 
 @pytest.mark.parametrize("seed", range(4))
