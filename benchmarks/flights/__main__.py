@@ -32,6 +32,7 @@ LINE_TOLERANCE = 10  # metres from a line
 BANK_TOLERANCE = 10  # degrees at a photo that is to be level
 TRACK_TOLERANCE = 20  # metres from the track, in hills
 HEIGHT_TOLERANCE = 10  # metres under the planned height, in hills
+BAND_TOLERANCE = 15  # metres under the altitude, or over the max_height
 TITLES = (
     "mission",
     "seconds",
@@ -53,6 +54,8 @@ TITLES = (
     "too low",
     "too high",
     "clearance",
+    "under band",
+    "over band",
 )
 
 
@@ -124,6 +127,7 @@ def _is_sound(flight: Measures) -> bool:
         (max(flight.misses, default=0), MISS_TOLERANCE),
         (max(flight.line_errors, default=0), LINE_TOLERANCE),
         (max(flight.photo_banks, default=0), BANK_TOLERANCE),
+        (max(flight.outside_band, default=0), BAND_TOLERANCE),
     ]
     if flight.clearance < np.inf:
         errors_and_tolerances.append((flight.straying, TRACK_TOLERANCE))
@@ -165,6 +169,7 @@ def _flight_row(name: str, flight: Measures) -> str:
         f"{-flight.height_errors[0]:.1f}",
         f"{flight.height_errors[1]:.1f}",
         f"{flight.clearance:.0f}" if flight.clearance < np.inf else "",
+        *(f"{metres:.1f}" for metres in flight.outside_band),
     )
 
 

@@ -273,4 +273,4 @@ HELD_OUT: dict[str, Callable[[], dtop.Problem]] = {
         **runway(90, 80, approach_altitude=40, vtol=True, max_altitude=900),
     ),
 }
-NEEDING_DATA = {"wind-farm", "davos"}
+NEEDING_DATA = {"wind-farm", "davos", "band-davos"}

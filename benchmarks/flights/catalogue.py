@@ -6,13 +6,14 @@ from dataclasses import replace
 from functools import cache
 
 import dtop
-from benchmarks.flights import cases, mapping, parameters, surveys
+from benchmarks.flights import band, cases, mapping, parameters, surveys
 from benchmarks.flights.simulator import Simulator
 from dtop.firmware.settings import AutopilotSettings
 from dtop.problem import scene_of
 
 MAPPING = mapping.TUNING | mapping.HELD_OUT
 WITH_DEFAULTS = cases.TUNING | cases.HELD_OUT | surveys.TUNING | surveys.HELD_OUT | MAPPING
+WITH_DEFAULTS |= band.CASES
 WITH_PARAMETERS = parameters.TUNING | parameters.HELD_OUT
 CASES = {
     "all": [*WITH_DEFAULTS, *WITH_PARAMETERS],
@@ -22,6 +23,7 @@ CASES = {
     "surveys-held-out": [*surveys.HELD_OUT],
     "mapping-tuning": [*mapping.TUNING],
     "mapping-held-out": [*mapping.HELD_OUT],
+    "band": [*band.CASES],
     "params-tuning": [*parameters.TUNING],
     "params-held-out": [*parameters.HELD_OUT],
 }

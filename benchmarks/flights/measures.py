@@ -46,6 +46,7 @@ class Measures:
     touchdown_miss: float  # metres from the landing point
     height_errors: tuple[float, float]  # the least and the most, between the climb and the approach
     clearance: float  # likewise, the least above the terrain
+    outside_band: tuple[float, ...]  # the most under and over it, if there is a max_height
 
 
 def ground_track(problem: dtop.Problem, log: Log) -> np.ndarray:
@@ -93,6 +94,10 @@ def measure(
     if scene.ground:
         heights = log.track[cruise, HEIGHT] + aircraft.climb.stages[0].height
         clearance = (heights - scene.ground.under(points[cruise])).min()
+    outside_band: tuple[float, ...] = ()
+    if scene.has_band:
+        over = log.track[:, HEIGHT] + sortie.home_height - scene.ground.legal_heights(points)
+        outside_band = problem.flight.altitude - clearance, over.max()
     return Measures(
         landed=log.landed,
         seconds=seconds,
@@ -112,6 +117,7 @@ def measure(
         touchdown_miss=math.dist(points[-1], aircraft.destination),
         height_errors=(errors[cruise].min(), errors[cruise].max()),
         clearance=clearance,
+        outside_band=outside_band,
     )
 
 
