@@ -121,6 +121,9 @@ def _battery(mission: Mission) -> Iterator[str]:
 def _height(mission: Mission) -> Iterator[str]:
     sortie = mission.sortie
     over_home = sortie.heights.values.max() - sortie.home_height
+    if (limit := mission.profile.max_height) is not None:
+        is_nearest = mission.profile.height_rule == "nearest"
+        yield f"Within {limit:,g} m {'of the nearest' if is_nearest else 'above the'} ground."
     if sortie.scene.ground:
         yield (
             f"Up to {greatest_height(sortie):,.0f} m above the ground, {over_home:,.0f} m above "

@@ -57,12 +57,15 @@ def _height_profile(problem: Problem, replay: Replay, most: int) -> dict[str, An
     }
 
 
-def height_limits(problem: Problem) -> dict[str, dict[str, Any]]:
-    """Return the floor and the ceiling for the chart, each keyed by the column that it limits."""
-    limits = {}
-    if (profile := problem.flight) and problem.terrain:
-        limits["heights"] = {"y": profile.altitude, "text": f"cruise floor {profile.altitude:,g} m"}
-    if profile and profile.max_altitude is not None:
-        ceiling = profile.max_altitude
-        limits["altitudes"] = {"y": ceiling, "text": f"ceiling {ceiling:,g} m"}
+def height_limits(problem: Problem) -> dict[str, list[dict[str, Any]]]:
+    """Return the floor and the ceilings for the chart, listed by the column that they limit."""
+    limits: dict[str, list[dict[str, Any]]] = {"heights": [], "altitudes": []}
+    if profile := problem.flight:
+        for column, name, height in (
+            ("heights", "cruise floor", profile.altitude if problem.terrain else None),
+            ("heights", "ceiling", profile.max_height),
+            ("altitudes", "ceiling", profile.max_altitude),
+        ):
+            if height is not None:
+                limits[column].append({"y": height, "text": f"{name} {height:,g} m"})
     return limits

@@ -27,7 +27,7 @@ async function drawHeights() {
     const grounds = isOverGround
       ? [{ xs: [0, lastMoment], ys: [0, 0] }]
       : (profiles.length === 1 || flightsFlyAlone ? profiles : []).flatMap(knownGround);
-    const limits = kind in plan.limits ? [plan.limits[kind]] : [];
+    const limits = plan.limits[kind];
     const columns = [...profiles.map((profile) => profile[kind]), ...grounds.map(({ ys }) => ys)];
     const range = rangeOf([...columns, limits.map(({ y }) => y)]);
     figure.x_range.setv(chartedSpan());
@@ -39,7 +39,7 @@ async function drawHeights() {
       })),
     );
     showLimit(limits);
-    byId("limit").textContent = limits[0]?.text ?? "";
+    byId("limit").textContent = limits.map(({ text }) => text).join(", ");
     // Over one aircraft's ground, the others would seem to fly into it.
     const isShown = (profile) => isOverGround || profiles.includes(profile);
     const lineOf = (profile) => ({ xs: profile.moments, ys: profile[kind] });
