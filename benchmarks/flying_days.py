@@ -1,19 +1,22 @@
 """Times the problems that operators have: hills, wind and zones.
 
-python -m benchmarks.flying_days hills|zones
+python -m benchmarks.flying_days hills|band|zones
 """
 
 import argparse
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 import dtop
+from benchmarks.flights.band import davos_in_band
 from benchmarks.flights.cases import aircraft, davos, wind_farm
 from benchmarks.suite.instances import scattered
 
 DAVOS_MINUTES = (12, 14, 16, 20)
+COVER_MINUTES = 40
 SCORED_TARGETS = 15
 
 
@@ -39,6 +42,19 @@ def hills() -> None:
         report(f"Davos, {minutes} min", replace(day, **aircraft(minutes, speed=18, bank=25)))
 
 
+def band() -> None:
+    for autopilot in ("ardupilot", "px4"):
+        report(f"{autopilot}, no ceiling", davos_in_band(autopilot=autopilot, max_height=None))
+        for rule in ("vertical", "nearest"):
+            day = partial(davos_in_band, autopilot=autopilot, height_rule=rule)
+            report(f"{autopilot}, {rule}", day())
+            result = dtop.cover(day(COVER_MINUTES), time_limit=60)
+            print(
+                f"    cover: {sum(len(route.targets) for route in result.routes)} targets on "
+                f"{len(result.routes)} flights, in {result.stats.seconds:.2f} s"
+            )
+
+
 def zones() -> None:
     report("the wind farm", wind_farm())
     for count in (300, 1000):
@@ -47,6 +63,6 @@ def zones() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    suites = {"hills": hills, "zones": zones}
+    suites = {"hills": hills, "band": band, "zones": zones}
     parser.add_argument("suite", choices=suites)
     suites[parser.parse_args().suite]()

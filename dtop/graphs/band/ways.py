@@ -9,9 +9,11 @@ hub is a pass from and to which the lattice is searched; other passes have only 
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dtop.aircraft.aircraft import Aircraft
 from dtop.base.arrays import Floats
@@ -47,7 +49,7 @@ class Ways:
         self._hops = np.full((count + 2, count + 2), math.inf)  # first without the passes' tracks
         self._chains: dict[tuple[int, int], Floats] = {}  # the poses of hops that have several legs
         self._least = self._least_hops()
-        self._add_single_legs()
+        self._add_single_legs(both)
         self._add_searched_ways(both)
         self._add_depot_ways(both)
         self._hops[:, :count] += passes.lead_ins + passes.lengths
@@ -110,17 +112,21 @@ class Ways:
         least[np.equal.outer(fixed.passes.owner, fixed.passes.owner)] = math.inf
         return np.asarray(least)
 
-    def _add_single_legs(self) -> None:
-        fixed, count = self._fixed, len(self._exits)
+    def _add_single_legs(self, both: Both) -> None:
+        count = len(self._exits)
         nearest = np.argsort(self._least, axis=1)[:, : MOST_SINGLE_LEGS // max(count, 1)]
         tails, heads = np.arange(count).repeat(nearest.shape[1]), nearest.ravel()
         # No single leg is longer than the straight by more than this, so none climbs more.
         straight = self._aircraft.straight(self._exits[tails, :2], self._arrivals[heads, :2])
         in_reach = self._least[tails, heads] <= straight + DETOUR_RADII * self._aircraft.turn_radius
-        tails, heads, lattice = tails[in_reach], heads[in_reach], self._lattice
-        legs = LegBands(
-            lattice.legs.measure(self._exits[tails], self._arrivals[heads], lattice.limits)
-        )
+        tails, heads = tails[in_reach], heads[in_reach]
+        even, odd = (partial(self._try_single_legs, tails[i::2], heads[i::2]) for i in (0, 1))
+        both(even, odd)
+
+    def _try_single_legs(self, tails: NDArray[np.integer], heads: NDArray[np.integer]) -> None:
+        fixed, lattice = self._fixed, self._lattice
+        rows = lattice.legs.measure(self._exits[tails], self._arrivals[heads], lattice.limits)
+        legs = LegBands(rows)
         fits = are_open(overlap(legs.onward(fixed.spans[tails]), fixed.at_arrivals[heads]))
         self._hops[tails[fits], heads[fits]] = legs.lengths[fits]
 

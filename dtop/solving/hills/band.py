@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -53,8 +54,12 @@ class BandImprover:
         self._run_round(1, start, supervisor)
 
     def improve(self, start: Sequence[Route], supervisor: Supervisor) -> None:
-        """Run a round for each stretch of the budget, or until the gap is closed."""
-        for stretch in BUDGET_STRETCHES if self._graphs else ():
+        """Run a round for each stretch of the budget, or until the gap is closed.
+
+        If the time limit has cut a stage short, the rounds go on until it is used up.
+        """
+        stretches = cycle(BUDGET_STRETCHES) if self._driver.is_out_of_time else BUDGET_STRETCHES
+        for stretch in stretches if self._graphs else ():
             if self._driver.is_within_gap():
                 return
             supervisor.renew_limits()
