@@ -8,6 +8,10 @@ async function start() {
   setUpPlayer();
   linkVehicles();
   linkSheets();
+  // The map is not drawn anew for paper, so a taller frame would only be blank.
+  const frame = byId("map");
+  addEventListener("beforeprint", () => (frame.style.height = `${frame.clientHeight}px`));
+  addEventListener("afterprint", () => (frame.style.height = ""));
 
   const camera = await drawMap();
   listenForGestures(camera, (pixel) => showTooltip(camera, pixel && targetNear(camera, pixel)));
