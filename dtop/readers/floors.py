@@ -27,9 +27,9 @@ REFERENCES = {
     **dict.fromkeys(("AMSL", "MSL", "ALT"), Reference.SEA),
     "WGS84": Reference.ELLIPSOID,
 }
-HIGHEST_FLOOR = 99_999  # in any unit; files write this and more for a limit that is not known
+NUMBER = r"(?!9999)[0-9]{1,5}(?:\.[0-9]+)?"  # Files write nines for a limit that is not known.
 FLIGHT_LEVEL = re.compile(r"FL ?(\d{1,3})")
-HEIGHT = re.compile(rf"(\d{{1,5}}(?:\.\d+)?) ?(FT|F|M)? ?({'|'.join(REFERENCES)})?")
+HEIGHT = re.compile(rf"({NUMBER}) ?(FT|F|M)? ?({'|'.join(REFERENCES)})?")
 
 
 def openair_height(text: str) -> Floor | None:
@@ -50,8 +50,8 @@ def openair_height(text: str) -> Floor | None:
 
 def layer_floor(layer: dict[str, Any]) -> Floor | None:
     """Return the floor of an ED-318 `layer`. With no unit it is in feet, which is the lower."""
-    lower, unit = layer.get("lower"), str(layer.get("uom") or "ft").casefold()
+    lower, unit = str(layer.get("lower")).strip(), str(layer.get("uom") or "ft").casefold()
     reference = REFERENCES.get(str(layer.get("lowerReference")).upper())
-    if not isinstance(lower, int | float) or not 0 < lower < HIGHEST_FLOOR:
+    if not (re.fullmatch(NUMBER, lower) and reference and unit in ("m", "ft")):
         return None
-    return Floor(lower * METRES[unit], reference) if reference and unit in ("m", "ft") else None
+    return Floor(float(lower) * METRES[unit], reference)

@@ -17,8 +17,8 @@ from dtop.errors import InputError, about, invalid, mention, notify
 from dtop.flight_profile import KEYWORDS, FlightProfile, with_autopilot_of_params
 from dtop.places import LatLon
 from dtop.plan.camera_settings import checked_overlap, set_by_camera
-from dtop.plan.typical_height import at_typical_height
 from dtop.plan.photo_rate import check_photo_rate
+from dtop.plan.typical_height import at_typical_height
 from dtop.problem import Problem
 from dtop.readers import targets
 from dtop.readers.assembly import FileCache, assemble
