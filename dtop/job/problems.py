@@ -14,8 +14,8 @@ from dtop.job import values
 from dtop.job.fields import Job, SolveJob
 from dtop.places import ANYWHERE, LatLon
 from dtop.plan.camera_settings import checked_overlap, set_by_camera
-from dtop.plan.typical_height import at_typical_height
 from dtop.plan.photo_rate import check_photo_rate
+from dtop.plan.typical_height import at_typical_height
 from dtop.problem import Problem, scene_of
 from dtop.readers.assembly import FileCache, assemble
 from dtop.readers.choices import Choices

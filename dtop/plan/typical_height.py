@@ -44,9 +44,9 @@ def at_typical_height(problem: Problem) -> Problem:
     else:
         outcome = "typically from that height"
     notify(
-        f"The GSD needs {asked:,.0f} m. Over this terrain the least height is {altitude:,.0f} m, and "
-        f"photos are taken {outcome}. To choose the least height, give {mention('altitude')} in "
-        f"place of {mention('gsd')}.",
+        f"The GSD needs {asked:,.0f} m. Over this terrain the least height is {altitude:,.0f} m, "
+        f"and photos are taken {outcome}. To choose the least height, give "
+        f"{mention('altitude')} in place of {mention('gsd')}.",
         "gsd",
     )
     spacing = (

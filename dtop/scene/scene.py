@@ -129,7 +129,7 @@ class Scene:
     @property
     def open_to_visit(self) -> Flags:
         """Return which targets are in range, in no zone and in the band, as a new array."""
-        return self.in_range & ~self.in_zones & ~self.band_obstacles.astype(bool)
+        return self.in_range & ~np.logical_or(self.in_zones, self.band_obstacles)
 
 
 def _least_over_hills(aircraft: Aircraft, ground: Ground, points: Floats) -> Floats:

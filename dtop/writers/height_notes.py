@@ -106,7 +106,10 @@ def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
     )
     if profile.max_height is not None:
         rule = "of the nearest ground" if profile.height_rule == "nearest" else "above the ground"
-        yield f"From take-off to landing, each flight stays within {distance(profile.max_height)} {rule}."
+        yield (
+            f"From take-off to landing, each flight stays within {distance(profile.max_height)} "
+            f"{rule}. A return to launch does not."
+        )
     homes = either(f"{sortie.home_height:,.0f} m" for sortie in sorties)
     stated = profile.home_altitude
     if stated and any(abs(sortie.home_height - stated) > HOME_MISMATCH for sortie in sorties):
@@ -120,10 +123,11 @@ def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
     yield from (f"Take care: {words}" for words in dict.fromkeys(doubts))
     rise = max(timeline.heights.max() - timeline.heights[0] for timeline in timelines)
     if rise * COLD_SHARE > NOTABLE_SHARE * profile.altitude:
+        too_high = ", and as much too high if warmer" if profile.max_height else ""
         yield (
             f"Take care: {rise:,.0f} m above its launch point, an aircraft that goes by its "
             f"barometer is {rise * COLD_SHARE:.0f} m too low if the air is 10 degrees Celsius "
-            "colder than it assumes."
+            f"colder than it assumes{too_high}."
         )
     for words in dict.fromkeys(words for sortie in sorties for words in _low_terminals(sortie)):
         yield f"Take care: {words}"

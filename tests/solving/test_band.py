@@ -77,6 +77,8 @@ def test_a_summit_is_reached_along_the_slopes(summit, mountain, tmp_path):
     assert (summit.status, summit.score) == ("optimal", 1)
     (mission,) = flown(summit, mountain, tmp_path)
     assert mission.heights.max() > FIELD + 380
+    relaxed = SliceGraph(Stops(summit.problem), 0, Limits(10**9)).graph.length((0,))
+    assert 0.85 < relaxed / planned_sortie(summit.problem, summit.routes[0]).cruise_cost <= 1
     assert "each flight stays within 120 m above the ground" in str(summit)
 
 
@@ -224,7 +226,7 @@ def test_a_plan_holds_its_band(summit, tmp_path):
 
 def test_a_saved_terrain_without_its_lowest_ground_needs_its_files(mountain, tmp_path):
     dtop.solve(placed([(600, 600)], flight=profile(), terrain=mountain)).save(tmp_path / "p.json")
-    with pytest.raises(dtop.InputError, match="read for no max_height. Give its files again"):
+    with pytest.raises(dtop.InputError, match=r"read for no max_height\. Give its files again"):
         replace(dtop.load(tmp_path / "p.json").problem, flight=band())
 
 

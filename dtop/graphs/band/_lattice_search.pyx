@@ -2,8 +2,8 @@
 
 A label is one way to a pose, with the span of all heights at which that way can end, so every label
 can truly be flown. A state is a square of the lattice with a heading, and its band is cut into a
-few layers. A label is followed only if it is the first to reach one of them. This is the hybrid
-search of Dolgov and others (2010), with heights.
+few layers. A label is followed only if it is the first to reach one of them. As in Hybrid A*,
+poses are exact, and only that test rounds them to a square.
 """
 
 cimport cython

@@ -191,8 +191,8 @@ class Lattice:
         # A station is within its cell, and the track and the edge are each near their samples.
         reach = zones.distance + self._cell + STATION_STEP * (1 + self._aircraft.wind_share)
         corner, size = self._grid_corner, self._cell * np.flip(self._open_band.shape[:2])
-        edges = shapely.linestrings(zones.edges().reshape(-1, 2, 2))
-        edges = shapely.clip_by_rect(edges, *(corner - reach), *(corner + size + reach))
+        all_edges = shapely.linestrings(zones.edges().reshape(-1, 2, 2))
+        edges = shapely.clip_by_rect(all_edges, *(corner - reach), *(corner + size + reach))
         samples = KDTree(shapely.get_coordinates(shapely.segmentize(edges, self._cell / 2)))
 
         def near_an_edge(cells: NDArray[np.intp], leeway: float) -> NDArray[np.intp]:
