@@ -58,7 +58,9 @@ def apart_from_heights_and_returns(said):
 
     Most plans among hills or zones have those, and they have tests of their own.
     """
-    height = r"The plan flies up to \S+ m above the [a-z ]+, and most operators may not .*? 120 m\."
+    height = (
+        r"The plan flies up to \S+ m above the [a-z ]+, and most operators may not .*? a limit\."
+    )
     zone = r"a straight return would cross a zone .*? steer round it[^.]*\."
     ground = r"a return could meet the ground\. To clear it, .*? more\.( From [^.]* sure to do\.)?"
     way_home = rf"\S+ from [\d:, ando t]+ after its launch, ({zone}|{ground})"

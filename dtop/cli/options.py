@@ -128,15 +128,18 @@ CAMERA = section(
     option("--wings-level", metavar="TIME", help="Fly straight so long before each point's photo."),
 )
 HEIGHTS = section(
-    "Heights and separation",
+    "Heights",
     option("--climb-angle", metavar="DEGREES", help="The steepest climb.  [default: 15]"),
     option("--climb-rate", metavar="SPEED", help="After the take-off.  [default: up to 3]"),
     option("--descent-angle", metavar="DEGREES", help="The steepest descent.  [default: up to 8]"),
     option("--max-altitude", metavar="HEIGHT", help="The ceiling, above sea level."),
     option("--max-height", metavar="HEIGHT", help="The ceiling, above the ground, such as 120."),
     option("--height-rule", type=HEIGHT_RULE, help="How that is measured.  [default: vertical]"),
+)
+SEPARATION = section(
+    "Separation",
     option("--separation", metavar="H,V", help="Kept over the ground or in height, such as 50,15."),
-    option("--launch-tolerance", metavar="TIME", help="For the separation.  [default: 3 s]"),
+    option("--launch-tolerance", metavar="TIME", help="Early or late.  [default: 3s]"),
 )
 POWER = section(
     "Power",
@@ -170,5 +173,5 @@ QUIET = option("-q", "--quiet", is_flag=True, help="Show no progress.")
 
 # `solve` and `batch` have these runs of sections in common, with their own options in between.
 TARGET_SECTIONS = stacked(TARGETS, SURVEYS, LAYOUT, READING)
-FLIGHT_SECTIONS = stacked(FLIGHT, CAMERA, HEIGHTS, POWER, LANDING)
+FLIGHT_SECTIONS = stacked(FLIGHT, CAMERA, HEIGHTS, SEPARATION, POWER, LANDING)
 ROUTE_SECTIONS = stacked(BATTERY, ENDS, AIRSPACE, GROUND, FLIGHT_SECTIONS)

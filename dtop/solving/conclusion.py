@@ -27,13 +27,8 @@ def sound_claims(driver: Driver) -> Claims:
         fault = fault or f"is refuted ({counterexample})"
     if fault is None:
         return claims
-    scene = scene_of(driver.stops.problem)
-    if driver.incumbent.is_initial and scene.zones:
+    if driver.incumbent.is_initial and scene_of(driver.stops.problem).zones:
         notify("The initial plan has detours that the search has not, so no proof covers it.")
-    elif scene.has_band and scene.zones:
-        notify(
-            "The ways in the band cut closer round the zones than the bound's, so it is dropped."
-        )
     else:
         warnings.warn(
             f"internal error: the bound {fault}, so the proof is discarded. The plan is sound. "

@@ -109,7 +109,8 @@ def test_over_terrain_the_summary_gives_ranges(tmp_path):
     assert 100 <= low < 110
     assert high == pytest.approx(low + 50, abs=1)
     assert np.abs(photos.points[photos.heights > low + 40, 0] - 900).max() < 45
-    assert f"above the ground, for a GSD of {low / 40:.2f} cm to {high / 40:.2f} cm." in str(result)
+    gsds = f"{low / 40:.2f} cm to {high / 40:.2f} cm, and {np.median(photos.heights) / 40:.2f} cm"
+    assert f"above the ground, for a GSD of {gsds} at the median." in str(result)
     assert f"{1 - 25 / low:.0%} to {1 - 25 / high:.0%} front, {1 - 40 / low:.0%} to" in str(result)
 
 
