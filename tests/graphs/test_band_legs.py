@@ -7,7 +7,8 @@ from dtop.aircraft.heights import Stations, envelope
 from dtop.aircraft.track import Track
 from dtop.base._limits import Limits
 from dtop.graphs.band.band_passes import chain_band
-from dtop.graphs.band.lattice import Lattice, Searcher
+from dtop.graphs.band.lattice import Lattice
+from dtop.graphs.band.searcher import Searcher
 from dtop.graphs.band.spans import ANY_HEIGHT, LegBands, are_open
 from dtop.problem import scene_of
 from tests.hills import hill, raster_of
@@ -80,7 +81,7 @@ def test_a_leg_is_open_at_just_the_heights_that_can_be_flown(scene, lattice):
 def test_every_way_of_the_search_can_be_flown_and_straightened(scene, lattice, is_backward):
     goals, origin = random_poses(np.random.default_rng(1), 30), np.array([(-900.0, 700, 0.3)])
     height = np.repeat(scene.ground.least_heights(origin[:, :2]) + 20, 2)
-    searcher = Searcher(lattice, lattice.network(goals, is_backward=is_backward))
+    searcher = Searcher(lattice, lattice.arrays(goals, is_backward=is_backward))
     seeds = lattice.seeds(origin, height, is_backward=is_backward)
     found = searcher.arrivals(seeds, ANY_HEIGHT, np.full(30, 9000), at_all_heights=False)
     assert len(set(found["goal"])) >= 25

@@ -73,9 +73,9 @@ cdef inline int layers_of(Span heights, Span band) noexcept nogil:
 
 @cython.final
 cdef class LatticeSearch:
-    """One thread's searches in one direction of time. See `lattice.Network` for the arrays."""
+    """One thread's searches in one direction of time. See `SearchArrays` for its input."""
 
-    cdef object network  # It owns the memory of the pointers.
+    cdef object arrays  # It owns the memory of the pointers.
     cdef const Span* band
     cdef const Span* square_bands
     cdef const Move* moves
@@ -83,7 +83,8 @@ cdef class LatticeSearch:
     cdef const int[::1] first_move, first_near, near_goals
     cdef vector[Pose] headings, goal_poses
     cdef int columns, square_columns
-    cdef double west, south, cell, squares_per_cell, longest_link, least_alignment
+    cdef double west, south, cell, squares_per_cell
+    cdef const double[::1] longest_links, least_alignments
     cdef float bucket_width, up, down, fastest
     cdef bint is_backward, wants_all_heights
     cdef BandLegs legs
@@ -96,24 +97,24 @@ cdef class LatticeSearch:
     cdef vector[Arrival] arrivals
     cdef size_t waiting, charged
 
-    def __init__(self, network, BandLegs legs, Limits limits):
-        self.network, self.legs, self.limits = network, legs, limits
-        self.band = <const Span*> data_of(network.band, sizeof(float))
-        self.square_bands = <const Span*> data_of(network.square_bands, sizeof(float))
-        self.moves = <const Move*> data_of(network.moves, sizeof(Move))
-        self.steps = <const Step*> data_of(network.steps, sizeof(Step))
-        self.first_move, self.is_backward = network.first_move, network.is_backward
-        self.first_near, self.near_goals = network.first_near, network.near_goals
-        self.goal_poses = poses_of(network.goals)
-        for heading in network.headings:
+    def __init__(self, arrays, BandLegs legs, Limits limits):
+        self.arrays, self.legs, self.limits = arrays, legs, limits
+        self.band = <const Span*> data_of(arrays.band, sizeof(float))
+        self.square_bands = <const Span*> data_of(arrays.square_bands, sizeof(float))
+        self.moves = <const Move*> data_of(arrays.moves, sizeof(Move))
+        self.steps = <const Step*> data_of(arrays.steps, sizeof(Step))
+        self.first_move, self.is_backward = arrays.first_move, arrays.is_backward
+        self.first_near, self.near_goals = arrays.first_near, arrays.near_goals
+        self.goal_poses = poses_of(arrays.goals)
+        for heading in arrays.headings:
             self.headings.push_back(make_pose(0, 0, heading))
-        self.columns, self.square_columns = network.band.shape[1], network.square_bands.shape[1]
-        self.west, self.south = network.corner
-        self.cell, self.squares_per_cell = network.cell, 1.0 / network.stride
-        self.longest_link, self.least_alignment = network.longest_link, network.least_alignment
-        self.up, self.down = network.slopes
-        self.fastest, self.bucket_width = network.fastest, network.moves["cost"].min() / 2
-        self.reached.resize((len(network.first_near) - 1) * self.headings.size())
+        self.columns, self.square_columns = arrays.band.shape[1], arrays.square_bands.shape[1]
+        self.west, self.south = arrays.corner
+        self.cell, self.squares_per_cell = arrays.cell, 1.0 / arrays.stride
+        self.longest_links, self.least_alignments = arrays.longest_links, arrays.least_alignments
+        self.up, self.down = arrays.slopes
+        self.fastest, self.bucket_width = arrays.fastest, arrays.moves["cost"].min() / 2
+        self.reached.resize((len(arrays.first_near) - 1) * self.headings.size())
         limits.charge(self.reached.size())
         self.queue.resize(BUCKETS)
 
@@ -230,10 +231,10 @@ cdef class LatticeSearch:
         """Note an arrival, if one short leg joins the label to the goal."""
         cdef Goal* goal = &self.goals[to]
         cdef const Pose* end = &self.goal_poses[to]
-        cdef double longest = min(self.longest_link, goal.most_cost - label.cost)
+        cdef double longest = min(self.longest_links[to], goal.most_cost - label.cost)
         cdef LegBand leg
         cdef Span heights = label.heights
-        if pose.east * end.east + pose.north * end.north < self.least_alignment:
+        if pose.east * end.east + pose.north * end.north < self.least_alignments[to]:
             return
         heights = Span(heights.low - self.down * longest, heights.high + self.up * longest)
         if is_empty(overlap(heights, goal.heights)) or not self.may_serve(label, pose, to):

@@ -5,7 +5,8 @@ import numpy as np
 from dtop.aircraft.aircraft import Aircraft
 from dtop.aircraft.loiters import have_room, loiter_at
 from dtop.base.arrays import Floats
-from dtop.graphs.band.lattice import MARGIN, Lattice
+from dtop.graphs.band.lattice import Lattice
+from dtop.graphs.band.open_cells import MARGIN
 from dtop.graphs.band.spans import NO_HEIGHT, LegBands, Spans
 from dtop.graphs.stops import Stops
 from dtop.problem import scene_of

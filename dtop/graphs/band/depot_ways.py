@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dtop.base.arrays import Floats
-from dtop.graphs.band.lattice import ARRIVAL, Lattice, Searcher
+from dtop.graphs.band.lattice import Lattice
+from dtop.graphs.band.search_arrays import ARRIVAL
+from dtop.graphs.band.searcher import Searcher
 from dtop.graphs.band.spans import ANY_HEIGHT, LegBands, Spans, are_open, overlap
 
 DIRECT = -1  # less the number of the depot's pose: the label of an arrival by a single leg
@@ -28,7 +30,7 @@ class DepotWays:
 
     def __init__(self, lattice: Lattice, depot: Depot, poses: Floats, most_cost: float) -> None:
         self._depot, self._poses, is_end = depot, poses, depot.is_end
-        self._searcher = Searcher(lattice, lattice.network(poses, is_backward=is_end))
+        self._searcher = Searcher(lattice, lattice.arrays(poses, is_backward=is_end))
         seeds = lattice.seeds(depot.poses, depot.heights, is_backward=is_end)
         most_costs = np.full(len(poses), most_cost)
         found = [self._searcher.arrivals(seeds, ANY_HEIGHT, most_costs, at_all_heights=True)]
@@ -53,10 +55,11 @@ class DepotWays:
         np.minimum.at(costs, fitting["goal"], fitting["cost"])
         return costs
 
-    def way(self, pose: int, heights: Spans) -> Floats:
-        """Return the poses of that cheapest way in flying order, with both its ends."""
+    def way(self, pose: int, heights: Spans) -> Floats | None:
+        """Return the poses of any such cheapest way in flying order, with both its ends."""
         arrivals = self._arrivals[self._first[pose] : self._first[pose + 1]]
-        label = arrivals["label"][are_open(overlap(arrivals["heights"], heights)).argmax()]
-        origin, inside = self._searcher.trace(label)
+        if not len(labels := arrivals["label"][are_open(overlap(arrivals["heights"], heights))]):
+            return None
+        origin, inside = self._searcher.trace(labels[0])
         way = np.vstack([self._depot.poses[origin], inside, self._poses[pose]])
         return way[::-1] if self._depot.is_end else way

@@ -19,13 +19,14 @@ HEIGHTS_TRIED = 9  # at each pass
 HIGHEST_TRIED = 70  # metres above the least; a wider band is there to cross valleys in
 # A way on the lattice costs more than it does when straightened, by up to this factor.
 LATTICE_EXCESS = 1.15
+DOUBTFUL_ROOM = 1e-3  # factor for a pass with no flight of its own, which makes it the last hub
 MOST_HUBS = 4  # at each stop; more give shorter ways, and each costs a search
 MOST_PASSES = 800  # Beyond this, the graph has the hubs alone.
 MOST_HUBS_IN_ALL = 1600  # but never under two at a stop
 
 
 class FixedPasses:
-    """The passes that can be reached and left again within the budget, in the order of the stops.
+    """The passes that can be flown in the band, in the order of the stops.
 
     By pass, `heights` has the one at which it is left, and `spans` the same as a span.
     `at_arrivals` has those at which it may then be reached, and `at_exits` all that it could be
@@ -62,16 +63,17 @@ class FixedPasses:
         self.at_arrivals = tracks.at(kept).backward(self.spans)
         self.may_lead = stops.service_times[self.passes.owner] == 0
 
-    def way_from_start(self, row: int) -> Floats:
+    def way_from_start(self, row: int) -> Floats | None:
         return self._ways[False].way(int(self._offered[row]), self.at_arrivals[row])
 
-    def way_to_end(self, row: int) -> Floats:
+    def way_to_end(self, row: int) -> Floats | None:
         return self._ways[True].way(int(self._offered[row]), self.spans[row])
 
     def _best_heights(self, tracks: LegBands, service: Floats) -> tuple[Floats, Floats]:
         """Return for each pass the middle one of its usable heights, and the metres that they span.
 
-        A height is usable if a flight to the pass alone can fly it. With none, the span is 0.
+        A height is usable if a flight to the pass alone can fly it. If there is none, other passes
+        may still lead to it, so all its heights count, and a small part of their span.
         """
         spans = tracks.onward(ANY_HEIGHT)
         low, high = np.where(are_open(spans)[:, None], spans, 0).T
@@ -86,9 +88,12 @@ class FixedPasses:
         # Where the budget is tight, only the cheapest heights may fit in it.
         most = np.maximum(costs.min(axis=0), self._budget).clip(max=LATTICE_EXCESS * self._budget)
         is_usable = costs <= most
+        has_flight = is_usable.any(axis=0)
+        is_usable[:, ~has_flight] = True
         counts = is_usable.sum(axis=0)
         middles = (2 * is_usable.cumsum(axis=0) >= counts).argmax(axis=0)
-        return tried[middles, np.arange(len(low))].astype(float), counts * steps
+        rooms = counts * steps * np.where(has_flight, 1, DOUBTFUL_ROOM)
+        return tried[middles, np.arange(len(low))].astype(float), rooms
 
 
 def _spans_at(heights: Floats) -> Spans:

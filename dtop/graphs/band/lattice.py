@@ -5,7 +5,7 @@ A square is a few of the terrain's cells. A link is the leg from a way's last mo
 
 import math
 from copy import copy
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from dtop.aircraft.aircraft import Aircraft
 from dtop.base import tolerances
 from dtop.base._limits import Limits
-from dtop.base.arrays import Floats, Indices
+from dtop.base.arrays import Flags, Floats, Indices
 from dtop.graphs.band._band_legs import BandLegs
-from dtop.graphs.band._lattice_search import LatticeSearch
 from dtop.graphs.band.moves import HEADINGS, moves_of, turn_offsets
-from dtop.graphs.band.spans import NO_HEIGHT, LegBands, Singles, Spans, are_open
+from dtop.graphs.band.open_cells import cells_near_edges, narrowed
+from dtop.graphs.band.search_arrays import LABEL, MOVE, STEP, SearchArrays
+from dtop.graphs.band.spans import NO_HEIGHT, LegBands, Spans, are_open
 from dtop.graphs.clear_legs import fences_for
 from dtop.world.terrain.ground import STATION_STEP, Ground
 
@@ -30,43 +31,9 @@ STRAIGHT_MOVE = 1.5  # sides of a square, so that it always leaves the square
 LINK_REACH = 1.4  # turn radii, or straight moves if those are longer
 LINK_DETOUR = 1.2  # the longest link, as a factor on that reach
 LINK_TURN = math.radians(70)  # the most that a link changes the heading
-BLOCK = 8  # cells along the side of a block that is tested against the zones as one
-# Metres that are taken off each side of the band, for the kernels' single precision. The search
-# takes more than the legs do, so each of its ways is sound when its legs are measured again.
-MARGIN = 0.05
-
-# These are the structs of the search's kernel.
-HEIGHTS = ("heights", "f4", 2)
-PLACE = [("x", "f8"), ("y", "f8")]
-MOVE = np.dtype([*PLACE, ("heading", "i4"), ("steps", "i4", 2), ("cost", "f4")])
-STEP = np.dtype([*PLACE, ("rise", "f4"), ("fall", "f4")])
-LABEL = np.dtype(
-    [*PLACE, ("heading", "i4"), ("parent", "i4"), ("cost", "f4"), HEIGHTS, ("layers", "i4")]
-)
-GOAL = np.dtype([HEIGHTS, ("most_cost", "f4")])
-ARRIVAL = np.dtype([("goal", "i4"), ("label", "i4"), ("cost", "f4"), HEIGHTS])
-
-
-class Network(NamedTuple):
-    """All that a search reads. If it runs backward, the moves and slopes are turned round."""
-
-    band: Singles  # by row and column of cells: a span
-    square_bands: Singles  # likewise of squares: a span that holds those of all its open cells
-    corner: Floats
-    cell: float  # its side, in metres
-    stride: int  # cells along a square's side
-    headings: Floats
-    moves: NDArray[np.void]
-    first_move: Indices  # by heading
-    steps: NDArray[np.void]
-    goals: Floats  # their poses
-    near_goals: Indices  # those that each square may link to
-    first_near: Indices  # by square
-    longest_link: float
-    least_alignment: float  # the cosine of a link's greatest turn
-    slopes: tuple[float, float]
-    fastest: float  # metres over the ground for one through the air
-    is_backward: bool
+# Near a zone a goal may have room only for the very turn that leads to it. So links there may come
+# from any side and on any heading, and are so many times as long.
+CRAMPED_LINK = 2.5
 
 
 class Lattice:
@@ -76,13 +43,17 @@ class Lattice:
         self, aircraft: Aircraft, ground: Ground, zones: "Zones | None", limits: Limits
     ) -> None:
         terrain, self._aircraft, self.limits = ground.terrain, aircraft, limits
-        limits.charge(3 * ground.band.nbytes)
+        self._zones = zones
+        limits.charge(2 * ground.band.nbytes)
         cell = self._cell = terrain.cell
-        band, fences = _narrowed(ground.band), fences_for(aircraft, zones) if zones else None
+        band, fences = narrowed(ground.band), fences_for(aircraft, zones) if zones else None
         self.legs = BandLegs(band, terrain.corner, cell, aircraft.flyer, aircraft.slopes, fences)
-        self._grid_corner, self._open_band = np.array(terrain.corner), _narrowed(band)
+        # The search has a second margin, so that its ways are sound when they are measured again.
+        self._grid_corner, self._open_band = np.array(terrain.corner), narrowed(band)
         if zones:
-            self._close_near(zones)
+            # Between two stations, the track is within half a step of one.
+            distance = zones.distance + STATION_STEP * (1 + aircraft.wind_share) / 2
+            self._open_band[tuple(cells_near_edges(terrain, zones, distance).T)] = NO_HEIGHT
         for_turns = round(SQUARE_SIDE * aircraft.turn_radius / cell)
         self._lay_squares(max(for_turns, math.ceil(math.sqrt(terrain.heights.size / MOST_SQUARES))))
 
@@ -104,16 +75,19 @@ class Lattice:
         border = math.ceil(longest / cell) + 1
         self._corner = self._grid_corner - (border + tolerances.CELL_SHIFT) * cell
         squares = np.ceil(np.add((rows, columns), 2 * border) / stride).astype(int)
+        self.limits.charge(NO_HEIGHT.nbytes * stride**2 * int(squares.prod()))
         self._band = np.tile(NO_HEIGHT, (*(stride * squares), 1))
         self._band[border : border + rows, border : border + columns] = self._open_band
         low, high = np.moveaxis(self._band.reshape(squares[0], stride, squares[1], stride, 2), 4, 0)
         self._square_bands = np.stack([low.min(1).min(2), high.max(1).max(2)], axis=-1)
 
-    def network(self, goals: Floats, *, is_backward: bool = False) -> Network:
-        """Return the network for searches towards these poses."""
+    def arrays(self, goals: Floats, *, is_backward: bool = False) -> SearchArrays:
+        """Return the arrays for searches towards these poses."""
+        are_cramped = self._are_cramped(goals)
+        longest_link = LINK_DETOUR * self._link_reach / (1 - self._aircraft.wind_share)
         up, down = self._aircraft.slopes
         slopes = (down, up) if is_backward else (up, down)
-        return Network(
+        return SearchArrays(
             self._band,
             self._square_bands,
             self._corner,
@@ -122,9 +96,9 @@ class Lattice:
             HEADINGS,
             *self._move_arrays(slopes, is_backward),
             goals,
-            *self._near_goals(goals, is_backward),
-            longest_link=LINK_DETOUR * self._link_reach / (1 - self._aircraft.wind_share),
-            least_alignment=math.cos(LINK_TURN),
+            *self._near_goals(goals, are_cramped, is_backward),
+            longest_links=np.where(are_cramped, CRAMPED_LINK, 1) * longest_link,
+            least_alignments=np.where(are_cramped, -math.inf, math.cos(LINK_TURN)),
             slopes=slopes,
             fastest=1 + self._aircraft.wind_share,
             is_backward=is_backward,
@@ -135,34 +109,48 @@ class Lattice:
     ) -> NDArray[np.void]:
         """Return the first labels of a search from any of these poses, within this span.
 
-        Each is a turn away, on one of the two nearest headings of the lattice.
+        Each is one turn away, on a heading of the lattice: the nearest to each side, or near a
+        zone any.
         """
-        numbers = np.arange(len(origins)).repeat(2)
-        below = (origins[:, 2:] // HEADINGS[1]).astype(int)
-        headings, poses = np.add(below, (0, 1)).ravel() % len(HEADINGS), origins[numbers]
-        side = -1 if is_backward else 1
-        offsets = side * turn_offsets(self._aircraft, *(poses[:, 2], HEADINGS[headings])[::side])
-        turned = np.column_stack(
-            [poses[:, 0] + offsets.real, poses[:, 1] + offsets.imag, HEADINGS[headings]]
+        turns = np.abs(np.angle(np.exp(1j * (HEADINGS - origins[:, 2:]))))
+        numbers, headings = np.nonzero((turns <= HEADINGS[1]) | self._are_cramped(origins)[:, None])
+        poses, turned = (
+            origins[numbers],
+            np.column_stack([origins[numbers, :2], HEADINGS[headings]]),
         )
-        starts, ends = (poses, turned)[::side]
-        legs = LegBands(self.legs.measure(starts, ends, self.limits, self._link_reach))
+        starts, ends = (turned, poses) if is_backward else (poses, turned)
+        offsets = turn_offsets(self._aircraft, starts[:, 2], ends[:, 2]) * (
+            -1 if is_backward else 1
+        )
+        turned[:, :2] += np.column_stack([offsets.real, offsets.imag])
+        legs = LegBands(self.legs.measure(starts, ends, self.limits))
         seeds = np.zeros(len(numbers), LABEL)
         seeds["x"], seeds["y"] = (turned[:, :2] - self._corner).T / self._cell
         seeds["heading"], seeds["parent"], seeds["cost"] = headings, -1 - numbers, legs.lengths
         seeds["heights"] = (legs.turned() if is_backward else legs).onward(heights)
         return seeds[are_open(seeds["heights"])]
 
-    def _near_goals(self, goals: Floats, is_backward: bool) -> tuple[Indices, Indices]:
-        """Return the goals a little ahead of each square, and where each square's begin."""
+    def _are_cramped(self, poses: Floats) -> Flags:
+        """Return which poses have a zone within about a half turn's width."""
+        if self._zones is None:
+            return np.zeros(len(poses), bool)
+        reach = self._zones.distance + CRAMPED_LINK * self._link_reach
+        return self._zones.comes_within(poses[:, None, :2], reach)
+
+    def _near_goals(
+        self, goals: Floats, are_cramped: Flags, is_backward: bool
+    ) -> tuple[Indices, Indices]:
+        """Return the goals that each square may link to, and where each square's begin."""
         side, shape = self._stride * self._cell, self._square_bands.shape[:2]
-        reach = self._link_reach / side
+        usual_reach = self._link_reach / side
+        reach = CRAMPED_LINK * usual_reach if are_cramped.any() else usual_reach
         span = np.arange(-math.ceil(reach), math.ceil(reach) + 1)
         places = (goals[:, None, :2] - self._corner) / side
         squares = places.astype(int) + np.reshape(np.meshgrid(span, span), (2, -1)).T
         to_goals = (places - squares - 0.5) @ (1, 1j) * (-1 if is_backward else 1)
         ahead = (to_goals / np.exp(1j * self._aircraft.course(goals[:, 2:]))).real
-        is_near = (np.abs(to_goals) <= reach) & (ahead > np.abs(to_goals) / 2)
+        is_ahead = (np.abs(to_goals) <= usual_reach) & (ahead > np.abs(to_goals) / 2)
+        is_near = is_ahead | (are_cramped[:, None] & (np.abs(to_goals) <= reach))
         is_near &= ((squares >= 0) & (squares < shape[::-1])).all(axis=2)
         numbers, near = np.nonzero(is_near)[0], squares[is_near] @ (1, shape[1])
         first_near = np.append(0, np.bincount(near, minlength=math.prod(shape)).cumsum())
@@ -182,61 +170,3 @@ class Lattice:
             steps += map(tuple, np.hstack([places, changes]))
         first_move = np.searchsorted([move.heading for move in ordered], range(len(HEADINGS) + 1))
         return np.array(moves, MOVE), first_move.astype(np.intc), np.array(steps, STEP)
-
-    def _close_near(self, zones: "Zones") -> None:
-        """Close each cell in which a station could be too near the edge of a zone."""
-        import shapely
-        from scipy.spatial import KDTree
-
-        # A station is within its cell, and the track and the edge are each near their samples.
-        reach = zones.distance + self._cell + STATION_STEP * (1 + self._aircraft.wind_share)
-        corner, size = self._grid_corner, self._cell * np.flip(self._open_band.shape[:2])
-        all_edges = shapely.linestrings(zones.edges().reshape(-1, 2, 2))
-        edges = shapely.clip_by_rect(all_edges, *(corner - reach), *(corner + size + reach))
-        samples = KDTree(shapely.get_coordinates(shapely.segmentize(edges, self._cell / 2)))
-
-        def near_an_edge(cells: NDArray[np.intp], leeway: float) -> NDArray[np.intp]:
-            centres = corner + self._cell * (cells[:, ::-1] + 0.5)
-            return cells[
-                np.isfinite(samples.query(centres, distance_upper_bound=reach + leeway)[0])
-            ]
-
-        # Most cells are far from any edge, which one query shows for a whole block of them.
-        shape = self._open_band.shape[:2]
-        blocks = np.mgrid[: shape[0] : BLOCK, : shape[1] : BLOCK].reshape(2, -1).T
-        blocks = near_an_edge(blocks, math.hypot(BLOCK, BLOCK) * self._cell)
-        cells = (blocks[:, None] + np.mgrid[:BLOCK, :BLOCK].reshape(2, -1).T).reshape(-1, 2)
-        self._open_band[tuple(near_an_edge(cells[(cells < shape).all(axis=1)], 0).T)] = NO_HEIGHT
-
-
-class Searcher:
-    """One thread's searches in a network. Each replaces the ways of the one before."""
-
-    def __init__(self, lattice: Lattice, network: Network) -> None:
-        self._kernel = LatticeSearch(network, lattice.legs, lattice.limits)
-        self._goals = np.zeros(len(network.goals), GOAL)
-
-    def arrivals(
-        self, seeds: NDArray[np.void], heights: Spans, most_costs: Floats, *, at_all_heights: bool
-    ) -> NDArray[np.void]:
-        """Return ways to the goals, within their `heights`. A goal with a negative cost is none.
-
-        Unless they are wanted `at_all_heights`, the last way to a goal is the cheapest.
-        """
-        self._goals["heights"], self._goals["most_cost"] = heights, most_costs
-        return np.frombuffer(self._kernel.run(seeds, self._goals, at_all_heights), ARRIVAL)
-
-    @property
-    def work(self) -> int:
-        """Return how many labels the last search followed."""
-        return self._kernel.label_count()
-
-    def trace(self, label: int) -> tuple[int, Floats]:
-        """Return the number of the origin that an arrival's way begins at, and its poses."""
-        return self._kernel.trace(label)
-
-
-def _narrowed(band: Singles) -> Singles:
-    narrower = band + np.array([MARGIN, -MARGIN], np.float32)
-    is_open = are_open(narrower) & np.isfinite(narrower).all(axis=2)
-    return np.where(is_open[..., None], narrower, NO_HEIGHT)

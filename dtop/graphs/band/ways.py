@@ -21,7 +21,8 @@ from dtop.base.calls import Both
 from dtop.graphs._all_pairs import shortest_chains
 from dtop.graphs.band.band_passes import chain_band
 from dtop.graphs.band.fixing import FixedPasses
-from dtop.graphs.band.lattice import Lattice, Searcher
+from dtop.graphs.band.lattice import Lattice
+from dtop.graphs.band.searcher import Searcher
 from dtop.graphs.band.spans import ANY_HEIGHT, LegBands, Spans, are_open, overlap
 
 MOST_SINGLE_LEGS = 250_000  # that are tried; with more pairs, only the nearest
@@ -143,10 +144,10 @@ class Ways:
         """Add the ways from these hubs to the near ones, and return the labels that it took."""
         fixed, hubs, waiting, works = self._fixed, self._fixed.hubs, iter(tails), []
         goals, heights = self._arrivals[hubs], fixed.at_arrivals[hubs]
-        network = lattice.network(goals)
+        arrays = lattice.arrays(goals)
 
         def search() -> None:
-            searcher = Searcher(lattice, network)
+            searcher = Searcher(lattice, arrays)
             for tail in waiting:
                 seeds = lattice.seeds(self._exits[[tail]], fixed.spans[tail])
                 found = searcher.arrivals(
@@ -176,17 +177,15 @@ class Ways:
 
         def add_outward() -> None:
             for head, heights in enumerate(fixed.at_arrivals):
-                chain = fixed.way_from_start(head)
-                self._add_chain(self.start, head, chain, fixed.start.heights, heights)
+                if (chain := fixed.way_from_start(head)) is not None:
+                    self._add_chain(self.start, head, chain, fixed.start.heights, heights)
 
         def add_homeward() -> None:
             for tail, heights in enumerate(fixed.spans):
-                if fixed.end:
-                    self._add_chain(
-                        tail, self.end, fixed.way_to_end(tail), heights, fixed.end.heights
-                    )
-                else:
+                if fixed.end is None:
                     self._hops[tail, self.end] = 0
+                elif (chain := fixed.way_to_end(tail)) is not None:
+                    self._add_chain(tail, self.end, chain, heights, fixed.end.heights)
 
         both(add_outward, add_homeward)
 

@@ -51,7 +51,7 @@ class BandImprover:
         build = partial(BandGraphs, self._stops, poses, supervisor.limits, supervisor.both)
         self._graphs = supervisor.call(build)
         supervisor.renew_limits()
-        self._run_round(1, start, supervisor)
+        self._run_round(self._stretched(1), start, supervisor)
 
     def improve(self, start: Sequence[Route], supervisor: Supervisor) -> None:
         """Run a round for each stretch of the budget, or until the gap is closed.
@@ -60,10 +60,11 @@ class BandImprover:
         """
         stretches = cycle(BUDGET_STRETCHES) if self._driver.is_out_of_time else BUDGET_STRETCHES
         for stretch in stretches if self._graphs else ():
-            if self._driver.is_within_gap():
-                return
             supervisor.renew_limits()
-            self._run_round(stretch, start, supervisor)
+            graphs = supervisor.call(partial(self._stretched, stretch))
+            if self._driver.is_within_gap() or (graphs.instance is None and stretch > 1):
+                return
+            self._run_round(graphs, start, supervisor)
 
     @property
     def lost_stops(self) -> Flags:
@@ -72,15 +73,20 @@ class BandImprover:
         lost[visited(self._driver.incumbent.columns)] = False
         return lost
 
-    def _run_round(self, stretch: float, start: Sequence[Route], supervisor: Supervisor) -> None:
-        driver, stops, stretched = self._driver, self._stops, []
+    def _stretched(self, stretch: float) -> ScaledGraphs:
+        """Return the graphs with the budgets that the flights so far suggest, times the stretch."""
         assert self._graphs is not None
-        for each, ratio in zip(self._graphs.by_type, self._ratios, strict=True):
-            budget, safe = (
-                stretch * ratio * b for b in (each.graph.budget, each.graph.safe_budget)
-            )
-            stretched.append(replace(each.graph, budget=budget, safe_budget=safe))
-        graphs = ScaledGraphs(stops, stretched)
+        graphs = []
+        for vehicle_graph, ratio in zip(self._graphs.by_type, self._ratios, strict=True):
+            graph, factor = vehicle_graph.graph, stretch * ratio
+            budget, safe_budget = factor * graph.budget, factor * graph.safe_budget
+            graphs.append(replace(graph, budget=budget, safe_budget=safe_budget))
+        return ScaledGraphs(self._stops, graphs)
+
+    def _run_round(
+        self, graphs: ScaledGraphs, start: Sequence[Route], supervisor: Supervisor
+    ) -> None:
+        driver, stops = self._driver, self._stops
         if (instance := graphs.instance) is None:
             return
         seed, self._rounds = driver.settings.seed + self._rounds, self._rounds + 1
@@ -88,7 +94,7 @@ class BandImprover:
         runner = supervisor.call(partial(Runner, context, seed=seed, max_work=ROUND_WORK))
 
         def if_it_fits(column: Column) -> Column | None:
-            graph = stretched[column.vehicle_type]
+            graph = instance.graphs[column.vehicle_type]
             return column if graph.length(column.visits) <= graph.safe_budget else None
 
         def begin() -> None:
