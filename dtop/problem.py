@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from os import PathLike
 from typing import Any
@@ -186,6 +186,13 @@ def without_areas(problem: Problem) -> Problem:
     """Return the problem with no areas. It shares the scene, on which they have no effect."""
     bare = object.__new__(Problem)
     vars(bare).update(vars(problem), areas=())
+    return bare
+
+
+def without_zones(problem: Problem) -> Problem:
+    """Return the problem with nothing closed to flight, and with the same climbs and approaches."""
+    bare, scene = object.__new__(Problem), replace(scene_of(problem), zones=None)
+    vars(bare).update(vars(problem), keep_out=(), keep_in=(), _scene=scene)
     return bare
 
 

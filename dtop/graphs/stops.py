@@ -9,7 +9,7 @@ import numpy as np
 
 from dtop.base.arrays import Floats
 from dtop.errors import InputError, notify
-from dtop.problem import Problem, scene_of
+from dtop.problem import Problem, scene_of, without_zones
 from dtop.route import Route
 from dtop.scene.scene import VehicleType
 from dtop.search.graph import Column, Columns
@@ -99,6 +99,12 @@ class Stops:
         """Return the same stops, with each disc shrunk to its centre."""
         variant = copy(self)
         variant.shapes = self.shapes.without_radii()
+        return variant
+
+    def without_zones(self) -> "Stops":
+        """Return the same stops, with legs that may cross the zones."""
+        variant = copy(self)
+        variant.problem = without_zones(self.problem)
         return variant
 
     def with_scores(self, scores: Floats) -> "Stops":

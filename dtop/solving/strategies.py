@@ -5,11 +5,12 @@ A strategy holds no plan and no bound, and claims nothing. The driver has all of
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from dtop.base import tolerances
 from dtop.base._limits import Halted
-from dtop.graphs.band.band_graph import suits_band_graphs
+from dtop.graphs.band.band_graph import level_relaxation, suits_band_graphs
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.poses import Poses
 from dtop.plan.circling import has_laps
@@ -239,13 +240,14 @@ def _in_the_band(driver: Driver, earlier: Sequence[Route]) -> None:
 
 def _bound_by_level_flight(driver: Driver, earlier: Sequence[Route]) -> Sequence[Route]:
     """Solve the problem with no heights, offer what can be flown of its plan, and return that."""
-    stops, incumbent = driver.stops, driver.incumbent
+    stops, incumbent, relaxed = driver.stops, driver.incumbent, level_relaxation(driver.stops)
 
     def solve_level(gap: float, start: Sequence[Route]) -> Sequence[Route]:
         gap = max(gap, driver.settings.gap)
-        with driver.subproblem(stops, LEVEL_BOUND_UNTIL, gap, is_level=True) as level:
+        with driver.subproblem(relaxed, LEVEL_BOUND_UNTIL, gap, is_level=True) as level:
             maximise_score(level, start)
-        return level.incumbent.routes if level.incumbent.has_plan else ()
+        routes = level.incumbent.routes if level.incumbent.has_plan else ()
+        return [replace(route, _problem=stops.problem) for route in routes]
 
     is_large = len(stops) > FEW_STOPS
     start = incumbent.routes if incumbent.has_plan and incumbent.routes else earlier

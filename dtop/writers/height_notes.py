@@ -134,6 +134,6 @@ def _terrain_notes(result: Plan, profile: FlightProfile) -> Iterator[str]:
     if result.status is Status.OPTIMAL:
         return
     if profile.max_height is not None:
-        yield "The bound counts the climbs, but not the ways round hills, which may be all the gap."
+        yield "The bound counts the climbs but no detours, which may be all the gap."
     else:
         yield "The bound is that of level flight, so some of the gap may be the cost of the hills."

@@ -199,6 +199,40 @@ def test_the_pieces_of_a_bent_line_follow_on_in_the_band(mountain, tmp_path):
     assert "max_height" not in written(result, tmp_path / "m.plan")[1]
 
 
+MASTS = {"keep_out": [disc((0, 800), 180, 12), disc((550, 1000), 200, 5)]}
+FENCE = {"keep_in": [[(-1700, -400), (600, -400), (600, 1150), (-550, 1150), (-1700, 0)]]}
+
+
+def field_among(zones, folder, **keywords):
+    """Return a field on gentle ground whose rows are cut at the zones, and its raster."""
+    raster = stepped(folder, lambda x, y: FIELD + 20 * np.sin(x / 400) * np.sin(y / 300) ** 2)
+    field = PLANE.to_latlon([(-500, 500), (500, 500), (500, 1100), (-500, 1100), (-500, 500)])
+    feature = {"type": "Polygon", "coordinates": [field[:, ::-1].tolist()]}
+    (path := folder / "field.geojson").write_text(json.dumps(feature))
+    setup = {"start": HOME, "budget": 40_000, "turn_radius": 70, "speed": 18, "start_heading": 0}
+    setup |= {name: list(map(PLANE.to_latlon, rings)) for name, rings in zones.items()}
+    setup |= {"line_spacing": 50, "line_bearing": 0, "clearance": 20, "flight": band(60)}
+    return dtop.read(path, terrain=raster, **setup | keywords), raster
+
+
+@pytest.mark.parametrize("wind", [None, (4, 2)])
+@pytest.mark.parametrize("zones", [MASTS, FENCE])
+def test_rows_with_just_room_to_turn_at_a_zone_are_all_flown(zones, wind, tmp_path):
+    problem, raster = field_among(zones, tmp_path, wind=wind)
+    result = dtop.cover(problem)
+    assert (result.status, result.unreachable) == ("optimal", ())
+    flown(result, raster, tmp_path)
+
+
+def test_the_bound_allows_for_ways_round_zones_that_level_graphs_lack(tmp_path):
+    problem, _ = field_among(MASTS, tmp_path)
+    (route,) = dtop.cover(problem).routes
+    tight = replace(problem, budget=1.01 * planned_sortie(problem, route).used)
+    assert dtop.cover(replace(tight, flight=band(60, max_height=None))).least_flights == 2
+    assert dtop.cover(tight).least_flights == 1
+    assert dtop.solve(tight).bound == pytest.approx(tight.scores.sum())
+
+
 def test_verify_refuses_a_route_over_the_band(summit):
     lower = replace(summit.problem, flight=band(max_height=95))
     routes = [replace(route, _problem=lower) for route in summit.routes]

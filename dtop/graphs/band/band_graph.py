@@ -33,6 +33,15 @@ def suits_band_graphs(stops: Stops) -> bool:
     return scene_of(stops.problem).has_band and len(stops) <= MOST_STOPS
 
 
+def level_relaxation(stops: Stops) -> Stops:
+    """Return the stops on which level flight gives a bound.
+
+    Ways in the band go round zones more closely than a level graph's detours do. So a bound for
+    them must ignore the zones.
+    """
+    return stops.without_zones() if suits_band_graphs(stops) else stops
+
+
 class BandGraph(VehicleGraph):
     """A graph with a pose for each pass that can be flown, and the shortest ways as its legs.
 

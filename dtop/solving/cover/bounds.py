@@ -9,6 +9,7 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags
+from dtop.graphs.band.band_graph import level_relaxation
 from dtop.graphs.band.relaxation import SliceGraph
 from dtop.graphs.cells import MOST_CELLS, cell_relaxations
 from dtop.graphs.discs import sampled_poses
@@ -38,7 +39,7 @@ def flight_bounds(packer: FlightPacker, settings: Settings, limits: Limits) -> I
 
     On a grid, those are a sample of each disc. With free headings, it yields none among discs.
     """
-    stops, graphs = packer.stops, packer.level_graphs
+    stops, graphs = level_relaxation(packer.stops), packer.level_graphs
     with suppress(MemoryError):
         if settings.grid is None:
             if has_free_places(stops):

@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 
 from dtop.base._limits import Limits
-from dtop.graphs.band.band_graph import BandGraphs, suits_band_graphs
+from dtop.graphs.band.band_graph import BandGraphs, level_relaxation, suits_band_graphs
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.stops import Stops
@@ -43,7 +43,8 @@ class FlightPacker:
         poses = sampled_poses(stops, settings.heuristic_grid)
         self.stops = stops
         # Only the graphs of level flight hold every flight, so only they may give bounds.
-        self.level_graphs = FleetGraphs(stops, poses, supervisor.limits, both=supervisor.both)
+        level = level_relaxation(stops)
+        self.level_graphs = FleetGraphs(level, poses, supervisor.limits, both=supervisor.both)
         self.graphs = self.level_graphs
         if suits_band_graphs(stops):
             self.graphs = BandGraphs(stops, poses, supervisor.limits, supervisor.both)
