@@ -28,8 +28,9 @@ class Obstacle(IntEnum):
 
 def obstacles(shapes: Shapes, fleet: Sequence[Aircraft], ground: Ground) -> Indices:
     """Return an `Obstacle` for each target. Unknown ground is none."""
-    least, greatest = _height_ranges(shapes, ground).T
-    is_empty = np.isfinite(least) & (least > greatest + HEIGHT_SLACK)
+    windiest = max(fleet, key=lambda aircraft: aircraft.wind_share)
+    least, greatest = sure_places(shapes, windiest, ground)[2].T
+    is_empty = least > greatest + HEIGHT_SLACK
     found = np.where(is_empty, Obstacle.STEEP_GROUND, Obstacle.NONE).astype(np.intc)
     for line in np.flatnonzero(shapes.are_lines).tolist():
         found[line] = _line_obstacle(shapes.at([line]), fleet, ground)
