@@ -41,11 +41,12 @@ def lattice(side, *, vehicles=2, budget=40.0):
     )
 
 
-def on_a_slope(count, *, vehicles, separation=None):
+def on_a_slope(count, *, vehicles, separation=None, max_height=None):
     """The ground rises 600 m to the north of a runway, in ridges."""
     rng, home = np.random.default_rng(0), dtop.LatLon(46, 8)
     x, y = np.meshgrid(*[np.arange(-3000, 3000, 10)] * 2)
     heights = np.clip((y - 300) / 2000, 0, 1) * (500 + 100 * np.sin(x / 300))
+    cells = heights.astype(np.int16)
     return dtop.Problem(
         Projection(home).to_latlon(rng.uniform(-2500, 2500, (count, 2))),
         rng.integers(1, 10, count),
@@ -54,8 +55,10 @@ def on_a_slope(count, *, vehicles, separation=None):
         budget=9500,
         speed=18,
         turn_radius=70,
-        flight=dtop.FlightProfile(60, landing_heading=0, separation=separation),
-        terrain=Terrain(home, (-3000, -3000), 10, heights.astype(np.int16), np.zeros((1, 3))),
+        flight=dtop.FlightProfile(
+            60, landing_heading=0, separation=separation, max_height=max_height
+        ),
+        terrain=Terrain(home, (-3000, -3000), 10, cells, np.zeros((1, 3)), lows=cells),
     )
 
 

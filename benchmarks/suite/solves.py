@@ -85,6 +85,12 @@ class Heights:
     def track_score_over_terrain(self):
         return dtop.solve(on_a_slope(30, vehicles=3), threads=1).score
 
+    def time_solve_in_a_band(self):
+        dtop.solve(on_a_slope(30, vehicles=3, max_height=130))
+
+    def track_score_in_a_band(self):
+        return dtop.solve(on_a_slope(30, vehicles=3, max_height=130), threads=1).score
+
     def track_last_launch(self):
         result = dtop.solve(on_a_slope(30, vehicles=6, separation=(50, 15)), threads=1)
         return max(route.launch for route in result.routes)
