@@ -14,6 +14,7 @@ from dtop.graphs.band.relaxation import SliceGraph
 from dtop.graphs.stops import Stops
 from dtop.plan.circling import has_laps
 from dtop.plan.sortie import planned_sortie
+from dtop.problem import scene_of
 from dtop.writers.saved_plan import dumps
 from tests.hills import FIELD, HALF_WIDTH, band_day, hill, raster_of
 from tests.missions import HOME, PLANE, disc, placed, profile, written
@@ -77,9 +78,16 @@ def test_a_summit_is_reached_along_the_slopes(summit, mountain, tmp_path):
     assert (summit.status, summit.score) == ("optimal", 1)
     (mission,) = flown(summit, mountain, tmp_path)
     assert mission.heights.max() > FIELD + 380
-    relaxed = SliceGraph(Stops(summit.problem), 0, Limits(10**9)).graph.length((0,))
-    assert 0.85 < relaxed / planned_sortie(summit.problem, summit.routes[0]).cruise_cost <= 1
     assert "each flight stays within 120 m above the ground" in str(summit)
+
+
+def test_the_relaxation_to_a_summit_is_the_steepest_climb_and_descent(summit):
+    scene = scene_of(summit.problem)
+    aircraft, (least,) = scene.fleet[0], scene.ground.least_heights(scene.points)
+    changes = least - np.array([aircraft.climb.top, aircraft.approach.top])
+    steepest = np.hypot(changes / aircraft.slopes, changes).sum()
+    relaxed = SliceGraph(Stops(summit.problem), 0, Limits(10**9)).graph.length((0,))
+    assert steepest - 1 < relaxed <= steepest
 
 
 def test_a_hill_is_flown_round_where_that_is_shorter_than_laps(tmp_path):
