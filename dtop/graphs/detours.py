@@ -16,6 +16,7 @@ from dtop.base.arrays import Floats
 from dtop.graphs._all_pairs import shortest_chains
 from dtop.graphs._passages import Passages
 from dtop.graphs.clear_legs import ClearLegs
+from dtop.graphs.closure import nodes_between
 from dtop.graphs.tuning import FEW_SPARE, HELPER_OFFSET
 from dtop.route import Detour
 
@@ -67,14 +68,8 @@ class Detours:
 
     def between(self, origin: int, goal: int) -> Detour:
         """Return the poses that the shortest way passes between its ends. A way must exist."""
-        inside, passed = [], [origin]
-        while self._direct[origin, goal] > self.lengths[origin, goal]:
-            ways = self._direct[origin] + self.lengths[:, goal]
-            ways[passed] = math.inf  # Equal poses would otherwise lead round in a circle.
-            origin = int(ways.argmin())
-            passed.append(origin)
-            inside.append(tuple(self._poses[origin].tolist()))
-        return tuple(inside)
+        inside = nodes_between(self._direct, self.lengths, origin, goal)
+        return tuple(tuple(self._poses[node].tolist()) for node in inside)
 
 
 def shortest_ways(legs: ClearLegs, ends: Floats, helpers: Floats, spare: Floats) -> Detours:

@@ -4,6 +4,7 @@ import numpy as np
 
 from dtop.base.arrays import Floats, Indices
 from dtop.graphs.tuning import NEIGHBOURS
+from dtop.search._least_legs import LeastLegs
 
 
 def least_in_blocks(table: Floats, first_pose: Indices) -> Floats:
@@ -13,6 +14,18 @@ def least_in_blocks(table: Floats, first_pose: Indices) -> Floats:
     """
     least = np.minimum.reduceat(np.minimum.reduceat(table, first_pose[:-1]), first_pose[:-1], 1)
     return np.asarray(np.minimum(least, least.T))
+
+
+def least_legs_of(
+    table: Floats, first_pose: Indices, half_tracks: Floats
+) -> tuple[LeastLegs, Indices]:
+    """Return the least legs between stops in a table by poses, and each stop's neighbours.
+
+    The legs include `half_tracks`, which are by stop. The choice of neighbours ignores them.
+    """
+    least = least_in_blocks(table, first_pose)
+    apart = (least - np.add.outer(half_tracks, half_tracks)).clip(0)
+    return LeastLegs(least), nearest_first(apart)
 
 
 def nearest_first(apart: Floats) -> Indices:

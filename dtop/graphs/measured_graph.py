@@ -17,7 +17,7 @@ from dtop.graphs.clear_passes import are_clear, stepping_stones
 from dtop.graphs.depots import best_depot_legs
 from dtop.graphs.detours import Detours, helper_poses, shortest_ways
 from dtop.graphs.flights import Flight
-from dtop.graphs.least_legs import least_in_blocks, nearest_first
+from dtop.graphs.least_legs import least_legs_of
 from dtop.graphs.mirror import mirror_poses
 from dtop.graphs.poses import Poses, depot_rows, on_grid
 from dtop.graphs.stops import Stops
@@ -228,9 +228,7 @@ class MeasuredGraph(VehicleGraph):
         shapes, count, limits = self._stops.shapes, len(self._stops), self._limits
         if half_tracks.any() and (table := legs.known) is not None:
             limits.charge(8 * count * count)
-            least = least_in_blocks(table, first_pose)
-            apart = (least - np.add.outer(half_tracks, half_tracks)).clip(0)
-            return LeastLegs(least), nearest_first(apart)
+            return least_legs_of(table, first_pose, half_tracks)
         reaches, passes = shapes.reaches(), self._passes
         if half_tracks.any():  # A level pass is left beyond its point.
             beyond = np.hypot(*(shapes.ends[passes.owner] - passes.exits[:, None, :2]).T).min(

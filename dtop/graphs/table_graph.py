@@ -8,7 +8,7 @@ import numpy as np
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats
 from dtop.base.tolerances import TRIANGLE_ROUNDING
-from dtop.graphs._all_pairs import shortest_chains
+from dtop.graphs.closure import closure_of
 from dtop.graphs.flights import Flight
 from dtop.graphs.least_legs import nearest_first
 from dtop.graphs.stops import Stops
@@ -64,8 +64,7 @@ class TableGraph(VehicleGraph):
         It counts as metric if no way round that fits the budget saves more than rounding. No route
         is longer in the closure than in the graph, so a bound for the closure holds for both.
         """
-        graph, everywhere = self.graph, np.ones(between.shape, bool)
-        ways = shortest_chains(between, everywhere, np.zeros(between.shape), self._limits)
+        graph, ways = self.graph, closure_of(between, self._limits)
         depot_ways = np.array([graph.least_from_start, graph.least_to_end])
         for way, direct in (depot_ways, depot_legs), (ways, between):
             if ((way <= self._budget) & (way < direct - TRIANGLE_ROUNDING * self._grain)).any():

@@ -59,7 +59,7 @@ def _height_ranges(shapes: Shapes, ground: Ground) -> Floats:
 
     The row of a line is for its middle.
     """
-    ranges, cell = _band_at(shapes.centres, ground), ground.terrain.cell
+    ranges, cell = ground.band_at(shapes.centres), ground.terrain.cell
     for disc in np.flatnonzero(shapes.radii).tolist():
         # These are all the cells of a box round the disc, as far as the grid has them.
         offsets = shapes.centres[disc] - ground.terrain.corner
@@ -73,10 +73,6 @@ def _height_ranges(shapes: Shapes, ground: Ground) -> Floats:
             if is_open.any():
                 ranges[disc] = box[is_open, 0].min() - ROUNDING, box[is_open, 1].max()
     return ranges
-
-
-def _band_at(points: Floats, ground: Ground) -> Floats:
-    return np.column_stack([ground.least_heights(points), ground.greatest_heights(points)])
 
 
 def _line_obstacle(line: Shapes, fleet: Sequence[Aircraft], ground: Ground) -> Obstacle:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,14 +13,14 @@ from dtop.graphs.band.lattice import Lattice
 from dtop.graphs.band.ways import Ways
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.flights import Flight
-from dtop.graphs.least_legs import least_in_blocks, nearest_first
+from dtop.graphs.itinerary import DEPOT, PASSED, Itinerary
+from dtop.graphs.least_legs import least_legs_of
 from dtop.graphs.poses import Poses
 from dtop.graphs.stops import Stops
 from dtop.graphs.vehicle_graph import VehicleGraph
 from dtop.problem import scene_of
-from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
-from dtop.search.graph import Column, Visits
+from dtop.search.graph import Visits
 
 MOST_STOPS = 1500  # The table of ways grows with their square, and its closure with their cube.
 LONGEST_ROUTE = 1e8  # metres; it stands in for an endless budget
@@ -78,24 +77,19 @@ class BandGraph(VehicleGraph):
         )
         legs = Legs(first_pose)
         legs.tabulate(limits, None, table)
-        least, own = (
-            least_in_blocks(table, first_pose),
-            np.minimum.reduceat(half_tracks, first_pose[:-1]),
-        )
-        neighbours = nearest_first((least - np.add.outer(own, own)).clip(0))
-        graph = self._assemble(owner, depot_legs, legs, LeastLegs(least), neighbours)
-        self.graph = replace(graph, own_lengths=2 * own)
+        least_halves = np.minimum.reduceat(half_tracks, first_pose[:-1])  # by stop
+        least, neighbours = least_legs_of(table, first_pose, least_halves)
+        graph = self._assemble(owner, depot_legs, legs, least, neighbours)
+        self.graph = replace(graph, own_lengths=2 * least_halves)
 
     def _flight(self, visits: Visits, chosen: Sequence[int]) -> Flight:
         """Return the flight on these poses. Its route must be shorter than twice the budget."""
         passes = self._rows[self.graph.first_pose[list(visits)] + chosen[1:-1]].tolist()
-        flown, rows = self._ways.flown(passes)
-        poses = list(map(tuple, flown.tolist()))
-        owned = [0, *rows, len(poses) - 1] if self._aircraft.end else [0, *rows]
-        detours = tuple(tuple(poses[first + 1 : last]) for first, last in pairwise(owned))
-        places = tuple((poses[row][0], poses[row][1]) for row in rows)
-        headings = tuple(poses[row][2] for row in owned)
-        return Flight(Column(self._vehicle_type, visits), headings, detours, places)
+        poses, visit_rows = self._ways.flown(passes)
+        owners = np.full(len(poses), PASSED)
+        owners[[0, -1]] = DEPOT
+        owners[visit_rows] = visits  # With no end, the last pose is a visit.
+        return Itinerary(self._stops, self._vehicle_type, poses, owners.tolist()).flight
 
 
 class BandGraphs(FleetGraphs):

@@ -18,8 +18,7 @@ def exit_spans(stops: Stops, aircraft: Aircraft, passes: Passes) -> Spans:
     scene, exits = scene_of(stops.problem), passes.exits[:, :3]
     ground, seconds = scene.ground, stops.service_times[passes.owner]
     assert ground is not None
-    places = exits[:, :2]
-    spans = np.column_stack([ground.least_heights(places), ground.greatest_heights(places)])
+    spans = ground.band_at(exits[:, :2])
     for row in np.flatnonzero(seconds).tolist():
         spans[row] = loiter_at(aircraft, scene.zones, ground, exits[row], seconds[row]).band(ground)
     is_open = have_room(aircraft, scene.zones, exits, seconds) & np.isfinite(spans).all(axis=1)

@@ -20,6 +20,7 @@ from dtop.graphs.band.open_cells import cells_near_edges, narrowed
 from dtop.graphs.band.search_arrays import LABEL, MOVE, STEP, SearchArrays
 from dtop.graphs.band.spans import NO_HEIGHT, LegBands, Spans, are_open
 from dtop.graphs.clear_legs import fences_for
+from dtop.plan.claims import angles_to_grid
 from dtop.world.terrain.ground import STATION_STEP, Ground
 
 if TYPE_CHECKING:
@@ -112,17 +113,13 @@ class Lattice:
         Each is one turn away, on a heading of the lattice: the nearest to each side, or near a
         zone any.
         """
-        turns = np.abs(np.angle(np.exp(1j * (HEADINGS - origins[:, 2:]))))
-        numbers, headings = np.nonzero((turns <= HEADINGS[1]) | self._are_cramped(origins)[:, None])
-        poses, turned = (
-            origins[numbers],
-            np.column_stack([origins[numbers, :2], HEADINGS[headings]]),
-        )
+        are_nearest = angles_to_grid(origins[:, 2], HEADINGS.tolist()) <= HEADINGS[1]
+        numbers, headings = np.nonzero(are_nearest | self._are_cramped(origins)[:, None])
+        poses = origins[numbers]
+        turned = np.column_stack([poses[:, :2], HEADINGS[headings]])
         starts, ends = (turned, poses) if is_backward else (poses, turned)
-        offsets = turn_offsets(self._aircraft, starts[:, 2], ends[:, 2]) * (
-            -1 if is_backward else 1
-        )
-        turned[:, :2] += np.column_stack([offsets.real, offsets.imag])
+        offsets = turn_offsets(self._aircraft, starts[:, 2], ends[:, 2])
+        turned[:, :2] += (-1 if is_backward else 1) * np.column_stack([offsets.real, offsets.imag])
         legs = LegBands(self.legs.measure(starts, ends, self.limits))
         seeds = np.zeros(len(numbers), LABEL)
         seeds["x"], seeds["y"] = (turned[:, :2] - self._corner).T / self._cell

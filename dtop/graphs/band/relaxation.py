@@ -12,15 +12,15 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats, Indices
-from dtop.graphs._all_pairs import shortest_chains
 from dtop.graphs.band.band_graph import LONGEST_ROUTE
 from dtop.graphs.builder import GraphBuilder
-from dtop.graphs.least_legs import least_in_blocks, nearest_first
+from dtop.graphs.closure import closure_of
+from dtop.graphs.least_legs import least_legs_of
 from dtop.graphs.stops import Stops
 from dtop.problem import scene_of
 from dtop.scene.band_obstacles import sure_places
-from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
+from dtop.search.graph import Graph
 
 MOST_SLICES = 10  # at each stop; more give a lower bound, from a slower search
 MOST_POSES = 600
@@ -50,16 +50,15 @@ class SliceGraph(GraphBuilder):
         legs[:count, :count][np.equal.outer(owner, owner)] = math.inf
         np.fill_diagonal(legs, 0)
         # The search needs the triangle inequality, and no way is longer than its direct leg.
-        legs = shortest_chains(legs, np.ones(legs.shape, bool), np.zeros(legs.shape), limits)
+        legs = closure_of(legs, limits)
         service = self._half_service[owner]
         table = self._in_grains(legs[:count, :count] + np.add.outer(service, service))
         depot_legs = self._in_grains(np.array([legs[count, :count], legs[:count, -1]]) + service)
         first_pose = self._first_poses(owner)
-        tabulated, least = Legs(first_pose), least_in_blocks(table, first_pose)
+        tabulated = Legs(first_pose)
         tabulated.tabulate(limits, None, table)
-        self.graph = self._assemble(
-            owner, depot_legs, tabulated, LeastLegs(least), nearest_first(least)
-        )
+        least, neighbours = least_legs_of(table, first_pose, np.zeros(len(stops)))
+        self.graph = self._assemble(owner, depot_legs, tabulated, least, neighbours)
 
     def _least_legs(self, places: Floats, leeways: Floats, slices: Floats) -> Floats:
         """Return lower bounds, in whole grains, on what a flight between two slices takes."""
@@ -70,6 +69,12 @@ class SliceGraph(GraphBuilder):
         used = np.hypot(np.maximum(straight, sloped), rises + falls) + aircraft.climb_cost * rises
         slack = (1 + aircraft.climb_cost) * tolerances.HEIGHT_SLACK_LENGTH
         return np.asarray(np.floor((used - slack).clip(0) / self._grain) * self._grain)
+
+
+def slice_graphs(stops: Stops, limits: Limits) -> list[Graph]:
+    """Return the relaxation for each vehicle type."""
+    vehicle_types = range(len(stops.vehicle_types))
+    return [SliceGraph(stops, vehicle_type, limits).graph for vehicle_type in vehicle_types]
 
 
 def _slices(ranges: Floats) -> tuple[Indices, Floats]:

@@ -18,12 +18,12 @@ from numpy.typing import NDArray
 from dtop.aircraft.aircraft import Aircraft
 from dtop.base.arrays import Floats
 from dtop.base.calls import Both
-from dtop.graphs._all_pairs import shortest_chains
 from dtop.graphs.band.band_passes import chain_band
 from dtop.graphs.band.fixing import FixedPasses
 from dtop.graphs.band.lattice import Lattice
 from dtop.graphs.band.searcher import Searcher
 from dtop.graphs.band.spans import ANY_HEIGHT, LegBands, Spans, are_open, overlap
+from dtop.graphs.closure import closure_of, nodes_between
 
 MOST_SINGLE_LEGS = 250_000  # that are tried; with more pairs, only the nearest
 NEAR_STOPS = 10  # to which each hub is searched; more give shorter ways, and take longer
@@ -57,8 +57,7 @@ class Ways:
         self._follow_ons = set(self._add_follow_ons())
         self._hops = np.rint(self._with_slopes(self._hops) / grain) * grain
         np.fill_diagonal(self._hops, 0)
-        everywhere, zeros = np.ones(self._hops.shape, bool), np.zeros(self._hops.shape)
-        self.lengths = shortest_chains(self._hops, everywhere, zeros, limits)
+        self.lengths = closure_of(self._hops, limits)
 
     def flown(self, visits: list[int]) -> tuple[Floats, list[int]]:
         """Return the poses of a flight that visits these passes, and the index of each visit.
@@ -67,7 +66,7 @@ class Ways:
         """
         fixed, nodes, is_visit = self._fixed, [self.start], [False]
         for goal in [*visits, self.end] if self._aircraft.end else visits:
-            passed = list(self._nodes_to(nodes[-1], goal))
+            passed = list(nodes_between(self._hops, self.lengths, nodes[-1], goal))
             nodes += [*passed, goal]
             is_visit += [False] * len(passed) + [goal != self.end]
         # A pass that serves as the lead-in of a visit must be flown as it is, like the visit.
@@ -86,15 +85,6 @@ class Ways:
             spans[-1] = fixed.end.heights
         kept = self._lattice.legs.straighten(np.array(poses), spans, np.array(stays, np.uint8))
         return np.array(poses)[kept], np.searchsorted(kept, rows).tolist()
-
-    def _nodes_to(self, origin: int, goal: int) -> Iterator[int]:
-        """Yield the passes that the shortest way flies between its two ends."""
-        passed = [origin]
-        while self._hops[origin, goal] > self.lengths[origin, goal]:
-            ways = self._hops[origin] + self.lengths[:, goal]
-            ways[passed] = math.inf  # Equal poses would otherwise lead round in a circle.
-            passed.append(origin := int(ways.argmin()))
-            yield origin
 
     def _poses_of(self, tail: int, head: int) -> tuple[Floats, Floats]:
         """Return a hop's poses after its first: those of its way, and then those of its pass."""

@@ -10,7 +10,7 @@ from dtop.base import tolerances
 from dtop.base._limits import Limits
 from dtop.base.arrays import Flags
 from dtop.graphs.band.band_graph import level_relaxation
-from dtop.graphs.band.relaxation import SliceGraph
+from dtop.graphs.band.relaxation import slice_graphs
 from dtop.graphs.cells import MOST_CELLS, cell_relaxations
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
@@ -55,8 +55,7 @@ def flight_bounds(packer: FlightPacker, settings: Settings, limits: Limits) -> I
 def bounds_by_climbs(packer: FlightPacker, settings: Settings, limits: Limits) -> Iterator[int]:
     """Yield bounds from the climbs that a band of heights forces. They hold for all plans."""
     with suppress(MemoryError):
-        types = range(len(packer.stops.vehicle_types))
-        graphs = [SliceGraph(packer.stops, each, limits).graph for each in types]
+        graphs = slice_graphs(packer.stops, limits)
         yield from _while_rising(_lp_bounds(graphs, packer, settings, limits))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from dtop.base.arrays import Flags
 from dtop.graphs.band.band_graph import BandGraphs
-from dtop.graphs.band.relaxation import SliceGraph
+from dtop.graphs.band.relaxation import slice_graphs
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import ScaledGraphs
 from dtop.graphs.trimming import trim_to_fit
@@ -171,12 +171,7 @@ class BandImprover:
 def bound_by_climbs(driver: Driver, supervisor: Supervisor) -> None:
     """Add the bound of the relaxation in which each leg must climb from one band to the next."""
     stops, limits = driver.stops, supervisor.limits
-
-    def build() -> ScaledGraphs:
-        types = range(len(stops.vehicle_types))
-        return ScaledGraphs(stops, [SliceGraph(stops, each, limits).graph for each in types])
-
-    graphs = supervisor.call(build)
+    graphs = supervisor.call(lambda: ScaledGraphs(stops, slice_graphs(stops, limits)))
     if graphs.instance is None:
         driver.bounds.append(bound_of_empty(graphs, driver, ALL_PLANS))
         return

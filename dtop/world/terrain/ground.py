@@ -74,6 +74,10 @@ class Ground:
         in_band = _infinite_where_unknown(self.terrain.look_up(points, self.band[..., 1]))
         return np.minimum(in_band, self.ceiling)
 
+    def band_at(self, points: Floats) -> Floats:
+        """Return a row for each point, with its least and its greatest height."""
+        return np.column_stack([self.least_heights(points), self.greatest_heights(points)])
+
     @cached_property
     def band(self) -> NDArray[np.float32]:
         """Return the least and the greatest height, by row and column. It needs a `max_height`.
