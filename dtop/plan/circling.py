@@ -69,7 +69,8 @@ def with_laps_and_heights(problem: Problem, route: Route) -> Route:
         floors = floors_of(sortie, stations)
         if np.isinf(floors).any():
             raise Blocked(sortie, stations.distances[floors.argmax()])
-        if sortie.scene.has_band and _first_outside_band(sortie, stations) is None:
+        outside_band = _first_outside_band(sortie, stations) if sortie.scene.has_band else None
+        if sortie.scene.has_band and outside_band is None:
             return with_heights(problem, sortie.route)
         # The climb may end, and the approach begin, higher than the ground there asks for.
         for station, terminal in zip((0, -1), sortie.aircraft.terminals, strict=False):
@@ -77,8 +78,8 @@ def with_laps_and_heights(problem: Problem, route: Route) -> Route:
         stacks = _Stacker(sortie, stations, floors, is_climb=True).stacks()
         if not stacks:
             stacks = _Stacker(sortie, stations, floors, is_climb=False).stacks()
-        if not stacks and sortie.scene.has_band:
-            raise Blocked(sortie, _first_outside_band(sortie, stations) or 0)
+        if not stacks and outside_band is not None:
+            raise Blocked(sortie, outside_band)
         if not stacks:
             return with_heights(problem, sortie.route)
         expected = sortie.track.length + sum(stack.laps * stack.lap.length for stack in stacks)

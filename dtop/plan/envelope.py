@@ -93,15 +93,14 @@ def with_heights(problem: Problem, route: Route, layer: float = 0) -> Route:
     if approach:
         wanted[-1] = approach.top
     wanted[0] = climb.top  # On a route of no length this is the last station too.
-    kept, heights = few_slopes(aircraft, stations.runs, wanted, limits_of(sortie, stations))
+    limits = limits_of(sortie, stations, highest)
+    kept, heights = few_slopes(aircraft, stations.runs, wanted, limits)
     return replace(route, heights=knots_at(sortie, stations, kept, heights))
 
 
-def limits_of(sortie: Sortie, stations: Stations) -> tuple[Floats, Floats] | None:
-    """Return the least and the highest flyable heights, if a `max_height` may make them close."""
-    if not sortie.scene.has_band:
-        return None
-    return least_heights(sortie, stations), highest_flyable(sortie, stations)
+def limits_of(sortie: Sortie, stations: Stations, highest: Floats) -> tuple[Floats, Floats] | None:
+    """Return the least heights beside the `highest_flyable`, if a band may make the two close."""
+    return (least_heights(sortie, stations), highest) if sortie.scene.has_band else None
 
 
 def dip_stations(aircraft: Aircraft) -> int:

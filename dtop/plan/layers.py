@@ -43,7 +43,8 @@ def in_layer(problem: Problem, route: Route, layer: int, step: float) -> Route:
     floors, planned = floors_of(sortie, stations), sortie.heights.at(stations.distances)
     knots = [distance - sortie.aircraft.climb.length for distance, _ in route.heights]
     kept, heights = {0, len(planned) - 1, *stations.index_of(knots)}, planned.copy()
-    allowed, limits = highest_flyable(sortie, stations), limits_of(sortie, stations)
+    allowed = highest_flyable(sortie, stations)
+    limits = limits_of(sortie, stations, allowed)
     for transit in _transits(sortie, stations):
         highest = _highest(sortie, stations, planned, transit)
         room = np.sort(highest - floors[transit])[-dip_stations(aircraft)]

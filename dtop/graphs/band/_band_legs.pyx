@@ -84,7 +84,7 @@ cdef class BandLegs:
             return True
         return self.fences.judge(start, goal, path, self.fences.line_gap(start, goal)) == CLEAR
 
-    def measure(self, starts, goals, Limits limits, double longest=INFINITY):
+    def measure(self, starts, goals, Limits limits):
         """Return a row for each leg, with the fields of its `LegBand`."""
         cdef vector[Pose] origins = poses_of(starts), ends = poses_of(goals)
         cdef float[:, ::1] rows = np.empty((origins.size(), 7), np.float32)
@@ -92,7 +92,7 @@ cdef class BandLegs:
         with nogil:
             for i in range(origins.size()):
                 limits.check()
-                (<LegBand*> &rows[i, 0])[0] = self.measure_leg(&origins[i], &ends[i], longest)
+                (<LegBand*> &rows[i, 0])[0] = self.measure_leg(&origins[i], &ends[i], INFINITY)
         return np.asarray(rows)
 
     def straighten(self, poses, const float[:, ::1] spans, const unsigned char[::1] is_fixed):

@@ -98,7 +98,7 @@ def _widened(window: Window, by: float) -> Window:
     return Window(window.west - by, window.south - by, window.east + by, window.north + by)
 
 
-def _layout(area: Window, finest: int = FINEST_CELL) -> Layout:
+def _layout(area: Window, finest: int) -> Layout:
     """Return the finest grid that covers the area with at most MOST_CELLS cells.
 
     A cell's side is a whole number of metres, and the grid's lines are at its multiples.

@@ -62,9 +62,7 @@ class Ground:
         return self.least_heights(points) + SMOOTHING
 
     def legal_heights(self, points: Floats) -> Floats:
-        """Return the height at each point up to which the `max_height` surely holds, if any."""
-        if self.max_height is None:
-            return np.full(points.shape[:-1], math.inf)
+        """Return the height at each point up to which the `max_height` surely holds."""
         return _infinite_where_unknown(self.terrain.look_up(points, self._legal_heights))
 
     def greatest_heights(self, points: Floats) -> Floats:
