@@ -109,9 +109,8 @@ def tightest_spot(terminal: Terminal, ground: Ground) -> TightestSpot:
     error = RASTER_ERROR + max(cell_height - runway_height, 0)
     clearances = heights - ground.under(points)
     # The error is forgiven in full for `ERROR_CELLS`, and not at all from twice as far.
-    forgiven = error * np.clip(
-        2 - runs / (ERROR_CELLS * max(ground.terrain.cell, FINEST_CELL)), 0, 1
-    )
+    forgiven_run = ERROR_CELLS * max(ground.terrain.cell, FINEST_CELL)
+    forgiven = error * np.clip(2 - runs / forgiven_run, 0, 1)
     spare = clearances + forgiven
     ample = np.minimum(AMPLE_SHARE * (heights - runway_height), AMPLE_CLEARANCE)
     worst = int(np.argmin(spare if spare.min() < 0 else spare - ample))

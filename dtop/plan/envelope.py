@@ -19,9 +19,8 @@ from dtop.world.terrain.ground import SMOOTHING, STATION_STEP
 
 DEEPEST_DIP = 20  # metres; a route stays level over a shallower dip, and so has fewer slopes
 CLOSE_FIT = 0.05  # metres; the part of SMOOTHING that is left for the second simplification
-HEADROOM = (
-    2  # metres under the highest profile to which a dip is filled, so that few slopes will do
-)
+# A dip is filled only to so many metres under the highest profile, so that few slopes will do.
+HEADROOM = 2
 NO_LIMITS = -math.inf, math.inf
 KNOT_ROUNDING = HEIGHT_SLACK / 10  # metres
 FAR_BELOW = -1e9  # metres; lower than any height

@@ -20,14 +20,14 @@ from dtop.problem import Problem, scene_of
 from dtop.targets.passes import Passes
 from dtop.world.terrain.ground import Ground
 
-# The altitude is lowered to neither under so many metres, nor under this share of the asked height.
+# The altitude stays at least so many metres, and at least this share of the asked height.
 LEAST_ALTITUDE, LEAST_SHARE = 40, 0.5
 MOST_LINES = 60  # that are looked at, in a few runs of neighbours
 RUN_OF_LINES = 6
 
 
 def at_typical_height(problem: Problem) -> Problem:
-    """Return the problem with an altitude at which its own is the median height of the photos."""
+    """Return the problem with a lower altitude, so that the median photo is from the old one."""
     profile, scene = problem.flight, scene_of(problem)
     assert profile is not None
     assert profile.camera_model is not None

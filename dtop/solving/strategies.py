@@ -215,9 +215,8 @@ def _over_terrain(driver: Driver, earlier: Sequence[Route]) -> None:
     driver.run(find_first_plan, FIRST_HILL_PLAN_UNTIL, may_run_out=True)
     if level_routes := _bound_by_level_flight(driver, earlier):
         driver.run(partial(improver.improve, level_routes, is_last=True))
-        if incumbent.value < incumbent.objective.value(level_routes) * (
-            1 - tolerances.SCORE_ROUNDING
-        ):
+        level_score = incumbent.objective.value(level_routes)
+        if incumbent.value < level_score * (1 - tolerances.SCORE_ROUNDING):
             check_ground_is_known(stops.problem, level_routes)
 
 

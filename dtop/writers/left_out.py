@@ -13,8 +13,8 @@ from dtop.writers.reach import out_of_range_notes
 
 MOST_UNREACHABLE_NAMED = 40  # targets; more than usual, since a cover was meant to visit them all
 BAND_REASONS = {
-    Obstacle.STEEP_GROUND: "The slope is so steep that the altitude over the ground beside the "
-    "track is too high over that below it. A lower altitude leaves more room.",
+    Obstacle.STEEP_GROUND: "The slope is so steep that to clear the ground uphill, the aircraft "
+    "would be too high over the ground below it. A lower altitude leaves more room.",
     Obstacle.STEEP_TRACK: "The ground along the line is steeper than the aircraft can follow. "
     "A lower altitude, or lines along the contours, leave more room.",
 }

@@ -20,8 +20,8 @@ from dtop.world.terrain.ground import STATION_STEP
 
 cdef double STEP = STATION_STEP, LAST_GAP = tolerances.STATION_GAP, SHIFT = tolerances.CELL_SHIFT
 cdef int LOOK_AHEAD = 100  # poses that one shortcut may leave out; more are seldom possible
-cdef int FEWER = 6  # After a shortcut fails, the next leaves out one in so many of its poses less.
-cdef double TIDYING = 1  # metres that a shortcut may add, since it leaves fewer turns
+cdef int BACK_OFF = 6  # After a shortcut fails, the next is shorter by one part in so many.
+cdef double EXTRA_LENGTH = 1  # metres that a shortcut may add, since it leaves fewer turns
 cdef Span NOWHERE = Span(INFINITY, -INFINITY)
 
 
@@ -123,12 +123,12 @@ cdef class BandLegs:
                     far += 1
                 while far > here + 1:
                     leg = self.measure_leg(
-                        &chain[here], &chain[far], flown[far] - flown[here] + TIDYING
+                        &chain[here], &chain[far], flown[far] - flown[here] + EXTRA_LENGTH
                     )
                     reached = overlap(onward(&leg, heights), needed[far])
                     if not is_empty(reached):
                         break
-                    far -= 1 + (far - here) // FEWER
+                    far -= 1 + (far - here) // BACK_OFF
                 else:
                     reached = overlap(onward(&legs[far], heights), needed[far])
                 here, heights = far, reached

@@ -2,7 +2,7 @@
 
 A label is one way to a pose, with the span of all heights at which that way can end, so every label
 can truly be flown. A state is a square of the lattice with a heading, and its band is cut into a
-few layers. A label is followed only if it is the first to reach one of them. As in Hybrid A*,
+few slices. A label is followed only if it is the first to reach one of them. As in Hybrid A*,
 poses are exact, and only that test rounds them to a square.
 """
 
@@ -18,7 +18,7 @@ from dtop.graphs.band._spans cimport LegBand, Span, backward, is_empty, onward, 
 import numpy as np
 
 cdef enum:
-    LAYERS = 6  # More find ways through narrower gaps, and take longer. They must fit in a byte.
+    SLICES = 6  # More find ways through narrower gaps, and take longer. They must fit in a byte.
     BUCKETS = 1024  # of the queue, which is a ring; they span more than any move or link
     CHECK_EVERY = 4096  # labels
 
@@ -42,7 +42,7 @@ cdef struct Label:
     int parent  # among the settled labels; for a seed, -1 less the number of its origin
     float cost
     Span heights
-    int layers  # a bit for each that the heights reach
+    int slices  # a bit for each that the heights reach
 
 
 cdef struct Goal:
@@ -63,9 +63,9 @@ cdef const void* data_of(array, size_t item_size) except NULL:
     return <const void*> <size_t> array.ctypes.data
 
 
-cdef inline int layers_of(Span heights, Span band) noexcept nogil:
-    """Return a bit for each layer of the band that the heights reach."""
-    cdef float per_metre = LAYERS / (band.high - band.low + 1)
+cdef inline int slices_of(Span heights, Span band) noexcept nogil:
+    """Return a bit for each slice of the band that the heights reach."""
+    cdef float per_metre = SLICES / (band.high - band.low + 1)
     cdef int first = <int> ((heights.low - band.low) * per_metre)
     cdef int last = <int> ((heights.high - band.low) * per_metre)
     return (2 << last) - (1 << first)
@@ -89,7 +89,7 @@ cdef class LatticeSearch:
     cdef bint is_backward, wants_all_heights
     cdef BandLegs legs
     cdef Limits limits
-    cdef vector[unsigned char] reached  # by state: its layers that have a settled label
+    cdef vector[unsigned char] reached  # by state: its slices that have a settled label
     cdef vector[Label] settled
     cdef vector[vector[Label]] queue
     cdef vector[Goal] goals
@@ -175,22 +175,22 @@ cdef class LatticeSearch:
         return row * self.square_columns + <int> (label.x * self.squares_per_cell)
 
     cdef inline void push(self, Label label) noexcept nogil:
-        """Queue the label, unless all its layers have been reached."""
+        """Queue the label, unless all its slices have been reached."""
         cdef int square = self.square_of(&label)
         cdef Span band = self.square_bands[square]
         if is_empty(overlap(label.heights, band)):  # Rounding has put it in a closed square.
             return
-        label.layers = layers_of(overlap(label.heights, band), band)
-        if label.layers & ~self.reached[square * self.headings.size() + label.heading]:
+        label.slices = slices_of(overlap(label.heights, band), band)
+        if label.slices & ~self.reached[square * self.headings.size() + label.heading]:
             self.queue[<size_t> (label.cost / self.bucket_width) % BUCKETS].push_back(label)
             self.waiting += 1
 
     cdef int settle(self, Label label) except -1 nogil:
         cdef int square = self.square_of(&label), number = self.settled.size(), i
         cdef unsigned char* reached = &self.reached[square * self.headings.size() + label.heading]
-        if not label.layers & ~reached[0]:
+        if not label.slices & ~reached[0]:
             return 0
-        reached[0] |= label.layers
+        reached[0] |= label.slices
         cdef Pose pose = self.pose_of(&label)
         if not self.may_serve_a_goal(&label, &pose):
             return 0

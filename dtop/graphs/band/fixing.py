@@ -22,7 +22,7 @@ LATTICE_EXCESS = 1.15
 DOUBTFUL_ROOM = 1e-3  # factor for a pass with no flight of its own, which makes it the last hub
 MOST_HUBS = 4  # at each stop; more give shorter ways, and each costs a search
 MOST_PASSES = 800  # Beyond this, the graph has the hubs alone.
-MOST_HUBS_IN_ALL = 1600  # but never under two at a stop
+MOST_HUBS_IN_ALL = 1600  # Each stop has two hubs, even if that makes more.
 
 
 class FixedPasses:
@@ -40,34 +40,35 @@ class FixedPasses:
         self.start, self.end = _depots(aircraft, poses.grid)
         at_exits = exit_spans(stops, aircraft, passes)
         tracks = track_bands(lattice, passes, at_exits)
-        self._ways: dict[bool, DepotWays] = {}  # by whether they lead to the end
+        most_cost = LATTICE_EXCESS * aircraft.budget
+        self._outward: DepotWays
+        self._homeward: DepotWays | None = None
 
-        def search(depot: Depot | None, ends: Floats) -> None:
-            if depot:
-                most_cost = LATTICE_EXCESS * aircraft.budget
-                self._ways[depot.is_end] = DepotWays(lattice, depot, ends[:, :3], most_cost)
+        def search_outward() -> None:
+            self._outward = DepotWays(lattice, self.start, passes.arrivals[:, :3], most_cost)
 
-        both(lambda: search(self.start, passes.arrivals), lambda: search(self.end, passes.exits))
-        heights, rooms = self._best_heights(
-            tracks, aircraft.service(stops.service_times[passes.owner])
-        )
+        def search_homeward() -> None:
+            if self.end:
+                self._homeward = DepotWays(lattice, self.end, passes.exits[:, :3], most_cost)
+
+        both(search_outward, search_homeward)
+        service = aircraft.service(stops.service_times[passes.owner])
+        heights, rooms = self._best_heights(tracks, service)
         is_hub = _choose_hubs(passes.owner, passes.exits[:, 2], rooms)
-        self._offered = np.flatnonzero(rooms if np.count_nonzero(rooms) <= MOST_PASSES else is_hub)
-        kept = self._offered
+        kept = np.flatnonzero(rooms if np.count_nonzero(rooms) <= MOST_PASSES else is_hub)
+        self._searched_rows = kept  # by pass: its row among those that the depots' ways lead to
         self.passes, self.hubs = passes.chosen(kept), np.flatnonzero(is_hub[kept])
-        self.heights, self.at_exits, self.spans = (
-            heights[kept],
-            at_exits[kept],
-            _spans_at(heights[kept]),
-        )
+        self.heights, self.at_exits = heights[kept], at_exits[kept]
+        self.spans = _spans_at(self.heights)
         self.at_arrivals = tracks.at(kept).backward(self.spans)
         self.may_lead = stops.service_times[self.passes.owner] == 0
 
     def way_from_start(self, row: int) -> Floats | None:
-        return self._ways[False].way(int(self._offered[row]), self.at_arrivals[row])
+        return self._outward.way(int(self._searched_rows[row]), self.at_arrivals[row])
 
     def way_to_end(self, row: int) -> Floats | None:
-        return self._ways[True].way(int(self._offered[row]), self.spans[row])
+        assert self._homeward is not None
+        return self._homeward.way(int(self._searched_rows[row]), self.spans[row])
 
     def _best_heights(self, tracks: LegBands, service: Floats) -> tuple[Floats, Floats]:
         """Return for each pass the middle one of its usable heights, and the metres that they span.
@@ -82,9 +83,9 @@ class FixedPasses:
         costs = np.zeros(tried.shape)
         for heights, round_trips in zip(tried, costs, strict=True):
             at_arrivals = tracks.backward(_spans_at(heights))
-            round_trips += self._ways[False].costs(at_arrivals) + tracks.lengths + service
-            if self.end:
-                round_trips += self._ways[True].costs(_spans_at(heights))
+            round_trips += self._outward.costs(at_arrivals) + tracks.lengths + service
+            if self._homeward:
+                round_trips += self._homeward.costs(_spans_at(heights))
         # Where the budget is tight, only the cheapest heights may fit in it.
         most = np.maximum(costs.min(axis=0), self._budget).clip(max=LATTICE_EXCESS * self._budget)
         is_usable = costs <= most

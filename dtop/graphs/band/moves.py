@@ -16,7 +16,7 @@ HEADINGS = np.linspace(0, math.tau, 16, endpoint=False)
 # Share of a turn's length that it costs more. More gives straighter ways, which are longer.
 TURN_PENALTY = 0.15
 # Turn radii of straight flight at both ends of a turn, so that no rounding makes it a whole circle.
-SLACK = 0.002
+STRAIGHT_ENDS = 0.002
 
 
 class Move(NamedTuple):
@@ -54,6 +54,6 @@ def turn_offsets(aircraft: Aircraft, firsts: Floats, lasts: Floats) -> NDArray[n
     """Return how far over the ground the tightest turn from each heading to the other leads."""
     turns = (lasts - firsts + math.pi) % math.tau - math.pi
     before, after = np.exp(1j * firsts), np.exp(1j * lasts)
-    through_air = -1j * np.sign(turns) * (after - before) + SLACK * (before + after)
-    drifted = (np.abs(turns) + 2 * SLACK) * complex(*aircraft.drift)
+    through_air = -1j * np.sign(turns) * (after - before) + STRAIGHT_ENDS * (before + after)
+    drifted = (np.abs(turns) + 2 * STRAIGHT_ENDS) * complex(*aircraft.drift)
     return np.asarray(aircraft.turn_radius * (through_air + drifted))

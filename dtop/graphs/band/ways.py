@@ -73,18 +73,19 @@ class Ways:
         is_needed = list(is_visit)
         for i in reversed(range(len(nodes) - 1)):
             is_needed[i] |= is_needed[i + 1] and (nodes[i], nodes[i + 1]) in self._follow_ons
-        poses, stays, rows = [self._chains[self.start, nodes[1]][0]], [True], []
+        poses, must_keep, rows = [self._chains[self.start, nodes[1]][0]], [True], []
         for hop, visited, needed in zip(pairwise(nodes), is_visit[1:], is_needed[1:], strict=True):
             free, along_pass = self._poses_of(*hop)
             poses += [*free, *along_pass]
-            stays += [False] * len(free) + [needed] * len(along_pass)
+            must_keep += [False] * len(free) + [needed] * len(along_pass)
             rows += [len(poses) - 1] * visited
         spans = np.tile(ANY_HEIGHT, (len(poses), 1))
         spans[0], spans[rows] = fixed.start.heights, fixed.at_exits[visits]
         if fixed.end:
             spans[-1] = fixed.end.heights
-        kept = self._lattice.legs.straighten(np.array(poses), spans, np.array(stays, np.uint8))
-        return np.array(poses)[kept], np.searchsorted(kept, rows).tolist()
+        chain = np.array(poses)
+        kept = self._lattice.legs.straighten(chain, spans, np.array(must_keep, np.uint8))
+        return chain[kept], np.searchsorted(kept, rows).tolist()
 
     def _poses_of(self, tail: int, head: int) -> tuple[Floats, Floats]:
         """Return a hop's poses after its first: those of its way, and then those of its pass."""

@@ -38,10 +38,8 @@ class Measurer:
 
     def __init__(self, stops: Stops, graphs: FleetGraphs, settings: Settings) -> None:
         self._stops, self._graphs = stops, graphs
-        # A pose that slides would leave the band.
-        can_slide = (settings.grid is None or has_free_places(stops)) and not suits_band_graphs(
-            stops
-        )
+        self._is_in_band = suits_band_graphs(stops)  # A pose that slides would leave the band.
+        can_slide = not self._is_in_band and (settings.grid is None or has_free_places(stops))
         self._sliding = Sliding(stops, settings.grid, settings.seed) if can_slide else None
         self.differs_from_graphs = can_slide or stops.problem.terrain is not None
         self._items = ItemEstimates(stops) if stops.problem.flight else None
@@ -140,7 +138,7 @@ class Measurer:
             unflown = MeasuredFlight(Flight(column, ()), None, used, fits=False)
             return with_items(self._stops.problem, unflown, least)
         flight, fits = vehicle_graph.fly(column.visits), used <= vehicle_graph.graph.safe_budget
-        if suits_band_graphs(self._stops):  # Straightening may make a longer route fit.
+        if self._is_in_band:  # Straightening may make a longer route fit.
             limits.check()
             return measure_over_ground(self._stops, flight)
         if self._sliding:

@@ -41,9 +41,8 @@ def _lacks_room_to_loiter(stops: Stops, stop: int) -> bool:
     for aircraft, _ in stops.vehicle_types:
         for heading in np.linspace(0, math.tau, HEADINGS_TRIED, endpoint=False):
             pose = np.array([*stops.points[stop], heading])
-            least, greatest = loiter_at(aircraft, None, scene.ground, pose, seconds).band(
-                scene.ground
-            )
+            loiter = loiter_at(aircraft, None, scene.ground, pose, seconds)
+            least, greatest = loiter.band(scene.ground)
             if least <= greatest:
                 return False
     return True

@@ -13,9 +13,8 @@ from dtop.terrain_files import TerrainFiles
 from dtop.world.terrain.assumptions import Assumption
 
 FINEST_CELL = 10  # metres
-FINEST_BAND_CELL = (
-    5  # under a `max_height`, since a cell on a slope takes from both sides of the band
-)
+# On a slope, the width of a cell narrows a band from both sides, so a band has finer ones.
+FINEST_BAND_CELL = 5
 MOST_CELLS = 4_000_000  # a wider window gets coarser cells
 # These two are above all ground, so that the highest of some cells is unknown if any of them is.
 MISSING = 32766  # A raster covers the cell, but has no value there.

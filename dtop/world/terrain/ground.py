@@ -24,7 +24,7 @@ from dtop.world.terrain.height_rules import legal_heights
 STATION_STEP = 5  # metres through the air, between two checks of the height
 LEG_ERROR = 3  # metres by which a mission's legs may be above or below the plan's heights
 SMOOTHING = 2  # metres that are planned above the least height, so that few slopes will do
-NARROWEST_BAND = 10  # metres; both of those, and the rounding of the ground, must fit in it
+NARROWEST_BAND = 10  # metres, for a leg's error on each side, the smoothing and the rounding
 SAME_SITE = 0.01  # metres within which a point is the launch or landing point that was read
 
 
