@@ -16,7 +16,7 @@ from dtop.aircraft.loiters import have_room
 from dtop.base import tolerances
 from dtop.base.wording import clock, counted, distance
 from dtop.errors import mention
-from dtop.flight_profile import FlightProfile, lands, settings_of
+from dtop.flight_profile import FlightProfile, ceiling_of, lands, settings_of
 from dtop.plan.leg_heights import excess_heights
 from dtop.plan.sortie import Sortie
 from dtop.plan.titles import vehicle_name
@@ -84,6 +84,7 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
     yield from _zone_warnings(mission)
     yield from height_warnings(mission.sortie)
     yield from _max_height_warnings(mission)
+    yield from _overhead_warnings(mission)
     yield from way_home_warnings(mission.sortie, mission.profile)
     yield from _miss_warnings(mission)
     yield from _line_warnings(mission)
@@ -169,6 +170,16 @@ def _max_height_warnings(mission: Mission) -> Iterator[str]:
     if len(rows) > 1 and (excesses := excess_heights(scene.ground, rows)).max() > 0:
         place = scene.ground.place(rows[excesses.argmax(), :2])
         yield f"its leg from {place} may be {math.ceil(excesses.max())} m over the max_height."
+
+
+def _overhead_warnings(mission: Mission) -> Iterator[str]:
+    """Yield a warning if a refitted flight is over the ceiling that chose the plan's zones."""
+    planned, top = mission.problem.flight, mission.sortie.heights.values.max()
+    if planned and top > ceiling_of(planned) + tolerances.HEIGHT_SLACK:
+        yield (
+            f"it flies over the plan's max_altitude of {planned.max_altitude:,.0f} m, above which "
+            "airspace may have been left open. Solve with these mission options."
+        )
 
 
 def _turn_warnings(mission: Mission) -> Iterator[str]:

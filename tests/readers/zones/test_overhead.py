@@ -7,7 +7,7 @@ import pytest
 import dtop
 from dtop.readers.floors import Floor, Reference, openair_height
 from tests.hills import hill, raster_of
-from tests.missions import HOME, PLANE, profile
+from tests.missions import HOME, PLANE, placed, profile, written
 
 SQUARE = PLANE.to_latlon([(300, 500), (900, 500), (900, 1100), (300, 1100), (300, 500)])
 CIRCLE = "V X=46:25:03 N 007:06:41 E\nDC 0.15\n"  # about (600, 780) from HOME
@@ -142,3 +142,11 @@ def test_each_volume_of_a_zone_has_its_own_floor(is_open):
     }
     volumes = [volume | {"lowerLimit": lower} for lower in (500, 0)]
     assert not is_open(json.dumps({"features": [{"geometry": volumes}]}), "air.json")
+
+
+def test_an_export_over_the_planned_ceiling_warns_of_airspace(tmp_path):
+    flight = profile(100, home_altitude=1000, max_altitude=1150)
+    result, path = dtop.solve(placed([(600, 780)], flight=flight)), tmp_path / "m.plan"
+    words = "over the plan's max_altitude of 1,150 m, above which airspace may have been left open"
+    assert words not in written(result, path, altitude=140, max_altitude=1500)[1]
+    assert words in written(result, path, altitude=300, max_altitude=1500)[1]
