@@ -96,7 +96,7 @@ cdef class Labeller(SharedWork):
         charge for their length, at `rate`. While `enumerating`, a label is kept for each set of
         targets, in place of dominance. The helper comes from the `board`.
         """
-        self.store.reset(label_rules, enumerating)
+        self.store.reset(label_rules, enumerating, network.windows)
         self.followed = np.zeros(len(network) + 1, dtype=np.uint8)
         for extender in (self.leader, self.helper):
             extender.reset(network, bounds, threshold, reach, crossing, self.followed)

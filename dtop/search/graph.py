@@ -16,8 +16,10 @@ import numpy as np
 from dtop.base.arrays import Flags, Floats, Indices
 from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
+from dtop.search._timed_chain import quickest_chains
 
 TOP_SCORE_EXPONENT = 10  # scores are scaled by a power of two, so that the highest is near 1000
+CLEARLY_LIMITED = 0.05  # share of the budget that a window must cut off, to count in sharing work
 
 Visits: TypeAlias = tuple[int, ...]  # a route's targets, in flying order
 
@@ -34,6 +36,17 @@ class Column(NamedTuple):
 
 
 Columns: TypeAlias = list[Column]  # mostly a plan: routes that fit the fleet and share no target
+
+
+class Windows(NamedTuple):
+    """When a route may be at each pose. Times are lengths: what the vehicle could fly in them.
+
+    A route may start at any time from 0, and may wait anywhere. Its budget counts from its start.
+    """
+
+    by_pose: Floats  # rows of (opens, closes); one that closes before it opens is never open
+    deadline: float  # for the end of a route; it may be infinite
+    turnaround: float = 0  # between two routes of one vehicle; only a search for whole days has any
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +74,7 @@ class Graph:
     metric: bool  # no leg is longer than a way round by another target
     mirror: Indices | None  # by pose: its opposite, if a route is as long when flown backwards
     closure: "Graph | None" = None  # unless metric: the graph of the shortest ways, if affordable
+    windows: Windows | None = None  # with these, a route's length includes its waits
 
     @property
     def targets(self) -> int:
@@ -70,7 +84,27 @@ class Graph:
     @cached_property
     def round_trips(self) -> Floats:
         """Return, by target, a lower bound on the length of any route that visits it."""
-        return self.least_by_target(self.least_from_start + self.least_to_end)
+        trips = self.least_from_start + self.least_to_end
+        if self.windows:
+            opens, closes = self.tight_windows(self.windows.deadline).T
+            trips = np.where(opens <= closes, trips, np.maximum(trips, 2 * self.budget))
+        return self.least_by_target(trips)
+
+    @cached_property
+    def are_limited_in_time(self) -> Flags:
+        """Return, by pose, whether its window clearly allows less than the depots do."""
+        if self.windows is None:
+            return np.zeros(len(self.owner), bool)
+        (opens, closes), clearly = self.windows.by_pose.T, CLEARLY_LIMITED * self.budget
+        closes_early = closes + self.to_end + clearly < self.windows.deadline
+        return np.asarray(closes_early | (opens > self.from_start + clearly))
+
+    def tight_windows(self, deadline: float) -> Floats:
+        """Return the windows by pose, narrowed by the ways from the start and to the end."""
+        assert self.windows is not None
+        opens, closes = self.windows.by_pose.T
+        opens = np.maximum(opens, self.least_from_start)
+        return np.column_stack([opens, np.minimum(closes, deadline - self.least_to_end)])
 
     @cached_property
     def reachable(self) -> Flags:
@@ -103,8 +137,22 @@ class Graph:
         return [first, *(self.legs.between(*leg) for leg in pairwise(visits)), last]
 
     def length(self, visits: Visits) -> float:
-        """Return the length of a route from the start to the end, on its best poses."""
+        """Return the length of a route from the start to the end, on its best poses.
+
+        It is infinite if no poses keep the windows.
+        """
+        if self.windows:
+            return next((duration for duration, _ in self.timely_chains(visits)), math.inf)
         return self.legs.chain_length(np.array(visits, np.intc), self.from_start, self.to_end)
+
+    def timely_chains(self, visits: Visits) -> list[tuple[float, list[int]]]:
+        """Return (length with waits, pose at each stop) for some ways to keep the windows.
+
+        The shortest comes first. The poses count among those of their stop.
+        """
+        assert self.windows is not None
+        stops, (windows, deadline, _) = np.array(visits, np.intc), self.windows
+        return quickest_chains(self.legs, stops, self.from_start, self.to_end, windows, deadline)
 
     def better_way(self, visits: Visits) -> tuple[float, Visits]:
         """Return the shorter of a route and its reverse, as (length, visits)."""
@@ -145,6 +193,16 @@ class Instance:
     def metric(self) -> bool:
         """Return whether every graph keeps the triangle inequality."""
         return all(graph.metric for graph in self.graphs)
+
+    @property
+    def is_timed(self) -> bool:
+        """Return whether the graphs have windows. Either all have, or none has."""
+        return self.graphs[0].windows is not None
+
+    @cached_property
+    def share_with_windows(self) -> float:
+        """Return the share of the poses at which the time is limited by more than the depots."""
+        return max(float(graph.are_limited_in_time.mean()) for graph in self.graphs)
 
     @cached_property
     def top_score(self) -> float:

@@ -7,6 +7,20 @@ from dtop.search.pricing._network cimport Network
 from dtop.search.pricing._rules cimport LabelRules
 
 
+cdef struct Timeless:
+    char unused
+
+
+cdef struct Timed:
+    char unused
+
+
+# The inner loops are compiled once for each, so that a problem with no windows pays nothing.
+ctypedef fused Clocked:
+    Timeless
+    Timed
+
+
 cdef struct Slice:
     # The candidates whose length falls in one slice of the budget.
     Buffer buffer
@@ -35,4 +49,5 @@ cdef class Extender:
     cdef int queue(self, double profit, double length, int parent, int pose) except -1 nogil
     cdef double hopeless_profit(self, size_t current) noexcept nogil
     cdef int extend(self, Batch* batch, double horizon) except -1 nogil
-    cdef int follow(self, const Batch* batch, Py_ssize_t index) except -1 nogil
+    cdef int extend_as(self, Batch* batch, double horizon, Clocked* kind) except -1 nogil
+    cdef int follow(self, const Batch* batch, Py_ssize_t index, Clocked* kind) except -1 nogil

@@ -9,6 +9,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from dtop.base._limits cimport reserve
+from dtop.search._timing cimport Timing, Window, after_leg
 from dtop.search.pricing._labels cimport NONE, Candidate, Floor, label_state, label_target
 from dtop.search.pricing._network cimport PoseArc
 from dtop.search.pricing._rules cimport Rules, clashes, pairing, pending_bonus
@@ -125,6 +126,12 @@ cdef class Extender:
         The arcs come shortest first. It stops at the first that takes the batch's shortest label to
         the slice numbered `horizon`.
         """
+        if self.network.windows is None:
+            return self.extend_as(batch, horizon, <Timeless*> NULL)
+        return self.extend_as(batch, horizon, <Timed*> NULL)
+
+    cdef inline int extend_as(self, Batch* batch, double horizon, Clocked* kind) except -1 nogil:
+        cdef const double* from_origin = &self.network.from_origin[0]
         cdef const PoseArc* arcs = self.network.arcs
         cdef const double* to_goal = &self.network.to_goal[0]
         cdef const double* visit_profit = self.label_rules.rules.visit_profit
@@ -133,7 +140,8 @@ cdef class Extender:
         cdef Py_ssize_t i = batch.next_arc, end = self.network.first_arc[batch.pose + 1], count = 0
         cdef double budget = self.network.budget, longest = min(budget, self.longest)
         cdef double best = self.store.profit[batch.first] + self.best_on_leg
-        cdef double shortest = batch.shortest, per_length = self.slices_per_length, length = 0
+        cdef double shortest = batch.shortest, per_length = self.slices_per_length
+        cdef double length = 0, arrival
         cdef bint hopeful
         cdef int head
         if self.bounds == NULL:
@@ -144,23 +152,28 @@ cdef class Extender:
             length, head = shortest + arcs[i].length, arcs[i].head
             if length * per_length >= horizon or length > longest:
                 break
+            arrival = length
+            if Clocked is Timed:
+                arrival = max(length, from_origin[head])
             if self.bounds == NULL:
                 hopeful = (
                     (best + visit_profit[arcs[i].target] > floor[head].profit)
-                    | (length < floor[head].length)
+                    | (arrival < floor[head].length)
                 )
             else:
-                hopeful = best + self.completion_bound(head, length) > self.threshold
+                hopeful = best + self.completion_bound(head, arrival) > self.threshold
             promising[count] = i
-            count += hopeful & (length + to_goal[head] <= budget)
+            count += hopeful & (arrival + to_goal[head] <= budget)
             i += 1
         self.work += 2 + i - batch.next_arc
         batch.next_arc = i
         for i in range(count):
-            self.follow(batch, promising[i])
+            self.follow(batch, promising[i], kind)
         return batch.next_arc < end and length <= longest
 
-    cdef inline int follow(self, const Batch* batch, Py_ssize_t index) except -1 nogil:
+    cdef inline int follow(
+        self, const Batch* batch, Py_ssize_t index, Clocked* kind
+    ) except -1 nogil:
         """Extend each label of a batch along the arc at `index`, and queue those that may win."""
         cdef const Rules* rules = &self.label_rules.rules
         cdef const double* profits = self.store.profit
@@ -171,6 +184,8 @@ cdef class Extender:
         cdef const uint64_t* state
         cdef int here = self.network.owner[batch.pose], label = 0
         cdef double on_leg = 0, needed, length, profit
+        cdef Timing timing
+        cdef Window window
         # By the triangle inequality no way to the goal is shorter than the direct one.
         cdef double longest = self.network.budget - self.network.to_goal[arc.head]
 
@@ -183,6 +198,9 @@ cdef class Extender:
             )
         # A label with no more profit than this ends at or below the threshold, however it goes on.
         length = batch.shortest + arc.length
+        if Clocked is Timed:
+            length = max(length, self.network.from_origin[arc.head])
+            window = self.network.windows.at[arc.head]
         needed = self.threshold - on_leg - self.completion_bound(arc.head, length)
         if self.bounds == NULL and length >= floor.length:
             needed = floor.profit - on_leg - rules.visit_profit[arc.target] - self.best_bonus
@@ -190,6 +208,11 @@ cdef class Extender:
             if profits[label] <= needed:
                 break
             length, state = lengths[label] + arc.length, label_state(self.store, label)
+            if Clocked is Timed:
+                length = max(length, self.network.from_origin[arc.head])
+                if self.store.keeps_timings:
+                    timing = after_leg(self.store.timing[label], arc.length, window)
+                    length = timing.duration if timing.clock <= window.closes else INFINITY
             if (
                 length > longest
                 or lengths[label] > self.reach

@@ -12,6 +12,7 @@ from libc.stdint cimport uint64_t
 from libcpp.algorithm cimport reverse, stable_sort
 from libcpp.vector cimport vector
 
+from dtop.search._timing cimport joined_duration, meet
 from dtop.search.pricing._labels cimport NONE, Batch, label_state, label_target
 from dtop.search.pricing._rules cimport Rules, clashes, pairing, pending_bonus
 
@@ -79,6 +80,7 @@ cdef class Joiner(SharedWork):
                     signature & self.tails.signature[tail]
                     and clashes(rules, state, label_state(self.tails, tail))
                     or self.tails.length[tail] > left
+                    or self.heads.keeps_timings and not in_time(self, crossing, tail)
                     or self.heads.label_rules.bans_two_cycles and head != NONE
                     and label_target(self.tails, self.tails.parent[tail]) == last
                 ):
@@ -108,6 +110,15 @@ cdef class Joiner(SharedWork):
         reverse(targets.begin(), targets.end())
         trace(self.tails, join.tail, targets)
         return join.profit, tuple(targets)
+
+
+cdef inline bint in_time(Joiner joiner, int head, int tail) noexcept nogil:
+    """Return whether two labels at one pose make a route that keeps its windows and its budget."""
+    cdef double horizon = joiner.heads.windows.horizon
+    return meet(joiner.heads.timing[head], joiner.tails.timing[tail], horizon) and (
+        joined_duration(joiner.heads.timing[head], joiner.tails.timing[tail], horizon)
+        <= joiner.heads.budget
+    )
 
 
 cdef int trace(LabelStore store, int label, vector[int]& targets) except -1:

@@ -3,7 +3,9 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Buffer, Limits
+from dtop.search._timing cimport Timing
 from dtop.search.pricing._rules cimport LabelRules, Rules
+from dtop.search.pricing._windows cimport PoseWindows
 
 
 cdef enum:
@@ -53,6 +55,12 @@ cdef struct Champion:
     int predecessor
 
 
+cdef struct Listed:
+    # While enumerating with whole timings: one that is unbeaten for its set of targets and pose.
+    Timing timing
+    int earlier  # the one before it for that set, or NONE
+
+
 @cython.final
 cdef class LabelStore:
     cdef Limits limits
@@ -63,7 +71,7 @@ cdef class LabelStore:
     cdef double budget
     cdef readonly int count
     cdef int batch_count
-    cdef Buffer buffers[11]
+    cdef Buffer buffers[12]
     cdef list key_tables  # what `sets_at` points to
 
     # By label. The dominance scan reads the first three.
@@ -73,6 +81,7 @@ cdef class LabelStore:
     cdef uint64_t* states
     cdef int* parent
     cdef int* pose
+    cdef Timing* timing  # only if it `keeps_timings`, which it does if the launch may be late
     cdef Batch* batches
     # By pose.
     cdef int* latest  # its last batch, or NONE
@@ -80,16 +89,24 @@ cdef class LabelStore:
     cdef Champion* champion
     cdef vector[void*] sets_at  # while enumerating: sets of targets, with their least lengths
     cdef uint64_t* blank_state  # at the origin
+    # With windows.
+    cdef PoseWindows windows
+    cdef bint keeps_timings
+    cdef vector[uint64_t] past  # as `PoseWindows.list_past` writes it; empty while enumerating
+    cdef vector[vector[Listed]] listed_at  # by pose
 
-    cpdef reset(self, LabelRules label_rules, bint enumerating=*)
+    cpdef reset(self, LabelRules label_rules, bint enumerating=*, PoseWindows windows=*)
     cdef int make_room(self, Py_ssize_t labels) except -1 nogil
     cdef int sift(self, PoseGroup* group, Beam beam) except -1 nogil
     cdef int keep_undominated(self, PoseGroup* group) except -1 nogil
     cdef int keep_best(self, PoseGroup* group, Beam beam) except -1 nogil
     cdef int keep_distinct(self, PoseGroup* group) except -1 nogil
+    cdef int keep_distinct_timings(self, PoseGroup* group) except -1 nogil
     cdef void draft_in_order(self, PoseGroup* group, int count) noexcept nogil
     cdef void add_batch(self, const PoseGroup* group) noexcept nogil
     cdef void draft(self, int label, const Candidate* candidate, int pose) noexcept nogil
+    cdef const uint64_t* past_of(self, int label) noexcept nogil
+    cdef bint dominates(self, int label, int rival) noexcept nogil
     cdef int scan_earlier(self, int new, PoseGroup* group) noexcept nogil
     cdef int scan(self, int new, int first, int end, int verdict) noexcept nogil
     cdef void raise_floor(self, int label) noexcept nogil
@@ -100,6 +117,11 @@ cdef inline const uint64_t* label_state(LabelStore store, int label) noexcept no
     if label == NONE:
         return store.blank_state
     return store.states + <Py_ssize_t> label * store.rules.words
+
+
+cdef inline Timing label_timing(LabelStore store, int label) noexcept nogil:
+    """Return a label's timing, or that at the origin for NONE. The store must keep timings."""
+    return Timing(0, 0, store.windows.latest_launch) if label == NONE else store.timing[label]
 
 
 cdef inline int label_target(LabelStore store, int label) noexcept nogil:

@@ -2,7 +2,8 @@
 
 A label is a partial route: its last pose, its length, its reduced profit and its state. It
 dominates another at its pose if it is no longer and `state_dominates`. Then it can go every way
-that the other can and earn as much, so to discard the other loses no best route.
+that the other can and earn as much, so to discard the other loses no best route. With windows, it
+must be no later too; see `_windows.pyx`.
 
 The *floor* of a pose is a profit and a length at which a new label is sure to be discarded. To
 *draft* a label is to write it in free room, where it stays only if it is kept.
@@ -15,7 +16,9 @@ from libcpp.algorithm cimport sort
 
 from dtop.base._limits cimport reserve
 from dtop.search._key_table cimport KeyTable, key_value
+from dtop.search._timing cimport after_leg, is_no_later
 from dtop.search.pricing._rules cimport pending_bonus, state_dominates, visit, weigh
+from dtop.search.pricing._windows cimport CLOCK_STEPS
 
 import numpy as np
 
@@ -53,7 +56,7 @@ cdef class LabelStore:
 
     def __init__(self, const int[::1] owner, double budget, Limits limits, detour=None):
         self.owner, self.budget, self.limits, self.detour = owner, budget, limits, detour
-        # Buffers 0 to 6 grow in `make_room`, 7 to 9 are by pose, and 10 holds the blank state.
+        # Buffers 0 to 6 and 11 grow in `make_room`, 7 to 9 are by pose, and 10 is the blank state.
         reserve(limits, &self.buffers[7], len(owner) * sizeof(int))
         reserve(limits, &self.buffers[8], len(owner) * sizeof(Floor))
         reserve(limits, &self.buffers[9], len(owner) * sizeof(Champion))
@@ -64,10 +67,10 @@ cdef class LabelStore:
     def __dealloc__(self):
         cdef int i
         if self.limits is not None:
-            for i in range(11):
+            for i in range(12):
                 self.limits.release(&self.buffers[i])
 
-    cpdef reset(self, LabelRules label_rules, bint enumerating=False):
+    cpdef reset(self, LabelRules label_rules, bint enumerating=False, PoseWindows windows=None):
         """Drop all labels, for a pass under these rules.
 
         While `enumerating`, only a shorter way through the same targets discards a label.
@@ -77,6 +80,14 @@ cdef class LabelStore:
         self.count = self.batch_count = 0
         self.key_tables = []
         self.sets_at.clear()
+        self.windows = windows
+        self.keeps_timings = windows is not None and windows.latest_launch > 0
+        self.past.clear()
+        self.listed_at.clear()
+        if windows is not None and not enumerating:
+            windows.list_past(self.rules, label_rules.targets_of_bits(), self.past)
+        elif self.keeps_timings:
+            self.listed_at.resize(len(self.owner))
         for pose in range(len(self.owner)):
             self.latest[pose] = NONE
             self.floor[pose] = Floor(-INFINITY, 0)
@@ -109,10 +120,15 @@ cdef class LabelStore:
         self.parent = <int*> self.buffers[4].data
         self.pose = <int*> self.buffers[5].data
         self.batches = <Batch*> self.buffers[6].data
+        if self.keeps_timings:
+            reserve(self.limits, &self.buffers[11], size * sizeof(Timing))
+            self.timing = <Timing*> self.buffers[11].data
         return 0
 
     cdef int sift(self, PoseGroup* group, Beam beam) except -1 nogil:
         """Turn a group's candidates into labels, by the rule for a list, a beam or a proof."""
+        if not self.listed_at.empty():
+            return self.keep_distinct_timings(group)
         if not self.sets_at.empty():
             return self.keep_distinct(group)
         return self.keep_best(group, beam) if beam.width else self.keep_undominated(group)
@@ -135,6 +151,8 @@ cdef class LabelStore:
             self.signature[label] = self.signature[kept]
             for word in range(words):
                 self.states[label * words + word] = self.states[kept * words + word]
+            if self.keeps_timings:
+                self.timing[label] = self.timing[kept]
             batch.shortest = min(batch.shortest, self.length[label])
         if batch.earlier != NONE:
             batch.best_so_far = max(batch.best_so_far, self.batches[batch.earlier].best_so_far)
@@ -168,6 +186,36 @@ cdef class LabelStore:
             candidates[kept] = candidates[i]
             least = <double*> key_value(<KeyTable> sets, candidates[i].pose)
             kept += candidates[i].length == least[0]
+        self.draft_in_order(group, kept)
+        return 0
+
+    cdef int keep_distinct_timings(self, PoseGroup* group) except -1 nogil:
+        """Keep the candidates that no way so far through their set of targets is as timely as."""
+        cdef Candidate* candidates = group.candidates
+        cdef vector[Listed]* listed = &self.listed_at[group.pose]
+        cdef void* sets = self.sets_at[group.pose]
+        cdef int known, index, rival, i, kept = 0
+        cdef int* latest
+        group.work += 40 * <long long> group.count
+        # Of ways with one profit, the shorter come first, and so meet fewer that they would beat.
+        sort(candidates, candidates + group.count, BestFirst())
+        for i in range(group.count):
+            self.limits.check()
+            self.draft(group.first, &candidates[i], group.pose)
+            known = (<KeyTable> sets).count
+            index = (<KeyTable> sets).add(label_state(self, group.first))
+            latest = <int*> key_value(<KeyTable> sets, index)
+            if index == known:
+                latest[0] = NONE
+            rival = latest[0]
+            while rival != NONE and not is_no_later(
+                listed[0][rival].timing, self.timing[group.first]
+            ):
+                rival = listed[0][rival].earlier
+            if rival == NONE:
+                listed.push_back(Listed(self.timing[group.first], latest[0]))
+                latest[0], candidates[kept] = listed.size() - 1, candidates[i]
+                kept += 1
         self.draft_in_order(group, kept)
         return 0
 
@@ -224,10 +272,7 @@ cdef class LabelStore:
             new = first + kept
             self.draft(new, &candidates[tournament.next()], group.pose)
             for rival in range(first, new):
-                if self.length[rival] <= self.length[new] and state_dominates(
-                    self.rules, label_state(self, rival), label_state(self, new),
-                    self.profit[rival] - self.profit[new],
-                ):
+                if self.length[rival] <= self.length[new] and self.dominates(rival, new):
                     break
             else:
                 kept += self.scan_earlier(new, group) != DISCARDED
@@ -261,13 +306,38 @@ cdef class LabelStore:
         """Write a candidate at the index `label`, with the state that its visit leads to."""
         cdef uint64_t* state = self.states + <Py_ssize_t> label * self.rules.words
         cdef uint64_t signature = 0
-        cdef int word
-        visit(self.rules, label_state(self, candidate.parent), self.owner[pose], state)
+        cdef const uint64_t* past
+        cdef double leg
+        cdef int word, parent = candidate.parent
+        self.profit[label], self.length[label] = candidate.profit, candidate.length
+        self.parent[label], self.pose[label] = parent, pose
+        if self.keeps_timings:
+            leg = candidate.length if parent == NONE else self.windows.legs[self.pose[parent], pose]
+            self.timing[label] = after_leg(label_timing(self, parent), leg, self.windows.at[pose])
+        visit(self.rules, label_state(self, parent), self.owner[pose], state)
+        past = self.past_of(label)
+        for word in range(self.rules.words if past else 0):
+            state[word] &= ~past[word]
         for word in range(self.rules.critical_words):
             signature |= state[word]
         self.signature[label] = signature
-        self.profit[label], self.length[label] = candidate.profit, candidate.length
-        self.parent[label], self.pose[label] = candidate.parent, pose
+
+    cdef inline const uint64_t* past_of(self, int label) noexcept nogil:
+        """Return the bits of a state that no way on from this label can meet, or else NULL."""
+        if self.past.empty():
+            return NULL
+        cdef double clock = self.timing[label].clock if self.keeps_timings else self.length[label]
+        cdef size_t step = <size_t> (clock * self.windows.steps_per_length)
+        return &self.past[(self.owner[self.pose[label]] * CLOCK_STEPS + step) * self.rules.words]
+
+    cdef inline bint dominates(self, int label, int rival) noexcept nogil:
+        """Return whether a label dominates a rival at its pose, which must be no shorter."""
+        if self.keeps_timings and not is_no_later(self.timing[label], self.timing[rival]):
+            return False
+        return state_dominates(
+            self.rules, label_state(self, label), label_state(self, rival),
+            self.profit[label] - self.profit[rival], self.past_of(rival),
+        )
 
     cdef inline int scan(self, int new, int first, int end, int verdict) noexcept nogil:
         """Test a drafted label against a run of labels in falling order of profit.
@@ -275,18 +345,19 @@ cdef class LabelStore:
         Return the verdict, which goes on from the one given: UNDOMINATED, DISCARDED, or, under the
         ban on two-cycles, the one target to which the labels that dominate it may not return.
         """
-        cdef int rival = first - 1, banned
+        cdef int rival = first - 1, banned, word
+        cdef const uint64_t* past = self.past_of(new)
+        cdef uint64_t harmless = self.signature[new]  # the bits that a rival may have
+        for word in range(self.rules.critical_words if past else 0):
+            harmless |= past[word]
         while True:
             rival = next_rival(
                 self.profit, self.length, self.signature, rival + 1, end,
-                self.profit[new], self.length[new], self.signature[new],
+                self.profit[new], self.length[new], harmless,
             )
             if rival == end:
                 return verdict
-            if not state_dominates(
-                self.rules, label_state(self, rival), label_state(self, new),
-                self.profit[rival] - self.profit[new],
-            ):
+            if not self.dominates(rival, new):
                 continue
             if not self.label_rules.bans_two_cycles:
                 return DISCARDED
@@ -305,13 +376,16 @@ cdef class LabelStore:
         """Raise the floor of a label's pose, if the label remembers no target but its own.
 
         Such a label dominates any that is no shorter, and is behind it by all that the parity rows
-        could make up. The floor lets extension drop those without a scan.
+        could make up. The floor lets extension drop those without a scan. Where the launch may be
+        late, a length does not say which label is the later, so there is no floor.
         """
         cdef int pose = self.pose[label], word, predecessor
         cdef const Rules* rules = self.rules
         cdef const uint64_t* state = label_state(self, label)
         cdef double profit = self.profit[label]
         cdef Champion* champion = &self.champion[pose]
+        if self.keeps_timings:
+            return
         for word in range(rules.critical_words):
             if state[word] != rules.mark[self.owner[pose] * rules.words + word]:
                 return

@@ -3,6 +3,7 @@
 cimport cython
 
 from dtop.base._limits cimport reserve
+from dtop.search._timing cimport leg_with_wait
 
 import numpy as np
 
@@ -27,10 +28,16 @@ cdef class Network:
         cdef Py_ssize_t count = 0
         cdef ArcSorter[PoseArc] sorter
         cdef int tail, head
+        cdef double leg
         self.limits, self.backward, self.budget = limits, backward, graph.budget
         self.owner, self.poses = graph.owner, len(graph.owner)
         self.from_origin = graph.to_end if backward else graph.from_start
         self.to_goal = graph.from_start if backward else graph.to_end
+        if graph.windows:
+            self.windows = PoseWindows(graph, length, backward)
+            self.opposite_windows = PoseWindows(graph, np.transpose(length), not backward)
+            self.from_origin = self.windows.from_origin
+            self.to_goal = self.opposite_windows.from_origin
         self.first_arc = np.zeros(self.poses + 1, dtype=np.intp)
         with nogil:
             for tail in range(self.poses):
@@ -38,11 +45,13 @@ cdef class Network:
                 reserve(limits, &self.buffer, (count + self.poses) * sizeof(PoseArc))
                 self.arcs = <PoseArc*> self.buffer.data
                 for head in range(self.poses):
+                    leg = length[tail, head]
+                    if self.windows is not None:
+                        leg = leg_with_wait(leg, self.windows.at[tail], self.windows.at[head])
                     # By the triangle inequality, no route over this leg is shorter.
-                    self.arcs[count] = PoseArc(length[tail, head], head, self.owner[head])
+                    self.arcs[count] = PoseArc(leg, head, self.owner[head])
                     count += (self.owner[head] != self.owner[tail]) & (
-                        self.from_origin[tail] + length[tail, head] + self.to_goal[head]
-                        <= self.budget
+                        self.from_origin[tail] + leg + self.to_goal[head] <= self.budget
                     )
                 sorter.sort(self.arcs + self.first_arc[tail], count - self.first_arc[tail])
                 self.first_arc[tail + 1] = count
@@ -61,6 +70,8 @@ cdef class Network:
         result.owner, result.backward = self.owner, self.backward != flipped
         result.from_origin = self.to_goal if flipped else self.from_origin
         result.to_goal = self.from_origin if flipped else self.to_goal
+        result.windows = self.opposite_windows if flipped else self.windows
+        result.opposite_windows = self.windows if flipped else self.opposite_windows
         result.first_arc = np.zeros(self.poses + 1, dtype=np.intp)
         reserve(self.limits, &result.buffer, arcs * sizeof(PoseArc))
         result.arcs = <PoseArc*> result.buffer.data

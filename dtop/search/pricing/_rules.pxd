@@ -30,6 +30,7 @@ cdef class LabelRules:
     cdef const double[:, ::1] connection  # by two targets: what a leg earns, if `pays_connections`
     cdef bint pays_connections
     cdef bint bans_two_cycles
+    cdef object critical, members  # the critical targets; and by target and parity row, as in prices
 
 
 cdef inline double weigh(const Rules* rules, int word, uint64_t bits) noexcept nogil:
@@ -79,21 +80,25 @@ cdef inline void visit(
 
 
 cdef inline bint state_dominates(
-    const Rules* rules, const uint64_t* state, const uint64_t* rival, double lead
+    const Rules* rules, const uint64_t* state, const uint64_t* rival, double lead,
+    const uint64_t* past,
 ) noexcept nogil:
     """Return whether a label ahead by `lead` stays ahead on every way that the other can go.
 
     It must remember no critical target that the other is free to visit. A parity row can cost it
     its weight once at most: a penalty that only it is about to pay, or a bonus that only the other
     is about to earn. For penalties, this is the rule of Jepsen and others (2008).
+
+    `past` is NULL, or has the bits of targets and rows that the other has no time left to visit.
     """
     cdef int word
     cdef uint64_t risks
     for word in range(rules.critical_words):
-        if state[word] & ~rival[word]:
+        if state[word] & ~rival[word] & ~(past[word] if past else 0):
             return False
     for word in range(rules.critical_words, rules.words):
         risks = (state[word] ^ rival[word]) & (state[word] ^ rules.paying[word])
+        risks &= ~(past[word] if past else 0)
         while risks:
             lead -= abs(rules.weight[64 * word + lowest_bit(risks)])
             if lead < 0:

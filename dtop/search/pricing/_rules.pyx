@@ -53,11 +53,17 @@ cdef class LabelRules:
             words, split // 64, &visit_profit[0], self.mark.data(), self.keep.data(),
             self.weight.data(), self.paying.data(), any_paying,
         )
-        self.allowed = prices.allowed
+        self.allowed, self.critical, self.members = prices.allowed, critical, prices.members
         self.bans_two_cycles = bans_two_cycles
         self.pays_connections = prices.connections is not None
         if self.pays_connections:
             self.connection = prices.connections
+
+    def targets_of_bits(self):
+        """Return a row of (bit, target) for each target that flips a bit of the state."""
+        critical, (targets, rows) = np.asarray(self.critical), np.nonzero(self.members)
+        bits = np.append(np.arange(len(critical)), 64 * self.rules.critical_words + rows)
+        return np.column_stack([bits, np.append(critical, targets)])
 
     # The two methods below let tests reach the rules that the kernels inline.
 
@@ -81,4 +87,5 @@ cdef class LabelRules:
     def dominates(self, label, rival):
         """Return whether `label` dominates `rival`, if both are at one pose and it is no longer."""
         cdef vector[uint64_t] state = label[1], rival_state = rival[1]
-        return state_dominates(&self.rules, state.data(), rival_state.data(), label[0] - rival[0])
+        cdef double lead = label[0] - rival[0]
+        return state_dominates(&self.rules, state.data(), rival_state.data(), lead, NULL)

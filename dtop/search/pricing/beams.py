@@ -46,7 +46,8 @@ class Beams:
         self._latest, self._earlier = labellers.heads, labellers.tails
         self._rules, self._board = elementary_rules(prices), board
         self._rate = length_rate(good_profit, networks.forward)
-        most_arcs = int(tuning.BEAM_ARCS + tuning.BEAM_ARCS_PER_POSE * labellers.poses_per_target)
+        usual_arcs = tuning.BEAM_ARCS + tuning.BEAM_ARCS_PER_POSE * labellers.poses_per_target
+        most_arcs = int(usual_arcs * (1 + tuning.ARCS_FOR_WINDOWS * labellers.share_with_windows))
         ways = [networks.forward, networks.backward]
         if backward:
             ways.reverse()

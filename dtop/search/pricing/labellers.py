@@ -30,6 +30,7 @@ class Labellers:
     def __init__(self, graph: Graph, limits: Limits, per_leg: float) -> None:
         slices = slice_count(graph, per_leg)
         self.poses_per_target = len(graph.owner) / graph.targets
+        self.share_with_windows = float(graph.are_limited_in_time.mean())
         self.heads = Labeller(graph.owner, graph.budget, slices, limits)
         self.tails = Labeller(graph.owner, graph.budget, slices, limits)
 

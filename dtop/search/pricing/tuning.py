@@ -15,6 +15,7 @@ BEAM_SLICES_PER_LEG = 1.5  # more keep more labels: a better beam, and a slower 
 # More find routes with a long leg, and slow it.
 BEAM_ARCS = 10
 BEAM_ARCS_PER_POSE = 2.5
+ARCS_FOR_WINDOWS = 3  # times as many again, if all poses have windows: most arcs then come too late
 LENGTH_RATE = 1.5  # times what a good route earns by length; 1 finds a few routes less, and 0 half
 STEERING_STEPS = 128  # of the budget, in a beam's completion bounds; more are sharper, and slower
 

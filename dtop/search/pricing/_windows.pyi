@@ -1,0 +1,3 @@
+class PoseWindows:
+    horizon: float
+    latest_launch: float
