@@ -121,6 +121,8 @@ class Sharing:
             return 0
         incumbent = self._context.incumbent
         first = pace.first_ratio(self._context.instance, incumbent.most_stops)
+        if self._has_columns and pace.is_ruled_by_windows(self._context.instance):
+            return pace.LEAST_RATIO
         if first == math.inf or not self._has_columns:
             return math.inf
         if self._column_work < pace.TRIAL or not self._column_tree.root.networks:

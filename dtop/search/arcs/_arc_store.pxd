@@ -17,6 +17,7 @@ cdef class ArcStore:
     cdef int targets, vehicle_types
     cdef const int[::1] first_pose, site, mirror
     cdef const double[::1] from_start, to_end, least_from_start, least_to_end
+    cdef const double[:, ::1] windows  # by pose, as lengths; None if there are none
     cdef vector[void*] legs_of  # the same objects, as pointers that need no GIL
     cdef vector[double] budgets
     cdef vector[char] folded

@@ -7,6 +7,7 @@ from libcpp.vector cimport vector
 
 from dtop.base._limits cimport reserve
 from dtop.search._legs cimport Legs
+from dtop.search._timing cimport Window, leg_with_wait
 
 import numpy as np
 
@@ -38,6 +39,7 @@ cdef class ArcStore:
         self.first_pose, self.site, self.mirror = network.first_pose, network.site, network.mirror
         self.from_start, self.to_end = network.from_start, network.to_end
         self.least_from_start, self.least_to_end = network.least_from_start, network.least_to_end
+        self.windows = network.windows
         self.legs = [graph.legs for graph in network.instance.graphs]
         for legs in self.legs:
             self.legs_of.push_back(<void*> legs)
@@ -93,7 +95,10 @@ cdef class ArcStore:
         return self.block_at[base + origin, goal]
 
     cdef void measure(self, int vehicle_type, int origin, int goal, double* block) noexcept nogil:
-        """Write the lengths of a block. A folded arc gets the shorter of its two directions."""
+        """Write the lengths of a block. A folded arc gets the shorter of its two directions.
+
+        With windows, an arc has the wait that no route over it can avoid, or is always too late.
+        """
         cdef int base = vehicle_type * (self.targets + 1), i, j, back
         cdef int tail = self.first_pose[base + origin], rows = pose_count(self, base + origin)
         cdef int head = self.first_pose[base + goal], columns = pose_count(self, base + goal)
@@ -102,6 +107,13 @@ cdef class ArcStore:
                 block[i] = self.to_end[tail + i] if goal > origin else self.from_start[head + i]
             return
         (<Legs> self.legs_of[vehicle_type]).fill(origin, goal, block)
+        for i in range(rows if self.windows is not None else 0):
+            for j in range(columns):
+                block[i * columns + j] = leg_with_wait(
+                    block[i * columns + j],
+                    Window(self.windows[tail + i, 0], self.windows[tail + i, 1]),
+                    Window(self.windows[head + j, 0], self.windows[head + j, 1]),
+                )
         if self.folded[vehicle_type]:
             (<Legs> self.legs_of[vehicle_type]).fill(goal, origin, self.scratch.data())
             for i in range(rows):

@@ -15,6 +15,7 @@ from dtop.search.arcs import tuning
 from dtop.search.arcs._forms import Form
 from dtop.search.arcs._overlong import OverlongSets
 from dtop.search.arcs._separation import Separator
+from dtop.search.arcs.late_paths import LatePaths
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.solution import Solution
 from dtop.search.graph import Column
@@ -72,21 +73,39 @@ def route_cut(network: ArcNetwork, route: Column) -> Form:
     return Form(terms, upper=3 * len(visits) - 2)
 
 
+def late_path_cut(network: ArcNetwork, path: Column) -> Form:
+    """Return the cut that no vehicle of the path's type flies all its links.
+
+    It is for a path that is late both ways round, wherever on a route it lies (Ascheuer, Fischetti
+    and Grötschel 2000). A plan flies each link between two targets at most once.
+    """
+    vehicle_type, visits = path
+    terms = [(network.sites_of(vehicle_type, link), 0, 1) for link in pairwise(visits)]
+    return Form(terms, upper=len(terms) - 1)
+
+
 class Cuts:
     """The search for the cuts that a solution violates."""
 
     def __init__(self, network: ArcNetwork, limits: Limits) -> None:
         self._network, self._separator = network, Separator(limits)
         self._overlong = OverlongSets(network, limits)
+        self._late_paths = LatePaths(network) if network.instance.is_timed else None
 
     @property
     def work(self) -> int:
-        return (self._separator.work + self._overlong.work) // 2  # their steps are short ones
+        paths = self._late_paths.work if self._late_paths else 0
+        return paths + (self._separator.work + self._overlong.work) // 2  # their steps are short
 
     def violated_by(self, solution: Solution) -> list[Form]:
         """Return the cuts for one round. Blossoms are sought only if the others are few."""
-        cuts = self.subtours(solution) + self.ranges(solution)
+        cuts = self.subtours(solution) + self.ranges(solution) + self.late_paths(solution)
         return cuts + self.blossoms(solution) if len(cuts) < tuning.FEW_CUTS else cuts
+
+    def late_paths(self, solution: Solution) -> list[Form]:
+        """Return the violated cuts against paths that miss a window. There may be no windows."""
+        paths = self._late_paths.flown_in(solution) if self._late_paths else []
+        return [late_path_cut(self._network, path) for path in paths[: tuning.MOST_LATE_PATHS]]
 
     def subtours(self, solution: Solution) -> list[Form]:
         """Return the most violated subtour cuts. In a whole solution, no subtour goes unseen."""

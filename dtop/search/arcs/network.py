@@ -71,6 +71,13 @@ class ArcNetwork:
         return np.where(signs < 0, rows[self.mirror], rows).astype(np.intc), signs
 
     @cached_property
+    def windows(self) -> Floats | None:
+        """Return (opens, closes) by pose, as lengths, if there are any. A depot's mean nothing."""
+        graphs = self.instance.graphs
+        by_type = [graph.tight_windows(graph.windows.deadline) for graph in graphs if graph.windows]
+        return np.vstack([np.pad(rows, ((0, 1), (0, 0))) for rows in by_type]) if by_type else None
+
+    @cached_property
     def scores(self) -> Floats:
         """Return the score of each place, which is 0 for a depot."""
         return np.append(self.instance.scores, np.zeros(self.vehicle_types))

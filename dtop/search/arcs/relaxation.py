@@ -158,4 +158,4 @@ class ArcLpSolver:
                 cuts.append(route_cut(self._network, Column(vehicle_type, visits)))
                 cuts.append(range_cut(self._network, vehicle_type, np.array(visits, np.intc)))
         self._context.incumbent.offer(plan)
-        return cuts
+        return cuts + self._cuts.late_paths(solution) if cuts else []
