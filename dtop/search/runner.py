@@ -112,6 +112,11 @@ class Runner:
             self._sharing.annealer.suggest(plan)
             self._sharing.annealer.step()
 
+    def suggest(self, plan: Columns) -> None:
+        """Hand a plan to local search as a start. Its routes need not fit."""
+        if self._sharing:
+            self._sharing.annealer.suggest(plan)
+
     def standing(self) -> tuple[float, float]:
         """Return the best score and an upper bound, which are equal once that score is proven.
 

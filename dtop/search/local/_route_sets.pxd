@@ -16,5 +16,6 @@ cdef class RouteSets:
     cdef const double[::1] profits, least_profits
 
     cdef int gather(self, Tours tours) except -1 nogil
+    cdef int gather_route(self, int vehicle, const int* visits, int count) except -1 nogil
     cdef int close_route(self, int vehicle_type) except -1 nogil
     cdef int route_type(self, Py_ssize_t route) noexcept nogil

@@ -58,6 +58,17 @@ cdef class RouteSets:
             self.stops.resize(self.firsts.back())
         return 0
 
+    cdef int gather_route(self, int vehicle, const int* visits, int count) except -1 nogil:
+        """Add a vehicle's route, which must fit, on the terms of `gather`."""
+        cdef int vehicle_type = self.type_by_vehicle[vehicle], i
+        cdef double profit = 0
+        for i in range(count):
+            profit += self.profits[visits[i]]
+        if profit >= self.least_profits[vehicle_type] and self.stops.size() < MOST_GATHERED:
+            self.stops.insert(self.stops.end(), visits, visits + count)
+            self.close_route(vehicle_type)
+        return 0
+
     cdef int close_route(self, int vehicle_type) except -1 nogil:
         """Make a route of the stops past the last route, or drop them if their set is known."""
         cdef int known = self.keys.count

@@ -1,6 +1,6 @@
 """Local search on whole plans, run a slice at a time on whichever thread has time.
 
-Each *run* is one cooling of `LocalSearch`, from a start that `starts.py` chooses.
+Each *run* is one cooling of a kernel, from a start that `starts.py` chooses.
 
 The *elites* are good plans that differ from one another. A *basket* collects the good routes of one
 run, for the pool. A step is *spare* if its thread had nothing else to do.
@@ -15,7 +15,7 @@ from itertools import chain
 from dtop.search.context import Context
 from dtop.search.graph import Column, Columns
 from dtop.search.local import tuning
-from dtop.search.local._local_search import LocalSearch
+from dtop.search.local.kernels import Kernel, kernel_for
 from dtop.search.local.pool import Advice, RoutePool
 from dtop.search.local.reordering import Reordering
 from dtop.search.local.starts import Guide, Starts
@@ -29,7 +29,7 @@ class MultiStartAnnealer:
         self._random = random.Random(seed)
         self._pool = RoutePool(context, seed)
         self._starts = Starts(context, self._random, self._pool)
-        self._paused: deque[tuple[LocalSearch, Iterator[None]]] = deque()
+        self._paused: deque[tuple[Kernel, Iterator[None]]] = deque()
         self._poses_per_target = self._instance.poses / len(self._instance.scores)
         scores = self._instance.scores[self._instance.reachable]
         self._mean_score = float(scores.mean()) if scores.any() else self._instance.top_score
@@ -88,9 +88,11 @@ class MultiStartAnnealer:
         size = (len(self._instance.scores) / 64) ** 1.5 * (self._poses_per_target / 6) ** 0.5
         hardness = max(size * min(stops / 15, 1) ** 2, 0.5)
         share = min(tuning.SHARE_AT_64_TARGETS * hardness, tuning.MOST_SHARE)
+        fade = tuning.PATIENCE * self.work_at_last_gain / (self.work + 1)
+        if self._instance.is_timed:
+            return min(share, tuning.MOST_TIMED_SHARE) * min(max(fade, tuning.LEAST_TIMED_FADE), 1)
         if self._starts.guide is None:
             return share
-        fade = tuning.PATIENCE * self.work_at_last_gain / (self.work + 1)
         return share * min(max(fade, tuning.LEAST_FADE), 1)
 
     def step(self, *, is_spare: bool = False) -> None:
@@ -102,13 +104,13 @@ class MultiStartAnnealer:
             search, runs = self._paused.pop()
         except IndexError:
             seed = self._random.getrandbits(64)
-            search = LocalSearch(self._instance.vehicle_graphs, seed, self._context.limits)
+            search = kernel_for(self._instance.vehicle_graphs, seed, self._context.limits)
             runs = self._runs(search)
         search.board = self._context.board if is_spare else None
         next(runs)
         self._paused.append((search, runs))
 
-    def _runs(self, search: LocalSearch) -> Iterator[None]:
+    def _runs(self, search: Kernel) -> Iterator[None]:
         """Run one annealing after another for ever, and yield after each slice."""
         instance = self._instance
         search.set_profits(instance.scores, instance.reachable, instance.required)
@@ -119,7 +121,8 @@ class MultiStartAnnealer:
             basket = search.basket = self._pool.basket()
             share = tuning.RUN_SHARE if basket is None else tuning.POOLED_RUN_SHARE
             work = least_work + share * self.work
-            if self._context.incumbent.most_stops < tuning.LONG_ROUTE:
+            # Windows decide the order of a long route, and reordering does not know them.
+            if instance.is_timed or self._context.incumbent.most_stops < tuning.LONG_ROUTE:
                 plan, heat, _ = self._starts.for_short_routes()
                 yield from self._anneal(search, plan, work, heat, tuning.LAST_HEAT)
             else:
@@ -141,7 +144,7 @@ class MultiStartAnnealer:
                 self.work_at_last_gain = self.work
                 self.suggest(self._context.incumbent.routes)
 
-    def _long_run(self, search: LocalSearch, work: float) -> Iterator[None]:
+    def _long_run(self, search: Kernel, work: float) -> Iterator[None]:
         """Anneal long routes. Reorder a promising result, and fill the length that this frees."""
         plan, heat, is_rough = self._starts.for_long_routes()
         if is_rough:
@@ -166,7 +169,7 @@ class MultiStartAnnealer:
         return reordering
 
     def _anneal(
-        self, search: LocalSearch, start: Columns, work: float, hot: float, cold: float
+        self, search: Kernel, start: Columns, work: float, hot: float, cold: float
     ) -> Iterator[None]:
         """Cool from `hot` to `cold`, both in mean scores, and yield after each slice of the work.
 

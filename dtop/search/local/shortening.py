@@ -7,8 +7,7 @@ import numpy as np
 from dtop.base._limits import Limits
 from dtop.search.graph import Columns, Instance, visited
 from dtop.search.local import tuning
-from dtop.search.local._length_price import LengthAlone
-from dtop.search.local._local_search import LocalSearch
+from dtop.search.local.kernels import kernel_for
 from dtop.search.local.reordering import Reordering
 
 # More work shortens further, and delays every result.
@@ -80,7 +79,7 @@ def _tries(instance: Instance, plan: Columns, limits: Limits, work: int) -> Iter
     stops = len(visited(plan))
     if stops < 2:
         return
-    if work <= MOST_WORK and _has_short_routes(plan):
+    if instance.is_timed or (work <= MOST_WORK and _has_short_routes(plan)):
         yield _annealed(instance, plan, limits, work, HOT) or plan
         return
     kicks = min(KICKS_PER_WORK * work / stops, MOST_KICKS_PER_STOP)
@@ -107,7 +106,7 @@ def _annealed(instance: Instance, plan: Columns, limits: Limits, work: int, heat
     allowed = np.zeros(len(instance.scores), bool)
     allowed[visited(plan)] = True
     kept = allowed & ((instance.scores > 0) | instance.required)
-    search = LocalSearch(instance.vehicle_graphs, 0, limits, LengthAlone())
+    search = kernel_for(instance.vehicle_graphs, 0, limits, is_shortening=True)
     search.set_profits(np.zeros(len(kept)), allowed, kept)
     search.load(instance.by_vehicle(plan))
     graphs = instance.graphs

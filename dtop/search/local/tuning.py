@@ -64,6 +64,9 @@ MOST_SHARE = 1.5  # so that the bound still moves on the largest problems
 # Led by the arc model, local search soon has the best plan or one near it, so its share fades.
 PATIENCE = 2  # times the work up to its last gain; less speeds proofs, and risks a poorer plan
 LEAST_FADE = 0.2  # of its share, that it keeps
+# Windows keep labelling strong on large problems, and the arc model hardly leads there.
+MOST_TIMED_SHARE = 0.8
+LEAST_TIMED_FADE = 0.4
 # The arc model leads a team less well, so a team has a share that does not fade.
 TEAM_SHARE = 0.6  # of the exact search's work, with the arc model's counted twice
 TEAM_WORK = 2_000_000_000  # the most that this share gives
