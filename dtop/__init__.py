@@ -12,6 +12,7 @@ if _PathFinder.find_spec("_pricing", __path__) is None:
 from dtop.aircraft.dubins import dubins_length
 from dtop.area import Area
 from dtop.campaign.many import solve_many
+from dtop.day import Day
 from dtop.errors import InputError, InvalidPlan, Notice
 from dtop.flight_profile import FlightProfile
 from dtop.places import ANYWHERE, LatLon, Line
@@ -30,6 +31,7 @@ __version__ = "0.1.0"
 __all__ = [
     "ANYWHERE",
     "Area",
+    "Day",
     "FlightProfile",
     "InputError",
     "InvalidPlan",

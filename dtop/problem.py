@@ -14,6 +14,7 @@ from dtop.aircraft.reserves import checked_reserve
 from dtop.area import Area
 from dtop.base import checks
 from dtop.base.arrays import Floats
+from dtop.day import Day
 from dtop.errors import InputError, MissingField, invalid
 from dtop.flight_profile import FlightProfile
 from dtop.places import Anywhere, LatLon, Line, place
@@ -63,6 +64,15 @@ class Problem(Statement):
             the ground.
         sensing_radius: How near the track must come to collect a point: one length, or n.
         areas: The fields and corridors that some of the lines map.
+        time_windows: For each target, None or (earliest, latest): the seconds from time 0 between
+            which its service must start. Either may be None. A vehicle may launch at any time from
+            0, and its budget counts from then. It may wait on the way, which uses its budget.
+        deadline: The seconds from time 0 by which all vehicles must be back.
+        day: The clock time of time 0, and the time that it takes to swap a battery.
+        needs: For each target, None or the name of a sensor, or several. Only a vehicle that
+            `carries` them all may visit it. Case does not count.
+        groups: For each target, None or a label. A plan visits at most one target of a group, and
+            all of them must have one score. If several are required, any one of those will do.
     """
 
     def __init__(
@@ -91,6 +101,11 @@ class Problem(Statement):
         terrain: File | Sequence[File] | TerrainFiles | Terrain | None = None,
         sensing_radius: ArrayLike | None = None,
         areas: Iterable[Area] | None = None,
+        time_windows: Iterable[Sequence[float | None] | Floats | None] | None = None,
+        deadline: float | None = None,
+        day: Day | None = None,
+        needs: Iterable[Iterable[str] | str | None] | None = None,
+        groups: Iterable[str | int | None] | None = None,
     ) -> None:
         fleet = arguments.vehicles(vehicles)
         matrix = None if distances is None else arguments.distances(distances)
@@ -101,6 +116,10 @@ class Problem(Statement):
                 start = (0, 0) if start is None else start
         if not isinstance(flight, FlightProfile | None):
             raise invalid("flight", f"must be a dtop.FlightProfile, not {reprlib.repr(flight)}")
+        if not isinstance(day, Day | None):
+            raise invalid("day", f"must be a dtop.Day, not {reprlib.repr(day)}")
+        if deadline is not None:
+            deadline = checks.number("deadline", deadline, 0, checks.LARGEST_LENGTH)
         if targets is None:
             raise invalid("targets", "are missing")
         if start is None:
@@ -117,10 +136,11 @@ class Problem(Statement):
         points = arguments.targets(targets, geographic=geographic)
         count, end = len(points), start if end is None else end
         scores = np.ones(count) if scores is None else scores
+        scores = arguments.by_target("scores", scores, count, arguments.MAX_SCORE)
         # The class is frozen, so its fields are set through its dictionary.
         vars(self).update(
             targets=points,
-            scores=arguments.by_target("scores", scores, count, arguments.MAX_SCORE),
+            scores=scores,
             start=place("start", start, geographic=geographic),
             end=end if isinstance(end, Anywhere) else place("end", end, geographic=geographic),
             vehicles=fleet,
@@ -139,6 +159,11 @@ class Problem(Statement):
             flight=flight,
             sensing_radius=arguments.one_or_each("sensing_radius", sensing_radius, count),
             areas=arguments.areas(areas, points, geographic=geographic),
+            time_windows=arguments.time_windows(time_windows, count),
+            deadline=deadline,
+            day=day,
+            needs=arguments.needs(needs, count),
+            groups=arguments.groups(groups, scores),
         )
         scene = build_scene(self, terrain)
         vars(self).update(_scene=scene, terrain=scene.ground.terrain if scene.ground else None)

@@ -44,10 +44,13 @@ class Route:
             the beginnings and the corners of lines.
         heights: Pairs of a distance from the launch and the height above sea level there, from the
             end of the climb to the approach. Empty if it is level at the flight's altitude.
-        launch: Seconds after the team's first launch. After `cover`, each round has its own.
+        launch: Seconds from time 0, if the problem has times. Otherwise they count from the team's
+            first launch, and after `cover` each round has its own.
         places: For each target, the point (x, y) of the plane at which it is collected: within its
             sensing radius, or at the end of its line or its level pass. Empty if each is at the
             target itself.
+        waits: For each target, the seconds for which the vehicle stays on after its service, so as
+            not to be early at a later one. Empty if it never waits.
     """
 
     vehicle: int
@@ -60,18 +63,34 @@ class Route:
     heights: Knots = field(default=(), repr=False)
     launch: float = field(default=0.0, repr=False)
     places: tuple[Point, ...] = field(default=(), repr=False)
+    waits: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def duration(self) -> float | None:
-        """Return the seconds in flight and in service, or None without a speed."""
+        """Return the seconds in flight, in service and in waits, or None without a speed."""
         scene = scene_of(self._problem)
         aircraft = scene.aircraft(self.vehicle)
         cruise_length = self.length - sum(terminal.length for terminal in aircraft.terminals)
         cruise_length += slope_extra_length(self._problem, self)
         terminal_seconds = sum(terminal.seconds for terminal in aircraft.terminals)
-        service = math.fsum(aircraft.stays(scene.service_times[list(self.targets)]))
+        service = math.fsum(aircraft.stays(stays_of(scene, self)))
         speed = aircraft.speed
         return cruise_length / speed + terminal_seconds + service if speed else None
+
+    @property
+    def arrivals(self) -> tuple[float, ...] | None:
+        """Return the seconds from time 0 at which each target's service starts.
+
+        That of a line starts where the line is entered. Without a speed, return None.
+        """
+        scene = scene_of(self._problem)
+        aircraft = scene.aircraft(self.vehicle)
+        if not aircraft.speed:
+            return None
+        stays = aircraft.stays(stays_of(scene, self))
+        flown = lengths_to_visits(self._problem, self) / aircraft.speed
+        stayed = np.append(0, stays.cumsum()[:-1])
+        return tuple((self.launch + aircraft.climb_seconds + flown + stayed).tolist())
 
     def sample(self, step: float) -> Floats:
         """Return (x, y, heading) rows at most `step` apart, exact at both ends and each target."""
@@ -89,6 +108,21 @@ class Route:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         released.restore_state(self, state, state["_problem"])
+
+
+def stays_of(scene: Scene, route: Route) -> Floats:
+    """Return the seconds that each visit is to last: its service time, and the wait after it."""
+    return np.asarray(scene.service_times[list(route.targets)] + (route.waits or 0))
+
+
+def lengths_to_visits(problem: Problem, route: Route) -> Floats:
+    """Return the length of the cruise up to each visit's entry, with slopes and without stays."""
+    scene = scene_of(problem)
+    if scene.distances is not None:
+        return np.cumsum(scene.distances.legs(route.targets, has_end=False))
+    cruise = cruise_of(problem, route)
+    level = cruise.distances[cruise_positions(route)] - passes_of(scene, route).lengths
+    return np.asarray(level + heights_of(problem, route, cruise).slant(level))
 
 
 def cruise_positions(route: Route) -> list[int]:
@@ -191,7 +225,7 @@ def cruise_poses(problem: Problem, route: Route) -> Floats:
 def loiter_outlines(problem: Problem, route: Route) -> list[Floats]:
     """Return the route's loiters as closed polylines, or none if the problem has no flight."""
     scene = scene_of(problem)
-    aircraft, seconds = scene.aircraft(route.vehicle), scene.service_times[list(route.targets)]
+    aircraft, seconds = scene.aircraft(route.vehicle), stays_of(scene, route)
     if not aircraft.least_loiter:
         return []
     track, visits = cruise_of(problem, route), cruise_positions(route)

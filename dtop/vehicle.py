@@ -1,5 +1,6 @@
 """One vehicle of a mixed fleet."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dtop.base import checks
@@ -10,7 +11,8 @@ from dtop.places import Anywhere, LatLon, Point, place
 class Vehicle:
     """One vehicle of a mixed fleet.
 
-    Each field but the name means what `Problem`'s does. One that is None comes from the problem.
+    `carries` names its sensors, for the targets that need them. Each other field but the name means
+    what `Problem`'s does, and one that is None comes from the problem.
     """
 
     name: str | None = None
@@ -19,11 +21,13 @@ class Vehicle:
     speed: float | None = None
     start: Point | None = None
     end: Point | Anywhere | None = None
+    carries: Iterable[str] | str | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(
             name=None if self.name is None else str(self.name),
             **checked_performance(self.budget, self.turn_radius, self.speed),
+            carries=checks.sensors("carries", self.carries) or None,
         )
         for name in ("start", "end"):
             value = getattr(self, name)

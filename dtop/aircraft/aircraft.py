@@ -96,6 +96,7 @@ class Aircraft:
     slopes: Slopes = NO_SLOPES
     climb_cost: float = 0  # the length that each metre of climb takes, besides its slant
     lead_in: float = 0  # over the ground, straight before each line
+    sensors: frozenset[str] = frozenset()  # those of its own that some target needs
     # The turn radius that was given, if the model had to widen it.
     asked_radius: float | None = field(default=None, compare=False)
 
@@ -120,6 +121,16 @@ class Aircraft:
     def terminals(self) -> list[Terminal]:
         """Return the climb and then the approach, as far as it has them."""
         return [terminal for terminal in (self.climb, self.approach) if terminal]
+
+    @property
+    def climb_seconds(self) -> float:
+        """Return the time from the launch to the route's start."""
+        return self.climb.seconds if self.climb else 0
+
+    @property
+    def approach_seconds(self) -> float:
+        """Return the time from the route's end to the touchdown."""
+        return self.approach.seconds if self.approach else 0
 
     @property
     def cruise_speed(self) -> float:

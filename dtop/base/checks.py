@@ -6,8 +6,9 @@ place in a file.
 
 import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -105,6 +106,15 @@ def array(
         number(name + "".join(f"[{i}]" for i in index), converted[index], least, most)
     converted.flags.writeable = False
     return converted
+
+
+def sensors(name: str, value: object) -> tuple[str, ...]:
+    """Return the sensors that None, one name or several names stand for, each once."""
+    given = [] if value is None else [value] if isinstance(value, str) else value
+    names: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(sensor, str) and sensor.strip() for sensor in names):
+        raise invalid(name, f"must be None, a sensor's name or several, not {reprlib.repr(value)}")
+    return tuple(sorted({sensor.strip() for sensor in names}))
 
 
 def point(name: str, value: object) -> tuple[float, float]:

@@ -128,12 +128,15 @@ def _check_grid(result: Plan) -> None:
 
 def _refute_unreachable(result: Plan, examples: Counterexamples) -> None:
     """Raise `InvalidPlan` if a vehicle can fly to a target that is given as unreachable."""
-    # Over terrain, an unproven cover also lists the targets that it merely found no flight for.
+    # With terrain, times or groups, an unproven cover also lists the targets that it merely found
+    # no flight for.
     is_unproven_cover = is_cover(result) and result.status != Status.OPTIMAL
-    if not result.unreachable or (is_unproven_cover and result.problem.terrain):
+    scene = scene_of(result.problem)
+    may_give_up = scene.ground or scene.is_timed or scene.has_groups
+    if not result.unreachable or (is_unproven_cover and may_give_up):
         return
     listed = np.array(result.unreachable, np.intc)
-    if route := examples.lone_flight(listed[scene_of(result.problem).open_to_visit[listed]]):
+    if route := examples.lone_flight(listed[scene.open_to_visit[listed]]):
         if is_unproven_cover and item_share(result.problem, route) > FULL_MISSION:
             return  # The flights that the search tried may have had a few items more.
         claim = f"target {route.targets[0]} is given as unreachable"
@@ -183,7 +186,9 @@ def _refute_bound(result: Plan, examples: Counterexamples) -> None:
 
 
 def _unvisited(result: Plan) -> Indices:
-    """Return the targets that no route has, without those that are surely out of reach."""
-    is_left = scene_of(result.problem).open_to_visit
-    is_left[[target for route in result.routes for target in route.targets]] = False
-    return np.flatnonzero(is_left).astype(np.intc)
+    """Return the targets of the groups that no route has, without those surely out of reach."""
+    scene = scene_of(result.problem)
+    visited = [target for route in result.routes for target in route.targets]
+    return np.flatnonzero(scene.open_to_visit & ~scene.demands.in_groups_of(visited)).astype(
+        np.intc
+    )

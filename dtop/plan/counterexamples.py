@@ -99,7 +99,8 @@ class Counterexamples:
             step = max(radius / CHORDS_PER_RADIUS, track.length / MOST_CHORDS)
             chords = shapely.linestrings(track.sample(step if radius else math.inf)[:, :2])
             sag = step**2 / (8 * radius) if radius else 0  # the most that an arc is off its chord
-            is_passed |= shapely.distance(chords, centres) + sag < radii
+            sensed = scene.demands.sensed_by(scene.aircraft(route.vehicle))[discs]
+            is_passed |= (shapely.distance(chords, centres) + sag < radii) & sensed
         return discs[is_passed]
 
     def _idle_routes(self, routes: Sequence[Route]) -> list[Route]:
@@ -127,7 +128,9 @@ class Counterexamples:
 
     def _clear_insertions(self, host: Route, targets: Indices) -> Iterator[Route]:
         """Yield the routes that add one of the targets to the host, by legs clear of the zones."""
-        zones, flyer = self._scene.zones, self._scene.aircraft(host.vehicle).flyer
+        aircraft = self._scene.aircraft(host.vehicle)
+        zones, flyer = self._scene.zones, aircraft.flyer
+        targets = targets[self._scene.demands.sensed_by(aircraft)[targets]]
         if not (len(targets) and self._spend_try()):
             return
         for insertion in insertions(host, targets, self._grid):

@@ -36,7 +36,8 @@ def check_heights(problem: Problem, route: Route) -> None:
     The route's legs must have been checked already.
     """
     profile, ground = problem.flight, scene_of(problem).ground
-    if not 0 <= route.launch < math.inf or (route.launch and not profile):
+    may_be_late = profile or scene_of(problem).timetable
+    if not 0 <= route.launch < math.inf or (route.launch and not may_be_late):
         raise InvalidPlan(f"the launch cannot be at {route.launch} s")
     if not route.heights:
         if ground is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Final, Literal
 
-from dtop.problem import Problem
+from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.scene import released
 
@@ -103,13 +103,24 @@ def rounds_of(routes: Sequence[Route]) -> list[list[int]]:
     """Return the indices of the routes in each round. Round k has each vehicle's k-th route.
 
     The routes of a round may be in the air together, and all are down before the next round is
-    launched. Only a cover has more than one round.
+    launched. Only a cover has more than one round. With times, the launches say what flies
+    together, and all routes are one round.
     """
+    if routes and scene_of(routes[0]._problem).timetable:
+        return [list(range(len(routes)))]
     flights_so_far, rounds = Counter[int](), dict[int, list[int]]()
     for index, route in enumerate(routes):
         rounds.setdefault(flights_so_far[route.vehicle], []).append(index)
         flights_so_far[route.vehicle] += 1
     return list(rounds.values())
+
+
+def are_ever_together(routes: Sequence[Route]) -> bool:
+    """Return whether two of the routes may be in the air at one time."""
+    if not (routes and scene_of(routes[0]._problem).timetable):
+        return len(rounds_of(routes)) < len(routes)
+    # A launch may be late, so only the flights of one vehicle are sure to follow one another.
+    return len({route.vehicle for route in routes}) > 1
 
 
 def round_of_each(routes: Sequence[Route]) -> dict[int, int]:

@@ -16,12 +16,14 @@ from dtop.plan.height_checks import check_heights
 from dtop.plan.items.counting import item_share, items_of
 from dtop.plan.items.least import item_limit
 from dtop.plan.place_checks import check_lines, check_places
+from dtop.plan.time_checks import check_times, check_waits
 from dtop.problem import Problem, scene_of
 from dtop.route import (
     Route,
     cruise_poses,
     leg_lengths,
     slope_cost,
+    stays_of,
     target_positions,
     track_of,
 )
@@ -45,6 +47,8 @@ def check_route(problem: Problem, route: Route, *, is_level: bool = False) -> No
     scene = scene_of(problem)
     aircraft = scene.aircraft(route.vehicle)
     check_poses(problem, route)
+    check_waits(problem, route)
+    _check_sensors(problem, route)
     length, service = _length_and_service(problem, route)
     if scene.distances is not None and any(route.detours):
         raise InvalidPlan("the route has detours, but the problem's legs are given as distances")
@@ -54,7 +58,8 @@ def check_route(problem: Problem, route: Route, *, is_level: bool = False) -> No
     if not is_level:
         check_heights(problem, route)
     if not _fits(aircraft, length + service + (slopes := slope_cost(problem, route))):
-        used = f"length, {length}," + (f" with {service} for service," if service else "")
+        stays = "service and waits" if route.waits else "service"
+        used = f"length, {length}," + (f" with {service} for {stays}," if service else "")
         used += f" with {slopes} for its slopes," if slopes else ""
         budget = f"the budget{aircraft.deductions}, {aircraft.budget}"
         raise InvalidPlan(f"the route's {used} is over {budget}")
@@ -63,12 +68,12 @@ def check_route(problem: Problem, route: Route, *, is_level: bool = False) -> No
         if not all_keep_clear(scene.zones, track.flyer, track.poses):
             raise InvalidPlan("the route enters a keep-out zone, or its clearance")
         visits = track.poses[target_positions(route)]
-        service_times = scene.service_times[list(route.targets)]
-        if not have_room(aircraft, scene.zones, visits, service_times).all():
+        if not have_room(aircraft, scene.zones, visits, stays_of(scene, route)).all():
             raise InvalidPlan("a loiter enters a keep-out zone, or its clearance")
     length += sum(terminal.length for terminal in aircraft.terminals)
     check_stated("the route's length", route.length, length)
     check_stated("the route's score", route.score, math.fsum(problem.scores[list(route.targets)]))
+    check_times(problem, route)
     if problem.flight and not is_level:
         count, limit = items_of(problem, route), item_limit(problem.flight)
         if count > limit:
@@ -100,7 +105,16 @@ def _length_and_service(problem: Problem, route: Route) -> tuple[float, float]:
         length = math.fsum(_retrace_leg(aircraft, *leg) for leg in pairwise(poses))
     else:
         length = math.fsum(leg_lengths(problem, route))
-    return length, math.fsum(aircraft.service(scene.service_times[list(route.targets)]))
+    return length, math.fsum(aircraft.service(stays_of(scene, route)))
+
+
+def _check_sensors(problem: Problem, route: Route) -> None:
+    scene = scene_of(problem)
+    aircraft = scene.aircraft(route.vehicle)
+    for target in route.targets if problem.needs else ():
+        if lacking := scene.demands.sensors_for(target) - aircraft.sensors:
+            sensor = repr(min(lacking))
+            raise InvalidPlan(f"target {target} needs the sensor {sensor}, which it does not carry")
 
 
 def _check_headings_and_detours(aircraft: Aircraft, route: Route) -> None:

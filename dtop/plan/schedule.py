@@ -111,7 +111,7 @@ class _Round:
             for route in routes
         ]
         across = separation[0]
-        self._passages = [[_widened_passage(problem, route, across)] for (route,) in self._options]
+        self._passages = [[widened_passage(problem, route, across)] for (route,) in self._options]
         self._slots = frozenset[_Slot]()
 
     def routes(self) -> list[Route]:
@@ -146,17 +146,16 @@ class _Round:
     def improve(self, has_time: Callable[[], bool]) -> None:
         """Try layers and other orders of launch. Raise `Halted` if the time ends too soon."""
         problem, count = self._problem, len(self._options)
-        across, up = self._separation
-        layer_step, most_layers = up + 2 * self._model.height_error, min(count, MOST_LAYERS)
+        across = self._separation[0]
         for options, passages in zip(self._options, self._passages, strict=True):
             _halt_if_late(has_time)
-            options += _higher_layers(problem, options[0], layer_step, most_layers)
-            passages += [_widened_passage(problem, route, across) for route in options[1:]]
+            options += higher_layers(problem, options[0], count)
+            passages += [widened_passage(problem, route, across) for route in options[1:]]
         delays = _Delays(self._passages, self._separation, self._model.launch_error)
         for pair in combinations(range(count), 2):
             _halt_if_late(has_time)
             delays.measure(*pair)
-        cost = partial(_cost, [_layer_cost(problem, options[0]) for options in self._options])
+        cost = partial(_cost, [layer_cost(problem, options[0]) for options in self._options])
         searched = _best_slots(delays, list(map(len, self._options)), cost, has_time)
         self._slots = min(searched, self._slots, key=cost)
 
@@ -166,13 +165,16 @@ def _halt_if_late(has_time: Callable[[], bool]) -> None:
         raise Halted
 
 
-def _higher_layers(problem: Problem, route: Route, step: float, most_layers: int) -> list[Route]:
+def higher_layers(problem: Problem, route: Route, team: int) -> list[Route]:
     """Return the route in each higher layer that its budget and the ceiling leave room for.
 
-    Layers are `step` metres apart. `most_layers` counts the route as it is, which is not returned.
+    The layers keep the problem's separation. `team` aircraft need no more layers than they are.
     """
+    assert problem.flight is not None
+    assert problem.flight.separation is not None
+    step = problem.flight.separation[1] + 2 * scene_of(problem).fleet[0].model.height_error
     layers = [route]
-    for layer in range(1, most_layers):
+    for layer in range(1, min(team, MOST_LAYERS)):
         higher = in_layer(problem, route, layer, step)
         if higher == layers[-1] or not is_within_budget(problem, higher):
             break
@@ -180,7 +182,7 @@ def _higher_layers(problem: Problem, route: Route, step: float, most_layers: int
     return layers[1:]
 
 
-def _widened_passage(problem: Problem, route: Route, across: float) -> Passage:
+def widened_passage(problem: Problem, route: Route, across: float) -> Passage:
     """Return the route's passage, widened by every error that its flight model allows for.
 
     `across` is the separation over the ground, which sets the step between samples.
@@ -297,7 +299,7 @@ def _best_slots(
     return beam[0]
 
 
-def _layer_cost(problem: Problem, route: Route) -> float:
+def layer_cost(problem: Problem, route: Route) -> float:
     """Return the seconds that each layer of this route counts for."""
     has_only_passes = scene_of(problem).shapes.at(list(route.targets)).have_tracks.all()
     return TRANSIT_LAYER_COST if has_only_passes else LAYER_COST

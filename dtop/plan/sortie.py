@@ -16,7 +16,7 @@ from dtop.aircraft.loiters import Loiter, loiters_along
 from dtop.aircraft.track import Track
 from dtop.base.arrays import Floats
 from dtop.problem import Problem, scene_of
-from dtop.route import Route, cruise_of, cruise_positions, heights_of, visit_poses
+from dtop.route import Route, cruise_of, cruise_positions, heights_of, stays_of, visit_poses
 from dtop.scene.scene import Scene
 from dtop.targets.passes import Passes
 
@@ -42,8 +42,8 @@ class Sortie:
 
     @property
     def stays(self) -> Floats:
-        """Return the service time of each visit, in seconds, as it was asked for."""
-        return np.asarray(self.scene.service_times[list(self.route.targets)])
+        """Return the seconds of each visit's service and wait, as they were asked for."""
+        return stays_of(self.scene, self.route)
 
     @property
     def loiters(self) -> dict[int, Loiter]:

@@ -12,6 +12,7 @@ from dtop.plan.height_checks import check_separation
 from dtop.plan.plan import Plan, Status, is_cover
 from dtop.plan.route_checks import TooManyItems, check_route, check_stated
 from dtop.plan.sortie import planned_sortie
+from dtop.plan.time_checks import check_battery_swaps
 from dtop.plan.wind_checks import check_in_wind
 from dtop.problem import Problem, scene_of
 
@@ -61,6 +62,8 @@ def check_flights(result: Plan) -> None:
         if problem.flight and problem.terrain:
             for doubt in ground_doubts(planned_sortie(problem, route), problem.flight.altitude):
                 notify(doubt)
+    _check_groups(problem, visited)
+    check_battery_swaps(problem, result.routes)
     check_separation(result)
     if result.routes and result.status == Status.INFEASIBLE:
         raise InvalidPlan("the status is infeasible, but there are routes")
@@ -82,6 +85,14 @@ def _may_be_released(problem: Problem) -> bool:
     return not (any(settings) or problem.areas or scene_of(problem).shapes.bent)
 
 
+def _check_groups(problem: Problem, visited: set[int]) -> None:
+    """Check that no two visited targets are of one group."""
+    group_of, firsts = scene_of(problem).demands.group_of, dict[int, int]()
+    for target in sorted(visited) if problem.groups else ():
+        if (first := firsts.setdefault(int(group_of[target]), target)) != target:
+            raise InvalidPlan(f"targets {first} and {target} are visited, and are of one group")
+
+
 def _check_unreachable(result: Plan, visited: set[int]) -> None:
     """Check that the unreachable targets exist, are not visited, and are ones that had to be."""
     listed: set[int] = set()
@@ -94,11 +105,18 @@ def _check_unreachable(result: Plan, visited: set[int]) -> None:
 
 
 def _check_complete(result: Plan, visited: set[int]) -> None:
-    """Check that a solve visits each required target, and a cover each that is not unreachable."""
+    """Check that a solve visits each required target, and a cover each that is not unreachable.
+
+    In a group, another of those targets may stand in.
+    """
+    problem = result.problem
+    wanted = set(range(len(problem.targets)) if is_cover(result) else problem.required)
+    is_served = scene_of(problem).demands.in_groups_of(list(visited & wanted))
+    missing = {target for target in wanted if not is_served[target]}
     if not is_cover(result):
-        if missing := set(result.problem.required) - visited:
+        if missing:
             raise InvalidPlan(f"required target {min(missing)} is not visited")
-    elif missing := set(range(len(result.problem.targets))) - visited - set(result.unreachable):
+    elif missing := missing - set(result.unreachable):
         raise InvalidPlan(f"target {min(missing)} is neither visited nor given as unreachable")
 
 

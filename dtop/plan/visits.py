@@ -23,9 +23,10 @@ class Visit(NamedTuple):
     exit: Floats  # where the target is collected
     stretch: Stretch  # where the visit lies on its sortie's track, which begins after the climb
     distance: float  # flown since the launch, through the air and without loiters
-    arrival: float | None  # seconds after the first launch of its round; None without a speed
-    service_seconds: float  # at the exit; with a flight profile, a loiter is at least one circle
-    launch: float  # its route's, in seconds after that first launch
+    arrival: float | None  # seconds, counted as its route's launch is; None without a speed
+    service_seconds: float  # at the exit, with any wait; a loiter is at least one circle
+    wait_seconds: float  # the part of those that is not for its service
+    launch: float  # its route's
     altitude: float | None  # above sea level; None without a flight
 
 
@@ -40,20 +41,17 @@ def visits_along(sortie: Sortie, index: int = 0) -> Iterator[Visit]:
     route, aircraft, climb = sortie.route, sortie.aircraft, sortie.aircraft.climb
     passes, stretches = sortie.passes, sortie.stretches
     service, from_launch = aircraft.stays(sortie.stays).tolist(), _distances_from_launch(sortie)
-    # This counts the seconds so far that the distance at the cruise speed does not explain.
-    delay = climb.seconds - climb.length / aircraft.cruise_speed if climb else 0.0
+    served = aircraft.stays(sortie.scene.service_times[list(route.targets)]).tolist()
+    arrivals = route.arrivals or [None] * len(route.targets)
     for visit, (target, pose) in enumerate(zip(route.targets, sortie.visits, strict=True)):
         along = float(sortie.track.distances[pose])
         stretch = stretches.get(visit, Stretch(along, along, along))
         distance = float(from_launch[pose]) - (stretch.exit - stretch.entry)
-        slant = float(sortie.heights.slant(distance - climb.length)) if climb else 0.0
         altitude = float(sortie.heights.at(distance - climb.length)) if climb else None
-        seconds = (distance + slant) / aircraft.speed if aircraft.speed else None
-        arrival = None if seconds is None else route.launch + seconds + delay
         what = index, route.vehicle, visit + 1, target, sortie.scene.shapes.kind(target)
         where = passes.entries[visit, :2], passes.exits[visit, :2], stretch, distance
-        yield Visit(*what, *where, arrival, service[visit], route.launch, altitude)
-        delay += service[visit]
+        when = arrivals[visit], service[visit], service[visit] - served[visit], route.launch
+        yield Visit(*what, *where, *when, altitude)
 
 
 def _distances_from_launch(sortie: Sortie) -> list[float]:

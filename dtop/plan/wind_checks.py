@@ -10,7 +10,7 @@ from dtop.base.wording import amount, clock, first_of, printable
 from dtop.errors import InvalidPlan, invalid, notify
 from dtop.flight_profile import FlightProfile, settings_of
 from dtop.places import Point
-from dtop.plan.plan import Plan, rounds_of
+from dtop.plan.plan import Plan, are_ever_together
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.titles import route_title
 from dtop.plan.winds import Manoeuvres, TrackInWind, in_wind
@@ -41,8 +41,11 @@ def check_in_wind(result: Plan, wind: Point) -> None:
     if faults:
         raise InvalidPlan(f"in this wind, {first_of(faults, MOST_NAMED)}")
     is_separated = problem.flight and problem.flight.separation
-    is_together = len(rounds_of(result.routes)) < len(result.routes)
-    if is_separated and is_together and not np.allclose(wind, problem.wind or (0, 0)):
+    if np.allclose(wind, problem.wind or (0, 0)):
+        return
+    if scene.is_timed:
+        notify("The times are for the planned wind, so windows and the deadline may be missed.")
+    if is_separated and are_ever_together(result.routes):
         notify("The launch times are for the planned wind, so the separation may not hold.")
 
 

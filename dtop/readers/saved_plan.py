@@ -14,6 +14,7 @@ from typing import Any
 from dtop.area import Area
 from dtop.base import checks
 from dtop.base.files import as_path, read_text
+from dtop.day import Day
 from dtop.errors import InputError
 from dtop.flight_profile import FIRST_MODEL, MODEL_VERSION, USUAL, FlightProfile
 from dtop.places import ANYWHERE, LatLon, Line
@@ -85,11 +86,14 @@ def _problem(plan: "_JsonObject", version: int) -> Problem:
     if version >= schema.WITH_PLACES and isinstance(targets := keywords["targets"], list):
         keywords["targets"] = [_target(target, i, version) for i, target in enumerate(targets)]
     if isinstance(keywords["vehicles"], list):
-        names = [field.name for field in fields(Vehicle)]
+        names = schema.vehicle_fields_in(version)
         keywords["vehicles"] = [Vehicle(**v.keywords(names)) for v in stated.objects("vehicles")]
     if "areas" in keywords:
         names = [field.name for field in fields(Area)]
         keywords["areas"] = [Area(**area.keywords(names)) for area in stated.objects("areas")]
+    if keywords.get("day") is not None:
+        day = _JsonObject(stated["day"], "problem.day")
+        keywords["day"] = Day(**day.keywords([field.name for field in fields(Day)]))
     if keywords.get("flight") is not None:
         keywords["flight"] = _flight(plan, _JsonObject(stated["flight"], "problem.flight"), version)
     if keywords.get("terrain") is not None:
@@ -144,6 +148,7 @@ def _route(route: "_JsonObject", problem: Problem, version: int) -> Route:
         _pairs(route, "heights", "a distance and a height") if has_heights else (),
         route.number("launch") if has_heights else 0.0,
         _pairs(route, "places", "x and y") if version >= schema.WITH_PLACES else (),
+        route.numbers("waits") if version >= schema.WITH_TIMES else (),
     )
 
 

@@ -1,8 +1,10 @@
 """Checks the arguments of `Problem` that hold many values, and gives them as it stores them."""
 
+import math
 import reprlib
 from collections.abc import Iterable, Sequence, Sized
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -99,10 +101,76 @@ def one_or_each(name: str, values: ArrayLike | None, count: int) -> Floats | Non
 
 def names(values: Iterable[object], count: int) -> tuple[str, ...]:
     """Return one name for each of `count` targets, as texts."""
-    texts = tuple(map(str, _listed("names", values, "one name for each target")))
-    if len(texts) != count:
-        raise invalid("names", f"has {len(texts)} entries for {count} targets")
-    return texts
+    return tuple(map(str, _one_for_each("names", values, count, "one name")))
+
+
+def time_windows(values: Iterable[object] | None, count: int) -> Floats | None:
+    """Return a row of (earliest, latest) for each target. None stands for no limit, anywhere."""
+    if values is None:
+        return None
+    rows = _one_for_each("time_windows", values, count, "(earliest, latest) or None")
+    windows = np.array([_window(f"time_windows[{i}]", row) for i, row in enumerate(rows)])
+    return checks.array("time_windows", windows.reshape(count, 2), 0, or_infinite=True)
+
+
+def _window(name: str, value: Any) -> tuple[float, float]:
+    is_listed = np.iterable(value) and not isinstance(value, str | bytes)
+    ends = list(value) if is_listed else [None, None] if value is None else []
+    if len(ends) != 2:
+        raise invalid(name, f"must be (earliest, latest) or None, not {reprlib.repr(value)}")
+    first, last = ends
+    most = checks.LARGEST_LENGTH
+    earliest = 0.0 if first is None else checks.number(f"{name}[0]", first, 0, most)
+    is_open = last is None or (isinstance(last, Real) and last == math.inf)
+    latest = math.inf if is_open else checks.number(f"{name}[1]", last, 0, most)
+    if latest < earliest:
+        raise invalid(name, f"closes at {latest:g}, before it opens at {earliest:g}")
+    return earliest, latest
+
+
+def needs(values: Iterable[object] | None, count: int) -> tuple[tuple[str, ...], ...] | None:
+    """Return the names of the sensors that each target needs."""
+    if values is None:
+        return None
+    entries = _one_for_each("needs", values, count, "None, a sensor's name or several")
+    return tuple(checks.sensors(f"needs[{i}]", entry) for i, entry in enumerate(entries))
+
+
+def groups(values: Iterable[object] | None, scores: Floats) -> tuple[str | int | None, ...] | None:
+    """Return each target's label, or None. The targets of one label must have one score."""
+    if values is None:
+        return None
+    entries = _one_for_each("groups", values, len(scores), "a label or None")
+    labels = tuple(_label(f"groups[{i}]", entry) for i, entry in enumerate(entries))
+    firsts: dict[str | int, int] = {}
+    for target, label in enumerate(labels):
+        if (
+            label is not None
+            and scores[first := firsts.setdefault(label, target)] != scores[target]
+        ):
+            raise invalid(
+                f"groups[{target}]",
+                f"is {reprlib.repr(label)}, whose targets must all have one score, but targets "
+                f"{first} and {target} score {scores[first]:g} and {scores[target]:g}",
+            )
+    return labels
+
+
+def _label(name: str, value: object) -> str | int | None:
+    """Return a label that a saved plan can hold."""
+    if value is None or isinstance(value, str):
+        return None if value is None else str(value)
+    if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
+        return checks.whole_number(name, value, -math.inf)
+    raise invalid(name, f"must be a text, a whole number or None, not {reprlib.repr(value)}")
+
+
+def _one_for_each(name: str, values: Iterable[Any], count: int, entry: str) -> list[Any]:
+    """Return the values as a list, with one `entry` for each of `count` targets."""
+    entries = _listed(name, values, f"{entry} for each target")
+    if len(entries) != count:
+        raise invalid(name, f"has {len(entries)} entries for {count} targets")
+    return entries
 
 
 def required(values: Iterable[int], count: int) -> tuple[int, ...]:

@@ -16,15 +16,17 @@ from dtop.aircraft.reserves import kept_back
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
 from dtop.base.wording import first_of, printable
-from dtop.errors import InputError, MissingField, PlaceInZone, about, invalid
+from dtop.errors import InputError, MissingField, PlaceInZone, about, invalid, mention
 from dtop.flight_profile import FlightProfile, lands
 from dtop.places import ANYWHERE, LatLon, Point
 from dtop.scene import launch
+from dtop.scene.demands import demands_of
 from dtop.scene.distances import Distances
 from dtop.scene.scene import Scene
 from dtop.scene.statement import Statement
 from dtop.scene.targets import targets_in_plane
 from dtop.scene.terrain_window import terrain_for
+from dtop.scene.timetable import TIMED_FIELDS, timetable_of
 from dtop.vehicle import Vehicle
 from dtop.world.projection import Projection
 from dtop.world.terrain.ground import NARROWEST_BAND, Ground
@@ -48,10 +50,11 @@ def build_scene(problem: Statement, terrain: object, *, is_as_released: bool = F
     else:
         count = len(problem.vehicles)
         vehicles = {f"vehicles[{i}]: ": vehicle for i, vehicle in enumerate(problem.vehicles)}
-    fleet = {}
+    fleet, demands = {}, demands_of(problem)
     for prefix, vehicle in vehicles.items():
         with _errors_prefixed(prefix):
-            fleet[prefix] = _build_aircraft(problem, vehicle, projection)
+            aircraft = _build_aircraft(problem, vehicle, projection)
+        fleet[prefix] = replace(aircraft, sensors=demands.useful_sensors(vehicle))
     shapes = targets_in_plane(problem, projection, tuple(fleet.values()))
     # A leg may miss by a snap along its track and another across it.
     snaps = 2 * (len(problem.targets) + int(shapes.inner_poses.sum()) + 1)
@@ -88,9 +91,9 @@ def build_scene(problem: Statement, terrain: object, *, is_as_released: bool = F
                 if problem.flight.params:
                     refuse_breaches(fleet[prefix], problem.flight)
     whole = tuple(fleet.values())
-    scene = Scene(
-        projection, shapes, seconds, whole, count, zones, table, bare, ground, is_as_released
-    )
+    parts = projection, shapes, seconds, whole, count, zones, table, bare, ground
+    scene = Scene(*parts, timetable_of(problem), demands, is_as_released)
+    _check_times_and_groups(scene)
     # Saved ground was checked when it was read, and a saved plan must always open.
     if ground and not (is_as_released or isinstance(terrain, Mapping)):
         _check_ground_is_known(problem, scene, ground)
@@ -124,6 +127,21 @@ def _check_flight(
         raise invalid("separation", "needs a speed, to know where each aircraft is when")
     if profile.separation and min(vehicles, len(problem.targets)) > MOST_SEPARATED:
         raise invalid("separation", f"is for at most {MOST_SEPARATED} aircraft, not {vehicles:,}")
+
+
+def _check_times_and_groups(scene: Scene) -> None:
+    """Refuse the options whose searches cannot keep to times or to groups."""
+    if not (scene.is_timed or scene.has_groups):
+        return
+    field = "groups"
+    if scene.timetable and scene.is_timed:
+        field = "time_windows" if scene.timetable.have_windows.any() else "deadline"
+    if scene.shapes.are_discs.any():
+        reason = "a flight takes in each disc that it passes, whenever that is and whatever it has"
+        raise invalid(field, f"cannot go with {mention('sensing_radius')}: {reason}")
+    if scene.has_band:
+        reason = "the ways within a band are found for one fixed stay at each target of its own"
+        raise invalid(field, f"cannot go with {mention('max_height')} over terrain: {reason}")
 
 
 def _check_band_is_wide_enough(profile: FlightProfile) -> None:
@@ -256,6 +274,10 @@ def _build_aircraft(
     east, north = problem.wind or (0, 0)
     if speed is None and problem.service_times is not None and problem.service_times.any():
         raise invalid("service_times", "need a speed, to count against the budget")
+    for name in TIMED_FIELDS:
+        if speed is None and getattr(problem, name) is not None:
+            needs = "need" if name == "time_windows" else "needs"
+            raise invalid(name, f"{needs} a speed, to know when each vehicle is where")
     if end is ANYWHERE and problem.end_heading is not None:
         raise invalid("end_heading", "has no meaning for a route that ends anywhere")
     drift = (0.0, 0.0)  # the wind, as a share of the airspeed

@@ -6,6 +6,7 @@ import numpy as np
 
 from dtop.area import Area
 from dtop.base.arrays import Floats
+from dtop.day import Day
 from dtop.flight_profile import FlightProfile
 from dtop.places import Anywhere, Line, Point
 from dtop.vehicle import Vehicle
@@ -39,6 +40,11 @@ class Statement:
     terrain: Terrain | None
     sensing_radius: Floats | None
     areas: tuple[Area, ...]
+    time_windows: Floats | None  # rows of (earliest, latest); the latest may be infinite
+    deadline: float | None
+    day: Day | None
+    needs: tuple[tuple[str, ...], ...] | None
+    groups: tuple[str | int | None, ...] | None
 
 
 def stated_ends(problem: Statement) -> Floats:

@@ -13,7 +13,7 @@ from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, is_usual, lands
 from dtop.plan.ground_doubts import ground_doubts
 from dtop.plan.layers import lifted_passes
-from dtop.plan.plan import Plan, Status, rounds_of
+from dtop.plan.plan import Plan, Status, are_ever_together
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.timeline import timeline_of
 from dtop.plan.titles import route_title
@@ -35,7 +35,7 @@ def height_notes(result: Plan) -> Iterator[str]:
         return
     if result.problem.terrain:
         yield from _terrain_notes(result, profile)
-    if len(rounds_of(result.routes)) == len(result.routes):
+    if not are_ever_together(result.routes):
         return  # Each is alone in the air.
     if profile.separation is None:
         yield f"The aircraft are not kept apart; {mention('separation')} does that."

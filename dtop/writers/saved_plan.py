@@ -1,14 +1,16 @@
 """The saved plan: JSON that holds a result and its problem."""
 
+import datetime
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from os import PathLike
 from typing import Any
 
 from dtop.area import Area
 from dtop.base.files import as_path
 from dtop.base.replacement import write_atomically
+from dtop.day import Day
 from dtop.flight_profile import (
     FIRST_MODEL,
     KEYWORDS,
@@ -41,6 +43,7 @@ ADDED_KEYWORDS = (
     ("areas",),
     (),
     (),
+    ("time_windows", "deadline", "day", "needs", "groups"),
 )
 WITH_HEIGHTS = 5  # This version added a route's heights and launch time.
 WITH_PLACES = 6  # This one added lines, a route's places, and a cover's least flights.
@@ -48,6 +51,7 @@ WITH_ALL_PLACES = 7  # This one added no field, but changed two meanings: see `d
 WITH_MAPPING = 8  # This one added areas, bent lines, and the fields of a flight that maps.
 WITH_MODELS = 9  # This one added the flight model's version, and a flight's parameters.
 WITH_SAFETY = 10  # This one added the band, the costs of power, and the launch's tolerance.
+WITH_TIMES = 11  # This one added times, groups, sensors and a route's waits.
 FORMAT_VERSION = len(ADDED_KEYWORDS)
 OLDEST_WRITTEN = 2  # Version 1 is only read.
 # The version that added each of the later fields of `FlightProfile`.
@@ -76,6 +80,12 @@ def line_fields_in(version: int) -> list[str]:
     return ["a", "b", "via", "tolerance"] if version >= WITH_MAPPING else ["a", "b"]
 
 
+def vehicle_fields_in(version: int) -> list[str]:
+    """Return the fields of `Vehicle` that this version of the format holds."""
+    names = [field.name for field in fields(Vehicle)]
+    return [name for name in names if name != "carries" or version >= WITH_TIMES]
+
+
 def _oldest_version(problem: Problem) -> int:
     """Return the oldest version that holds the problem, so that the most releases can open it."""
     profile, default = problem.flight, FlightProfile(altitude=1)
@@ -84,6 +94,8 @@ def _oldest_version(problem: Problem) -> int:
         lines = (target for target in problem.targets if isinstance(target, Line))
         is_plain = all(not line.via and line.tolerance is None for line in lines)
         oldest = WITH_PLACES if is_plain else WITH_MAPPING
+    if isinstance(problem.vehicles, tuple) and any(v.carries for v in problem.vehicles):
+        oldest = WITH_TIMES
     for version in range(FORMAT_VERSION, oldest, -1):
         added = [name for name, since in FLIGHT_FIELD_SINCE.items() if since == version]
         if profile and any(getattr(profile, name) != getattr(default, name) for name in added):
@@ -136,6 +148,8 @@ def _route_document(route: Route, version: int) -> dict[str, Any]:
         names += ["heights", "launch"]
     if version >= WITH_PLACES:
         names.append("places")
+    if version >= WITH_TIMES:
+        names += ["waits", "arrivals"]
     return {name: getattr(route, name) for name in names}
 
 
@@ -143,7 +157,7 @@ def problem_document(problem: Problem, version: int | None = None) -> dict[str, 
     """Return the problem as data for JSON. With no version, take the oldest that holds it."""
     values = as_keywords(problem)
     version = _oldest_version(problem) if version is None else version
-    document = {name: _for_json(values[name]) for name in keywords_in(version)}
+    document: dict[str, Any] = {name: _for_json(values[name]) for name in keywords_in(version)}
     if profile := problem.flight:
         names = flight_fields_in(version)
         flight = document["flight"] = {name: _for_json(getattr(profile, name)) for name in names}
@@ -155,29 +169,34 @@ def problem_document(problem: Problem, version: int | None = None) -> dict[str, 
             {name: getattr(target, name) for name in names} if isinstance(target, Line) else target
             for target in problem.targets
         ]
-    if problem.distances is not None:
-        rows = problem.distances.tolist()
-        document["distances"] = [list(map(_leg_for_json, row)) for row in rows]
+    if isinstance(problem.vehicles, tuple):
+        names = vehicle_fields_in(version)
+        document["vehicles"] = [{name: v[name] for name in names} for v in document["vehicles"]]
+    for name in ("distances", "time_windows"):
+        if document.get(name) is not None:
+            document[name] = [list(map(_limit_for_json, row)) for row in document[name]]
     return document
 
 
-def _leg_for_json(length: float) -> float | None:
-    """Return None for a banned leg, as JSON has no infinity, and a whole length as an integer.
+def _limit_for_json(value: float) -> float | None:
+    """Return None for infinity, which JSON lacks, and a whole number as an integer.
 
-    A whole length from 1e15 up stays a float, so that a huge one is not spelled out in digits.
+    A whole number from 1e15 up stays a float, so that a huge one is not spelled out in digits.
     """
-    if length == math.inf:
+    if value == math.inf:
         return None
-    return int(length) if length.is_integer() and length < 1e15 else length
+    return int(value) if value.is_integer() and value < 1e15 else value
 
 
 def _for_json(value: object) -> object:
-    """Return the value with dtop's places, vehicles and areas turned into dictionaries and text."""
+    """Return the value with dtop's own classes and any clock time as dictionaries and text."""
     if isinstance(value, LatLon):
         return value._asdict()
     if isinstance(value, Anywhere):
         return value.value
-    if isinstance(value, Vehicle | Area):
+    if isinstance(value, datetime.time | datetime.datetime):
+        return value.isoformat()
+    if isinstance(value, Vehicle | Area | Day):
         return {name: _for_json(setting) for name, setting in vars(value).items()}
     if isinstance(value, tuple) and value and isinstance(value[0], Vehicle | Area):
         return list(map(_for_json, value))
