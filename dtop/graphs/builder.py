@@ -13,9 +13,11 @@ from dtop.base import tolerances
 from dtop.base.arrays import Floats, Indices
 from dtop.graphs._straight_gaps import StraightGaps
 from dtop.graphs.stops import Stops
+from dtop.problem import scene_of
+from dtop.scene.timetable import Timetable
 from dtop.search._least_legs import LeastLegs
 from dtop.search._legs import Legs
-from dtop.search.graph import Graph
+from dtop.search.graph import Graph, Windows
 
 
 class GraphBuilder:
@@ -35,17 +37,56 @@ class GraphBuilder:
         aircraft, vehicles = stops.vehicle_types[vehicle_type]
         self._stops, self._vehicle_type, self._aircraft = stops, vehicle_type, aircraft
         self._vehicles = min(len(vehicles), len(stops))
-        service = aircraft.service(stops.service_times)
-        budget = min(aircraft.budget, longest + float(service.sum()))
+        scene, service = scene_of(stops.problem), aircraft.service(stops.service_times)
+        longest += float(service.sum())
+        timetable = self._timetable = scene.timetable if scene.is_timed else None
+        if timetable:
+            longest += aircraft.cruise_speed * float(timetable.earliest.max())
+            longest = min(longest, self._last_landing(timetable))
+        budget = min(aircraft.budget, longest)
         budget = max(budget, tolerances.SHORTEST_BUDGET)
         # Rounding and snapping may make a part of a route a hair longer than the whole. Each leg is
         # allowed four grains and two snaps for that.
         snap = float(aircraft.snap(stops.shapes.outline).max())
         allowance = stops.most_legs * (4 * tolerances.LENGTH_GRAIN * budget + 2 * snap)
+        self._allowance = allowance
         self._budget = stretch * (budget * (1 + tolerances.BUDGET_SLACK) + allowance)
         self._safe_budget = stretch * (budget * (1 + tolerances.BUDGET_SLACK / 2))
         self._grain = tolerances.length_grain(self._budget)
         self._half_service = self._in_grains(service / 2)  # by stop
+        # Each leg to or from a stop bears this too, so that none fits without the stop's sensors.
+        self._barring = self._in_grains(np.where(stops.sensed_by(vehicle_type), 0, np.inf))
+
+    def _last_landing(self, timetable: Timetable) -> float:
+        """Return the deadline on the graph's clock, as late as `verify` allows it to be.
+
+        That clock is in lengths, and is 0 at the top of a climb that begins at time 0.
+        """
+        aircraft = self._aircraft
+        seconds = timetable.deadline * (1 + tolerances.BUDGET_SLACK)
+        return aircraft.cruise_speed * (
+            seconds - aircraft.climb_seconds - aircraft.approach_seconds
+        )
+
+    def _windows(self, owner: Indices, half_visits: Floats) -> Windows | None:
+        """Return the windows of the poses, if the problem has times. They hold every true route.
+
+        A route is at a pose half-way through its visit. `half_visits` are by pose.
+        """
+        if (timetable := self._timetable) is None:
+            return None
+        aircraft, targets = self._aircraft, self._stops.first_targets[owner]
+        # Late on the clock, sums are no longer exact, which a second slack more than covers.
+        slack, speed = 2 * tolerances.BUDGET_SLACK, aircraft.cruise_speed
+        seconds = np.array([timetable.earliest * (1 - slack), timetable.latest * (1 + slack)])
+        opens, closes = (seconds[:, targets] - aircraft.climb_seconds) * speed + half_visits
+        opens = np.floor((opens - self._allowance) / self._grain) * self._grain
+        closes = np.ceil((closes + self._allowance) / self._grain) * self._grain
+        deadline = self._last_landing(timetable) * (1 + tolerances.BUDGET_SLACK) + self._allowance
+        # A deadline that the budget covers leaves no time to launch late, and labels are simpler.
+        if deadline < self._budget * (1 + slack):
+            deadline = self._budget
+        return Windows(np.column_stack([opens.clip(0), closes]), deadline)
 
     def _in_grains(self, lengths: Floats) -> Floats:
         """Round lengths to a multiple of the grain, and cap them at twice the budget.

@@ -205,13 +205,14 @@ class CellRelaxation(GraphBuilder):
         legs += self._half_visits(heads)
         # Visits on one run share its length, so a leg between two of them is only their service.
         rows, columns = np.nonzero((tails.runs[:, None] == heads.runs) & (heads.runs != NO_RUN))
-        service = self._half_service
+        service = self._half_service + self._barring
         legs[rows, columns] = service[tails.owner[rows]] + service[heads.owner[columns]]
         return np.asarray(legs)
 
     def _half_visits(self, cells: Cells) -> Floats:
         """Return, by cell, half of the length of its run and of its service."""
-        return np.asarray(self._in_grains(cells.lengths / 2) + self._half_service[cells.owner])
+        service = self._half_service + self._barring
+        return np.asarray(self._in_grains(cells.lengths / 2) + service[cells.owner])
 
     def _gaps(self, tails: Cells, heads: Cells) -> Floats:
         """Return the table of least lengths from the exit of one cell to the entry of another."""

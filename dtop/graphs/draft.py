@@ -33,7 +33,7 @@ def drafts(stops: Stops, grid: Sequence[float], limits: Limits) -> Iterator[list
             walker = _Walker(stops, vehicle_type, grid, limits)
             for _ in vehicles:
                 finished = len(flown)
-                for flight in walker.walk(unvisited.copy()):
+                for flight in walker.walk(unvisited & stops.sensed_by(vehicle_type)):
                     if flight:
                         flown[finished:] = [flight]
                     yield flown.copy() if flight else []

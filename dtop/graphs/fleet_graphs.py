@@ -26,10 +26,11 @@ class ScaledGraphs:
 
     `reachable` says by stop whether some type can reach it, and `stranded` lists the required
     targets that none can. `instance` is the search's input. It is None if there is nothing to
-    search for: no stop is in reach, or a target is stranded.
+    search for: no stop is in reach, or a target is stranded. `stops` are the graphs' targets.
     """
 
     def __init__(self, stops: Stops, graphs: Sequence[Graph]) -> None:
+        self.stops = stops
         self.reachable = reachable = np.logical_or.reduce([graph.reachable for graph in graphs])
         lost = [t for stop in np.flatnonzero(~reachable) for t in stops.members[stop]]
         self.stranded = sorted({*stops.stranded, *stops.required_targets.intersection(lost)})
@@ -77,7 +78,7 @@ class FleetGraphs(ScaledGraphs):
         self._hold(stops, by_type, limits)
 
     def _hold(self, stops: Stops, by_type: Sequence[VehicleGraph], limits: Limits) -> None:
-        self._stops, self.by_type, self._limits = stops, by_type, limits
+        self.by_type, self._limits = by_type, limits
         super().__init__(stops, [vehicle_graph.graph for vehicle_graph in self.by_type])
 
     @property
@@ -109,7 +110,7 @@ class FleetGraphs(ScaledGraphs):
 
     def fly_within_item_limit(self, plan: Sequence[Column]) -> list[Flight]:
         """Return the plan's flights, each without as many stops as its mission has no room for."""
-        flights, stops = [], self._stops
+        flights, stops = [], self.stops
         for column in plan:
             while flown := self.fly_within_budgets([column]):
                 share = item_share(stops.problem, *routes_of(stops, flown))
@@ -133,5 +134,5 @@ class FleetGraphs(ScaledGraphs):
 
     def _worst_stop(self, column: Column) -> int:
         """Return the route's stop of least score. It is a required one only if all are."""
-        stops = self._stops
+        stops = self.stops
         return min(column.visits, key=lambda stop: (stops.required[stop], stops.scores[stop]))

@@ -28,13 +28,13 @@ def least_legs_of(
     return LeastLegs(least), nearest_first(apart)
 
 
-def nearest_first(apart: Floats) -> Indices:
+def nearest_first(apart: Floats, first: int = 0) -> Indices:
     """Return a row for each stop of this matrix of lengths: itself, and then the nearest others.
 
-    A row has at most `NEIGHBOURS` entries.
+    A row has at most `NEIGHBOURS` entries. The matrix may have just the rows from `first` on.
     """
     apart = apart.copy()
-    np.fill_diagonal(apart, -1)
+    np.fill_diagonal(apart[:, first:], -1)
     count = min(apart.shape[1], NEIGHBOURS)
     nearest = np.argpartition(apart, count - 1)[:, :count]
     order = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))

@@ -128,11 +128,16 @@ class MeasuredGraph(VehicleGraph):
         is_open = have_room(self._aircraft, zones, passes.exits, seconds)
         if zones and passes.are_runs.any():
             is_open &= are_clear(passes, zones, self._aircraft)
-        halves = self._half_service[passes.owner] + self._in_grains(passes.lengths / 2)
+        halves = self._half_visits() + self._barring[passes.owner]
         # A pose with no room for its loiter or its lead-in costs more than any budget, and may
         # still be passed.
         halves[~is_open] = self._in_grains(np.array(np.inf))
         return np.array([halves + self._in_grains(passes.lead_ins), halves])
+
+    def _half_visits(self) -> Floats:
+        """Return, by pose, half of the service and of the track, in grains."""
+        passes = self._passes
+        return np.asarray(self._half_service[passes.owner] + self._in_grains(passes.lengths / 2))
 
     def _drop_unreachable_poses(self) -> None:
         """Drop the poses that are out of range even on a route with no other visit.
@@ -184,9 +189,16 @@ class MeasuredGraph(VehicleGraph):
         least_legs, neighbours = self._least_legs(legs, first_pose, half_tracks)
         graph = self._assemble(passes.owner, depot_legs, legs, least_legs, neighbours)
         are_straight = not (aircraft.turn_radius or aircraft.wind_share or self._detours)
-        is_exact = are_straight and bool(self._stops.shapes.at_centres.all())
-        mirror = None if aircraft.wind_share else mirror_poses(passes, depot_legs, self._budget)
-        return replace(graph, least_legs_exact=is_exact, own_lengths=2 * half_tracks, mirror=mirror)
+        is_exact = are_straight and self._stops.shapes.at_centres.all() and not self._barring.any()
+        windows = self._windows(passes.owner, self._half_visits())
+        is_reversible = not (aircraft.wind_share or windows)
+        return replace(
+            graph,
+            least_legs_exact=bool(is_exact),
+            own_lengths=2 * half_tracks,
+            mirror=mirror_poses(passes, depot_legs, self._budget) if is_reversible else None,
+            windows=windows,
+        )
 
     def _legs(
         self, first_pose: Indices, depot_legs: Floats, visit_costs: Floats, both: Both | None
@@ -226,7 +238,8 @@ class MeasuredGraph(VehicleGraph):
         The bounds include `half_tracks`, which are by stop. The choice of neighbours ignores them.
         """
         shapes, count, limits = self._stops.shapes, len(self._stops), self._limits
-        if half_tracks.any() and (table := legs.known) is not None:
+        # The legs of a stop that this type cannot sense say nothing of what lies near it.
+        if half_tracks.any() and not self._barring.any() and (table := legs.known) is not None:
             limits.charge(8 * count * count)
             return least_legs_of(table, first_pose, half_tracks)
         reaches, passes = shapes.reaches(), self._passes

@@ -54,7 +54,8 @@ def with_passed_discs(
     """
     plan = list(plan)
     for index, itinerary in enumerate(plan):
-        discs = np.flatnonzero(unvisited_discs(stops, plan) & among)
+        sensed = stops.sensed_by(itinerary.vehicle_type)
+        discs = np.flatnonzero(unvisited_discs(stops, plan) & among & sensed)
         entered = discs[approaches(itinerary, discs.tolist())[:, 0] <= 0]
         seconds = stops.service_times[entered]
         itinerary = _insert_discs(itinerary, entered[seconds == 0].tolist())

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
+from itertools import chain, pairwise
 
 import numpy as np
 
-from dtop.base.arrays import Floats
+from dtop.base.arrays import Flags, Floats, Indices
 from dtop.errors import InputError, notify
 from dtop.problem import Problem, scene_of, without_zones
 from dtop.route import Route
@@ -25,14 +26,15 @@ class Stops:
     score may still be the only way through, so a leg may pass it.
 
     Targets at one point and with one radius become one stop, since a route through one passes all
-    at no cost. Lines, and targets with a service time, do cost, and stay apart.
+    at no cost. Lines, and targets with a service time, do cost, and stay apart. So do targets with
+    a window, a sensor or a group. The stops of a group are numbered in a row.
 
     With distances, every target in range is a stop of its own, since any may be a shortcut. But one
     that stands for the start is `free`: the first route has it, whatever the search finds.
 
-    `members` lists each stop's targets. `shapes`, `points`, `service_times`, `scores` and
-    `required` are by stop too. `required_targets`, `free` and `stranded` hold numbers of targets;
-    the last are those that are required and cannot be visited.
+    `members` lists each stop's targets. `first_targets`, `shapes`, `points`, `service_times`,
+    `scores` and `required` are by stop too. `required_targets`, `free` and `stranded` hold numbers
+    of targets; the last are those that are required and cannot be visited.
     """
 
     def __init__(self, problem: Problem, visiting: Iterable[int] | None = None) -> None:
@@ -46,24 +48,31 @@ class Stops:
         required = np.zeros(len(scene.points), bool)
         required[list(self.required_targets)] = True
         wanted = required | (problem.scores > 0) if visiting is None else required
-        open_to_visit = scene.open_to_visit
+        open_to_visit, demands = scene.open_to_visit, scene.demands
+        # A visit to any other target of its group would shut a required one out.
+        open_to_visit &= required | ~demands.in_groups_of(list(self.required_targets))
         self._open_points = scene.points[open_to_visit & ~scene.shapes.have_tracks]
         # A route has a leg to each target, more along each track, and one to the end.
         self.most_legs = int((1 + scene.shapes.inner_poses)[open_to_visit].sum()) + 1
-        self.stranded = np.flatnonzero(required & ~open_to_visit).tolist()
+        is_served = demands.in_groups_of(np.flatnonzero(open_to_visit).tolist())
+        self.stranded = np.flatnonzero(required & ~is_served).tolist()
         targets = np.flatnonzero(open_to_visit & wanted)
         # A target that must not be merged gets a key that no other has.
-        stay_apart = scene.shapes.are_lines | (scene.service_times > 0)
+        has_terms = demands.need_sensors | demands.have_alternatives | (scene.service_times > 0)
+        has_terms |= scene.timetable.have_windows if scene.timetable else False
+        stay_apart = scene.shapes.are_lines | has_terms
         merge_keys = np.where(stay_apart[targets], targets, -1)
         self.free: list[int] = []
         if scene.distances is not None:
             at_start = scene.distances.at_start
-            if at_start is not None and not scene.service_times[at_start]:
+            if at_start is not None and not has_terms[at_start]:
                 self.free = [at_start] if at_start in targets else []
                 open_to_visit[at_start] = False
             targets = merge_keys = np.flatnonzero(open_to_visit)
         self.free_score = math.fsum(problem.scores[self.free])
-        keys = np.column_stack([scene.points[targets], merge_keys, scene.shapes.radii[targets]])
+        group_keys = np.where(demands.have_alternatives, demands.group_of, -1)[targets]
+        places = scene.points[targets]
+        keys = np.column_stack([group_keys, places, merge_keys, scene.shapes.radii[targets]])
         _, firsts, stop_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         if len(firsts) > MAX_TARGETS_IN_REACH:
             raise InputError(
@@ -72,9 +81,11 @@ class Stops:
         self.members: list[list[int]] = [[] for _ in firsts]
         for target, stop in zip(targets.tolist(), stop_of.ravel().tolist(), strict=True):
             self.members[stop].append(target)
+        self.first_targets, self._group_keys = targets[firsts], group_keys[firsts]
         self.shapes = scene.shapes.at(targets[firsts])
         self.points = scene.points[targets[firsts]]
         self.service_times = scene.service_times[targets[firsts]]
+        self.need_sensors = demands.need_sensors[targets[firsts]]
         scores = problem.scores.tolist()
         self.scores = np.array([math.fsum([scores[t] for t in group]) for group in self.members])
         self.required = np.bincount(stop_of.ravel(), required[targets], len(firsts)) > 0
@@ -94,6 +105,27 @@ class Stops:
     def stop_of(self) -> dict[int, int]:
         """Return the stop of each target that belongs to one."""
         return {target: stop for stop, group in enumerate(self.members) for target in group}
+
+    def sensed_by(self, vehicle_type: int) -> Flags:
+        """Return, by stop, whether this vehicle type carries the sensors that it needs."""
+        aircraft = self.vehicle_types[vehicle_type].aircraft
+        return np.asarray(scene_of(self.problem).demands.sensed_by(aircraft)[self.first_targets])
+
+    @cached_property
+    def first_of_groups(self) -> Indices:
+        """Return the first stop of each group, and then their count. A lone stop is a group."""
+        keys = self._group_keys
+        begins = (keys < 0) | (keys != np.append(-1, keys[:-1]))
+        return np.append(np.flatnonzero(begins), len(keys)).astype(np.intc)
+
+    def by_group(self) -> "Stops":
+        """Return a stop for each group, with all its targets and one score. It has no geometry."""
+        firsts, variant = self.first_of_groups, copy(self)
+        variant.members = [[*chain(*self.members[a:b])] for a, b in pairwise(firsts.tolist())]
+        variant.scores, variant.required = self.scores[firsts[:-1]], self.required[firsts[:-1]]
+        for name in ("stop_of", "first_targets", "shapes", "points", "service_times"):
+            vars(variant).pop(name, None)
+        return variant
 
     def without_radii(self) -> "Stops":
         """Return the same stops, with each disc shrunk to its centre."""

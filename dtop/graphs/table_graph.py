@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dtop.base._limits import Limits
-from dtop.base.arrays import Floats
+from dtop.base.arrays import Floats, Indices
 from dtop.base.tolerances import TRIANGLE_ROUNDING
 from dtop.graphs.closure import closure_of
 from dtop.graphs.flights import Flight
@@ -37,26 +37,30 @@ class TableGraph(VehicleGraph):
 
         service = self._half_service
         between = self._in_grains(between) + np.add.outer(service, service)
-        depot_legs = self._in_grains(depot_legs) + service
+        unbarred = np.minimum(between, between.T)
+        between += np.add.outer(self._barring, self._barring)
+        depot_legs = self._in_grains(depot_legs) + service + self._barring
         self.poses = np.column_stack([stops.points, np.zeros((count, 2))])
         # A way from the start or to the end may be shorter through other stops than directly.
         outward = least_lengths(depot_legs[0], between)
         homeward = least_lengths(depot_legs[1], between.T)
-        graph = self._graph(depot_legs, between)
+        graph = self._graph(depot_legs, between, nearest_first(unbarred))
         self.graph = replace(graph, least_from_start=outward, least_to_end=homeward, metric=False)
         if count <= MOST_CLOSED:
             self._check_triangles(depot_legs, between)
 
-    def _graph(self, depot_legs: Floats, between: Floats) -> Graph:
+    def _graph(self, depot_legs: Floats, between: Floats, neighbours: Indices) -> Graph:
         """Return the graph of these legs, marked as metric."""
         poses = np.arange(len(between), dtype=np.intc)
         legs = Legs(self._first_poses(poses))
         legs.tabulate(self._limits, None, between)
         least = np.minimum(between, between.T)
         is_symmetric = np.array_equal(between, least)
-        mirror = poses if is_symmetric and np.array_equal(*depot_legs) else None
-        graph = self._assemble(poses, depot_legs, legs, LeastLegs(least), nearest_first(least))
-        return replace(graph, least_legs_exact=is_symmetric, mirror=mirror)
+        windows = self._windows(poses, self._half_service)
+        is_reversible = is_symmetric and np.array_equal(*depot_legs) and not windows
+        graph = self._assemble(poses, depot_legs, legs, LeastLegs(least), neighbours)
+        mirror = poses if is_reversible else None
+        return replace(graph, least_legs_exact=is_symmetric, mirror=mirror, windows=windows)
 
     def _check_triangles(self, depot_legs: Floats, between: Floats) -> None:
         """Mark the graph as metric, or else give it the closure of its shortest ways.
@@ -68,7 +72,8 @@ class TableGraph(VehicleGraph):
         depot_ways = np.array([graph.least_from_start, graph.least_to_end])
         for way, direct in (depot_ways, depot_legs), (ways, between):
             if ((way <= self._budget) & (way < direct - TRIANGLE_ROUNDING * self._grain)).any():
-                self.graph = replace(graph, closure=self._graph(depot_ways, ways))
+                neighbours = nearest_first(np.minimum(ways, ways.T))
+                self.graph = replace(graph, closure=self._graph(depot_ways, ways, neighbours))
                 return
         self.graph = replace(graph, metric=True)
 

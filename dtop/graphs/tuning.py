@@ -11,6 +11,8 @@ NEIGHBOURS = 48
 MOST_TABULATED = 1600
 # Stops. Up to this, straight gaps are tabulated: quicker to read, but the table grows as a square.
 MOST_GAPS_TABULATED = 2000
+# Groups whose gaps to all others are held at once. More have less overhead, and take more memory.
+ROWS_OF_GAPS = 128
 # Poses. Past this, it pays to measure the start's legs and the end's on two threads.
 MANY_POSES = 1600
 # Stops with given distances. With more, to try every triangle would delay the first plan.
@@ -46,3 +48,9 @@ MOST_GROUND_SAMPLES = 200
 NEAR_FLIGHT = 1.0
 # Weaving's last temperature, as a share of its first. Lower settles better, and roams less.
 COOLING = 0.05
+
+# Stops, of least score, that are each tried as the one to leave out of a route that cannot be
+# flown. More lose less score, and take longer.
+MOST_STOPS_SPARED = 12
+# Share of the budget that a cautious search keeps for hills. More fits sooner, and scores less.
+TERRAIN_CAUTION = 0.015

@@ -51,6 +51,19 @@ class VehicleGraph(GraphBuilder, ABC):
             if poses != shortest and length <= self._safe_budget:
                 yield length, self._flight(visits, poses)
 
+    def flights_to_try(self, visits: Visits) -> Iterator[Flight]:
+        """Yield flights in this order that may keep the budget and the windows, the best first.
+
+        The shortest may be late where one that is longer in all is not.
+        """
+        if self.graph.length(visits) > self._budget:
+            return
+        yield self.fly(visits)
+        if self.graph.windows:
+            for duration, chosen in self.graph.timely_chains(visits):
+                if duration <= self._budget:
+                    yield self._flight(visits, [0, *chosen, 0])
+
     def fly_within_budget(self, visits: Visits) -> Flight | None:
         """Return the shortest flight through the stops, or None if `verify` finds it too long.
 

@@ -20,8 +20,9 @@ FREE = -3  # the owner of a pose that only steers
 
 
 def passable(stops: Stops) -> Flags:
-    """Return which stops a flight collects at no cost, by coming within their radius."""
-    return np.asarray(stops.shapes.collected_in_passing & (stops.service_times == 0))
+    """Return which stops any flight collects at no cost, by coming within their radius."""
+    is_free = (stops.service_times == 0) & ~stops.need_sensors
+    return np.asarray(stops.shapes.collected_in_passing & is_free)
 
 
 def weave(

@@ -75,10 +75,12 @@ class BandGraph(VehicleGraph):
         depot_legs = self._in_grains(
             np.array([ways[start, rows] + on_arriving, ways[rows, end] + on_leaving])
         )
-        legs = Legs(first_pose)
-        legs.tabulate(limits, None, table)
         least_halves = np.minimum.reduceat(half_tracks, first_pose[:-1])  # by stop
         least, neighbours = least_legs_of(table, first_pose, least_halves)
+        table += np.add.outer(self._barring[owner], self._barring[owner])
+        depot_legs += self._barring[owner]
+        legs = Legs(first_pose)
+        legs.tabulate(limits, None, table)
         graph = self._assemble(owner, depot_legs, legs, least, neighbours)
         self.graph = replace(graph, own_lengths=2 * least_halves)
 
