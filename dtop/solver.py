@@ -10,6 +10,7 @@ import numpy as np
 
 from dtop.errors import InputError
 from dtop.flight_profile import with_todays_model
+from dtop.graphs.constrained import is_constrained
 from dtop.graphs.stops import Stops
 from dtop.plan.verification import check_flights
 from dtop.problem import Problem, scene_of
@@ -17,6 +18,7 @@ from dtop.result import Progress, Result
 from dtop.route import Route
 from dtop.scene.statement import stated_ends
 from dtop.solving.conclusion import plan_of, sound_claims
+from dtop.solving.cover.constrained import ConstrainedCover
 from dtop.solving.cover.fleets import stops_to_cover
 from dtop.solving.cover.strategy import CoverStrategy
 from dtop.solving.driver import Driver
@@ -91,7 +93,8 @@ def cover(problem: Problem, **keywords: Any) -> Result:
 
     Any vehicle may fly again, so the routes are flights, in the order in which they are flown.
     The status is "optimal" if their count is proven least; `least_flights` is the bound on it.
-    Targets that no flight can reach are left out, and are listed in `unreachable`.
+    Targets that no flight can reach are left out, and are listed in `unreachable`. With
+    times, so are those that the fleet is too busy for, and the count is then not proven.
 
     Args:
         problem: What to cover. Its scores and its required targets have no say.
@@ -195,7 +198,8 @@ def _search_for_cover(
     objective = FewestFlights(problem)
     incumbent = Incumbent(stops, objective, initial_cover(problem, earlier, settings))
     driver = Driver(incumbent, settings, begun)
-    CoverStrategy(driver, objective).run(earlier)
+    strategy = ConstrainedCover if is_constrained(problem) else CoverStrategy
+    strategy(driver, objective).run(earlier)
     return driver
 
 

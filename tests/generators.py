@@ -111,6 +111,40 @@ def with_options(rng, problem, options):
     return problem
 
 
+TERMS = ("windows", "deadline", "sensors", "groups")
+
+
+def with_terms(rng, problem, terms):
+    """Most days are longer than a flight, so that the launch may be late. Some times are whole."""
+    count, changes = len(problem.targets), {"speed": problem.speed or 2.0}
+    endurance = problem.budget / changes["speed"]
+    day = endurance * rng.choice([0.7, 1, 1.5, 3])
+    if "windows" in terms:
+        opens = rng.uniform(-0.2, 0.9, count).clip(0) * day
+        widths = rng.choice([0, 0.1, 0.3, 0.6, math.inf], count) * rng.random() * 2 * endurance
+        windows = np.column_stack([opens, opens + widths]).round(rng.choice([0, 3]))
+        changes["time_windows"] = [row if rng.random() < 0.8 else None for row in windows]
+    if "deadline" in terms:
+        changes["deadline"] = round(day * rng.choice([1, 1.2]), rng.choice([0, 3]))
+    if "sensors" in terms:
+        choices = [None, None, "a", "b", ("a", "b")]
+        fleet = problem.vehicles
+        fleet = [dtop.Vehicle()] * fleet if isinstance(fleet, int) else fleet
+        changes["needs"] = [choices[i] for i in rng.integers(5, size=count)]
+        changes["vehicles"] = [replace(v, carries=choices[rng.integers(1, 5)]) for v in fleet]
+    if "groups" in terms:
+        labels = rng.integers(count * 2 // 3 + 1, size=count)
+        changes["scores"] = problem.scores[labels]
+        changes["groups"] = labels
+    return replace(problem, **changes)
+
+
+def with_distances(rng, problem):
+    count = len(problem.targets) + 2
+    legs = np.where(rng.random((count, count)) < 0.15, math.inf, rng.uniform(1, 7, (count, count)))
+    return replace(problem, turn_radius=0, distances=legs)
+
+
 def with_lines(rng, problem):
     """Most targets become lines. On a lattice they share ends, overlap and lie in line."""
     is_whole = (problem.targets == problem.targets.round()).all()

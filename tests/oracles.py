@@ -73,8 +73,9 @@ def ways_through(problem, setup, target, angles):
     return [(a, b, math.inf if is_closed else length) for a, b, length in ways]
 
 
-def route_lengths(problem, headings, vehicle=0, places=None):
-    """The least length of each set of targets, as a bit mask, that fits the budget.
+def pose_legs(problem, headings, vehicle, places=None):
+    """The legs between all ways, each with the track at its end; those tracks; and the rows of each
+    target, the start and the end. A target whose sensors the vehicle lacks has no leg to it.
 
     `places` gives more poses, by vehicle and target.
     """
@@ -93,6 +94,16 @@ def route_lengths(problem, headings, vehicle=0, places=None):
     poses, rows = np.unique([*arrivals, *exits], axis=0, return_inverse=True)
     arriving, leaving = rows.reshape(2, -1)
     legs = leg_table(problem, vehicle, poses)[np.ix_(leaving, arriving)] + lengths
+    for target, needs in enumerate(problem.needs or ()):
+        if not set(needs) <= set(setup.carries or ()):
+            legs[:, part[target]] = math.inf
+    return legs, lengths, part
+
+
+def route_lengths(problem, headings, vehicle=0, places=None):
+    """The least length of each set of targets, as a bit mask, that fits the budget."""
+    setup, count = vehicle_settings(problem)[vehicle], len(problem.targets)
+    legs, _, part = pose_legs(problem, headings, vehicle, places)
     service = (
         np.zeros(count) if problem.service_times is None else setup.speed * problem.service_times
     )

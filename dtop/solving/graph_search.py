@@ -55,7 +55,7 @@ class GraphSearch(NamedTuple):
         score, bound = self._unscaled(scaled_score), self._unscaled(scaled_bound)
         if scaled_bound == scaled_score >= 0:
             # The graphs overstate a score that is too small to survive their scaling.
-            stops = self.driver.stops
+            stops = self.graphs.stops
             bound = math.fsum(stops.scores[visited(self.plan)]) + stops.free_score
         return score, bound
 

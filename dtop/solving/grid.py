@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from dtop.base._limits import Halted
 from dtop.errors import notify
@@ -23,23 +24,25 @@ def branch_and_price(
     driver: Driver, supervisor: Supervisor, poses: Sequence[Poses], starts: Sequence[Columns]
 ) -> None:
     """Find the best plan through these poses, which are by vehicle type, and then shorten it."""
-    search = supervisor.call(lambda: _new_search(driver, supervisor, poses))
-    if search is None:
-        return
+    build = partial(FleetGraphs, driver.stops, poses, supervisor.limits, both=supervisor.both)
+    if search := supervisor.call(lambda: exact_search(driver, supervisor, build())):
+        run_and_shorten(search, supervisor, starts)
+
+
+def run_and_shorten(search: GraphSearch, supervisor: Supervisor, starts: Sequence[Columns]) -> None:
+    """Run the search from these plans, and then shorten the best that it finds."""
     search.run(supervisor, starts)
-    if driver.settings.method != "paper":
+    if search.driver.settings.method != "paper":
         # The proof is done, so a limit that ends the shortening is no limit to the solve.
         with suppress(Halted, MemoryError):
             supervisor.renew_limits()
             _shorten(search, supervisor)
 
 
-def _new_search(
-    driver: Driver, supervisor: Supervisor, poses: Sequence[Poses]
-) -> GraphSearch | None:
+def exact_search(driver: Driver, supervisor: Supervisor, graphs: FleetGraphs) -> GraphSearch | None:
+    """Return branch-and-price on the graphs. If they have nothing to search, add their bound."""
     settings = driver.settings
     scope = Scope.of_samples(driver.stops, settings.grid)
-    graphs = FleetGraphs(driver.stops, poses, supervisor.limits, both=supervisor.both)
     if graphs.instance is None:
         driver.bounds.append(bound_of_empty(graphs, driver, scope))
         return None

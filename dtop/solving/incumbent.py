@@ -3,11 +3,17 @@
 import threading
 from collections.abc import Sequence
 
+import numpy as np
+
 from dtop.errors import InvalidPlan
+from dtop.graphs.constrained import is_constrained
 from dtop.graphs.flights import Flight, routes_of
 from dtop.graphs.itinerary import Itinerary
 from dtop.graphs.stops import Stops
 from dtop.plan.route_checks import TooManyItems, check_route
+from dtop.plan.timetabling import timetabled
+from dtop.plan.waiting import completed
+from dtop.problem import scene_of
 from dtop.route import Route
 from dtop.search.graph import Columns
 from dtop.solving.bounds import NO_PLAN
@@ -70,8 +76,11 @@ class Incumbent:
 
     def offer(self, routes: Sequence[Route]) -> None:
         """Keep those of the routes that can be flown, if together they beat the best so far."""
-        rank, visited = self.objective.rank, visited_targets(routes)
-        if rank(routes) > rank(self.routes) and len(set(visited)) == len(visited):
+        rank, problem = self.objective.rank, self.stops.problem
+        groups = scene_of(problem).demands.group_of[visited_targets(routes)]
+        if rank(routes) > rank(self.routes) and len(np.unique(groups)) == len(groups):
+            if is_constrained(problem):
+                routes = self._on_the_clock(routes)
             flyable = tuple(filter(self._is_flyable, routes))
             with self._lock:
                 self.routes = max(self.routes, flyable, key=rank)
@@ -79,6 +88,14 @@ class Incumbent:
     def offer_flights(self, flights: Sequence[Flight]) -> None:
         """Offer the routes that these orders of stops, with their poses, stand for."""
         self.offer(routes_of(self.stops, flights))
+
+    def _on_the_clock(self, routes: Sequence[Route]) -> Sequence[Route]:
+        """Return what can be flown of the routes, with heights, launches and waits."""
+        problem = self.stops.problem
+        whole = list(filter(None, (completed(problem, route, route.launch) for route in routes)))
+        if not scene_of(problem).is_timed:
+            return whole
+        return timetabled(problem, whole, is_cover=self.objective.is_cover)
 
     def _is_flyable(self, route: Route) -> bool:
         try:

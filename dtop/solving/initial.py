@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dtop.graphs.constrained import is_constrained
 from dtop.graphs.regridding import regrid
 from dtop.plan.counterexamples import Counterexamples
 from dtop.plan.remeasuring import remeasured
@@ -33,6 +34,8 @@ def initial_cover(problem: Problem, earlier: Sequence[Route], settings: Settings
     routes = [kept for route in earlier if (kept := _reflown(problem, route, settings, set()))]
     if not routes or len(routes) < len(earlier):
         return []
+    if is_constrained(problem):
+        return routes  # There may be no time for all, and the search keeps whatever visits most.
     open_targets = np.flatnonzero(scene_of(problem).open_to_visit)
     left_out = np.setdiff1d(open_targets, visited_targets(routes)).astype(np.intc)
     return [] if Counterexamples(problem, settings.headings).lone_flight(left_out) else routes

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from dtop.base import tolerances
+from dtop.base.arrays import Flags
 from dtop.graphs.stops import Stops
 from dtop.graphs.tidiness import Tidiness, tidiness_of
 from dtop.plan.plan import Progress
@@ -33,6 +34,7 @@ class Claims(NamedTuple):
 
 class Objective(Protocol):
     plain_bound: float  # It needs no search.
+    is_cover: bool  # whether a vehicle may fly again
 
     def value(self, routes: Sequence[Route]) -> float:
         """Return the value of the routes, or `NO_PLAN` if they miss a target that they need."""
@@ -49,14 +51,18 @@ class Objective(Protocol):
 
 
 class MostScore:
+    is_cover = False
+
     def __init__(self, stops: Stops) -> None:
         self._scores, self._required = stops.problem.scores, stops.required_targets
         self._tidiness = tidiness_of(stops.problem)
-        self.plain_bound = math.fsum(stops.scores) + stops.free_score
+        group_of = scene_of(stops.problem).demands.group_of
+        self._required_visits = len(np.unique(group_of[list(self._required)]))
+        self.plain_bound = math.fsum(stops.scores[stops.first_of_groups[:-1]]) + stops.free_score
 
     def value(self, routes: Sequence[Route]) -> float:
         required_visited, score = self._collected(routes)
-        return score if required_visited == len(self._required) else NO_PLAN
+        return score if required_visited == self._required_visits else NO_PLAN
 
     def rank(self, routes: Sequence[Route]) -> tuple[float, ...]:
         return *self._collected(routes), -_cost(routes, self._tidiness)
@@ -85,7 +91,7 @@ class MostScore:
 class FewestFlights:
     """Bounds are on the flights to all targets but those that the search has given up."""
 
-    plain_bound = 0.0
+    plain_bound, is_cover = 0.0, True
 
     def __init__(self, problem: Problem) -> None:
         self._scores, self._scene = problem.scores, scene_of(problem)
@@ -97,7 +103,7 @@ class FewestFlights:
 
     def value(self, routes: Sequence[Route]) -> float:
         is_missed = ~(self.given_up | self.carried)
-        is_missed[visited_targets(routes)] = False
+        is_missed &= ~self._scene.demands.in_groups_of(visited_targets(routes))
         return NO_PLAN if is_missed.any() else -len(routes)
 
     def rank(self, routes: Sequence[Route]) -> tuple[float, ...]:
@@ -105,29 +111,38 @@ class FewestFlights:
         return is_plan, len(visited_targets(routes)), -len(routes), -_cost(routes, self._tidiness)
 
     def progress(self, value: float, bound: float, seconds: float, nodes: int) -> Progress:
-        score, least = math.fsum(self._scores[~self.given_up]), _least_flights(bound)
+        score, least = self._score_of(~self.given_up), _least_flights(bound)
         if value == NO_PLAN:
             return Progress(seconds, 0, score, nodes, None, least)
         return Progress(seconds, score, score, nodes, int(-value), least)
 
     def claims(self, routes: tuple[Route, ...], bound: float) -> Claims:
         visited, least = visited_targets(routes), _least_flights(bound)
-        left_out, ruled_out = self.given_up, self.ruled_out
+        left_out, ruled_out = map(self._whole_groups, (self.given_up, self.ruled_out))
+        served = self._scene.demands.in_groups_of(visited)
         if routes:
-            least, left_out = max(least, 1), ~np.isin(np.arange(len(left_out)), visited)
+            least, left_out = max(least, 1), ~served
             # An initial plan may miss what the bound counts, or reach what the search ruled out.
             if self.value(routes) == NO_PLAN or ruled_out[visited].any():
                 least, ruled_out = 1, self._closed
-        is_all_that_can_be = len(visited) + ruled_out.sum() == len(ruled_out)
+        is_all_that_can_be = bool((served | ruled_out).all())
         return Claims(
-            in_flying_order(self._scene.vehicle_types, routes),
+            routes if self._scene.is_timed else in_flying_order(self._scene.vehicle_types, routes),
             score=math.fsum(self._scores[visited]),
-            bound=math.fsum(self._scores[~left_out]),
+            bound=self._score_of(~left_out),
             is_optimal=is_all_that_can_be and least == len(routes),
             is_infeasible=bound == NO_PLAN and not routes,
             unreachable=tuple(np.flatnonzero(left_out).tolist()),
             least_flights=least,
         )
+
+    def _whole_groups(self, flags: Flags) -> Flags:
+        """Return, by target, whether all the targets of its group are flagged."""
+        return ~self._scene.demands.in_groups_of(np.flatnonzero(~flags).tolist())
+
+    def _score_of(self, flags: Flags) -> float:
+        """Return the score of the flagged targets, with each group counted once."""
+        return math.fsum(self._scores[np.unique(self._scene.demands.group_of[flags])])
 
     def refutation(self, value: float, bound: float) -> str | None:
         return f"{-bound:g} flights is over a plan's {-value:g}" if bound < value else None
@@ -138,9 +153,11 @@ def visited_targets(routes: Sequence[Route]) -> list[int]:
 
 
 def _cost(routes: Sequence[Route], tidiness: Tidiness | None) -> float:
-    """Return the length of the routes, and the price of their untidiness."""
+    """Return the length of the routes with their waits, and the price of their untidiness."""
     prices = [tidiness.price(route.targets, route.places) for route in routes] if tidiness else []
-    return math.fsum([*(route.length for route in routes), *prices])
+    speeds = (scene_of(route._problem).aircraft(route.vehicle).cruise_speed for route in routes)
+    waits = [speed * sum(route.waits) for route, speed in zip(routes, speeds, strict=True)]
+    return math.fsum([*(route.length for route in routes), *waits, *prices])
 
 
 def _least_flights(bound: float) -> int:

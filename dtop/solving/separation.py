@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dtop.errors import notify
 from dtop.plan.encounters import sample_step
 from dtop.plan.schedule import Schedule
+from dtop.plan.timetabling import timetabled
 from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.solving.driver import Driver
@@ -34,7 +35,11 @@ def time_for_schedule(problem: Problem, time_limit: float) -> float:
 
 def kept_apart(driver: Driver, routes: Sequence[Route], time_limit: float) -> tuple[Route, ...]:
     """Return the routes with safe launches and layers, however little of the time is left."""
-    problem = driver.stops.problem
+    problem, is_cover = driver.stops.problem, driver.incumbent.objective.is_cover
+    if scene_of(problem).is_timed:
+        return tuple(routes)  # The incumbent takes no others, since a delay may cost a target.
+    if scene_of(problem).timetable and is_cover:
+        return timetabled(problem, routes, is_cover=True)
     deadline = driver.begun + time_limit - CHECKING_SHARE * time_for_schedule(problem, time_limit)
     placing_deadline = max(deadline, time.monotonic() + FIRST_PLAN_SECONDS)
     stopped_at = math.inf

@@ -94,6 +94,12 @@ def settings_for(problem: Problem, settings: Settings) -> Settings:
             'headings="continuous" cannot prove a bound in wind or round keep-out zones: '
             "use a grid, such as headings=16"
         )
+    if settings.grid is None and (scene.is_timed or scene.has_groups):
+        cause = "time windows or a deadline" if scene.is_timed else "groups"
+        raise InputError(
+            f'headings="continuous" cannot go with {cause}, since its search seeks only the '
+            "shortest way through fixed places: use a grid, such as headings=16"
+        )
     if settings.grid is None and scene.shapes.are_passed_level.any():
         raise InputError(
             f'headings="continuous" cannot prove a bound with {mention("wings_level")}: '

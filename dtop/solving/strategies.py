@@ -11,12 +11,14 @@ from functools import partial
 from dtop.base import tolerances
 from dtop.base._limits import Halted
 from dtop.graphs.band.band_graph import level_relaxation, suits_band_graphs
+from dtop.graphs.constrained import is_constrained
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.poses import Poses
 from dtop.plan.circling import has_laps
 from dtop.plan.plan import relative_gap
 from dtop.route import Route
 from dtop.solving.bounds import ALL_PLANS, NO_PLAN, Bound
+from dtop.solving.constrained import ConstrainedStrategy
 from dtop.solving.continuous.primal import HeadingImprover
 from dtop.solving.continuous.realising import Realiser
 from dtop.solving.continuous.relaxation import IntervalRelaxation
@@ -69,6 +71,8 @@ def maximise_score(driver: Driver, earlier: Sequence[Route]) -> None:
     stops = driver.stops
     if not len(stops):
         pass  # The plain bound is the empty plan's score.
+    elif is_constrained(stops.problem):
+        ConstrainedStrategy(driver, earlier).run()
     elif stops.problem.flight and not (driver.incumbent.is_level or stops.stranded):
         _within_item_limit(driver, earlier)
     else:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
+from dtop.graphs.constrained import is_constrained
 from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.itinerary import Itinerary
@@ -31,10 +32,11 @@ MOST_IDLE = 2  # vehicles of each type that a run may put to use; more slow its 
 def then_tidying(driver: Driver) -> Iterator[None]:
     """Keep some time back from the search within, and then make the best plan tidy.
 
-    It does nothing to a problem with no fields and no long lines, or under the published method.
+    It does nothing to a problem with no fields and no long lines, under the published method, or
+    where times or groups leave little choice.
     """
     settings, tidiness = driver.settings, tidiness_of(driver.stops.problem)
-    if tidiness is None or settings.method == "paper":
+    if tidiness is None or settings.method == "paper" or is_constrained(driver.stops.problem):
         yield
         return
     kept_back = min(TIDYING_SHARE * settings.time_limit, MOST_SECONDS)

@@ -14,16 +14,20 @@ import pytest
 from hypothesis import given
 
 import dtop
+from dtop.graphs.constrained import is_constrained
 from dtop.graphs.stops import Stops
 from dtop.plan.sortie import planned_sortie
 from dtop.problem import scene_of
 from tests.generators import (
     OPTIONS,
+    TERMS,
     generators,
     small_problem,
     with_discs,
+    with_distances,
     with_lines,
     with_options,
+    with_terms,
 )
 from tests.hills import hill, raster_of
 from tests.missions import PLANE
@@ -55,6 +59,19 @@ def draw_options(rng):
     return options if "flight" in options else options - {"terrain", "separation"}
 
 
+def draw_terms(rng, options):
+    """Return the options with some terms, and without what those cannot go with."""
+    terms = {name for name in TERMS if rng.random() < 0.4} or {"sensors"}
+    if "distances" not in options and rng.random() < 0.4:
+        options = (
+            options | {"flight"} | {o for o in ("terrain", "separation") if rng.random() < 0.4}
+        )
+        options -= {"continuous"}
+    if terms != {"sensors"}:
+        options -= {"discs", "line over a disc", "continuous"}
+    return options | terms
+
+
 def draw_problem(rng, options, folder):
     """A draw that is no valid problem, such as one that launches into a zone, is repeated."""
     while True:
@@ -67,6 +84,8 @@ def draw_problem(rng, options, folder):
                 problem = replace(problem, reserve="10%")
             if "distances" in options:
                 problem = with_distances(rng, problem)
+            if terms := options.intersection(TERMS):
+                problem = with_terms(rng, problem, terms)
             if "flight" in options:
                 problem = with_flight(rng, on_the_map(problem), options, folder)
             return problem, "continuous" if "continuous" in options else headings
@@ -92,12 +111,6 @@ def with_line_over_disc(rng, problem):
     on_the_line = start + rng.random() * (end - start) + rng.uniform(-0.8, 0.8, 2) * radii[1]
     targets = [dtop.Line(start, end), on_the_line, *problem.targets[2:]]
     return replace(problem, targets=targets, sensing_radius=radii)
-
-
-def with_distances(rng, problem):
-    count = len(problem.targets) + 2
-    legs = np.where(rng.random((count, count)) < 0.15, math.inf, rng.uniform(1, 7, (count, count)))
-    return replace(problem, turn_radius=0, distances=legs)
 
 
 def on_the_map(problem):
@@ -130,6 +143,8 @@ def on_the_map(problem):
         else [replace(v, **shared_fields(v)) for v in fleet],
         sensing_radius=scaled(problem.sensing_radius),
         service_times=scaled(problem.service_times, METRES / SPEED),
+        time_windows=scaled(problem.time_windows, METRES / SPEED),
+        deadline=scaled(problem.deadline, METRES / SPEED),
         wind=scaled(problem.wind, SPEED / 2),
         keep_out=[list(map(placed, ring)) for ring in problem.keep_out],
         keep_in=[list(map(placed, ring)) for ring in problem.keep_in],
@@ -207,6 +222,10 @@ def easier_problems(rng, problem):
     """Yield problems whose bounds cover every plan for this one."""
     factor = rng.choice([1.02, 1.1, 1.4])
     yield changed(problem, "budget", lambda budget: factor * budget)
+    if problem.time_windows is not None:
+        yield replace(problem, time_windows=problem.time_windows * (1 / factor, factor))
+    if problem.needs or problem.deadline:
+        yield replace(problem, needs=None, deadline=None)
     if problem.flight and problem.flight.max_items:
         roomier = replace(problem.flight, max_items=math.ceil(factor * problem.flight.max_items))
         yield replace(problem, flight=roomier)
@@ -215,7 +234,7 @@ def easier_problems(rng, problem):
         if not (problem.keep_out or problem.keep_in):
             seconds = max(problem.flight.wings_level / factor, 0.5)
             yield replace(problem, flight=replace(problem.flight, wings_level=seconds))
-    elif problem.distances is None and rng.random() < 0.5:
+    elif problem.distances is None and rng.random() < 0.5 and not is_constrained(problem):
         unit = METRES if problem.flight else 1
         radii = 0 if problem.sensing_radius is None else problem.sensing_radius
         yield replace(problem, sensing_radius=factor * radii + rng.choice([0.01, 0.3]) * unit)
@@ -248,11 +267,17 @@ def visited(result):
     return {target for route in result.routes for target in route.targets}
 
 
+def served(result):
+    """The targets of all the groups that it visits."""
+    is_served = scene_of(result.problem).demands.in_groups_of(list(visited(result)))
+    return set(np.flatnonzero(is_served).tolist())
+
+
 def assert_does_not_beat(plan, claim):
     if claim.least_flights is not None:
         if claim.status == "optimal":
             assert not visited(plan) & set(claim.unreachable)
-        if len(visited(plan) | set(claim.unreachable)) == len(claim.problem.targets):
+        if len(served(plan) | set(claim.unreachable)) == len(claim.problem.targets):
             assert claim.status != "infeasible"
             assert len(plan.routes) >= claim.least_flights
     elif visited(plan) >= set(claim.problem.required):
@@ -265,12 +290,11 @@ def assert_no_worse(result, initial):
         assert result.score >= initial.score * (1 - 1e-9)
         assert result.routes or not initial.routes
     elif initial.routes:
-        assert visited(result) >= visited(initial)
-        assert visited(result) > visited(initial) or len(result.routes) <= len(initial.routes)
+        assert served(result) >= served(initial)
+        assert served(result) > served(initial) or len(result.routes) <= len(initial.routes)
 
 
-def check_case(rng, folder):
-    options = draw_options(rng)
+def check_case(rng, options, folder):
     problem, headings = draw_problem(rng, options, folder)
     problem = with_item_limit(rng, problem)
     problem = with_level_passes(rng, with_bends(rng, problem), headings)
@@ -304,4 +328,10 @@ def check_case(rng, folder):
 @pytest.mark.filterwarnings("ignore::dtop.Notice")
 @given(generators)
 def test_no_covered_plan_beats_a_bound(tmp_path_factory, rng):
-    check_case(rng, tmp_path_factory.mktemp("case"))
+    check_case(rng, draw_options(rng), tmp_path_factory.mktemp("case"))
+
+
+@pytest.mark.filterwarnings("ignore::dtop.Notice")
+@given(generators)
+def test_no_covered_plan_beats_a_bound_with_times_sensors_or_groups(tmp_path_factory, rng):
+    check_case(rng, draw_terms(rng, draw_options(rng)), tmp_path_factory.mktemp("case"))

@@ -16,7 +16,7 @@ from dtop.graphs.discs import sampled_poses
 from dtop.graphs.fleet_graphs import FleetGraphs
 from dtop.graphs.itinerary import Itinerary
 from dtop.search.bounds import least_shares
-from dtop.search.graph import Graph
+from dtop.search.graph import Columns, Graph
 from dtop.search.lp import LpFailure, backend_named
 from dtop.solving.bounds import has_free_places
 from dtop.solving.continuous.relaxation import first_partition
@@ -49,14 +49,15 @@ def flight_bounds(packer: FlightPacker, settings: Settings, limits: Limits) -> I
         elif has_free_places(stops):
             flown = [Itinerary.of(stops, measured.flight) for measured in packer.packing or ()]
             graphs = FleetGraphs(stops, sampled_poses(stops, settings.grid, flown), limits)
-        yield from _lp_bounds([each.graph for each in graphs.by_type], packer, settings, limits)
+        by_type = [each.graph for each in graphs.by_type]
+        yield from lp_bounds(by_type, packer.columns, packer.wanted, settings, limits)
 
 
 def bounds_by_climbs(packer: FlightPacker, settings: Settings, limits: Limits) -> Iterator[int]:
     """Yield bounds from the climbs that a band of heights forces. They hold for all plans."""
     with suppress(MemoryError):
         graphs = slice_graphs(packer.stops, limits)
-        yield from _while_rising(_lp_bounds(graphs, packer, settings, limits))
+        yield from _while_rising(lp_bounds(graphs, packer.columns, packer.wanted, settings, limits))
 
 
 def bounds_over_all_places(
@@ -71,7 +72,8 @@ def bounds_over_all_places(
         by_type = fine if max(map(len, fine)) <= MOST_FINE_CELLS else whole_discs
         if max(map(len, by_type)) <= MOST_CELLS:
             graphs = [cells.graph(limits) for cells in by_type]
-            yield from _while_rising(_lp_bounds(graphs, packer, settings, limits))
+            bounds = lp_bounds(graphs, packer.columns, packer.wanted, settings, limits)
+            yield from _while_rising(bounds)
 
 
 def _while_rising(bounds: Iterator[int]) -> Iterator[int]:
@@ -84,15 +86,14 @@ def _while_rising(bounds: Iterator[int]) -> Iterator[int]:
             return
 
 
-def _lp_bounds(
-    graphs: Sequence[Graph], packer: FlightPacker, settings: Settings, limits: Limits
+def lp_bounds(
+    graphs: Sequence[Graph], plan: Columns, wanted: Flags, settings: Settings, limits: Limits
 ) -> Iterator[int]:
-    """Yield bounds from walks, and then from the arc model."""
+    """Yield bounds from walks, and then from the arc model. The plan visits all that is wanted."""
     # Most small covers need neither, and they are slow to load.
     from dtop.search.arcs.departures import Departures
     from dtop.search.columns.walk_bound import WalkBound, walk_bound_applies
 
-    plan, wanted = packer.columns, packer.wanted
     if not plan:
         return
     try:

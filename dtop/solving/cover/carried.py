@@ -16,7 +16,8 @@ def carriers_of_discs(scene: Scene) -> dict[int, set[int]]:
     """Return the open lines that collect each open disc, for the discs that have any."""
     carriers, is_open = defaultdict[int, set[int]](set), scene.open_to_visit
     for disc, line in zip(*discs_on_lines(scene.shapes, scene.service_times), strict=True):
-        if is_open[disc] and is_open[line]:
+        # The line's aircraft may lack a sensor that the disc needs.
+        if is_open[disc] and is_open[line] and not scene.demands.need_sensors[disc]:
             carriers[int(disc)].add(int(line))
     return dict(carriers)
 
