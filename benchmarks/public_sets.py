@@ -22,7 +22,10 @@ from benchmarks.reference import (
     free_runs,
     has_reached,
     oplib_runs,
+    set_runs,
     straight_runs,
+    turning_window_runs,
+    window_runs,
 )
 from dtop.campaign import runs as campaign
 from dtop.campaign import venues
@@ -86,6 +89,10 @@ SUITES = {
     "field-teams": Suite(partial(field_runs, teams=True), 60),
     "oplib": Suite(partial(oplib_runs, 400), 60),
     "oplib-plans": Suite(oplib_runs, 10, stop_at_best_known=True),
+    "toptw": Suite(window_runs, 60),
+    "toptw-plans": Suite(window_runs, 10, stop_at_best_known=True),
+    "toptw-turns": Suite(turning_window_runs, 60),
+    "sop": Suite(set_runs, 60),
     "free": Suite(lambda: of_sets(free_runs(), 1, 2, 3), 60),
     "free-sample": Suite(free_sample, 60, stop_at_best_known=True),
 }

@@ -3,6 +3,7 @@
 import csv
 import os
 import sys
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,10 +22,12 @@ class Run:
     paper_root_bound: float | None = None
     paper_seconds: float | None = None
     turn_radius: float = 1  # unless the lines are straight
+    vehicles: int | None = None  # if the file does not say
 
     @property
     def name(self) -> str:
-        return f"{self.instance}:{self.headings}"
+        fleet = f"-m{self.vehicles}" if self.vehicles else ""
+        return f"{self.instance}{fleet}:{self.headings}"
 
     @property
     def chao_set(self) -> int:
@@ -32,11 +35,16 @@ class Run:
 
     @property
     def path(self) -> Path:
-        suffix = "oplib" if self.folder == "oplib" else "txt"
+        suffix = self.folder if self.folder in ("oplib", "sop") else "txt"
         return data_folder() / self.folder / f"{self.instance}.{suffix}"
 
     def problem(self) -> dtop.Problem:
-        return dtop.read(self.path, turn_radius=self.turn_radius if self.headings else 0)
+        keywords = {"turn_radius": self.turn_radius if self.headings else 0}
+        if self.vehicles:
+            keywords["vehicles"] = self.vehicles
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", dtop.Notice)  # With turns, legs are not rounded.
+            return dtop.read(self.path, **keywords)
 
     def solve(self, **settings) -> dtop.Result:
         return dtop.solve(self.problem(), headings=self.headings or 1, **settings)
@@ -105,3 +113,27 @@ def field_runs(*, teams: bool) -> list[Run]:
     """Made-up survey days, for which no score is known."""
     names = sorted(path.stem for path in (data_folder() / "fields").glob("*.txt"))
     return [Run("fields", n, 8, 0, turn_radius=70) for n in names if n.endswith("-m1") != teams]
+
+
+def _known(row: dict[str, str]) -> tuple[float, float]:
+    """The best known score, and a bound."""
+    best = float(row["best_known"])
+    return best, best if row["proven"] == "1" else float("inf")
+
+
+def window_runs() -> list[Run]:
+    """The instances with time windows, for 1 to 4 vehicles."""
+    rows = _table("toptw_reference.csv")
+    return [Run("toptw", r["instance"], 0, *_known(r), vehicles=int(r["vehicles"])) for r in rows]
+
+
+def turning_window_runs() -> list[Run]:
+    """Solomon's layouts with short routes, for two aircraft. No score is known."""
+    names = {run.instance for run in window_runs() if run.instance.lstrip("rc").startswith("1")}
+    return [Run("toptw", name, 8, 0, turn_radius=2, vehicles=2) for name in sorted(names)]
+
+
+def set_runs() -> list[Run]:
+    """The set orienteering instances that the published branch-and-cut was run on."""
+    rows = _table("sop_reference.csv")
+    return [Run("sop", row["instance"], 0, *_known(row)) for row in rows if row["bc_seconds"]]

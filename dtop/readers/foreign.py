@@ -15,7 +15,7 @@ AS_TABLE = "Save its table as CSV or .xlsx"
 AS_POSITIONS = "dtop needs the positions, as a table or as a map's points and polygons"
 AS_FIELDS = "Export its field boundaries as a shapefile, GeoJSON or KML"
 UNPACK = "Unpack it first"
-WINDOWS = "Time windows are not supported"
+WINDOWS = "It has no scores. Give its places and windows as a table, or in the layout of TOPTW"
 CAPACITIES = "Capacities and demands are not supported"
 PICTURE = rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*"  # PNG, JPEG, GIF or TIFF
 # These match the first bytes of a file.
@@ -57,12 +57,8 @@ ROOTS = (
     (r"qgis", "a QGIS project", "Give the file of one of its layers"),
     (r"instance", "a VRP-REP instance", "dtop solves orienteering problems"),
 )
-NUMBER = r"[ \t]*-?[\d.]+"
-# TOPTW has a line of four whole numbers, then lines of two numbers, then one of at least nine.
-TOPTW = rf"\A\s*\d+([ \t]+\d+){{3}}\s*\n({NUMBER}[ \t]+[\d.]+\s*\n)+?{NUMBER}([ \t]+-?[\d.]+){{8}}"
 # These are searched for in the first lines of a text.
 TEXTS = (
-    (TOPTW, "a TOPTW instance", WINDOWS),
     (r"(?i)CUST NO\.|READY TIME\s+DUE DATE", "one of Solomon's instances", WINDOWS),
     (r"(?i)TIME_WINDOW_SECTION", "a VRPLIB instance with time windows", WINDOWS),
     (r"(?im)^\s*(CAPACITY\s*:|DEMAND_SECTION)", "a VRPLIB instance", CAPACITIES),

@@ -22,7 +22,7 @@ from dtop.plan.typical_height import at_typical_height
 from dtop.problem import Problem
 from dtop.readers import targets
 from dtop.readers.assembly import FileCache, assemble
-from dtop.readers.benchmarks import oplib, orienteering
+from dtop.readers.benchmarks import oplib, orienteering, windows
 from dtop.readers.choices import Choices
 from dtop.readers.maps import points
 from dtop.readers.maps.features import UNPLACED, Features
@@ -69,7 +69,7 @@ def read(
     """Read targets from a table, a map or a mission, or read a benchmark instance.
 
     Benchmarks state the straight-line problem, so there `turn_radius` is 0 unless it is given.
-    An OPLib file gives `distances`, unless a keyword needs its positions instead.
+    One with rounded legs gives `distances`, unless a keyword needs its positions instead.
     What a file holds and the problem does not gives a `dtop.Notice` warning.
 
     Args:
@@ -186,7 +186,8 @@ def read_sheet(path: Path, choices: Choices) -> Sheet:
 
 
 def _is_benchmark(path: Path, text: str) -> bool:
-    return oplib.is_instance(text) or orienteering.begins_as_instance(path, text)
+    is_timed = windows.is_instance(path, text)
+    return is_timed or oplib.is_instance(text) or orienteering.begins_as_instance(path, text)
 
 
 def _with_stated_system(table: Table, choices: Choices, stated: System | None) -> Choices:
@@ -260,6 +261,8 @@ def _from_benchmark(path: Path, text: str, choices: Choices) -> Sheet:
     """Return the sheet of a benchmark instance, placed on the globe if a crs is given."""
     if oplib.is_instance(text):
         sheet = oplib.parse(path, text)
+    elif windows.is_instance(path, text):
+        sheet = windows.parse(path, text)
     else:
         sheet = Sheet({"turn_radius": 0, **orienteering.parse(path, text)})
     if choices.columns:
@@ -271,7 +274,7 @@ def _from_benchmark(path: Path, text: str, choices: Choices) -> Sheet:
     if choices.crs is None:
         return sheet
     if sheet.legs is not None:
-        raise InputError(f"{path}: an OPLib instance has its own legs, so a crs cannot place it")
+        raise InputError(f"{path}: this instance has its own legs, so a crs cannot place it")
     given = sheet.keywords
     xy = np.array([given["start"], given["end"], *given["targets"]])
     latlon = targets.on_the_globe(str(path), xy, choices.crs)

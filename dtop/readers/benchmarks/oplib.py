@@ -1,4 +1,8 @@
-"""Reads OPLib's one-vehicle instances, which are TSPLIB files with scores and a length limit."""
+"""Reads one-vehicle instances that are TSPLIB files with scores and a length limit.
+
+OPLib's have a score for each node. Those of the set orienteering problem have one for each set of
+nodes, which scores once if any of its nodes is visited.
+"""
 
 import re
 import reprlib
@@ -13,6 +17,7 @@ from dtop.base.arrays import Floats
 from dtop.errors import InputError
 from dtop.readers.benchmarks import oplib_legs
 from dtop.readers.benchmarks.oplib_parts import OplibParts
+from dtop.readers.cells import plain_number
 from dtop.readers.sheet import GivenLegs, Sheet
 from dtop.scene.arguments import MAX_SCORE, MAX_TARGETS, MAX_TARGETS_WITH_DISTANCES
 
@@ -20,6 +25,7 @@ SECTIONS = (
     *("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION"),
     *("NODE_SCORE_SECTION", "DEPOT_SECTION"),
 )
+SETS = "GTSP_SET_SECTION"
 MARK = re.compile(r"^[ \t]*(DIMENSION|COST_LIMIT|EDGE_WEIGHT_TYPE)\b", re.MULTILINE | re.IGNORECASE)
 
 
@@ -35,16 +41,20 @@ def parse(path: Path, text: str) -> Sheet:
     a score or is the only node.
     """
     parts = OplibParts(path, text)
-    if (kind := parts.word("TYPE", "OP")) != "OP":
+    has_sets = parts.has(SETS) and parts.has("TMAX")
+    if (kind := parts.word("TYPE", "OP")) != "OP" and not has_sets:
         raise InputError(
             f"{parts.place('TYPE')}: TYPE is {reprlib.repr(kind)}. "
             "Of TSPLIB's layouts, dtop reads only orienteering problems, of TYPE OP"
         )
-    parts.allow_only(SECTIONS)
+    parts.allow_only((*SECTIONS[:3], SETS) if has_sets else SECTIONS)
     count = checks.whole_number(*parts.number("DIMENSION"), 1, MAX_TARGETS)
-    budget = checks.number(*parts.number("COST_LIMIT"))
+    budget = checks.number(*parts.number("TMAX" if has_sets else "COST_LIMIT"))
     rule = parts.choice("EDGE_WEIGHT_TYPE", [*oplib_legs.RULES, "EXPLICIT"])
-    scores = parts.by_node("NODE_SCORE_SECTION", count, "a score", 1, 0, MAX_SCORE)[:, 0]
+    if has_sets:
+        sets, scores = _sets(parts, count)
+    else:
+        scores = parts.by_node("NODE_SCORE_SECTION", count, "a score", 1, 0, MAX_SCORE)[:, 0]
     points, depot = _points(parts, count, rule), _depot(parts, count)
     if rule == "EXPLICIT":
         legs: Callable[[], Floats] = _listed_legs(parts, count).copy
@@ -61,9 +71,34 @@ def parse(path: Path, text: str) -> Sheet:
         "budget": budget,
         "turn_radius": 0,
     }
+    if has_sets:
+        keywords["groups"] = [sets[node] for node in nodes]
     distances = partial(_distances, path, legs, depot, nodes)
     how = "as the file lists them" if rule == "EXPLICIT" else f"rounded to whole numbers by {rule}"
     return Sheet(keywords, legs=GivenLegs(path, distances, rule in oplib_legs.PLANAR, how))
+
+
+def _sets(parts: OplibParts, count: int) -> tuple[dict[int, int], Floats]:
+    """Return each node's set, and its score. A row is a set's number, its score and its nodes."""
+    sets, scores = dict[int, int](), np.zeros(count)
+    # The section's first line may name the fields.
+    rows = [row for row in parts.rows(SETS) if not row[1][0].lower().startswith("set")]
+    numbers = set[int]()
+    for place, cells in rows:
+        names = [f"{place}, column {column}" for column in range(1, len(cells) + 1)]
+        values = [plain_number(name, cell) for name, cell in zip(names, cells, strict=True)]
+        if len(cells) < 3:
+            raise InputError(f"{place}: expected a set's number, its score and its nodes")
+        if (number := checks.whole_number(names[0], values[0])) in numbers:
+            raise InputError(f"{place}: set {number} is given twice")
+        numbers.add(number)
+        for name, value in zip(names[2:], values[2:], strict=True):
+            if (node := checks.whole_number(name, value, 1, count) - 1) in sets:
+                raise InputError(f"{name}: node {node + 1} is in set {sets[node]} already")
+            sets[node], scores[node] = number, checks.number(names[1], values[1], 0, MAX_SCORE)
+    if missing := set(range(count)) - sets.keys():
+        raise InputError(f"{parts.place(SETS)}: node {min(missing) + 1} is in no set")
+    return sets, scores
 
 
 def _points(parts: OplibParts, count: int, rule: str) -> Floats:

@@ -76,7 +76,7 @@ class OplibParts:
         named = f"{self.place(name)}: {name}"
         return named, plain_number(named, self._part(name).text.strip())
 
-    def _rows(self, name: str) -> list[tuple[str, list[str]]]:
+    def rows(self, name: str) -> list[tuple[str, list[str]]]:
         """Return the place and the words of each line of a section that is not blank."""
         first, text = self._part(name)
         lines = enumerate(text.split("\n"), first)
@@ -84,7 +84,7 @@ class OplibParts:
 
     def numbers(self, name: str) -> list[float]:
         """Return all the numbers of a section, however its lines are broken."""
-        entries = ((place, cell) for place, cells in self._rows(name) for cell in cells)
+        entries = ((place, cell) for place, cells in self.rows(name) for cell in cells)
         return [plain_number(f"{place}: each entry", cell) for place, cell in entries]
 
     def by_node(
@@ -95,7 +95,7 @@ class OplibParts:
         Each line has a node's number and then its values, which must lie from `least` to `most`.
         The lines may come in any order. `what` describes the values, for messages.
         """
-        rows = self._rows(name)
+        rows = self.rows(name)
         if len(rows) != count:
             found = f"{name} has {len(rows)} rows"
             raise InputError(f"{self.place(name)}: DIMENSION is {count}, but {found}")

@@ -56,7 +56,7 @@ class TextLine(NamedTuple):
 
 def begins_as_instance(path: Path, text: str) -> bool:
     """Return whether the first two lines look like a benchmark's, and not like a table's."""
-    rows = (line.cells for line in _lines(path, text[:100_000]))
+    rows = (line.cells for line in text_lines(path, text[:100_000]))
     first, second = next(rows, [""]), next(rows, [""])
     if first[0].lower() in HEADER:
         return len(first) < 3 or first[1][0].isdigit()
@@ -66,7 +66,7 @@ def begins_as_instance(path: Path, text: str) -> bool:
 
 def parse(path: Path, text: str) -> dict[str, Any]:
     """Return the keywords of `Problem` that an instance in any of the three layouts gives."""
-    lines = _lines(path, text)
+    lines = text_lines(path, text)
     first = next(lines, None)
     if first is None:
         raise InputError(f"{path}: the file has no data")
@@ -128,10 +128,11 @@ def _keywords(points: list[list[float]], vehicles: int, budget: float) -> dict[s
     }
 
 
-def _lines(path: Path, text: str) -> Iterator[TextLine]:
+def text_lines(path: Path, text: str, most_cells: int = 8) -> Iterator[TextLine]:
     """Yield the lines that hold data, without comments.
 
-    The first of them decides whether commas separate cells or are decimal marks.
+    The first of them decides whether commas separate cells or are decimal marks. A line is cut
+    into `most_cells`, and one more for all the rest, so that a huge one is soon dealt with.
     """
     if has_more_lines(text, MAX_POINTS + len(HEADER)):
         raise InputError(f"{path}: the file has more than the limit of {MAX_TARGETS:,} targets")
@@ -144,12 +145,11 @@ def _lines(path: Path, text: str) -> Iterator[TextLine]:
         content = match[0].partition("#")[0]
         if commas_separate is None and content.strip(" \t\n,;"):
             # The header's first line has no room for a decimal comma and no other separator.
-            commas_separate = "," in content and len(_cells(content.replace(", ", ","))) < 2
-        cells = _cells(content.replace(",", " ") if commas_separate else content)
+            commas_separate = "," in content and len(_cells(content.replace(", ", ","), 2)) < 2
+        cells = _cells(content.replace(",", " ") if commas_separate else content, most_cells)
         if any(cell.strip(",") for cell in cells):
             yield TextLine(f"{path}, line {number}", cells, decimal_commas)
 
 
-def _cells(content: str) -> list[str]:
-    # A valid line has three at most, so a huge one need not be split to its end.
-    return re.sub(r"[;:=\"']", " ", content).split(maxsplit=8)
+def _cells(content: str, most: int) -> list[str]:
+    return re.sub(r"[;:=\"']", " ", content).split(maxsplit=most)
