@@ -18,7 +18,10 @@ FILE = click.Path(path_type=Path)
 HEIGHT_UNIT = click.Choice(UNITS, case_sensitive=False)
 AUTOPILOT = click.Choice(AUTOPILOTS, case_sensitive=False)
 HEIGHT_RULE = click.Choice(HEIGHT_RULES, case_sensitive=False)
-ROLES_HELP = "For lat, lon, x, y, position, name, score, required, service or radius."
+ROLES_HELP = (
+    "For lat, lon, x, y, position, name, score, required, service, radius, earliest, latest, "
+    "window, needs or group."
+)
 REQUIRED_HELP = "Names or indices that must be visited."
 CAMERA_HELP = "Such as rx1r2, or 23.5x15.6mm,6000x4000,20mm,1.2s."
 PHOTO_SPACING_HELP = "Along lines.  [default: the camera's, or altitude / 4]"
@@ -86,6 +89,12 @@ AIRCRAFT = section(
 BATTERY = section(
     "Battery",
     option("--reserve", metavar="SHARE|TIME|LENGTH", help="Kept back, such as 10% or 2min."),
+)
+TIMES = section(
+    "Times",
+    option("--start-time", metavar="CLOCK", help="Of time 0, such as 08:30.  [default: midnight]"),
+    option("--deadline", metavar="CLOCK|TIME", help="When all must be back: 17:00, or 3h."),
+    option("--battery-swap", metavar="TIME", help="Between two flights.  [default: 5min]"),
 )
 ENDS = section(
     "Start and end",
@@ -174,4 +183,4 @@ QUIET = option("-q", "--quiet", is_flag=True, help="Show no progress.")
 # `solve` and `batch` have these runs of sections in common, with their own options in between.
 TARGET_SECTIONS = stacked(TARGETS, SURVEYS, LAYOUT, READING)
 FLIGHT_SECTIONS = stacked(FLIGHT, CAMERA, HEIGHTS, SEPARATION, POWER, LANDING)
-ROUTE_SECTIONS = stacked(BATTERY, ENDS, AIRSPACE, GROUND, FLIGHT_SECTIONS)
+ROUTE_SECTIONS = stacked(BATTERY, TIMES, ENDS, AIRSPACE, GROUND, FLIGHT_SECTIONS)

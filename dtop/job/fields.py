@@ -114,6 +114,9 @@ class SolveJob(Job):
     terrain: tuple[Path, ...] = ()
     terrain_unit: str | None = None
     water_level: str | None = _quantity(METRES)
+    start_time: str | None = None  # a time of day, perhaps after a date
+    deadline: str | None = None  # likewise, or the time from the start
+    battery_swap: str | None = _quantity(SECONDS)
 
     # These become the keywords of `solve`, or with `cover` those of `dtop.cover`.
     cover: bool = False

@@ -8,6 +8,7 @@ from typing import Any
 from dtop.aircraft.atmosphere import true_airspeed
 from dtop.base import units
 from dtop.base.cameras import PhotoOverlap
+from dtop.day import Day
 from dtop.errors import InputError, MissingField, about, mention, notify
 from dtop.flight_profile import KEYWORDS, FlightProfile, settings_of, with_autopilot_of_params
 from dtop.job import values
@@ -95,7 +96,7 @@ def build_problem(job: SolveJob, sheet: Sheet, files: FileCache) -> tuple[Proble
             raise InputError(f"give {mention(first)} or {mention(second)}, not both", field=first)
     keywords = job.given("vehicles", "reserve", "speed", "turn_radius", "keep_out", "keep_in")
     keywords |= job.given("clearance", "sensing_radius", "service_times")
-    keywords |= _start_and_end(job, sheet.frame)
+    keywords |= _start_and_end(job, sheet.frame) | _times(job)
     flight = flight_profile(job, sheet.frame)
     if job.speed is None and flight and (cruise := _cruise_speed(flight)):
         keywords["speed"] = cruise
@@ -118,6 +119,20 @@ def build_problem(job: SolveJob, sheet: Sheet, files: FileCache) -> tuple[Proble
         problem = at_typical_height(problem)
     check_photo_rate(problem)
     return problem, sheet
+
+
+def _times(job: SolveJob) -> dict[str, Any]:
+    """Return those of `Problem`'s day and deadline that are given."""
+    keywords: dict[str, Any] = {}
+    if job.deadline is not None:
+        keywords["deadline"] = values.deadline(job.deadline)
+    if job.battery_swap is not None and not job.cover:
+        message = f"{mention('battery_swap')} needs {mention('cover')}, in which aircraft fly again"
+        raise InputError(message, field="battery_swap")
+    if job.given("start_time", "battery_swap"):
+        start = None if job.start_time is None else values.start_time(job.start_time)
+        keywords["day"] = Day(start, **job.given("battery_swap"))
+    return keywords
 
 
 def _cruise_speed(flight: FlightProfile) -> float | None:

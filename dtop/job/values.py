@@ -1,5 +1,6 @@
 """Turns the texts of a job's fields into numbers. The library checks their ranges."""
 
+import datetime
 import math
 import re
 
@@ -7,6 +8,7 @@ from dtop.base import checks, units
 from dtop.errors import about, invalid
 from dtop.plan.plan import CONTINUOUS
 from dtop.readers.cells import Numbers
+from dtop.readers.clocks import DAY, ClockTime, clock_time
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 PER_PIXEL = re.compile(r"(/|per)\s*(px|pix|pixel)\s*$", re.IGNORECASE)
@@ -70,6 +72,25 @@ def separation(text: str) -> tuple[float, ...]:
         advice = "give the metres over the ground and in height, such as 50,15"
         raise invalid("separation", f"is {text!r}; {advice}")
     return tuple(measured("separation", part, units.METRES) for part in parts)
+
+
+def start_time(text: str) -> datetime.time | datetime.datetime:
+    """Return the time of day in a text such as "8:30" or "2027-05-14 08:30", with any date."""
+    with about("start_time"):
+        time = clock_time("start_time", text)
+    if time is None or time.seconds >= DAY:
+        raise invalid("start_time", f"is {text!r}; give a time such as 08:30 or 2027-05-14T08:30")
+    offset = time.utc_offset
+    zone = None if offset is None else datetime.timezone(datetime.timedelta(seconds=offset))
+    midnight = datetime.datetime.combine(time.date or datetime.date.min, datetime.time(), zone)
+    moment = midnight + datetime.timedelta(seconds=time.seconds)
+    return moment if time.date else moment.timetz()
+
+
+def deadline(text: str) -> ClockTime | float:
+    """Return the time of day in a text such as "17:00", or the seconds in one such as "3h"."""
+    with about("deadline"):
+        return clock_time("deadline", text) or measured("deadline", text, units.SECONDS)
 
 
 def gsd(text: str) -> float:

@@ -14,17 +14,21 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from dtop.base import checks
+from dtop.day import Day
 from dtop.errors import InputError, PlaceInZone, about, mention, notify
 from dtop.flight_profile import FlightProfile
 from dtop.places import ANYWHERE, Anywhere, LatLon, Point, place
 from dtop.problem import Problem, scene_of
+from dtop.readers.clocks import ClockTime
 from dtop.readers.fleet import read_fleet
 from dtop.readers.frame import Frame
 from dtop.readers.sheet import GivenLegs, Sheet
 from dtop.readers.surveys.layout import divide_figures
 from dtop.readers.surveys.settings import CONTOUR
 from dtop.readers.surveys.site import bare_problem, survey_site
+from dtop.readers.terms import without_idle_needs
 from dtop.readers.waits import with_waits
+from dtop.readers.windows import deadline_from_start, from_time_zero, with_start_for
 from dtop.readers.zones import review
 from dtop.readers.zones.keep_out import ZONE_READERS, ZoneFile
 from dtop.readers.zones.overhead import without_overhead
@@ -99,12 +103,32 @@ def _among_zones(
 ) -> tuple[Problem, Sheet]:
     """Return what `assemble` does, once all files have been read."""
     keywords = _placed_keywords(sheet, dict(keywords), zone_files)
+    sheet, keywords = _with_terms(sheet, keywords)
     sheet = _laid_out(sheet, keywords)
     if required:
         # With repeats, the list could be taken for a mask.
         keywords["required"] = sorted({i for text in required for i in _targets_named(text, sheet)})
     keywords = _merged_keywords(sheet, keywords)
     return _reviewed_problem(sheet, keywords, zone_files), sheet
+
+
+@about("targets")
+def _with_terms(sheet: Sheet, keywords: dict[str, Any]) -> tuple[Sheet, dict[str, Any]]:
+    """Return both with the file's windows, and a deadline by the clock, counted from time 0.
+
+    The file's needs stay only if some vehicle says what it carries.
+    """
+    stated, day = dict(sheet.keywords), keywords.get("day")
+    if "needs" not in keywords:
+        stated = without_idle_needs(stated, _listed_vehicles(keywords))
+    if not isinstance(day, Day | None):
+        return sheet, keywords  # `Problem` says what is wrong with it.
+    if sheet.windows and "time_windows" not in keywords:
+        stated["time_windows"], day = from_time_zero(sheet.windows, day)
+    if isinstance(deadline := keywords.get("deadline"), ClockTime):
+        day = with_start_for([deadline], day)
+        keywords = keywords | {"deadline": deadline_from_start(deadline, day)}
+    return replace(sheet, keywords=stated), keywords | ({"day": day} if day else {})
 
 
 @about("targets")
@@ -300,5 +324,7 @@ def _distances(legs: GivenLegs, keywords: dict[str, Any]) -> Any:
         message = f"{legs.path}: {cause} needs positions in a plane, and it has only legs"
         raise InputError(message, field=field)
     if geometric:
-        notify(f"{legs.path}: with {cause}, legs are measured, and not rounded as OPLib's.", field)
+        notify(
+            f"{legs.path}: with {cause}, legs are measured, and not rounded as published.", field
+        )
     return None

@@ -14,10 +14,14 @@ from dtop.readers.systems import System, given_system
 
 # A role is what a column is for. These roles place a target, and "position" holds both coordinates.
 POSITIONS = ("latitude", "longitude", "x", "y", "position")
-UNABBREVIATED = ("x", "y", "position", "name", "score", "required", "service", "radius")
+UNABBREVIATED = (
+    *("x", "y", "position", "name", "score", "required", "service", "radius"),
+    *("earliest", "latest", "window", "needs", "group"),
+)
 # These map a word of the user's to its role. Messages list only the words of ROLES.
 ROLES = {"lat": "latitude", "lon": "longitude"} | {role: role for role in UNABBREVIATED}
 SPELLINGS = ROLES | {role: role for role in POSITIONS} | {"sensing_radius": "radius"}
+SPELLINGS |= {"sensor": "needs", "opens": "earliest", "closes": "latest"}
 # A polygon's own settings have columns too.
 SPELLINGS |= {
     role: role for role in ("line_bearing", "line_spacing", "cross_grid", "photo_spacing")

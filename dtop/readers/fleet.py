@@ -20,10 +20,14 @@ from dtop.readers.tables.synonyms import TIMES
 from dtop.readers.tables.table import Row, Table
 from dtop.readers.tables.tabular import titled_table
 from dtop.readers.tables.titles import Header
+from dtop.readers.terms import sensors_in
 from dtop.scene.arguments import MAX_LISTED_VEHICLES
 from dtop.vehicle import Vehicle
 
-ROLES = ("budget", "turn_radius", "bank_angle", "speed", "count", "vehicle", "start", "end")
+ROLES = (
+    *("budget", "turn_radius", "bank_angle", "speed", "count"),
+    *("vehicle", "start", "end", "carries"),
+)
 UNITS = {"budget": units.METRES | units.SECONDS, "turn_radius": units.METRES}
 UNITS |= {"bank_angle": units.DEGREES, "speed": units.SPEEDS, "count": {}}
 LIKELY_COUNT = 20  # vehicles of one type; a larger "number" is taken for a tail number
@@ -182,8 +186,9 @@ class _VehicleReader:
         if isinstance(start, Anywhere):
             raise InputError(f"{row.place}: only the end may be anywhere")
         names = [f"{name} {i + 1}" if name and copies > 1 else name for i in range(copies)]
+        carries = sensors_in(row.cell(self._columns.get("carries")))
         try:
-            return [Vehicle(name, budget, radius, speed, start, end) for name in names]
+            return [Vehicle(name, budget, radius, speed, start, end, carries) for name in names]
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from None
 

@@ -15,6 +15,7 @@ from dtop.readers.surveys.attributes import Attributes
 from dtop.readers.surveys.exclusions import Exclusion
 from dtop.readers.surveys.figures import Figure
 from dtop.readers.surveys.settings import SurveySettings
+from dtop.readers.windows import StatedWindow
 
 
 class GivenLegs(NamedTuple):
@@ -67,6 +68,7 @@ class Sheet:
     parts: Parts | None = None  # set once the figures have been split into targets
     # By target, a mission's laps and delays, until the aircraft are known.
     waits: Mapping[int, Sequence[MissionWait]] = field(default_factory=dict)
+    windows: Sequence[StatedWindow] = ()  # by target, if any has one, until time 0 is known
 
     @property
     def geographic(self) -> bool:

@@ -11,7 +11,7 @@ from dtop.base.arrays import Floats
 from dtop.base.wording import FORMULA_MARKS
 from dtop.errors import InputError, notify
 from dtop.places import LatLon, Line
-from dtop.readers import cells
+from dtop.readers import cells, terms
 from dtop.readers.choices import Choices
 from dtop.readers.frame import Frame
 from dtop.readers.maps.features import MissionWait
@@ -27,6 +27,7 @@ from dtop.readers.tables.line_ends import locate_far_ends
 from dtop.readers.tables.positions import locate
 from dtop.readers.tables.roles import Position
 from dtop.readers.tables.table import Row, Table
+from dtop.readers.windows import WINDOW_ROLES, read_windows
 from dtop.scene.arguments import MAX_SCORE
 from dtop.world.projection import Projection
 
@@ -36,6 +37,8 @@ KEYWORDS = {
     "name": "names",
     "service": "service_times",
     "radius": "sensing_radius",
+    "needs": "needs",
+    "group": "groups",
 }
 UNITS: dict[str, dict[str, float]] = {"service": units.SECONDS, "radius": units.METRES}
 MOST_UNUSED_SHOWN = 12  # titles in the summary
@@ -122,8 +125,11 @@ def build_sheet(
     placing = position.columns if position else []
     numbers = table.numbers([*placing, *map(columns.get, ("score", *UNITS))])
     values = {
-        role: _values(table, role, column, numbers, faults) for role, column in columns.items()
+        role: _values(table, role, column, numbers, faults)
+        for role, column in columns.items()
+        if role not in WINDOW_ROLES
     }
+    windows = read_windows(table, columns, numbers, faults, geographic=system is not None)
     polygons = [i for i, figure in figures.items() if figure.polygons]
     chosen = columns | roles.chosen_columns(table, choices, Attributes._fields)
     attributes, attribute_columns = read_attributes(table, polygons, chosen, faults)
@@ -134,6 +140,12 @@ def build_sheet(
     for role, keyword in KEYWORDS.items():
         if role in values:
             keywords[keyword] = [values[role][i] for i in usable]
+    for keyword in ("needs", "groups"):
+        if not any(keywords.get(keyword, [True])):
+            del keywords[keyword]
+    if "groups" in keywords and "scores" in keywords:
+        places = [table.rows[i].place for i in usable]
+        terms.check_group_scores(keywords["groups"], keywords["scores"], places)
     if "required" in values:
         keywords["required"] = [target for target, i in enumerate(usable) if values["required"][i]]
         for i in sorted(set(range(len(table.rows))) - set(usable)):
@@ -165,6 +177,7 @@ def build_sheet(
         survey=choices.survey,
         attributes={target: attributes[i] for target, i in enumerate(usable) if i in attributes},
         waits={target: waits[i] for target, i in enumerate(usable) if i in waits},
+        windows=[windows[i] for i in usable] if windows else (),
     )
 
 
@@ -198,8 +211,12 @@ def _values(
         name, cell = table.name(row, column), row.cell(column)
         if role == "score":
             return numbers.number(name, cell, 0, MAX_SCORE)
+        if role == "required":
+            return cells.flag(name, cell)
         if role not in UNITS:
-            return cells.flag(name, cell) if role == "required" else _target_name(cell)
+            return {"needs": terms.sensors_in, "group": terms.group_in}.get(role, _target_name)(
+                cell
+            )
         value, cell_unit = numbers.quantity(name, cell if cells.text_of(cell) else 0, unit)
         return value * units.scale(name, cell_unit, UNITS[role])
 

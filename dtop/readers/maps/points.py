@@ -62,7 +62,16 @@ def from_map(features: Features, choices: Choices, position: Position | None = N
         return sheet
     is_mission = any(shape.kind == SURVEY for shape in shapes)
     exclusions = exclusions_in(features, systems[0])
-    return replace(sheet, exclusions=exclusions, joins_areas=not is_mission)
+    return replace(
+        sheet, exclusions=exclusions, joins_areas=not (is_mission or _terms_differ(sheet))
+    )
+
+
+def _terms_differ(sheet: Sheet) -> bool:
+    """Return whether the areas differ in their windows or their sensors, and so must stay apart."""
+    areas = [index for index, figure in sheet.figures.items() if figure.polygons]
+    columns = [window[:2] for window in sheet.windows], sheet.keywords.get("needs")
+    return any(len({column[area] for area in areas}) > 1 for column in columns if column)
 
 
 def properties_table(features: Features, layer: str | None) -> Table:

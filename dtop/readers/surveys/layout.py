@@ -20,6 +20,7 @@ from dtop.readers.surveys.areas import lay_areas
 from dtop.readers.surveys.laid import LaidTargets
 from dtop.readers.surveys.lines import lay_lines
 from dtop.readers.surveys.site import SurveySite
+from dtop.readers.terms import terms_by_target
 
 MOST_NAMED = 3  # features in the name of a line that they share
 
@@ -84,7 +85,7 @@ class _Division:
             keywords["service_times"] = parts.once(given["service_times"])
         if "sensing_radius" in given:
             keywords["sensing_radius"] = [given["sensing_radius"][f[0]] for f in self._features]
-        return keywords
+        return keywords | terms_by_target(given, self._features, self.members)
 
     def _names(self, by_feature: Sequence[str]) -> list[str]:
         """Return a name such as "North 3/12" or "North + South 3/20" for each target."""

@@ -8,7 +8,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -83,7 +83,7 @@ def _repeats(path: Path, element: Element, axis: str) -> int:
 
 
 def _value(cell: Element) -> object:
-    """Return the cell's number, truth value or duration, or else its text, or None if empty."""
+    """Return the cell's number, truth value, duration or moment, or else any text."""
     if cell.get("value-type") in ("float", "percentage", "currency"):
         with suppress(ValueError):
             return float(cell.get("value", ""))
@@ -91,6 +91,9 @@ def _value(cell: Element) -> object:
         return truth == "true"
     if time := DURATION.fullmatch(cell.get("time-value", "")):
         return timedelta(hours=int(time[1]), minutes=int(time[2]), seconds=float(time[3]))
+    with suppress(ValueError):
+        if "T" in (moment := cell.get("date-value", "")):
+            return datetime.fromisoformat(moment)
     texts = ("\n".join(map(_text, cell.findall("p"))), cell.get("string-value"))
     return next(filter(None, texts), None)
 

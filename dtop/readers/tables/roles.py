@@ -16,13 +16,14 @@ from dtop.readers.tables.table import Table
 from dtop.readers.tables.titles import Title
 from dtop.readers.tables.untitled import columns_by_the_start
 from dtop.readers.tables.wkt_cells import SHAPE
+from dtop.readers.windows import WINDOW_ROLES, is_clock, is_window
 
 DEGREES, LENGTHS = ("latitude", "longitude"), ("x", "y")
 USUAL, WITHIN, LOOSE = range(3)  # how well a title matches a role, the best first
 # The pairs of roles are tried in this order, each with the worst match of a title that it takes.
 PREFERENCE = ((DEGREES, WITHIN), (LENGTHS, USUAL), (DEGREES, LOOSE), (LENGTHS, LOOSE))
 WKT = re.compile(r"(SRID=(\d+);)?\s*(MULTI|CURVE)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLL)", re.I)
-OTHER_ROLES = ("name", "score", "required", "service", "radius")
+OTHER_ROLES = ("name", "score", "required", "service", "radius", *WINDOW_ROLES, "needs", "group")
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def notify_unused(
     `settled` roles need no column. `has_system` says that the user named a crs, and a column with
     one system for all rows is then taken to repeat it.
     """
-    roles = [role for role in NAMES if role not in {*settled, "zone_radius"}]
+    roles = [role for role in NAMES if role not in {*settled, "zone_radius", "carries"}]
     hinted = {
         column: role
         for column in table.header.columns_except(set(used))
@@ -105,8 +106,6 @@ def notify_unused(
     found = set(hinted.values())
     roles = [role for role in OTHER_ROLES if role in found]
     advice = [f"{mention('column')} {role}=TITLE would take one." for role in roles]
-    if "window" in found:
-        advice.append("dtop does not solve problems with time windows.")
     if "system" in found:
         advice.append(f"All rows must be in one system, which {mention('crs')} names.")
     unused = table.header.listed(list(hinted))
@@ -138,9 +137,13 @@ def _chosen_column(table: Table, choices: Choices, role: str) -> int | None:
 def _guessed_column(table: Table, role: str) -> int | None:
     """Return the column whose title fits one of OTHER_ROLES, or None.
 
-    For "required" and "service" a loose title will do, if the cells fit too.
+    For "required", "service" and the windows a loose title will do, if the cells fit too.
     """
-    titles, fits = table.header.titles, {"required": _is_flag, "service": _is_time}.get(role)
+    tests = {"required": _is_flag, "service": _is_time, "window": is_window}
+    titles, fits = (
+        table.header.titles,
+        (tests | {"earliest": is_clock, "latest": is_clock}).get(role),
+    )
     column = table.header.find(role)
     if fits is None:
         return column

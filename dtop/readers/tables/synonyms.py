@@ -72,10 +72,24 @@ NAMES = {
     "minutes": Names(loose="min mins minute minutes minuten m"),
     "seconds": Names(loose="sec secs second seconds sekunden s"),
     "side": Names("ns ew we northsouth eastwest hemisphere", "hem hemi dir direction ref sign"),
-    # A target cannot have these, so their columns only get a warning.
-    "window": Names(
-        hints="open opens opening close closes closing earliest latest ready due deadline window tw"
+    "earliest": Names(
+        "earliest opens earlieststart earliesttime earliestarrival notbefore windowstart "
+        "windowopens windowopen",
+        "open opening openingtime opentime openfrom ready readytime twstart availablefrom timefrom "
+        "fruhestens fruehestens",
+        "open opens opening earliest ready",
     ),
+    "latest": Names(
+        "latest closes lateststart latesttime latestarrival notafter windowend windowcloses "
+        "windowclose",
+        "close closing closingtime closetime openuntil due duetime deadline twend availableuntil "
+        "timeto until spatestens spaetestens",
+        "close closes closing latest due deadline",
+    ),
+    "window": Names("timewindow", "window hours openinghours zeitfenster", "window tw"),
+    "needs": Names("needs sensor sensors needssensor requiredsensor", hints="sensor payload"),
+    "group": Names("group", hints="alternative alternatives"),
+    # A target cannot have these, so their columns only get a warning.
     "choice": Names(hints="skip exclude excluded include included ignore enabled disabled done"),
     "flight": Names(hints="altitude alt heading"),
     "extent": Names(hints="buffer buff bufferzone standoff setback laps"),
@@ -99,6 +113,7 @@ NAMES = {
     "speed": Names("speed airspeed cruisespeed cruisingspeed cruiseairspeed cruise"),
     "count": Names("count quantity qty number"),
     "vehicle": Names("name vehicle aircraft id drone uav callsign"),
+    "carries": Names("carries sensor sensors payload payloads"),
     "start": Names("start"),
     "end": Names("end"),
 }
