@@ -10,6 +10,7 @@ from dtop.base.wording import counted, distance
 from dtop.flight_profile import lands
 from dtop.plan.plan import CONTINUOUS, Plan
 from dtop.problem import scene_of
+from dtop.route import stays_of
 from dtop.writers.missions.autopilots import AUTOPILOTS
 from dtop.writers.names import compass, either, named
 from dtop.writers.safety.battery import cost_notes
@@ -34,7 +35,7 @@ def flight_notes(result: Plan) -> Iterator[str]:
     parts = [f"the climb to {tops} heading {launches}"]
     if scene.ground:
         parts.append("every climb and descent on the way")
-    if any(scene.service_times[list(route.targets)].any() for route in result.routes):
+    if any(stays_of(scene, route).any() for route in result.routes):
         parts.append("loiters in whole circles")
     # An approach's bearing points away from the runway, against the direction of flight.
     approaches = [aircraft.approach for aircraft in flying if aircraft.approach]

@@ -15,11 +15,12 @@ from dtop.plan.plan import Plan
 from dtop.plan.sortie import Sortie, planned_sortie
 from dtop.plan.timeline import timeline_of
 from dtop.plan.titles import flight_number, route_title
-from dtop.problem import Problem
+from dtop.problem import Problem, scene_of
 from dtop.route import track_of
 from dtop.writers.names import target_name
 from dtop.writers.sketch import DEGREE_DECIMALS, Sketch
 from dtop.writers.summary import headline
+from dtop.writers.times import start_of_day, time_cell
 
 # The widest steps between a track's positions. Smaller ones give a truer line and a larger file.
 ARC_STEP = math.radians(5)  # round a turn
@@ -93,7 +94,7 @@ def _track_features(result: Plan) -> Iterator[MapFeature]:
     for index, route in enumerate(result.routes):
         sortie = planned_sortie(problem, route)
         figures = {"score": route.score, "length": route.length, "duration": route.duration}
-        if problem.flight:
+        if problem.flight or scene_of(problem).timetable:
             figures["launch_seconds"] = route.launch
         name, ids = route_title(result, index), _route_properties(result, index)
         rows = _track_rows(problem, sortie)
@@ -117,6 +118,8 @@ def _target_features(result: Plan) -> Iterator[MapFeature]:
         if visit:
             facts |= _route_properties(result, visit.route) | {"order": visit.order}
             facts |= {} if visit.arrival is None else {"arrival_seconds": visit.arrival}
+        if visit and visit.arrival is not None and start_of_day(problem) is not None:
+            facts["arrival_time"] = time_cell(problem, visit.arrival)
         if visit and circle:
             facts["visit_latitude"], facts["visit_longitude"] = circle[1:]
         latlon = sketch.stated_paths.get(target, sketch.stated_ends[target, :1])

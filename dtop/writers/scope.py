@@ -6,6 +6,7 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.base.wording import counted
+from dtop.graphs.constrained import is_constrained
 from dtop.plan.plan import CONTINUOUS, Plan, Status, is_cover
 from dtop.problem import scene_of
 from dtop.writers.names import compass, either, named
@@ -87,6 +88,13 @@ def _proof_notes(result: Plan) -> Iterator[str]:
         if listed := [part for part, applies in parts.items() if applies]:
             joined = f"{', '.join(listed[:-1])} and {listed[-1]}" if len(listed) > 1 else listed[0]
             yield f"The proof is for {joined}.{_wider_proof(result)}"
+    if (
+        scene.is_timed
+        and result.status is Status.GAP_LIMIT
+        and (problem.flight or is_cover(result))
+    ):
+        ignored = "that waits are whole laps, and that flights may have to wait for one another"
+        yield f"The bound ignores {ignored}, so even the best plan may have a gap."
     if is_for_whole_discs and result.status not in (Status.OPTIMAL, Status.INFEASIBLE):
         zones = " and the zones" if problem.keep_out or problem.keep_in else ""
         yield f"The bound ignores the turns at discs{zones}, so even the best plan may have a gap."
@@ -94,9 +102,10 @@ def _proof_notes(result: Plan) -> Iterator[str]:
 
 def _wider_proof(result: Plan) -> str:
     """Return a sentence, after a space, on what lies beyond the grid. It may be empty."""
-    if scene_of(result.problem).zones or not (result.headings or is_sampled(result)):
+    problem = result.problem
+    if scene_of(problem).zones or not (result.headings or is_sampled(result)):
         return ""
-    if not (any(result.problem.wind or ()) or _has_level_passes(result)):
+    if not (any(problem.wind or ()) or _has_level_passes(result) or is_constrained(problem)):
         return ' With headings "continuous" it is for all.'
     return f" {'Other places' if is_sampled(result) else 'A finer one'} may {_gain(result)}."
 

@@ -23,6 +23,7 @@ from dtop.writers.names import length_in, named, spread
 from dtop.writers.safety.battery import percent_left
 from dtop.writers.safety.notes import safety_notes
 from dtop.writers.scope import is_sampled, scope_notes
+from dtop.writers.times import MOST_WINDOWS_SHOWN, time_notes, time_text, window_rows
 
 MAX_TARGETS_SHOWN = 40  # in a route's row, before the rest are counted
 VERDICTS = {
@@ -35,8 +36,10 @@ VERDICTS = {
 
 def verdict(result: Plan) -> str:
     """Return the status in words. The plan must not be infeasible."""
-    # Terrain or a sensing radius may leave a gap although no limit was set.
-    is_loose = result.problem.terrain or scene_of(result.problem).shapes.collected_in_passing.any()
+    # Terrain, a sensing radius or times may leave a gap although no limit was set.
+    scene = scene_of(result.problem)
+    may_wait = scene.is_timed and (result.problem.flight or is_cover(result))
+    is_loose = result.problem.terrain or scene.shapes.collected_in_passing.any() or may_wait
     if result.status is Status.GAP_LIMIT and (is_loose or is_limited_by_items(result)):
         return "not proven"
     if result.status is not Status.OPTIMAL:
@@ -93,7 +96,7 @@ def summary(result: Plan) -> str:
     effort = f"{result.stats.seconds:.2f} s, {counted(result.stats.nodes, 'node')}"
     lines = [f"{headline(result)} ({effort})", setting(result)]
     if result.routes:
-        lines += ["", *_table(result)]
+        lines += ["", *_table(result), *_window_table(result)]
     notes = remarks(result)
     return "\n".join([*lines, "", *notes] if notes else lines)
 
@@ -111,6 +114,7 @@ def _flying_notes(result: Plan) -> list[str]:
     """
     try:
         return [
+            *time_notes(result),
             *mapping_notes(result),
             *flight_notes(result),
             *height_notes(result),
@@ -134,21 +138,37 @@ def _table(result: Plan) -> list[str]:
         columns = {"flight": [str(index + 1) for index in range(len(routes))]}
         if scene.vehicles != 1:
             rounds = [str(number + 1) for _, number in sorted(round_of_each(routes).items())]
-            columns |= {"round": rounds, "vehicle": names}
+            columns |= (
+                {"vehicle": names} if scene.timetable else {"round": rounds, "vehicle": names}
+            )
     as_text = distance if scene.projection else "{:.6g}".format
     columns["length"] = [as_text(route.length) for route in routes]
     if all(aircraft.speed for aircraft in scene.fleet):
         columns["time"] = [_duration_text(route) for route in routes]
-    if problem.flight and problem.flight.separation:
-        columns["launch"] = [clock(route.launch) for route in routes]
+    if scene.timetable or (problem.flight and problem.flight.separation):
+        columns["launch"] = [time_text(problem, route.launch) for route in routes]
     if problem.flight:
         climbs, shares = zip(*(_battery_texts(problem, route) for route in routes), strict=True)
         columns |= {"climb": list(climbs), "left": list(shares)}
-    widths = [max(map(len, [title, *cells])) for title, cells in columns.items()]
     surveys = surveys_of(problem)
-    # This column is not padded.
     columns["targets"] = [targets_text(problem, surveys, route) for route in routes]
-    rows = [tuple(columns), *zip(*columns.values(), strict=True)]
+    return _aligned([tuple(columns), *zip(*columns.values(), strict=True)])
+
+
+def _window_table(result: Plan) -> list[str]:
+    """Return an empty line and the table of windows and waits, if the plan has any."""
+    try:
+        rows = window_rows(result)
+    except (IndexError, ValueError):
+        return []  # The remarks name the damage.
+    lines = ["", *_aligned(rows[: 1 + MOST_WINDOWS_SHOWN])] if rows else []
+    rest = len(rows) - 1 - MOST_WINDOWS_SHOWN
+    return [*lines, f"and {rest:,} more"] if rest > 0 else lines
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Return a line for each row, with all columns but the last padded to one width."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
     return ["  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows]
 
 
@@ -225,5 +245,7 @@ def _hindrance(problem: Problem) -> str:
     scene = scene_of(problem)
     has_score_in_range = problem.scores[scene.open_to_visit].any()
     apply = (any(aircraft.turn_radius for aircraft in scene.fleet), scene.zones, scene.ground)
+    if scene.is_timed and has_score_in_range:
+        return " Each is over the budget, or out of time."
     causes = " and ".join(compress(("the turns", "the ways round the zones", "the climbs"), apply))
     return f" With {causes}, each is over the budget." if has_score_in_range and causes else ""

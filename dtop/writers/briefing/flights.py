@@ -1,7 +1,7 @@
 """Where each aircraft is, and how high, at each moment of the page's slider."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import TypeAlias, cast
 
@@ -11,10 +11,11 @@ from dtop.base.arrays import Floats
 from dtop.base.wording import printable
 from dtop.plan.plan import Plan, round_of_each
 from dtop.plan.sortie import Sortie, planned_sortie
+from dtop.plan.time_checks import landing_of
 from dtop.plan.timeline import timeline_of
 from dtop.plan.titles import flight_number, vehicle_name
 from dtop.plan.visits import Visit, visits_along
-from dtop.problem import Problem
+from dtop.problem import Problem, scene_of
 from dtop.route import Route, cruise_poses
 from dtop.writers.briefing.thinning import significant
 from dtop.writers.plotting.routes import colour_of
@@ -34,6 +35,7 @@ class Replay:
     """One route as the page's slider plays it, as samples of its place and its altitude.
 
     A moment is in seconds after its round's first launch, or with no speed the distance flown.
+    With times, it counts from the `first_moment`.
     """
 
     route: Route
@@ -56,14 +58,21 @@ def is_timed(result: Plan) -> bool:
     return all(route.duration is not None for route in result.routes)
 
 
+def first_moment(result: Plan) -> float:
+    """Return the seconds from time 0 to the minute in which the slider begins."""
+    has_times = result.routes and scene_of(result.problem).timetable
+    return 60 * (min(route.launch for route in result.routes) // 60) if has_times else 0
+
+
 def replays_of(result: Plan) -> list[Replay]:
     """Return a replay of each route, in the plan's order.
 
     A sample that is no later than one before it is dropped.
     """
     problem, timed, replays = result.problem, is_timed(result), []
-    rounds = round_of_each(result.routes)
-    for index, route in enumerate(result.routes):
+    rounds, origin = round_of_each(result.routes), first_moment(result)
+    for index, planned in enumerate(result.routes):
+        route = replace(planned, launch=planned.launch - origin)
         sortie = planned_sortie(problem, route)
         visits = visits_along(sortie, index)
         arrivals = [(cast(float, v.arrival) if timed else v.distance, v) for v in visits]
@@ -75,7 +84,7 @@ def replays_of(result: Plan) -> list[Replay]:
         name = printable(vehicle_name(problem, route.vehicle))
         moments, points, altitudes = (column[is_later] for column in samples)
         numbers = index, flight_number(result, index), rounds[index]
-        replays.append(Replay(route, name, *numbers, moments, points, altitudes, arrivals))
+        replays.append(Replay(planned, name, *numbers, moments, points, altitudes, arrivals))
     return replays
 
 
@@ -117,7 +126,7 @@ def _samples_by_distances(
     Such a route has no detours, so there is one pose for each target. It has no heights either.
     """
     spans = [(m, m + visit.service_seconds if timed else m) for m, visit in arrivals]
-    moments = np.r_[0, np.ravel(spans), route.duration if timed else route.length]
+    moments = np.r_[route.launch, np.ravel(spans), landing_of(route) if timed else route.length]
     corners = cruise_poses(problem, route)[:, :2]
     points = np.vstack([corners[0], corners[1 : len(spans) + 1].repeat(2, axis=0), corners[-1]])
     return moments, points, np.zeros(len(moments))

@@ -14,7 +14,7 @@ from dtop.plan.plan import Plan
 from dtop.writers.briefing import features, ground, panels, tables
 from dtop.writers.briefing.base_maps import BASE_MAPS, BaseMap
 from dtop.writers.briefing.crew import Crew
-from dtop.writers.briefing.flights import is_timed, replays_of, round_spans
+from dtop.writers.briefing.flights import first_moment, is_timed, replays_of, round_spans
 from dtop.writers.briefing.map_frame import frame_for
 from dtop.writers.briefing.relief import relief_of
 from dtop.writers.briefing.sheets import crew_sheets
@@ -24,6 +24,7 @@ from dtop.writers.mapping.photos import footprints_of
 from dtop.writers.plotting import check_placed
 from dtop.writers.sketch import Sketch
 from dtop.writers.summary import headline, setting
+from dtop.writers.times import start_of_day
 
 # These are BokehJS. Each file begins with its licence, which the page thereby keeps.
 LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
@@ -61,6 +62,8 @@ def head_and_body(result: Plan, warnings: Sequence[str], crew: Crew) -> str:
         "rounds": round_spans(replays),
         "flights": [flight_data(problem, replay, frame, len(replays)) for replay in replays],
         "isTimed": is_timed(result),
+        "firstMoment": first_moment(result),
+        "startOfDay": start_of_day(problem),
         "limits": height_limits(problem),
     }
     library, script = _bokeh_script(), "\n".join(_asset(f"{name}.js") for name in SCRIPTS)

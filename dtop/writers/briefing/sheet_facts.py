@@ -31,6 +31,7 @@ from dtop.writers.safety.ceiling import greatest_height
 from dtop.writers.safety.radio import hidden_words
 from dtop.writers.safety.wind import manoeuvre_limit, wind_limit
 from dtop.writers.summary import targets_text
+from dtop.writers.times import time_text
 
 
 def sheet_facts(
@@ -76,8 +77,10 @@ def _launch(result: Plan, index: int, mission: Mission) -> Iterator[str]:
     how = "vertically, then heading" if mission.profile.vtol else "heading"
     yield f"{_place(mission, climb)}, {how} {heading}°."
     rounds, number = rounds_of(result.routes), round_of_each(result.routes)[index]
-    if len(rounds[number]) > 1 and mission.profile.separation:
-        launch = result.routes[index].launch
+    launch = result.routes[index].launch
+    if mission.sortie.scene.timetable:
+        yield f"At {time_text(result.problem, launch)}."
+    elif len(rounds[number]) > 1 and mission.profile.separation:
         of_round = f" of round {number + 1}" if len(rounds) > 1 else ""
         yield f"At {clock(launch)} after the first launch{of_round}."
     elif len(rounds) > 1:

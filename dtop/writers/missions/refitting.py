@@ -18,18 +18,19 @@ from dtop.errors import InputError, mention
 from dtop.flight_profile import KEYWORDS, FlightProfile, ceiling_of
 from dtop.graphs.clear_legs import ClearLegs
 from dtop.graphs.detours import Detours, helper_poses
-from dtop.plan.plan import Plan
+from dtop.plan.plan import Plan, is_cover
 from dtop.plan.schedule import scheduled
 from dtop.plan.sortie import Sortie, planned_sortie
+from dtop.plan.timetabling import timetabled
 from dtop.plan.visits import Visit, visits_along
-from dtop.problem import Problem
+from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.scene.scene import Scene
 from dtop.targets.passes import Passes
 
 # Only the missions depend on these fields of a profile, so they may differ from the plan's.
 FREE_FIELDS = ("home_altitude", "camera", "photo_spacing", "camera_model", "max_items")
-# With terrain or a separation, the planned climb, approach and heights stay even if these differ.
+# With terrain, times or a separation, the planned track and heights stay even if these differ.
 AUTOPILOT_FIELDS = ("autopilot", "params")
 DETOUR_RANGE = 3  # budgets within which a way round the zones is looked for
 EQUATOR = 4e7  # metres; it stands in for a longer budget
@@ -42,9 +43,16 @@ def is_as_planned(problem: Problem, profile: FlightProfile) -> bool:
 
 def _changed_fields(problem: Problem, profile: FlightProfile) -> list[str]:
     """Return the fields in which the profile needs another track than the plan's."""
-    free = FREE_FIELDS + (AUTOPILOT_FIELDS if problem.terrain or profile.separation else ())
+    free = FREE_FIELDS + (AUTOPILOT_FIELDS if _promise(problem, profile) else ())
     fixed = (name for name in KEYWORDS if name not in free)
     return [name for name in fixed if getattr(profile, name) != getattr(problem.flight, name)]
+
+
+def _promise(problem: Problem, profile: FlightProfile) -> str | None:
+    """Return the word for what the plan promises that no other track would keep, if anything."""
+    if problem.terrain or profile.separation:
+        return "clearance" if problem.terrain else "separation"
+    return "times" if scene_of(problem).is_timed else None
 
 
 def with_separation(result: Plan, separation: tuple[float, float]) -> Plan:
@@ -52,7 +60,13 @@ def with_separation(result: Plan, separation: tuple[float, float]) -> Plan:
     if result.problem.flight is None:
         raise InputError("separation needs a plan that was solved with an altitude")
     problem = replace(result.problem, flight=replace(result.problem.flight, separation=separation))
-    routes = scheduled(problem, [replace(route, _problem=problem) for route in result.routes])
+    given = [replace(route, _problem=problem) for route in result.routes]
+    if scene_of(problem).timetable is None:
+        return replace(result, problem=problem, routes=scheduled(problem, given))
+    routes = timetabled(problem, given, is_cover=is_cover(result))
+    if sum(len(route.targets) for route in routes) < sum(len(route.targets) for route in given):
+        message = "the plan's times leave no room for that separation. Give it to solve"
+        raise InputError(message, field="separation")
     return replace(result, problem=problem, routes=routes)
 
 
@@ -60,7 +74,7 @@ def sortie_with_profile(problem: Problem, route: Route, profile: FlightProfile) 
     """Return the route as it is flown with this profile.
 
     If the plan was made for another, its first and last legs are laid anew, and so are those to its
-    lines if it has no lead-ins. A plan with terrain or a separation refuses that.
+    lines if it has no lead-ins. A plan with terrain, times or a separation refuses that.
     """
     planned = planned_sortie(problem, route)
     if is_as_planned(problem, profile):
@@ -73,9 +87,8 @@ def sortie_with_profile(problem: Problem, route: Route, profile: FlightProfile) 
     if (profile.wings_level or 0) != shapes.wings_level and not shapes.are_lines.all():
         option = mention("wings_level")
         raise InputError(f"{option} changes the routes, so give it to solve", field="wings_level")
-    if problem.terrain or profile.separation:
-        changed = _changed_fields(problem, profile)[0]
-        promise = "clearance" if problem.terrain else "separation"
+    if promise := _promise(problem, profile):
+        changed = _changed_fields(problem, profile)[0] if problem.flight else "altitude"
         message = f"the plan's {promise} would not hold with another {changed}. Give that to solve"
         raise InputError(message)
     scene, aircraft = planned.scene, _refitted_aircraft(planned.scene, route, profile)

@@ -32,6 +32,7 @@ from dtop.writers.missions.refitting import is_as_planned
 from dtop.writers.missions.waypoints import Waypoint
 from dtop.writers.names import compass, named, target_name
 from dtop.writers.safety.way_home import way_home_warnings
+from dtop.writers.times import time_warnings
 
 if TYPE_CHECKING:
     from dtop.world.zones import Zones
@@ -79,6 +80,7 @@ def mission_warnings(mission: Mission) -> Iterator[str]:
     """Yield all warnings about one mission but those about its fence."""
     yield from autopilot_warnings(mission)
     yield from _budget_warnings(mission)
+    yield from time_warnings(mission.sortie.route)
     yield from _runway_warnings(mission)
     yield from _turn_warnings(mission)
     yield from _zone_warnings(mission)

@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from dtop.base.wording import clock, distance
+from dtop.base.wording import distance
 from dtop.errors import mention
 from dtop.flight_profile import FlightProfile, lands
 from dtop.plan.encounters import first_conflicts, least_distance, separation_timeline
-from dtop.plan.plan import Plan, round_of_each, rounds_of
+from dtop.plan.plan import Plan, are_ever_together, round_of_each, rounds_of
 from dtop.plan.sortie import Sortie
 from dtop.plan.titles import flight_number, vehicle_name
+from dtop.problem import scene_of
+from dtop.writers.times import time_text
 
 USUAL_SEPARATION = (50, 15)  # metres across and up; with none given, less is worth a warning
 OPEN_END = (
@@ -24,7 +26,8 @@ class Team:
 
     def __init__(self, result: Plan, sorties: Sequence[Sortie], profile: FlightProfile) -> None:
         self._result, self._profile, self._rounds = result, profile, rounds_of(result.routes)
-        self._pairs = [pair for together in self._rounds for pair in combinations(together, 2)]
+        pairs = (pair for together in self._rounds for pair in combinations(together, 2))
+        self._pairs = list(pairs) if are_ever_together(result.routes) else []
         paired = {index for pair in self._pairs for index in pair}
         self._timelines = {i: separation_timeline(sorties[i], USUAL_SEPARATION[0]) for i in paired}
         self._nearest = [math.inf] * len(sorties)  # by flight, the least metres to any other
@@ -36,9 +39,10 @@ class Team:
 
     def report(self, index: int) -> str:
         """Return words on this flight's launch and nearest pass, to end its mission's report."""
+        problem, nearest = self._result.problem, self._nearest[index]
+        launch = time_text(problem, self._result.routes[index].launch)
         if not self._pairs:
-            return ""
-        launch, nearest = clock(self._result.routes[index].launch), self._nearest[index]
+            return f", launch at {launch}" if scene_of(problem).timetable else ""
         if len(self._rounds) > 1:
             launch += f" in round {round_of_each(self._result.routes)[index] + 1}"
         if nearest == math.inf:
@@ -54,13 +58,14 @@ class Team:
                 yield OPEN_END
             return
         across, up = USUAL_SEPARATION
+        how = "" if scene_of(self._result.problem).timetable else "together and "
         for together in (flights for flights in self._rounds if len(flights) > 1):
             timelines = [self._timelines[index] for index in together]
             for first, second, _ in first_conflicts(timelines, USUAL_SEPARATION):
                 nearest = least_distance(timelines[first], timelines[second])
                 yield (
                     f"{self._pair_name(together[first], together[second])} could collide. Launched "
-                    f"together and exactly on time, their least distance is "
+                    f"{how}exactly on time, their least distance is "
                     f"{distance(round(nearest))}. Solve with an altitude and a "
                     f"separation, such as {mention('separation')} {across},{up}."
                 )

@@ -23,9 +23,14 @@ for (const flight of plan.flights) {
   const { start } = plan.rounds[flight.round];
   for (const samples of [flight.track, flight.profile].filter(Boolean))
     samples.moments = samples.moments.map((moment) => start + moment);
-  const next = plan.flights.find(
-    ({ vehicle, round }) => vehicle === flight.vehicle && round === flight.round + 1,
-  );
-  // While its aircraft is this flight's, and not another's.
-  flight.inUse = { start, end: next ? plan.rounds[next.round].start : Infinity };
+}
+
+// A vehicle's aircraft is each flight's from when the last one is over for the reader: from the
+// start of its round, or from its launch if both are of one round.
+for (const flight of plan.flights) {
+  const last = plan.flights.findLast((other) => other.vehicle === flight.vehicle && other.inUse);
+  const isOfSameRound = last?.round === flight.round;
+  const start = isOfSameRound ? flight.track.moments[0] : plan.rounds[flight.round].start;
+  flight.inUse = { start, end: Infinity };
+  if (last) last.inUse.end = start;
 }

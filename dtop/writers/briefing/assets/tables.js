@@ -8,11 +8,12 @@ function stateText({ isWaiting, isFlying, height }) {
 function linkVehicles() {
   document.querySelectorAll("#vehicles [data-flight]").forEach((row) => {
     const index = Number(row.dataset.flight);
-    const { round } = plan.flights[index];
+    const { round, inUse } = plan.flights[index];
     row.onclick = () => {
       chosenFlight.set(chosenFlight.value === index ? null : index);
-      if (chosenFlight.value === index && roundAt(moment.value) !== round)
-        seek(plan.rounds[round].start);
+      const isElsewhere =
+        roundAt(moment.value) !== round || moment.value < inUse.start || moment.value >= inUse.end;
+      if (chosenFlight.value === index && isElsewhere) seek(inUse.start);
     };
     chosenFlight.follow((chosen) =>
       row.querySelector("button").setAttribute("aria-pressed", chosen === index),

@@ -21,7 +21,13 @@ function lengthText(length) {
   return length < 999.5 ? `${rounded(length, 3)} m` : `${rounded(length / 1000, 3)} km`;
 }
 
-const momentText = plan.isTimed ? clockText : lengthText;
+function timeText(moment) {
+  const seconds = plan.firstMoment + moment;
+  if (plan.startOfDay === null) return clockText(seconds);
+  return new Date(1000 * Math.round(plan.startOfDay + seconds)).toISOString().slice(11, 19);
+}
+
+const momentText = plan.isTimed ? timeText : lengthText;
 
 function heightText(metres) {
   return Number.isNaN(metres) ? "? m" : `${Math.round(metres)} m`;
