@@ -90,6 +90,9 @@ def main() -> int:
             for number, (route, log) in enumerate(zip(plan.routes, logs, strict=True), 1):
                 flown.append(measure(plan.problem, route, log, drawn))
                 print(_flight_row(f"{name}-{number}{suffix}", flown[-1]), flush=True)
+                if spares := flown[-1].window_spares:
+                    waits = f"{np.count_nonzero(route.waits)} waits of {sum(route.waits):.0f} s"
+                    print(f"    {len(spares)} windows, {waits}, {min(spares):.0f} s to spare")
             if len(logs) > 1 and plan.problem.flight.separation:
                 apart, share = closest_approach(plan, logs)
                 failed |= share < 1
@@ -128,6 +131,7 @@ def _is_sound(flight: Measures) -> bool:
         (max(flight.line_errors, default=0), LINE_TOLERANCE),
         (max(flight.photo_banks, default=0), BANK_TOLERANCE),
         (max(flight.outside_band, default=0), BAND_TOLERANCE),
+        (-min(flight.window_spares, default=0), 0),
     ]
     if flight.clearance < np.inf:
         errors_and_tolerances.append((flight.straying, TRACK_TOLERANCE))

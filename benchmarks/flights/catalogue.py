@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import cache
 
 import dtop
-from benchmarks.flights import band, cases, mapping, parameters, surveys
+from benchmarks.flights import band, cases, mapping, parameters, surveys, windows
 from benchmarks.flights.simulator import Simulator
 from dtop.firmware.settings import AutopilotSettings
 from dtop.problem import scene_of
 
 MAPPING = mapping.TUNING | mapping.HELD_OUT
 WITH_DEFAULTS = cases.TUNING | cases.HELD_OUT | surveys.TUNING | surveys.HELD_OUT | MAPPING
-WITH_DEFAULTS |= band.CASES
+WITH_DEFAULTS |= band.CASES | windows.CASES
 WITH_PARAMETERS = parameters.TUNING | parameters.HELD_OUT
 CASES = {
     "all": [*WITH_DEFAULTS, *WITH_PARAMETERS],
@@ -24,6 +24,7 @@ CASES = {
     "mapping-tuning": [*mapping.TUNING],
     "mapping-held-out": [*mapping.HELD_OUT],
     "band": [*band.CASES],
+    "windows": [*windows.CASES],
     "params-tuning": [*parameters.TUNING],
     "params-held-out": [*parameters.HELD_OUT],
 }
@@ -40,7 +41,8 @@ def problem_for(name: str, autopilot: str) -> dtop.Problem:
 
 
 def planner_for(name: str) -> Callable[..., dtop.Result]:
-    return dtop.cover if name in surveys.COVERED or name in MAPPING else dtop.solve
+    is_cover = name in surveys.COVERED or name in MAPPING or name in windows.CASES
+    return dtop.cover if is_cover else dtop.solve
 
 
 def reason_to_skip(name: str, simulator: Simulator) -> str:

@@ -11,6 +11,7 @@ import shapely
 import dtop
 from benchmarks.flights.lines import lines_flown
 from benchmarks.flights.pilot import EAST, HEIGHT, LAT, LON, NORTH, SECONDS, Log
+from benchmarks.flights.windows import time_to_spare
 from dtop.plan.sortie import planned_sortie
 from dtop.plan.timeline import Timeline, timeline_of
 from dtop.problem import scene_of
@@ -47,6 +48,7 @@ class Measures:
     height_errors: tuple[float, float]  # the least and the most, between the climb and the approach
     clearance: float  # likewise, the least above the terrain
     outside_band: tuple[float, ...]  # the most under and over it, if there is a max_height
+    window_spares: list[float]  # seconds by which each photo is inside its window
 
 
 def ground_track(problem: dtop.Problem, log: Log) -> np.ndarray:
@@ -118,6 +120,7 @@ def measure(
         height_errors=(errors[cruise].min(), errors[cruise].max()),
         clearance=clearance,
         outside_band=outside_band,
+        window_spares=time_to_spare(problem, route, log),
     )
 
 
