@@ -443,7 +443,7 @@ cdef class TimedSearch:
         return 0
 
     cdef int find_place(self, int target, double shift_cost, Place* place) except -1 nogil:
-        """Find the target's cheapest place in any day. Of like days that are empty, one is tried."""
+        """Find the target's cheapest place in any day. Of like empty days, one is tried."""
         cdef void* tried_empty = NULL  # the legs of the last vehicle type with an empty day
         cdef int day
         place[0] = Place(-1, 0, INFINITY)

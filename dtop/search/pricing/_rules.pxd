@@ -30,7 +30,7 @@ cdef class LabelRules:
     cdef const double[:, ::1] connection  # by two targets: what a leg earns, if `pays_connections`
     cdef bint pays_connections
     cdef bint bans_two_cycles
-    cdef object critical, members  # the critical targets; and by target and parity row, as in prices
+    cdef object critical, members  # the critical targets; and by target and parity row
 
 
 cdef inline double weigh(const Rules* rules, int word, uint64_t bits) noexcept nogil:
