@@ -76,7 +76,6 @@ def test_a_zone_over_a(name):
             f"blank-row.csv {FIELD}",
             "line 4, column 4: score must be a number, not 'NA'\n  With --s",
         ),
-        ("tiny-toptw.txt", "a TOPTW instance. Time windows are not supported"),
         (f"{THREE} --vehicles 1000001", "at most 1,000,000, but is 1,000,001"),
         (
             f"TASKDATA.XML --line-spacing 100 --cover {DAY}",

@@ -144,14 +144,14 @@ def test_a_schedule_is_safe_whenever_its_time_ends(looks):
 
 @pytest.mark.usefixtures("ctrl_c_works")
 def test_ctrl_c_during_the_scheduling_keeps_the_plan(monkeypatch):
-    whole, widened = team(2, 5), schedule._widened_passage
+    whole, widened = team(2, 5), schedule.widened_passage
 
     def pressing(*arguments):
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         time.sleep(0.02)
         return widened(*arguments)
 
-    monkeypatch.setattr(schedule, "_widened_passage", pressing)
+    monkeypatch.setattr(schedule, "widened_passage", pressing)
     monkeypatch.setattr(schedule, "_best_slots", None)  # The stop must come before the beam.
     result = team(2, 5)
     assert (result.score, len(result.routes)) == (whole.score, len(whole.routes))
@@ -159,13 +159,13 @@ def test_ctrl_c_during_the_scheduling_keeps_the_plan(monkeypatch):
 
 
 def test_progress_goes_on_during_the_scheduling_and_can_cut_it_short(monkeypatch):
-    problem, begun, widened = team(2, 5).problem, [], schedule._widened_passage
+    problem, begun, widened = team(2, 5).problem, [], schedule.widened_passage
 
     def noting(*arguments):
         begun.append(True)
         return widened(*arguments)
 
-    monkeypatch.setattr(schedule, "_widened_passage", noting)
+    monkeypatch.setattr(schedule, "widened_passage", noting)
     monkeypatch.setattr(timing, "SECONDS_AFTER_STOP", 0)
     with pytest.warns(dtop.Notice, match="wait until the others are down"):
         result = dtop.solve(problem, headings=4, gap=0.1, progress=lambda _: bool(begun))

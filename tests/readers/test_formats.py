@@ -166,7 +166,10 @@ def test_limits(read, package, monkeypatch):
     ("content", "name"),
     [
         ("NAME : a\nTYPE : CVRP\nCAPACITY : 50\n", "a VRPLIB instance. Capacities"),
-        ("C101\nVEHICLE\nCUST NO. XCOORD. YCOORD.\n", "one of Solomon's instances. Time windows"),
+        (
+            "C101\nVEHICLE\nCUST NO. XCOORD. YCOORD.\n",
+            "one of Solomon's instances. It has no scores",
+        ),
         ({"spatialReference": {}, "features": []}, "Esri JSON"),
         ("<OGRVRTDataSource/>", "a virtual layer"),
         (archive({"TASKDATA/TASKDATA.XML": "?"}), "ISOXML.* as a shapefile, GeoJSON or KML"),
@@ -190,7 +193,7 @@ def test_other_formats_are_named(read, content, name):
         ("Example_GeoZone_Circle.json", "only 1 circle", 1),
         ("Seed.kmz", 2, "only 2 points"),
         ("blockgroups.zip", "only 673 polygons", 682),
-        ("c101.txt", "TOPTW", "TOPTW"),
+        ("c101.txt", "has the latitude 95", "keep-out zones must be"),
         ("cerknicko-jezero.gpx", 7, "not closed"),
         ("fence-110.txt", "only 1 polygon, 2 circles", "start is outside the inclusion fence"),
         ("greenspaces.geojson", "only 495 polygons", 515),

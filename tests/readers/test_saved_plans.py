@@ -62,7 +62,7 @@ def test_saving_keeps_links_and_permissions(result, tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda plan: plan.update(format_version=11), "upgrade dtop"),
+        (lambda plan: plan.update(format_version=12), "upgrade dtop"),
         (lambda plan: plan.pop("format"), "not a plan saved by dtop"),
         (lambda plan: plan.pop("bound"), "bound is missing"),
         (lambda plan: plan.update(status="perfect"), "status must be"),
