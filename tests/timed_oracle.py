@@ -29,24 +29,24 @@ def windows_of(problem):
     return [tuple(row) for row in rows], math.inf if problem.deadline is None else problem.deadline
 
 
-def landing(way, windows, launch):
+def landing(way, windows, launch, slack=SLACK):
     """Infinite if it is late somewhere."""
     delay = launch
     for target, start in zip(way.targets, way.starts, strict=True):
         delay = max(delay, windows[target][0] - start)
-        if delay + start > windows[target][1] * SLACK:
+        if delay + start > windows[target][1] * slack:
             return math.inf
     return delay + way.seconds
 
 
-def soonest_landing(way, windows, deadline, endurance, ready=0):
+def soonest_landing(way, windows, deadline, endurance, ready=0, slack=SLACK):
     """Infinite if no launch from `ready` on keeps the windows, the deadline and the budget."""
-    end = landing(way, windows, ready)
-    if end == math.inf or end > deadline * SLACK:
+    end = landing(way, windows, ready, slack)
+    if end == math.inf or end > deadline * slack:
         return math.inf
     # A later launch ends no sooner, so this is the first that the budget could allow.
     launch = max(ready, end - endurance)
-    fits = way.seconds <= endurance * SLACK and landing(way, windows, launch) <= end * SLACK
+    fits = way.seconds <= endurance * slack and landing(way, windows, launch, slack) <= end * slack
     return end if fits else math.inf
 
 

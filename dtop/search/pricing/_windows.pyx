@@ -13,6 +13,8 @@ has no bearing on any way on, which makes dominance stronger (Feillet, Dejax, Ge
 cimport cython
 from libc.math cimport floor
 
+from dtop.search._timing cimport Timing, after_leg, is_no_later
+
 import numpy as np
 
 from dtop.base import tolerances
@@ -82,3 +84,13 @@ cdef class PoseWindows:
                         i = step * words + word
                         rows[i] = ~rows[i] & rules.keep[target * words + word]
         return 0
+
+
+def timing_after(Timing timing, double leg, Window window):
+    """Return the timing after a leg and any wait, for tests. Structs come and go as dicts."""
+    return after_leg(timing, leg, window)
+
+
+def timing_dominates(Timing timing, Timing rival):
+    """Return whether a label's timing lets it dominate the rival, for tests."""
+    return is_no_later(timing, rival)
