@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
+import dtop
 from dtop.base.wording import clock
 from dtop.plan.plan import Status
 from dtop.plan.visits import visits_of
@@ -336,3 +337,14 @@ def test_terrain_is_shaded_where_it_lies_and_charted(opened):
     tab.page.select_option("#height-kind", "altitudes")
     assert tab.page.inner_text("#limit") == "ceiling 1,500 m"
     assert "1200" in tab.painted()
+
+
+def test_a_day_with_windows_is_shown_by_the_clock(opened):
+    windows = [(600, 800), (1100, 1400)]
+    setup = {"budget": 15_000, "flight": profile(), "day": dtop.Day("09:00")}
+    result = dtop.solve(placed([(1200, 300), (1200, -500)], time_windows=windows, **setup))
+    tab, arrival = opened(result), round(result.routes[0].arrivals[0])
+    first = tab.rows("#visits")[0]
+    assert "09:10 to 09:13:20" in first[2]
+    assert first[3] == f"09:{arrival // 60}:{arrival % 60:02}"
+    assert first[4] == f"-{clock(arrival - 600)} +{clock(800 - arrival)}"
