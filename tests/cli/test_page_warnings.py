@@ -15,11 +15,12 @@ from tests.writers import briefings
 
 pytestmark = pytest.mark.usefixtures("folder")
 SITES = Path(__file__).parents[1] / "inputs" / "four-sites.csv"
-DOWNWIND = (
+DOWNWIND_DAY = (
     "solve four-sites.csv --speed 18 --bank-angle 30 --cover --time-limit 10 --start 52.10,-0.50 "
     "--altitude 112 --approach-altitude 30 --home-altitude 60 --start-heading 250 "
     "--landing-heading 250 --budget 25min --wind 70,9 -q"
 )
+DOWNWIND = f"{DOWNWIND_DAY} --column earliest= --column latest= --column needs="  # one flight
 TAILWINDS = [f"Flight 1: the {part} has a tailwind of 9 m/s." for part in ("take-off", "landing")]
 
 
@@ -43,6 +44,13 @@ def test_a_tailwind_is_on_the_page_and_the_terminal(outputs):
     assert solved.stderr.count("has a tailwind of 9 m/s") == 2 * max(outputs.count("-o") - 1, 1)
     for warning in on_terminal(solved):
         assert re.sub(r"^t\.\w+: ", "Flight 1: ", warning) in on_page()
+
+
+def test_the_flights_of_a_day_share_their_tailwind():
+    shutil.copy(SITES, ".")
+    assert run(f"{DOWNWIND_DAY} -o t.html").exit_code == 0
+    expected = [warning.replace("Flight 1", "Every flight") for warning in TAILWINDS]
+    assert [warning for warning in on_page() if "tailwind" in warning] == expected
 
 
 def test_a_saved_plans_page_has_them_from_the_command_and_from_python():

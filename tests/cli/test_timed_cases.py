@@ -13,7 +13,7 @@ from tests.commands import run
 from tests.readers.samples import INPUTS
 
 FOUR_SITES = (
-    "hours-and-sensors.csv --speed 18 --bank-angle 30 --start 52.10,-0.50 --altitude 112 "
+    "four-sites.csv --speed 18 --bank-angle 30 --start 52.10,-0.50 --altitude 112 "
     "--approach-altitude 30 --home-altitude 60 --start-heading 250 --landing-heading 250 "
     "--fleet fleet-sensors.csv"
 )
@@ -54,7 +54,7 @@ def assert_kept(visits, sites, fleet, ends):
 def test_each_site_is_flown_in_its_window_by_an_aircraft_with_its_sensor():
     said, visits = solved(f"{FOUR_SITES} --cover --time-limit 10")
     assert list(visits) == ["Roof", "Solar array", "Mudflat"]
-    assert_kept(visits, "hours-and-sensors.csv", "fleet-sensors.csv", ("earliest", "latest"))
+    assert_kept(visits, "four-sites.csv", "fleet-sensors.csv", ("earliest", "latest"))
     assert "3 flights: proven fewest" in said
     assert "No vehicle carries lidar, and left out: 1 target (Wood)." in said
     assert f"05:00 to 06:30  {visits['Roof']['arrival_time']}  -1:0" in said

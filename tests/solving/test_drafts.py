@@ -45,7 +45,7 @@ def test_drafts_are_valid_and_leave_the_proof_alone(coarse_grid, rng):
 )
 def test_a_large_problem_has_a_plan_before_its_graph(stage, radius, headings):
     disc_bound = stopped_before("discs.relaxation.DiscRelaxation.refine")
-    with stopped_before(stage), stopped_before("grid._new_search"), disc_bound:
+    with stopped_before(stage), stopped_before("grid.exact_search"), disc_bound:
         result = dtop.solve(replace(LARGE, sensing_radius=radius), headings=headings)
     assert result.status == "time_limit"
     assert sum(len(route.targets) for route in result.routes) > 30
