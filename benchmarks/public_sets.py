@@ -15,6 +15,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from benchmarks.published_rules import WindowInstance, score_of_sets
 from benchmarks.reference import (
     Run,
     dubins_runs,
@@ -98,8 +99,21 @@ SUITES = {
 }
 
 
+def published_score(run: Run, record: dict) -> float:
+    """The plan's score by separate code, where there is any."""
+    if run.headings or run.folder not in ("toptw", "sop"):
+        return record["score"]
+    names = record["problem"]["names"]
+    routes = [[int(names[target]) for target in route["targets"]] for route in record["routes"]]
+    if run.folder == "sop":
+        return score_of_sets(run.path, routes)
+    return WindowInstance(run.path).score(routes, run.vehicles)
+
+
 def conflicts(run: Run, record: dict, suite: Suite) -> list[str]:
     found, root_bound = [], record["stats"]["root_bound"]
+    if (score := published_score(run, record)) != record["score"]:
+        found.append(f"the plan scores {score} by the published rules, not {record['score']}")
     if record["bound"] < DISPUTED.get(run.name, run.best_known):
         found.append(f"the bound {record['bound']} is under the known score {run.best_known}")
     if record["score"] > run.upper_bound:
@@ -125,6 +139,9 @@ def report(pairs: list[tuple[Run, dict]]) -> None:
     print(f"median and most: {statistics.median(seconds):.2f} s, {max(seconds):.1f} s")
     if 0 < len(unproven) <= 40:
         print("unproven:", *unproven)
+    for run, record in pairs:
+        if record["score"] > run.best_known > 0 and run.headings != "continuous":
+            print(f"over the table: {run.name} {record['score']:g} for {run.best_known:g}")
 
 
 def report_gains_over_grids(pairs: list[tuple[Run, dict]]) -> None:
