@@ -18,9 +18,9 @@ from statistics import geometric_mean, mean
 from subprocess import PIPE, Popen
 
 import dtop
-from benchmarks.peers import run_cpsat, run_cpsat_circuit, run_pyvrp
+from benchmarks.peers import run_cpsat, run_cpsat_circuit, run_pyvrp, run_pyvrp_with_windows
 from benchmarks.records import Records
-from benchmarks.reference import Run, dubins_runs, oplib_runs, straight_runs
+from benchmarks.reference import Run, dubins_runs, oplib_runs, straight_runs, window_runs
 from benchmarks.suite.instances import scattered
 from dtop.base.machine import usable_cores
 
@@ -120,7 +120,23 @@ def against_pyvrp(records: Records) -> None:
         return {"dtop": figures(ours), "pyvrp": run_pyvrp(problem, headings, 10)}
 
     cases = product((60, 100, 152, 250, 400), (4, 8), (1.3, 2.6))
-    pairs = [records.get(":".join(map(str, case)), partial(measure, *case)) for case in cases]
+    print_leads([records.get(":".join(map(str, case)), partial(measure, *case)) for case in cases])
+
+
+def against_pyvrp_with_windows(records: Records) -> None:
+    """Forty of the runs with time windows, drawn at random, with 10 s and one thread each."""
+
+    def measure(run: Run) -> dict:
+        ours = figures(run.solve(time_limit=10, threads=1))
+        theirs = run_pyvrp_with_windows(run.path, run.vehicles, 10)
+        assert theirs["score"] <= ours["bound"]
+        return {"dtop": ours, "pyvrp": theirs}
+
+    chosen = shuffled(window_runs())[:40]
+    print_leads([records.get(run.name, partial(measure, run)) for run in chosen])
+
+
+def print_leads(pairs: list[dict]) -> None:
     leads = [pair["dtop"]["score"] - pair["pyvrp"]["score"] for pair in pairs]
     print(
         "higher, equal, lower:",
@@ -129,7 +145,7 @@ def against_pyvrp(records: Records) -> None:
         sum(x < 0 for x in leads),
     )
     shares = [lead / pair["dtop"]["score"] for lead, pair in zip(leads, pairs, strict=True)]
-    print(f"PyVRP is lower by {mean(shares):.1%} on average")
+    print(f"PyVRP is lower by {mean(shares):.2%} on average")
 
 
 def against_cpsat(records: Records) -> None:
@@ -182,6 +198,7 @@ COMPARISONS = {
     "release": against_release,
     "threads": against_one_thread,
     "pyvrp": against_pyvrp,
+    "pyvrp-windows": against_pyvrp_with_windows,
     "cpsat": against_cpsat,
     "circuit": against_circuit,
     "tours": against_best_tours,

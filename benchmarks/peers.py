@@ -3,12 +3,14 @@
 import math
 import time
 from itertools import pairwise
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 import dtop
+from benchmarks.published_rules import WindowInstance
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, CpSolver
@@ -84,6 +86,44 @@ def run_pyvrp(problem: dtop.Problem, headings: int, seconds: float, prize: float
     score = checked_score(problem, headings, table, routes)
     assert score == best.prizes() / weight
     return {"score": score}
+
+
+def run_pyvrp_with_windows(path: Path, vehicles: int, seconds: float, prize: float = 10) -> dict:
+    """One optional client for each target, on the published legs.
+
+    A target of mean score is worth `prize` times the mean leg. Reading is not counted.
+    """
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    instance = WindowInstance(path)
+    (depot, *targets), numbers = instance.nodes, range(len(instance.nodes))
+    legs = np.array([[instance.leg(tail, head) for head in numbers] for tail in numbers])
+    weight = math.ceil(prize * legs.mean() / np.mean([target.score for target in targets]))
+    clients = [
+        pyvrp.Client(
+            number,
+            service_duration=target.service,
+            tw_early=target.opens,
+            tw_late=target.closes,
+            prize=weight * target.score,
+            required=False,
+        )
+        for number, target in enumerate(targets, 1)
+    ]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(float(node.x), float(node.y)) for node in instance.nodes],
+        clients=clients,
+        depots=[pyvrp.Depot(0, tw_late=depot.closes)],
+        vehicle_types=[pyvrp.VehicleType(vehicles, tw_late=depot.closes)],
+        distance_matrices=[legs],
+        duration_matrices=[legs],
+    )
+    best = pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False).best
+    if not best.is_feasible():
+        return {"score": 0}
+    routes = [[1 + stop.idx for stop in route if stop.is_client()] for route in best.routes()]
+    return {"score": instance.score(routes, vehicles)}
 
 
 def run_cpsat(problem: dtop.Problem, headings: int, seconds: float, threads: int) -> dict:
