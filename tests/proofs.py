@@ -9,10 +9,11 @@ from hypothesis import settings
 
 import dtop
 from dtop.search import runner
-from dtop.search.columns import cuts, depths, tuning, worker
+from dtop.search.columns import cuts, depths, tiers, tuning, worker
 from dtop.search.graph import visited
 from dtop.search.local import annealer
 from dtop.search.pricing import heuristics
+from dtop.search.pricing import tuning as pricing_tuning
 from tests.oracles import best_score
 
 few = settings(max_examples=settings.default.max_examples // 4)
@@ -57,6 +58,10 @@ def without(*parts):
             patch.setattr(tuning, "WIDEST_FIXING_GAP", 0 if "narrowing" in parts else 9)
         if "plateau" in parts:
             patch.setattr(tuning, "PLATEAU_SHARE", 0)
+        if "elementary columns" in parts:
+            patch.setattr(tiers.PricingTiers, "has_overrun", True)
+            patch.setattr(pricing_tuning, "NEAR_TARGETS", 0)
+            patch.setattr(pricing_tuning, "SHORT_CYCLE", 0)
         if "spare proofs" in parts:
             patch.setattr(tuning, "SPARE_SHARE", 0)
             patch.setattr(depths.Depths, "could_close", lambda *_: False)

@@ -34,6 +34,10 @@ class Column(NamedTuple):
         """Return the route with these targets taken off. On a metric graph it is no longer."""
         return Column(self.vehicle_type, tuple(stop for stop in self.visits if stop not in targets))
 
+    def elementary(self) -> "Column":
+        """Return the route with only the first visit to each target, which is no longer either."""
+        return Column(self.vehicle_type, tuple(dict.fromkeys(self.visits)))
+
 
 Columns: TypeAlias = list[Column]  # mostly a plan: routes that fit the fleet and share no target
 

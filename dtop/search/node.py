@@ -32,6 +32,7 @@ class ColumnNode:
     routes: tuple[Column, ...] = ()  # columns to start from, best first
     networks: tuple[Networks, ...] = ()  # by vehicle type: the arcs that fixing has left
     depth: int = 0
+    ng_sets: Flags | None = None  # if its columns may have cycles; never changed in place
 
     @property
     def size(self) -> int:

@@ -28,6 +28,7 @@ class Prices:
     weights: Floats  # by parity row: what every second visit earns
     connections: Floats | None = None  # by two targets: what a leg between them earns
     connectable: Flags | None = None  # by two targets: whether that leg may be flown; None if all
+    ng_sets: Flags | None = None  # with these, a column may repeat what they forget
 
     @classmethod
     def plain(cls, profits: Floats, allowed: Flags | None = None) -> Self:

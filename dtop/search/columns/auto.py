@@ -78,7 +78,8 @@ class AutoWorker(Worker):
         try:
             return self._solve(node, generation)
         finally:
-            self.root_routes = generation.best_routes(tuning.INHERITED_COLUMNS)
+            best = generation.best_routes(tuning.INHERITED_COLUMNS)
+            self.root_routes = [route.elementary() for route in best]
 
     def _new_generation(self, node: ColumnNode) -> ColumnGeneration:
         pause = partial(self._give_way_until_dead, node)
@@ -118,7 +119,9 @@ class AutoWorker(Worker):
                 continue
             if ending is not None and generation.stopping.accepts(solution.value, ending.bound):
                 branches = auto_branches(solution, self.context.instance.scores)
-                if survives and branches:
+                if survives and solution.cyclic:
+                    generation.forbid_cycles_of(solution)
+                elif survives and branches:
                     if node.depth == 0 and self._plateau is None:
                         self._start_plateau(node, generation, solution.value)
                     cuts = cut_rounds.next(solution, generation.master.rows)
@@ -156,6 +159,7 @@ class AutoWorker(Worker):
             if node.depth == 0 and (step.is_spent or taken == tuning.STEPS_PER_MASTER - 1):
                 self._annealer.advise(generation.advice())
             ending = self._prover.follow(node, generation, step, self._tree_work)
+            generation.allow_cycles_if_overrun()
             work, columns = generation.take_effort()
             self._master_work += work
             self.columns += columns

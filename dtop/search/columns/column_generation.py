@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from dtop.search.node import ColumnNode
 from dtop.search.prices import Prices
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
+from dtop.search.pricing.memory import forbid_cycles, shortest_cycle, without_banned_cycles
 from dtop.search.rows import MasterRow
 
 
@@ -51,7 +53,7 @@ class ColumnGeneration:
 
         `give_way` is called between exact passes, to let the other searches run.
         """
-        self._instance = context.instance
+        self._instance, self._node, self._exact = context.instance, node, exact
         self._allowed = node.allowed(context.instance.reachable)
         self.master = Master(context, node.decided.rows, ordered=False)
         self.master.add_routes(node.legal_routes())
@@ -83,7 +85,10 @@ class ColumnGeneration:
         if duals is None or any(row.is_cut for row in master.rows):
             return None
         best = master.best_reduced_profits(duals)
-        return Advice(duals[master.target_rows], best, master.routes.copy())
+        routes = (
+            master.routes if self._node.ng_sets is None else map(Column.elementary, master.routes)
+        )
+        return Advice(duals[master.target_rows], best, list(routes))
 
     def solve_master(self) -> MasterSolution:
         """Solve the LP over the promising columns, and set the tolerance by its value.
@@ -108,7 +113,7 @@ class ColumnGeneration:
             if not len(missed):
                 break
             chosen = np.union1d(chosen, missed[np.argsort(-gains[missed], kind="stable")[:size]])
-        self._in_use, self._solution = solution.routes, solution
+        self._in_use, self._solution = [*solution.routes, *solution.cyclic], solution
         if stabiliser.duals is None:
             stabiliser.duals = solution.duals
         self.stopping.follow(solution.value)
@@ -140,6 +145,35 @@ class ColumnGeneration:
         self.stopping.is_sharp = False
         self._stabiliser.duals = np.concatenate([duals[kept], np.zeros(len(cuts))])
 
+    def allow_cycles_if_overrun(self) -> None:
+        """Let columns be ng-routes, once exact pricing has overrun on elementary ones.
+
+        The duals of an elementary master leave some cycles so tempting that pricing needs a huge
+        memory to rule them out. A master that has those cycles prices them away instead, as in
+        Roberti and Mingozzi (2014). Any duals give a true bound.
+        """
+        if self._tiers.has_overrun and self._node.ng_sets is None:
+            self._node.ng_sets = np.any([pricer.lasting_ng_sets for pricer in self._exact], axis=0)
+
+    def forbid_cycles_of(self, solution: MasterSolution) -> None:
+        """Grow the node's ng-sets against the shortest cycles in use, and mend all columns."""
+        master, node = self.master, self._node
+        assert node.ng_sets is not None
+        node.ng_sets = ng_sets = node.ng_sets.copy()
+        legs = sorted(shortest_cycle(route.visits) for route in solution.cyclic)
+        longest = legs[int(tuning.FORBIDDEN_SHARE * len(legs))]
+        for vehicle_type, visits in solution.cyclic:
+            forbid_cycles(ng_sets, visits, longest)
+            self._exact[vehicle_type].forbid_short_cycles(visits)
+
+        def shortened(routes: Sequence[Column]) -> list[Column]:
+            return [Column(kind, without_banned_cycles(visits, ng_sets)) for kind, visits in routes]
+
+        self._in_use, pool = shortened(self._in_use), shortened(self.best_routes(tuning.POOL_SIZE))
+        master.keep(np.zeros(0, np.intp))
+        master.add_routes(pool)
+        self._solution, self.stopping.is_sharp = None, False
+
     def step(self) -> PricingStep:
         """Choose new duals, price at them with the heuristics, and pool what that finds."""
         master, stabiliser = self.master, self._stabiliser
@@ -152,6 +186,8 @@ class ColumnGeneration:
         if solution is not None:
             stabiliser.calibrate(known_bound - solution.value)
         prices, goal = master.prices(duals, self._allowed), self.stopping.goal(known, known_bound)
+        if self._node.ng_sets is not None:
+            prices = replace(prices, ng_sets=self._node.ng_sets)
 
         self._tiers.price_heuristically(prices, goal)
         best = self._note_violation(duals, goal)

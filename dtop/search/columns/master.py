@@ -39,7 +39,7 @@ class Master:
     The rows are one for each vehicle type, one for each target, and then those added. Every row is
     kept as "at most". One artificial variable, at a `penalty`, meets the rows that ask for at least
     something, so the LP is always feasible. In an `ordered` master, each order of visits is its own
-    column. Otherwise a column is a set of targets, and the LP has DOI columns.
+    column. Otherwise the order does not count, and the LP has DOI columns.
     """
 
     def __init__(self, context: Context, rows: Sequence[MasterRow], *, ordered: bool) -> None:
@@ -64,7 +64,7 @@ class Master:
 
     def _key(self, route: Column) -> object:
         """Return what makes two routes the same column."""
-        return route if self._ordered else (route.vehicle_type, frozenset(route.visits))
+        return route if self._ordered else (route.vehicle_type, *sorted(route.visits))
 
     def add_rows(self, rows: Sequence[MasterRow]) -> None:
         """Append rows, with their coefficients for the pooled routes."""
@@ -194,7 +194,10 @@ class Master:
         used = np.flatnonzero(primal[:-1] > tolerances.LP_FEASIBILITY).tolist()
         by_route = {self.routes[chosen[i]]: primal[i] for i in used if i < len(chosen)}
         excesses = {int(doi_targets[i - len(chosen)]): primal[i] for i in used if i >= len(chosen)}
-        flows = remove_excess_visits(by_route, excesses)
+        cyclic = [route for route in by_route if len(set(route.visits)) < len(route.visits)]
+        for route in cyclic:
+            by_route[route.elementary()] = by_route.get(route.elementary(), 0) + by_route.pop(route)
+        flows = remove_excess_visits(by_route, {} if cyclic else excesses)
         return MasterSolution(
             value=float((objective * primal).sum()),
             routes=list(flows),
@@ -203,6 +206,7 @@ class Master:
             # Any duals of the right sign give a true bound, however inexact the LP was.
             duals=np.where(duals > tolerances.NO_DUAL, duals, 0),
             shortfall=float(primal[-1]),
+            cyclic=cyclic,
         )
 
     def prices(self, duals: Floats, allowed: Flags, connectable: Flags | None = None) -> Prices:

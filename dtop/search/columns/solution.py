@@ -25,6 +25,8 @@ class MasterSolution:
     visits: Floats  # by route and target: 1 for a visit
     duals: Floats  # each vehicle type's, each target's, then each added row's
     shortfall: float  # the artificial variable; above 0 if the routes break some branch's row
+    # The routes in use that repeat a target. If there are any, the others are only a rounding.
+    cyclic: Sequence[Column] = ()
 
     @cached_property
     def pair_flows(self) -> Floats:
@@ -36,10 +38,10 @@ class MasterSolution:
 
 
 def visit_matrix(routes: Sequence[Visits], targets: int) -> Floats:
-    """Return a matrix by route and target, with a 1 for each visit."""
+    """Return a matrix by route and target, with the number of visits."""
     visits = np.zeros((len(routes), targets))
     owners = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
-    visits[owners, np.fromiter(chain.from_iterable(routes), np.intp, len(owners))] = 1
+    np.add.at(visits, (owners, np.fromiter(chain.from_iterable(routes), np.intp, len(owners))), 1.0)
     return visits
 
 

@@ -19,6 +19,8 @@ from dtop.search.pricing.tuning import ENOUGH_COLUMNS
 class PricingTiers:
     """The pricers of one node. Each puts the routes that it finds into the master's pool."""
 
+    has_overrun = False  # exact pricing has given up at least once
+
     def __init__(
         self,
         master: Master,
@@ -58,7 +60,7 @@ class PricingTiers:
             routes, profit_bounds[vehicle_type], finished[vehicle_type] = priced
             self._pool(vehicle_type, routes)
         if not finished.all():
-            self._max_work *= 2
+            self._max_work, self.has_overrun = 2 * self._max_work, True
         return profit_bounds, finished
 
     def _pool(self, vehicle_type: int, routes: Sequence[Visits]) -> None:

@@ -10,7 +10,7 @@ from dtop.search.pricing import tuning
 from dtop.search.pricing._joins import BestRoutes
 from dtop.search.pricing._network import Network
 from dtop.search.pricing.labellers import Labellers
-from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.memory import column_rules
 from dtop.search.pricing.networks import Networks
 
 
@@ -44,7 +44,7 @@ class Beams:
     ) -> None:
         """Prepare the series. `backward` is the direction of the first beam."""
         self._latest, self._earlier = labellers.heads, labellers.tails
-        self._rules, self._board = elementary_rules(prices), board
+        self._rules, self._board = column_rules(prices), board
         self._rate = length_rate(good_profit, networks.forward)
         usual_arcs = tuning.BEAM_ARCS + tuning.BEAM_ARCS_PER_POSE * labellers.poses_per_target
         most_arcs = int(usual_arcs * (1 + tuning.ARCS_FOR_WINDOWS * labellers.share_with_windows))

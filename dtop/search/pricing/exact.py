@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtop.base._limits import OutOfWork
+from dtop.base.arrays import Flags
 from dtop.search.context import Context
 from dtop.search.graph import Graph, Visits
 from dtop.search.prices import PricedRoutes, Prices
@@ -15,15 +16,20 @@ from dtop.search.pricing import tuning
 from dtop.search.pricing.dssr import Dssr
 from dtop.search.pricing.first_bounds import FirstBounds
 from dtop.search.pricing.labellers import Labellers
-from dtop.search.pricing.memory import DynamicMemory, elementary_rules
+from dtop.search.pricing.memory import (
+    DynamicMemory,
+    column_rules,
+    forbid_cycles,
+    without_banned_cycles,
+)
 from dtop.search.pricing.networks import Networks
 
 
 class Priced(NamedTuple):
     """What one call of exact pricing found and proved."""
 
-    routes: list[Visits]  # elementary ones
-    profit_bound: float  # no route has a higher reduced profit; infinite if nothing was proven
+    routes: list[Visits]  # elementary ones, unless the prices have ng-sets
+    profit_bound: float  # on the reduced profit of an elementary route; infinite if none was proven
     finished: bool = True  # False if a pass ran out of work
 
 
@@ -39,6 +45,15 @@ class ExactPricer:
     @property
     def work(self) -> int:
         return self.labellers.work
+
+    @property
+    def lasting_ng_sets(self) -> Flags:
+        """Return the ng-sets that every pass starts from."""
+        return self._first_bounds.ng_sets
+
+    def forbid_short_cycles(self, route: Visits) -> None:
+        """Add the route's short cycles to the lasting ng-sets."""
+        forbid_cycles(self._first_bounds.ng_sets, route, tuning.SHORT_CYCLE)
 
     def forget(self) -> None:
         """Drop the memory of earlier calls, before a new node."""
@@ -57,8 +72,10 @@ class ExactPricer:
 
         Routes that fall short by less than `near_miss` come too, since the next duals may favour
         them. It gives up, with the bound that it has, when one pass needs more than `max_work`.
+        Without ng-sets it gives up sooner, since the master can then be relaxed.
         """
-        profit_bound = np.inf
+        profit_bound, begun = np.inf, self.work
+        patience = tuning.ELEMENTARY_PATIENCE * max_work if prices.ng_sets is None else np.inf
         found: list[Visits] = []
 
         def keep(routes: PricedRoutes) -> int:
@@ -67,7 +84,7 @@ class ExactPricer:
             return sum(profit > threshold for profit, _ in routes)
 
         def beam(width: int) -> int:
-            return keep(dssr.beam(elementary, prices.allowed, width, tuning.COLUMNS_PER_ROUND))
+            return keep(dssr.beam(rules, prices.allowed, width, tuning.COLUMNS_PER_ROUND))
 
         try:
             bounds, profit_bound = self._first_bounds.forward(networks, prices, max_work)
@@ -76,20 +93,22 @@ class ExactPricer:
             network = networks.forward.restricted(prices.allowed)
             labellers, board = self.labellers, self._board
             dssr = Dssr(labellers, board, network, bounds, threshold, max_work, near_miss)
-            elementary = elementary_rules(prices)
+            rules = column_rules(prices)
             improving = beam(tuning.FIRST_BEAM_WIDTH)
             if improving >= tuning.ENOUGH_COLUMNS:
                 return Priced(found, profit_bound)
             memory, earlier = self._first_memory(prices), self._last_memory
             for passes in count(1):
                 between_passes()
+                if self.work - begun > patience:
+                    raise OutOfWork
                 if passes == 2:
                     self._last_memory = memory
                 if passes == tuning.MERGING_PASS and earlier is not None:
                     memory.merge_ng_sets(earlier)
                 best = dssr.step(memory.rules(), tuning.ROUTES_SEEN)
                 # Without its repeated visits a route still fits, and may be a good column.
-                shortcuts = list({tuple(dict.fromkeys(route)): None for _, route in best})
+                shortcuts = list({without_banned_cycles(r, prices.ng_sets): None for _, r in best})
                 profits = prices.reduced_profits(shortcuts).tolist()
                 improving += keep(list(zip(profits, shortcuts, strict=True)))
                 tempting = [route for profit, route in best if profit > threshold]
@@ -119,7 +138,7 @@ class ExactPricer:
         bounds, _ = self._first_bounds.forward(networks, prices, 10 * max_work)
         network = networks.forward.restricted(prices.allowed)
         dssr = Dssr(self.labellers, self._board, network, bounds, threshold, max_work)
-        memory = self._first_memory(prices)
+        memory = self._first_memory(replace(prices, ng_sets=None))
         for sweep in range(tuning.FIXING_SWEEPS):
             begun = self.work
             try:

@@ -39,6 +39,26 @@ def elementary_rules(prices: Prices) -> LabelRules:
     return LabelRules(prices, everything, np.ones_like(prices.members))
 
 
+def column_rules(prices: Prices) -> LabelRules:
+    """Return the rules under which every route may be a column, and is truly priced."""
+    if prices.ng_sets is None:
+        return elementary_rules(prices)
+    return LabelRules(prices, prices.ng_sets, np.ones_like(prices.members))
+
+
+def without_banned_cycles(route: Visits, ng_sets: Flags | None) -> Visits:
+    """Return the route less each visit to a target that it remembers. With None, it has all."""
+    if ng_sets is None or len(set(route)) == len(route):
+        return tuple(dict.fromkeys(route))
+    kept: list[int] = []
+    last_seen: dict[int, int] = {}
+    for target in route:
+        if target not in last_seen or not ng_sets[kept[last_seen[target] + 1 :], target].all():
+            last_seen[target] = len(kept)
+            kept.append(target)
+    return tuple(kept)
+
+
 class DynamicMemory:
     """The ng-sets, and the memory of each parity row, that one series of DSSR passes grows.
 
@@ -71,9 +91,11 @@ class DynamicMemory:
     def grow(self, route: Visits) -> bool:
         """Grow the memory against a route that cheats, and say whether it did cheat.
 
-        Its cycles are forbidden. If it has none, it is made to pay the penalties that it dodged.
+        The cycles that no column may have are forbidden. If it has none, it is made to pay the
+        penalties that it dodged.
         """
-        return forbid_cycles(self._ng_sets, route, len(route)) or self._grow_row_memory(route)
+        had_cycles = forbid_cycles(self._ng_sets, route, len(route), self._prices.ng_sets)
+        return had_cycles or self._grow_row_memory(route)
 
     def _grow_row_memory(self, route: Visits) -> bool:
         """Remember each row between the two visits of each pair, and say whether that is new."""
@@ -87,16 +109,25 @@ class DynamicMemory:
         return bool(missing.any())
 
 
-def forbid_cycles(ng_sets: Flags, route: Visits, longest: int) -> bool:
-    """Forbid the route's cycles of up to `longest` legs, and say whether it has any cycle.
+def shortest_cycle(route: Visits) -> int:
+    """Return the fewest legs between two visits to one target. The route must have a cycle."""
+    return min(route.index(t, i + 1) - i for i, t in enumerate(route) if t in route[i + 1 :])
 
-    A repeated target joins, in place, the ng-set of each stop between its two visits.
+
+def forbid_cycles(ng_sets: Flags, route: Visits, longest: int, within: Flags | None = None) -> bool:
+    """Forbid the route's cycles of up to `longest` legs, and say whether it has any such.
+
+    A repeated target joins, in place, the ng-set of each stop between its two visits. Cycles that
+    the ng-sets `within` allow do not count.
     """
     if len(set(route)) == len(route):
         return False
     last_seen: dict[int, int] = {}
+    has_cycles = False
     for position, target in enumerate(route):
         if target in last_seen and position - last_seen[target] <= longest:
-            ng_sets[route[last_seen[target] + 1 : position], target] = True
+            between = route[last_seen[target] + 1 : position]
+            if within is None or within[between, target].all():
+                ng_sets[between, target] = has_cycles = True
         last_seen[target] = position
-    return True
+    return has_cycles

@@ -29,6 +29,9 @@ DRIFT = 0.04
 SWEEP_GROWTH = 3.0  # times the work of the pass before, past which a pass meets half-way instead
 LEAST_SWEEP_WORK = 5_000_000  # a pass this cheap pays for itself by the bounds that it renews
 FIXING_SWEEPS = 3  # each rules out fewer arcs than the last, with a larger memory
+# Share of one pass's work that all passes may take, to rule out every cycle. Less relaxes the
+# master for problems that do not need it, and more delays the first useful bound of those that do.
+ELEMENTARY_PATIENCE = 0.4
 ROUTES_SEEN = 40  # after a pass; more give more columns, and take Python's time
 
 # Beams between exact passes.
