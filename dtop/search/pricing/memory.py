@@ -105,7 +105,7 @@ class DynamicMemory:
         visits = self._prices.members[stops].cumsum(axis=0)
         between_pair = (visits % 2 == 1) & (visits < visits[-1])
         missing = between_pair & ~self._row_memory[stops]
-        self._row_memory[stops] |= missing
+        np.logical_or.at(self._row_memory, stops, missing)  # A stop may come twice.
         return bool(missing.any())
 
 

@@ -15,7 +15,7 @@ from dtop.search.pricing import dssr, labellers, paper, tuning
 from dtop.search.pricing._rules import LabelRules
 from dtop.search.pricing.exact import ExactPricer
 from dtop.search.pricing.heuristics import Heuristics
-from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.memory import column_rules, elementary_rules
 from dtop.search.pricing.networks import Networks
 from dtop.search.pricing.paper import PaperPricer
 from tests.generators import context_of, generators, random_prices, scattered_problem, small_context
@@ -84,6 +84,26 @@ def test_exact_pricing_under_cuts_and_pair_branching(sweep_growth, rng):
                 profits=prices.profits + rng.integers(-1, 2, len(prices.profits)),
                 allowed=rng.random(len(prices.profits)) < 0.92,
             )
+
+
+@many
+@given(generators)
+def test_pricing_of_ng_routes_bounds_every_elementary_route(rng):
+    context = small_context(rng)
+    graph = context.instance.graphs[0]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dssr.Dssr, "beam", lambda *_: [])
+        patch.setattr(tuning, "NEAR_TARGETS", 0)
+        pricer, networks = ExactPricer(context, graph), Networks.of(context, graph)
+        ng_sets = pricer.lasting_ng_sets | (rng.random((graph.targets, graph.targets)) < 0.8)
+        prices = replace(random_prices(rng, graph.targets), ng_sets=ng_sets)
+        best = max(legal_worths(graph, prices).values(), default=-np.inf)
+        for threshold in (max(best, 0) + 0.5, max(best - 0.5, 0.5)):
+            routes, ceiling, _ = pricer.price(networks, prices, threshold, MUCH_WORK)
+            assert ceiling >= best
+            assert routes or ceiling <= threshold
+            assert (prices.reduced_profits(routes) > threshold).all()
+            assert all(column_rules(prices).label_after(route) for route in routes)
 
 
 @many
