@@ -145,7 +145,11 @@ def build_sheet(
             del keywords[keyword]
     if "groups" in keywords and "scores" in keywords:
         places = [table.rows[i].place for i in usable]
-        terms.check_group_scores(keywords["groups"], keywords["scores"], places)
+        if fault := terms.group_fault(keywords["groups"], keywords["scores"], places):
+            if roles.chosen_columns(table, choices, ["group"]):
+                raise InputError(fault)
+            notify(f"{fault}. So the column of groups is not used.")
+            del keywords["groups"], columns["group"]
     if "required" in values:
         keywords["required"] = [target for target, i in enumerate(usable) if values["required"][i]]
         for i in sorted(set(range(len(table.rows))) - set(usable)):
@@ -214,9 +218,8 @@ def _values(
         if role == "required":
             return cells.flag(name, cell)
         if role not in UNITS:
-            return {"needs": terms.sensors_in, "group": terms.group_in}.get(role, _target_name)(
-                cell
-            )
+            readers = {"needs": terms.sensors_in, "group": terms.group_in, "name": _target_name}
+            return readers[role](cell)
         value, cell_unit = numbers.quantity(name, cell if cells.text_of(cell) else 0, unit)
         return value * units.scale(name, cell_unit, UNITS[role])
 

@@ -28,19 +28,19 @@ def group_in(cell: object) -> str | None:
     return None if text.casefold() in NOTHING else text
 
 
-def check_group_scores(
+def group_fault(
     groups: Sequence[str | None], scores: Sequence[float], places: Sequence[str]
-) -> None:
-    """Refuse a row whose score is not that of its group's first row."""
+) -> str | None:
+    """Return words on the first row whose score is not that of its group's first row, if any."""
     firsts: dict[str, float] = {}
     for group, score, place in zip(groups, scores, places, strict=True):
         if group is not None and firsts.setdefault(group, score) != score:
-            raise InputError(
+            return (
                 f"{place}: the score is {amount(score)}, but {amount(firsts[group])} before in "
                 f"the group {printable(repr(group[:40]))}. A plan visits one target of a group, so "
-                f"all need one score. If the column means something else, give {mention('column')} "
-                "group="
+                "all need one score"
             )
+    return None
 
 
 def terms_by_target(

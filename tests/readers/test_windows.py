@@ -143,9 +143,13 @@ def test_needs_are_dropped_aloud_if_no_vehicle_says_what_it_carries(read):
     assert "need sensors (thermal), but no vehicle says what it carries" in said
 
 
-def test_a_group_with_two_scores_is_refused_with_its_row(read):
-    with pytest.raises(dtop.InputError, match=r"line 3: the score is 2, but 1 before.*group="):
-        read(table("score,group", "1,mast", "2,mast"))
+def test_a_column_whose_groups_have_several_scores_is_taken_to_mean_something_else(read):
+    sites, fault = table("score,group", "1,north", "2,north"), "line 3: the score is 2, but 1"
+    problem, said = read(sites)
+    assert problem.groups is None
+    assert fault in said
+    with pytest.raises(dtop.InputError, match=fault):
+        read(sites, column={"group": "group"})
 
 
 def test_an_instance_with_windows_has_its_legs_rounded_down(tmp_path):

@@ -140,10 +140,8 @@ def _guessed_column(table: Table, role: str) -> int | None:
     For "required", "service" and the windows a loose title will do, if the cells fit too.
     """
     tests = {"required": _is_flag, "service": _is_time, "window": is_window}
-    titles, fits = (
-        table.header.titles,
-        (tests | {"earliest": is_clock, "latest": is_clock}).get(role),
-    )
+    tests |= {"earliest": is_clock, "latest": is_clock}
+    titles, fits = table.header.titles, tests.get(role)
     column = table.header.find(role)
     if fits is None:
         return column
