@@ -24,7 +24,7 @@ def tide() -> dtop.Problem:
 
 
 def shift() -> dtop.Problem:
-    """Two aircraft fly twice each in a wind, and stay at some of the sites."""
+    """Two aircraft fly in a wind, and stay at some of the sites."""
     settings = aircraft(16, 18, 25) | runway(270, 80, camera=True)
     problem = scattered(72, 14, 900, (0, 0, 45), vehicles=2, wind=wind_from(250, 4), **settings)
     return with_windows(problem, [6, 12, 16, 40, 46, 50], 3.5)
