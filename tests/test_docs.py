@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[1]
         ("docs/cameras.md", ["102.1 m up, a photo every 19.9 m"]),
         ("docs/campaigns.md", ["16 optimal"]),
         ("docs/surveys.md", ["3 flights: proven"]),
+        ("docs/windows.md", ["5.0 (15.0, 45.0) (20.0, 0.0)"]),
         ("docs/walkthrough.md", ["optimal 45.0 (0, 2, 1)\n45.0 1\n"]),
     ],
 )
@@ -48,6 +49,7 @@ def test_python_examples(page, printed, tmp_path, monkeypatch, capsys):
                 "campaigns",
                 "headings",
                 "separation",
+                "windows",
             )
         ),
     ],
