@@ -91,7 +91,8 @@ def run_pyvrp(problem: dtop.Problem, headings: int, seconds: float, prize: float
 def run_pyvrp_with_windows(path: Path, vehicles: int, seconds: float, prize: float = 10) -> dict:
     """One optional client for each target, on the published legs.
 
-    A target of mean score is worth `prize` times the mean leg. Reading is not counted.
+    A target of mean score is worth `prize` times the mean leg. From 2 to 40 it does about as well,
+    and with less it does worse. Reading is not counted.
     """
     import pyvrp
     from pyvrp.stop import MaxRuntime
