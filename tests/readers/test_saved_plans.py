@@ -135,7 +135,10 @@ def test_format_3_opens_whole(tmp_path):
 
 @pytest.mark.parametrize(
     "kind",
-    ["4-runway", "4-vtol", "5-terrain", "5-layers", "6-shapes", "6-cover", "7-discs", "8-mapping"],
+    [
+        *("4-runway", "4-vtol", "5-terrain", "5-layers", "6-shapes", "6-cover", "7-discs"),
+        *("8-mapping", "11-times"),
+    ],
 )
 def test_a_plan_with_a_flight_opens_whole(kind):
     """It also pins the climb, the loiters, the corridor and all else that verifies a plan."""
