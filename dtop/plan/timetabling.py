@@ -178,11 +178,11 @@ class _Timetabler:
         """Return rows of (from, to), between which a launch would bring the route too near."""
         assert self._separation is not None
         (across, up), spans = self._separation, [np.zeros((0, 2))]
-        own = widened_passage(self._problem, route, across)
+        launching = widened_passage(self._problem, route, across)
         for other, passage in zip(others, passages, strict=True):
-            is_down = other.launch + passage.latest[-1] < route.launch + own.earliest[0]
-            for near in () if is_down else near_samples(passage, own, across):
-                samples = passage.spans(near[0]), own.spans(near[1])
+            is_down = other.launch + passage.latest[-1] < route.launch + launching.earliest[0]
+            for near in () if is_down else near_samples(passage, launching, across):
+                samples = passage.spans(near[0]), launching.spans(near[1])
                 delays = np.column_stack(meeting_delays(*samples))
                 spans.append(other.launch + delays[are_level(*samples, up)])
         return np.vstack(spans)

@@ -47,7 +47,7 @@ def column_rules(prices: Prices) -> LabelRules:
 
 
 def without_banned_cycles(route: Visits, ng_sets: Flags | None) -> Visits:
-    """Return the route less each visit to a target that it remembers. With None, it has all."""
+    """Return the route without the repeated visits that the ng-sets ban. None bans them all."""
     if ng_sets is None or len(set(route)) == len(route):
         return tuple(dict.fromkeys(route))
     kept: list[int] = []

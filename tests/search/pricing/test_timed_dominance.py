@@ -97,7 +97,10 @@ def test_a_dominant_route_goes_on_wherever_the_other_can_on_no_more_battery(rng)
             onward = random_steps(rng, 2, timing_of(b)["clock"])
             ours, theirs = (landings_by_launch(head + onward) for head in (a, b))
             for launch, end in theirs.items():
-                assert any(e <= end and e - own <= end - launch for own, e in ours.items())
+                assert any(
+                    our_end <= end and our_end - our_launch <= end - launch
+                    for our_launch, our_end in ours.items()
+                )
 
 
 @pytest.mark.parametrize(("field", "worse"), [("duration", 6), ("clock", 9), ("launch", 2)])
