@@ -136,7 +136,7 @@ cdef class TimedSearch:
                     self.board.lend_thread()
                 heat = HEAT * hot * pow(cold / hot, <double> (self.days.work - begun) / work)
                 self.days.work += STEP_WORK
-                self.offers.clear()
+                self.withdraw_offers()
                 self.ruin()
                 self.recreate()
                 gain = 0
@@ -222,6 +222,13 @@ cdef class TimedSearch:
             self.offered[target] = True
             self.offers.push_back(pair[double, int](0, target))
         return 0
+
+    cdef void withdraw_offers(self) noexcept nogil:
+        """Take back the offers of the last step, and those from trimming a loaded plan."""
+        cdef size_t i
+        for i in range(self.offers.size()):
+            self.offered[self.offers[i].second] = False
+        self.offers.clear()
 
     cdef int remove(self, int day, int first, int end) except -1 nogil:
         """Take out the targets from the position `first` up to `end`, and put them on offer."""
@@ -463,20 +470,18 @@ cdef class TimedSearch:
         cdef double noise = MOST_NOISE * uniform(&self.random), appeal
         # In half of the steps, a place also costs some of the delay that it causes.
         cdef double shift_cost = max(2 * uniform(&self.random) - 1, 0.0)
-        cdef size_t i, kept = 0
+        cdef size_t i
         cdef int target
         cdef Place place
         for i in range(self.offers.size()):
             target = self.offers[i].second
-            self.offered[target] = False
+            appeal = self.worth[target] * (1 + noise * (2 * uniform(&self.random) - 1))
+            self.offers[i].first = -appeal
+        sort(self.offers.begin(), self.offers.end())
+        for i in range(self.offers.size()):
+            target = self.offers[i].second
             if self.days.day_of[target] != UNVISITED:
                 continue
-            appeal = self.worth[target] * (1 + noise * (2 * uniform(&self.random) - 1))
-            self.offers[kept] = pair[double, int](-appeal, target)
-            kept += 1
-        sort(self.offers.begin(), self.offers.begin() + kept)
-        for i in range(kept):
-            target = self.offers[i].second
             self.find_place(target, shift_cost, &place)
             if place.day >= 0 and (self.worth[target] > 0 or place.cost < 0):
                 self.days.splice(place.day, place.position + 1, place.position + 1, &target, 1)
