@@ -19,8 +19,6 @@ from dtop.search.pricing.tuning import ENOUGH_COLUMNS
 class PricingTiers:
     """The pricers of one node. Each puts the routes that it finds into the master's pool."""
 
-    has_overrun = False  # exact pricing has given up at least once
-
     def __init__(
         self,
         master: Master,
@@ -33,6 +31,11 @@ class PricingTiers:
         self._master, self._node, self._heuristics, self._exact = master, node, heuristics, exact
         self._max_work, self._give_way = tuning.FIRST_PASS_WORK, give_way
         self.columns = 0
+
+    @property
+    def has_overrun(self) -> bool:
+        """Return whether exact pricing has given up at least once."""
+        return self._max_work > tuning.FIRST_PASS_WORK
 
     def price_heuristically(self, prices: Prices, goal: Goal) -> None:
         """Run ever wider beams for each vehicle type, until enough routes pass its threshold."""
@@ -60,7 +63,7 @@ class PricingTiers:
             routes, profit_bounds[vehicle_type], finished[vehicle_type] = priced
             self._pool(vehicle_type, routes)
         if not finished.all():
-            self._max_work, self.has_overrun = 2 * self._max_work, True
+            self._max_work *= 2
         return profit_bounds, finished
 
     def _pool(self, vehicle_type: int, routes: Sequence[Visits]) -> None:
