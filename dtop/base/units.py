@@ -5,6 +5,7 @@ import re
 
 from dtop.errors import invalid
 
+DAY = 86_400  # seconds
 GRAVITY = 9.80665  # m/s²
 # Each table says what one of a unit is: in metres, in seconds, in m/s or in degrees.
 METRES = {"m": 1, "km": 1000, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852, "nm": 1852}

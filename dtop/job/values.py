@@ -5,10 +5,11 @@ import math
 import re
 
 from dtop.base import checks, units
+from dtop.base.units import DAY
 from dtop.errors import about, invalid
 from dtop.plan.plan import CONTINUOUS
 from dtop.readers.cells import Numbers
-from dtop.readers.clocks import DAY, ClockTime, clock_time
+from dtop.readers.clocks import ClockTime, clock_time
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 PER_PIXEL = re.compile(r"(/|per)\s*(px|pix|pixel)\s*$", re.IGNORECASE)

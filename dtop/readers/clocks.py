@@ -5,10 +5,10 @@ import re
 import reprlib
 from typing import NamedTuple
 
+from dtop.base.units import DAY
 from dtop.errors import InputError
 from dtop.readers import cells
 
-DAY = 86_400  # seconds
 LONGEST_TIME = 60  # characters
 UNSET = ("", "-", "nan", "nat", "null", "none", "na", "n/a", "any", "anytime", "any time", "always")
 WORDS = {"noon": "12:00", "midday": "12:00", "midnight": "24:00"}

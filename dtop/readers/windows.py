@@ -9,10 +9,11 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from dtop.base import units
+from dtop.base.units import DAY
 from dtop.day import Day
 from dtop.errors import InputError, invalid, mention, notify
 from dtop.readers import cells
-from dtop.readers.clocks import DAY, LONGEST_TIME, ClockTime, clock_time, is_unset, of_serial
+from dtop.readers.clocks import LONGEST_TIME, ClockTime, clock_time, is_unset, of_serial
 from dtop.readers.tables.faults import RowFaults
 from dtop.readers.tables.table import Row, Table
 

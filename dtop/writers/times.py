@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from dtop.base.units import DAY
 from dtop.base.wording import clock, counted, printable
 from dtop.plan.plan import Plan, is_cover
 from dtop.plan.time_checks import landing_of, time_to_spare
@@ -14,7 +15,6 @@ from dtop.problem import Problem, scene_of
 from dtop.route import Route
 from dtop.writers.names import named, target_name
 
-DAY = 86_400  # seconds
 MOST_WINDOWS_SHOWN = 60  # rows of the summary's table, before the rest are counted
 
 
