@@ -60,7 +60,8 @@ cdef class PoseWindows:
         """Write, by target, step of the clock and word, the bits of a state that no longer matter.
 
         They are those of the critical targets that are past, and of the parity rows whose targets
-        all are. `members` has rows of a bit and one of its targets. A target's own bit stays.
+        all are. `members` has rows of a bit and one of its targets. A target's own bits stay,
+        since a column with a cycle may come back to it.
         """
         cdef const Py_ssize_t[:, ::1] bits = members
         cdef Py_ssize_t targets = self.last_step.shape[0], words = rules.words, target, i
@@ -73,7 +74,7 @@ cdef class PoseWindows:
                 rows = &past[target * CLOCK_STEPS * words]
                 for i in range(bits.shape[0]):
                     bit, step = bits[i, 0], self.last_step[target, bits[i, 1]]
-                    if bits[i, 1] == target and bit < 64 * rules.critical_words:
+                    if bits[i, 1] == target:
                         step = CLOCK_STEPS - 1
                     if step >= 0:
                         rows[step * words + bit // 64] |= (<uint64_t> 1) << (bit % 64)

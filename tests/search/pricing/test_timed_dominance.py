@@ -13,7 +13,7 @@ from dtop.search.pricing import labellers, tuning
 from dtop.search.pricing._joins import BestRoutes
 from dtop.search.pricing._windows import timing_after, timing_dominates
 from dtop.search.pricing.exact import ExactPricer
-from dtop.search.pricing.memory import elementary_rules
+from dtop.search.pricing.memory import column_rules, elementary_rules, tight_cycles
 from dtop.search.pricing.networks import Networks
 from tests.generators import context_of, generators, random_prices, small_problem, with_terms
 from tests.oracles import worth
@@ -159,6 +159,19 @@ def test_discarding_by_time_never_changes_the_best_route(rng):
         best = BestRoutes(-np.inf, heads.store, tails.store, reach).best(1)
         assert (best[0][0] if best else None) == max(worths.values(), default=None)
         assert all(route[:: -1 if ways[0].backward else 1] in worths for _, route in best)
+
+
+@many
+@given(generators)
+def test_a_column_that_comes_back_to_a_target_pays_its_cuts(rng):
+    context = timed_context(rng)
+    graph = context.instance.graphs[0]
+    prices = replace(random_prices(rng, graph.targets), ng_sets=tight_cycles(graph, context.limits))
+    labeller = Labeller(graph.owner, graph.budget, 20, context.limits)
+    network = Networks.of(context, graph).forward.restricted(prices.allowed)
+    labeller.run(network, column_rules(prices))
+    for profit, route in BestRoutes(-np.inf, labeller.store).best(50):
+        assert profit == prices.reduced_profits([route])[0]
 
 
 @many
