@@ -40,7 +40,8 @@ class FirstBounds:
         self._last: _LastPass | None = None
         self.ng_sets = tight_cycles(graph, limits)
         if graph.least_legs_exact:
-            nearest = graph.neighbours[:, 1 : 1 + tuning.NEAR_TARGETS]
+            more = tuning.NEAR_FOR_WINDOWS * graph.are_limited_in_time.mean()
+            nearest = graph.neighbours[:, 1 : 1 + round(tuning.NEAR_TARGETS * (1 + more))]
             self.ng_sets[nearest, np.arange(len(nearest))[:, None]] = True
 
     def forward(self, networks: Networks, prices: Prices, max_work: int) -> tuple[Floats, float]:

@@ -42,6 +42,7 @@ DSSR_BEAM_ARCS = 40  # the shortest from each pose; more find routes with a long
 # The memory of dynamic ng-routes.
 TIGHT_CYCLE = 1e-3  # share of the budget; more spares laps round a cycle, and weakens dominance
 NEAR_TARGETS = 4  # remembered from the start where lines are straight, and turning back is free
+NEAR_FOR_WINDOWS = 1.5  # times as many again, if all have windows: labels then soon forget them
 SHORT_CYCLE = 5  # legs; such cycles come back under any duals, so they are forbidden for good
 ROUTES_TO_GROW_BY = 20  # after a pass; more need fewer passes, each with more labels
 # The same cycles tempt under the next duals, so this pass takes over the last call's ng-sets. To
