@@ -1,6 +1,7 @@
 """Instances made here, so that the suite needs no outside data."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,14 @@ def scattered(count, *, vehicles=3, budget=60.0, turn_radius=1.0, seed=0):
         budget=budget,
         turn_radius=turn_radius,
     )
+
+
+def with_windows(problem, *, day, width):
+    """Each window is a `width` of the day, which is so many budgets long."""
+    deadline = day * problem.budget
+    opens = np.random.default_rng(0).uniform(0, 1 - width, len(problem.targets)) * deadline
+    windows = np.column_stack([opens, opens + width * deadline])
+    return replace(problem, speed=1, time_windows=windows, deadline=deadline)
 
 
 def lattice(side, *, vehicles=2, budget=40.0):

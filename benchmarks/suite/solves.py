@@ -8,13 +8,15 @@ from pathlib import Path
 
 import dtop
 
-from .instances import lattice, meanders, on_a_slope, scattered, strips, survey
+from .instances import lattice, meanders, on_a_slope, scattered, strips, survey, with_windows
 
 PROBLEMS = {
     "scattered": lambda: scattered(50, budget=55),
     "straight": lambda: scattered(70, budget=80, turn_radius=0),
     "lattice": lambda: lattice(7, budget=42),
     "long": lambda: scattered(70, vehicles=1, budget=220, turn_radius=0.5),
+    "windows": lambda: with_windows(scattered(70, budget=90, turn_radius=0), day=1, width=0.4),
+    "late launches": lambda: with_windows(scattered(50, budget=55), day=2, width=0.25),
 }
 
 
