@@ -33,9 +33,10 @@ MOST_RATIO = 20.0
 
 
 def is_ruled_by_windows(instance: Instance) -> bool:
-    """Return whether so many targets have windows that the arc model gets the least ratio.
+    """Return whether so many targets have windows that they shape the search.
 
-    It knows a window only by the arcs and the paths that miss it, so its gap then hardly closes.
+    The arc model then gets the least ratio. It knows a window only by the arcs and the paths that
+    miss it, so its gap hardly closes.
     """
     return instance.share_with_windows > FEW_WINDOWS
 

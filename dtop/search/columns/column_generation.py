@@ -9,6 +9,7 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
+from dtop.search import pace
 from dtop.search.columns import tuning
 from dtop.search.columns.master import Master, Positions
 from dtop.search.columns.proof import Proof
@@ -156,13 +157,16 @@ class ColumnGeneration:
             self._node.ng_sets = np.any([pricer.lasting_ng_sets for pricer in self._exact], axis=0)
 
     def forbid_cycles_of(self, solution: MasterSolution) -> None:
-        """Grow the node's ng-sets against a cycle of each route in use, and mend all columns."""
+        """Grow the node's ng-sets against the shortest cycles in use, and mend all columns."""
         master, node = self.master, self._node
         assert node.ng_sets is not None
         node.ng_sets = ng_sets = node.ng_sets.copy()
-        longest = max(shortest_cycle(route.visits) for route in solution.cyclic)
-        # The columns that are nearly in use would else take their turn one by one.
-        for vehicle_type, visits in self.best_routes(tuning.COLUMNS_TO_GROW_BY):
+        legs = sorted(shortest_cycle(route.visits) for route in solution.cyclic)
+        routes, longest = solution.cyclic, legs[int(tuning.FORBIDDEN_SHARE * len(legs))]
+        if pace.is_ruled_by_windows(self._instance):
+            # Labels forget the targets that are past, so a large memory costs them little.
+            routes, longest = self.best_routes(tuning.COLUMNS_TO_GROW_BY), legs[-1]
+        for vehicle_type, visits in routes:
             forbid_cycles(ng_sets, visits, longest)
             self._exact[vehicle_type].forbid_short_cycles(visits)
 

@@ -16,9 +16,10 @@ STEP_WORK = 200_000  # what the Python around one pricing step is charged
 # Pricing.
 NEAR_MISS = 0.007  # share under the best reduced profit to pool; more saves rounds, and slows each
 FIRST_PASS_WORK = 100_000_000  # of an exact pass; less gives up on more, and wastes less on each
-# The ng-sets grow against the cycles of so many of the best columns, beside those in use. More
-# needs fewer rounds, and remembers much that the next duals would have made needless.
-COLUMNS_TO_GROW_BY = 150
+# Share of the cyclic routes in use that the ng-sets grow against at once, the tightest first.
+# More needs fewer rounds, and remembers much that the next duals would have made needless.
+FORBIDDEN_SHARE = 0.25
+COLUMNS_TO_GROW_BY = 150  # the best, beside all in use, where windows rule; more is the same trade
 
 # Stabilisation. The spread is how far over the master's optimum the duals lie. Wider ones are
 # steadier, and find more varied columns; narrower ones give the better bound.
