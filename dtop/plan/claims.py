@@ -189,6 +189,5 @@ def _unvisited(result: Plan) -> Indices:
     """Return the targets of the groups that no route has, without those surely out of reach."""
     scene = scene_of(result.problem)
     visited = [target for route in result.routes for target in route.targets]
-    return np.flatnonzero(scene.open_to_visit & ~scene.demands.in_groups_of(visited)).astype(
-        np.intc
-    )
+    is_left = scene.open_to_visit & ~scene.demands.in_groups_of(visited)
+    return np.flatnonzero(is_left).astype(np.intc)

@@ -34,9 +34,8 @@ class Demands:
 
     def sensed_by(self, aircraft: Aircraft) -> Flags:
         """Return, by target, whether the aircraft carries all that it needs."""
-        return np.array([names <= aircraft.sensors for names in self.sensor_sets])[
-            self.sensor_set_of
-        ]
+        is_carried = np.array([names <= aircraft.sensors for names in self.sensor_sets])
+        return is_carried[self.sensor_set_of]
 
     def useful_sensors(self, vehicle: Vehicle) -> frozenset[str]:
         """Return the vehicle's sensors that some target needs. No others tell vehicles apart."""
@@ -45,7 +44,9 @@ class Demands:
 
     def in_groups_of(self, targets: list[int]) -> Flags:
         """Return, by target, whether it is one of these or is in a group with one."""
-        return np.isin(self.group_of, self.group_of[targets])
+        is_among = np.zeros(len(self.group_of), bool)  # by group
+        is_among[self.group_of[targets]] = True
+        return is_among[self.group_of]
 
 
 def demands_of(problem: Statement) -> Demands:

@@ -155,8 +155,11 @@ def visited_targets(routes: Sequence[Route]) -> list[int]:
 def _cost(routes: Sequence[Route], tidiness: Tidiness | None) -> float:
     """Return the length of the routes with their waits, and the price of their untidiness."""
     prices = [tidiness.price(route.targets, route.places) for route in routes] if tidiness else []
-    speeds = (scene_of(route._problem).aircraft(route.vehicle).cruise_speed for route in routes)
-    waits = [speed * sum(route.waits) for route, speed in zip(routes, speeds, strict=True)]
+    waits = [
+        sum(route.waits) * scene_of(route._problem).aircraft(route.vehicle).cruise_speed
+        for route in routes
+        if route.waits
+    ]
     return math.fsum([*(route.length for route in routes), *waits, *prices])
 
 

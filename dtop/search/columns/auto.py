@@ -79,7 +79,7 @@ class AutoWorker(Worker):
             return self._solve(node, generation)
         finally:
             best = generation.best_routes(tuning.INHERITED_COLUMNS)
-            self.root_routes = [route.elementary() for route in best]
+            self.root_routes = best if node.ng_sets is None else [r.elementary() for r in best]
 
     def _new_generation(self, node: ColumnNode) -> ColumnGeneration:
         pause = partial(self._give_way_until_dead, node)
