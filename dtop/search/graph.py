@@ -19,6 +19,7 @@ from dtop.search._legs import Legs
 from dtop.search._timed_chain import quickest_chains
 
 TOP_SCORE_EXPONENT = 10  # scores are scaled by a power of two, so that the highest is near 1000
+FEW_WINDOWS = 0.15  # share of the targets; with fewer, long routes still defeat labelling
 CLEARLY_LIMITED = 0.05  # share of the budget that a window must cut off, to count in sharing work
 
 Visits: TypeAlias = tuple[int, ...]  # a route's targets, in flying order
@@ -207,6 +208,11 @@ class Instance:
     def share_with_windows(self) -> float:
         """Return the share of the poses at which the time is limited by more than the depots."""
         return max(float(graph.are_limited_in_time.mean()) for graph in self.graphs)
+
+    @property
+    def is_ruled_by_windows(self) -> bool:
+        """Return whether so many targets have windows that they shape the search."""
+        return self.share_with_windows > FEW_WINDOWS
 
     @cached_property
     def top_score(self) -> float:

@@ -18,8 +18,6 @@ MANY_POSES = 1500  # past this, labelling's tables alone take longer than the ar
 HUGE_POSES = 3000  # past this, they take gigabytes and a proof is remote, so they wait
 WORK_PER_ARC = 25  # work, to measure an arc and sort it into those tables
 
-FEW_WINDOWS = 0.15  # share of the targets; with fewer, long routes still defeat labelling
-
 HEAD_START = 100_000_000  # work of column generation on short routes; most proofs need no more
 TRIAL = 150_000_000  # work of column generation, which by then has a bound if one is to come soon
 # The share of the bound that is taken for the arc model's gap until its root is done. Less starts
@@ -30,15 +28,6 @@ GAP_POWER = 1.5  # higher backs the leader harder, and is slower to notice a cha
 # Both always get some work, which limits what a wrong guess can cost.
 LEAST_RATIO = 0.05
 MOST_RATIO = 20.0
-
-
-def is_ruled_by_windows(instance: Instance) -> bool:
-    """Return whether so many targets have windows that they shape the search.
-
-    The arc model then gets the least ratio. It knows a window only by the arcs and the paths that
-    miss it, so its gap hardly closes.
-    """
-    return instance.share_with_windows > FEW_WINDOWS
 
 
 def first_ratio(instance: Instance, stops: int) -> float:

@@ -121,7 +121,8 @@ class Sharing:
             return 0
         incumbent = self._context.incumbent
         first = pace.first_ratio(self._context.instance, incumbent.most_stops)
-        if self._has_columns and pace.is_ruled_by_windows(self._context.instance):
+        if self._has_columns and self._context.instance.is_ruled_by_windows:
+            # The arc model knows a window only by the arcs and the paths that miss it.
             return pace.LEAST_RATIO
         if first == math.inf or not self._has_columns:
             return math.inf

@@ -9,7 +9,6 @@ import numpy as np
 
 from dtop.base import tolerances
 from dtop.base.arrays import Floats
-from dtop.search import pace
 from dtop.search.columns import tuning
 from dtop.search.columns.master import Master, Positions
 from dtop.search.columns.proof import Proof
@@ -163,7 +162,7 @@ class ColumnGeneration:
         node.ng_sets = ng_sets = node.ng_sets.copy()
         legs = sorted(shortest_cycle(route.visits) for route in solution.cyclic)
         routes, longest = solution.cyclic, legs[int(tuning.FORBIDDEN_SHARE * len(legs))]
-        if pace.is_ruled_by_windows(self._instance):
+        if self._instance.is_ruled_by_windows:
             # Labels forget the targets that are past, so a large memory costs them little.
             routes, longest = self.best_routes(tuning.COLUMNS_TO_GROW_BY), legs[-1]
         for vehicle_type, visits in routes:
