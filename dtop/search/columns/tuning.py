@@ -19,7 +19,8 @@ FIRST_PASS_WORK = 100_000_000  # of an exact pass; less gives up on more, and wa
 # Share of the cyclic routes in use that the ng-sets grow against at once, the tightest first.
 # More needs fewer rounds, and remembers much that the next duals would have made needless.
 FORBIDDEN_SHARE = 0.25
-COLUMNS_TO_GROW_BY = 150  # the best, beside all in use, where windows rule; more is the same trade
+# With many windows, the ng-sets grow against all routes in use and so many of the best others.
+COLUMNS_TO_GROW_BY = 150
 
 # Stabilisation. The spread is how far over the master's optimum the duals lie. Wider ones are
 # steadier, and find more varied columns; narrower ones give the better bound.
