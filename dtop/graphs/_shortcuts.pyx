@@ -84,6 +84,17 @@ cdef class Shortcuts:
                 found[i] = self.length(&origins[i], &ends[i], NULL)
         return np.asarray(found)
 
+    def table(self, const double[:, :] starts, const double[:, :] goals):
+        """Return the length of the shortest way from each start to each goal."""
+        cdef double[:, ::1] found = np.empty((starts.shape[0], goals.shape[0]))
+        cdef vector[Pose] origins = poses_of(starts), ends = poses_of(goals)
+        cdef size_t i, j
+        with nogil:
+            for i in range(origins.size()):
+                for j in range(ends.size()):
+                    found[i, j] = self.length(&origins[i], &ends[j], NULL)
+        return np.asarray(found)
+
     def between(self, start, goal):
         """Return the poses that the shortest way passes between its ends, which are mostly none."""
         cdef Pose first = make_pose(start[0], start[1], start[2])
