@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs, hypot, rint
-from libcpp.algorithm cimport pop_heap, push_heap, sort_heap
+from libcpp.algorithm cimport nth_element, sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
@@ -16,6 +16,8 @@ import numpy as np
 from dtop.base import tolerances
 
 cdef double SURELY = 1 - tolerances.LENGTH_ROUNDING  # A reach is divided by this, to be safe.
+# A stop's first square is so much wider than the last stop needed. Wider is seldom tried again.
+cdef double SQUARE_GROWTH = 1.1
 
 
 cdef struct Shape:
@@ -85,15 +87,15 @@ cdef class StraightGaps(LeastLegs):
         """Return a row of `count` for each stop: itself, and then the nearest others.
 
         Their service counts, but not the lengths of their lines. The stops are sorted along the
-        wider axis, and each looks both ways from its rank. It stops at `radius`, past which no
-        middle can belong to a stop that is nearer than the furthest one kept.
+        wider axis, and each looks in a square round its middle. The square grows until no middle
+        outside it can belong to a stop that is nearer than the furthest one kept.
         """
         cdef int[:, ::1] found = np.empty((self.targets, count), np.intc)
         cdef double[:, ::1] middles = np.empty((2, self.targets))
         cdef double[::1] reaches = np.empty(self.targets)
         cdef vector[pair[double, int]] nearest
         cdef const Shape* shape
-        cdef int stop, rank, step, peer, i
+        cdef int stop, rank, i
         for stop in range(self.targets):
             shape = &self.shapes[stop]
             middles[0, stop] = shape.x[0] + (shape.x[1] - shape.x[0]) / 2
@@ -107,47 +109,43 @@ cdef class StraightGaps(LeastLegs):
         cdef const double[::1] across = np.asarray(middles)[1 - axis, by_rank]
         # The middles of lines are rounded.
         cdef double widest = np.max(reaches) / SURELY + 4 * np.spacing(np.abs(middles).max())
-        cdef double radius, apart
-        cdef bint is_done
+        cdef double radius = 0, needed
+        cdef size_t others = count - 1
         with nogil:
             for rank in range(self.targets):
                 limits.check()
-                stop, radius, is_done, step = order[rank], INFINITY, count == 1, 0
-                nearest.clear()
-                while not is_done:
-                    step, is_done = step + 1, True
-                    for i in range(2):
-                        peer = rank + step if i else rank - step
-                        if peer < 0 or peer >= self.targets:
-                            continue
-                        if fabs(along[peer] - along[rank]) > radius:
-                            continue
-                        is_done = False
-                        if fabs(across[peer] - across[rank]) > radius:
-                            continue
-                        shape = &self.shapes[order[peer]]
-                        apart = self.gap(&self.shapes[stop], shape) + shape.service
-                        if keep_nearest(nearest, pair[double, int](apart, order[peer]), count - 1):
-                            radius = nearest.front().first * self.tailwind / SURELY + 2 * widest
-                sort_heap(nearest.begin(), nearest.end())
+                stop, needed = order[rank], radius
                 found[stop, 0] = stop
+                while others:
+                    radius = needed
+                    self.gather(order, along, across, rank, radius, nearest)
+                    if nearest.size() < others:
+                        needed = 1.5 * radius or along[self.targets - 1] - along[0]
+                        continue
+                    nth_element(nearest.begin(), nearest.begin() + others - 1, nearest.end())
+                    needed = nearest[others - 1].first * self.tailwind / SURELY + 2 * widest
+                    if needed <= radius:
+                        break
+                radius = SQUARE_GROWTH * needed
+                sort(nearest.begin(), nearest.begin() + others)
                 for i in range(count - 1):
                     found[stop, i + 1] = nearest[i].second
         return np.asarray(found)
 
-
-cdef inline bint keep_nearest(
-    vector[pair[double, int]]& heap, pair[double, int] candidate, size_t count
-) noexcept nogil:
-    """Offer a (length, stop) to a heap of the nearest `count`.
-
-    Return whether the heap took it and is now full.
-    """
-    if heap.size() == count:
-        if not candidate < heap.front():
-            return False
-        pop_heap(heap.begin(), heap.end())
-        heap.pop_back()
-    heap.push_back(candidate)
-    push_heap(heap.begin(), heap.end())
-    return heap.size() == count
+    cdef void gather(
+        self, const int[::1] order, const double[::1] along, const double[::1] across, int rank,
+        double radius, vector[pair[double, int]]& found,
+    ) noexcept nogil:
+        """List as (length, stop) the others whose middles are in a square round this rank's."""
+        cdef const Shape* shape
+        cdef int peer = rank
+        cdef double apart
+        found.clear()
+        while peer and along[rank] - along[peer - 1] <= radius:
+            peer -= 1
+        while peer < self.targets and along[peer] - along[rank] <= radius:
+            if fabs(across[peer] - across[rank]) <= radius and peer != rank:
+                shape = &self.shapes[order[peer]]
+                apart = self.gap(&self.shapes[order[rank]], shape) + shape.service
+                found.push_back(pair[double, int](apart, order[peer]))
+            peer += 1
