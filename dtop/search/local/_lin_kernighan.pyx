@@ -83,6 +83,7 @@ cdef class LinKernighan:
             node_of[self.targets[node]] = node
         for node in range(self.nodes):
             self.limits.check()
+            self.list_rivals(node, neighbours, node_of, unscreened)
             self.list_each_direction(node, unscreened)
             for i in range(1, neighbours.shape[1] if node < self.stops else 0):
                 near = node_of[neighbours[self.targets[node], i]]
@@ -90,17 +91,41 @@ cdef class LinKernighan:
                     break
         return 0
 
+    cdef void list_rivals(
+        self, int node, const int[:, ::1] neighbours, const vector[int]& node_of,
+        vector[int]& rivals,
+    ) noexcept nogil:
+        """Put in `rivals` the nodes from which a node's candidates are chosen.
+
+        All pairs are dear where legs have no table, so a stop with no far leg gets its neighbours.
+        """
+        cdef int rival, i
+        cdef double reach
+        rivals.clear()
+        if self.least.table == NULL and node < self.stops:
+            rival = neighbours[self.targets[node], neighbours.shape[1] - 1]
+            reach = least_between(self.least, self.targets[node], rival)
+            if reach > max(
+                self.leg(node, self.beside(node, True)), self.leg(node, self.beside(node, False))
+            ):
+                for i in range(1, neighbours.shape[1]):
+                    if node_of[neighbours[self.targets[node], i]] >= 0:
+                        rivals.push_back(node_of[neighbours[self.targets[node], i]])
+                rivals.push_back(self.stops)
+                rivals.push_back(self.stops + 1)
+                return
+        for rival in range(self.nodes):
+            if rival != node and not self.is_fixed(node, rival):
+                rivals.push_back(rival)
+
     cdef void list_each_direction(self, int node, vector[int]& unscreened) noexcept nogil:
         """Add as candidates the nearest node, then the nearest that it does not screen, and so on.
 
-        The nearest few alone would never lead out of a cluster. `unscreened` is scratch space.
+        The nearest few alone would never lead out of a cluster. `unscreened` has the rivals, and is
+        used up.
         """
         cdef int nearest = -1, rival, screen, _
         cdef size_t kept
-        unscreened.clear()
-        for rival in range(self.nodes):
-            if rival != node and not self.is_fixed(node, rival):
-                unscreened.push_back(rival)
         for _ in range(DIRECTIONS):
             screen, nearest, kept = nearest, -1, 0
             self.work += unscreened.size() // 3
