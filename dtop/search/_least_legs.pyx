@@ -1,6 +1,7 @@
 """Lower bounds on the legs between two targets, over all their poses and in both directions."""
 
-from libc.math cimport INFINITY
+cimport cython
+from libc.math cimport INFINITY, sqrt
 
 from dtop.base._limits cimport Limits
 
@@ -38,6 +39,27 @@ cdef class LeastLegs:
                     lengths[i, j] = least_between(self, targets[i], targets[j])
         return np.asarray(lengths)
 
+    def beyond(self, const int[:, ::1] listed, Limits limits):
+        """Return two rows, by target: the least leg from it, and the least to it, over some pairs.
+
+        Those are the pairs whose second target is not in the first one's row of `listed`.
+        """
+        cdef double[:, ::1] least = np.full((2, listed.shape[0]), INFINITY)
+        cdef int[::1] listed_by = np.full(listed.shape[0], -1, np.intc)
+        cdef int origin, goal, rank
+        cdef double length
+        with nogil:
+            for origin in range(listed.shape[0]):
+                limits.check()
+                for rank in range(listed.shape[1]):
+                    listed_by[listed[origin, rank]] = origin
+                for goal in range(listed.shape[0]):
+                    if listed_by[goal] != origin and goal != origin:
+                        length = least_between(self, origin, goal)
+                        least[0, origin] = min(least[0, origin], length)
+                        least[1, goal] = min(least[1, goal], length)
+        return np.asarray(least)
+
     def tabulate(self, Limits limits):
         """Measure all pairs once, and keep the table. Call it before other threads have this."""
         cdef int origin, goal
@@ -49,3 +71,18 @@ cdef class LeastLegs:
                 for goal in range(self.targets):
                     table[origin, goal] = self.measure(origin, goal)
         self.rows, self.table = table, &table[0, 0]
+
+
+@cython.final
+cdef class PaddedLegs(LeastLegs):
+    """Guesses at the legs, which are no bounds. Short ones are padded, since those hardly turn."""
+
+    cdef LeastLegs least
+    cdef double pad
+
+    def __init__(self, LeastLegs least, double pad):
+        self.least, self.pad, self.targets = least, pad, least.targets
+
+    cdef double measure(self, int origin, int goal) noexcept nogil:
+        cdef double length = least_between(self.least, origin, goal)
+        return sqrt(length * length + self.pad * self.pad)

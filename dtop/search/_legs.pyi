@@ -1,6 +1,7 @@
 from dtop.base._limits import Limits
 from dtop.base.arrays import Floats, Indices
 from dtop.base.calls import Both
+from dtop.search._least_legs import LeastLegs
 
 class Legs:
     def __init__(self, first_pose: Indices) -> None: ...
@@ -11,3 +12,6 @@ class Legs:
     def tabulate(
         self, limits: Limits, both: Both | None = None, known: Floats | None = None
     ) -> Floats: ...
+
+class StraightLegs(Legs):
+    def __init__(self, first_pose: Indices, least: LeastLegs) -> None: ...

@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Limits
+from dtop.search._least_legs cimport LeastLegs, least_between
 
 import numpy as np
 
@@ -100,6 +101,20 @@ cdef class Legs:
             self.table = table
             self.tabulated.store(True)
         return np.asarray(self.table)
+
+
+@cython.final
+cdef class StraightLegs(Legs):
+    """The least legs, taken for the legs between targets of one pose each."""
+
+    cdef LeastLegs least
+
+    def __init__(self, const int[::1] first_pose, LeastLegs least):
+        super().__init__(first_pose)
+        self.least = least
+
+    cdef void measure(self, int origin, int goal, double* block, Py_ssize_t stride) noexcept nogil:
+        block[0] = least_between(self.least, origin, goal)
 
 
 @cython.final

@@ -19,6 +19,7 @@ from dtop.search._legs import Legs
 from dtop.search._timed_chain import quickest_chains
 
 TOP_SCORE_EXPONENT = 10  # scores are scaled by a power of two, so that the highest is near 1000
+MANY_TARGETS = 500  # from here, the Lagrangian relaxation comes before any LP
 FEW_WINDOWS = 0.15  # share of the targets; with fewer, long routes still defeat labelling
 CLEARLY_LIMITED = 0.05  # share of the budget that a window must cut off, to count in sharing work
 
@@ -218,6 +219,17 @@ class Instance:
     def top_score(self) -> float:
         """Return the highest score, as a unit. If all are 0, return its usual size."""
         return float(self.scores.max()) if self.scores.any() else 2.0**TOP_SCORE_EXPONENT
+
+    @cached_property
+    def mean_score(self) -> float:
+        """Return the mean score within reach, as the unit of heat. It is never 0."""
+        scores = self.scores[self.reachable]
+        return float(scores.mean()) if scores.any() else self.top_score
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Return whether so many targets are in reach that an LP over them takes seconds."""
+        return int(self.reachable.sum()) >= MANY_TARGETS
 
     def for_fleet(self, by_vehicle_type: Floats) -> float:
         """Return the sum of these values over the fleet, each counted once for each vehicle."""

@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from dtop.base._limits cimport Buffer, Limits
@@ -74,8 +75,12 @@ cdef class Tours:
     cdef void touch(self, int stop) noexcept nogil
     cdef void link(self, int origin, int goal) noexcept nogil
     cdef int refresh(self, int first, int last) except -1 nogil
+    cdef double bridge(
+        self, const GraphView* graph, const double* way, int origin, int goal, const double* onward
+    ) except -1 nogil
     cdef double detour(self, int target, int origin, int goal, double cap) except -1e300 nogil
     cdef int insert(self, int target, int origin) except -1 nogil
+    cdef int splice(self, const vector[int]& targets, int origin) except -1 nogil
     cdef int remove(self, int first, int last) except -1 nogil
     cdef int reverse(self, int first, int last) except -1 nogil
     cdef int swap_tails(self, int origin, int partner) except -1 nogil
@@ -107,3 +112,32 @@ cdef inline double least_leg(
     if goal >= tours.targets:
         return graph.least_to_end[origin]
     return least_between(<LeastLegs> graph.least, origin, goal)
+
+
+cdef inline double* before(Tours tours, int stop) noexcept nogil:
+    """Return a stop's profile from the start."""
+    return &tours.profiles[2 * <Py_ssize_t> stop * tours.widest]
+
+
+cdef inline double* after(Tours tours, int stop) noexcept nogil:
+    """Return a stop's profile to the end."""
+    return before(tours, stop) + tours.widest
+
+
+cdef inline double least_sum(const double* a, const double* b, int count) noexcept nogil:
+    """Return the least of `a[i] + b[i]`."""
+    cdef double least = INFINITY
+    cdef int i
+    for i in range(count):
+        least = min(least, a[i] + b[i])
+    return least
+
+
+cdef inline double passage(Tours tours, const GraphView* graph, int stop) noexcept nogil:
+    """Return the length of the leg into a stop, as the profiles at its two ends measure it.
+
+    That is the least sum of the previous stop's profile from the start, the leg, and this stop's
+    profile to the end. A detour is measured the same way, so the difference is what it adds.
+    """
+    cdef double through = least_sum(before(tours, stop), after(tours, stop), graph.poses[stop])
+    return tours.stops[stop].step + through

@@ -6,7 +6,6 @@ away, so its cost does not grow with the route.
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from dtop.base._limits cimport reserve
@@ -21,25 +20,6 @@ cdef enum:
     # Under a tight memory limit the cache is smaller, so that other threads have room too.
     LEFT_PER_LENGTH = 48  # bytes
     FEW_LENGTHS = 1 << 16
-
-
-cdef inline double* before(Tours tours, int stop) noexcept nogil:
-    """Return a stop's profile from the start."""
-    return &tours.profiles[2 * <Py_ssize_t> stop * tours.widest]
-
-
-cdef inline double* after(Tours tours, int stop) noexcept nogil:
-    """Return a stop's profile to the end."""
-    return before(tours, stop) + tours.widest
-
-
-cdef inline double least_sum(const double* a, const double* b, int count) noexcept nogil:
-    """Return the least of `a[i] + b[i]`."""
-    cdef double least = INFINITY
-    cdef int i
-    for i in range(count):
-        least = min(least, a[i] + b[i])
-    return least
 
 
 cdef inline double level(double* way, int count) noexcept nogil:
@@ -59,16 +39,6 @@ cdef inline bint same(const double* a, const double* b, int count) noexcept nogi
         if a[i] != b[i]:
             return False
     return True
-
-
-cdef inline double passage(Tours tours, const GraphView* graph, int stop) noexcept nogil:
-    """Return the length of the leg into a stop, as the profiles at its two ends measure it.
-
-    That is the least sum of the previous stop's profile from the start, the leg, and this stop's
-    profile to the end. A detour is measured the same way, so the difference is what it adds.
-    """
-    cdef double through = least_sum(before(tours, stop), after(tours, stop), graph.poses[stop])
-    return tours.stops[stop].step + through
 
 
 @cython.final
@@ -267,6 +237,13 @@ cdef class Tours:
             memcpy(after(self, stop), way, poses * sizeof(double))
         return 0
 
+    cdef double bridge(
+        self, const GraphView* graph, const double* way, int origin, int goal, const double* onward
+    ) except -1 nogil:
+        """Return the least sum of a profile at `origin`, a leg, and a profile at `goal`."""
+        self.extend_forward(graph, way, origin, goal, &self.scratch[0])
+        return least_sum(&self.scratch[0], onward, graph.poses[goal])
+
     cdef double detour(self, int target, int origin, int goal, double cap) except -1e300 nogil:
         """Return the length that a visit between two adjacent stops adds.
 
@@ -289,6 +266,16 @@ cdef class Tours:
         cdef int goal = self.stops[origin].next
         self.link(origin, target)
         self.link(target, goal)
+        return self.refresh(origin, goal)
+
+    cdef int splice(self, const vector[int]& targets, int origin) except -1 nogil:
+        """Put unvisited targets in a row after the stop `origin`."""
+        cdef int goal = self.stops[origin].next, last = origin
+        cdef size_t i
+        for i in range(targets.size()):
+            self.link(last, targets[i])
+            last = targets[i]
+        self.link(last, goal)
         return self.refresh(origin, goal)
 
     cdef int remove(self, int first, int last) except -1 nogil:

@@ -73,3 +73,29 @@ TEAM_WORK = 2_000_000_000  # the most that this share gives
 # A free thread helps kernels first, and local search lags. With more lag, the best plan is later.
 LAG_SHARE = 0.5  # of the work that is due
 MOST_LAG = 500_000_000  # work
+
+# Large problems. A *sweep* is one small move at each target.
+FIRST_MOVES = 300_000  # of the first run; more give a better first plan, and later
+WORK_PER_MOVE = 150  # A run gets one more move for so much work before it.
+MOST_SWEEPS = 3000  # of a run; more give deeper runs, and fewer
+LARGE_CHANCE = 0.7  # of a run by small moves once they are that long; the rest ruin and recreate
+FLOWS_CHANCE = 0.5  # of a start from the flows; the rest start from the best plan
+SMALL_HEAT = 0.25  # mean scores; hotter, the routes shrink to a few clumps
+HOT_SWEEPS = 300  # A shorter run starts cooler, or it would not settle.
+SMALL_LAST_HEAT = 0.03
+FIRST_STIFFNESS = 5.0  # of the price of length; stiffer keeps routes from trading their tails
+STOPS_PER_STIFFNESS = 3  # of a route, at the end of a run; softer leaves more to trim
+OFFERS = 8  # of its plan in one run, since a limit may end it
+SMALL_SLICE = 40_000  # moves; a few milliseconds
+SMALL_WORK = 4  # for each unit that the kernel counts, since its routes do not fit in the cache
+FILLING_SWEEPS = 1000  # from here, ruin and recreate fills a promising plan up
+FILLING_WORK_PER_MOVE = 10
+
+# Their stages on straight legs.
+STRAIGHT_HEATS = ((0.3, 0.2), (0.2, 0.1))  # the first and the last of each stage
+STRAIGHT_SWEEPS = 6  # for each on the true legs, which is several times as dear
+MOST_STRAIGHT_SWEEPS = 2000
+REORDERING_SWEEPS = 500  # With fewer, Lin-Kernighan would take longer than it saves.
+FIRST_STRAIGHT_SHARE = 1.1  # of the budgets, until it is measured; short legs are padded
+LEAST_STRAIGHT_SHARE = 0.3  # A leg that is barred would otherwise leave no budget.
+MEASURED_STOPS = 400  # from which that share is taken
