@@ -8,10 +8,11 @@ import pytest
 from hypothesis import settings
 
 import dtop
-from dtop.search import runner
+from dtop.search import graph, pace, runner
 from dtop.search.columns import cuts, depths, tiers, tuning, worker
 from dtop.search.graph import visited
 from dtop.search.local import annealer
+from dtop.search.local import tuning as local_tuning
 from dtop.search.pricing import heuristics
 from dtop.search.pricing import tuning as pricing_tuning
 from tests.oracles import best_score
@@ -73,4 +74,14 @@ def arcs_alone():
     """With no local search, no knapsack and no column generation."""
     with without(), pytest.MonkeyPatch.context() as patch:
         patch.setattr(runner, "metric_context", lambda context: None)
+        yield
+
+
+@contextmanager
+def as_if_large():
+    """Any problem of two targets or more takes the path of a large one, with short runs."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(graph, "MANY_TARGETS", 2)
+        patch.setattr(pace, "LP_WORK_PER_CUBED_POSE", 0)
+        patch.setattr(local_tuning, "FIRST_MOVES", 3000)
         yield

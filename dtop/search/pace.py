@@ -17,6 +17,7 @@ HOPELESS_STOPS = 1.5  # times the even stops; labelling gets nothing from there 
 MANY_POSES = 1500  # past this, labelling's tables alone take longer than the arc model's root
 HUGE_POSES = 3000  # past this, they take gigabytes and a proof is remote, so they wait
 WORK_PER_ARC = 25  # work, to measure an arc and sort it into those tables
+LP_WORK_PER_CUBED_POSE = 0.0005  # a second at 8,000 poses; less starts a hopeless LP sooner
 
 HEAD_START = 100_000_000  # work of column generation on short routes; most proofs need no more
 TRIAL = 150_000_000  # work of column generation, which by then has a bound if one is to come soon
@@ -48,6 +49,14 @@ def work_before_networks(instance: Instance) -> float:
     The other searches get their share of that first, and may make the tables needless.
     """
     return WORK_PER_ARC * instance.poses**2 * _size_penalty(HUGE_POSES, instance)
+
+
+def work_before_lp(instance: Instance) -> float:
+    """Return the work that local search does on a large problem before the arc model's first LP.
+
+    That LP takes about as long to beat the Lagrangian bound, and its tables grow as a square.
+    """
+    return LP_WORK_PER_CUBED_POSE * instance.poses**3
 
 
 def _size_penalty(poses: int, instance: Instance) -> float:

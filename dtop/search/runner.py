@@ -78,12 +78,16 @@ class Runner:
     @property
     def bound(self) -> float:
         """Return the best upper bound that is proven so far."""
-        return min(tree.bound for tree in self.trees)
+        return min(self._early_bound, *(tree.bound for tree in self.trees))
 
     @property
     def root_bound(self) -> float:
         """Return the best upper bound that was proven without branching."""
-        return min(float(tree.root.bound) for tree in self.trees)
+        return min(self._early_bound, *(float(tree.root.bound) for tree in self.trees))
+
+    @property
+    def _early_bound(self) -> float:
+        return self._sharing.early_bound if self._sharing else math.inf
 
     @property
     def nodes(self) -> int:

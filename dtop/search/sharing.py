@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from dtop.search import pace
 from dtop.search.columns.stopping import Stalled
 from dtop.search.context import Context
+from dtop.search.lagrangian.search import LagrangianSearch, sketch
 from dtop.search.local.annealer import MultiStartAnnealer
 from dtop.search.node import ColumnNode
 from dtop.search.tree import Tree
@@ -42,12 +43,23 @@ class Sharing:
         self._matched = 0.0  # the work of column generation that the arc model has made up for
         self._counted = 0  # the arc model's work that `_matched` takes in
         self.annealer = MultiStartAnnealer(context, seed)
+        self.lagrangian: LagrangianSearch | None = None
+        if context.instance.is_large:
+            self.annealer.follow_flows(sketch(context.instance, context.limits))
+            if proving:
+                self.lagrangian = LagrangianSearch(context, self.annealer.follow_flows)
         self.arcs: ArcSearch | None = None
         self.out_of_memory = False
 
     @property
     def arc_work(self) -> int:
-        return self.arcs.work if self.arcs else 0
+        """Return the work of the arc model, with that of its Lagrangian relaxation."""
+        return sum(search.work for search in (self.lagrangian, self.arcs) if search)
+
+    @property
+    def early_bound(self) -> float:
+        """Return the bound of the Lagrangian relaxation, which holds for every plan."""
+        return self.lagrangian.bound if self.lagrangian else math.inf
 
     @property
     def spent(self) -> int:
@@ -87,6 +99,9 @@ class Sharing:
         Such a thread keeps a little ahead, so that the thread with the node need not stop.
         """
         self._has_free_thread, ratio = True, self._ratio()
+        # The best plans of a large problem start from its flows, so those do not wait for a share.
+        if self.lagrangian and not self.lagrangian.has_ended and self._step_arcs(ratio):
+            return True
         return self._step_due(ratio, LEAD if ratio < FREE_RUNNING_RATIO else math.inf)
 
     def _step_due(self, ratio: float, lead: float) -> bool:
@@ -105,8 +120,8 @@ class Sharing:
         elif not arcs_are_behind:
             return False
         elif not self._step_arcs(ratio):
-            # Other threads have all its nodes.
-            if ratio < math.inf:
+            # Other threads have all its nodes, or it has yet to begin.
+            if ratio < math.inf and self.arcs:
                 return False
             self.annealer.step()
         return True
@@ -141,7 +156,7 @@ class Sharing:
         If it runs out of memory, it is given up for good.
         """
         try:
-            stepped = self._arc_search().step()
+            stepped = self._step_relaxation()
         except MemoryError:
             self._has_arcs, self.out_of_memory = False, True
             if self.arcs:
@@ -153,11 +168,22 @@ class Sharing:
             self._counted = work
         return stepped
 
+    def _step_relaxation(self) -> bool:
+        """On a large problem the Lagrangian relaxation comes first, and the LP after a wait."""
+        if self.lagrangian is None:
+            return self._arc_search().step()
+        if not self.lagrangian.has_ended:
+            return self.lagrangian.step()
+        is_due = self.annealer.work >= pace.work_before_lp(self._context.instance)
+        return is_due and self._arc_search().step()
+
     def _arc_search(self) -> "ArcSearch":
         """Return the arc model's search, which is made when it is first needed."""
         with self._lock:
             if self.arcs is None:
                 from dtop.search.arcs.search import ArcSearch  # most short solves never load HiGHS
 
-                self.arcs = ArcSearch(self._context, self._column_tree.bound, self.annealer.follow)
+                bound = min(self._column_tree.bound, self.early_bound)
+                start = self.lagrangian.lp_start if self.lagrangian else None
+                self.arcs = ArcSearch(self._context, bound, self.annealer.follow, start)
             return self.arcs

@@ -1,5 +1,7 @@
 """The arcs that the first LP has. Pricing brings in the rest."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dtop.base.arrays import Indices
@@ -9,10 +11,17 @@ from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.solution import Arcs
 
 
-def first_arcs(network: ArcNetwork, store: ArcStore) -> Arcs:
+class LpStart(NamedTuple):
+    """What another relaxation has found to matter."""
+
+    arcs: Indices  # a row of tails and a row of heads, which are not folded
+    subtours: list[tuple[Indices, int]]  # the targets and the anchor of each cut
+
+
+def first_arcs(network: ArcNetwork, store: ArcStore, start: LpStart | None = None) -> Arcs:
     """Return the few shortest arcs into and out of each pose, and some arcs at the depots.
 
-    Only the arcs between near neighbours are measured.
+    Only the arcs between near neighbours are measured. Those of `start` come too.
     """
     sites = np.hstack([_near_sites(network, index) for index in range(network.vehicle_types)])
     arcs = Arcs.between(store, *store.shortest_of_blocks(*sites.astype(np.intc, order="C")))
@@ -25,7 +34,14 @@ def first_arcs(network: ArcNetwork, store: ArcStore) -> Arcs:
     rank = np.arange(len(order)) - np.searchsorted(ports[order], ports[order])  # within its port
     kept = np.maximum(network.node[arcs.tails], network.node[arcs.heads]) == network.targets
     kept[order[rank < tuning.ARCS_EACH_WAY] % max(len(kept), 1)] = True
-    return arcs.select(kept)
+    if start is None:
+        return arcs.select(kept)
+    tails, heads = start.arcs
+    # A folded arc leads from the later site to the earlier.
+    is_backwards = network.folded[network.vehicle_type[tails]] & (tails < heads)
+    tails, heads = np.where(is_backwards, network.mirror[start.arcs[::-1]], start.arcs)
+    tails, heads = np.append(arcs.tails[kept], tails), np.append(arcs.heads[kept], heads)
+    return Arcs.between(store, tails, heads)
 
 
 def _near_sites(network: ArcNetwork, vehicle_type: int) -> Indices:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 
 from dtop.search.arcs import tuning
+from dtop.search.arcs.first_arcs import LpStart
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.node import ArcNode
 from dtop.search.arcs.strong_branching import SplitChooser
@@ -18,12 +19,21 @@ from dtop.search.tree import Tree
 class ArcSearch:
     """The search of the tree by dives. A dive holds one worker, and any thread may resume it."""
 
-    def __init__(self, context: Context, bound: float, suggest: Callable[[Guide], None]) -> None:
-        """Start from a known `bound`. `suggest` gets a way to draw routes from each LP solution."""
+    def __init__(
+        self,
+        context: Context,
+        bound: float,
+        suggest: Callable[[Guide], None],
+        start: LpStart | None = None,
+    ) -> None:
+        """Start from a known `bound`, and put the arcs and the cuts of `start` in the first LP.
+
+        `suggest` gets a way to draw routes from each LP solution.
+        """
         self._context = context
         network = ArcNetwork(context.instance)
         self.tree = Tree(ArcNode(bound, network.visit_limits), context.incumbent, context.limits)
-        self._shared = TreeState(context, network, self.tree, suggest, SplitChooser(network))
+        self._shared = TreeState(context, network, self.tree, suggest, SplitChooser(network), start)
         self._workers: list[ArcWorker] = []
         self._released_work = 0
         self._slots = threading.Semaphore(tuning.MOST_WORKERS)

@@ -11,7 +11,8 @@ import numpy as np
 from dtop.base import tolerances
 from dtop.search.arcs import tuning
 from dtop.search.arcs.branching import Split, must_enter
-from dtop.search.arcs.first_arcs import first_arcs
+from dtop.search.arcs.cuts import subtour_cut
+from dtop.search.arcs.first_arcs import LpStart, first_arcs
 from dtop.search.arcs.model import Snapshot
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.arcs.node import ArcNode, intersection
@@ -43,6 +44,7 @@ class TreeState:
     tree: Tree[ArcNode]
     suggest: Callable[[Guide], None]
     chooser: SplitChooser
+    start: LpStart | None
     certificate: Certificate | None = None  # it holds for every open node
     root_lp: Snapshot | None = None  # where a new worker's LP starts
 
@@ -61,7 +63,9 @@ class ArcWorker:
         self._fixed_at_gap = math.inf
         pricing, model = self.lp_solver.pricing, self.lp_solver.model
         if shared.root_lp is None:
-            model.add_arcs(first_arcs(shared.network, pricing.store))
+            model.add_arcs(first_arcs(shared.network, pricing.store, shared.start))
+            subtours = shared.start.subtours if shared.start else []
+            model.add_forms([subtour_cut(shared.network, *subtour) for subtour in subtours])
         else:
             model.restore(shared.root_lp)
 

@@ -16,6 +16,7 @@ from dtop.search.context import Context
 from dtop.search.graph import Column, Columns
 from dtop.search.local import tuning
 from dtop.search.local.kernels import Kernel, kernel_for
+from dtop.search.local.large_runs import LargeRuns
 from dtop.search.local.pool import Advice, RoutePool
 from dtop.search.local.reordering import Reordering
 from dtop.search.local.starts import Guide, Starts
@@ -31,8 +32,6 @@ class MultiStartAnnealer:
         self._starts = Starts(context, self._random, self._pool)
         self._paused: deque[tuple[Kernel, Iterator[None]]] = deque()
         self._poses_per_target = self._instance.poses / len(self._instance.scores)
-        scores = self._instance.scores[self._instance.reachable]
-        self._mean_score = float(scores.mean()) if scores.any() else self._instance.top_score
         self._due = 0.0  # the work that it should have done by now
         self._combined_at = 0  # its work when the pool's routes were last combined
         self.work = 0
@@ -65,6 +64,10 @@ class MultiStartAnnealer:
     def follow(self, guide: Guide) -> None:
         """Let later runs start from routes that `guide` draws from the arc model's latest flows."""
         self._starts.guide = guide
+
+    def follow_flows(self, flows: Guide) -> None:
+        """Let local search use small moves, and start them from routes that `flows` draws."""
+        self._starts.flows = flows
 
     def is_behind(self, exact_work: float, arc_work: float, lead: float, may_lag: bool) -> bool:
         """Say whether local search has done less than `lead` times its share of the work.
@@ -117,7 +120,13 @@ class MultiStartAnnealer:
         # More poses make each step dearer, so a run gets more work, but less than in proportion.
         targets = int(instance.reachable.sum())
         least_work = tuning.WORK_PER_TARGET * targets * self._poses_per_target**0.7
+        large = None
+        if self._starts.flows and not instance.is_timed:
+            large = yield from self._first_large_run(search)
         while True:
+            if large and self._is_large_run_due():
+                yield from self._large_run(large, search, is_first=False)
+                continue
             basket = search.basket = self._pool.basket()
             share = tuning.RUN_SHARE if basket is None else tuning.POOLED_RUN_SHARE
             work = least_work + share * self.work
@@ -130,6 +139,44 @@ class MultiStartAnnealer:
             if basket is not None:
                 self._pool.empty(basket)
                 self._combine_routes()
+
+    def _first_large_run(self, search: Kernel) -> Generator[None, None, LargeRuns]:
+        """Make some plan in one slice, since a limit may be near, and then do the first run."""
+        plan = next(iter(self._starts.suggested.copy()), [])
+        yield from self._anneal(search, plan, tuning.SLICE, tuning.FILLING_HEAT, tuning.LAST_HEAT)
+        large = LargeRuns(self._context, self._random)
+        yield from self._large_run(large, search, is_first=not plan)
+        return large
+
+    @property
+    def _sweeps(self) -> float:
+        """Return the sweeps that a run by small moves would get now, if they had no limit."""
+        return (tuning.FIRST_MOVES + self.work / tuning.WORK_PER_MOVE) / len(self._instance.scores)
+
+    def _is_large_run_due(self) -> bool:
+        if self._context.incumbent.most_stops < tuning.LONG_ROUTE:
+            return False
+        return self._sweeps < tuning.MOST_SWEEPS or self._random.random() < tuning.LARGE_CHANCE
+
+    def _large_run(self, large: LargeRuns, search: Kernel, *, is_first: bool) -> Iterator[None]:
+        """Anneal by small moves, and then let ruin and recreate fill a promising plan up."""
+        incumbent, sweeps = self._context.incumbent, min(self._sweeps, tuning.MOST_SWEEPS)
+        large.plan, heat, is_rough = self._starts.for_small_moves(is_first=is_first)
+        if is_first:
+            large.offer_at_once()
+        straight_sweeps = min(tuning.STRAIGHT_SWEEPS * sweeps, tuning.MOST_STRAIGHT_SWEEPS)
+        ordering = large.put_in_order(straight_sweeps) if is_rough else ()
+        score = incumbent.score
+        for work in chain(ordering, large.anneal(sweeps, heat)):
+            self.work += work
+            yield
+        if incumbent.score > score:
+            self.work_at_last_gain = self.work
+        is_promising = self._instance.score(large.plan) >= tuning.PROMISING * incumbent.score
+        if is_promising and sweeps >= tuning.FILLING_SWEEPS:
+            filling = tuning.FILLING_WORK_PER_MOVE * sweeps * len(self._instance.scores)
+            heats = tuning.FILLING_HEAT, tuning.LONG_LAST_HEAT
+            yield from self._anneal(search, large.plan, filling, *heats)
 
     def _combine_routes(self) -> None:
         """Pack the pool's routes into a plan, if enough work has been done since the last time.
@@ -179,7 +226,7 @@ class MultiStartAnnealer:
         instance, incumbent = self._instance, self._context.incumbent
         search.load(instance.by_vehicle(start))
         slices = math.ceil(work / tuning.SLICE)
-        cooling, heat = (cold / hot) ** (1 / slices), hot * self._mean_score
+        cooling, heat = (cold / hot) ** (1 / slices), hot * instance.mean_score
         for slices_left in reversed(range(slices)):
             try:
                 search.anneal(int(work / slices), heat, heat * cooling)

@@ -34,7 +34,14 @@ class Starts:
         self._instance, self._incumbent, self._random = context.instance, context.incumbent, random
         self.suggested: deque[Columns] = deque(maxlen=1)
         self.guide: Guide | None = None
+        self.flows: Guide | None = None  # of the Lagrangian relaxation
         self.elites = Elites()
+
+    def for_small_moves(self, *, is_first: bool) -> Start:
+        """Return a start from the flows, or from the incumbent unless it `is_first`."""
+        if self.flows and (is_first or self._random.random() < tuning.FLOWS_CHANCE):
+            return Start(self.flows(self._random), tuning.SMALL_HEAT, is_rough=True)
+        return Start(self._incumbent.routes, tuning.SMALL_HEAT)
 
     def for_long_routes(self) -> Start:
         """Return a cool start, most often from the arc model's flows or from the incumbent."""

@@ -1,0 +1,9 @@
+from dtop.base._limits import Limits
+from dtop.base.arrays import Floats, Indices
+from dtop.search.arcs.solution import Links
+
+class ExitCuts:
+    work: int
+    def __len__(self) -> int: ...
+    def priced(self) -> list[tuple[Indices, int]]: ...
+    def separate(self, links: Links, visits: Floats, largest: int, limits: Limits) -> None: ...
