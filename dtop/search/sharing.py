@@ -33,7 +33,8 @@ class Sharing:
     ) -> None:
         """Set up beside the `tree` of column generation.
 
-        Unless `proving`, there is no arc model. The arc model ends once it has passed `max_work`.
+        Unless `proving`, there is no arc model and no Lagrangian relaxation. The arc model ends
+        once it has passed `max_work`.
         """
         self._context, self._column_tree, self._max_work = context, tree, max_work
         self._has_arcs, self._has_columns = proving, True
@@ -44,10 +45,9 @@ class Sharing:
         self._counted = 0  # the arc model's work that `_matched` takes in
         self.annealer = MultiStartAnnealer(context, seed)
         self.lagrangian: LagrangianSearch | None = None
-        if context.instance.is_large:
+        if context.instance.is_large and proving:
             self.annealer.follow_flows(sketch(context.instance, context.limits))
-            if proving:
-                self.lagrangian = LagrangianSearch(context, self.annealer.follow_flows)
+            self.lagrangian = LagrangianSearch(context, self.annealer.follow_flows)
         self.arcs: ArcSearch | None = None
         self.out_of_memory = False
 

@@ -154,7 +154,9 @@ class MultiStartAnnealer:
         return (tuning.FIRST_MOVES + self.work / tuning.WORK_PER_MOVE) / len(self._instance.scores)
 
     def _is_large_run_due(self) -> bool:
-        if self._context.incumbent.most_stops < tuning.LONG_ROUTE:
+        incumbent = self._context.incumbent
+        has_nearly_all = incumbent.score > tuning.NEARLY_ALL * self._instance.scores.sum()
+        if has_nearly_all or incumbent.most_stops < tuning.LONG_ROUTE:
             return False
         return self._sweeps < tuning.MOST_SWEEPS or self._random.random() < tuning.LARGE_CHANCE
 

@@ -79,6 +79,7 @@ FIRST_MOVES = 300_000  # of the first run; more give a better first plan, and la
 WORK_PER_MOVE = 150  # A run gets one more move for so much work before it.
 MOST_SWEEPS = 3000  # of a run; more give deeper runs, and fewer
 LARGE_CHANCE = 0.7  # of a run by small moves once they are that long; the rest ruin and recreate
+NEARLY_ALL = 0.98  # of the scores; past it length is too cheap for small moves to save any
 FLOWS_CHANCE = 0.5  # of a start from the flows; the rest start from the best plan
 SMALL_HEAT = 0.25  # mean scores; hotter, the routes shrink to a few clumps
 HOT_SWEEPS = 300  # A shorter run starts cooler, or it would not settle.
