@@ -61,6 +61,12 @@ def is_clock(cell: object) -> bool:
         return False
 
 
+def _is_range(cell: object) -> bool:
+    """Return whether a cell holds two times. 09:00-11:30 does, and 09:00:00-05:00 has a zone."""
+    has_seconds = re.search(r":\d\d:\d\d", cells.normalised(cell)[:LONGEST_TIME])
+    return is_window(cell) and not (has_seconds and is_clock(cell))
+
+
 def _two_ends(cell: object) -> list[str] | None:
     text = cells.normalised(cell)[: 2 * LONGEST_TIME]
     splits = (re.split(mark, text, flags=re.IGNORECASE) for mark in BETWEEN_ENDS)
@@ -102,8 +108,11 @@ class _CellReader:
             name, cell = self._table.name(row, column), row.cell(column)
             if is_unset(cell):
                 continue
-            if role != "window":
+            if role != "window" and not _is_range(cell):
                 ends[role] = self._moment(name, cell, column)
+            elif role != "window" and len(self._columns) > 1:
+                shown = reprlib.repr(cells.text_of(cell))
+                raise InputError(f"{name} must be one time, but {shown} is two")
             elif both := _two_ends(cell):
                 moments = (self._moment(name, end, column) for end in both)
                 ends |= zip(WINDOW_ROLES[:2], moments, strict=True)

@@ -59,6 +59,28 @@ def test_times_as_people_type_them_and_spreadsheets_store_them(read, cells):
     assert not said
 
 
+@pytest.mark.parametrize("title", ["open", "opens", "closes"])
+@pytest.mark.parametrize(
+    "cell", ["09:00-11:30", "9:00 -11:30", "14.5.2027 09:00-11:30", "9am to 11:30"]
+)
+def test_two_times_under_the_title_of_one_are_a_window_and_no_time_zone(read, title, cell):
+    problem, said = read(table(title, cell))
+    assert problem.time_windows.tolist() == [[9 * HOUR, 11.5 * HOUR]]
+    assert not said
+
+
+def test_two_times_beside_another_column_of_times_are_refused(read):
+    with pytest.raises(dtop.InputError, match="must be one time, but '09:00-11:30' is two"):
+        read(table("opens,closes", "09:00-11:30,12:00"))
+
+
+@pytest.mark.parametrize("cell", ["09:00:00-05:00", "2027-05-14 09:00-05:00"])
+def test_a_zone_west_of_greenwich_follows_seconds_or_a_date(read, cell):
+    problem, _ = read(table("opens", cell))
+    assert problem.time_windows.tolist() == [[9 * HOUR, math.inf]]
+    assert problem.day.start_time.utcoffset() == datetime.timedelta(hours=-5)
+
+
 @pytest.mark.parametrize("cell", ["09:30-14:00", "9:30 \N{EN DASH} 14:00", "9:30am to 2pm"])
 def test_both_ends_in_one_cell(read, cell):
     assert read(table("hours", cell))[0].time_windows.tolist() == [[9.5 * HOUR, 14 * HOUR]]

@@ -140,7 +140,7 @@ def _guessed_column(table: Table, role: str) -> int | None:
     For "required", "service" and the windows a loose title will do, if the cells fit too.
     """
     tests = {"required": _is_flag, "service": _is_time, "window": is_window}
-    tests |= {"earliest": is_clock, "latest": is_clock}
+    tests |= dict.fromkeys(["earliest", "latest"], lambda cell: is_clock(cell) or is_window(cell))
     titles, fits = table.header.titles, tests.get(role)
     column = table.header.find(role)
     if fits is None:
