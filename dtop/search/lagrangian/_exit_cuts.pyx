@@ -32,10 +32,10 @@ cdef class ExitCuts:
         return self.cuts.size()
 
     def priced(self):
-        """Return the targets and the anchor of each cut that has a price."""
+        """Return the targets, the anchor and the price of each cut that has one."""
         cdef size_t i
         return [
-            (np.sort(np.array(self.sets[i], np.intc)), self.cuts[i].anchor)
+            (np.sort(np.array(self.sets[i], np.intc)), self.cuts[i].anchor, self.cuts[i].price)
             for i in range(self.cuts.size()) if self.cuts[i].price > 0
         ]
 

@@ -41,7 +41,8 @@ class SoftRelaxation:
 
     def lp_start(self) -> LpStart:
         """Return the arcs that were last chosen, and the cuts that have a price."""
-        return LpStart(self._choices.near_arcs(), self.cuts.priced())
+        subtours = [(targets, anchor) for targets, anchor, _ in self.cuts.priced()]
+        return LpStart(self._choices.near_arcs(), subtours)
 
     def _links(self) -> Links:
         return Links(*self._soft.link_flows())

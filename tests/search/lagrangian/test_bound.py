@@ -86,6 +86,42 @@ def test_any_prices_give_a_bound(rng, neighbours):
         assert choices.choose(1e-9) >= best
 
 
+def sum_of_best_arcs(graph, scores, potentials, rate, cuts):
+    """What the prices prove, from every arc and with no hub."""
+    own, depot = potentials[:-1], potentials[-1]
+    legs = np.column_stack([graph.legs.tabulate(limits()), graph.to_end]) / graph.budget
+    profits = (scores[graph.owner] + own)[:, None] - potentials - rate * legs
+    profits[:, :-1][graph.owner[:, None] == graph.owner] = -np.inf
+    for targets, anchor, price in cuts:
+        inside = np.isin(graph.owner, targets)
+        profits[graph.owner == anchor] -= price
+        profits[np.ix_(inside, np.append(~inside, True))] += price
+    departure = (depot - own + rate * (1 - graph.from_start / graph.budget)).max()
+    visits = -graph.least_by_target(-profits.max(axis=1))
+    return visits.clip(0).sum() + graph.vehicles * max(departure, 0)
+
+
+@pytest.mark.parametrize("neighbours", [3, 47])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bound_has_every_arc_and_every_cut(seed, neighbours):
+    """It is exact if all are neighbours. Potentials far down make far arcs the best."""
+    instance = context_of(scattered_problem(40, seed=seed, budget=70), 4).instance
+    near = NearNetwork.of(ArcNetwork(instance), neighbours, limits())
+    soft = relaxation.SoftRelaxation(near, limits())
+    for heat in np.geomspace(0.2, 0.03, 15):
+        soft.run_round(heat, 15, 12)
+    choices, cuts = soft._choices, soft.cuts.priced()
+    assert cuts
+    potentials = np.asarray(choices.potentials)
+    for shift in (0, 30 * instance.mean_score):
+        potentials[:4] -= shift
+        bound = choices.choose(1e-9)
+        prices = potentials, choices.rates[0], cuts
+        expected = sum_of_best_arcs(instance.graphs[0], instance.scores, *prices)
+        assert bound >= expected
+        assert neighbours < 47 or bound == pytest.approx(expected, rel=1e-9)
+
+
 @pytest.mark.parametrize("neighbours", [2, 6, 47])
 @pytest.mark.parametrize("turn_radius", [0, 1])
 @pytest.mark.parametrize("seed", range(4))
