@@ -17,7 +17,7 @@ cdef struct Choice:
 
 
 @cython.final
-cdef class Choices:
+cdef class BestArcs:
     cdef Limits limits
     cdef ExitCuts cuts
     cdef int targets, vehicle_types
@@ -59,6 +59,6 @@ cdef class Choices:
     cdef void keep_offers(self) noexcept nogil
 
 
-cdef inline double staying_profit(Choices choices, int place) noexcept nogil:
+cdef inline double staying_profit(BestArcs choices, int place) noexcept nogil:
     """Return the profit of no visit, which a required place may not choose."""
     return -1e300 if choices.visit_limits[0, place] else 0

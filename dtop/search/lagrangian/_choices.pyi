@@ -3,7 +3,7 @@ from dtop.base.arrays import Floats, Indices
 from dtop.search.lagrangian._exit_cuts import ExitCuts
 from dtop.search.lagrangian.near_network import NearNetwork
 
-class Choices:
+class BestArcs:
     potentials: Floats
     rates: Floats
     work: int

@@ -24,7 +24,7 @@ cdef double CANCELLATION = tolerances.CANCELLATION
 
 @cython.final
 @cython.no_gc_clear
-cdef class Choices:
+cdef class BestArcs:
     """The potentials and the rates, and the arcs that are nearly the best at them."""
 
     def __init__(self, near, ExitCuts cuts, double rate, Limits limits):

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport exp
 from libcpp.vector cimport vector
 
-from dtop.search.lagrangian._choices cimport HUB, Choice, Choices, staying_profit
+from dtop.search.lagrangian._choices cimport HUB, Choice, BestArcs, staying_profit
 from dtop.search.lagrangian._exit_cuts cimport ExitCut, ExitCuts
 
 import numpy as np
@@ -39,7 +39,7 @@ cdef inline void move(
 cdef class SoftFlows:
     """The flows on the arcs that the places have kept, as of the last sweep."""
 
-    cdef Choices choices
+    cdef BestArcs choices
     cdef ExitCuts cuts
     cdef vector[vector[int]] exits  # by cut: the links that leave its set
     cdef vector[double] bonuses, flows  # by link
@@ -52,7 +52,7 @@ cdef class SoftFlows:
     cdef vector[double] rate_speeds, first_rates
     cdef readonly long long work
 
-    def __init__(self, Choices choices):
+    def __init__(self, BestArcs choices):
         self.choices, self.cuts = choices, choices.cuts
         self.speeds.resize(choices.potentials.shape[0])
         self.rate_speeds.resize(choices.vehicle_types)

@@ -7,11 +7,11 @@ from dtop.search.arcs.first_arcs import LpStart
 from dtop.search.arcs.solution import Links
 from dtop.search.bounds import knapsack_bound
 from dtop.search.lagrangian import tuning
-from dtop.search.lagrangian._choices import Choices
+from dtop.search.lagrangian._choices import BestArcs
 from dtop.search.lagrangian._exit_cuts import ExitCuts
 from dtop.search.lagrangian._soft_flows import SoftFlows
 from dtop.search.lagrangian.near_network import NearNetwork
-from dtop.search.lagrangian.rounding import Flows
+from dtop.search.lagrangian.rounding import VisitFlows
 
 
 class SoftRelaxation:
@@ -23,9 +23,9 @@ class SoftRelaxation:
         self.bound = knapsack_bound(instance)
         rate = tuning.FIRST_RATE * max(self.bound, 0) / len(instance.vehicle_types)
         self.cuts = ExitCuts()
-        self._choices = Choices(near, self.cuts, rate, limits)
+        self._choices = BestArcs(near, self.cuts, rate, limits)
         self._soft = SoftFlows(self._choices)
-        self.flows = Flows(instance, np.zeros(near.whole.targets), self._links())
+        self.flows = VisitFlows(instance, np.zeros(near.whole.targets), self._links())
 
     @property
     def work(self) -> int:
@@ -36,7 +36,7 @@ class SoftRelaxation:
         heat *= self._instance.mean_score
         self.bound = min(self.bound, self._choices.choose(tuning.MARGIN * heat))
         self._soft.sweep(sweeps, heat)
-        self.flows = Flows(self._instance, self._soft.visits, self._links())
+        self.flows = VisitFlows(self._instance, self._soft.visits, self._links())
         self.cuts.separate(self.flows.links, self.flows.visits, largest_set, self._limits)
 
     def lp_start(self) -> LpStart:

@@ -18,7 +18,7 @@ from dtop.search.lagrangian import tuning
 from dtop.search.local._lin_kernighan import LinKernighan
 
 
-class Flows(NamedTuple):
+class VisitFlows(NamedTuple):
     """How often each target is visited, and how often each link between two is flown."""
 
     instance: Instance

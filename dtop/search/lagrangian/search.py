@@ -14,7 +14,7 @@ from dtop.search.graph import Instance
 from dtop.search.lagrangian import tuning
 from dtop.search.lagrangian.near_network import NearNetwork
 from dtop.search.lagrangian.relaxation import SoftRelaxation
-from dtop.search.lagrangian.rounding import Flows
+from dtop.search.lagrangian.rounding import VisitFlows
 from dtop.search.local.starts import Guide
 from dtop.search.straight import straightened
 
@@ -72,7 +72,7 @@ def sketch(instance: Instance, limits: Limits) -> Guide:
     """Return a way to draw routes from rough flows on straight legs, which its first draw finds."""
 
     @cache
-    def flows() -> Flows:
+    def flows() -> VisitFlows:
         near = NearNetwork.of(ArcNetwork(straightened(instance)), tuning.SKETCH_NEIGHBOURS, None)
         relaxation = SoftRelaxation(near, limits)
         for heat in tuning.SKETCH_HEATS:

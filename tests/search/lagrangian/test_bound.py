@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import dtop
 from dtop.search.arcs.network import ArcNetwork
 from dtop.search.lagrangian import relaxation, tuning
-from dtop.search.lagrangian._choices import Choices
+from dtop.search.lagrangian._choices import BestArcs
 from dtop.search.lagrangian._exit_cuts import ExitCuts
 from dtop.search.lagrangian.near_network import NearNetwork
 from dtop.search.lagrangian.search import LagrangianSearch
@@ -80,7 +80,7 @@ def test_no_plan_of_another_kind_passes_the_bound(change, rng, neighbours):
 def test_any_prices_give_a_bound(rng, neighbours):
     if (context := context_with(rng, [])) and (best := best_in_graphs(context.instance)):
         near = NearNetwork.of(ArcNetwork(context.instance), neighbours, limits())
-        choices = Choices(near, ExitCuts(), rng.uniform(0, 2) * best, limits())
+        choices = BestArcs(near, ExitCuts(), rng.uniform(0, 2) * best, limits())
         potentials = np.asarray(choices.potentials)
         potentials[:] = rng.normal(0, rng.choice([0.01, 0.3]) * best, len(potentials))
         assert choices.choose(1e-9) >= best
