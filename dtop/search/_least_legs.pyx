@@ -75,7 +75,7 @@ cdef class LeastLegs:
 
 @cython.final
 cdef class PaddedLegs(LeastLegs):
-    """Guesses at the legs, which are no bounds. Short ones are padded, since those hardly turn."""
+    """Estimates of the legs, and no bounds. Short ones are padded, as they lack room to turn."""
 
     cdef LeastLegs least
     cdef double pad

@@ -2,8 +2,8 @@
 
 Column generation cannot be paused, so it sets the pace: between its steps, the other two catch up.
 All are counted in work and not in seconds, so one thread always does the same. A *ratio* is the arc
-model's work for each unit of column generation's, as `pace` chooses it. On a large
-problem, the arc model's share first goes to its Lagrangian relaxation.
+model's work for each unit of column generation's, as `pace` chooses it. On a large problem, the
+arc model's share first goes to its Lagrangian relaxation.
 """
 
 import math

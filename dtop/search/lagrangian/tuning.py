@@ -5,7 +5,7 @@ NEIGHBOURS = 47  # of each target; with fewer, the hub is a cheaper way round th
 # Heats, in mean scores. A round is one choice of arcs, some sweeps, and one search for cuts.
 FIRST_HEAT = 0.12  # more moves the prices further in a round, and keeps more arcs
 COOLING = 0.94  # of a round; slower gives a lower bound, and later
-LAST_HEAT = 0.008  # the bound is over its least by a share that follows this
+LAST_HEAT = 0.008  # colder gives a slightly lower bound, after more rounds
 STARTING_HEAT = 0.025  # of the arcs and cuts that start the LP; more gives it more arcs
 SWEEPS = 15  # of a round
 MARGIN = 7.0  # heats under a place's best, within which its arcs get flow; more slows a sweep

@@ -3,6 +3,8 @@
 Each is tried by the least legs, then by the profiles at its ends, and only then made. It is kept if
 its gain, less the price of the length that it adds, loses no more than the `luck`.
 
+The *luck* is annealing's random allowance for one move: the heat times an exponential draw.
+
 A *string* is some visits in a row. To shift one is Or's move (1976).
 """
 

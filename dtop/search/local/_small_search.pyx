@@ -151,9 +151,9 @@ cdef class SmallSearch:
         return 0
 
     def cut_short(self):
-        """Return the routes, less so many of their last visits that all fit. They stay as they are.
+        """Return the routes, each cut off where it would pass its budget.
 
-        It loses more than `trimmed` does, and measures no new leg.
+        The plan stays as it is. This loses more than `trimmed` does, and measures no new leg.
         """
         cdef int route, last
         with nogil:

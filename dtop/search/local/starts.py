@@ -38,7 +38,7 @@ class Starts:
         self.elites = Elites()
 
     def for_small_moves(self, *, is_first: bool) -> Start:
-        """Return a start from the flows, or from the incumbent unless it `is_first`."""
+        """Return a start from the flows or the incumbent. The first is always from the flows."""
         if self.flows and (is_first or self._random.random() < tuning.FLOWS_CHANCE):
             return Start(self.flows(self._random), tuning.SMALL_HEAT, is_rough=True)
         return Start(self._incumbent.routes, tuning.SMALL_HEAT)

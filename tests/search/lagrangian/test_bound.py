@@ -88,15 +88,15 @@ def test_any_prices_give_a_bound(rng, neighbours):
 
 def sum_of_best_arcs(graph, scores, potentials, rate, cuts):
     """What the prices prove, from every arc and with no hub."""
-    own, depot = potentials[:-1], potentials[-1]
+    at_poses, depot = potentials[:-1], potentials[-1]
     legs = np.column_stack([graph.legs.tabulate(limits()), graph.to_end]) / graph.budget
-    profits = (scores[graph.owner] + own)[:, None] - potentials - rate * legs
+    profits = (scores[graph.owner] + at_poses)[:, None] - potentials - rate * legs
     profits[:, :-1][graph.owner[:, None] == graph.owner] = -np.inf
     for targets, anchor, price in cuts:
         inside = np.isin(graph.owner, targets)
         profits[graph.owner == anchor] -= price
         profits[np.ix_(inside, np.append(~inside, True))] += price
-    departure = (depot - own + rate * (1 - graph.from_start / graph.budget)).max()
+    departure = (depot - at_poses + rate * (1 - graph.from_start / graph.budget)).max()
     visits = -graph.least_by_target(-profits.max(axis=1))
     return visits.clip(0).sum() + graph.vehicles * max(departure, 0)
 
